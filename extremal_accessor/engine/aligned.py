@@ -1,0 +1,128 @@
+"""Results with one value per row of the input, all on arrays of [time, *cells] in time order."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import dask.array as da
+import numpy as np
+
+from ..estimators.base import exceedances_of, quantile_depth
+from ..estimators.intervals import automatic_run_length
+from ..kernels.compile import Array
+from ..kernels.ragged import keep_above
+from ..samples.ragged import Ragged
+from ..samples.sample import Sample
+from ..samples.summary import bound_at, summarise
+from .groups import Group
+from .lazy import is_lazy, whole_series
+from .plan import refuse_gaps
+from .threads import for_each, thread_count
+from .tiles import Tile, as_floats, read, tiles
+
+TILE_VALUES = 2**22
+
+#: Turns a tile [time, cell] and its inputs per cell into a result of the same shape.
+Transform = Callable[[Array, Mapping[str, Array]], Array]
+
+
+class Members(NamedTuple):
+    """A tile's exceedances, cell by cell in time order, and the clusters that they form."""
+
+    rows: Array
+    cells: Array
+    number: Array  # of the cluster, within its cell
+    first: Array  # for each cluster, the index of its first exceedance
+    peak: Array  # and that of its first largest one
+
+
+@dataclass(frozen=True)
+class Clusters:
+    group: Group
+    sign: int
+    gaps: str
+    quantile: float | None
+    run_length: int | str
+
+    @np.errstate(all="ignore")
+    def members(self, x: Array, inputs: Mapping[str, Array]) -> Members:
+        bound = bound_at(inputs["threshold"], self.sign) if self.quantile is None else None
+        summary = summarise(x, self.sign, quantile_depth(len(x), self.sign, self.quantile), bound)
+        if self.gaps == "raise":
+            refuse_gaps(summary)
+        sample = Sample(summary, self.sign, self.group.breaks, self.gaps == "join", inputs)
+        found, top = exceedances_of(sample, self.quantile), summary.top
+        rows = keep_above(top.values, summary.rows, top.offsets, found.threshold)[1]
+
+        run_length = self.run_length
+        starts = found.cluster_starts(
+            automatic_run_length(found) if isinstance(run_length, str) else run_length
+        )
+        cluster, first = starts.cumsum() - 1, np.flatnonzero(starts)
+        earlier = np.searchsorted(first, found.times.offsets[:-1])
+        clusters = Ragged(found.values, np.append(first, rows.size))
+        highest = np.flatnonzero(
+            found.values == clusters.spread(clusters.reduce(np.maximum, found.values, np.nan))
+        )
+        return Members(
+            rows=rows,
+            cells=found.times.spread(np.arange(x.shape[1])),
+            number=cluster + 1 - found.times.spread(earlier),
+            first=first,
+            peak=highest[np.searchsorted(highest, first)],
+        )
+
+    def numbers(self, x: Array, inputs: Mapping[str, Array]) -> Array:
+        members, out = self.members(x, inputs), np.zeros(x.shape, np.int32)
+        out[members.rows, members.cells] = members.number
+        return out
+
+    def peaks(self, x: Array, inputs: Mapping[str, Array]) -> Array:
+        members, out = self.members(x, inputs), np.full(x.shape, np.nan, x.dtype)
+        where = members.rows[members.peak], members.cells[members.peak]
+        out[where] = x[where]
+        return out
+
+
+def exceeds(sign: int, values: Array, threshold: Array) -> Array:
+    return as_floats(values) > threshold if sign > 0 else as_floats(values) < threshold
+
+
+def map_series(
+    transform: Transform, values: Any, inputs: Mapping[str, Any], dtype: Any, name: str
+) -> Any:
+    """Apply a transform that needs whole series, in tiles of bounded size."""
+    if not is_lazy(values):
+        return _map_tiles(transform, dtype, tuple(inputs), thread_count(), values, *inputs.values())
+    values = whole_series(values)
+    return da.map_blocks(
+        partial(_map_tiles, transform, dtype, tuple(inputs), 1),
+        values,
+        *(da.asarray(x).rechunk(values.chunks[1:]) for x in inputs.values()),
+        token=name,
+        meta=np.empty((0,) * values.ndim, dtype),
+    )
+
+
+def _map_tiles(
+    transform: Transform,
+    dtype: Any,
+    names: tuple[str, ...],
+    threads: int,
+    values: Array,
+    *inputs: Array,
+) -> Array:
+    out = np.empty(values.shape, dtype)
+
+    def work(tile: Tile) -> None:
+        given = {name: x[tile].ravel() for name, x in zip(names, inputs, strict=True)}
+        target = out[(slice(None), *tile)]
+        target[...] = transform(read(values, tile), given).reshape(target.shape)
+
+    if values.size:
+        cells = math.prod(values.shape[1:])
+        most = min(TILE_VALUES // len(values), math.ceil(cells / threads))
+        for_each(work, tiles(values.shape[1:], max(most, 1)), threads)
+    return out

@@ -1,0 +1,48 @@
+"""Running a plan on an array in memory, tile by tile."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..kernels.compile import Array
+from ..samples.summary import bound_at, summarise
+from .plan import Plan
+from .threads import for_each
+from .tiles import Tile, read, tiles
+
+# Tiles must be wide to read fast, and small for their temporary arrays to stay in the cache.
+TILE_VALUES = 2**25
+TILE_SUMMARY_VALUES = 2**19
+SMALLEST_TILE_VALUES = 2**19
+
+
+def run_eager(values: Array, inputs: Mapping[str, Array], plan: Plan, threads: int) -> Array:
+    """Estimate for `values[time, *cells]`. Each input has one number per cell."""
+    result = np.empty(plan.shape + values.shape[1:])
+    # With the cells in memory order, a tile is a view.
+    axes = np.argsort([-abs(stride) for stride in values.strides[1:]], kind="stable")
+    values, out = values.transpose(0, *axes + 1), result.transpose(0, 1, 2, *axes + 3)
+    inputs = {name: array.transpose(axes) for name, array in inputs.items()}
+
+    @np.errstate(all="ignore")  # cells with a bad status go through the same formulas
+    def work(tile: Tile) -> None:
+        given = {name: array[tile].ravel() for name, array in inputs.items()}
+        bound = bound_at(given["threshold"], plan.sign) if "threshold" in given else None
+        for index, (group, depth) in enumerate(zip(plan.groups, plan.depths, strict=True)):
+            x = read(values, tile, group.rows)
+            summary = summarise(x, plan.sign, depth, bound)
+            target = out[(slice(None), index, slice(None), *tile)]
+            target[...] = plan.finish(group, summary, given, x).reshape(target.shape)
+
+    for_each(work, tiles(values.shape[1:], _tile_cells(values, plan, threads)), threads)
+    return result
+
+
+def _tile_cells(values: Array, plan: Plan, threads: int) -> int:
+    n, cells = max(len(values), 1), math.prod(values.shape[1:])
+    kept = n if plan.whole_series else plan.summary_size
+    most = min(TILE_VALUES // n, TILE_SUMMARY_VALUES // kept)
+    # The tiles in progress cover at most half the cells, which bounds the extra memory.
+    share = max(math.ceil(cells / (2 * max(threads, 2))), SMALLEST_TILE_VALUES // n)
+    return max(min(most, share), 1)

@@ -1,0 +1,99 @@
+"""Splitting the time axis into the groups that get an estimate each."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..kernels.compile import Array
+from .stamps import has_calendar, month_numbers
+from .timeline import NO_ROWS, Timeline
+
+CALENDAR_GROUPS = ("season", "month", "year")
+SEASONS = ["DJF", "MAM", "JJA", "SON"]
+MAX_GROUPS = 10_000
+
+
+class Group(NamedTuple):
+    rows: Array | None  # None for all
+    n_rows: int
+    breaks: Array  # the rows, counted within the group, that start a new stretch
+    span: int  # steps, absent ones included
+
+
+def whole_axis(timeline: Timeline, join: bool) -> Group:
+    return Group(None, timeline.n, NO_ROWS if join else timeline.jumps, timeline.span)
+
+
+def split(timeline: Timeline, by: str | pd.Index, join: bool) -> tuple[list[Group], pd.Index]:
+    """Group by the calendar, or by one label per row of the input. Give the groups' labels too."""
+    if isinstance(by, str):
+        codes, labels, spells, absent = _by_calendar(timeline, by)
+    else:
+        codes, labels, spells, absent = _by_labels(timeline, by)
+    if not 0 < labels.size <= MAX_GROUPS:
+        raise ValueError(f"by gives {labels.size} groups; use labels that give 1 to {MAX_GROUPS}")
+
+    starts_stretch = np.append(True, (spells[1:] != spells[:-1]) | (codes[1:] != codes[:-1]))
+    if not join:
+        starts_stretch[timeline.jumps] = True
+    order = np.argsort(codes, kind="stable")
+    limits = np.searchsorted(codes[order], np.arange(labels.size + 1))
+    groups = []
+    for code in range(labels.size):
+        rows = order[limits[code] : limits[code + 1]]
+        breaks = np.flatnonzero(starts_stretch[rows[1:]]) + 1
+        groups.append(Group(rows, rows.size, breaks, rows.size + int(absent[code])))
+    return groups, labels
+
+
+def _by_calendar(timeline: Timeline, by: str) -> tuple[Array, pd.Index, Array, Array]:
+    if not has_calendar(timeline.stamps):
+        raise ValueError(
+            f"by={by!r} needs dates, and {timeline.name} has none; give the data a time index, "
+            "or pass labels as by"
+        )
+
+    def spells_and_keys(months: Array) -> tuple[Array, Array]:
+        # Adding a month joins December to the January after it.
+        spells = {"season": (months + 1) // 3, "month": months, "year": months // 12}[by]
+        return spells, {"season": spells % 4, "month": spells % 12 + 1, "year": spells}[by]
+
+    spells, keys = spells_and_keys(month_numbers(timeline.stamps))
+    present, codes = np.unique(keys, return_inverse=True)
+    months, counts = _absent_by_month(timeline)
+    absent = pd.Series(counts).groupby(spells_and_keys(months)[1]).sum()
+    labels = pd.Index(np.take(SEASONS, present) if by == "season" else present, name=by)
+    return codes, labels, spells, absent.reindex(present, fill_value=0).to_numpy()
+
+
+def _absent_by_month(timeline: Timeline) -> tuple[Array, Array]:
+    """Give month numbers, and how many absent rows each stands for."""
+    if not timeline.jumps.size:
+        return NO_ROWS, NO_ROWS
+    # Short steps are dated in bundles of up to an hour, so that a long gap costs little.
+    bundle = max(int(3600 // (timeline.seconds or np.inf)), 1)
+    bundles = -(-timeline.absent // bundle)
+    gap = np.repeat(np.arange(bundles.size), bundles)
+    skipped = (np.arange(gap.size) - (bundles.cumsum() - bundles)[gap]) * bundle
+    counts = np.minimum(timeline.absent[gap] - skipped, bundle)
+    stamps: Any = timeline.stamps
+    stamps = stamps.to_timestamp() if isinstance(stamps, pd.PeriodIndex) else stamps
+    before, after = stamps[timeline.jumps[gap] - 1], stamps[timeline.jumps[gap]]
+    if timeline.months:
+        return month_numbers(before) + (skipped + 1) * timeline.months, counts
+    return month_numbers(
+        before + (after - before) / (timeline.absent[gap] + 1) * (skipped + 1)
+    ), counts
+
+
+def _by_labels(timeline: Timeline, by: pd.Index) -> tuple[Array, pd.Index, Array, Array]:
+    labels = by if timeline.order is None else by[timeline.order]
+    if not isinstance(labels, pd.CategoricalIndex) and set(labels.dropna().unique()) <= {*SEASONS}:
+        labels = pd.CategoricalIndex(labels, categories=SEASONS)
+    codes, present = pd.factorize(labels, sort=True)
+    before, after = codes[timeline.jumps - 1], codes[timeline.jumps]
+    inside = (before == after) & (after >= 0)  # only such absent rows have a known label
+    absent = np.bincount(after[inside], timeline.absent[inside], minlength=present.size)
+    name = "group" if by.name is None else by.name
+    return codes, pd.Index(np.asarray(present), name=name), codes, absent

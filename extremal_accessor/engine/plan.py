@@ -1,0 +1,112 @@
+"""A job for the engine, and its last step: from a tile's summary to the fields."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..estimators.base import Estimator
+from ..estimators.status import ESTIMATED, Status, first_of
+from ..kernels.compile import Array
+from ..samples.sample import Sample
+from ..samples.summary import Summary
+from ..samples.year import Year
+from .groups import Group
+
+#: The fields that describe the sample, and so stand even where there is no estimate.
+DESCRIPTIVE = {
+    "status",
+    "n_valid",
+    "n_exceedances",
+    "n_blocks",
+    "n_clusters",
+    "threshold",
+    "tau_hat",
+    "fragmented",
+}
+ASSUMED_RATE = 0.05  # of exceedances above a given threshold, for sizing tiles
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Results are arrays of [field, group, estimator, *cells], in float64."""
+
+    estimators: Sequence[Estimator]
+    groups: Sequence[Group]
+    fields: tuple[str, ...]
+    sign: int = 1
+    gaps: str = "split"
+    min_valid: float = 0.0
+    year: Year | None = None
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.fields), len(self.groups), len(self.estimators)
+
+    @property
+    def whole_series(self) -> bool:
+        return any(estimator.whole_series for estimator in self.estimators)
+
+    @cached_property
+    def depths(self) -> list[int]:
+        """How many of the largest values each group needs, for all the estimators at once."""
+        return [max(e.depth(g.n_rows, self.sign) for e in self.estimators) for g in self.groups]
+
+    @property
+    def summary_size(self) -> int:
+        """The number of values that one cell's summaries are expected to hold."""
+        breaks = sum(group.breaks.size for group in self.groups)
+        rows = sum(group.n_rows for group in self.groups)
+        return 1 + breaks + (min(sum(self.depths), rows) or int(ASSUMED_RATE * rows))
+
+    def finish(
+        self, group: Group, summary: Summary, inputs: Mapping[str, Array], series: Array | None
+    ) -> Array:
+        """Run the estimators on one group of one tile. Give [field, estimator, cell]."""
+        if self.gaps == "raise":
+            refuse_gaps(summary)
+        year = self.year
+        if year and group.rows is not None:
+            year = year._replace(day=year.day[group.rows])
+        sample = Sample(summary, self.sign, group.breaks, self.gaps == "join", inputs, series, year)
+        n_valid = sample.n_valid
+        unusable = first_of(
+            (n_valid == 0, Status.NO_DATA),
+            (n_valid < self.min_valid * group.span * (1 - 1e-12), Status.BELOW_MIN_VALID),
+            (np.isnan(inputs.get("threshold", 0.0)), Status.NO_THRESHOLD),
+        )
+        out = np.full((len(self.fields), len(self.estimators), n_valid.size), np.nan)
+        for column, estimator in enumerate(self.estimators):
+            fields = estimator(sample)
+            status = np.where(unusable == Status.OK, fields["status"], unusable)
+            fields |= {"n_valid": n_valid, "status": status}
+            if "fragmented" in self.fields and (r := estimator.block_size()):
+                fields["fragmented"] = leaves_few_blocks(sample.stretches.n_blocks(r), n_valid // r)
+            if "threshold" in fields:  # an infinite one stands for one that varies in time
+                fields["threshold"] = np.where(
+                    np.isinf(fields["threshold"]), np.nan, fields["threshold"]
+                )
+            estimated = np.isin(status, ESTIMATED)
+            for row, name in enumerate(self.fields):
+                if name in fields:
+                    np.copyto(
+                        out[row, column], fields[name], where=name in DESCRIPTIVE or estimated
+                    )
+        return out
+
+
+def leaves_few_blocks(complete: Array | int, without_gaps: Array | int) -> Array:
+    return np.greater(without_gaps, 1) & np.less(
+        complete, np.maximum(np.divide(without_gaps, 2), 2)
+    )
+
+
+def refuse_gaps(summary: Summary) -> None:
+    edges = summary.edges
+    if (edges.counts > 2).any():
+        row = edges.values[edges.offsets[np.argmax(edges.counts > 2)] + 1]
+        raise ValueError(
+            f"gaps='raise', and a missing value (NaN) at time step {row} leaves a gap; "
+            "fill it, or use gaps='split' or gaps='join'"
+        )

@@ -1,0 +1,61 @@
+"""The way into the engine, for an array in memory or a lazy one."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import dask.array as da
+import numpy as np
+
+from ..kernels.compile import Array
+from .eager import run_eager
+from .lazy import is_lazy, run_lazy
+from .plan import Plan
+from .threads import thread_count
+from .tiles import as_floats, kernel_dtype
+
+
+def run(values: Any, inputs: Mapping[str, Any], plan: Plan) -> Any:
+    """Estimate for `values[time, *cells]`, in time order. Inputs broadcast against the values."""
+    values, inputs = per_cell(values, inputs, plan.sign)
+    if is_lazy(values):
+        return run_lazy(values, inputs, plan)
+    return run_eager(values, inputs, plan, thread_count())
+
+
+def per_cell(values: Any, inputs: Mapping[str, Any], sign: int) -> tuple[Any, dict[str, Any]]:
+    """Leave each input one number per cell, by working a varying threshold into the values."""
+    inputs = {name: x if is_lazy(values) else np.asarray(x) for name, x in inputs.items()}
+    if varies(inputs):
+        dtype = kernel_dtype(values.dtype)
+        values = elementwise(partial(censor, sign), values, inputs["threshold"], dtype)
+    return values, cell_inputs(inputs, values.shape[1:], sign)
+
+
+def varies(inputs: Mapping[str, Any]) -> bool:
+    return len(inputs.get("threshold", ())) > 1
+
+
+def cell_inputs(inputs: Mapping[str, Any], cells: tuple[int, ...], sign: int) -> dict[str, Any]:
+    if varies(inputs):  # after `censor`, all that is left above the far end is an exceedance
+        inputs = {**inputs, "threshold": np.full(1, -sign * np.inf)}
+    return {name: np.broadcast_to(x[0], cells) for name, x in inputs.items()}
+
+
+def elementwise(function: Any, values: Any, other: Any, dtype: Any) -> Any:
+    """Apply a function of the values and of an array that broadcasts against them."""
+    if not is_lazy(values):
+        return function(values, np.asarray(other))
+    chunks = [sizes if n > 1 else 1 for n, sizes in zip(other.shape, values.chunks, strict=True)]
+    other = da.asarray(other).rechunk(chunks)
+    meta = np.empty((0,) * values.ndim, dtype)
+    return da.map_blocks(function, values, other, token="compare-threshold", meta=meta)
+
+
+def censor(sign: int, values: Array, threshold: Array) -> Array:
+    """Move the values that are no exceedances to the far end. A missing threshold hides them."""
+    values = as_floats(values)
+    within = values <= threshold if sign > 0 else values >= threshold
+    censored = np.where(within, values.dtype.type(-sign * np.inf), values)
+    np.copyto(censored, np.nan, where=np.isnan(threshold))
+    return censored

@@ -1,0 +1,59 @@
+"""The threads that share the tiles of data in memory."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import ClassVar, TypeVar
+
+import numba
+
+Item = TypeVar("Item")
+
+
+class set_threads:
+    """Set the number of threads for data in memory, for good or in a ``with`` block.
+
+    Lazy data follows dask's scheduler instead.
+
+    Parameters
+    ----------
+    n : int or None
+        None restores the default: every core that the process may use, or ``NUMBA_NUM_THREADS``.
+
+    Examples
+    --------
+    >>> with extremal_accessor.set_threads(1):
+    ...     theta = ts.extremal.sliding_theta(100)
+    """
+
+    _current: ClassVar[int | None] = None
+
+    def __init__(self, n: int | None) -> None:
+        if n is not None and (not hasattr(n, "__index__") or n < 1):
+            raise ValueError(f"n={n!r} is not a number of threads; use a positive integer, or None")
+        self._previous, set_threads._current = set_threads._current, n
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *exception: object) -> None:
+        set_threads._current = self._previous
+
+
+def thread_count() -> int:
+    cores: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    if hasattr(os, "sched_getaffinity"):
+        cores = min(cores, len(os.sched_getaffinity(0)))
+    return set_threads._current or cores
+
+
+def for_each(work: Callable[[Item], None], items: Sequence[Item], threads: int) -> None:
+    if min(threads, len(items)) <= 1:
+        for item in items:
+            work(item)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        list(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)  # so that an error or Ctrl-C ends the job at once

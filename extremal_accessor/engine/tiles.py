@@ -1,0 +1,56 @@
+"""Cutting the cells of an array into tiles, and reading a tile for the kernels."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from ..kernels.compile import Array
+
+Tile = tuple[slice, ...]
+
+
+def tile_shape(shape: Sequence[int], most: int) -> list[int]:
+    """Fit a shape into `most` cells, cutting the leading axes first, into even pieces."""
+    sizes: list[int] = []
+    for size in reversed(shape):
+        room = max(most // math.prod(sizes), 1)
+        sizes.append(math.ceil(size / math.ceil(size / room)) if size else 1)
+    return sizes[::-1]
+
+
+def tiles(shape: Sequence[int], most: int) -> list[Tile]:
+    cuts = [
+        [slice(start, start + step) for start in range(0, size, step)]
+        for size, step in zip(shape, tile_shape(shape, most), strict=True)
+    ]
+    return list(product(*cuts))
+
+
+def kernel_dtype(dtype: np.dtype) -> np.dtype:
+    """Give float32 where that holds every value exactly, else float64."""
+    return np.dtype(np.float32 if np.can_cast(dtype, np.float32) else np.float64)
+
+
+def as_floats(values: Array) -> Array:
+    """Give native floats, with NaN where masked."""
+    return np.asarray(np.ma.filled(values.astype(kernel_dtype(values.dtype), copy=False), np.nan))
+
+
+def read(values: Array, tile: Tile, rows: Array | None = None) -> Array:
+    """Read [time, cell] as floats, with no copy where the array allows it."""
+    piece = values[(slice(None), *tile)]
+    if rows is not None:
+        piece = _take(piece, rows)
+    return as_floats(piece).reshape(len(piece), math.prod(piece.shape[1:]))
+
+
+def _take(piece: Array, rows: Array) -> Array:
+    """Take rows by slices where they come in long runs, which is fast in any memory layout."""
+    starts = np.flatnonzero(np.diff(rows, prepend=-2) != 1)
+    if not 0 < 16 * starts.size <= rows.size or np.ma.isMaskedArray(piece):
+        return piece[rows]
+    stops = rows[np.append(starts[1:], 0) - 1] + 1
+    runs = [piece[start:stop] for start, stop in zip(rows[starts], stops, strict=True)]
+    return runs[0] if len(runs) == 1 else np.concatenate(runs)

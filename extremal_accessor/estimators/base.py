@@ -1,0 +1,107 @@
+"""What the engine needs to know about an estimator, and the pieces that several share."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..kernels.compile import Array
+from ..samples.exceedances import Exceedances
+from ..samples.sample import Sample
+from .status import Status, first_of
+
+Fields = dict[str, Array]
+
+COMMON_FIELDS = ("theta", "se", "lower", "upper", "n_valid", "status")
+THRESHOLD_FIELDS = (*COMMON_FIELDS, "threshold", "n_exceedances")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimator(ABC):
+    """An estimator with one value for each argument. The engine adds `n_valid`, masks the
+    cells whose status is bad, and sets the status of those without data."""
+
+    whole_series: ClassVar[bool] = False
+    needs_year: ClassVar[bool] = False
+    fields: ClassVar[tuple[str, ...]] = COMMON_FIELDS
+
+    level: float = 0.95
+
+    @abstractmethod
+    def __call__(self, sample: Sample) -> Fields: ...
+
+    def field_names(self) -> tuple[str, ...]:
+        return self.fields
+
+    def depth(self, n: int, sign: int) -> int:
+        """Say how many of the largest of `n` values are needed."""
+        return 0
+
+    def block_size(self) -> int | None:
+        r = getattr(self, "r", None)
+        return r if isinstance(r, int) else None
+
+    def check(self, n: int, along: str) -> None:
+        """Refuse arguments that no cell of an axis with `n` steps could satisfy."""
+        r = self.block_size()
+        if r is not None and n // r < 2:
+            fix = f"use r <= {n // 2}" if n >= 2 else "use a longer record"
+            raise ValueError(f"r={r} leaves fewer than 2 blocks in {n} values along {along}; {fix}")
+
+    def normal_interval(self, theta: Array, se: Array, clip: bool) -> Fields:
+        margin = ndtri((1 + self.level) / 2) * se
+        return interval(theta, se, theta - margin, theta + margin, clip)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThresholdEstimator(Estimator):
+    """An estimator of the exceedances above a quantile or, without one, the threshold given."""
+
+    fields = THRESHOLD_FIELDS
+
+    quantile: float | None
+
+    @abstractmethod
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields: ...
+
+    def __call__(self, sample: Sample) -> Fields:
+        exceedances = exceedances_of(sample, self.quantile)
+        fields = self.estimate(exceedances, sample)
+        fields["status"] = first_of(
+            (exceedances.count == 0, Status.NO_EXCEEDANCES),
+            (exceedances.count > 0, fields.get("status", Status.OK)),
+        )
+        return fields | threshold_fields(exceedances, sample)
+
+    def depth(self, n: int, sign: int) -> int:
+        return quantile_depth(n, sign, self.quantile)
+
+
+def quantile_depth(n: int, sign: int, quantile: float | None) -> int:
+    if quantile is None:
+        return 0
+    return math.ceil(n * (quantile if sign < 0 and quantile < 0.5 else 1 - quantile)) + 2
+
+
+def exceedances_of(sample: Sample, quantile: float | None) -> Exceedances:
+    if quantile is None:
+        return sample.above(sample.sign * sample.inputs["threshold"])
+    return sample.above(sample.quantile(quantile))
+
+
+def threshold_fields(exceedances: Exceedances, sample: Sample) -> Fields:
+    return {"threshold": sample.sign * exceedances.threshold, "n_exceedances": exceedances.count}
+
+
+def interval(theta: Array, se: Array, lower: Array, upper: Array, clip: bool) -> Fields:
+    if clip:
+        theta, lower, upper = np.clip([theta, lower, upper], 0, 1)
+    return {"theta": theta, "se": se, "lower": lower, "upper": upper}
+
+
+def guarded_floor(x: Array | float) -> Array:
+    """Round down, but let 100 * 0.29 = 28.999999999999996 give 29."""
+    return np.floor(np.multiply(x, 1 + 1e-12)).astype(np.int64)

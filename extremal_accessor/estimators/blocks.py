@@ -1,0 +1,27 @@
+"""The blocks estimator of Hsing (1991)."""
+
+from dataclasses import dataclass
+
+from ..kernels.compile import Array
+from ..samples.exceedances import Exceedances
+from .base import THRESHOLD_FIELDS, Fields
+from .bootstrap import Bootstrapped
+from .intervals import automatic_run_length
+from .status import Status, first_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Blocks(Bootstrapped):
+    fields = (*THRESHOLD_FIELDS, "n_clusters")
+
+    r: int
+
+    def point_estimate(self, exceedances: Exceedances) -> Fields:
+        clusters, in_blocks = exceedances.blocks(self.r)
+        stretches = exceedances.stretches
+        too_short = (stretches.n_valid // self.r < 2) | (stretches.n_blocks(self.r) == 0)
+        status = first_of((too_short, Status.TOO_SHORT), (in_blocks == 0, Status.NO_EXCEEDANCES))
+        return {"theta": clusters / in_blocks, "n_clusters": clusters, "status": status}
+
+    def declustering(self, exceedances: Exceedances) -> Array:
+        return automatic_run_length(exceedances)

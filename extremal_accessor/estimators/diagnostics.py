@@ -1,0 +1,57 @@
+"""Descriptions of the clusters that are not estimates of θ."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..samples.exceedances import Exceedances
+from ..samples.sample import Sample
+from .base import Fields, ThresholdEstimator
+from .intervals import automatic_run_length
+from .status import Status, first_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Threshold(ThresholdEstimator):
+    fields = ("threshold", "status")
+
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+        return {}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Extremogram(ThresholdEstimator):
+    """The share of exceedances that have another `lag` steps later, of those that could."""
+
+    fields = ("extremogram", "status")
+
+    lag: int
+
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+        times = exceedances.times
+        clock = times.values + times.spread(np.cumsum(sample.n_valid) - sample.n_valid)
+        later = clock + self.lag
+        observed = exceedances.margins[1] >= self.lag
+        repeated = observed & (clock.take(np.searchsorted(clock, later), mode="clip") == later)
+        chance = times.sum(repeated) / times.sum(observed)
+        return {"extremogram": chance, "status": first_of((np.isnan(chance), Status.TOO_SHORT))}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClusterSize(ThresholdEstimator):
+    """The share of clusters with `size` exceedances; at `max_size`, with that many or more."""
+
+    fields = ("cluster_share", "status")
+
+    run_length: int | str
+    size: int
+    max_size: int
+
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+        run_length = self.run_length
+        sizes = exceedances.cluster_totals(
+            automatic_run_length(exceedances) if isinstance(run_length, str) else run_length,
+            np.ones(exceedances.values.size, np.int64),
+        )
+        matches = np.minimum(sizes.values, self.max_size) == self.size
+        return {"cluster_share": sizes.sum(matches) / sizes.counts}

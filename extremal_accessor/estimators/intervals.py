@@ -1,0 +1,52 @@
+"""The intervals estimator of Ferro and Segers (2003)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..kernels.compile import Array
+from ..samples.exceedances import UNBOUNDED, Exceedances
+from ..samples.sample import Sample
+from .base import THRESHOLD_FIELDS, Fields, guarded_floor
+from .bootstrap import Bootstrapped
+from .status import Status, first_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Intervals(Bootstrapped):
+    fields = (*THRESHOLD_FIELDS, "run_length_opt")
+
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+        run_length = automatic_run_length(exceedances)
+        return super().estimate(exceedances, sample) | {"run_length_opt": run_length}
+
+    def point_estimate(self, exceedances: Exceedances) -> Fields:
+        theta = intervals_theta(exceedances)
+        return {"theta": theta, "status": first_of((np.isnan(theta), Status.TOO_FEW_EXCEEDANCES))}
+
+    def declustering(self, exceedances: Exceedances) -> Array:
+        return automatic_run_length(exceedances)
+
+
+def intervals_theta(exceedances: Exceedances) -> Array:
+    t = exceedances.differences
+    m, total, squares = t.counts, t.sum(), t.sum(np.square(t.values, dtype=np.float64))
+    products = squares - 3 * total + 2 * m  # Σ(T - 1)(T - 2), which is 0 if no T exceeds 2
+    theta = np.where(products > 0, (total - m) ** 2 / products, total**2 / squares) * 2 / m
+    return np.minimum(theta, 1)
+
+
+def automatic_run_length(exceedances: Exceedances) -> Array:
+    """Give the run length that cuts at the ⌊θ̂N⌋ largest differences, or fewer where they tie.
+
+    The joins between stretches count as the largest differences.
+    """
+    theta = np.nan_to_num(intervals_theta(exceedances), nan=1.0)
+    cuts = guarded_floor(theta * exceedances.count)
+    # The waits also hold the one before the first exceedance, which is no cut.
+    run_length = exceedances.waits.kth_largest(cuts + 2, otherwise=0).astype(np.int64)
+    unbounded = run_length == UNBOUNDED
+    if unbounded.any():
+        t = exceedances.differences
+        run_length[unbounded] = t.reduce(np.maximum, t.values, 0)[unbounded]
+    return run_length

@@ -1,0 +1,103 @@
+"""What the K-gaps and D-gaps likelihoods share: their terms, and the likelihood interval."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtri
+
+from ..kernels.compile import Array
+from ..samples.exceedances import UNBOUNDED, Exceedances
+from ..samples.ragged import Ragged
+from .base import Fields, ThresholdEstimator, interval
+from .status import Status, first_of
+
+Curve = Callable[[Array], Array]
+
+
+class Terms(NamedTuple):
+    n_short: Array  # N₀, the number of differences within the run length
+    long: list[tuple[int, Ragged]]  # the times beyond it, by their weight w
+
+    @property
+    def weight(self) -> Array:
+        return np.sum([w * times.counts for w, times in self.long], axis=0)
+
+    @property
+    def n_long(self) -> Array:
+        return np.sum([times.counts for _, times in self.long], axis=0)
+
+    @property
+    def total_time(self) -> Array:
+        return np.sum([times.sum() for _, times in self.long], axis=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GapsLikelihood(ThresholdEstimator):
+    run_length: int
+    censored: bool
+
+    def terms(self, exceedances: Exceedances) -> Terms:
+        waits = exceedances.waits
+        opens_stretch = waits.values == UNBOUNDED
+        between = waits.where((waits.values > self.run_length) & ~opens_stretch)
+        firsts = waits.holding(np.arange(waits.values.size)).where(opens_stretch)
+        long = [(2, between)]
+        if self.censored:
+            lasts = np.append(firsts.values, waits.values.size)[1:] - 1
+            for index, side in ((firsts.values, 0), (lasts, 1)):
+                times = firsts.holding(exceedances.times.values[index])
+                ends = firsts.holding(exceedances.stretches.margins(times)[side])
+                long.append((1, ends.where(ends.values > self.run_length)))
+        return Terms(exceedances.count - firsts.counts - between.counts, long)
+
+    def inference(
+        self, terms: Terms, theta: Array, information: Array, likelihood: Curve, score: Curve
+    ) -> Fields:
+        """Give the standard error, and the limits where the likelihood has dropped enough."""
+        se = np.where(information > 0, information**-0.5, np.nan)
+        drop = chdtri(1, 1 - self.level) / 2
+        floor = likelihood(theta) - drop
+        reach = np.minimum(np.nan_to_num(np.sqrt(2 * drop) * se, nan=1), 1)
+        limits = []
+        for end in (0.0, 1.0):
+            distance = end - theta
+            guess = theta + np.sign(distance) * np.minimum(reach, abs(distance) / 2)
+            limit = solve(lambda x: likelihood(x) - floor, score, guess, theta, end)
+            limits.append(np.where(likelihood(np.full_like(theta, end)) >= floor, end, limit))
+        status = first_of(
+            (terms.n_short + terms.n_long == 0, Status.TOO_FEW_EXCEEDANCES),
+            (np.isnan(se), Status.NO_STANDARD_ERROR),
+        )
+        return interval(theta, se, *limits, clip=False) | {"status": status}
+
+
+def solve(
+    function: Curve, slope: Curve, x: Array, positive: Array | float, negative: float
+) -> Array:
+    """Find a root between two ends by Newton's method, bisecting where a step leaves them.
+
+    A cell stops once it has converged, so its result does not depend on its neighbours.
+    """
+    inner, outer = np.broadcast_arrays(positive, negative, x)[:2]
+    active = np.isfinite(x)
+    for _ in range(60):
+        value = function(x)
+        inner, outer = np.where(value > 0, x, inner), np.where(value > 0, outer, x)
+        following = x - value / slope(x)
+        inside = (following - inner) * (following - outer) <= 0
+        following = np.where(inside, following, (inner + outer) / 2)
+        x, active = np.where(active, following, x), active & (abs(following - x) > 1e-10)
+        if not active.any():
+            break
+    return x
+
+
+def per(count: Array, x: Array) -> Array:
+    """Divide, where a count of 0 means that the term is absent."""
+    return np.where(count > 0, count / x, 0.0)
+
+
+def times_log(count: Array, x: Array) -> Array:
+    return np.where(count > 0, count * np.log(x), 0.0)

@@ -1,0 +1,61 @@
+"""The block maxima estimators of Northrop (2015), and of Berghaus and Bücher (2018)."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ..kernels.compile import Array
+from ..kernels.maxima import block_maxima_moments
+from ..samples.sample import Sample
+from .base import Estimator, Fields
+from .status import Status, first_of
+
+SLIDING_GAIN = 3 - 4 * np.log(2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Northrop(Estimator):
+    whole_series = True
+    logarithmic: ClassVar[bool] = True  # g(p) = -r log p, not r(1 - p)
+
+    r: int
+    sliding: bool = True
+    bias_correction: bool = False
+    clip: bool = False
+
+    def __call__(self, sample: Sample) -> Fields:
+        ranks, stretches = sample.ranks, sample.stretches
+        larger, offsets = ranks.larger
+        mean, sigma2 = block_maxima_moments(
+            larger, ranks.order, offsets, *stretches.lengths, self.r, self.sliding, self.logarithmic
+        )
+        theta = 1 / mean
+        k = stretches.n_blocks(self.r)
+        if self.sliding:
+            k, complete_blocks = sample.n_valid // self.r, k
+            from_gaps = stretches.variance_from_gaps(self.r, _maxima_correlation, theta)
+            sigma2 = sigma2 - (SLIDING_GAIN - k * from_gaps) / theta**2
+        else:
+            complete_blocks = k
+        sigma2 = np.where(sigma2 > 0, sigma2, np.nan)
+        se = theta**2 * np.sqrt(sigma2 / k)
+        if self.bias_correction:
+            theta = theta - theta / k - theta**3 * sigma2 / k
+        status = first_of(
+            (complete_blocks < 2, Status.TOO_SHORT),
+            (ranks.constant, Status.NO_EXCEEDANCES),
+            (mean == 0, Status.SATURATED),
+            (np.isnan(se), Status.NO_STANDARD_ERROR),
+        )
+        return self.normal_interval(theta, se, self.clip) | {"status": status}
+
+
+@dataclass(frozen=True, kw_only=True)
+class BerghausBucher(Northrop):
+    logarithmic = False
+
+
+def _maxima_correlation(overlap: Array, theta: Array) -> Array:
+    """Give the correlation of W in two windows, which is the same for every θ."""
+    return overlap / (2 - overlap)

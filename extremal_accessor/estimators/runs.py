@@ -1,0 +1,24 @@
+"""The runs estimator of Smith and Weissman (1994)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..kernels.compile import Array
+from ..samples.exceedances import Exceedances
+from .base import THRESHOLD_FIELDS, Fields
+from .bootstrap import Bootstrapped
+
+
+@dataclass(frozen=True, kw_only=True)
+class Runs(Bootstrapped):
+    fields = (*THRESHOLD_FIELDS, "n_clusters")
+
+    run_length: int
+
+    def point_estimate(self, exceedances: Exceedances) -> Fields:
+        clusters = exceedances.times.sum(exceedances.cluster_starts(self.run_length))
+        return {"theta": clusters / exceedances.count, "n_clusters": clusters}
+
+    def declustering(self, exceedances: Exceedances) -> Array:
+        return np.full(exceedances.count.size, self.run_length)

@@ -1,0 +1,159 @@
+"""The sliding and disjoint blocks estimators of Robert, Segers and Ferro (2009)."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from .. import theory
+from ..kernels.compile import Array
+from ..samples.exceedances import Exceedances
+from ..samples.sample import Sample
+from .base import (
+    THRESHOLD_FIELDS,
+    Estimator,
+    Fields,
+    exceedances_of,
+    guarded_floor,
+    threshold_fields,
+)
+from .status import Status, first_of
+
+MIN_TAU, MAX_TAU = 0.5, 20.0  # the optimum itself goes to 0 as c² does
+
+
+@dataclass(frozen=True, kw_only=True)
+class TauEstimator(Estimator):
+    """An estimator whose threshold is exceeded `tau` times a block or, without `tau`, given."""
+
+    fields = THRESHOLD_FIELDS
+
+    r: int | Literal["optimal"]
+    tau: float | Literal["optimal"] | None
+    clip: bool = False
+
+    def check(self, n: int, along: str) -> None:
+        super().check(n, along)
+        if self.tau is None:
+            return
+        if self.r == "optimal":
+            raise ValueError("r='optimal' needs a fixed threshold; pass threshold=, or a number r")
+        tau, k = 1.0 if self.tau == "optimal" else self.tau, n // self.r
+        if tau >= self.r:
+            raise ValueError(
+                f"tau={self.tau!r} asks for every value of a block of r={self.r} to be an "
+                f"exceedance; use tau < {self.r}, or a larger r"
+            )
+        if guarded_floor(k * tau) < 2:
+            raise ValueError(
+                f"tau={tau} leaves no exceedances in {k} blocks of r={self.r} along {along}; "
+                f"use tau >= {np.ceil(2e4 / k) / 1e4:g}, or a smaller r"
+            )
+
+    def depth(self, n: int, sign: int) -> int:
+        if self.tau is None or self.r == "optimal":
+            return 0
+        tau = min(MAX_TAU, self.r / 2) if self.tau == "optimal" else self.tau
+        return int(guarded_floor(n // self.r * tau))
+
+    def exceedances(
+        self, sample: Sample, r: int | Array, tau: float | Array | None
+    ) -> tuple[Exceedances, Array]:
+        """Find the exceedances, and the cells that are too short for them."""
+        k = sample.n_valid // r
+        too_short = (k < 2) | (sample.stretches.n_blocks(r) == 0)
+        if tau is None:
+            return exceedances_of(sample, None), too_short
+        rank = guarded_floor(k * tau)
+        return sample.above(sample.largest(rank)), too_short | (rank < 2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sliding(TauEstimator):
+    blocks: ClassVar[theory.Blocks] = "sliding"
+
+    bias_correction: bool = False
+
+    def field_names(self) -> tuple[str, ...]:
+        optimised = [f"{name}_opt" for name in ("tau", "r") if getattr(self, name) == "optimal"]
+        return (*self.fields, "tau_hat", "c2", "n_blocks", *optimised)
+
+    def __call__(self, sample: Sample) -> Fields:
+        if self.r == "optimal":
+            fields = self.at_optimal_r(sample)
+        elif self.tau == "optimal":
+            fields = self.at_optimal_tau(sample, self.r)
+        else:
+            fields = self.estimate(sample, self.r, self.tau)
+        theta = fields["theta"]
+        if self.bias_correction:
+            bias = theory.bias(theta, theta * fields["tau_hat"], fields["c2"], self.blocks)
+            theta = theta - bias / fields["n_blocks"]
+        return fields | self.normal_interval(theta, fields["se"], self.clip)
+
+    def estimate(self, sample: Sample, r: int | Array, tau: float | Array | None) -> Fields:
+        exceedances, too_short = self.exceedances(sample, r, tau)
+        n, times = sample.n_valid, exceedances.times
+        k = n // r
+        tau_hat = times.sum(times.values < times.spread((r * k).astype(np.int32))) / k
+        windows = exceedances.windows(r)
+        free_share = (
+            windows.free_share if self.blocks == "sliding" else _free_blocks(exceedances, r)
+        )
+        status = first_of(
+            (too_short, Status.TOO_SHORT),
+            ((tau_hat == 0) | (free_share == 1), Status.NO_EXCEEDANCES),
+            (free_share == 0, Status.SATURATED),
+        )
+        alpha = np.where(status == Status.OK, -np.log(free_share), np.nan)
+        theta = alpha / tau_hat
+
+        # The divisor is n - 2r + 1, scaled by the share of windows that the gaps leave.
+        sigma2 = windows.sum_of_squares / (windows.number * (n - 2 * r + 1) / (n - r + 1))
+        c2 = np.maximum(-np.log(windows.free_share) * sigma2 / tau_hat**2 - 1, 0)
+
+        if self.blocks == "sliding":
+            from_gaps = sample.stretches.variance_from_gaps(r, free_covariance, alpha)
+        else:
+            from_gaps = np.expm1(alpha) * (1 / sample.stretches.n_blocks(r) - 1 / k)
+        se = theta * np.sqrt(theory.variance(alpha, c2, self.blocks) / k + from_gaps / alpha**2)
+        own = {"theta": theta, "se": se, "tau_hat": tau_hat, "c2": c2, "n_blocks": k}
+        return own | threshold_fields(exceedances, sample) | {"status": status}
+
+    def at_optimal_tau(self, sample: Sample, r: int) -> Fields:
+        pilot = self.estimate(sample, r, 1.0)
+        tau = self.best_tau(pilot, min(MAX_TAU, r / 2))
+        return _after(pilot, self.estimate(sample, r, tau) | {"tau_opt": tau})
+
+    def at_optimal_r(self, sample: Sample) -> Fields:
+        rate = exceedances_of(sample, None).rate
+
+        def block_size(tau: float | Array) -> Array:
+            return np.where(rate > 0, np.maximum(np.rint(tau / rate), 1), 1).astype(np.int64)
+
+        pilot = self.estimate(sample, block_size(1.0), None)
+        r = block_size(self.best_tau(pilot, MAX_TAU))
+        return _after(pilot, self.estimate(sample, r, None) | {"r_opt": r})
+
+    def best_tau(self, pilot: Fields, most: float) -> Array:
+        tau = theory.optimal_alpha(pilot["c2"], self.blocks) / pilot["theta"]
+        return np.where(pilot["status"] == Status.OK, np.clip(tau, MIN_TAU, most), 1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Disjoint(Sliding):
+    blocks = "disjoint"
+
+
+def free_covariance(overlap: Array, alpha: Array) -> Array:
+    """Give the covariance of two windows being free of exceedances, divided by F²."""
+    return np.expm1(alpha * overlap)
+
+
+def _free_blocks(exceedances: Exceedances, r: int | Array) -> Array:
+    return 1 - exceedances.blocks(r)[0] / exceedances.stretches.n_blocks(r)
+
+
+def _after(pilot: Fields, final: Fields) -> Fields:
+    failed = pilot["status"] != Status.OK
+    return final | {"status": np.where(failed, pilot["status"], final["status"])}

@@ -1,0 +1,38 @@
+"""Loops over lists of unequal length, where cell `c` owns `offsets[c]:offsets[c + 1]`."""
+
+import numpy as np
+
+from .compile import Array, kernel
+
+
+@kernel
+def keep_above(
+    values: Array, rows: Array, offsets: Array, bound: Array
+) -> tuple[Array, Array, Array]:
+    """Keep the values above each cell's bound, with their rows."""
+    kept_offsets = np.zeros_like(offsets)
+    for cell in range(bound.size):
+        pool, limit, count = values[offsets[cell] : offsets[cell + 1]], bound[cell], 0
+        for i in range(pool.size):
+            count += pool[i] > limit
+        kept_offsets[cell + 1] = kept_offsets[cell] + count
+    total = kept_offsets[bound.size]
+    kept, kept_rows = np.empty(total + 1, values.dtype), np.empty(total + 1, rows.dtype)
+    at = np.uint64(0)
+    for cell in range(bound.size):
+        limit = bound[cell]
+        for i in range(np.uint64(offsets[cell]), np.uint64(offsets[cell + 1])):
+            kept[at], kept_rows[at] = values[i], rows[i]
+            at += np.uint64(values[i] > limit)
+    return kept[:total], kept_rows[:total], kept_offsets
+
+
+@kernel
+def append(out: Array, cursor: Array, values: Array, offsets: Array) -> None:
+    """Copy each list to its cell's cursor in `out`, and move the cursor on."""
+    for cell in range(cursor.size):
+        at = np.uint64(cursor[cell])
+        for i in range(np.uint64(offsets[cell]), np.uint64(offsets[cell + 1])):
+            out[at] = values[i]
+            at += np.uint64(1)
+        cursor[cell] = at

@@ -1,0 +1,250 @@
+"""The pass over the data, which finds each cell's largest values and its missing ones.
+
+1. Maxima over interleaved groups of rows give a lower bound on the `depth`-th largest value.
+   Each group samples the whole record, so a trend does not loosen the bound.
+2. One bit per value marks "above the bound", and one "not missing". Setting bits needs no
+   branch, so it runs at the speed of memory. Only the few marked values are then picked up.
+
+There is a scan for each memory layout. Both take `groups=0` to skip the first step, raise
+`bound` in place, and return values, rows, offsets, edges and edge offsets.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba.extending import intrinsic
+
+from .compile import Array, kernel
+
+WORD = 32
+Scan = tuple[Array, Array, Array, Array, Array]
+
+
+@kernel
+def scan_time_first(x: Array, sign: Any, bound: Array, depth: int, groups: int) -> Scan:
+    """Scan `sign * x[time, cell]`, in strips of one word of rows."""
+    n, cells = x.shape
+    if groups:
+        _raise_bounds(x, sign, bound, depth, groups)
+    marks, values, changes = [], [], []
+    above, valid = np.empty(cells, np.uint32), np.empty(cells, np.uint32)
+    was_valid = np.zeros(cells, np.uint32)
+    for start in range(0, n + 1, WORD):  # a run that reaches the end stops at row n
+        above[:] = 0
+        valid[:] = 0
+        for t in range(start, min(start + WORD, n), 8):
+            rows, shift, present = _eight_rows(x, t, 1), t - start, (1 << min(n - t, 8)) - 1
+            for cell in range(cells):
+                is_above, is_valid = above[cell], valid[cell]
+                for j in range(8):
+                    value, bit = sign * rows[j][cell], (present & (1 << j)) << shift
+                    is_above = _set_if(is_above, bit, value > bound[cell])
+                    is_valid = _set_if(is_valid, bit, value == value)
+                above[cell], valid[cell] = is_above, is_valid
+        for cell in range(cells):
+            last_bit = valid[cell] >> (WORD - 1)
+            valid[cell] ^= (valid[cell] << 1) | was_valid[cell]
+            was_valid[cell] = last_bit
+        marked = _set_bits(above)
+        picked = np.empty(marked.size, x.dtype)
+        for i in range(marked.size):
+            picked[i] = sign * x[start + marked[i] % WORD, marked[i] // WORD]
+        marks.append(marked)
+        values.append(picked)
+        changes.append(_set_bits(valid))
+    top, top_rows, offsets = _by_cell(marks, values, cells)
+    _, edges, edge_offsets = _by_cell(changes, changes, cells)
+    return top, top_rows, offsets, edges, edge_offsets
+
+
+@kernel
+def scan_time_last(x: Array, sign: Any, bound: Array, depth: int, groups: int) -> Scan:
+    """Scan `sign * x[cell, time]`, a cell at a time, so that step 2 reads from the cache."""
+    cells, n = x.shape
+    marks, values, changes = [], [], []
+    maxima, spare = np.empty(groups, x.dtype), np.empty(groups, x.dtype)
+    above, valid = np.zeros(n // WORD + 1, np.uint32), np.zeros(n // WORD + 1, np.uint32)
+    changed = np.empty_like(valid)
+    for cell in range(cells):
+        series = np.ascontiguousarray(x[cell])
+        if groups:
+            maxima[:] = bound[cell]
+            for start in range(0, n, groups):
+                piece = series[start : start + groups]
+                for i in range(piece.size):
+                    maxima[i] = _larger(maxima[i], sign * piece[i])
+            bound[cell] = _select(maxima, depth, maxima, spare)
+        _mark_series(series, sign, bound[cell], above, valid)
+        changed[0] = valid[0] ^ (valid[0] << 1)
+        for i in range(valid.size - 1):
+            changed[i + 1] = valid[i + 1] ^ ((valid[i + 1] << 1) | (valid[i] >> (WORD - 1)))
+        marked = _set_bits(above)
+        picked = np.empty(marked.size, x.dtype)
+        for i in range(marked.size):
+            picked[i] = sign * series[marked[i]]
+        marks.append(marked)
+        values.append(picked)
+        changes.append(_set_bits(changed))
+    top_rows, offsets = _end_to_end(marks)
+    edges, edge_offsets = _end_to_end(changes)
+    return _end_to_end(values)[0], top_rows, offsets, edges, edge_offsets
+
+
+@kernel
+def kth_largest(values: Array, offsets: Array, k: Array, result: Array) -> None:
+    """Put the `k[cell]`-th largest of each list in `result`, where the list has one."""
+    longest = 0
+    for cell in range(k.size):
+        longest = max(longest, offsets[cell + 1] - offsets[cell])
+    high, low = np.empty(longest, values.dtype), np.empty(longest, values.dtype)
+    for cell in range(k.size):
+        pool = values[offsets[cell] : offsets[cell + 1]]
+        if 0 < k[cell] <= pool.size:
+            result[cell] = _select(pool, k[cell], high, low)
+
+
+@kernel
+def _select(pool: Array, rank: int, high: Array, low: Array) -> Any:
+    """Quickselect without branches. Scattered pivots keep it fast on ordered data."""
+    state = 1
+    while True:
+        state = (state * 1103515245 + 12345) & 0x7FFFFFFF
+        i = (state * pool.size) >> 32
+        a, b, c = pool[i], pool[pool.size // 2], pool[pool.size - 1 - i]
+        pivot = max(min(a, b), min(max(a, b), c))
+        n_high = n_low = np.uint64(0)
+        for value in pool:
+            high[n_high] = low[n_low] = value
+            n_high += np.uint64(value > pivot)
+            n_low += np.uint64(value < pivot)
+        n_not_low = pool.size - np.int64(n_low)
+        if rank <= np.int64(n_high):
+            pool = high[:n_high]
+        elif rank > n_not_low:
+            pool, rank = low[:n_low], int(rank - n_not_low)
+        else:
+            return pivot
+
+
+@kernel
+def _raise_bounds(x: Array, sign: Any, bound: Array, depth: int, groups: int) -> None:
+    n, cells = x.shape
+    maxima = np.empty((groups, cells), x.dtype)
+    for group in range(groups):
+        running = maxima[group]
+        for cell in range(cells):
+            running[cell] = bound[cell]
+        for t in range(group, n, 8 * groups):
+            rows = _eight_rows(x, t, groups)
+            for cell in range(cells):
+                largest = running[cell]
+                for j in range(8):
+                    largest = _larger(largest, sign * rows[j][cell])
+                running[cell] = largest
+    pool, spare = np.empty(groups, x.dtype), np.empty(groups, x.dtype)
+    for cell in range(cells):
+        for group in range(groups):
+            pool[group] = maxima[group, cell]
+        bound[cell] = _select(pool, depth, pool, spare)
+
+
+@kernel
+def _eight_rows(x: Array, t: int, step: int) -> tuple[Array, ...]:
+    """Take rows t, t + step, ...; past the end, row t again.
+
+    Memory serves eight streams twice as fast as one. `ascontiguousarray` copies nothing if
+    the row is contiguous already, and lets the loops over it vectorise.
+    """
+    n = x.shape[0]
+    return (
+        np.ascontiguousarray(x[t]),
+        np.ascontiguousarray(x[t + step if t + step < n else t]),
+        np.ascontiguousarray(x[t + 2 * step if t + 2 * step < n else t]),
+        np.ascontiguousarray(x[t + 3 * step if t + 3 * step < n else t]),
+        np.ascontiguousarray(x[t + 4 * step if t + 4 * step < n else t]),
+        np.ascontiguousarray(x[t + 5 * step if t + 5 * step < n else t]),
+        np.ascontiguousarray(x[t + 6 * step if t + 6 * step < n else t]),
+        np.ascontiguousarray(x[t + 7 * step if t + 7 * step < n else t]),
+    )
+
+
+@kernel
+def _mark_series(series: Array, sign: Any, bound: Any, above: Array, valid: Array) -> None:
+    for word in range(above.size):
+        start = np.uint64(word * WORD)
+        is_above = is_valid = np.uint32(0)
+        for j in range(min(WORD, series.size - word * WORD)):
+            value = sign * series[start + np.uint64(j)]
+            is_above = _set_if(is_above, 1 << j, value > bound)
+            is_valid = _set_if(is_valid, 1 << j, value == value)
+        above[word], valid[word] = is_above, is_valid
+
+
+@kernel
+def _larger(largest: Any, value: Any) -> Any:
+    return value if value > largest else largest  # passes over NaN
+
+
+@kernel
+def _set_if(word: Any, bit: int, condition: bool) -> Any:
+    return np.uint32(word | (np.uint32(bit) if condition else np.uint32(0)))
+
+
+@intrinsic
+def _count_bits(context: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@kernel
+def _set_bits(words: Array) -> Array:
+    """List the positions of the bits that are set."""
+    total = 0
+    for i in range(words.size):
+        total += _count_bits(words[i])
+    positions = np.empty(total, np.int32)
+    if total == 0:
+        return positions
+    busy, n_busy = np.empty(words.size, np.uint32), np.uint64(0)
+    for i in range(words.size):  # listing the words first avoids an unpredictable branch
+        busy[n_busy] = i
+        n_busy += np.uint64(words[i] != 0)
+    at = np.uint64(0)
+    for i in busy[:n_busy]:
+        word = np.int64(words[i])
+        while word:
+            positions[at] = i * WORD + _count_bits((word & -word) - 1)
+            word &= word - 1
+            at += np.uint64(1)
+    return positions
+
+
+@kernel
+def _by_cell(marks: list[Array], values: list[Array], cells: int) -> tuple[Array, Array, Array]:
+    """Regroup the bit positions and values of each strip as the values and rows of each cell."""
+    offsets = np.zeros(cells + 2, np.int64)
+    for marked in marks:
+        for position in marked:
+            offsets[position // WORD + 2] += 1
+    for cell in range(cells):
+        offsets[cell + 2] += offsets[cell + 1]
+    out, rows = np.empty(offsets[-1], values[0].dtype), np.empty(offsets[-1], np.int32)
+    for strip in range(len(marks)):
+        marked, picked = marks[strip], values[strip]
+        for i in range(marked.size):
+            cursor = marked[i] // WORD + 1
+            out[offsets[cursor]], rows[offsets[cursor]] = picked[i], strip * WORD + marked[i] % WORD
+            offsets[cursor] += 1
+    return out, rows, offsets[:-1]
+
+
+@kernel
+def _end_to_end(lists: list[Array]) -> tuple[Array, Array]:
+    offsets = np.zeros(len(lists) + 1, np.int64)
+    for cell in range(len(lists)):
+        offsets[cell + 1] = offsets[cell] + lists[cell].size
+    out = np.empty(offsets[-1], lists[0].dtype)
+    for cell in range(len(lists)):
+        source, target = lists[cell], out[offsets[cell] :]
+        for i in range(source.size):
+            target[i] = source[i]
+    return out, offsets

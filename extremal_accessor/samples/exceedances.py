@@ -1,0 +1,85 @@
+"""Where the values above a threshold lie, and the counts that estimators draw from that."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.compile import Array
+from ..kernels.windows import window_sums
+from .ragged import Ragged
+from .stretches import Stretches
+
+#: The difference to the exceedance before, for the first of a stretch.
+UNBOUNDED = np.iinfo(np.int32).max
+
+
+class Windows(NamedTuple):
+    """Statistics of the sliding windows that lie inside a stretch."""
+
+    number: Array
+    free_share: Array  # of windows without an exceedance
+    sum_of_squares: Array  # of the windows' counts about their mean
+
+
+class Exceedances:
+    """Each cell's exceedances. Their `times` count the cell's non-missing values from 0."""
+
+    def __init__(self, threshold: Array, times: Ragged, values: Array, stretches: Stretches):
+        self.threshold, self.times, self.values, self.stretches = (
+            threshold,
+            times,
+            values,
+            stretches,
+        )
+        self.count = times.counts
+
+    @property
+    def rate(self) -> Array:
+        """The share q of values above the threshold."""
+        return self.count / self.stretches.n_valid
+
+    @cached_property
+    def margins(self) -> tuple[Array, Array]:
+        """The steps of its own stretch before and after each exceedance."""
+        return self.stretches.margins(self.times)
+
+    @cached_property
+    def waits(self) -> Ragged:
+        """The steps since the exceedance before, or `UNBOUNDED` if its stretch has none."""
+        times = self.times.values
+        waits = np.empty_like(times)
+        np.subtract(times[1:], times[:-1], out=waits[1:])
+        waits[self.times.offsets[:-1][self.count > 0]] = UNBOUNDED
+        if (self.stretches.lengths.counts > 1).any():
+            waits[waits > self.margins[0]] = UNBOUNDED
+        return self.times.holding(waits)
+
+    @cached_property
+    def differences(self) -> Ragged:
+        """The times T between successive exceedances in one stretch."""
+        return self.waits.where(self.waits.values != UNBOUNDED)
+
+    def cluster_starts(self, run_length: int | Array) -> Array:
+        """Mark the exceedances that follow a wait longer than the run length."""
+        limit = self.times.spread(run_length) if isinstance(run_length, np.ndarray) else run_length
+        return self.waits.values > limit
+
+    def cluster_totals(self, run_length: int | Array, terms: Array) -> Ragged:
+        """Add up one term per exceedance over each cluster."""
+        first = np.flatnonzero(self.cluster_starts(run_length))
+        return Ragged(np.add.reduceat(terms, first), np.searchsorted(first, self.times.offsets))
+
+    def windows(self, r: int | Array) -> Windows:
+        sizes = np.full(self.count.size, r, np.int64)
+        number, hit, total, squares = window_sums(*self.times, *self.stretches.lengths, sizes)
+        return Windows(number, 1 - hit / number, squares - total**2 / number)
+
+    def blocks(self, r: int | Array) -> tuple[Array, Array]:
+        """Count the complete disjoint blocks that hold an exceedance, and those exceedances."""
+        size = self.times.spread(r) if isinstance(r, np.ndarray) else r
+        before, after = self.margins
+        into_block = before % size
+        in_complete_block = into_block + after + 1 >= size
+        first_of_block = in_complete_block & (self.waits.values > into_block)
+        return self.times.sum(first_of_block), self.times.sum(in_complete_block)

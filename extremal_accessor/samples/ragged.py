@@ -1,0 +1,76 @@
+"""One list per cell, stored end to end."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..kernels import ragged, scan
+from ..kernels.compile import Array
+
+
+class Ragged(NamedTuple):
+    """Cell `c` owns `values[offsets[c]:offsets[c + 1]]`.
+
+    Methods that take `terms` expect one for each of `values`.
+    """
+
+    values: Array
+    offsets: Array
+
+    @classmethod
+    def from_counts(cls, values: Array, counts: Array) -> "Ragged":
+        return cls(values, np.concatenate([[0], np.cumsum(counts)]))
+
+    @classmethod
+    def join(cls, parts: Sequence["Ragged"]) -> "Ragged":
+        """Join the parts' lists, cell by cell."""
+        offsets = np.sum([part.offsets for part in parts], axis=0)
+        values = np.empty(offsets[-1], np.result_type(*{part.values.dtype for part in parts}))
+        cursor = offsets[:-1].copy()
+        for part in parts:
+            ragged.append(values, cursor, *part)
+        return cls(values, offsets)
+
+    @property
+    def counts(self) -> Array:
+        return self.offsets[1:] - self.offsets[:-1]
+
+    def of(self, cell: int) -> slice:
+        """Say where one cell's list lies."""
+        return slice(self.offsets[cell], self.offsets[cell + 1])
+
+    def holding(self, terms: Array) -> "Ragged":
+        return Ragged(terms, self.offsets)
+
+    def spread(self, per_cell: Array) -> Array:
+        """Repeat each cell's number for every value of that cell."""
+        return np.repeat(per_cell, self.counts)
+
+    def reduce(self, operation: np.ufunc, terms: Array, empty: float) -> Array:
+        filled = self.counts > 0
+        dtype = np.int64 if terms.dtype.kind in "bi" else np.float64
+        result = np.full(filled.size, empty, dtype)
+        result[filled] = operation.reduceat(terms, self.offsets[:-1][filled], dtype=dtype)
+        return result
+
+    def sum(self, terms: Array | None = None) -> Array:
+        """Add up the terms, or else the values, of each cell."""
+        return self.reduce(np.add, self.values if terms is None else terms, 0)
+
+    def where(self, keep: Array) -> "Ragged":
+        kept = np.flatnonzero(keep)
+        return Ragged(self.values[kept], np.searchsorted(kept, self.offsets))
+
+    def kth_largest(self, k: ArrayLike, otherwise: ArrayLike) -> Array:
+        result = np.full(self.offsets.size - 1, otherwise, np.float64)
+        scan.kth_largest(*self, np.full(result.size, k, np.int64), result)
+        return result
+
+    def padded(self, fill: float) -> Array:
+        """Lay the lists out as the rows of a matrix."""
+        filled = np.arange(self.counts.max(initial=1)) < self.counts[:, None]
+        matrix = np.full(filled.shape, fill, self.values.dtype)
+        matrix[filled] = self.values
+        return matrix

@@ -1,0 +1,57 @@
+"""Stretches: the maximal runs of consecutive, non-missing time steps."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ..kernels import stretches
+from ..kernels.compile import Array
+from .ragged import Ragged
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+
+#: Covariance of two windows that share part of their length, given that share and a parameter.
+Covariance = Callable[[Array, Array], Array]
+
+
+class Stretches:
+    """The lengths of each cell's stretches, in time order."""
+
+    def __init__(self, lengths: Ragged) -> None:
+        self.lengths = lengths
+
+    @cached_property
+    def n_valid(self) -> Array:
+        return self.lengths.sum()
+
+    def n_blocks(self, r: int | Array) -> Array:
+        """Count the back-to-back blocks, laid from the start of each stretch."""
+        return self.lengths.sum(self.lengths.values // self._spread(r))
+
+    def margins(self, times: Ragged) -> tuple[Array, Array]:
+        """Count the steps of its own stretch before and after each time."""
+        return stretches.margins(*times, *self.lengths)
+
+    def variance_from_gaps(self, r: int | Array, covariance: Covariance, parameter: Array) -> Array:
+        """Give what gaps add to the variance of a mean over sliding windows; 0 without gaps."""
+        if (self.lengths.counts <= 1).all():
+            return np.zeros(self.n_valid.size)
+        joined = Stretches(Ragged(self.n_valid, np.arange(self.n_valid.size + 1)))
+        arguments = r, covariance, parameter
+        return self._variance_of_mean(*arguments) - joined._variance_of_mean(*arguments)
+
+    def _variance_of_mean(self, r: int | Array, covariance: Covariance, parameter: Array) -> Array:
+        """Integrate the covariance over all pairs of windows, with time in units of r."""
+        size = self._spread(r)
+        extent = self.lengths.holding((self.lengths.values - size + 1) / size)
+        extent = extent.where(extent.values > 0)
+        reach, parameter = np.minimum(extent.values, 1), extent.spread(parameter)
+        pairs = np.zeros(reach.size)
+        for node, weight in zip(_NODES, _WEIGHTS, strict=True):
+            lag = reach * (node + 1) / 2
+            pairs += weight * reach * (extent.values - lag) * covariance(1 - lag, parameter)
+        return extent.sum(pairs) / extent.sum() ** 2
+
+    def _spread(self, r: int | Array) -> int | Array:
+        return self.lengths.spread(r) if isinstance(r, np.ndarray) else r

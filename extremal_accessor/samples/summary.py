@@ -1,0 +1,93 @@
+"""The summary that threshold estimators need. Those of adjacent time chunks merge exactly."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels import ragged, scan
+from ..kernels.compile import Array
+from .ragged import Ragged
+
+MIN_CELLS_TO_VECTORISE = 16
+
+
+class Summary(NamedTuple):
+    """Every value above a bound, with its row, and the runs of non-missing rows, per cell.
+
+    A summary of depth m knows the m largest values: those that it does not list equal the
+    bound. Ties therefore cost nothing. Depth 0 keeps the bound that it was given.
+    """
+
+    n_rows: int
+    bound: Array
+    top: Ragged
+    rows: Array
+    edges: Ragged  # start, stop, start, stop, ...
+
+    def trimmed(self, depth: int) -> "Summary":
+        """Raise the bound to the `depth`-th largest value, and list nothing up to the bound."""
+        bound = np.maximum(self.bound, self.top.kth_largest(depth, self.bound))
+        values, rows, offsets = ragged.keep_above(
+            self.top.values, self.rows, self.top.offsets, bound
+        )
+        return self._replace(bound=bound, top=Ragged(values, offsets), rows=rows)
+
+
+def summarise(x: Array, sign: int, depth: int, bound: Array | None) -> Summary:
+    """Summarise `sign * x[time, cell]`, in its own layout and precision.
+
+    `bound` is a threshold, or a value that the `depth`-th largest is known to reach.
+    """
+    n, cells = x.shape
+    x = x.view()
+    x.flags.writeable = False  # one compiled version then serves both kinds of array
+    bound = np.full(cells, -np.inf if depth else np.inf) if bound is None else bound
+    narrow = _rounded_down(bound, x.dtype)
+    groups = _n_groups(depth)
+    if n < groups * (1 if np.isneginf(bound).any() else 4):
+        groups = 0  # too few rows to improve on the bound
+    time_first = cells >= MIN_CELLS_TO_VECTORISE and abs(x.strides[1]) < abs(x.strides[0])
+    kernel, view = (scan.scan_time_first, x) if time_first else (scan.scan_time_last, x.T)
+    values, rows, offsets, *edges = kernel(view, x.dtype.type(sign), narrow, depth, groups)
+    return Summary(n, np.maximum(bound, narrow), Ragged(values, offsets), rows, Ragged(*edges))
+
+
+def bound_at(threshold: Array, sign: int) -> Array:
+    """Turn a threshold in the data's own sign into a bound. Nothing exceeds a missing one."""
+    return np.where(np.isnan(threshold), np.inf, sign * threshold)
+
+
+def merge(parts: Sequence[Summary], depth: int) -> Summary:
+    """Summarise consecutive pieces of time from their summaries."""
+    if len(parts) == 1:
+        return parts[0].trimmed(depth)
+    starts = np.cumsum([0] + [part.n_rows for part in parts], dtype=np.int32)
+    shifted = list(zip(parts, starts, strict=False))
+    top = Ragged.join([part.top for part in parts])
+    rows = Ragged.join([part.top.holding(part.rows + start) for part, start in shifted])
+    edges = Ragged.join([part.edges.holding(part.edges.values + start) for part, start in shifted])
+
+    # A run that stops where the next one starts goes on.
+    repeats = np.zeros(edges.values.size + 1, bool)
+    repeats[1:-1] = edges.values[1:] == edges.values[:-1]
+    repeats[edges.offsets] = False
+    edges = edges.where(~(repeats[1:] | repeats[:-1]))
+
+    bound = np.max([part.bound for part in parts], axis=0)
+    return Summary(int(starts[-1]), bound, top, rows.values, edges).trimmed(depth)
+
+
+def _n_groups(depth: int) -> int:
+    """Pick a number that shares no factor with a day, a week or a year, whose cycles would alias."""
+    groups = 2 * depth
+    while depth and math.gcd(groups, 360 * 7 * 365) > 1:
+        groups += 1
+    return groups
+
+
+def _rounded_down(bound: Array, dtype: np.dtype) -> Array:
+    """Narrow the bound without changing which values of that dtype lie above it."""
+    narrow = bound.astype(dtype)
+    return np.where(narrow > bound, np.nextafter(narrow, dtype.type(-np.inf)), narrow)
