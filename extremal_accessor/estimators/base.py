@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
 from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
@@ -54,6 +54,11 @@ class Estimator(ABC):
     def normal_interval(self, theta: Array, se: Array, clip: bool) -> Fields:
         margin = ndtri((1 + self.level) / 2) * se
         return interval(theta, se, theta - margin, theta + margin, clip)
+
+    def log_interval(self, theta: Array, relative_se: Array, degrees: Array, clip: bool) -> Fields:
+        """Give Student's interval for log θ, whose estimate is less skewed than that of θ."""
+        factor = np.exp(stdtrit(degrees, (1 + self.level) / 2) * relative_se)
+        return interval(theta, theta * relative_se, theta / factor, theta * factor, clip)
 
 
 @dataclass(frozen=True, kw_only=True)

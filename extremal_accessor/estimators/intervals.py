@@ -36,6 +36,15 @@ def intervals_theta(exceedances: Exceedances) -> Array:
     return np.minimum(theta, 1)
 
 
+def intervals_relative_se(exceedances: Exceedances) -> Array:
+    """Give the standard error of log θ̂ by the delta method, for independent differences."""
+    t = exceedances.differences
+    first = t.values - 1.0
+    second = first * (first - 1)
+    influence = first * t.spread(2 / t.sum(first)) - second / t.spread(t.sum(second))
+    return np.sqrt(np.maximum(t.sum(influence**2) - 1 / t.counts, 0))
+
+
 def automatic_run_length(exceedances: Exceedances) -> Array:
     """Give the run length that cuts at the ⌊θ̂N⌋ largest differences, or fewer where they tie.
 

@@ -108,9 +108,7 @@ class Sliding(TauEstimator):
         alpha = np.where(status == Status.OK, -np.log(free_share), np.nan)
         theta = alpha / tau_hat
 
-        # The divisor is n - 2r + 1, scaled by the share of windows that the gaps leave.
-        sigma2 = windows.sum_of_squares / (windows.number * (n - 2 * r + 1) / (n - r + 1))
-        c2 = np.maximum(-np.log(windows.free_share) * sigma2 / tau_hat**2 - 1, 0)
+        c2 = np.maximum(-np.log(windows.free_share) * windows.variance(n, r) / tau_hat**2 - 1, 0)
 
         if self.blocks == "sliding":
             from_gaps = sample.stretches.variance_from_gaps(r, free_covariance, alpha)

@@ -23,6 +23,7 @@ class Status(IntEnum):
     UNSTABLE = 10
     FIT_FAILED = 11
     NO_THETA = 12
+    BELOW_THRESHOLD = 13
 
     @property
     def word(self) -> str:

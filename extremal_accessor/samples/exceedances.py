@@ -21,6 +21,10 @@ class Windows(NamedTuple):
     free_share: Array  # of windows without an exceedance
     sum_of_squares: Array  # of the windows' counts about their mean
 
+    def variance(self, n: Array, r: int | Array) -> Array:
+        """Give σ̂². Its divisor is n - 2r + 1, scaled by the share of windows that gaps leave."""
+        return self.sum_of_squares / (self.number * (n - 2 * r + 1) / (n - r + 1))
+
 
 class Exceedances:
     """Each cell's exceedances. Their `times` count the cell's non-missing values from 0."""

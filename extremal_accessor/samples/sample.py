@@ -36,7 +36,7 @@ class Sample:
         year: Year | None = None,
     ) -> None:
         self.summary, self.sign, self.inputs = summary, sign, inputs
-        self.series, self.year = series, year
+        self.series, self._year, self._breaks = series, year, breaks
         self.stretches = Stretches(Ragged(*stretch_lengths(*summary.edges, breaks, join)))
         self.n_valid = self.stretches.n_valid
         self._latest: Exceedances | None = None
@@ -71,6 +71,9 @@ class Sample:
             times = rows if complete else close_up(rows, offsets, *edges)
             self._latest = Exceedances(threshold, Ragged(times, offsets), values, self.stretches)
         return self._latest
+
+    def steps_per_year(self) -> Array | float:
+        return self._year.observed_steps(self.summary.edges, self._breaks) if self._year else np.nan
 
     @cached_property
     def ranks(self) -> Ranks:
