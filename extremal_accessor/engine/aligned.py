@@ -10,7 +10,7 @@ import dask.array as da
 import numpy as np
 
 from ..estimators.base import exceedances_of, quantile_depth
-from ..estimators.intervals import automatic_run_length
+from ..estimators.intervals import run_length_of
 from ..kernels.compile import Array
 from ..kernels.ragged import keep_above
 from ..samples.ragged import Ragged
@@ -56,10 +56,7 @@ class Clusters:
         found, top = exceedances_of(sample, self.quantile), summary.top
         rows = keep_above(top.values, summary.rows, top.offsets, found.threshold)[1]
 
-        run_length = self.run_length
-        starts = found.cluster_starts(
-            automatic_run_length(found) if isinstance(run_length, str) else run_length
-        )
+        starts = found.cluster_starts(run_length_of(found, self.run_length))
         cluster, first = starts.cumsum() - 1, np.flatnonzero(starts)
         earlier = np.searchsorted(first, found.times.offsets[:-1])
         clusters = Ragged(found.values, np.append(first, rows.size))

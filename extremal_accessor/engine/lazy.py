@@ -37,7 +37,7 @@ def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Plan) -> Lazy:
         values = _bounded_tiles(values, plan.summary_size * (itemsize + 4))
     inputs = {name: da.asarray(x).rechunk(values.chunks[1:]) for name, x in inputs.items()}
     cells = tuple(range(1, values.ndim))
-    new_axes = dict(zip(("field", "group", "estimator"), plan.shape, strict=True))
+    new_axes = dict(enumerate(plan.shape, start=-3))
 
     if values.numblocks[0] == 1 or plan.whole_series:
         last_step, source = _estimate_series, [values, (0, *cells)]

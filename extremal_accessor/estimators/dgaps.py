@@ -28,8 +28,8 @@ class DGaps(GapsLikelihood):
             bend = 1 - d * growth * (2 - theta * d)
             return per(w, theta**2) + per(n0, (growth - theta) ** 2) * bend
 
-        one = np.ones(q.size)
-        interior = solve(score, lambda x: -information(x), w / (n0 + w + c), 0.0, 1.0)
-        at_one = (score(one) >= 0) & ~(likelihood(interior) > likelihood(one))
+        at_one = score(np.ones(q.size)) >= 0
+        guess = np.where(at_one | (w == 0), np.nan, w / (n0 + w + c))
+        interior = solve(score, lambda x: -information(x), guess, 0.0, 1.0)
         theta = np.where(w == 0, 0.0, np.where(at_one, 1.0, interior))
         return self.inference(terms, theta, information(theta), likelihood, score)

@@ -7,7 +7,7 @@ import numpy as np
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
 from .base import Fields, ThresholdEstimator
-from .intervals import automatic_run_length
+from .intervals import run_length_of
 from .status import Status, first_of
 
 
@@ -48,10 +48,6 @@ class ClusterSize(ThresholdEstimator):
     max_size: int
 
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
-        run_length = self.run_length
-        sizes = exceedances.cluster_totals(
-            automatic_run_length(exceedances) if isinstance(run_length, str) else run_length,
-            np.ones(exceedances.values.size, np.int64),
-        )
+        sizes = exceedances.cluster_sizes(run_length_of(exceedances, self.run_length))
         matches = np.minimum(sizes.values, self.max_size) == self.size
         return {"cluster_share": sizes.sum(matches) / sizes.counts}

@@ -45,6 +45,10 @@ def intervals_relative_se(exceedances: Exceedances) -> Array:
     return np.sqrt(np.maximum(t.sum(influence**2) - 1 / t.counts, 0))
 
 
+def run_length_of(exceedances: Exceedances, given: int | str) -> int | Array:
+    return automatic_run_length(exceedances) if isinstance(given, str) else given
+
+
 def automatic_run_length(exceedances: Exceedances) -> Array:
     """Give the run length that cuts at the ⌊θ̂N⌋ largest differences, or fewer where they tie.
 

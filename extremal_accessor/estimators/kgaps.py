@@ -48,8 +48,11 @@ class KGaps(GapsLikelihood):
         total = np.zeros(theta.size)
         squares = per(terms.n_short, (1 - theta) ** 2) * ratio**2
         for w, times in terms.long:
-            s = times.spread(w / theta) - times.spread(q) * (times.values - self.run_length)
-            d = s * s - times.spread(w / theta**2)
-            total += times.sum(d)
-            squares += times.sum(np.square(d - s * times.spread(ratio)))
+            s = times.spread(-q)
+            s *= times.values
+            s += times.spread(w / theta + q * self.run_length)
+            total += times.sum(s * s) - times.counts * w / theta**2
+            s *= s - times.spread(ratio)
+            s -= times.spread(w / theta**2)  # now d - s · ratio
+            squares += times.sum(np.square(s, out=s))
         return total**2 / squares

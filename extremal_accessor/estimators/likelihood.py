@@ -42,7 +42,7 @@ class GapsLikelihood(ThresholdEstimator):
         waits = exceedances.waits
         opens_stretch = waits.values == UNBOUNDED
         between = waits.where((waits.values > self.run_length) & ~opens_stretch)
-        firsts = waits.holding(np.arange(waits.values.size)).where(opens_stretch)
+        firsts = waits.indices(opens_stretch)
         long = [(2, between)]
         if self.censored:
             lasts = np.append(firsts.values, waits.values.size)[1:] - 1
@@ -64,8 +64,10 @@ class GapsLikelihood(ThresholdEstimator):
         for end in (0.0, 1.0):
             distance = end - theta
             guess = theta + np.sign(distance) * np.minimum(reach, abs(distance) / 2)
+            reaches_end = likelihood(np.full_like(theta, end)) >= floor
+            guess[reaches_end] = np.nan
             limit = solve(lambda x: likelihood(x) - floor, score, guess, theta, end)
-            limits.append(np.where(likelihood(np.full_like(theta, end)) >= floor, end, limit))
+            limits.append(np.where(reaches_end, end, limit))
         status = first_of(
             (terms.n_short + terms.n_long == 0, Status.TOO_FEW_EXCEEDANCES),
             (np.isnan(se), Status.NO_STANDARD_ERROR),
@@ -79,6 +81,7 @@ def solve(
     """Find a root between two ends by Newton's method, bisecting where a step leaves them.
 
     A cell stops once it has converged, so its result does not depend on its neighbours.
+    One that starts at NaN is left out.
     """
     inner, outer = np.broadcast_arrays(positive, negative, x)[:2]
     active = np.isfinite(x)
@@ -88,7 +91,7 @@ def solve(
         following = x - value / slope(x)
         inside = (following - inner) * (following - outer) <= 0
         following = np.where(inside, following, (inner + outer) / 2)
-        x, active = np.where(active, following, x), active & (abs(following - x) > 1e-10)
+        x, active = np.where(active, following, x), active & (abs(following - x) > 1e-9)
         if not active.any():
             break
     return x

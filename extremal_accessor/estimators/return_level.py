@@ -6,12 +6,14 @@ import numpy as np
 from scipy.special import exprel, hyp1f1, stdtrit
 
 from ..kernels.compile import Array
+from ..kernels.pareto import fit_pareto
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
 from .base import Fields, ThresholdEstimator
 from .intervals import automatic_run_length, intervals_relative_se, intervals_theta
-from .pareto import MIN_EXCESSES, Pareto, fit_pareto
 from .status import Status, first_of
+
+MIN_EXCESSES = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,21 +29,21 @@ class ReturnLevel(ThresholdEstimator):
 
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
         times, u = exceedances.times, exceedances.threshold
-        fit = fit_pareto(times.holding(exceedances.values - times.spread(u)))
+        scale, shape = fit_pareto(exceedances.values - times.spread(u), times.offsets)
         theta, theta_se = _theta(exceedances, sample)
         steps = np.full(u.size, self.steps_per_year or sample.steps_per_year())
 
         # The level is exceeded `rarity` times less often than the threshold, on the log scale.
         tail = -np.expm1(np.log1p(-1 / self.period) / (theta * steps))
         rarity = np.log(exceedances.rate / tail)
-        excess = _excess(fit.scale, fit.shape, rarity)
-        se, *limits = self.uncertainty(exceedances, fit, rarity, theta_se / theta)
+        excess = _excess(scale, shape, rarity)
+        se, *limits = self.uncertainty(exceedances, scale, shape, rarity, theta_se / theta)
         lower, upper = (sample.sign * (u + limit) for limit in limits[:: sample.sign])
         bounded = np.isfinite(se + lower + upper)
 
         status = first_of(
             (exceedances.count < MIN_EXCESSES, Status.TOO_FEW_EXCEEDANCES),
-            (np.isnan(fit.shape), Status.FIT_FAILED),
+            (np.isnan(shape), Status.FIT_FAILED),
             (~(theta > 0) | (theta_se < 0), Status.NO_THETA),
             (~(rarity > 0), Status.BELOW_THRESHOLD),
             (~np.isfinite(excess), Status.FIT_FAILED),
@@ -53,14 +55,14 @@ class ReturnLevel(ThresholdEstimator):
             **{name: np.where(bounded, x, np.nan) for name, x in spread.items()},
             "theta": theta,
             "theta_se": theta_se,
-            "gpd_scale": fit.scale,
-            "gpd_shape": fit.shape,
+            "gpd_scale": scale,
+            "gpd_shape": shape,
             "steps_per_year": steps,
             "status": status,
         }
 
     def uncertainty(
-        self, exceedances: Exceedances, fit: Pareto, rarity: Array, theta_error: Array
+        self, exceedances: Exceedances, scale: Array, xi: Array, rarity: Array, theta_error: Array
     ) -> tuple[Array, Array, Array]:
         """Give the standard error of the excess over the threshold, and its limits.
 
@@ -68,10 +70,8 @@ class ReturnLevel(ThresholdEstimator):
         normal. The limits follow them along the direction in which the excess changes fastest,
         so they keep its skewness.
         """
-        ones = np.ones(exceedances.values.size)
-        sizes = exceedances.cluster_totals(automatic_run_length(exceedances), ones)
+        sizes = exceedances.cluster_sizes(automatic_run_length(exceedances))
         independent = exceedances.count**2 / sizes.sum(sizes.values**2)  # values they are worth
-        xi = fit.shape
         variances = (
             np.array(
                 [np.maximum(1 + 2 * xi, 0.1), np.ones(xi.size), 1 + independent * theta_error**2]
@@ -89,10 +89,10 @@ class ReturnLevel(ThresholdEstimator):
         # The fit makes the tail too light, by about this much, so the limits lean the other way.
         lean = np.outer([1, 3.5, 0], 1 / independent)
         lower, upper = (
-            _excess(fit.scale * np.exp(a - b), (1 + xi) * np.exp(b) - 1, rarity + c)
+            _excess(scale * np.exp(a - b), (1 + xi) * np.exp(b) - 1, rarity + c)
             for a, b, c in (lean - move, lean + move)
         )
-        excess = _excess(fit.scale, xi, rarity)
+        excess = _excess(scale, xi, rarity)
         return excess * relative_se, np.minimum(lower, excess), upper
 
 

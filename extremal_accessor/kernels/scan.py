@@ -12,6 +12,8 @@ There is a scan for each memory layout. Both take `groups=0` to skip the first s
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
 from numba.extending import intrinsic
 
 from .compile import Array, kernel
@@ -170,14 +172,39 @@ def _eight_rows(x: Array, t: int, step: int) -> tuple[Array, ...]:
 
 @kernel
 def _mark_series(series: Array, sign: Any, bound: Any, above: Array, valid: Array) -> None:
-    for word in range(above.size):
-        start = np.uint64(word * WORD)
-        is_above = is_valid = np.uint32(0)
-        for j in range(min(WORD, series.size - word * WORD)):
-            value = sign * series[start + np.uint64(j)]
-            is_above = _set_if(is_above, 1 << j, value > bound)
-            is_valid = _set_if(is_valid, 1 << j, value == value)
-        above[word], valid[word] = is_above, is_valid
+    whole = series.size // WORD
+    for word in range(whole):
+        above[word], valid[word] = _mark_word(series, word * WORD, sign, bound)
+    above[whole] = valid[whole] = 0
+    for t in range(whole * WORD, series.size):
+        above[whole] = _set_if(above[whole], 1 << (t % WORD), sign * series[t] > bound)
+        valid[whole] = _set_if(valid[whole], 1 << (t % WORD), series[t] == series[t])
+
+
+@intrinsic
+def _mark_word(context: Any, series: Any, start: Any, sign: Any, bound: Any) -> Any:
+    """Mark `series[start : start + WORD]` with vector comparisons, which Numba cannot express."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector, lanes = ir.VectorType(args[2].type, WORD), ir.VectorType(ir.IntType(32), WORD)
+        first = builder.gep(context.make_array(series)(context, builder, args[0]).data, [args[1]])
+        values = builder.load(builder.bitcast(first, vector.as_pointer()), align=1)
+        signs, bounds = (
+            builder.shuffle_vector(
+                builder.insert_element(vector(None), scalar, lanes.element(0)),
+                vector(None),
+                lanes(None),
+            )
+            for scalar in args[2:]
+        )
+        above = builder.fcmp_ordered(">", builder.fmul(signs, values), bounds)
+        valid = builder.fcmp_ordered("==", values, values)
+        words = [builder.bitcast(flags, ir.IntType(WORD)) for flags in (above, valid)]
+        return context.make_tuple(builder, signature.return_type, words)
+
+    return types.UniTuple(types.uint32, 2)(
+        series, types.int64, series.dtype, series.dtype
+    ), generate
 
 
 @kernel

@@ -69,10 +69,10 @@ class Exceedances:
         limit = self.times.spread(run_length) if isinstance(run_length, np.ndarray) else run_length
         return self.waits.values > limit
 
-    def cluster_totals(self, run_length: int | Array, terms: Array) -> Ragged:
-        """Add up one term per exceedance over each cluster."""
-        first = np.flatnonzero(self.cluster_starts(run_length))
-        return Ragged(np.add.reduceat(terms, first), np.searchsorted(first, self.times.offsets))
+    def cluster_sizes(self, run_length: int | Array) -> Ragged:
+        """Count the exceedances in each cluster."""
+        first = self.times.indices(self.cluster_starts(run_length))
+        return first.holding(np.diff(first.values, append=self.values.size))
 
     def windows(self, r: int | Array) -> Windows:
         sizes = np.full(self.count.size, r, np.int64)

@@ -59,9 +59,14 @@ class Ragged(NamedTuple):
         """Add up the terms, or else the values, of each cell."""
         return self.reduce(np.add, self.values if terms is None else terms, 0)
 
+    def indices(self, marked: Array) -> "Ragged":
+        """List where each cell's marked values lie."""
+        found = np.flatnonzero(marked)
+        return Ragged(found, np.searchsorted(found, self.offsets))
+
     def where(self, keep: Array) -> "Ragged":
-        kept = np.flatnonzero(keep)
-        return Ragged(self.values[kept], np.searchsorted(kept, self.offsets))
+        kept = self.indices(keep)
+        return kept.holding(self.values.take(kept.values))
 
     def kth_largest(self, k: ArrayLike, otherwise: ArrayLike) -> Array:
         result = np.full(self.offsets.size - 1, otherwise, np.float64)
