@@ -49,7 +49,11 @@ def peak_gb():
 
 
 def on_threads(job, store):
-    cube = xr.open_zarr(store).x if store else generated((N, 150, 200), (365, -1, -1))
+    cube = (
+        xr.open_zarr(store, consolidated=False).x
+        if store
+        else generated((N, 150, 200), (365, -1, -1))
+    )
     base, own = seconds(
         lambda: maximum(cube).compute(),
         lambda: job(cube).compute(),

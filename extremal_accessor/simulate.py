@@ -8,7 +8,7 @@ whose coordinate ``true_theta`` is the true θ. A seed gives the same values in 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,7 @@ __all__ = ["arch", "cauchy_ar", "doubly_stochastic", "max_autoregressive", "movi
 Parameter = float | xr.DataArray
 Shape = Mapping[str, int] | None
 Chunks = Mapping[str, int] | None
-Record = pd.Series | xr.DataArray
+Record: TypeAlias = pd.Series | xr.DataArray
 Draw = Callable[[int], Array]  # the uniform numbers of one stream, as [time, cell]
 
 #: θ of ARCH(1), which has no closed form.

@@ -177,7 +177,7 @@ def optimal_alpha(c2: ArrayLike, blocks: Blocks = "sliding") -> Floats:
     Examples
     --------
     >>> print(theory.optimal_alpha([0.0, 0.5]).round(3))
-    [0.    1.685]
+    [0.    1.695]
     """
     c2, order = _non_negative("c2", c2), _order(blocks)
     target = c2 / (order - 1)

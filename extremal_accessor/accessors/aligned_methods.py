@@ -32,7 +32,7 @@ class AlignedMethods(Accessor):
         --------
         >>> flow = pd.Series([1, 7, 9, 2, 3, 8])
         >>> flow.extremal.exceedances(threshold=7).tolist()
-        X
+        [False, False, True, False, False, True]
         """
         return self._align(Request.of("exceedances", locals(), {}))
 
@@ -62,7 +62,7 @@ class AlignedMethods(Accessor):
         --------
         >>> flow = pd.Series([1, 7, 9, 2, 3, 8])
         >>> flow.extremal.clusters(threshold=5).tolist()
-        X
+        [0, 1, 1, 0, 0, 2]
         """
         return self._align(Request.of("clusters", locals(), AUTO))
 
@@ -92,7 +92,7 @@ class AlignedMethods(Accessor):
         --------
         >>> flow = pd.Series([1, 7, 9, 2, 3, 8])
         >>> flow.extremal.decluster(threshold=5).tolist()
-        X
+        [nan, nan, 9.0, nan, nan, 8.0]
         """
         return self._align(Request.of("decluster", locals(), AUTO))
 
@@ -122,6 +122,6 @@ class AlignedMethods(Accessor):
         Examples
         --------
         >>> ts.extremal.rolling_theta(5000, 50, step=2500).dropna().round(2).tolist()
-        X
+        [0.57, 0.64, 0.5]
         """
         return self._align(Request.of("rolling_theta", locals(), {"tau": ("optimal",)}))

@@ -67,13 +67,13 @@ class AnalysisMethods(Accessor):
         Returns
         -------
         DataFrame or Dataset
-            `theta`, `se`, `lower`, `upper`, `n_valid` and `status`, along ``estimator``. The attributes
-            record the settings.
+            `theta`, `se`, `lower`, `upper`, `n_valid` and `status`, along ``estimator``. The
+            attributes record the settings.
 
         Examples
         --------
         >>> ts.extremal.compare().theta[["auto", "kgaps"]].round(2).to_dict()
-        X
+        {'auto': 0.5, 'kgaps': 0.51}
         """
         return self._run("compare", _COMPARED, locals() | {"censored": True})
 
@@ -104,7 +104,7 @@ class AnalysisMethods(Accessor):
         Examples
         --------
         >>> ts.extremal.extremogram([1, 2], quantile=0.98).round(2).to_dict()
-        X
+        {1: 0.49, 2: 0.26}
         """
         return self._run("extremogram", Extremogram, locals(), only="extremogram")
 
@@ -136,7 +136,7 @@ class AnalysisMethods(Accessor):
         Examples
         --------
         >>> ts.extremal.cluster_sizes(quantile=0.98, max_size=3).round(2).to_dict()
-        X
+        {1: 0.55, 2: 0.19, 3: 0.26}
         """
         given = locals() | {"size": range(1, clean("max_size", max_size) + 1)}
         return self._run("cluster_sizes", ClusterSize, given, AUTO, only="cluster_share")
@@ -158,25 +158,25 @@ class AnalysisMethods(Accessor):
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Any:
-        """Give the level that a year's maximum exceeds once in `period` years, allowing for clusters.
+        """Give the level that a year's maximum exceeds once in `period` years, given clusters.
 
-        A generalised Pareto distribution is fitted to all exceedances of a fixed threshold, by default
-        the 0.98 quantile. The level x solves F(x)^(θ · steps a year) = 1 - 1/period. Its interval
-        allows for dependence within clusters, and for the uncertainty of θ.
+        A generalised Pareto distribution is fitted to all exceedances of a fixed threshold, by
+        default the 0.98 quantile. The level x solves F(x)^(θ · steps a year) = 1 - 1/period. Its
+        interval allows for dependence within clusters, and for the uncertainty of θ.
 
         {parameters}
 
         Returns
         -------
         Series, DataFrame or Dataset
-            `return_level` with `se`, `lower` and `upper`, in the units of the data; `theta`, `theta_se`,
-            `gpd_scale`, `gpd_shape`, `steps_per_year`, `threshold`, `n_exceedances`, `n_valid` and
-            `status`.
+            `return_level` with `se`, `lower` and `upper`, in the units of the data; `theta`,
+            `theta_se`, `gpd_scale`, `gpd_shape`, `steps_per_year`, `threshold`, `n_exceedances`,
+            `n_valid` and `status`.
 
         Examples
         --------
         >>> round(ts.extremal.return_level(10).return_level)
-        X
+        3237
         """
         if threshold is None and quantile is None:
             quantile = _DEFAULT_QUANTILE

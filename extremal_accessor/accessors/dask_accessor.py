@@ -40,17 +40,17 @@ class DaskFrameExtremal(Extremal):
         empty = self._empty(request)
         kinds: Any = request.kinds
         if isinstance(kinds, Mapping) or kinds.whole_series:
-            return _task(_gathered, "estimate-extremal")(
+            return _task(_gathered, "extremal-estimation")(
                 self._data.to_delayed(), request, "_estimate"
             )
-        job = _task(_plan, "plan-extremal")(empty, self._data.index.to_delayed(), request)
-        summarise, merge = _task(_summarise, "summarise-extremes"), _task(_merge, "merge-extremes")
+        job = _task(_plan, "extremal-plan")(empty, self._data.index.to_delayed(), request)
+        summarise, merge = _task(_summarise, "extremal-summary"), _task(_merge, "extremal-merge")
         parts = [summarise(job, i, part) for i, part in enumerate(self._data.to_delayed())]
         while len(parts) > 1:
             parts = [
                 merge(job, parts[i : i + MERGE_WIDTH]) for i in range(0, len(parts), MERGE_WIDTH)
             ]
-        return _task(_finish, "estimate-extremal")(empty, job, parts[0], request)
+        return _task(_finish, "extremal-estimation")(empty, job, parts[0], request)
 
     def _align(self, request: Request) -> Any:
         empty = self._empty(request)

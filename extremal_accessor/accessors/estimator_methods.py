@@ -91,7 +91,7 @@ class EstimatorMethods(Accessor):
         Returns
         -------
         {threshold_result}
-            Its own are `tau_hat`, `c2` and `n_blocks`, and `tau_opt` or `r_opt` where one was chosen.
+            Its own are `tau_hat`, `c2`, `n_blocks`, and `tau_opt` or `r_opt` if one was chosen.
 
         References
         ----------
@@ -100,7 +100,10 @@ class EstimatorMethods(Accessor):
         Examples
         --------
         >>> ts.extremal.sliding([50, 100])[["theta", "se", "status"]].round(2)
-        X
+             theta    se status
+        r
+        50    0.54  0.04     ok
+        100   0.50  0.04     ok
         """
         return self._run("sliding", Sliding, locals(), OPTIMAL)
 
@@ -138,7 +141,7 @@ class EstimatorMethods(Accessor):
         Examples
         --------
         >>> round(ts.extremal.disjoint_theta(100), 2)
-        X
+        0.55
         """
         return self._run("disjoint", Disjoint, locals(), OPTIMAL, only="theta")
 
@@ -168,7 +171,7 @@ class EstimatorMethods(Accessor):
         Returns
         -------
         {threshold_result}
-            Its own are `tau_hat`, `c2` and `n_blocks`, and `tau_opt` or `r_opt` where one was chosen.
+            Its own are `tau_hat`, `c2`, `n_blocks`, and `tau_opt` or `r_opt` if one was chosen.
 
         References
         ----------
@@ -177,7 +180,7 @@ class EstimatorMethods(Accessor):
         Examples
         --------
         >>> round(ts.extremal.disjoint(100).se, 2)
-        X
+        0.05
         """
         return self._run("disjoint", Disjoint, locals(), OPTIMAL)
 
@@ -210,7 +213,7 @@ class EstimatorMethods(Accessor):
         Examples
         --------
         >>> round(ts.extremal.two_scale(25).theta, 2)
-        X
+        0.53
         """
         return self._run("two_scale", TwoScale, locals())
 
@@ -241,7 +244,7 @@ class EstimatorMethods(Accessor):
         Examples
         --------
         >>> round(ts.extremal.auto().theta, 2)
-        X
+        0.5
         """
         return self._run("auto", Auto, locals())
 
@@ -277,7 +280,7 @@ class EstimatorMethods(Accessor):
         Examples
         --------
         >>> round(ts.extremal.blocks(20, quantile=0.99).theta, 2)
-        X
+        0.48
         """
         return self._run("blocks", Blocks, locals())
 
@@ -313,7 +316,7 @@ class EstimatorMethods(Accessor):
         Examples
         --------
         >>> round(ts.extremal.runs(quantile=0.98, run_length="2D").theta, 2)
-        X
+        0.51
         """
         return self._run("runs", Runs, locals())
 
@@ -348,7 +351,7 @@ class EstimatorMethods(Accessor):
         Examples
         --------
         >>> round(ts.extremal.intervals(quantile=0.98).theta, 2)
-        X
+        0.58
         """
         return self._run("intervals", Intervals, locals())
 
@@ -384,7 +387,7 @@ class EstimatorMethods(Accessor):
         Examples
         --------
         >>> round(ts.extremal.iwls(quantile=0.98).theta, 2)
-        X
+        0.52
         """
         return self._run("iwls", IteratedLeastSquares, locals())
 
@@ -422,7 +425,7 @@ class EstimatorMethods(Accessor):
         Examples
         --------
         >>> round(ts.extremal.kgaps(quantile=0.98).theta, 2)
-        X
+        0.51
         """
         return self._run("kgaps", KGaps, locals())
 
@@ -458,7 +461,7 @@ class EstimatorMethods(Accessor):
         Examples
         --------
         >>> round(ts.extremal.dgaps(quantile=0.98).theta, 2)
-        X
+        0.52
         """
         return self._run("dgaps", DGaps, locals())
 
@@ -492,7 +495,7 @@ class EstimatorMethods(Accessor):
         Examples
         --------
         >>> round(ts.extremal.northrop(50).theta, 2)
-        X
+        0.51
         """
         return self._run("northrop", Northrop, locals())
 
@@ -526,6 +529,6 @@ class EstimatorMethods(Accessor):
         Examples
         --------
         >>> round(ts.extremal.berghaus_bucher(50).theta, 2)
-        X
+        0.53
         """
         return self._run("berghaus_bucher", BerghausBucher, locals())

@@ -47,7 +47,10 @@ class PandasExtremal(Extremal):
         Examples
         --------
         >>> pd.Series([1, 7, 9, 2, 3, 8]).extremal.cluster_table(threshold=5)
-        X
+                 start  end  duration  size  peak  peak_time
+        cluster
+        1            1    2         2     2   9.0          2
+        2            5    5         1     1   8.0          5
         """
         labels, stations = self._stations(Request.of("cluster_table", locals(), AUTO))
         tables = [_cluster_table(station.record, station.request) for station in stations]

@@ -24,7 +24,7 @@ from .metadata import field_dtype
 from .request import Request
 
 _REASONS = {
-    Status.TOO_SHORT: "too few complete blocks; use a smaller r",
+    Status.TOO_SHORT: "too little data between gaps; use a smaller r or lag",
     Status.NO_EXCEEDANCES: "nothing exceeds the threshold, as when the top values tie; lower it",
     Status.SATURATED: "no block is free of exceedances; use a smaller tau or r",
     Status.BELOW_MIN_VALID: "less data than min_valid asks for",

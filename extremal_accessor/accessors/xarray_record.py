@@ -112,7 +112,7 @@ class XarrayRecord(Record):
 
 
 def timeless_coords(data: xr.DataArray | xr.Dataset, dim: Hashable) -> xr.Coordinates:
-    return data.coords.to_dataset().drop_dims(dim, errors="ignore").coords
+    return data.coords.to_dataset().drop_dims([dim], errors="ignore").coords
 
 
 def time_dim(data: xr.DataArray | xr.Dataset, dim: Hashable | None) -> Hashable:

@@ -20,7 +20,7 @@ from .groups import Group
 from .lazy import is_lazy, whole_series
 from .plan import refuse_gaps
 from .threads import for_each, thread_count
-from .tiles import Tile, as_floats, read, tiles
+from .tiles import Tile, as_floats, read, tiles, write
 
 TILE_VALUES = 2**22
 
@@ -98,7 +98,7 @@ def map_series(
         partial(_map_tiles, transform, dtype, tuple(inputs), 1),
         values,
         *(da.asarray(x).rechunk(values.chunks[1:]) for x in inputs.values()),
-        token=name,
+        token=f"extremal-{name}",
         meta=np.empty((0,) * values.ndim, dtype),
     )
 
@@ -115,8 +115,7 @@ def _map_tiles(
 
     def work(tile: Tile) -> None:
         given = {name: x[tile].ravel() for name, x in zip(names, inputs, strict=True)}
-        target = out[(slice(None), *tile)]
-        target[...] = transform(read(values, tile), given).reshape(target.shape)
+        write(out, tile, transform(read(values, tile), given))
 
     if values.size:
         cells = math.prod(values.shape[1:])

@@ -9,12 +9,14 @@ from ..kernels.compile import Array
 from ..samples.summary import bound_at, summarise
 from .plan import Plan
 from .threads import for_each
-from .tiles import Tile, read, tiles
+from .tiles import Tile, kernel_dtype, read, tiles, write
 
-# Tiles must be wide to read fast, and small for their temporary arrays to stay in the cache.
 TILE_VALUES = 2**25
-TILE_SUMMARY_VALUES = 2**19
+COPIED_TILE_VALUES = 2**22
 SMALLEST_TILE_VALUES = 2**19
+# The values kept per tile. Temporary arrays are fastest when small, but with time first a tile
+# must be wide to read fast, and whole series need enough cells to share Python's overhead.
+KEPT_IN_SMALL_TILE, KEPT_IN_WIDE_TILE = 2**17, 2**19
 
 
 def run_eager(values: Array, inputs: Mapping[str, Array], plan: Plan, threads: int) -> Array:
@@ -32,8 +34,7 @@ def run_eager(values: Array, inputs: Mapping[str, Array], plan: Plan, threads: i
         for index, (group, depth) in enumerate(zip(plan.groups, plan.depths, strict=True)):
             x = read(values, tile, group.rows)
             summary = summarise(x, plan.sign, depth, bound)
-            target = out[(slice(None), index, slice(None), *tile)]
-            target[...] = plan.finish(group, summary, given, x).reshape(target.shape)
+            write(out[:, index], tile, plan.finish(group, summary, given, x))
 
     for_each(work, tiles(values.shape[1:], _tile_cells(values, plan, threads)), threads)
     return result
@@ -42,7 +43,11 @@ def run_eager(values: Array, inputs: Mapping[str, Array], plan: Plan, threads: i
 def _tile_cells(values: Array, plan: Plan, threads: int) -> int:
     n, cells = max(len(values), 1), math.prod(values.shape[1:])
     kept = n if plan.whole_series else plan.summary_size
-    most = min(TILE_VALUES // n, TILE_SUMMARY_VALUES // kept)
+    wide = plan.whole_series or abs(values.strides[0]) > values.itemsize
+    contiguous = values.flags.c_contiguous or np.moveaxis(values, 0, -1).flags.c_contiguous
+    is_view = values.dtype == kernel_dtype(values.dtype) and contiguous
+    room = TILE_VALUES if is_view and not np.ma.isMaskedArray(values) else COPIED_TILE_VALUES
+    most = min(room // n, (KEPT_IN_WIDE_TILE if wide else KEPT_IN_SMALL_TILE) // kept)
     # The tiles in progress cover at most half the cells, which bounds the extra memory.
     share = max(math.ceil(cells / (2 * max(threads, 2))), SMALLEST_TILE_VALUES // n)
     return max(min(most, share), 1)

@@ -34,11 +34,13 @@ def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Plan) -> Lazy:
     if plan.whole_series:
         values = whole_series(values)
     else:
-        values = _bounded_tiles(values, plan.summary_size * (itemsize + 4))
+        result_bytes = 8 * math.prod(plan.shape)
+        values = _bounded_tiles(values, max(plan.summary_size * (itemsize + 4), result_bytes))
     inputs = {name: da.asarray(x).rechunk(values.chunks[1:]) for name, x in inputs.items()}
     cells = tuple(range(1, values.ndim))
     new_axes = dict(enumerate(plan.shape, start=-3))
 
+    last_step: Any
     if values.numblocks[0] == 1 or plan.whole_series:
         last_step, source = _estimate_series, [values, (0, *cells)]
     else:
@@ -53,7 +55,7 @@ def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Plan) -> Lazy:
         *source,
         *(part for array in inputs.values() for part in (array, cells)),
         new_axes=new_axes,
-        token="estimate-extremal",
+        token="extremal-estimation",
         meta=np.empty((0,) * (3 + len(cells))),
     )
 
@@ -92,7 +94,7 @@ def _reduce(values: Lazy, inputs: Mapping[str, Lazy], plan: Plan) -> Lazy:
         bounds = None
         if total is not None:
             bounds = da.blockwise(
-                stream.bounds_of, axes, total, axes, token="bound-extremes", meta=meta
+                stream.bounds_of, axes, total, axes, token="extremal-bound", meta=meta
             )
         parts = da.blockwise(
             reader.summarise,
@@ -103,7 +105,7 @@ def _reduce(values: Lazy, inputs: Mapping[str, Lazy], plan: Plan) -> Lazy:
             *((None, None) if bounds is None else (bounds, axes)),
             adjust_chunks={0: 1},
             align_arrays=False,
-            token="summarise-extremes",
+            token="extremal-summary",
             meta=meta,
         )
         total = da.reduction(
@@ -114,7 +116,7 @@ def _reduce(values: Lazy, inputs: Mapping[str, Lazy], plan: Plan) -> Lazy:
             keepdims=True,
             concatenate=False,
             split_every={0: MERGE_WIDTH},
-            name="merge-extremes",
+            name="extremal-merge",
             dtype=object,
             meta=meta,
         )

@@ -66,9 +66,7 @@ class Plan:
         """Run the estimators on one group of one tile. Give [field, estimator, cell]."""
         if self.gaps == "raise":
             refuse_gaps(summary)
-        year = self.year
-        if year and group.rows is not None:
-            year = year._replace(day=year.day[group.rows])
+        year = self.year and self.year.select(group.rows)
         sample = Sample(summary, self.sign, group.breaks, self.gaps == "join", inputs, series, year)
         n_valid = sample.n_valid
         unusable = first_of(

@@ -49,7 +49,7 @@ def elementwise(function: Any, values: Any, other: Any, dtype: Any) -> Any:
     chunks = [sizes if n > 1 else 1 for n, sizes in zip(other.shape, values.chunks, strict=True)]
     other = da.asarray(other).rechunk(chunks)
     meta = np.empty((0,) * values.ndim, dtype)
-    return da.map_blocks(function, values, other, token="compare-threshold", meta=meta)
+    return da.map_blocks(function, values, other, token="extremal-threshold", meta=meta)
 
 
 def censor(sign: int, values: Array, threshold: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from ..kernels.compile import Array
 from ..samples.summary import Summary, bound_at, merge, summarise
 from .plan import Plan
-from .tiles import read, tiles
+from .tiles import read, tiles, write
 
 TILE_CELLS = 4096
 
@@ -67,10 +67,7 @@ def finish(
     for index, tile in enumerate(tiles(shape, TILE_CELLS)):
         given = {name: array[tile].ravel() for name, array in inputs.items()}
         for code, group in enumerate(plan.groups):
-            target = out[(slice(None), code, slice(None), *tile)]
-            target[...] = plan.finish(group, summaries[index, code], given, None).reshape(
-                target.shape
-            )
+            write(out[:, code], tile, plan.finish(group, summaries[index, code], given, None))
     return out
 
 

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from ..kernels.compile import Array
 
-Tile = tuple[slice, ...]
+Tile = tuple[Any, ...]  # a slice for each axis of the cells
 
 
 def tile_shape(shape: Sequence[int], most: int) -> list[int]:
@@ -40,10 +41,15 @@ def as_floats(values: Array) -> Array:
 
 def read(values: Array, tile: Tile, rows: Array | None = None) -> Array:
     """Read [time, cell] as floats, with no copy where the array allows it."""
-    piece = values[(slice(None), *tile)]
+    piece = values[:, *tile]
     if rows is not None:
         piece = _take(piece, rows)
     return as_floats(piece).reshape(len(piece), math.prod(piece.shape[1:]))
+
+
+def write(out: Any, tile: Tile, values: Array) -> None:
+    """Put `values[..., cell]` into a tile of `out[..., *cells]`."""
+    out[..., *tile] = values.reshape(out[..., *tile].shape)
 
 
 def _take(piece: Array, rows: Array) -> Array:

@@ -1,6 +1,7 @@
 """The time axis: its order, its step, and the rows that are absent from it."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -67,7 +68,7 @@ class Timeline:
         days_per_row = 31 * self.months if self.months else int(np.ceil(self.step_days))
         if self.working_days:
             steps /= np.delete(np.diff(day), self.jumps - 1).mean()
-        return Year(steps, length, day, days_per_row)
+        return Year(steps, length, day, days_per_row, self.slots())
 
 
 def read_timeline(index: pd.Index | None, n: int, name: str, gaps: str) -> Timeline:
@@ -115,7 +116,8 @@ def _sorter(time: Array) -> slice | Array | None:
 
 def _with_step(timeline: Timeline, seconds: Array, gaps: str) -> Timeline:
     stamps = timeline.stamps
-    if seconds.min() == seconds.max() < 28 * DAY:
+    lone_jump = seconds.size == 1 and seconds[0] % DAY == 0  # two dates show no step but the day
+    if seconds.min() == seconds.max() < 28 * DAY and not lone_jump:
         return replace(timeline, seconds=float(seconds[0]))
     if _is_monthly(stamps, seconds):
         months = np.diff(month_numbers(stamps))
@@ -123,7 +125,7 @@ def _with_step(timeline: Timeline, seconds: Array, gaps: str) -> Timeline:
         fixed = float(seconds[0]) if days_per_year(stamps) == 360 == seconds[0] / DAY * 12 else None
         timeline, steps = replace(timeline, months=int(step), seconds=fixed), months / step
     else:
-        step = _without_jitter(_usual(seconds), seconds)
+        step = DAY if lone_jump else _without_jitter(_usual(seconds), seconds)
         timeline, steps = replace(timeline, seconds=step), seconds / step
 
     off_grid = abs(steps - np.rint(steps)) > 0.25
@@ -138,20 +140,31 @@ def _with_step(timeline: Timeline, seconds: Array, gaps: str) -> Timeline:
         )
 
     whole = np.where(steps > 1.5, np.rint(steps), 1).astype(np.int64)
-    if timeline.seconds == DAY and has_calendar(stamps):
-        weekdays = np.bincount(np.append(0, whole.cumsum()) % 7, minlength=7)
-        worked = weekdays > 0.1 * weekdays.max()
-        if weekdays.max() >= 2 and not worked.all() and (whole <= 7).sum() - (whole == 1).sum():
-            whole = np.where(whole > LONGEST_HOLIDAY + 1, np.rint(whole * worked.mean()), 1)
-            timeline = replace(timeline, working_days=True)
+    if timeline.seconds == DAY and (share := _working_share(stamps, whole)) < 1:
+        whole = np.where(whole > LONGEST_HOLIDAY + 1, np.rint(whole * share), 1)
+        timeline = replace(timeline, working_days=True)
     jumps = np.flatnonzero(whole > 1)
     return replace(timeline, jumps=jumps + 1, absent=whole[jumps].astype(np.int64) - 1)
 
 
-def _is_monthly(stamps: pd.Index | None, seconds: Array) -> bool:
+def _working_share(stamps: Any, days: Array) -> float:
+    """Give the share of the week's days that occur, given the days between rows."""
+    skips = np.flatnonzero((days > 1) & (days <= 7))
+    if not (has_calendar(stamps) and skips.size):
+        return 1.0
+    weekdays = np.bincount(np.append(0, days.cumsum()) % 7, minlength=7)
+    # In under three weeks any gap can take a weekday away, so then it must be a real weekend.
+    if weekdays.max() < 3 and not all(
+        stamps[i].strftime("%w") == "5" and days[i] == 3 for i in skips
+    ):
+        return 1.0
+    return float(np.mean(weekdays > 0.1 * weekdays.max()))
+
+
+def _is_monthly(stamps: Any, seconds: Array) -> bool:
     if not has_calendar(stamps) or seconds.min() < 25 * DAY:
         return False
-    return bool(np.ptp(np.asarray(stamps.day)) <= 6 and np.diff(month_numbers(stamps)).all())  # type: ignore[union-attr]
+    return bool(np.ptp(np.asarray(stamps.day)) <= 6 and np.diff(month_numbers(stamps)).all())
 
 
 def _usual(differences: Array) -> float:

@@ -103,7 +103,7 @@ def _noise_between(theta: Array, lower: Array, higher: Array, from_gaps: Array) 
 
 
 def _uneven(ranks: Ranks, rarity: Array, theta: Array, parts: int = 8) -> Array:
-    """Find the cells whose extremes crowd into some parts of the record, beyond what clusters do."""
+    """Find the cells whose extremes crowd into parts of the record more than clusters explain."""
     larger = ranks.larger
     extreme = larger.values < larger.spread(larger.counts / rarity)
     so_far = np.append(0, extreme.cumsum())

@@ -65,7 +65,7 @@ class Estimator(ABC):
 class ThresholdEstimator(Estimator):
     """An estimator of the exceedances above a quantile or, without one, the threshold given."""
 
-    fields = THRESHOLD_FIELDS
+    fields: ClassVar[tuple[str, ...]] = THRESHOLD_FIELDS
 
     quantile: float | None
 

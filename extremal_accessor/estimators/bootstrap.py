@@ -34,7 +34,7 @@ class Bootstrapped(ThresholdEstimator):
         se = np.full(theta.size, np.nan)
         if self.n_boot:
             run_length, waits = self.declustering(exceedances), exceedances.waits
-            for cell in np.flatnonzero(np.isfinite(theta)):
+            for cell in np.flatnonzero(np.isfinite(theta)).tolist():
                 se[cell] = self.spread(waits.values[waits.of(cell)], run_length[cell])
             lacking = np.isfinite(theta) & np.isnan(se)
             status = fields.get("status", Status.OK)

@@ -10,6 +10,8 @@ from ..samples.sample import Sample
 from .base import Fields
 from .likelihood import GapsLikelihood, per, solve, times_log
 
+GRID = np.append(0, np.geomspace(1e-4, 1, 24))
+
 
 @dataclass(frozen=True, kw_only=True)
 class DGaps(GapsLikelihood):
@@ -28,8 +30,11 @@ class DGaps(GapsLikelihood):
             bend = 1 - d * growth * (2 - theta * d)
             return per(w, theta**2) + per(n0, (growth - theta) ** 2) * bend
 
-        at_one = score(np.ones(q.size)) >= 0
-        guess = np.where(at_one | (w == 0), np.nan, w / (n0 + w + c))
-        interior = solve(score, lambda x: -information(x), guess, 0.0, 1.0)
+        # With a long run length there can be two peaks, so a grid picks one first.
+        best = likelihood(GRID[:, None]).argmax(axis=0)
+        at_one = (GRID[best] == 1) & (score(np.ones(q.size)) >= 0)
+        left, right = GRID.take([best - 1, best + 1], mode="clip")
+        guess = np.where(at_one | (w == 0), np.nan, (left + right) / 2)
+        interior = solve(score, lambda x: -information(x), guess, left, right)
         theta = np.where(w == 0, 0.0, np.where(at_one, 1.0, interior))
         return self.inference(terms, theta, information(theta), likelihood, score)

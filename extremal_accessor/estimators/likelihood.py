@@ -72,18 +72,17 @@ class GapsLikelihood(ThresholdEstimator):
             (terms.n_short + terms.n_long == 0, Status.TOO_FEW_EXCEEDANCES),
             (np.isnan(se), Status.NO_STANDARD_ERROR),
         )
-        return interval(theta, se, *limits, clip=False) | {"status": status}
+        lower, upper = limits
+        return interval(theta, se, lower, upper, clip=False) | {"status": status}
 
 
-def solve(
-    function: Curve, slope: Curve, x: Array, positive: Array | float, negative: float
-) -> Array:
-    """Find a root between two ends by Newton's method, bisecting where a step leaves them.
+def solve(function: Curve, slope: Curve, x: Array, inner: Array, outer: Array | float) -> Array:
+    """Find a root by Newton's method, bisecting where a step leaves the bracket.
 
+    The function is positive at `inner`, and negative at `outer`.
     A cell stops once it has converged, so its result does not depend on its neighbours.
     One that starts at NaN is left out.
     """
-    inner, outer = np.broadcast_arrays(positive, negative, x)[:2]
     active = np.isfinite(x)
     for _ in range(60):
         value = function(x)

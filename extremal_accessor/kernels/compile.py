@@ -4,10 +4,16 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def instruction(generator: Callable[..., Any]) -> Callable[..., Any]:
+    """Define a function for kernels by the LLVM code that it stands for."""
+    return intrinsic(generator)
 
 
 def kernel(function: Function) -> Function:

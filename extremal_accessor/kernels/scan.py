@@ -14,9 +14,8 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
-from .compile import Array, kernel
+from .compile import Array, instruction, kernel
 
 WORD = 32
 Scan = tuple[Array, Array, Array, Array, Array]
@@ -181,7 +180,7 @@ def _mark_series(series: Array, sign: Any, bound: Any, above: Array, valid: Arra
         valid[whole] = _set_if(valid[whole], 1 << (t % WORD), series[t] == series[t])
 
 
-@intrinsic
+@instruction
 def _mark_word(context: Any, series: Any, start: Any, sign: Any, bound: Any) -> Any:
     """Mark `series[start : start + WORD]` with vector comparisons, which Numba cannot express."""
 
@@ -217,7 +216,7 @@ def _set_if(word: Any, bit: int, condition: bool) -> Any:
     return np.uint32(word | (np.uint32(bit) if condition else np.uint32(0)))
 
 
-@intrinsic
+@instruction
 def _count_bits(context: Any, word: Any) -> Any:
     return word(word), lambda context, builder, signature, args: builder.ctpop(args[0])
 

@@ -36,7 +36,7 @@ class Sample:
         year: Year | None = None,
     ) -> None:
         self.summary, self.sign, self.inputs = summary, sign, inputs
-        self.series, self._year, self._breaks = series, year, breaks
+        self.series, self._year = series, year
         self.stretches = Stretches(Ragged(*stretch_lengths(*summary.edges, breaks, join)))
         self.n_valid = self.stretches.n_valid
         self._latest: Exceedances | None = None
@@ -73,7 +73,7 @@ class Sample:
         return self._latest
 
     def steps_per_year(self) -> Array | float:
-        return self._year.observed_steps(self.summary.edges, self._breaks) if self._year else np.nan
+        return self._year.observed_steps(self.summary.edges) if self._year else np.nan
 
     @cached_property
     def ranks(self) -> Ranks:

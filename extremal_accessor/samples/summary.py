@@ -80,7 +80,7 @@ def merge(parts: Sequence[Summary], depth: int) -> Summary:
 
 
 def _n_groups(depth: int) -> int:
-    """Pick a number that shares no factor with a day, a week or a year, whose cycles would alias."""
+    """Pick a number with no factor of a day, a week or a year, whose cycles would alias."""
     groups = 2 * depth
     while depth and math.gcd(groups, 360 * 7 * 365) > 1:
         groups += 1

@@ -15,8 +15,12 @@ class Year(NamedTuple):
     length: int
     day: Array  # of each row, counted on through the years
     days_per_row: int  # at most
+    slot: Array  # of each row, on the axis with no row absent
 
-    def observed_steps(self, edges: Ragged, breaks: Array) -> Array:
+    def select(self, rows: Array | None) -> "Year":
+        return self if rows is None else self._replace(day=self.day[rows], slot=self.slot[rows])
+
+    def observed_steps(self, edges: Ragged) -> Array:
         """Count the steps a year on those days of the year that a cell has seen in any year.
 
         A summer record then has a short year, while scattered gaps shorten nothing.
@@ -25,7 +29,8 @@ class Year(NamedTuple):
         start, stop = edges.values[::2], edges.values[1::2]
         cell = np.repeat(np.arange(cells), edges.counts // 2)
 
-        # Cut the runs of valid rows at the breaks that lie inside them.
+        # Cut the runs of valid rows where rows are absent.
+        breaks = np.flatnonzero(np.diff(self.slot) > 1) + 1
         first_break = np.searchsorted(breaks, start, side="right")
         pieces = Ragged.from_counts(start, np.searchsorted(breaks, stop) - first_break + 1)
         piece = pieces.spread(first_break - pieces.offsets[:-1]) + np.arange(pieces.offsets[-1])

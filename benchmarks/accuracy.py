@@ -1,0 +1,118 @@
+"""RMSE, coverage and interval width of every estimator on every process.
+
+python benchmarks/accuracy.py           1,000 series a process; writes the manual's tables
+python benchmarks/accuracy.py --quick   20 series a process; writes only to output/
+"""
+
+import argparse
+from pathlib import Path
+
+import measure
+import numpy as np
+import pandas as pd
+import xarray as xr
+from peers import unibm_northrop
+from processes import HARD, MAX_AR, STANDARD, coverage, rmse
+from scipy.stats import gmean, norm
+from tqdm.auto import tqdm
+
+SEED = 2026  # not one on which any method was developed
+
+
+def unibm(cube):
+    """Its limits are for 95% only, so they are drawn in to 90% by the ratio of normal quantiles."""
+    rows = [
+        (np.nan,) * 3 if np.isnan(series).any() else unibm_northrop(series)
+        for series in cube.transpose("series", "time").values
+    ]
+    theta, *limits = np.transpose(rows)
+    lower, upper = theta + (limits - theta) * norm.ppf(0.95) / norm.ppf(0.975)
+    fields = {"theta": theta, "lower": lower, "upper": upper}
+    return xr.Dataset({name: ("series", x) for name, x in fields.items()})
+
+
+def scores(process, series):
+    cube = process(10_000, seed=SEED, shape={"series": series})
+    truth = float(cube.true_theta[0])
+    ours = cube.extremal.compare(level=0.9)[["theta", "lower", "upper"]].drop_vars("true_theta")
+    peer = unibm(cube).expand_dims(estimator=["unibm"])
+    result = xr.concat([ours, peer], "estimator").clip(0, 1)
+    table = {
+        "rmse": rmse(result.theta, truth),
+        "coverage": coverage(result, truth).where(result.theta.notnull().any("series")),
+        "width": (result.upper - result.lower).mean("series"),
+        "missing": result.theta.isnull().mean("series"),
+    }
+    return xr.Dataset(table).to_pandas()
+
+
+def table_rows(table, score, digits):
+    wide = table[score].unstack(sort=False)
+    if score == "rmse":
+        for name, processes in (("standard", STANDARD), ("hard", HARD)):
+            wide.loc[f"**Geometric mean, {name}**"] = gmean(
+                wide.loc[list(processes)], nan_policy="omit"
+            )
+    for name, row in wide.iterrows():
+        yield name, *("–" if np.isnan(x) else f"{x:.{digits}f}" for x in row)
+
+
+def length_rows(series):
+    for name, process in tqdm((STANDARD | HARD).items(), "auto at other lengths"):
+        cells = []
+        for n in (1000, 10_000, 100_000):
+            cube = process(n, seed=SEED, shape={"series": series // 5 if n > 10_000 else series})
+            truth = float(cube.true_theta[0])
+            auto, fixed = cube.extremal.auto(level=0.9), cube.extremal.northrop(50, clip=True)
+            errors = f"{rmse(auto.theta, truth):.3f} ({rmse(fixed.theta, truth):.3f})"
+            cells += [errors, f"{coverage(auto, truth):.2f}"]
+        yield name, *cells
+
+
+def level_rows(series):
+    tails = {
+        "heavy, ξ = 1": lambda x: x,
+        "light, ξ = 0": np.log,
+        "bounded, ξ = −0.25": lambda x: -(x**-0.25),
+    }
+    for tail, transform in tails.items():
+        cells = []
+        for name in ("max-AR 0.25", "max-AR 0.5", "max-AR 1"):
+            cube = MAX_AR[name](14_600, seed=SEED, shape={"series": series})
+            result = transform(cube).extremal.return_level([10, 100], steps_per_year=365, level=0.9)
+            exact = transform((1 / cube.true_theta + 364) / -np.log1p(-1 / result.period))
+            cells.append(" / ".join(f"{x:.2f}" for x in coverage(result, exact).values))
+        yield tail, *cells
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("--quick", action="store_true")
+    quick = parser.parse_args().quick
+    series = 20 if quick else 1000
+    if quick:
+        measure.RESULTS = Path("output")
+    processes = tqdm((STANDARD | HARD).items(), "all estimators")
+    table = pd.concat({name: scores(process, series) for name, process in processes})
+    note = f"From {series:,} series a process."
+    header = ["Process", *(f"`{name}`" for name in table.index.unique("estimator"))]
+    for score, digits in (("rmse", 3), ("coverage", 2), ("width", 2), ("missing", 2)):
+        measure.publish(f"accuracy_{score}", header, table_rows(table, score, digits), note)
+    header = [
+        "Process",
+        *(x for n in ("10³", "10⁴", "10⁵") for x in (f"RMSE, n = {n}", "Coverage")),
+    ]
+    measure.publish(
+        "auto_lengths",
+        header,
+        list(length_rows(series)),
+        f"{note[:-1]}, and a fifth as many at n = 10⁵.",
+    )
+    header = ["Tail", "θ = 0.25", "θ = 0.5", "θ = 1"]
+    measure.publish("return_level_coverage", header, level_rows(series), note)
+
+
+if __name__ == "__main__":
+    main()

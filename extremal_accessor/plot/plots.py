@@ -1,0 +1,185 @@
+"""The methods of ``.extremal.plot``."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from . import maps, series
+from .style import axes, pyplot
+
+
+class Plots:
+    """Each plot draws on `ax`, or on a new figure, and returns the axes."""
+
+    def __init__(self, data: Any) -> None:
+        self._data = data
+
+    def stability(
+        self,
+        r: Sequence[Any] | None = None,
+        *,
+        quantile: Sequence[float] | None = None,
+        method: str | Sequence[str] | None = None,
+        threshold_axis: bool = False,
+        level: float = 0.9,
+        ax: Any = None,
+        **options: Any,
+    ) -> Any:
+        """Draw θ̂ of one series against the block size or the quantile. Look for a plateau.
+
+        Parameters
+        ----------
+        r : list, optional
+            The block sizes. By default, a range that suits the record.
+        quantile : list, optional
+            Draws threshold estimators against these quantiles instead.
+        method : str or list of str, optional
+            The estimators. Against r, the default is the paper's figure: bias-corrected `sliding`
+            at τ = 1 and at the optimal τ, and `intervals` at the first one's threshold. Against
+            the quantile, it is `intervals`, `kgaps` and `runs`.
+        threshold_axis : bool
+            Whether to show r as the paper does, by -log₁₀(-log(1 - 1/r)).
+        level : float
+            The confidence level of the bands.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        **options
+            Passed to the estimators, such as ``tail="lower"``.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> ts.extremal.plot.stability(r=[20, 50, 100]).get_xlabel()
+        'block size r'
+        """
+        pyplot()
+        data = _one_series(self._data, "stability")
+        curves = series.stability_curves(data, r, quantile, method, options | {"level": level})
+        return series.draw_stability(axes(ax), data, curves, threshold_axis)
+
+    def clusters(
+        self,
+        *,
+        threshold: Any = None,
+        quantile: float | None = None,
+        run_length: Any = 1,
+        ax: Any = None,
+        **options: Any,
+    ) -> Any:
+        """Draw one series with its threshold, its clusters and their peaks.
+
+        Parameters
+        ----------
+        threshold, quantile, run_length
+            As for ``.extremal.clusters``.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        **options
+            `tail` and `gaps`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> ts[:365].extremal.plot.clusters(quantile=0.9).get_ylabel()
+        'max_autoregressive'
+        """
+        pyplot()
+        data = _one_series(self._data, "clusters")
+        options |= {"threshold": threshold, "quantile": quantile}
+        return series.draw_clusters(axes(ax, width=9), data, run_length, options)
+
+    def compare(self, *, ax: Any = None, **options: Any) -> Any:
+        """Draw every estimator's θ̂ of one series, with its interval.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        **options
+            As for ``.extremal.compare``, with one value each.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> len(ts.extremal.plot.compare(n_boot=50).get_yticks())
+        12
+        """
+        pyplot()
+        data = _one_series(self._data, "compare")
+        table = series.flat(data.extremal.compare(**options))
+        return series.draw_comparison(axes(ax), data, table)
+
+    def map(
+        self,
+        r: Any = None,
+        *,
+        method: str | None = None,
+        fdr: float | None = 0.05,
+        x: Hashable | None = None,
+        y: Hashable | None = None,
+        ax: Any = None,
+        **options: Any,
+    ) -> Any:
+        """Map θ̂ of a cube, or of a result computed earlier: ``result.extremal.plot.map()``.
+
+        A third dimension, such as the season, gives one panel for each of its labels. Cells
+        without an estimate are grey, and those with the status ``unstable`` are dotted.
+
+        Parameters
+        ----------
+        r : int or duration, optional
+            The block size, for a cube.
+        method : str, optional
+            The estimator, for a cube. By default `sliding` if `r` is given, else `auto`.
+        fdr : float or None
+            Hatches the cells where θ < 1 is not significant at this false discovery rate, by
+            the rule of Benjamini and Hochberg in each panel. It needs the field `se`.
+        x, y : str, optional
+            The coordinates, which may have two dimensions. By default longitude and latitude.
+        ax : matplotlib.axes.Axes or array of them, optional
+            Where to draw, one for each panel. On cartopy's axes, `x` and `y` are in degrees.
+        **options
+            Passed to the estimator, such as ``by="season"``.
+
+        Returns
+        -------
+        matplotlib.axes.Axes or array of them
+
+        Examples
+        --------
+        >>> grid = simulate.max_autoregressive(3000, 0.5, seed=1, shape={"lat": 3, "lon": 4})
+        >>> grid.extremal.sliding(30).extremal.plot.map().get_xlabel()
+        'lon'
+        """
+        pyplot()
+        if fdr is not None and not 0 < fdr < 1:
+            raise ValueError(f"fdr={fdr!r} is not a rate; use a number between 0 and 1, or None")
+        options |= {} if r is None else {"r": r}
+        return maps.draw_map(maps.result_of(self._data, method, options), fdr, x, y, ax)
+
+
+def _one_series(data: Any, plot: str) -> pd.Series:
+    if isinstance(data, xr.Dataset) and len(data) == 1:
+        (data,) = data.values()
+    if isinstance(data, xr.DataArray) and data.squeeze().ndim == 1:
+        attrs, data = data.attrs, data.squeeze().to_series()
+        data.attrs = dict(attrs)
+    if isinstance(data, pd.DataFrame) and data.shape[1] == 1:
+        data = data.iloc[:, 0]
+    if not isinstance(data, pd.Series) or data.index.nlevels > 1:
+        raise ValueError(
+            f"plot.{plot} draws one series, and this {type(data).__name__} holds several; "
+            "select one variable, column, station or cell"
+        )
+    return data

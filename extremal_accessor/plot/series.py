@@ -1,0 +1,163 @@
+"""Plots of one series."""
+
+import inspect
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..engine.stamps import day_numbers
+from ..engine.timeline import Timeline, read_timeline
+from .style import BLUE, GREEN, GREY, ORANGE, PLAIN, PURPLE, THETA, VERMILION, label_of, name_of
+
+_STYLES = list(
+    zip((BLUE, VERMILION, GREEN, PURPLE, ORANGE), ("-", "--", ":", "-.", "-"), strict=True)
+)
+_QUANTILES = [0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.985, 0.99]
+
+
+def flat(table: pd.DataFrame) -> pd.DataFrame:
+    if table.index.nlevels > 1:
+        raise ValueError(
+            f"the estimates vary along {list(table.index.names)}, and a plot shows only one of "
+            "these; pass single values, and select a group instead of using by"
+        )
+    return table
+
+
+def stability_curves(
+    data: Any, r: Any, quantile: Any, method: str | Sequence[str] | None, options: dict[str, Any]
+) -> dict[str, pd.DataFrame]:
+    """Give each curve's table of estimates, by its label."""
+    own = data.extremal
+    methods = [method] if isinstance(method, str) else list(method or ())
+    if quantile is not None and not methods:
+        methods = ["intervals", "kgaps", "runs"]
+    if r is None and quantile is None:
+        r = np.unique(np.geomspace(5, max(data.count() // 20, 8), 24).astype(int))
+    if not methods:
+        sliding = {"bias_correction": True} | options
+        fixed = flat(own.sliding(list(r), 1.0, **sliding))
+        gaps = _accepted(own.intervals, options) | {"n_boot": 0}
+        intervals = [
+            own.intervals(threshold=u, **gaps).theta if u == u else u for u in fixed.threshold
+        ]
+        return {
+            "sliding, τ = 1": fixed,
+            "sliding, optimal τ": own.sliding(list(r), "optimal", **sliding),
+            "intervals": pd.DataFrame({"theta": intervals}, fixed.index),
+        }
+    curves, unused = {}, set(options)
+    for name in methods:
+        estimator: Any = getattr(own, name, None)
+        takes = inspect.signature(estimator).parameters if callable(estimator) else {}
+        if not {"r", "quantile"} & set(takes) or "level" not in takes:
+            raise ValueError(f"method={name!r} has no r or quantile to vary; use 'intervals', say")
+        by_quantile = "quantile" in takes and (quantile is not None or "r" not in takes)
+        sweep = {"quantile": _QUANTILES if quantile is None else quantile} if by_quantile else {}
+        curves[name] = flat(estimator(**_accepted(estimator, {"r": r} | options), **sweep))
+        unused -= set(takes)
+    if unused or len({curve.index.name for curve in curves.values()}) > 1:
+        raise ValueError(
+            f"{methods} do not share the arguments {sorted(unused) or ['r', 'quantile']}; "
+            "drop those, or draw the estimators apart"
+        )
+    return curves
+
+
+def _accepted(estimator: Any, options: dict[str, Any]) -> dict[str, Any]:
+    takes = inspect.signature(estimator).parameters
+    return {name: value for name, value in options.items() if name in takes}
+
+
+def draw_stability(
+    ax: Any, data: pd.Series, curves: dict[str, pd.DataFrame], threshold_axis: bool
+) -> Any:
+    index = next(iter(curves.values())).index
+    x, label = index.to_numpy(), "block size r" if index.name == "r" else "quantile"
+    if x.dtype.kind not in "if":
+        x = index.astype(str).to_numpy()
+    elif index.name == "r" and threshold_axis:
+        x, label = -np.log10(-np.log1p(-1 / x)), "threshold, −log₁₀(−log(1 − 1/r))"
+    elif index.name == "r":
+        ax.set_xscale("log")
+        ax.xaxis.set_major_formatter("{x:g}")
+    for (name, curve), (colour, dashes) in zip(curves.items(), cycle(_STYLES)):
+        ax.plot(x, curve.theta.to_numpy(float), dashes, color=colour, label=name)
+        if "lower" in curve:
+            ax.fill_between(x, curve.lower, curve.upper, color=colour, alpha=0.15, linewidth=0)
+    ax.set(xlabel=label, ylabel=THETA, ylim=(0, min(max(ax.get_ylim()[1], 1.05), 1.5)))
+    ax.set_title(name_of(data), **PLAIN)
+    ax.legend(frameon=False)
+    return ax
+
+
+def draw_comparison(ax: Any, data: pd.Series, table: pd.DataFrame) -> Any:
+    rows = np.arange(len(table))
+    ax.hlines(rows, table.lower, table.upper, color=BLUE)
+    ax.plot(table.theta.to_numpy(), rows, "o", color=BLUE)
+    ax.axvline(1, color=GREY, linewidth=1, zorder=0)
+    names = [name if word == "ok" else f"{name} ({word})" for name, word in table.status.items()]
+    ax.set_yticks(rows, names)
+    ax.set(xlim=(0, None), ylim=(len(table) - 0.5, -0.5))
+    ax.set_xlabel(f"{THETA}, with {100 * table.attrs['level']:g}% intervals")
+    ax.set_title(name_of(data), **PLAIN)
+    return ax
+
+
+def draw_clusters(ax: Any, data: Any, run_length: Any, options: dict[str, Any]) -> Any:
+    numbers = data.extremal.clusters(run_length=run_length, **options).to_numpy()
+    peaks = data.extremal.decluster(run_length=run_length, **options).to_numpy()
+    threshold = options["threshold"]
+    if threshold is None:
+        threshold = data.extremal.runs(n_boot=0, **options).threshold
+    elif np.ndim(threshold):
+        threshold = threshold.to_series() if isinstance(threshold, xr.DataArray) else threshold
+        threshold = threshold.reindex(data.index)
+
+    timeline = read_timeline(data.index, len(data), "the index", options.get("gaps", "split"))
+    order = slice(None) if timeline.order is None else timeline.order
+    time, label = _drawable_time(data.index, timeline)
+    values, threshold = data.to_numpy(float, na_value=np.nan), np.broadcast_to(threshold, len(data))
+    values, threshold, numbers, peaks = (x[order] for x in (values, threshold, numbers, peaks))
+
+    # A NaN after each absent row keeps the line from bridging the gap.
+    broken = np.insert(time, timeline.jumps, time[timeline.jumps])
+    ax.plot(broken, np.insert(values, timeline.jumps, np.nan), color="0.45", linewidth=0.7)
+    ax.plot(time, threshold, "--", color="black", linewidth=1, label="threshold")
+    members = np.flatnonzero(numbers)
+    ax.plot(time[members], values[members], ".", color=BLUE, label="exceedances")
+    tops = ~np.isnan(peaks)
+    ax.plot(time[tops], peaks[tops], "^", color=VERMILION, label="cluster peaks")
+    spans = pd.Series(members).groupby(numbers[members]).agg(["min", "max"])
+    ax.broken_barh(
+        [
+            (a, b - a)
+            for a, b in zip(*(ax.convert_xunits(time[spans[end]]) for end in spans), strict=True)
+        ],
+        (0, 1),
+        transform=ax.get_xaxis_transform(),
+        color=ORANGE,
+        alpha=0.3,
+        label="clusters",
+    )
+    ax.set_xlabel(label, **PLAIN)
+    ax.set_ylabel(label_of(data), **PLAIN)
+    ax.legend(frameon=False, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1))
+    return ax
+
+
+def _drawable_time(index: pd.Index, timeline: Timeline) -> tuple[Any, str]:
+    stamps, name = timeline.stamps, "" if index.name is None else str(index.name)
+    if stamps is None:
+        return index.to_numpy() if index.dtype.kind in "iuf" else np.arange(len(index)), name
+    if isinstance(stamps, xr.CFTimeIndex):
+        day, length = day_numbers(stamps)
+        return (day + stamps.hour / 24 + stamps.minute / 1440) / length, "year"
+    if isinstance(stamps, pd.TimedeltaIndex):
+        return (stamps / pd.Timedelta(days=1)).to_numpy(), f"{name} [days]"
+    stamps = stamps.to_timestamp() if isinstance(stamps, pd.PeriodIndex) else stamps
+    return pd.DatetimeIndex(stamps).tz_localize(None).to_numpy(), name

@@ -1,0 +1,36 @@
+"""Colours, labels and axes that the plots share."""
+
+from typing import Any
+
+#: From the palette of Okabe and Ito, which stays distinct for colour-blind readers.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
+GREY = "#BBBBBB"
+THETA = "extremal index θ"
+
+#: Users' names and units are text, even with dollar signs in them.
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+def pyplot() -> Any:
+    try:
+        import matplotlib.pyplot as plt
+    except ImportError as error:
+        raise ImportError(
+            "plots need matplotlib, from the extra extremal-accessor[plot]; install it with: "
+            "pip install matplotlib"
+        ) from error
+    return plt
+
+
+def axes(ax: Any, width: float = 6.5) -> Any:
+    return pyplot().subplots(figsize=(width, 4), layout="constrained")[1] if ax is None else ax
+
+
+def name_of(data: Any) -> str:
+    name = data.attrs.get("long_name", data.name)
+    return "" if name is None else str(name)
+
+
+def label_of(data: Any) -> str:
+    units = data.attrs.get("units")
+    return name_of(data) if units in (None, "", "1") else f"{name_of(data)} [{units}]".strip()

@@ -1,0 +1,143 @@
+"""Degenerate cells, the bootstrap, and return levels."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from scipy.stats import genpareto
+from support import ESTIMATORS, cube, series
+
+from extremal_accessor import simulate
+
+
+def with_exceedances(*times, n=40):
+    return pd.Series(np.isin(np.arange(n), times).astype(float)).extremal
+
+
+def test_one_exceedance():
+    own = with_exceedances(20)
+    assert own.runs(threshold=0.5)[["theta", "status"]].tolist() == [1, "no_standard_error"]
+    assert own.kgaps(threshold=0.5).theta == 1
+    for result in (
+        own.intervals(threshold=0.5),
+        own.iwls(threshold=0.5),
+        own.kgaps(threshold=0.5, censored=False),
+    ):
+        assert np.isnan(result.theta) and result.status == "too_few_exceedances"
+
+
+def test_one_cluster():
+    own = with_exceedances(10, 11, 12, 13)
+    assert own.runs(threshold=0.5)[["theta", "status"]].tolist() == [0.25, "no_standard_error"]
+    assert own.intervals(threshold=0.5).theta == 1
+    assert own.kgaps(threshold=0.5, censored=False).theta == 0
+    assert own.dgaps(threshold=0.5, censored=False).theta == 0
+    assert own.iwls(threshold=0.5).status == "fit_failed"
+
+
+def test_an_iteration_that_cycles_is_reported():
+    x = simulate.max_autoregressive(500, 0.5, seed=0, shape={"series": 300})
+    result = x.extremal.iwls(quantile=0.95, n_boot=0)
+    cycles = result.status == 8
+    assert cycles.any()
+    assert result.theta[cycles].isnull().all()
+
+
+def test_a_variance_that_is_not_positive_leaves_the_estimate():
+    x = simulate.max_autoregressive(60, 1, seed=0, shape={"series": 100})
+    result = x.extremal.northrop(20)
+    lacking = result.status == 9
+    assert lacking.any()
+    assert (lacking == result.se.isnull()).all()
+    assert result.theta[lacking].notnull().all()
+
+
+def test_the_exceedance_rate_is_pooled_over_stretches():
+    x = np.zeros(21)
+    x[[4, 11, 13, 14, 17, 20]], x[10] = 1, np.nan
+    # Differences 2, 1, 3, 3, so N₀ = 1, Σw = 6 and Σc = 0.3 × 5.
+    root = min(np.roots([1.5, -8.5, 6]))
+    assert pd.Series(x).extremal.kgaps(threshold=0.5, censored=False).theta == pytest.approx(root)
+
+
+def test_the_bootstrap_follows_its_seed():
+    intervals = series().extremal.intervals
+    first, again, other = (intervals(quantile=0.95, seed=seed).se for seed in (1, 1, 2))
+    assert first == again != other
+    skipped = intervals(quantile=0.95, n_boot=0)
+    assert np.isnan(skipped.se) and skipped.status == "ok"
+
+
+def test_compare_shows_disagreement():
+    ts = simulate.moving_maximum(20_000, seed=1)
+    table = ts.extremal.compare()
+    assert set(table.index) == set(ESTIMATORS) - {"return_level"}
+    assert table.theta["kgaps"] > 0.95
+    assert table.theta["auto"] == pytest.approx(0.5, abs=0.05)
+    assert table.se["intervals"] == ts.extremal.intervals(quantile=0.98).se
+    assert table.se["northrop"] == ts.extremal.northrop(50).se
+
+
+@pytest.mark.parametrize("shape", [-0.6, -0.2, 0, 0.3, 1, 2])
+def test_the_pareto_fit_is_scipys(shape):
+    excesses = genpareto.rvs(shape, scale=3, size=(300, 5), random_state=1)
+    fits = pd.DataFrame(excesses + 7).extremal.return_level(10, threshold=7, steps_per_year=30)
+    for y, fit in zip(excesses.T, fits.itertuples(), strict=True):
+        xi, _, sigma = genpareto.fit(y, shape, floc=0, scale=3)
+        assert (fit.gpd_shape, fit.gpd_scale) == pytest.approx((xi, sigma), abs=1e-3)
+        assert (
+            genpareto.nnlf((fit.gpd_shape, 0, fit.gpd_scale), y)
+            <= genpareto.nnlf((xi, 0, sigma), y) + 1e-9
+        )
+
+
+@pytest.mark.parametrize("theta", [0.25, 1.0])
+def test_levels_match_the_exact_annual_maximum(theta):
+    x = simulate.max_autoregressive(365 * 500, theta, seed=2, shape={"series": 40})
+    result = np.log(x).extremal.return_level([2, 20], steps_per_year=365)
+    exact = np.log((1 / theta + 364) / -np.log1p(-1 / result.period))
+    np.testing.assert_allclose(result.return_level.mean("series"), exact, atol=0.1)
+    assert ((result.lower < exact) & (exact < result.upper)).mean() > 0.8
+
+
+def test_theta_lowers_the_level_and_its_error_widens_the_interval():
+    ts = series(10_000)
+    fit = ts.extremal.auto()
+    independent, known, uncertain = (
+        ts.extremal.return_level(50, theta=t) for t in (1, fit.theta, fit)
+    )
+    assert independent.return_level > known.return_level == uncertain.return_level
+    assert uncertain.se > known.se and uncertain.theta_se == fit.se
+    assert uncertain.upper - uncertain.lower > known.upper - known.lower
+
+
+def test_the_year_follows_calendar_seasons_and_gaps():
+    ts = series(7200)
+
+    def steps(data, **options):
+        return data.extremal.return_level(10, quantile=0.9, **options).steps_per_year
+
+    summer = ts.index.month.isin([6, 7, 8])
+    assert steps(ts) == steps(ts.mask(np.arange(7200) % 11 == 0)) == 365.2425
+    assert steps(ts[summer]) == steps(ts.where(summer)) == pytest.approx(92, abs=0.1)
+    assert steps(ts[summer], gaps="join") == steps(ts[summer])
+    assert steps(ts, by="season").sum() == pytest.approx(365.2425)
+    assert steps(ts.set_axis(xr.date_range("2000", periods=7200, calendar="360_day"))) == 360
+    assert steps(ts.set_axis(pd.date_range("2000", periods=7200, freq="6h"))) == pytest.approx(
+        1460.97
+    )
+    assert steps(
+        ts[:1200].set_axis(pd.period_range("1900", periods=1200, freq="M"))
+    ) == pytest.approx(12)
+    with pytest.raises(ValueError, match="steps_per_year="):
+        steps(ts.reset_index(drop=True))
+
+
+def test_levels_that_cannot_be_given():
+    level = series().extremal.return_level
+    assert level(10, quantile=0.998).status == "too_few_exceedances"
+    assert level(1.0001, quantile=0.99).status == "below_threshold"
+    assert series().clip(upper=3).extremal.return_level(10, threshold=2.9).status == "fit_failed"
+    x = cube(gaps=False)
+    assert (x.extremal.return_level(10, theta=x.lat * np.nan).status != 0).all()
+    assert x.extremal.return_level(10).upper.units == "K"

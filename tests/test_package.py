@@ -1,0 +1,48 @@
+"""The layers, and what importing does."""
+
+import ast
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import extremal_accessor
+
+LAYERS = ["kernels", "samples", "theory", "simulate", "estimators", "engine", "plot", "accessors"]
+
+
+def run(code, **env):
+    subprocess.run([sys.executable, "-c", code], check=True, env=os.environ | env)
+
+
+def test_imports_go_one_way():
+    root = Path(extremal_accessor.__file__).parent
+    checked = 0
+    for path in root.glob("*/*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == 2:
+                target = (node.module or node.names[0].name).split(".")[0]
+                assert LAYERS.index(target) < LAYERS.index(path.parent.name), path
+                checked += 1
+    assert checked
+
+
+def test_importing_compiles_nothing_and_needs_no_extra():
+    run("""
+import gc, sys, numba, extremal_accessor
+kernels = [x for x in gc.get_objects() if type(x) is numba.core.registry.CPUDispatcher]
+ours = [k for k in kernels if k.py_func.__module__.startswith("extremal_accessor")]
+assert ours and not any(k.signatures for k in ours)
+assert not {"matplotlib", "distributed", "dask.dataframe"} & set(sys.modules)
+""")
+
+
+def test_dask_threads_under_the_workqueue_layer():
+    run(
+        """
+from extremal_accessor import simulate
+x = simulate.max_autoregressive(2000, 0.5, seed=1, shape={"x": 64}, chunks={"time": 500, "x": 16})
+assert x.extremal.sliding_theta(20).compute(num_workers=4).notnull().all()
+""",
+        NUMBA_THREADING_LAYER="workqueue",
+    )

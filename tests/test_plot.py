@@ -1,0 +1,104 @@
+import sys
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from scipy.stats import false_discovery_control, norm
+from support import cube, series
+
+from extremal_accessor import simulate
+from extremal_accessor.plot.maps import significant
+
+AWKWARD = r"cost $\notacommand{ in $"
+
+
+def test_stability_draws_the_estimates_on_the_axes_given():
+    ts, ax = series(), plt.subplots()[1]
+    assert ts.extremal.plot.stability([10, 20], threshold_axis=True, ax=ax) is ax
+    fixed, _, intervals = ax.lines
+    assert fixed.get_xdata()[0] == pytest.approx(-np.log10(-np.log(0.9)))
+    expected = ts.extremal.sliding(20, bias_correction=True)
+    assert fixed.get_ydata()[1] == expected.theta
+    assert intervals.get_ydata()[1] == ts.extremal.intervals(threshold=expected.threshold).theta
+    assert len(ax.collections) == 2
+
+
+def test_stability_against_the_quantile():
+    ts = series()
+    ax = ts.extremal.plot.stability(quantile=[0.9, 0.95], run_length=3)
+    assert ax.lines[1].get_ydata()[0] == ts.extremal.kgaps(quantile=0.9, run_length=3).theta
+    with pytest.raises(ValueError, match="run_lenght"):
+        ts.extremal.plot.stability(quantile=[0.9, 0.95], run_lenght=3)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.RangeIndex(300),
+        pd.date_range("2000", periods=300, tz="Asia/Tokyo")[::-1],
+        pd.period_range("2000", periods=320, freq="M").delete(range(100, 120)),
+        pd.timedelta_range(0, periods=300),
+        xr.date_range("2000", periods=300, calendar="360_day"),
+    ],
+)
+def test_clusters_marks_the_peaks(index):
+    ts = series(300).set_axis(index)
+    ax = ts.extremal.plot.clusters(quantile=0.9, run_length=2)
+    ax.figure.canvas.draw()
+    assert ax.lines[1].get_ydata()[0] == pytest.approx(ts.quantile(0.9))
+    assert (
+        ax.lines[3].get_ydata().tolist()
+        == ts.extremal.cluster_table(quantile=0.9, run_length=2).peak.tolist()
+    )
+
+
+def test_names_and_units_stay_text():
+    x = cube(gaps=False).assign_attrs(long_name=AWKWARD, units="$")
+    x.lon.attrs["long_name"] = AWKWARD
+    one = x[:, 0, 0].extremal.plot
+    drawn = [one.clusters(threshold=3), one.stability(), one.compare(n_boot=5)]
+    drawn.append(x.to_dataset(name="a").assign({AWKWARD: x}).extremal.plot.map(20)[1])
+    for ax in drawn:
+        ax.figure.canvas.draw()
+    assert drawn[0].get_ylabel() == f"{AWKWARD} [$]"
+    assert [ax.get_title() for ax in drawn[1:]] == [AWKWARD] * 3
+
+
+def test_map_shows_seasons_missing_cells_and_significance():
+    theta = xr.DataArray([[0.3, 0.3, 1], [0.3, 0.3, 1]], dims=("lat", "lon"))
+    x = simulate.max_autoregressive(7000, theta, seed=1, start="2000-01-01")
+    x[:, 0, 0] = np.nan
+    result = x.extremal.two_scale(20, by="season")
+    panels = result.extremal.plot.map()
+    assert [ax.get_title() for ax in panels.flat] == ["DJF", "MAM", "JJA", "SON"]
+    mesh, hatching = panels[1, 0].collections
+    np.testing.assert_equal(mesh.get_array().filled(np.nan), result.theta[2].values)
+    assert (~hatching.get_array().mask == (theta == 1)).all()
+
+
+def test_map_of_a_curvilinear_grid_on_cartopy_axes():
+    crs = pytest.importorskip("cartopy.crs")
+    x = cube().rename(lat="j", lon="i").chunk(time=500)
+    x = x.assign_coords(lon=x.i + x.j / 4, lat=x.j + x.i / 4)
+    ax = plt.axes(projection=crs.Robinson())
+    assert x.extremal.sliding_theta(20).extremal.plot.map(ax=ax) is ax
+    ax.figure.canvas.draw()
+    assert ax.get_extent(crs.PlateCarree())[1] == pytest.approx(15.3, abs=1)
+
+
+def test_significance_is_benjamini_hochberg():
+    theta = np.random.default_rng(0).uniform(0.6, 1.1, 200)
+    expected = false_discovery_control(norm.cdf((theta - 1) / 0.1)) <= 0.05
+    assert (significant(theta, np.full(200, 0.1), 0.05) == expected).all()
+
+
+def test_mistakes_name_the_fix(monkeypatch):
+    with pytest.raises(ValueError, match="select one"):
+        cube().extremal.plot.stability()
+    with pytest.raises(ValueError, match="two dimensions"):
+        cube()[:, 1].extremal.plot.map(20)
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
+    with pytest.raises(ImportError, match="pip install"):
+        series().extremal.plot.compare()
