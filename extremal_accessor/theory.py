@@ -100,7 +100,7 @@ def free_share_variance(alpha: ArrayLike, blocks: Blocks = "sliding") -> Floats:
     0.233
     """
     alpha, order = _non_negative("alpha", alpha), _order(blocks)
-    return alpha * np.exp(-alpha) * hyp1f1(order - 1, order, -alpha)
+    return alpha * np.exp(-alpha) * _kummer(order - 1, order, -alpha)
 
 
 def covariance(theta: ArrayLike, tau: ArrayLike, c2: ArrayLike = 0.0) -> Floats:
@@ -157,7 +157,7 @@ def relative_efficiency(alpha: ArrayLike, c2: ArrayLike | None = None) -> Floats
     if c2 is not None:
         return variance(alpha, c2) / variance(alpha, c2, "disjoint")
     alpha = _non_negative("alpha", alpha)
-    return hyp1f1(2, 3, -alpha) / hyp1f1(1, 2, -alpha)
+    return _kummer(2, 3, -alpha) / _kummer(1, 2, -alpha)
 
 
 def optimal_alpha(c2: ArrayLike, blocks: Blocks = "sliding") -> Floats:
@@ -194,7 +194,12 @@ def optimal_alpha(c2: ArrayLike, blocks: Blocks = "sliding") -> Floats:
 def _phi(order: int, alpha: Any, derivative: int = 0) -> Any:
     """(e^α minus the first `order` terms of its series) / α^order, free of cancellation."""
     scale = factorial(derivative) / factorial(order + derivative)
-    return scale * hyp1f1(1 + derivative, 1 + order + derivative, alpha)
+    return scale * _kummer(1 + derivative, 1 + order + derivative, alpha)
+
+
+def _kummer(a: int, b: int, x: Any) -> Any:
+    """SciPy's hyp1f1 can run for hours on huge arguments, where it would overflow anyway."""
+    return hyp1f1(a, b, np.clip(x, -1e9, 1e3))
 
 
 def _cluster_term(alpha: Floats, c2: ArrayLike) -> Floats:

@@ -118,6 +118,12 @@ def test_bad_cells_get_a_status_and_spare_their_neighbours(method):
     assert result.theta[result.status == "ok"].notna().all()
 
 
+@pytest.mark.parametrize("method", ["sliding", "disjoint"])
+def test_a_saturated_pilot_ends_the_search_for_an_optimum(method):
+    estimator = getattr(pd.Series(np.arange(200) % 10 == 9).extremal, method)
+    assert estimator("optimal", threshold=0.5).status == "saturated"
+
+
 def test_one_warning_says_why_theta_is_nan():
     frame = pd.DataFrame({"a": np.ones(100), "b": np.arange(100) % 5, "c": np.nan})
     with pytest.warns(ea.ExtremalWarning, match="no_exceedances.*saturated") as caught:

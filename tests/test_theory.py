@@ -37,6 +37,13 @@ def test_optimal_alpha_minimises_the_variance(blocks, c2):
     assert theory.optimal_alpha(c2, blocks) == pytest.approx(np.exp(best.x), rel=1e-5)
 
 
+def test_huge_arguments_return():
+    with np.errstate(all="ignore"):
+        assert np.isinf(theory.variance([1e4, 1e300, np.inf])).all()
+        assert not np.isfinite(theory.optimal_alpha([np.inf, np.nan])).any()
+    assert theory.free_share_variance(1e300) == 0
+
+
 def test_bad_arguments():
     with pytest.raises(ValueError, match="alpha=-1"):
         theory.variance([-1, 2])

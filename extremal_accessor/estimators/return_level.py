@@ -79,9 +79,10 @@ class ReturnLevel(ThresholdEstimator):
             / independent
         )
 
-        growth = exprel(xi * rarity)
-        by_shape = (1 + xi) * rarity * hyp1f1(2, 3, xi * rarity) / (2 * growth) - 1
-        by_rarity = np.exp(xi * rarity) / (rarity * growth)
+        power = np.clip(xi * rarity, -700, 700)  # beyond this, hyp1f1 may never return
+        growth = exprel(power)
+        by_shape = (1 + xi) * rarity * hyp1f1(2, 3, power) / (2 * growth) - 1
+        by_rarity = np.exp(power) / (rarity * growth)
         gradient = np.array([np.ones(xi.size), by_shape, by_rarity])  # of log(excess)
         relative_se = np.sqrt((variances * gradient**2).sum(axis=0))
 
