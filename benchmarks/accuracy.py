@@ -14,7 +14,7 @@ import xarray as xr
 from peers import unibm_northrop
 from processes import HARD, MAX_AR, STANDARD, coverage, rmse
 from scipy.stats import gmean, norm
-from tqdm.auto import tqdm
+from tqdm import tqdm
 
 SEED = 2026  # not one on which any method was developed
 

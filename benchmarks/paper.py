@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from processes import MAX_AR, STANDARD, coverage, rmse
-from tqdm.auto import tqdm
+from tqdm import tqdm
 
 from extremal_accessor import theory
 

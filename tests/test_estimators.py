@@ -133,6 +133,11 @@ def test_the_year_follows_calendar_seasons_and_gaps():
         steps(ts.reset_index(drop=True))
 
 
+def test_the_estimated_theta_of_a_level_is_not_biased_by_seasons():
+    x = simulate.max_autoregressive(36_500, 0.5, seed=3, shape={"series": 50}, start="1900")
+    assert x.extremal.return_level(10, by="season").theta.mean() == pytest.approx(0.5, abs=0.03)
+
+
 def test_levels_that_cannot_be_given():
     level = series().extremal.return_level
     assert level(10, quantile=0.998).status == "too_few_exceedances"
@@ -140,4 +145,6 @@ def test_levels_that_cannot_be_given():
     assert series().clip(upper=3).extremal.return_level(10, threshold=2.9).status == "fit_failed"
     x = cube(gaps=False)
     assert (x.extremal.return_level(10, theta=x.lat * np.nan).status != 0).all()
+    with pytest.raises(ValueError, match="theta has a value for each season"):
+        x.extremal.return_level(10, by="season", theta=x.extremal.auto(by="season"))
     assert x.extremal.return_level(10).upper.units == "K"

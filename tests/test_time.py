@@ -105,6 +105,12 @@ def test_bad_axes_are_refused(index, message):
             data.extremal.sliding(20)
 
 
+@pytest.mark.parametrize(("axis", "r", "steps"), [("noleap D", "1Y", 365), ("360_day D", "2M", 60)])
+def test_model_calendars_have_years_of_fixed_length(axis, r, steps):
+    own = series(N).set_axis(AXES[axis][0]).extremal
+    assert_same(own.northrop(r), own.northrop(steps))
+
+
 def test_other_indexes_are_positional():
     ts = series(N).reset_index(drop=True)
     for index in (np.arange(N)[::-1] * 7, [f"run {i}" for i in range(N)]):

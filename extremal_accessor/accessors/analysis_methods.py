@@ -182,6 +182,15 @@ class AnalysisMethods(Accessor):
             quantile = _DEFAULT_QUANTILE
         if hasattr(theta, "theta") and hasattr(theta, "se"):
             theta, theta_se = theta.theta, theta.se if theta_se is None else theta_se
+        if isinstance(by, str) and by in _label_names(theta):
+            raise ValueError(
+                f"theta has a value for each {by}, and must be one number a cell; leave it out to "
+                f"estimate it in each {by}, or select one {by} of the data and of theta"
+            )
         if theta is None and theta_se is not None:
             raise ValueError("theta_se was given without theta; pass both, or neither")
         return self._run("return_level", ReturnLevel, locals())
+
+
+def _label_names(labelled: Any) -> Sequence[Hashable]:
+    return getattr(labelled, "dims", getattr(getattr(labelled, "index", None), "names", ()))

@@ -45,7 +45,7 @@ _PARAMETERS = {
         The return period in years: a year's maximum exceeds the level with chance 1/period.""",
     "theta": """float, labelled or result, optional
         The extremal index. A result of an estimator brings its standard error with it. By
-        default, the intervals estimator gives both, at the same threshold.""",
+        default, the intervals estimator gives both, at the same threshold, with gaps closed up.""",
     "theta_se": """float or labelled, optional
         The standard error of the `theta` passed. Without one, θ is taken as known.""",
     "steps_per_year": """float, optional

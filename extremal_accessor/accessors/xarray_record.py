@@ -100,7 +100,8 @@ class XarrayRecord(Record):
             name: ([*added, *self.cells], outcome.fields[name], field_attrs(name, request, units))
             for name in names
         }
-        new = {axis.name: axis.to_numpy() for axis in outcome.axes}
+        # Files cannot hold other objects than text, such as the intervals of `pd.cut`.
+        new = {x.name: (x.map(str) if x.dtype.kind == "O" else x).to_numpy() for x in outcome.axes}
         return xr.Dataset(fields, coords).assign_coords(new)
 
     def label_aligned(self, values: Any, request: Request) -> xr.DataArray:
@@ -121,6 +122,8 @@ def time_dim(data: xr.DataArray | xr.Dataset, dim: Hashable | None) -> Hashable:
         if dim not in dims:
             raise ValueError(f"dim={dim!r} is not a dimension of the data; use one of {dims}")
         return dim
+    if not dims:
+        raise ValueError("the data has no variable with a dimension; pass data along time")
     if "time" in dims:
         return "time"
     timed = [name for name in dims if name in data.indexes and is_time_valued(data.indexes[name])]

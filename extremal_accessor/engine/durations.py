@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .notes import warn
+from .stamps import DAY, days_per_year
 from .timeline import Timeline
 
 Duration = str | timedelta | np.timedelta64 | pd.offsets.BaseOffset
@@ -33,6 +34,9 @@ def to_steps(name: str, duration: Any, timeline: Timeline) -> int:
         step = 1 if timeline.working_days else None
     elif calendar:
         length, step = length * _MONTHS[(calendar[2] or calendar[3]).upper()], timeline.months
+        year = days_per_year(timeline.stamps)
+        if not step and (year == 360 or (year % 1 == 0 and length % 12 == 0)):  # of fixed length
+            length, step = length * year / 12 * DAY, timeline.seconds
     if not step or abs(length / step - round(length / step)) > 1e-6:
         one = f"{timeline.months} month(s)" if timeline.months else _text(timeline.seconds)
         raise ValueError(

@@ -89,7 +89,7 @@ def draw_stability(
         ax.plot(x, curve.theta.to_numpy(float), dashes, color=colour, label=name)
         if "lower" in curve:
             ax.fill_between(x, curve.lower, curve.upper, color=colour, alpha=0.15, linewidth=0)
-    ax.set(xlabel=label, ylabel=THETA, ylim=(0, min(max(ax.get_ylim()[1], 1.05), 1.5)))
+    ax.set(xlabel=label, ylabel=THETA, ylim=(0, min(1.1 * ax.get_ylim()[1], 1.5)))
     ax.set_title(name_of(data), **PLAIN)
     ax.legend(frameon=False)
     return ax

@@ -25,6 +25,9 @@ class Stretches:
     def n_valid(self) -> Array:
         return self.lengths.sum()
 
+    def joined(self) -> "Stretches":
+        return Stretches(Ragged(self.n_valid, np.arange(self.n_valid.size + 1)))
+
     def n_blocks(self, r: int | Array) -> Array:
         """Count the back-to-back blocks, laid from the start of each stretch."""
         return self.lengths.sum(self.lengths.values // self._spread(r))
@@ -37,9 +40,8 @@ class Stretches:
         """Give what gaps add to the variance of a mean over sliding windows; 0 without gaps."""
         if (self.lengths.counts <= 1).all():
             return np.zeros(self.n_valid.size)
-        joined = Stretches(Ragged(self.n_valid, np.arange(self.n_valid.size + 1)))
         arguments = r, covariance, parameter
-        return self._variance_of_mean(*arguments) - joined._variance_of_mean(*arguments)
+        return self._variance_of_mean(*arguments) - self.joined()._variance_of_mean(*arguments)
 
     def _variance_of_mean(self, r: int | Array, covariance: Covariance, parameter: Array) -> Array:
         """Integrate the covariance over all pairs of windows, with time in units of r."""

@@ -1,0 +1,58 @@
+"""The code in the README, the manual and the notebooks runs, and prints what is shown."""
+
+import re
+import runpy
+import shutil
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+import xarray as xr
+from nbclient import NotebookClient
+from support import cube
+
+ROOT = Path(__file__).parents[1]
+BLOCK = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.DOTALL | re.MULTILINE)
+PAGES = [
+    page
+    for page in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+    if BLOCK.search(page.read_text(encoding="utf-8"))
+]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for code, shown in BLOCK.findall(page.read_text(encoding="utf-8")):
+        exec(code, names)
+        assert capsys.readouterr().out.split() == shown.split()
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
+def test_notebook(path, tmp_path, monkeypatch):
+    def pictures(notebook):
+        outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
+        return sum("image/png" in output.get("data", ()) for output in outputs)
+
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    shutil.copytree(ROOT / "benchmarks", tmp_path / "benchmarks")
+    (tmp_path / "notebooks").mkdir()
+    notebook = nbformat.read(path, as_version=4)
+    saved = pictures(notebook)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path / "notebooks"}}).execute()
+    assert pictures(notebook) == saved > 0
+
+
+@pytest.mark.parametrize("arguments", [[], ["tas.nc", "tas"]])
+def test_quickstart(arguments, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["quickstart.py", *arguments])
+    cube().to_netcdf("tas.nc")
+    runpy.run_path(str(ROOT / "notebooks" / "quickstart.py"), run_name="__main__")
+    assert "Newlyn sea surges: theta = 0.35" in capsys.readouterr().out
+    (picture,) = tmp_path.glob("output/*.png")
+    assert xr.load_dataset(picture.with_suffix(".nc")).theta.median() == pytest.approx(
+        0.55, abs=0.1
+    )
