@@ -91,10 +91,9 @@ def rows():
     seasons, plain = (partial(dated.extremal.sliding, 30, by=by) for by in ("season", None))
     yield '`by="season"`, r = 30', "the plain call", f"{ratio(seasons, plain):.1f}", "≤ 2"
     series = long[:50_000].astype(float)
-    rolling, loop = seconds(
-        partial(series.extremal.rolling_theta, 5000, 50),
-        lambda: [series[i : i + 5000].extremal.sliding_theta(50) for i in range(45_001)],
-        repeat=1,
+    (rolling,) = seconds(partial(series.extremal.rolling_theta, 5000, 50), repeat=2)  # may compile
+    (loop,) = seconds(
+        lambda: [series[i : i + 5000].extremal.sliding_theta(50) for i in range(45_001)], repeat=1
     )
     yield "`rolling_theta`, 50,000 values, window 5,000", "a loop", f"{rolling / loop:.3f}", "≤ 0.1"
 

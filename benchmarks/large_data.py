@@ -18,6 +18,7 @@ from measure import machine, publish, seconds
 import extremal_accessor  # noqa: F401
 
 N, R = 14_600, 100
+TIME_LIMIT = 600  # seconds on a cluster; the recipe may need an hour
 
 
 def generated(shape, chunks):
@@ -71,9 +72,14 @@ def on_cluster(job, lat):
     options = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "2GB", "host": "127.0.0.1"}
     with LocalCluster(**options, dashboard_address=None) as cluster, Client(cluster) as client:
         job(cube[:730, :20, :20]).compute()  # loads the kernels
-        base, own = seconds(lambda: maximum(cube).compute(), lambda: job(cube).compute(), repeat=1)
+        (base,) = seconds(lambda: maximum(cube).compute(), repeat=1)
+        try:
+            (own,) = seconds(lambda: client.compute(job(cube)).result(TIME_LIMIT), repeat=1)
+            slower = f"{own / base:.2f}"
+        except TimeoutError:
+            slower = f"stopped at {TIME_LIMIT / base:.1f}"
         peak, spill = max(client.run(peak_gb).values()), sum(client.run(spilled).values())
-    return f"{own / base:.2f}", f"{peak:.2f}", f"{spill / 1e9:.1f}"
+    return slower, f"{peak:.2f}", f"{spill / 1e9:.1f}"
 
 
 def apart(function, *arguments):
