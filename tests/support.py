@@ -60,7 +60,7 @@ def spikes(index, *days):
 
 def assert_same(a, b):
     if isinstance(a, xr.DataArray | xr.Dataset):
-        xr.testing.assert_equal(a, b)
+        xr.testing.assert_equal(a.compute(), b.compute())  # else once for each field
     elif isinstance(a, pd.DataFrame):
         pd.testing.assert_frame_equal(a, b, check_exact=True, check_freq=False)
     else:
