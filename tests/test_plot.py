@@ -75,7 +75,8 @@ def test_map_shows_seasons_missing_cells_and_significance():
     assert [ax.get_title() for ax in panels.flat] == ["DJF", "MAM", "JJA", "SON"]
     mesh, hatching = panels[1, 0].collections
     np.testing.assert_equal(mesh.get_array().filled(np.nan), result.theta[2].values)
-    assert (~hatching.get_array().mask == (theta == 1)).all()
+    centres = [path.get_extents().get_points().mean(axis=0) for path in hatching.get_paths()]
+    np.testing.assert_equal(centres, [[2, 0], [2, 1]])  # the cells with θ = 1
 
 
 def test_map_of_a_curvilinear_grid_on_cartopy_axes():
