@@ -18,7 +18,7 @@ from measure import machine, publish, seconds
 import extremal_accessor  # noqa: F401
 
 N, R = 14_600, 100
-TIME_LIMIT = 600  # seconds on a cluster; the recipe may need an hour
+TIME_LIMIT = 300  # seconds on a cluster; the recipe may need an hour
 
 
 def generated(shape, chunks):
