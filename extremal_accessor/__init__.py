@@ -4,8 +4,10 @@ Importing this package adds ``.extremal`` to pandas Series and DataFrames, and t
 DataArrays and Datasets. The functions here are the same methods, for NumPy arrays.
 """
 
+from typing import TYPE_CHECKING
+
 from . import simulate, theory
-from .accessors import pandas_accessor, xarray_accessor  # noqa: F401
+from .accessors import numpy_functions
 from .accessors.numpy_functions import (
     auto,
     berghaus_bucher,
@@ -23,8 +25,8 @@ from .accessors.numpy_functions import (
     sliding_theta,
     two_scale,
 )
-from .engine.notes import ExtremalWarning
 from .engine.threads import set_threads
+from .notes import ExtremalWarning
 
 __version__ = "0.1.0"
 
@@ -49,3 +51,12 @@ __all__ = [
     "theory",
     "two_scale",
 ]
+
+if not TYPE_CHECKING:  # which would then accept any name
+
+    def __getattr__(name: str) -> object:
+        """Serve a method that is not listed above, so that a new estimator works at once."""
+        method = getattr(numpy_functions.ArrayMethods, name, None)
+        if name.startswith("_") or not callable(method):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return numpy_functions.as_function(method)

@@ -19,7 +19,17 @@ except ImportError as error:
         "dask.dataframe needs pyarrow; install it with: pip install 'dask[dataframe]'"
     ) from error
 
-from .accessors.dask_accessor import DaskFrameExtremal
+from dask.delayed import Delayed
+
+from .accessors.extremal import Extremal
+from .containers.dask_frames import DaskFrame, DaskFrames
+
+
+class DaskFrameExtremal(Extremal[Delayed, Delayed, DaskFrame]):
+    """The ``.extremal`` accessor of a dask Series or DataFrame with sorted partitions."""
+
+    _container = DaskFrames
+
 
 extensions.register_series_accessor("extremal")(DaskFrameExtremal)
 extensions.register_dataframe_accessor("extremal")(DaskFrameExtremal)

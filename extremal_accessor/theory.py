@@ -10,7 +10,7 @@ Robert, Segers and Ferro (2009). A sliding blocks estimator for the extremal ind
 """
 
 from math import factorial
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -191,13 +191,13 @@ def optimal_alpha(c2: ArrayLike, blocks: Blocks = "sliding") -> Floats:
     return alpha
 
 
-def _phi(order: int, alpha: Any, derivative: int = 0) -> Any:
+def _phi(order: int, alpha: Floats | float, derivative: int = 0) -> Floats:
     """(e^α minus the first `order` terms of its series) / α^order, free of cancellation."""
     scale = factorial(derivative) / factorial(order + derivative)
     return scale * _kummer(1 + derivative, 1 + order + derivative, alpha)
 
 
-def _kummer(a: int, b: int, x: Any) -> Any:
+def _kummer(a: int, b: int, x: Floats | float) -> Floats:
     """SciPy's hyp1f1 can run for hours on huge arguments, where it would overflow anyway."""
     return hyp1f1(a, b, np.clip(x, -1e9, 1e3))
 

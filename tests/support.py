@@ -1,5 +1,6 @@
 """Data and calls that several test files share."""
 
+import dask
 import numpy as np
 import pandas as pd
 import pytest
@@ -65,3 +66,18 @@ def assert_same(a, b):
         pd.testing.assert_frame_equal(a, b, check_exact=True, check_freq=False)
     else:
         pd.testing.assert_series_equal(a, b, check_names=False, check_exact=True, check_freq=False)
+
+
+def forbid_computing():
+    def scheduler(*args, **kwargs):
+        raise AssertionError("something was computed")
+
+    return dask.config.set(scheduler=scheduler)
+
+
+def watched(x, on_read):
+    def read(block, block_id=None):
+        on_read(block_id)
+        return block
+
+    return x.copy(data=x.data.map_blocks(read, meta=np.empty((0, 0, 0))))

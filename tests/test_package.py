@@ -8,7 +8,17 @@ from pathlib import Path
 
 import extremal_accessor
 
-LAYERS = ["kernels", "samples", "theory", "simulate", "estimators", "engine", "plot", "accessors"]
+LAYERS = [
+    *("notes", "kernels", "samples", "theory", "simulate", "timeaxis", "estimators", "levels"),
+    *("engine", "jobs", "containers", "methods", "plot", "accessors"),
+]
+ROOT = Path(extremal_accessor.__file__).parent
+
+
+def nodes(pattern, kind):
+    for path in ROOT.glob(pattern):
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        yield from ((path, node) for node in ast.walk(tree) if isinstance(node, kind))
 
 
 def run(code, **env):
@@ -16,15 +26,16 @@ def run(code, **env):
 
 
 def test_imports_go_one_way():
-    root = Path(extremal_accessor.__file__).parent
-    checked = 0
-    for path in root.glob("*/*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == 2:
-                target = (node.module or node.names[0].name).split(".")[0]
-                assert LAYERS.index(target) < LAYERS.index(path.parent.name), path
-                checked += 1
-    assert checked
+    imports = [(path, node) for path, node in nodes("*/*.py", ast.ImportFrom) if node.level == 2]
+    assert imports
+    for path, node in imports:
+        target = (node.module or node.names[0].name).split(".")[0]
+        assert LAYERS.index(target) < LAYERS.index(path.parent.name), path
+
+
+def test_few_functions_return_any():
+    functions = [node for _, node in nodes("**/*.py", ast.FunctionDef) if node.returns]
+    assert 0 < sum(ast.unparse(node.returns) == "Any" for node in functions) <= 25
 
 
 def test_importing_compiles_nothing_and_needs_no_extra():

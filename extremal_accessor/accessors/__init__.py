@@ -1,1 +1,10 @@
-"""Labels in, labels out. The `*_methods` files are public; each container has an adapter."""
+"""The methods, attached to each container and typed for it.
+
+A type checker cannot see ``.extremal``. ``DataArrayExtremal(cube).auto()`` is the same call as
+``cube.extremal.auto()``, and has a known type.
+"""
+
+from .pandas_accessor import DataFrameExtremal, SeriesExtremal
+from .xarray_accessor import DataArrayExtremal, DatasetExtremal
+
+__all__ = ["DataArrayExtremal", "DataFrameExtremal", "DatasetExtremal", "SeriesExtremal"]

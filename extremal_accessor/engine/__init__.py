@@ -1,1 +1,1 @@
-"""The time axis and its gaps, and running estimators over cells, in threads or over chunks."""
+"""Running work over tiles, in threads or over the chunks of a dask array."""

@@ -16,8 +16,8 @@ from ..kernels.ragged import keep_above
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample
 from ..samples.summary import bound_at, summarise
-from .groups import Group
-from .lazy import is_lazy, whole_series
+from ..timeaxis.groups import Group
+from .lazy import Values, is_lazy, whole_series
 from .plan import refuse_gaps
 from .threads import for_each, thread_count
 from .tiles import Tile, as_floats, read, tiles, write
@@ -88,16 +88,16 @@ def exceeds(sign: int, values: Array, threshold: Array) -> Array:
 
 
 def map_series(
-    transform: Transform, values: Any, inputs: Mapping[str, Any], dtype: Any, name: str
-) -> Any:
+    transform: Transform, values: Values, inputs: Mapping[str, Values], dtype: Any, name: str
+) -> Values:
     """Apply a transform that needs whole series, in tiles of bounded size."""
     if not is_lazy(values):
         return _map_tiles(transform, dtype, tuple(inputs), thread_count(), values, *inputs.values())
-    values = whole_series(values)
+    series = whole_series(values)
     return da.map_blocks(
         partial(_map_tiles, transform, dtype, tuple(inputs), 1),
-        values,
-        *(da.asarray(x).rechunk(values.chunks[1:]) for x in inputs.values()),
+        series,
+        *(da.asarray(x).rechunk(series.chunks[1:]) for x in inputs.values()),
         token=f"extremal-{name}",
         meta=np.empty((0,) * values.ndim, dtype),
     )

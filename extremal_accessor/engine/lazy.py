@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias, TypeGuard
 
 import dask
 import dask.array as da
@@ -18,13 +18,15 @@ from .eager import run_eager
 from .plan import Plan
 from .tiles import kernel_dtype, tile_shape
 
-Lazy = Any  # dask is replacing its array class, so none is named here
+#: An array of NumPy or of dask. They share this interface, and dask is replacing its own class.
+Values = Array
+Lazy: TypeAlias = "da.Array"  # for annotations only
 
 MERGE_WIDTH = 4
 STAGE_GROWTH = 3
 
 
-def is_lazy(values: Any) -> bool:
+def is_lazy(values: object) -> TypeGuard[Lazy]:
     return dask.is_dask_collection(values)
 
 
@@ -83,7 +85,7 @@ def _reduce(values: Lazy, inputs: Mapping[str, Lazy], plan: Plan) -> Lazy:
     stages before have reached, so only small summaries and bounds pass between workers.
     """
     axes = tuple(range(values.ndim))
-    meta = np.empty((0,) * values.ndim, object)
+    meta = np.empty((0,) * values.ndim, "O")
     reader = stream.Reader(plan.sign, plan.depths)
     codes = stream.group_codes(plan, len(values))
     codes = None if codes is None else da.from_array(codes, chunks=values.chunks[:1])
@@ -131,7 +133,7 @@ def _stages(chunks: Sequence[int], depth: int) -> list[slice]:
     return [slice(*pair) for pair in pairwise(sorted({*stops, sum(chunks)}))]
 
 
-def _unchanged(block: Any, **reduction: Any) -> Any:
+def _unchanged(block: stream.Summaries, **reduction: Any) -> stream.Summaries:
     return block
 
 

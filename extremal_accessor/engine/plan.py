@@ -7,24 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from ..estimators.base import Estimator
+from ..estimators.fields import FRAGMENTED, Field
 from ..estimators.status import ESTIMATED, Status, first_of
 from ..kernels.compile import Array
 from ..samples.sample import Sample
 from ..samples.summary import Summary
 from ..samples.year import Year
-from .groups import Group
+from ..timeaxis.groups import Group
 
-#: The fields that describe the sample, and so stand even where there is no estimate.
-DESCRIPTIVE = {
-    "status",
-    "n_valid",
-    "n_exceedances",
-    "n_blocks",
-    "n_clusters",
-    "threshold",
-    "tau_hat",
-    "fragmented",
-}
 ASSUMED_RATE = 0.05  # of exceedances above a given threshold, for sizing tiles
 
 
@@ -34,7 +24,7 @@ class Plan:
 
     estimators: Sequence[Estimator]
     groups: Sequence[Group]
-    fields: tuple[str, ...]
+    fields: tuple[Field, ...]
     sign: int = 1
     gaps: str = "split"
     min_valid: float = 0.0
@@ -60,6 +50,19 @@ class Plan:
         rows = sum(group.n_rows for group in self.groups)
         return 1 + breaks + (min(sum(self.depths), rows) or int(ASSUMED_RATE * rows))
 
+    @property
+    def axis_is_fragmented(self) -> bool:
+        """Whether absent rows and the ends of groups alone leave few complete blocks."""
+        sizes = {r for estimator in self.estimators if (r := estimator.block_size())}
+        return any(
+            leaves_few_blocks(
+                (np.diff(group.breaks, prepend=0, append=group.n_rows) // r).sum(),
+                group.n_rows // r,
+            )
+            for group in self.groups
+            for r in sizes
+        )
+
     def finish(
         self, group: Group, summary: Summary, inputs: Mapping[str, Array], series: Array | None
     ) -> Array:
@@ -79,18 +82,17 @@ class Plan:
             fields = estimator(sample)
             status = np.where(unusable == Status.OK, fields["status"], unusable)
             fields |= {"n_valid": n_valid, "status": status}
-            if "fragmented" in self.fields and (r := estimator.block_size()):
+            if FRAGMENTED in self.fields and (r := estimator.block_size()):
                 fields["fragmented"] = leaves_few_blocks(sample.stretches.n_blocks(r), n_valid // r)
             if "threshold" in fields:  # an infinite one stands for one that varies in time
                 fields["threshold"] = np.where(
                     np.isinf(fields["threshold"]), np.nan, fields["threshold"]
                 )
             estimated = np.isin(status, ESTIMATED)
-            for row, name in enumerate(self.fields):
-                if name in fields:
-                    np.copyto(
-                        out[row, column], fields[name], where=name in DESCRIPTIVE or estimated
-                    )
+            for row, field in enumerate(self.fields):
+                if field.name in fields:
+                    shown = field.descriptive or estimated
+                    np.copyto(out[row, column], fields[field.name], where=shown)
         return out
 
 

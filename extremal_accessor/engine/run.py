@@ -9,13 +9,13 @@ import numpy as np
 
 from ..kernels.compile import Array
 from .eager import run_eager
-from .lazy import is_lazy, run_lazy
+from .lazy import Values, is_lazy, run_lazy
 from .plan import Plan
 from .threads import thread_count
 from .tiles import as_floats, kernel_dtype
 
 
-def run(values: Any, inputs: Mapping[str, Any], plan: Plan) -> Any:
+def run(values: Values, inputs: Mapping[str, Any], plan: Plan) -> Values:
     """Estimate for `values[time, *cells]`, in time order. Inputs broadcast against the values."""
     values, inputs = per_cell(values, inputs, plan.sign)
     if is_lazy(values):
@@ -23,7 +23,7 @@ def run(values: Any, inputs: Mapping[str, Any], plan: Plan) -> Any:
     return run_eager(values, inputs, plan, thread_count())
 
 
-def per_cell(values: Any, inputs: Mapping[str, Any], sign: int) -> tuple[Any, dict[str, Any]]:
+def per_cell(values: Values, inputs: Mapping[str, Any], sign: int) -> tuple[Values, dict[str, Any]]:
     """Leave each input one number per cell, by working a varying threshold into the values."""
     inputs = {name: x if is_lazy(values) else np.asarray(x) for name, x in inputs.items()}
     if varies(inputs):
@@ -42,7 +42,7 @@ def cell_inputs(inputs: Mapping[str, Any], cells: tuple[int, ...], sign: int) ->
     return {name: np.broadcast_to(x[0], cells) for name, x in inputs.items()}
 
 
-def elementwise(function: Any, values: Any, other: Any, dtype: Any) -> Any:
+def elementwise(function: Any, values: Values, other: Values, dtype: Any) -> Values:
     """Apply a function of the values and of an array that broadcasts against them."""
     if not is_lazy(values):
         return function(values, np.asarray(other))

@@ -12,7 +12,8 @@ from ..kernels.compile import Array
 from ..kernels.ladder import difference_variance, fit_ladder
 from ..samples.ranks import Ranks
 from ..samples.sample import Sample
-from .base import COMMON_FIELDS, Estimator, Fields
+from .base import Estimator, Fields
+from .fields import COMMON_FIELDS, R_OPT
 from .status import Status, first_of
 
 QUARTER = 4  # rungs between a block size and a quarter of it
@@ -30,7 +31,7 @@ BATCH = 4  # block sizes in a run over which influences are summed
 @dataclass(frozen=True, kw_only=True)
 class Auto(Estimator):
     whole_series = True
-    fields = (*COMMON_FIELDS, "r_opt")
+    fields = (*COMMON_FIELDS, R_OPT)
 
     def check(self, n: int, along: str) -> None:
         if n < 8 * MIN_BLOCKS:

@@ -11,12 +11,10 @@ from scipy.special import ndtri, stdtrit
 from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
+from .fields import COMMON_FIELDS, THRESHOLD_FIELDS, Field
 from .status import Status, first_of
 
 Fields = dict[str, Array]
-
-COMMON_FIELDS = ("theta", "se", "lower", "upper", "n_valid", "status")
-THRESHOLD_FIELDS = (*COMMON_FIELDS, "threshold", "n_exceedances")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,15 +23,14 @@ class Estimator(ABC):
     cells whose status is bad, and sets the status of those without data."""
 
     whole_series: ClassVar[bool] = False
-    needs_year: ClassVar[bool] = False
-    fields: ClassVar[tuple[str, ...]] = COMMON_FIELDS
+    fields: ClassVar[tuple[Field, ...]] = COMMON_FIELDS
 
     level: float = 0.95
 
     @abstractmethod
     def __call__(self, sample: Sample) -> Fields: ...
 
-    def field_names(self) -> tuple[str, ...]:
+    def own_fields(self) -> tuple[Field, ...]:
         return self.fields
 
     def depth(self, n: int, sign: int) -> int:
@@ -65,7 +62,7 @@ class Estimator(ABC):
 class ThresholdEstimator(Estimator):
     """An estimator of the exceedances above a quantile or, without one, the threshold given."""
 
-    fields: ClassVar[tuple[str, ...]] = THRESHOLD_FIELDS
+    fields: ClassVar[tuple[Field, ...]] = THRESHOLD_FIELDS
 
     quantile: float | None
 

@@ -4,15 +4,16 @@ from dataclasses import dataclass
 
 from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
-from .base import THRESHOLD_FIELDS, Fields
+from .base import Fields
 from .bootstrap import Bootstrapped
+from .fields import N_CLUSTERS, THRESHOLD_FIELDS
 from .intervals import automatic_run_length
 from .status import Status, first_of
 
 
 @dataclass(frozen=True, kw_only=True)
 class Blocks(Bootstrapped):
-    fields = (*THRESHOLD_FIELDS, "n_clusters")
+    fields = (*THRESHOLD_FIELDS, N_CLUSTERS)
 
     r: int
 

@@ -7,13 +7,14 @@ import numpy as np
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
 from .base import Fields, ThresholdEstimator
+from .fields import STATUS, THRESHOLD, Field
 from .intervals import run_length_of
 from .status import Status, first_of
 
 
 @dataclass(frozen=True, kw_only=True)
 class Threshold(ThresholdEstimator):
-    fields = ("threshold", "status")
+    fields = (THRESHOLD, STATUS)
 
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
         return {}
@@ -23,7 +24,7 @@ class Threshold(ThresholdEstimator):
 class Extremogram(ThresholdEstimator):
     """The share of exceedances that have another `lag` steps later, of those that could."""
 
-    fields = ("extremogram", "status")
+    fields = (Field("extremogram", "chance of an exceedance some steps after one"), STATUS)
 
     lag: int
 
@@ -41,7 +42,7 @@ class Extremogram(ThresholdEstimator):
 class ClusterSize(ThresholdEstimator):
     """The share of clusters with `size` exceedances; at `max_size`, with that many or more."""
 
-    fields = ("cluster_share", "status")
+    fields = (Field("cluster_share", "share of clusters"), STATUS)
 
     run_length: int | str
     size: int

@@ -7,14 +7,15 @@ import numpy as np
 from ..kernels.compile import Array
 from ..samples.exceedances import UNBOUNDED, Exceedances
 from ..samples.sample import Sample
-from .base import THRESHOLD_FIELDS, Fields, guarded_floor
+from .base import Fields, guarded_floor
 from .bootstrap import Bootstrapped
+from .fields import RUN_LENGTH_OPT, THRESHOLD_FIELDS
 from .status import Status, first_of
 
 
 @dataclass(frozen=True, kw_only=True)
 class Intervals(Bootstrapped):
-    fields = (*THRESHOLD_FIELDS, "run_length_opt")
+    fields = (*THRESHOLD_FIELDS, RUN_LENGTH_OPT)
 
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
         run_length = automatic_run_length(exceedances)

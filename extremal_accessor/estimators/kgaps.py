@@ -8,13 +8,18 @@ from scipy.special import erfc
 from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
-from .base import THRESHOLD_FIELDS, Fields
+from .base import Fields
+from .fields import THRESHOLD_FIELDS, Field
 from .likelihood import GapsLikelihood, Terms, per, times_log
 
 
 @dataclass(frozen=True, kw_only=True)
 class KGaps(GapsLikelihood):
-    fields = (*THRESHOLD_FIELDS, "imt", "imt_p")
+    fields = (
+        *THRESHOLD_FIELDS,
+        Field("imt", "information matrix test statistic"),
+        Field("imt_p", "p-value of the information matrix test"),
+    )
 
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
         terms, q = self.terms(exceedances), exceedances.rate

@@ -6,13 +6,14 @@ import numpy as np
 
 from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
-from .base import THRESHOLD_FIELDS, Fields
+from .base import Fields
 from .bootstrap import Bootstrapped
+from .fields import N_CLUSTERS, THRESHOLD_FIELDS
 
 
 @dataclass(frozen=True, kw_only=True)
 class Runs(Bootstrapped):
-    fields = (*THRESHOLD_FIELDS, "n_clusters")
+    fields = (*THRESHOLD_FIELDS, N_CLUSTERS)
 
     run_length: int
 

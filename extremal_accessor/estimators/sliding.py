@@ -10,16 +10,21 @@ from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
 from .base import (
-    THRESHOLD_FIELDS,
     Estimator,
     Fields,
     exceedances_of,
     guarded_floor,
     threshold_fields,
 )
+from .fields import R_OPT, THRESHOLD_FIELDS, Field, count
 from .status import Status, first_of
 
 MIN_TAU, MAX_TAU = 0.5, 20.0  # the optimum itself goes to 0 as c² does
+
+TAU_HAT = Field("tau_hat", "exceedances per block", descriptive=True)
+C2 = Field("c2", "squared coefficient of variation of the cluster size")
+N_BLOCKS = count("n_blocks", "number of blocks")
+TAU_OPT = Field("tau_opt", "chosen number of exceedances per block")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,9 +79,9 @@ class Sliding(TauEstimator):
 
     bias_correction: bool = False
 
-    def field_names(self) -> tuple[str, ...]:
-        optimised = [f"{name}_opt" for name in ("tau", "r") if getattr(self, name) == "optimal"]
-        return (*self.fields, "tau_hat", "c2", "n_blocks", *optimised)
+    def own_fields(self) -> tuple[Field, ...]:
+        chosen = [field for field, x in ((TAU_OPT, self.tau), (R_OPT, self.r)) if x == "optimal"]
+        return (*self.fields, TAU_HAT, C2, N_BLOCKS, *chosen)
 
     def __call__(self, sample: Sample) -> Fields:
         if self.r == "optimal":

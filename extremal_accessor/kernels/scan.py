@@ -9,15 +9,18 @@ There is a scan for each memory layout. Both take `groups=0` to skip the first s
 `bound` in place, and return values, rows, offsets, edges and edge offsets.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.typing import Signature
 
 from .compile import Array, instruction, kernel
 
 WORD = 32
+Instruction = tuple[Signature, Callable[..., ir.Value]]
 Scan = tuple[Array, Array, Array, Array, Array]
 
 
@@ -105,7 +108,7 @@ def kth_largest(values: Array, offsets: Array, k: Array, result: Array) -> None:
 
 
 @kernel
-def _select(pool: Array, rank: int, high: Array, low: Array) -> Any:
+def _select(pool: Array, rank: int, high: Array, low: Array) -> float:
     """Quickselect without branches. Scattered pivots keep it fast on ordered data."""
     state = 1
     while True:
@@ -181,10 +184,10 @@ def _mark_series(series: Array, sign: Any, bound: Any, above: Array, valid: Arra
 
 
 @instruction
-def _mark_word(context: Any, series: Any, start: Any, sign: Any, bound: Any) -> Any:
+def _mark_word(context: Any, series: Any, start: Any, sign: Any, bound: Any) -> Instruction:
     """Mark `series[start : start + WORD]` with vector comparisons, which Numba cannot express."""
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> ir.Value:
         vector, lanes = ir.VectorType(args[2].type, WORD), ir.VectorType(ir.IntType(32), WORD)
         first = builder.gep(context.make_array(series)(context, builder, args[0]).data, [args[1]])
         values = builder.load(builder.bitcast(first, vector.as_pointer()), align=1)
@@ -207,17 +210,17 @@ def _mark_word(context: Any, series: Any, start: Any, sign: Any, bound: Any) -> 
 
 
 @kernel
-def _larger(largest: Any, value: Any) -> Any:
+def _larger(largest: float, value: float) -> float:
     return value if value > largest else largest  # passes over NaN
 
 
 @kernel
-def _set_if(word: Any, bit: int, condition: bool) -> Any:
+def _set_if(word: Any, bit: int, condition: bool) -> np.uint32:
     return np.uint32(word | (np.uint32(bit) if condition else np.uint32(0)))
 
 
 @instruction
-def _count_bits(context: Any, word: Any) -> Any:
+def _count_bits(context: Any, word: Any) -> Instruction:
     return word(word), lambda context, builder, signature, args: builder.ctpop(args[0])
 
 

@@ -1,8 +1,10 @@
 """Maps of θ̂."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Hashable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -11,6 +13,9 @@ from scipy.special import ndtr
 from ..estimators.status import Status
 from ..kernels.compile import Array
 from .style import GREY, PLAIN, THETA, label_of, pyplot
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MAX_PANELS = 36
 MOST_CELLS_TO_HATCH_SINGLY = 20_000
@@ -54,7 +59,9 @@ def result_of(data: Any, method: str | None, options: dict[str, Any]) -> xr.Data
     return data[[name for name in ("theta", "se", "status") if name in data]]
 
 
-def draw_map(result: xr.Dataset, fdr: float | None, x: Hashable, y: Hashable, ax: Any) -> Any:
+def draw_map(
+    result: xr.Dataset, fdr: float | None, x: Hashable, y: Hashable, ax: Any
+) -> Axes | Array:
     plt = pyplot()
     result = result.squeeze(
         [dim for dim in result.dims if dim in _ADDED and result.sizes[dim] == 1]

@@ -1,13 +1,19 @@
 """The methods of ``.extremal.plot``."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import xarray as xr
 
+from ..kernels.compile import Array
 from . import maps, series
 from .style import axes, pyplot
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Plots:
@@ -26,7 +32,7 @@ class Plots:
         level: float = 0.9,
         ax: Any = None,
         **options: Any,
-    ) -> Any:
+    ) -> Axes:
         """Draw θ̂ of one series against the block size or the quantile. Look for a plateau.
 
         Parameters
@@ -70,7 +76,7 @@ class Plots:
         run_length: Any = 1,
         ax: Any = None,
         **options: Any,
-    ) -> Any:
+    ) -> Axes:
         """Draw one series with its threshold, its clusters and their peaks.
 
         Parameters
@@ -96,7 +102,7 @@ class Plots:
         options |= {"threshold": threshold, "quantile": quantile}
         return series.draw_clusters(axes(ax, width=9), data, run_length, options)
 
-    def compare(self, *, ax: Any = None, **options: Any) -> Any:
+    def compare(self, *, ax: Any = None, **options: Any) -> Axes:
         """Draw every estimator's θ̂ of one series, with its interval.
 
         Parameters
@@ -130,7 +136,7 @@ class Plots:
         y: Hashable | None = None,
         ax: Any = None,
         **options: Any,
-    ) -> Any:
+    ) -> Axes | Array:
         """Map θ̂ of a cube, or of a result computed earlier: ``result.extremal.plot.map()``.
 
         A third dimension, such as the season, gives one panel for each of its labels. Cells

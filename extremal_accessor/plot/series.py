@@ -1,17 +1,22 @@
 """Plots of one series."""
 
+from __future__ import annotations
+
 import inspect
 from collections.abc import Sequence
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.stamps import day_numbers
-from ..engine.timeline import Timeline, read_timeline
+from ..timeaxis.stamps import day_numbers
+from ..timeaxis.timeline import Timeline, read_timeline
 from .style import BLUE, GREEN, GREY, ORANGE, PLAIN, PURPLE, THETA, VERMILION, label_of, name_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _STYLES = list(
     zip((BLUE, VERMILION, GREEN, PURPLE, ORANGE), ("-", "--", ":", "-.", "-"), strict=True)
@@ -75,7 +80,7 @@ def _accepted(estimator: Any, options: dict[str, Any]) -> dict[str, Any]:
 
 def draw_stability(
     ax: Any, data: pd.Series, curves: dict[str, pd.DataFrame], threshold_axis: bool
-) -> Any:
+) -> Axes:
     index = next(iter(curves.values())).index
     x, label = index.to_numpy(), "block size r" if index.name == "r" else "quantile"
     if x.dtype.kind not in "if":
@@ -95,7 +100,7 @@ def draw_stability(
     return ax
 
 
-def draw_comparison(ax: Any, data: pd.Series, table: pd.DataFrame) -> Any:
+def draw_comparison(ax: Any, data: pd.Series, table: pd.DataFrame) -> Axes:
     rows = np.arange(len(table))
     ax.hlines(rows, table.lower, table.upper, color=BLUE)
     ax.plot(table.theta.to_numpy(), rows, "o", color=BLUE)
@@ -108,7 +113,7 @@ def draw_comparison(ax: Any, data: pd.Series, table: pd.DataFrame) -> Any:
     return ax
 
 
-def draw_clusters(ax: Any, data: Any, run_length: Any, options: dict[str, Any]) -> Any:
+def draw_clusters(ax: Any, data: Any, run_length: Any, options: dict[str, Any]) -> Axes:
     numbers = data.extremal.clusters(run_length=run_length, **options).to_numpy()
     peaks = data.extremal.decluster(run_length=run_length, **options).to_numpy()
     threshold = options["threshold"]

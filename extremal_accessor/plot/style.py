@@ -1,6 +1,12 @@
 """Colours, labels and axes that the plots share."""
 
-from typing import Any
+from __future__ import annotations
+
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 #: From the palette of Okabe and Ito, which stays distinct for colour-blind readers.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
@@ -11,7 +17,7 @@ THETA = "extremal index θ"
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
-def pyplot() -> Any:
+def pyplot() -> ModuleType:
     try:
         import matplotlib.pyplot as plt
     except ImportError as error:
@@ -22,7 +28,7 @@ def pyplot() -> Any:
     return plt
 
 
-def axes(ax: Any, width: float = 6.5) -> Any:
+def axes(ax: Any, width: float = 6.5) -> Axes:
     return pyplot().subplots(figsize=(width, 4), layout="constrained")[1] if ax is None else ax
 
 

@@ -1,0 +1,24 @@
+"""All the methods of ``.extremal``."""
+
+from ..methods.base import Aligned, Number, Table
+from ..methods.blocks import BlockMethods
+from ..methods.diagnostics import DiagnosticMethods
+from ..methods.events import EventMethods
+from ..methods.gaps import GapMethods
+from ..methods.levels import LevelMethods
+from ..plot import Plots
+
+
+class Extremal(
+    BlockMethods[Table, Number, Aligned],
+    GapMethods[Table, Number, Aligned],
+    DiagnosticMethods[Table, Number, Aligned],
+    EventMethods[Table, Number, Aligned],
+    LevelMethods[Table, Number, Aligned],
+):
+    """The ``.extremal`` accessor, which measures how extremes cluster in time."""
+
+    @property
+    def plot(self) -> Plots:
+        """The plots, such as ``stability`` and ``map``."""
+        return Plots(self._data)

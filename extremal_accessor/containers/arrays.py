@@ -1,0 +1,67 @@
+"""NumPy arrays, whose time axis is the job's `dim`."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..engine.lazy import Values, is_lazy
+from ..jobs.job import AlignedJob, TableJob
+from ..jobs.record import Record
+from ..jobs.report import report
+from ..kernels.compile import Array
+from .container import Container
+from .labels import listed_groups
+
+
+class Fields(dict[str, Array]):
+    """A result's arrays by name, also as attributes. `status` holds the codes."""
+
+    def __getattr__(self, name: str) -> Array:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(f"there is no field {name!r}, only {list(self)}") from None
+
+
+class Arrays(Container):
+    def estimate(self, job: TableJob) -> Fields | Array:
+        outcome = job.run(ArrayRecord(self.data, job.scope.dim))
+        report([outcome])
+        fields = Fields({field.name: values[()] for field, values in outcome.shown.items()})
+        return next(iter(fields.values())) if job.bare else fields
+
+    def align(self, job: AlignedJob) -> Array:
+        record = ArrayRecord(self.data, job.scope.dim)
+        return np.moveaxis(job.run(record), 0, record.axis)
+
+
+class ArrayRecord(Record):
+    def __init__(self, x: Any, axis: object) -> None:
+        x = x if is_lazy(x) or np.ma.isMaskedArray(x) else np.asarray(x)
+        if not isinstance(axis, int | np.integer) or not -x.ndim <= axis < x.ndim:
+            raise ValueError(
+                f"axis={axis!r} is not an axis of an array of shape {x.shape}; "
+                f"use 0 <= axis < {x.ndim}"
+            )
+        self.axis, self.shape = int(axis), x.shape
+        super().__init__(np.moveaxis(x, self.axis, 0), None, f"axis {axis}")
+
+    def broadcast(self, name: str, labelled: Any) -> Values:
+        array, cells = np.asanyarray(labelled), self.values.shape[1:]
+        if np.ma.isMaskedArray(array):
+            array = np.ma.filled(array.astype(float), np.nan)
+        if array.ndim == self.values.ndim:
+            array = np.moveaxis(array, self.axis, 0)
+        else:
+            array = array.reshape((1,) * (self.values.ndim - array.ndim) + array.shape)
+        sizes = zip(array.shape, self.values.shape, strict=False)
+        if array.ndim > self.values.ndim or any(own not in (1, size) for own, size in sizes):
+            raise ValueError(
+                f"{name} has shape {np.shape(labelled)}; use one that broadcasts to the cells, "
+                f"{cells}, or to the data, {self.shape}"
+            )
+        return array
+
+    def row_labels(self, by: Any) -> pd.Index:
+        return listed_groups(by)

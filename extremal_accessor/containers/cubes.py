@@ -1,0 +1,114 @@
+"""xarray DataArrays and Datasets."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import dask
+import numpy as np
+import xarray as xr
+
+from ..jobs.job import AlignedJob, J, Outcome, TableJob
+from ..jobs.report import report
+from .container import Container
+from .cube_record import CubeRecord, time_dim, timeless_coords
+from .metadata import call_attrs
+
+
+class DataArrays(Container):
+    def estimate(self, job: TableJob) -> xr.DataArray | xr.Dataset:
+        record = CubeRecord(self.data, time_dim(self.data, job.scope.dim))
+        outcome = _outcome(record, job)
+        report([outcome])
+        result = record.label(outcome, job)
+        return _first(result) if job.bare else result.assign_attrs(call_attrs(job))
+
+    def align(self, job: AlignedJob) -> xr.DataArray:
+        record = CubeRecord(self.data, time_dim(self.data, job.scope.dim))
+        return record.label_aligned(job.run(record), job)
+
+
+class Datasets(Container):
+    """Each variable that has time is a record."""
+
+    def estimate(self, job: TableJob) -> xr.Dataset:
+        dim, parts = self._variables(job)
+        outcomes = [_outcome(*part) for part in parts.values()]
+        report(outcomes)
+        results = [
+            record.label(outcome, job)
+            for (record, _), outcome in zip(parts.values(), outcomes, strict=True)
+        ]
+        if job.bare:
+            result = xr.Dataset(dict(zip(parts, map(_first, results), strict=True)))
+        else:
+            names = np.array(list(parts), object)
+            # Units that differ between the variables are dropped.
+            result = xr.concat(
+                results, "variable", coords="minimal", compat="override", combine_attrs=_shared
+            ).assign_coords(variable=names)
+            order = dict.fromkeys(dim for part in results for dim in part["status"].dims)
+            result = result.transpose("variable", *order)
+        result = result.assign_coords(timeless_coords(self.data, dim))
+        return result.assign_attrs(call_attrs(job))
+
+    def align(self, job: AlignedJob) -> xr.Dataset:
+        parts = self._variables(job)[1].items()
+        return xr.Dataset(
+            {name: record.label_aligned(own.run(record), job) for name, (record, own) in parts}
+        )
+
+    def _variables(self, job: J) -> tuple[Hashable, dict[Hashable, tuple[CubeRecord, J]]]:
+        data = self.data
+        bounds = {
+            source.get(key)
+            for variable in data.variables.values()
+            for source in (variable.attrs, variable.encoding)
+            for key in ("bounds", "climatology")
+        }
+        data = data[[name for name in data if not _is_bounds(name, bounds)]]
+        dim = time_dim(data, job.scope.dim)
+        names = [name for name in data if dim in data[name].dims]
+        others = {
+            name: str(data[name].dtype) for name in names if data[name].dtype.kind not in "biuf"
+        }
+        if others:
+            raise TypeError(
+                f"these variables are not numeric: {others}; drop them, or convert them with "
+                ".astype(float)"
+            )
+        parts = {}
+        for name in names:
+            inputs = {key: _for_variable(key, x, name) for key, x in job.inputs.items()}
+            parts[name] = CubeRecord(data[name], dim), replace(job, inputs=inputs)
+        return dim, parts
+
+
+def _outcome(record: CubeRecord, job: TableJob) -> Outcome:
+    outcome = job.run(record)
+    if record.in_pieces:  # a file opened without chunks gives a result in memory
+        return outcome._replace(fields=dask.compute(outcome.fields)[0])
+    return outcome
+
+
+def _first(result: xr.Dataset) -> xr.DataArray:
+    return next(iter(result.values()))
+
+
+def _shared(attrs: list[dict[str, Any]], context: Any = None) -> dict[str, Any]:
+    first, *rest = attrs
+    return {k: v for k, v in first.items() if all(np.array_equal(v, x.get(k)) for x in rest)}  # type: ignore[arg-type]
+
+
+def _is_bounds(name: Hashable, declared: set[Any]) -> bool:
+    return name in declared or str(name).endswith(("_bnds", "_bounds"))
+
+
+def _for_variable(argument: str, value: Any, name: Hashable) -> object:
+    if isinstance(value, xr.DataArray) and "variable" in value.dims:
+        value = value.to_dataset("variable")
+    if not isinstance(value, Mapping):
+        return value
+    if name not in value:
+        raise ValueError(f"{argument} lacks the variable {name!r}, and has {list(value)}; add it")
+    return value[name]

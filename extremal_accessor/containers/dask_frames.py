@@ -1,0 +1,116 @@
+"""dask's Series and DataFrames.
+
+The length of a dask frame is unknown until it is read. So the plan is itself a task, which
+reads the index alone; the values then go through the same one-pass reduction as a cube.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+import dask
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+from dask.delayed import Delayed
+
+from ..engine import stream
+from ..engine.lazy import MERGE_WIDTH
+from ..engine.plan import Plan
+from ..engine.run import cell_inputs, censor, varies
+from ..jobs.estimation import Estimation, unpack
+from ..jobs.job import AlignedJob, Job, TableJob
+from ..jobs.report import report
+from ..kernels.compile import Array
+from .container import Container
+from .frame_record import Frame, FrameRecord, like
+from .frames import Frames, refuse_dim
+
+DaskFrame: TypeAlias = dd.Series | dd.DataFrame
+
+
+class _Pass(NamedTuple):
+    plan: Plan
+    axes: list[pd.Index]
+    codes: Array | None
+    starts: Array  # the first row of each partition
+    inputs: Mapping[str, Array]  # each with one row, or one for every row of the data
+
+
+class DaskFrames(Container):
+    def estimate(self, job: TableJob) -> Delayed:
+        empty = self._empty(job)
+        if not (isinstance(job, Estimation) and job.streams):
+            return _task(_gathered, "estimation")(Frames.estimate, self.data.to_delayed(), job)
+        run = _task(_plan, "plan")(empty, self.data.index.to_delayed(), job)
+        summarise, merge = _task(_summarise, "summary"), _task(_merge, "merge")
+        parts = [summarise(run, i, part) for i, part in enumerate(self.data.to_delayed())]
+        while len(parts) > 1:
+            parts = [
+                merge(run, parts[i : i + MERGE_WIDTH]) for i in range(0, len(parts), MERGE_WIDTH)
+            ]
+        return _task(_finish, "estimation")(empty, run, parts[0], job)
+
+    def align(self, job: AlignedJob) -> DaskFrame:
+        meta = self._empty(job).astype(job.field.dtype)
+        whole = _task(_gathered, job.name)(Frames.align, self.data.to_delayed(), job)
+        return dd.from_delayed([whole.astype(job.field.dtype)], meta=meta)
+
+    def _empty(self, job: Job) -> Frame:
+        """Give the frame without rows, and refuse what can be refused without them."""
+        refuse_dim(job)
+        empty = dd.utils.make_meta(self.data)
+        FrameRecord(empty)
+        return empty
+
+
+def _task(function: Callable[..., object], name: str) -> Delayed:
+    return dask.delayed(function, name=f"extremal-{name}", pure=False)
+
+
+def _gathered(how: Callable[[Frames, Any], object], partitions: list[Frame], job: Job) -> object:
+    return how(Frames(pd.concat(partitions)), job)
+
+
+def _plan(empty: Frame, indexes: list[pd.Index], job: Estimation) -> _Pass:
+    index = indexes[0].append(indexes[1:])
+    shell = np.broadcast_to(np.float64(0), (len(index), *empty.shape[1:]))
+    record = FrameRecord(like(empty, shell, index))
+    if isinstance(index, pd.MultiIndex) or job.timeline(record).order is not None:
+        raise ValueError(
+            "the partitions are not one series in time order; sort them with set_index on the "
+            "time column"
+        )
+    prepared = job.prepare(record)
+    plan, axes = job.plan(record, prepared)
+    starts = np.cumsum([0, *map(len, indexes)])
+    return _Pass(plan, axes, stream.group_codes(plan, len(index)), starts, prepared.inputs)
+
+
+def _summarise(run: _Pass, number: int, partition: Frame) -> stream.Summaries:
+    if not len(partition):
+        return {}
+    rows = slice(*run.starts[number : number + 2])
+    values, sign = FrameRecord(partition).values, run.plan.sign
+    if varies(run.inputs):
+        values = censor(sign, values, run.inputs["threshold"][rows])
+    inputs = cell_inputs(run.inputs, values.shape[1:], sign)
+    codes = None if run.codes is None else run.codes[rows]
+    return _reader(run).summarise(values, codes, inputs.get("threshold"), None)
+
+
+def _merge(run: _Pass, parts: list[stream.Summaries]) -> stream.Summaries:
+    return _reader(run).merge(parts)
+
+
+def _finish(empty: Frame, run: _Pass, summaries: stream.Summaries, job: Estimation) -> object:
+    cells = empty.shape[1:]
+    packed = stream.finish(
+        summaries, cells, cell_inputs(run.inputs, cells, run.plan.sign), run.plan
+    )
+    outcome = unpack(packed, run.plan, run.axes)
+    report([outcome])
+    return FrameRecord(empty).label(outcome, job)
+
+
+def _reader(run: _Pass) -> stream.Reader:
+    return stream.Reader(run.plan.sign, run.plan.depths)

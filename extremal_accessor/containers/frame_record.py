@@ -1,0 +1,130 @@
+"""A Series or DataFrame with one time axis, as a record."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from ..jobs.job import Outcome, TableJob
+from ..jobs.record import Record
+from ..kernels.compile import Array
+from .labels import listed_groups, positions
+from .metadata import call_attrs, words_of
+
+Frame: TypeAlias = pd.Series | pd.DataFrame
+
+_NUMBER_OBJECTS = ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty")
+
+
+class FrameRecord(Record):
+    def __init__(self, data: Frame) -> None:
+        name = "the index" if data.index.name is None else repr(data.index.name)
+        super().__init__(numbers(data), data.index, name)
+        self.data = data
+        self.columns = data.columns if data.ndim == 2 else None
+
+    def broadcast(self, name: str, labelled: Any) -> Array:
+        index, columns = self.data.index, self.columns
+        if isinstance(labelled, Mapping):
+            labelled = pd.Series(labelled)
+        elif hasattr(labelled, "to_pandas"):
+            labelled = labelled.to_pandas()
+        if not isinstance(labelled, pd.Series | pd.DataFrame) or labelled.ndim > self.data.ndim:
+            raise TypeError(
+                f"{name} is a {type(labelled).__name__}; use a number, or a Series labelled by "
+                "column or by time"
+            )
+        values = numbers(labelled, name)
+        if labelled.ndim == 2:
+            values = values[:, positions(name, labelled.columns, columns, "the columns")]
+        elif columns is not None:
+            by_time = labelled.index.equals(index) and not labelled.index.equals(columns)
+            if not by_time and (columns.isin(labelled.index).any() or len(labelled) < len(index)):
+                return values[positions(name, labelled.index, columns, "the columns")][None]
+            values = values[:, None]
+        return values[positions(name, labelled.index, index, self.name)]
+
+    def row_labels(self, by: Any) -> pd.Index:
+        if isinstance(by, pd.Series):
+            return pd.Index(by.iloc[positions("by", by.index, self.data.index, self.name)])
+        return listed_groups(by)
+
+    def label(self, outcome: Outcome, job: TableJob) -> Frame | float:
+        """Lay the fields out with one row per column, group and swept value."""
+        axes = outcome.axes
+        fields = {
+            field.name: np.array(words_of(field), object)[values] if field.flags else values
+            for field, values in outcome.shown.items()
+        }
+        first = next(iter(fields))
+        if self.columns is not None:
+            fields = {name: np.moveaxis(field, -1, 0) for name, field in fields.items()}
+            axes = [self.columns, *axes]
+        if not axes:
+            items = {key: np.asarray(field).item() for key, field in fields.items()}
+            if job.bare:
+                return items[first]
+            result = pd.Series(items, dtype=object, name=self.data.name)
+        elif job.bare:
+            result = pd.Series(fields[first].ravel(), _product(axes), name=first)
+        else:
+            result = pd.DataFrame({key: x.ravel() for key, x in fields.items()}, _product(axes))
+        result.attrs = call_attrs(job)
+        return result
+
+
+def like(data: Frame, values: Array, index: pd.Index) -> Frame:
+    """Label values with the name or the columns of `data`."""
+    if data.ndim == 1:
+        return pd.Series(values, index, name=data.name, copy=False)
+    return pd.DataFrame(values, index, data.columns, copy=False)
+
+
+def numbers(data: Frame, what: str = "the data") -> Array:
+    """Give the values as a NumPy array of numbers, without a copy if they are one already."""
+    dtypes = [data.dtype] if data.ndim == 1 else data.dtypes.unique().tolist()
+    if len(dtypes) == 1 and isinstance(dtypes[0], np.dtype) and dtypes[0].kind in "biuf":
+        return np.asarray(data)
+    frame = data.to_frame() if data.ndim == 1 else data
+    columns = [column for _, column in frame.items()]
+    others = {column.name: str(column.dtype) for column in columns if not _is_numeric(column)}
+    if others and data.ndim == 1:
+        raise TypeError(
+            f"{what} has dtype {data.dtype}, which is not numeric; convert numbers held as text "
+            "with pd.to_numeric"
+        )
+    if others:
+        raise TypeError(
+            f"{what} has columns that are not numeric: {others}; move dates to the index with "
+            "set_index, convert text with pd.to_numeric, or keep select_dtypes('number')"
+        )
+    values = np.empty((len(columns), len(frame)))
+    for row, column in zip(values, columns, strict=True):
+        row[:] = column.to_numpy(np.float64, na_value=np.nan)
+    return values[0] if data.ndim == 1 else values.T
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    if column.dtype == object:
+        return types.infer_dtype(column.dropna()) in _NUMBER_OBJECTS
+    is_real = types.is_numeric_dtype(column.dtype) and not types.is_complex_dtype(column.dtype)
+    return is_real or types.is_bool_dtype(column.dtype)
+
+
+def _product(axes: list[pd.Index]) -> pd.Index:
+    if len(axes) == 1:
+        return axes[0]
+    # The levels keep the order given, so the rows count as sorted.
+    codes = np.indices([len(axis) for axis in axes]).reshape(len(axes), -1)
+    levels = [
+        (pd.factorize(axis.get_level_values(level), use_na_sentinel=False), code)
+        for axis, code in zip(axes, codes, strict=True)
+        for level in range(axis.nlevels)
+    ]
+    return pd.MultiIndex(
+        [labels for (_, labels), _ in levels],
+        [own[code] for (own, _), code in levels],
+        names=[name for axis in axes for name in axis.names],
+    )

@@ -1,0 +1,88 @@
+"""pandas Series and DataFrames, whose rows are time or (station, time)."""
+
+import numpy as np
+import pandas as pd
+
+from ..engine.run import per_cell
+from ..engine.tiles import read
+from ..jobs.events import Numbering
+from ..jobs.job import AlignedJob, J, Job, TableJob
+from ..jobs.report import report
+from .container import Container
+from .frame_record import Frame, FrameRecord, like
+from .metadata import call_attrs
+from .stations import Station, split_stations
+
+
+class Frames(Container):
+    def estimate(self, job: TableJob) -> Frame | float:
+        labels, stations = self._stations(job)
+        outcomes = [station.job.run(station.record) for station in stations]
+        report(outcomes)
+        results: list[Frame] = [
+            s.record.label(o, job) for s, o in zip(stations, outcomes, strict=True)
+        ]
+        if labels is None:
+            return results[0]
+        if outcomes[0].axes or self.data.ndim == 2:
+            result = _stack(results, labels)
+        elif job.bare:
+            result = pd.Series(results, labels, name=next(iter(outcomes[0].fields)).name)
+        else:
+            result = pd.DataFrame(list(map(dict, results)), labels)
+        result.attrs = call_attrs(job)
+        return result
+
+    def align(self, job: AlignedJob) -> Frame:
+        labels, stations = self._stations(job)
+        parts = [station.job.run(station.record) for station in stations]
+        if labels is None:
+            return like(self.data, parts[0], self.data.index)
+        rows = np.concatenate([station.rows for station in stations])
+        return like(self.data, np.concatenate(parts)[np.argsort(rows)], self.data.index)
+
+    def cluster_table(self, job: Numbering) -> pd.DataFrame:
+        labels, stations = self._stations(job)
+        tables = [_cluster_table(station.record, station.job) for station in stations]
+        return tables[0] if labels is None else _stack(tables, labels)
+
+    def _stations(self, job: J) -> tuple[pd.Index | None, list[Station[J]]]:
+        refuse_dim(job)
+        if isinstance(self.data.index, pd.MultiIndex):
+            return split_stations(self.data, job)
+        return None, [Station(np.empty(0), FrameRecord(self.data), job)]
+
+
+def refuse_dim(job: Job) -> None:
+    if job.scope.dim is not None:
+        raise ValueError(
+            f"dim={job.scope.dim!r} is for xarray; in pandas time is the index, so drop it"
+        )
+
+
+def _stack(parts: list[Frame], labels: pd.Index) -> Frame:
+    return pd.concat(parts, keys=labels, names=list(labels.names))
+
+
+def _cluster_table(record: FrameRecord, job: Numbering) -> pd.DataFrame:
+    timeline, values, inputs = job.prepare(record)
+    values, inputs = per_cell(values, inputs, job.scope.sign)
+    x = read(values, ())
+    inputs = {name: array.ravel() for name, array in inputs.items()}
+    rows, cells, number, first, peak = job.clusters(timeline).members(x, inputs)
+
+    last = np.append(first, rows.size)[1:] - 1
+    times = record.data.index if timeline.order is None else record.data.index[timeline.order]
+    slots = np.arange(timeline.n) if job.scope.join else timeline.slots()
+    index = pd.Index(number[first], name="cluster")
+    if record.columns is not None:
+        index = pd.MultiIndex.from_arrays([record.columns.to_flat_index()[cells[first]], index])
+    columns = {
+        "start": times[rows[first]],
+        "end": times[rows[last]],
+        "duration": slots[rows[last]] - slots[rows[first]] + 1,
+        "size": last - first + 1,
+        "peak": x[rows[peak], cells[peak]],
+        "peak_time": times[rows[peak]],
+    }
+    return pd.DataFrame(columns, index)

@@ -1,0 +1,31 @@
+"""Matching the labels of an argument to those of the data."""
+
+import pandas as pd
+
+from ..kernels.compile import Array
+
+
+def positions(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> slice | Array:
+    """Find the wanted labels among an argument's own."""
+    if labels.equals(wanted):
+        return slice(None)
+    if not labels.is_unique:
+        duplicate = labels[labels.duplicated()][0]
+        raise ValueError(f"{name} has the label {duplicate!r} twice along {along}; keep one")
+    found = labels.get_indexer(wanted)
+    if (found < 0).any():
+        missing = wanted[found < 0]
+        raise ValueError(
+            f"the labels of {name} do not match those along {along}: it lacks {missing.size}, such "
+            f"as {missing[:3].tolist()}, and has {labels[:3].tolist()}; give {name} every label"
+        )
+    return found
+
+
+def listed_groups(by: object) -> pd.Index:
+    """Take `by` as one label for each row, in the order of the rows."""
+    if not pd.api.types.is_list_like(by):
+        raise ValueError(
+            f"by={by!r} is unknown; use 'season', 'month', 'year', or one label for each time step"
+        )
+    return pd.Index(by, name=getattr(by, "name", None))

@@ -1,0 +1,51 @@
+"""The attributes of results. Saved files hold them, so their meaning never changes."""
+
+from typing import Any
+
+import numpy as np
+
+from ..estimators.fields import DATA_UNITS, Field
+from ..jobs.job import Job
+from ..jobs.record import is_number
+
+FORMAT_VERSION = 1
+
+
+def field_attrs(field: Field, data_units: object) -> dict[str, Any]:
+    attrs: dict[str, Any] = {"long_name": field.long_name}
+    units = data_units if field.units is DATA_UNITS else field.units
+    if field.flags:
+        attrs["flag_values"] = np.array(list(field.flags), np.int8)
+        attrs["flag_meanings"] = " ".join(words_of(field))
+    elif units is not None:
+        attrs["units"] = units
+    return attrs
+
+
+def words_of(field: Field) -> list[str]:
+    return [flag.name.lower() for flag in field.flags or ()]
+
+
+def call_attrs(job: Job) -> dict[str, Any]:
+    """Record the method and its arguments, in types that netCDF and Zarr both hold."""
+    scope = job.scope
+    attrs: dict[str, Any] = {"method": job.name, "format_version": FORMAT_VERSION}
+    shared = {"tail": scope.tail, "gaps": scope.gaps, "min_valid": scope.min_valid}
+    for name, value in {**job.settings(), **shared}.items():
+        if value is not None:
+            attrs[name] = _plain(value)
+    for name, value in job.inputs.items():
+        attrs[f"{name}_given"] = float(value) if is_number(value) else "labelled"
+    if scope.by is not None:
+        attrs["by"] = scope.by if isinstance(scope.by, str) else "labelled"
+    return attrs
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, list):
+        # netCDF reads a list of one back as a number, and cannot hold a list of text.
+        plain = [_plain(item) for item in value]
+        if not all(map(is_number, plain)):
+            return ", ".join(map(str, plain))
+        return plain if len(plain) > 1 else plain[0]
+    return int(value) if isinstance(value, bool) else value if is_number(value) else str(value)

@@ -1,0 +1,50 @@
+"""The fields that results share. Saved files hold their names and units, so those never change."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from .status import Status
+
+#: Stands for the units of the data.
+DATA_UNITS = None
+
+
+class Field(NamedTuple):
+    name: str
+    long_name: str
+    dtype: type = np.float64
+    units: str | None = "1"
+    descriptive: bool = False  # of the sample, so that it stands even without an estimate
+    flags: type[IntEnum] | None = None  # the meaning of its codes
+    hidden: bool = False  # feeds a warning, and is left out of the result
+
+
+def count(name: str, long_name: str) -> Field:
+    return Field(name, long_name, np.int64, descriptive=True)
+
+
+def limits_of(estimate: Field) -> tuple[Field, Field]:
+    return (
+        Field("lower", "lower confidence limit", units=estimate.units),
+        Field("upper", "upper confidence limit", units=estimate.units),
+    )
+
+
+def with_errors(estimate: Field) -> tuple[Field, ...]:
+    return estimate, Field("se", "standard error", units=estimate.units), *limits_of(estimate)
+
+
+THETA = Field("theta", "extremal index")
+N_VALID = count("n_valid", "number of non-missing values")
+STATUS = Field("status", "status of the estimate", np.int8, descriptive=True, flags=Status)
+THRESHOLD = Field("threshold", "threshold", units=DATA_UNITS, descriptive=True)
+N_EXCEEDANCES = count("n_exceedances", "number of exceedances")
+N_CLUSTERS = count("n_clusters", "number of clusters")
+R_OPT = Field("r_opt", "chosen block size in time steps")
+RUN_LENGTH_OPT = Field("run_length_opt", "chosen run length in time steps")
+FRAGMENTED = Field("fragmented", "gaps leave few blocks", descriptive=True, hidden=True)
+
+COMMON_FIELDS = (*with_errors(THETA), N_VALID, STATUS)
+THRESHOLD_FIELDS = (*COMMON_FIELDS, THRESHOLD, N_EXCEEDANCES)

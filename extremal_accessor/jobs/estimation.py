@@ -1,0 +1,128 @@
+"""Estimators with their arguments, and the plan that they make on a given time axis."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..engine.lazy import Values, is_lazy
+from ..engine.plan import Plan
+from ..engine.run import run
+from ..estimators.base import Estimator
+from ..estimators.fields import COMMON_FIELDS, FRAGMENTED, STATUS, Field
+from ..samples.year import Year
+from ..timeaxis import groups
+from ..timeaxis.durations import Span
+from ..timeaxis.timeline import Timeline
+from .job import Outcome, Prepared, TableJob
+from .record import Record
+
+MAX_SWEEP = 10_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimation(TableJob):
+    """One kind of estimator, or several by name, each given the arguments that it takes."""
+
+    kinds: type[Estimator] | Mapping[str, type[Estimator]]
+    arguments: Mapping[str, Any]  # a list is a sweep, and None means that it does not apply
+
+    def settings(self) -> Mapping[str, object]:
+        return self.arguments
+
+    @property
+    def streams(self) -> bool:
+        """Whether summaries of the chunks are enough."""
+        return not any(kind.whole_series for kind in self._kinds)
+
+    def run(self, record: Record) -> Outcome:
+        prepared = self.prepare(record)
+        plan, axes = self.plan(record, prepared)
+        return unpack(run(prepared.values, prepared.inputs, plan), plan, axes)
+
+    def plan(self, record: Record, prepared: Prepared) -> tuple[Plan, list[pd.Index]]:
+        """Give the plan, and the labels of the dimensions that it adds."""
+        scope, timeline = self.scope, prepared.timeline
+        estimators, axes = self._estimators(timeline)
+        longest = self.longest or timeline
+        for estimator in estimators:
+            estimator.check(longest.span, longest.name)
+        parts = [groups.whole_axis(timeline, scope.join)]
+        if scope.by is not None:
+            parts, labels = groups.split(timeline, self._grouping(record), scope.join)
+            axes.insert(0, labels)
+        fields, year = self._fields(estimators), self.year(prepared)
+        return Plan(estimators, parts, fields, scope.sign, scope.gaps, scope.min_valid, year), axes
+
+    def year(self, prepared: Prepared) -> Year | None:
+        """Place the rows in the year, for the estimators that need that."""
+        return None
+
+    @property
+    def _kinds(self) -> list[type[Estimator]]:
+        return list(self.kinds.values()) if isinstance(self.kinds, Mapping) else [self.kinds]
+
+    def _grouping(self, record: Record) -> str | pd.Index:
+        by = self.scope.by
+        if isinstance(by, str) and by in groups.CALENDAR_GROUPS:
+            return by
+        labels = record.row_labels(by)
+        if len(labels) != len(record.values):
+            raise ValueError(
+                f"by has {len(labels)} labels for {len(record.values)} values along "
+                f"{record.name}; give one for each"
+            )
+        return labels
+
+    def _fields(self, estimators: list[Estimator]) -> tuple[Field, ...]:
+        fields = tuple(dict.fromkeys(field for e in estimators for field in e.own_fields()))
+        if self.bare:
+            fields = (fields[0], STATUS._replace(hidden=True))
+        elif isinstance(self.kinds, Mapping):
+            fields = COMMON_FIELDS
+        return (*fields, FRAGMENTED)
+
+    def _estimators(self, timeline: Timeline) -> tuple[list[Estimator], list[pd.Index]]:
+        sweeps = {name: x for name, x in self.arguments.items() if isinstance(x, list)}
+        if math.prod(map(len, sweeps.values())) > MAX_SWEEP:
+            raise ValueError(
+                f"the lists for {' and '.join(sweeps)} make over {MAX_SWEEP} combinations; "
+                "shorten them"
+            )
+        axes = [_sweep_labels(name, values) for name, values in sweeps.items()]
+        if isinstance(self.kinds, Mapping):
+            axes.append(pd.Index(list(self.kinds), name="estimator"))
+        options = [
+            [self.steps(x, timeline) for x in sweeps.get(name, [value])]
+            for name, value in self.arguments.items()
+        ]
+        estimators = []
+        for values, kind in product(product(*options), self._kinds):
+            own = {field.name for field in dataclasses.fields(kind)}
+            chosen = zip(self.arguments, values, strict=True)
+            estimators.append(kind(**{name: value for name, value in chosen if name in own}))
+        return estimators, axes
+
+
+def unpack(packed: Values, plan: Plan, axes: list[pd.Index]) -> Outcome:
+    """Split the engine's array into fields with their own dtypes and dimensions."""
+    shape = (*map(len, axes), *packed.shape[3:])
+    fields = {
+        field: packed[row].reshape(shape).astype(field.dtype)
+        for row, field in enumerate(plan.fields)
+    }
+    if is_lazy(packed):  # only the time axis is known yet
+        fields[FRAGMENTED] = np.asarray(plan.axis_is_fragmented)
+    return Outcome(fields, axes)
+
+
+def _sweep_labels(name: str, values: list[Any]) -> pd.Index:
+    """Label a sweep as it was given, or by text if netCDF could not hold that."""
+    values = [x.duration if isinstance(x, Span) else x for x in values]
+    labels = pd.Index(values, name=name)
+    return labels if labels.dtype.kind in "ifm" else pd.Index(list(map(str, values)), name=name)

@@ -1,0 +1,122 @@
+"""The kinds of job, and what they share."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ..engine.lazy import Values
+from ..estimators.fields import Field
+from ..timeaxis.durations import Span
+from ..timeaxis.timeline import Timeline, read_timeline
+from .record import Record
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scope:
+    """Which values count, and which of them belong together."""
+
+    tail: str = "upper"
+    gaps: str = "split"
+    min_valid: float = 0.0
+    by: Any = None
+    dim: Hashable | None = None
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.tail == "upper" else -1
+
+    @property
+    def join(self) -> bool:
+        return self.gaps == "join"
+
+
+class Prepared(NamedTuple):
+    """A record's time axis, with its values and the job's inputs in time order."""
+
+    timeline: Timeline
+    values: Values
+    inputs: dict[str, Values]
+
+
+class Outcome(NamedTuple):
+    fields: dict[Field, Values]  # each of [*axes, *cells]
+    axes: list[pd.Index]
+
+    @property
+    def shown(self) -> dict[Field, Values]:
+        return {field: values for field, values in self.fields.items() if not field.hidden}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    name: str  # for the result's attributes and for messages, never for a decision
+    scope: Scope
+    inputs: Mapping[str, Any] = dataclasses.field(default_factory=dict)  # may be labelled
+    longest: Timeline | None = None  # of several records, on which the arguments are checked
+
+    def settings(self) -> Mapping[str, object]:
+        """Give the arguments that the result records: by default, the fields that a job adds."""
+        shared = {field.name for field in dataclasses.fields(Job)}
+        return {k: v for k, v in vars(self).items() if k not in shared}
+
+    def timeline(self, record: Record) -> Timeline:
+        return read_timeline(record.index, len(record.values), record.name, self.scope.gaps)
+
+    def prepare(self, record: Record) -> Prepared:
+        timeline = self.timeline(record)
+        inputs = {name: record.line_up(name, given) for name, given in self.inputs.items()}
+        return Prepared(
+            timeline,
+            in_order(record.values, timeline),
+            {name: in_order(x, timeline) if len(x) > 1 else x for name, x in inputs.items()},
+        )
+
+    def steps(self, value: Any, timeline: Timeline) -> Any:
+        """Turn a duration into a number of steps, and leave anything else as it is."""
+        if not isinstance(value, Span):
+            return value
+        return value.steps(self.longest if self.longest and timeline.n < 2 else timeline)
+
+
+J = TypeVar("J", bound=Job)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableJob(Job, ABC):
+    """Gives fields for each cell."""
+
+    bare: bool = False  # whether only the first field is returned
+
+    @abstractmethod
+    def run(self, record: Record) -> Outcome: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlignedJob(Job, ABC):
+    """Gives one value for each of the record's."""
+
+    field: ClassVar[Field]
+
+    @abstractmethod
+    def transform(self, prepared: Prepared) -> Values:
+        """Give the result in time order."""
+
+    def run(self, record: Record) -> Values:
+        prepared = self.prepare(record)
+        return in_input_order(self.transform(prepared), prepared.timeline)
+
+
+def in_order(array: Values, timeline: Timeline) -> Values:
+    return array if timeline.order is None else array[timeline.order]
+
+
+def in_input_order(array: Values, timeline: Timeline) -> Values:
+    order = timeline.order
+    if order is None:
+        return array
+    return array[order if isinstance(order, slice) else np.argsort(order)]

@@ -1,0 +1,45 @@
+"""The sliding blocks estimate of each window of time."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..engine.aligned import map_series
+from ..engine.lazy import Values
+from ..engine.plan import Plan
+from ..engine.rolling import Rolling
+from ..estimators.fields import THETA, Field
+from ..estimators.sliding import Sliding
+from ..timeaxis.durations import Span
+from ..timeaxis.groups import whole_axis
+from ..timeaxis.timeline import Timeline
+from .job import AlignedJob, Prepared
+
+
+@dataclass(frozen=True, kw_only=True)
+class RollingTheta(AlignedJob):
+    field = Field("rolling_theta", "extremal index in a rolling window")
+
+    window: int | Span
+    r: int | Span
+    tau: float | Literal["optimal"]
+    step: int | Span
+    center: bool
+
+    def transform(self, prepared: Prepared) -> Values:
+        scope, timeline = self.scope, prepared.timeline
+        window, r, step = (self.steps(x, timeline) for x in (self.window, self.r, self.step))
+        longest = self.longest or timeline
+        if window > (steps := longest.n if scope.join else longest.span):
+            raise ValueError(
+                f"window={window} is longer than the {steps} steps along {longest.name}; "
+                f"use window <= {steps}"
+            )
+        estimator = Sliding(r=r, tau=self.tau)
+        estimator.check(window, "each window")
+        group = whole_axis(Timeline(window, timeline.name), scope.join)
+        plan = Plan([estimator], [group], (THETA,), scope.sign, scope.gaps, scope.min_valid)
+        slots = np.arange(timeline.n) if scope.join else timeline.slots()
+        rolling = Rolling(plan, slots, window, step, self.center)
+        return map_series(rolling, prepared.values, {}, np.float64, self.name)

@@ -1,0 +1,36 @@
+"""What the methods stand on: a container that runs their jobs, and the types that it returns."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, Generic, Literal, TypeVar, cast
+
+from ..containers.container import Container
+from ..jobs.job import AlignedJob, TableJob
+from ..timeaxis.durations import Duration
+
+Steps = int | Duration
+Tau = float | Literal["optimal"]
+Numbers = float | Sequence[float]
+Tail = Literal["upper", "lower"]
+Gaps = Literal["split", "join", "raise"]
+
+Table = TypeVar("Table")  # of fields
+Number = TypeVar("Number")  # one for each cell
+Aligned = TypeVar("Aligned")  # with the input
+
+
+class Methods(Generic[Table, Number, Aligned]):
+    _container: ClassVar[type[Container]]
+
+    def __init__(self, data: Any) -> None:
+        # pandas and xarray cache accessors, and disguise errors raised here.
+        self._data = data
+
+    def _table(self, job: TableJob) -> Table:
+        return cast(Table, self._container(self._data).estimate(job))
+
+    def _number(self, job: TableJob) -> Number:
+        return cast(Number, self._container(self._data).estimate(replace(job, bare=True)))
+
+    def _aligned(self, job: AlignedJob) -> Aligned:
+        return cast(Aligned, self._container(self._data).align(job))

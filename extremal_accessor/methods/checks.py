@@ -1,0 +1,55 @@
+"""Kinds of check. Each gives the clean value, or raises an error that names it and the fix."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ..jobs.record import is_number
+from ..timeaxis.durations import Duration, Span
+
+Check = Callable[[str, Any], object]
+
+
+def number(holds: Callable[[float], bool], wanted: str) -> Check:
+    def check(name: str, value: Any) -> float:
+        if not (is_number(value) and holds(value)):
+            raise ValueError(f"{name}={value!r} is not allowed; use {wanted}")
+        return float(value)
+
+    return check
+
+
+def integer(least: int, most: int = 2**31 - 2, refuse: Mapping[int, str] | None = None) -> Check:
+    def check(name: str, value: Any) -> int:
+        if not (is_number(value) and least <= value <= most and value == int(value)):
+            wanted = "a positive integer" if least == 1 else f"an integer of at least {least}"
+            limit = f", up to {most}" if is_number(value) and value > most else ""
+            raise ValueError(f"{name}={value!r} is not allowed; use {wanted}{limit}")
+        if refuse and value in refuse:
+            raise ValueError(f"{name}={value!r} {refuse[value]}")
+        return int(value)
+
+    return check
+
+
+def steps(least: int) -> Check:
+    """Allow a number of time steps, or a duration, which only the time axis can turn into one."""
+    whole = integer(least)
+    return lambda name, x: Span(name, x, least) if isinstance(x, Duration) else whole(name, x)
+
+
+def choice(*options: object) -> Check:
+    def check(name: str, value: object) -> object:
+        if not (isinstance(value, type(options[0])) and value in options):
+            raise ValueError(f"{name}={value!r} is unknown; use {' or '.join(map(repr, options))}")
+        return value
+
+    return check
+
+
+def optional(check: Check) -> Check:
+    return lambda name, value: None if value is None else check(name, value)
+
+
+def labelled(check: Check) -> Check:
+    """Check a plain number now. Anything else is lined up with the data later."""
+    return lambda name, value: check(name, value) if is_number(value) else value

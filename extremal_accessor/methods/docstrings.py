@@ -1,0 +1,37 @@
+"""The parts of docstrings that methods share, put into each."""
+
+import inspect
+import textwrap
+
+from ..kernels.compile import Function
+from .arguments import ARGUMENTS
+
+_RESULT = """Series, DataFrame or Dataset
+    A Series of fields for a Series, one row per column for a DataFrame, and a Dataset for
+    xarray, lazy if the data is. A list for an argument adds a dimension or index level of that
+    name, and so does `by`. The fields are `theta`, its standard error `se`, the limits `lower`
+    and `upper`, `n_valid` and `status`."""
+_THRESHOLD_RESULT = _RESULT[:-1] + ", and also `threshold` and `n_exceedances`."
+_THETA = """float, Series, DataArray or Dataset
+    θ̂, as one number per series, column or cell, lazy if the data is. A list for an argument
+    adds a dimension or index level of that name, and so does `by`. Where a cell in memory has
+    data but no estimate, one warning says why."""
+
+
+def describe(name: str) -> str:
+    argument = ARGUMENTS[name]
+    return f"{name} : {argument.kind}\n{textwrap.indent(inspect.cleandoc(argument.text), '    ')}"
+
+
+def documented(method: Function) -> Function:
+    """Fill in ``{parameters}``, ``{result}``, ``{threshold_result}`` and ``{theta}``."""
+    names = list(inspect.signature(method).parameters)[1:]
+    method.__doc__ = inspect.cleandoc(method.__doc__ or "")
+    for key, text in {
+        "parameters": "Parameters\n----------\n" + "\n".join(map(describe, names)),
+        "result": _RESULT,
+        "threshold_result": _THRESHOLD_RESULT,
+        "theta": _THETA,
+    }.items():
+        method.__doc__ = method.__doc__.replace("{" + key + "}", text)
+    return method

@@ -1,0 +1,286 @@
+"""The estimators that look at the times between exceedances."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from ..estimators.auto import Auto
+from ..estimators.dgaps import DGaps
+from ..estimators.intervals import Intervals
+from ..estimators.iwls import IteratedLeastSquares
+from ..estimators.kgaps import KGaps
+from ..estimators.runs import Runs
+from .base import Aligned, Gaps, Methods, Number, Numbers, Steps, Table, Tail
+from .building import estimation, scope_of
+from .docstrings import documented
+
+
+class GapMethods(Methods[Table, Number, Aligned]):
+    @documented
+    def auto(
+        self,
+        *,
+        tail: Tail = "upper",
+        level: float = 0.95,
+        gaps: Gaps = "split",
+        by: Any = None,
+        min_valid: float = 0.0,
+        dim: Hashable | None = None,
+    ) -> Table:
+        """Estimate θ within [0, 1], with a block size chosen from each cell's data.
+
+        This is the library's own method, supported by simulation and not by proof. The status
+        ``unstable`` means that the estimates never settled as the blocks grew: remove the trend or
+        the seasonal cycle, or pass `by`, before you trust the number.
+
+        {parameters}
+
+        Returns
+        -------
+        {result}
+            Its own is the block size, `r_opt`.
+
+        Examples
+        --------
+        >>> round(ts.extremal.auto().theta, 2)
+        0.5
+        """
+        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        job = estimation("auto", Auto, scope, level=level)
+        return self._table(job)
+
+    @documented
+    def runs(
+        self,
+        *,
+        threshold: Any = None,
+        quantile: Numbers | None = None,
+        run_length: Steps | Sequence[Steps] = 1,
+        n_boot: int = 200,
+        seed: int = 0,
+        tail: Tail = "upper",
+        level: float = 0.95,
+        gaps: Gaps = "split",
+        by: Any = None,
+        min_valid: float = 0.0,
+        dim: Hashable | None = None,
+    ) -> Table:
+        """Estimate θ as the clusters divided by the exceedances.
+
+        {parameters}
+
+        Returns
+        -------
+        {threshold_result}
+            Its own is `n_clusters`.
+
+        References
+        ----------
+        Smith and Weissman (1994).
+
+        Examples
+        --------
+        >>> round(ts.extremal.runs(quantile=0.98, run_length="2D").theta, 2)
+        0.51
+        """
+        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        job = estimation(
+            "runs",
+            Runs,
+            scope,
+            threshold=threshold,
+            quantile=quantile,
+            run_length=run_length,
+            n_boot=n_boot,
+            seed=seed,
+            level=level,
+        )
+        return self._table(job)
+
+    @documented
+    def intervals(
+        self,
+        *,
+        threshold: Any = None,
+        quantile: Numbers | None = None,
+        n_boot: int = 200,
+        seed: int = 0,
+        tail: Tail = "upper",
+        level: float = 0.95,
+        gaps: Gaps = "split",
+        by: Any = None,
+        min_valid: float = 0.0,
+        dim: Hashable | None = None,
+    ) -> Table:
+        """Estimate θ from the moments of the times between exceedances.
+
+        {parameters}
+
+        Returns
+        -------
+        {threshold_result}
+            Its own is `run_length_opt`, the run length of its automatic declustering.
+
+        References
+        ----------
+        Ferro and Segers (2003).
+
+        Examples
+        --------
+        >>> round(ts.extremal.intervals(quantile=0.98).theta, 2)
+        0.58
+        """
+        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        job = estimation(
+            "intervals",
+            Intervals,
+            scope,
+            threshold=threshold,
+            quantile=quantile,
+            n_boot=n_boot,
+            seed=seed,
+            level=level,
+        )
+        return self._table(job)
+
+    @documented
+    def iwls(
+        self,
+        *,
+        threshold: Any = None,
+        quantile: Numbers | None = None,
+        n_boot: int = 200,
+        seed: int = 0,
+        tail: Tail = "upper",
+        level: float = 0.95,
+        gaps: Gaps = "split",
+        by: Any = None,
+        min_valid: float = 0.0,
+        dim: Hashable | None = None,
+    ) -> Table:
+        """Estimate θ by iterated weighted least squares on the largest gaps between exceedances.
+
+        Where the iteration cycles, the status is ``not_converged``.
+
+        {parameters}
+
+        Returns
+        -------
+        {threshold_result}
+
+        References
+        ----------
+        Süveges (2007).
+
+        Examples
+        --------
+        >>> round(ts.extremal.iwls(quantile=0.98).theta, 2)
+        0.52
+        """
+        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        job = estimation(
+            "iwls",
+            IteratedLeastSquares,
+            scope,
+            threshold=threshold,
+            quantile=quantile,
+            n_boot=n_boot,
+            seed=seed,
+            level=level,
+        )
+        return self._table(job)
+
+    @documented
+    def kgaps(
+        self,
+        *,
+        threshold: Any = None,
+        quantile: Numbers | None = None,
+        run_length: Steps | Sequence[Steps] = 1,
+        censored: bool = True,
+        tail: Tail = "upper",
+        level: float = 0.95,
+        gaps: Gaps = "split",
+        by: Any = None,
+        min_valid: float = 0.0,
+        dim: Hashable | None = None,
+    ) -> Table:
+        """Estimate θ by maximum likelihood on the gaps beyond a run length K.
+
+        The interval comes from the likelihood ratio.
+
+        {parameters}
+
+        Returns
+        -------
+        {threshold_result}
+            Its own are the information matrix test `imt` and its p-value `imt_p`. A small p-value
+            speaks against this threshold and run length.
+
+        References
+        ----------
+        Süveges and Davison (2010).
+
+        Examples
+        --------
+        >>> round(ts.extremal.kgaps(quantile=0.98).theta, 2)
+        0.51
+        """
+        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        job = estimation(
+            "kgaps",
+            KGaps,
+            scope,
+            threshold=threshold,
+            quantile=quantile,
+            run_length=run_length,
+            censored=censored,
+            level=level,
+        )
+        return self._table(job)
+
+    @documented
+    def dgaps(
+        self,
+        *,
+        threshold: Any = None,
+        quantile: Numbers | None = None,
+        run_length: Steps | Sequence[Steps] = 1,
+        censored: bool = True,
+        tail: Tail = "upper",
+        level: float = 0.95,
+        gaps: Gaps = "split",
+        by: Any = None,
+        min_valid: float = 0.0,
+        dim: Hashable | None = None,
+    ) -> Table:
+        """Estimate θ by maximum likelihood, with gaps up to a run length D taken as censored.
+
+        The interval comes from the likelihood ratio.
+
+        {parameters}
+
+        Returns
+        -------
+        {threshold_result}
+
+        References
+        ----------
+        Holešovský and Fusek (2020).
+
+        Examples
+        --------
+        >>> round(ts.extremal.dgaps(quantile=0.98).theta, 2)
+        0.52
+        """
+        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        job = estimation(
+            "dgaps",
+            DGaps,
+            scope,
+            threshold=threshold,
+            quantile=quantile,
+            run_length=run_length,
+            censored=censored,
+            level=level,
+        )
+        return self._table(job)

@@ -1,0 +1,1 @@
+"""Stamps, steps, durations, gaps, groups and the year."""

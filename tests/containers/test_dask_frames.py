@@ -1,0 +1,31 @@
+"""dask's Series and DataFrames."""
+
+import dask.dataframe as dd
+import pandas as pd
+import pytest
+from support import METHODS, assert_same, call, forbid_computing, series
+
+import extremal_accessor.dask_dataframe  # noqa: F401
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_dask_frames(method):
+    frame = pd.DataFrame({"a": series(seed=1), "b": series(seed=2)}).drop(series().index[200:230])
+    for data in (frame, frame.a):
+        with forbid_computing():
+            lazy = call(dd.from_pandas(data, npartitions=6), method)
+        assert_same(lazy.compute(), call(data, method))
+
+
+def test_dask_frames_with_options_and_mistakes():
+    ts = series()
+    lazy = dd.from_pandas(ts, npartitions=5)
+    options = {"r": "10D", "threshold": ts.rolling(9, min_periods=1).mean() + 2, "by": "season"}
+    assert_same(lazy.extremal.sliding(**options).compute(), ts.extremal.sliding(**options))
+    assert lazy["2002":].extremal.sliding_theta(20).compute() == ts["2002":].extremal.sliding_theta(
+        20
+    )
+    with pytest.raises(ValueError, match="time order"):
+        dd.from_pandas(ts[::-1], npartitions=3, sort=False).extremal.sliding(20).compute()
+    with pytest.raises(TypeError, match="'time'"):
+        lazy.reset_index().extremal.sliding(20)

@@ -1,0 +1,111 @@
+"""The shape and labels of results."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from support import ESTIMATORS, assert_same, call, cube, series
+
+import extremal_accessor as ea
+
+
+@pytest.mark.parametrize("method", ESTIMATORS)
+def test_every_container_agrees(method):
+    x = cube()
+    expected = call(x[:, 2, 2].to_series(), method)
+    assert call(x[:, 2].to_pandas(), method).iloc[2].to_dict() == expected.to_dict()
+    for result in (call(x, method), call(x.to_dataset(), method).sel(variable="tas")):
+        assert list(result) == list(expected.index)
+        assert (result.theta[2, 2], result.se[2, 2]) == (expected.theta, expected.se)
+    year = {"steps_per_year": 365.2425} if method == "return_level" else {}
+    plain = getattr(ea, method)(x.values.T, axis=-1, **ESTIMATORS[method], **year)
+    assert plain.se[2, 2] == expected.se
+
+
+def test_sweeps_add_levels_and_dimensions():
+    x = cube(gaps=False)
+    swept = x.extremal.sliding([30, "10D"], [1, "optimal"], by="season")
+    assert swept.theta.dims == ("season", "r", "tau", "lat", "lon")
+    single = x.extremal.sliding(10, "optimal", by="season")
+    assert_same(swept.sel(r="10D", tau="optimal", drop=True), single)
+
+    frame = x[:, 0].to_pandas()
+    table = frame.extremal.runs(quantile=[0.95, 0.9], run_length=[1, 3])
+    assert table.index.names == ["lon", "quantile", "run_length"]
+    assert (
+        table.loc[3.0, 0.9, 3].theta == frame[3.0].extremal.runs(quantile=0.9, run_length=3).theta
+    )
+    assert frame[3.0].extremal.sliding_theta([20]).to_dict() == {
+        20: frame[3.0].extremal.sliding_theta(20)
+    }
+
+
+def test_coordinates_and_attributes():
+    x = cube().assign_coords(height=((), 2.0, {"units": "m"}), day=("time", np.arange(1500)))
+    x.coords["area"] = x.lat * x.lon
+    result = x.extremal.sliding(20, bias_correction=True)
+    assert set(result.coords) == {"lat", "lon", "height", "area"}
+    assert (result.lat.units, result.height.units) == ("degrees_north", "m")
+    assert (result.theta.units, result.threshold.units) == ("1", "K")
+    assert {
+        "method": "sliding",
+        "r": 20,
+        "tau": 1.0,
+        "bias_correction": 1,
+    }.items() <= result.attrs.items()
+    assert result.status.dtype == np.int8
+    with pytest.raises(ValueError, match="coordinate 'r'"):
+        x.rename(lat="r").extremal.sliding([10, 20])
+
+
+def test_a_dataset_leaves_out_bounds_and_timeless_variables():
+    x = cube(gaps=False)
+    data = xr.Dataset(
+        {"tas": x, "pr": x[:, 0].drop_vars("lat").assign_attrs(units="mm"), "mask": x.lat}
+    )
+    data["limits"] = data.time.expand_dims(side=2)
+    data.time.attrs["bounds"] = "limits"
+    assert list(data.extremal.sliding_theta(20)) == ["tas", "pr"]
+    result = data.extremal.sliding(20, threshold={"pr": 3, "tas": 4})
+    assert result.theta.dims == ("variable", "lat", "lon")
+    assert result.threshold[:, 0, 0].values.tolist() == [4, 3]
+    assert "units" not in result.threshold.attrs
+    assert (result.theta.units, result.lat.units) == ("1", "degrees_north")
+    assert list(data.extremal.clusters(quantile=0.9)) == ["tas", "pr"]
+
+
+def test_the_time_dimension_is_found():
+    x = cube(gaps=False).rename(time="valid")
+    assert x.extremal.sliding_theta(20).dims == ("lat", "lon")
+    assert x[:, 0, 0].drop_vars("valid").extremal.sliding_theta(20).dims == ()
+    with pytest.raises(ValueError, match="ambiguous; pass dim="):
+        x.drop_vars("valid").extremal.sliding_theta(20)
+
+
+def test_thresholds_align_by_label():
+    x = cube(gaps=False)
+    u = x.quantile(0.95, "time")
+    u[1, 1] = np.nan
+    result = x.extremal.sliding(20, threshold=u[::-1].T)
+    np.testing.assert_equal(result.threshold.values, u.values)
+    assert result.status[1, 1] == 6
+    frame = x[:, 0].to_pandas()
+    by_column = frame.quantile(0.95)
+    assert_same(frame.extremal.sliding(20, threshold=by_column[::-1]).threshold, by_column)
+    with pytest.raises(ValueError, match=r"lacks 1, such as \[0.0\]"):
+        frame.extremal.sliding(20, threshold=by_column.iloc[1:])
+
+
+def test_optimal_r_follows_its_definition():
+    ts = series(5000)
+    rate = (ts > 4.5).mean()
+    pilot = ts.extremal.sliding(round(1 / rate), threshold=4.5)
+    r = round(float(ea.theory.optimal_alpha(pilot.c2)) / (pilot.theta * rate))
+    result = ts.extremal.sliding("optimal", threshold=4.5)
+    assert (result.r_opt, result.theta) == (r, ts.extremal.sliding_theta(r, threshold=4.5))
+
+
+def test_clipping_is_on_request():
+    x = cube(gaps=False).copy(data=np.random.default_rng(0).random((1500, 4, 5)))
+    free, clipped = (x.extremal.sliding(20, clip=clip) for clip in (False, True))
+    assert free.theta.max() > 1
+    assert_same(clipped[["theta", "lower", "upper"]], free[["theta", "lower", "upper"]].clip(0, 1))

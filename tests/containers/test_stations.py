@@ -1,0 +1,40 @@
+"""Long tables, with a (station, time) index."""
+
+import pandas as pd
+import pytest
+from support import ALIGNED, METHODS, assert_same, call, cube, quiet, series
+
+
+@quiet
+@pytest.mark.parametrize("method", METHODS)
+def test_each_station_equals_its_result_alone(method):
+    alone = {
+        "a": series(seed=1).drop(series().index[200:300]),
+        "b": series(seed=2)[500:],
+        "c": series()[:1],
+    }
+    long = pd.concat(alone, names=["station"]).sample(frac=1, random_state=0)
+    result = call(long, method)
+    for name in "ab":
+        if method in ALIGNED:
+            assert_same(result.xs(name).sort_index(), call(alone[name], method))
+        else:
+            assert result.loc[name].to_dict() == call(alone[name], method).to_dict()
+            assert result.status["c"] != "ok"
+
+
+def test_long_tables_chain():
+    wide = pd.DataFrame({"a": series(seed=1), "b": series(seed=2)}).rename_axis(columns="station")
+    long, expected = wide.stack(), wide.extremal.sliding_theta("20D")
+    assert_same(long.pipe(lambda x: x.extremal.sliding_theta("20D")), expected)
+    applied = long.groupby("station").apply(lambda x: x.extremal.sliding_theta("20D").item())
+    assert_same(applied, expected)
+    for u in (wide.quantile(0.95), wide.rolling(5, min_periods=1).mean() + 1):
+        in_long_form = u.stack() if u.ndim == 2 else u
+        result = long.extremal.runs(threshold=in_long_form, by="season")
+        assert (
+            result.theta.to_dict() == wide.extremal.runs(threshold=u, by="season").theta.to_dict()
+        )
+    x = cube(gaps=False)
+    yearly = x.groupby("time.year").map(lambda year: year.extremal.runs(threshold=3).theta)
+    assert_same(yearly.transpose("year", ...), x.extremal.runs(threshold=3, by="year").theta)
