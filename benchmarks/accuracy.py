@@ -1,11 +1,8 @@
 """RMSE, coverage and interval width of every estimator on every process.
 
 python benchmarks/accuracy.py           1,000 series a process; writes the manual's tables
-python benchmarks/accuracy.py --quick   20 series a process; writes only to output/
+python benchmarks/accuracy.py --quick   20 series a process; writes nothing
 """
-
-import argparse
-from pathlib import Path
 
 import measure
 import numpy as np
@@ -86,14 +83,7 @@ def level_rows(series):
 
 
 def main():
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
-    parser.add_argument("--quick", action="store_true")
-    quick = parser.parse_args().quick
-    series = 20 if quick else 1000
-    if quick:
-        measure.RESULTS = Path("output")
+    series = measure.study_size(__doc__, 1000, 20)
     processes = tqdm((STANDARD | HARD).items(), "all estimators")
     table = pd.concat({name: scores(process, series) for name, process in processes})
     note = f"From {series:,} series a process."

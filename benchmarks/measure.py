@@ -1,5 +1,6 @@
 """Timing and reporting, shared by the benchmarks."""
 
+import argparse
 import math
 import os
 import platform
@@ -7,7 +8,8 @@ import time
 import tracemalloc
 from pathlib import Path
 
-RESULTS = Path(__file__).parents[1] / "docs" / "results"
+MANUAL = Path(__file__).parents[1] / "docs"
+QUICK = False
 
 
 def seconds(*jobs, repeat=7):
@@ -45,7 +47,7 @@ def machine():
 
 
 def publish(name, header, rows, footer=""):
-    """Print a table as its rows arrive, and save it where the manual includes it."""
+    """Print a table as its rows arrive, and save it between its markers in the manual."""
     lines = []
     for row in (header, ["---"] * len(header)):
         lines.append("| " + " | ".join(row) + " |")
@@ -53,6 +55,35 @@ def publish(name, header, rows, footer=""):
     for row in rows:
         lines.append("| " + " | ".join(map(str, row)) + " |")
         print(lines[-1], flush=True)
-    RESULTS.mkdir(exist_ok=True)
-    text = "\n".join([*lines, "", footer]).rstrip() + "\n"
-    (RESULTS / f"{name}.md").write_text(text, encoding="utf-8")
+    text = "\n".join([*lines, "", footer]).rstrip()
+    if not QUICK:
+        _rewrite(name, text)
+
+
+def _rewrite(name, text):
+    opening = f"<!-- table: {name} -->\n"
+    pages = [page for page in MANUAL.glob("*.md") if opening in page.read_text(encoding="utf-8")]
+    if len(pages) != 1:
+        raise ValueError(f"{len(pages)} pages hold {opening.strip()}; put it in exactly one")
+    before, rest = pages[0].read_text(encoding="utf-8").split(opening)
+    after = rest[rest.index("<!-- end -->") :]
+    pages[0].write_text(f"{before}{opening}{text}\n{after}", encoding="utf-8")
+
+
+def save(figure, name):
+    folder = Path("output") if QUICK else MANUAL / "figures"
+    folder.mkdir(exist_ok=True)
+    figure.savefig(folder / f"{name}.png", dpi=90)
+
+
+def study_size(description, full, quick):
+    """Give the number of series that the command line asks for."""
+    global QUICK
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument(
+        "--quick", action="store_true", help="few series; the manual stays as it is"
+    )
+    QUICK = parser.parse_args().quick
+    return quick if QUICK else full

@@ -4,9 +4,7 @@ python benchmarks/paper.py           10,000 series a setting; writes the manual'
 python benchmarks/paper.py --quick   200 series a setting; writes only to output/
 """
 
-import argparse
 from itertools import product
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 import measure
@@ -182,14 +180,7 @@ def coverage_rows(table):
 
 
 def main():
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
-    parser.add_argument("--quick", action="store_true")
-    quick = parser.parse_args().quick
-    series = 200 if quick else 10_000
-    if quick:
-        measure.RESULTS = Path("output")
+    series = measure.study_size(__doc__, 10_000, 200)
     table = study(series)
     note = f"From {series:,} series a setting."
     names, *columns = zip(*findings(table), strict=True)
@@ -200,7 +191,7 @@ def main():
     for number, figure in enumerate(
         (figure_1(), figure_2(), figure_3(table), figure_4(table)), start=1
     ):
-        figure.savefig(measure.RESULTS / f"figure_{number}.png", dpi=90)
+        measure.save(figure, f"figure_{number}")
 
 
 if __name__ == "__main__":

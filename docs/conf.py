@@ -3,7 +3,6 @@ from extremal_accessor import __version__
 project = "extremal-accessor"
 release = __version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
-exclude_patterns = ["results"]
 html_theme = "furo"
 html_show_copyright = False
 add_module_names = False

@@ -56,3 +56,13 @@ def test_quickstart(arguments, tmp_path, monkeypatch, capsys):
     assert xr.load_dataset(picture.with_suffix(".nc")).theta.median() == pytest.approx(
         0.55, abs=0.1
     )
+
+
+def test_each_table_in_the_manual_has_its_figures_and_a_benchmark():
+    manual = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md"))
+    scripts = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("benchmarks/*.py"))
+    tables = re.findall(r"<!-- table: (\w+) -->\n(.*?)<!-- end -->", manual, re.DOTALL)
+    assert tables and "{include}" not in manual
+    for name, table in tables:
+        assert table.startswith("| "), name
+        assert f'"{name}"' in scripts or name.startswith("accuracy_"), name
