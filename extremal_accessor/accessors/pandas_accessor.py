@@ -25,6 +25,7 @@ class PandasExtremal(Extremal[Table, Number, Aligned]):
         run_length: Steps = 1,
         tail: Tail = "upper",
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
     ) -> pd.DataFrame:
         """List the clusters, numbered as by `clusters`. For pandas only.
 
@@ -46,7 +47,7 @@ class PandasExtremal(Extremal[Table, Number, Aligned]):
         1            1    2         2     2   9.0          2
         2            5    5         1     1   8.0          5
         """
-        scope = scope_of(tail, gaps, None)
+        scope = scope_of(tail, gaps, max_gap, None)
         job = cluster_job(Numbering, "cluster_table", scope, threshold, quantile, run_length)
         return Frames(self._data).cluster_table(job)
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.lazy import Values, is_lazy
+from ..engine.chunks import Values, is_lazy
 from ..jobs.job import AlignedJob, TableJob
 from ..jobs.record import Record
 from ..jobs.report import report

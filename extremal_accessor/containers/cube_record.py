@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 from dask.utils import parse_bytes
 
-from ..engine.lazy import Values
+from ..engine.chunks import Values
 from ..engine.tiles import tile_shape
 from ..estimators.fields import THETA
 from ..jobs.job import AlignedJob, Job, Outcome

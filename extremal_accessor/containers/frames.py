@@ -73,7 +73,7 @@ def _cluster_table(record: FrameRecord, job: Numbering) -> pd.DataFrame:
 
     last = np.append(first, rows.size)[1:] - 1
     times = record.data.index if timeline.order is None else record.data.index[timeline.order]
-    slots = np.arange(timeline.n) if job.scope.join else timeline.slots()
+    slots = job.slots(timeline)
     index = pd.Index(number[first], name="cluster")
     if record.columns is not None:
         index = pd.MultiIndex.from_arrays([record.columns.to_flat_index()[cells[first]], index])

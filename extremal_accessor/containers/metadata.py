@@ -30,7 +30,12 @@ def call_attrs(job: Job) -> dict[str, Any]:
     """Record the method and its arguments, in types that netCDF and Zarr both hold."""
     scope = job.scope
     attrs: dict[str, Any] = {"method": job.name, "format_version": FORMAT_VERSION}
-    shared = {"tail": scope.tail, "gaps": scope.gaps, "min_valid": scope.min_valid}
+    shared = {
+        "tail": scope.tail,
+        "gaps": scope.gaps,
+        "max_gap": scope.max_gap,
+        "min_valid": scope.min_valid,
+    }
     for name, value in {**job.settings(), **shared}.items():
         if value is not None:
             attrs[name] = _plain(value)

@@ -12,12 +12,11 @@ import numpy as np
 from ..estimators.base import exceedances_of, quantile_depth
 from ..estimators.intervals import run_length_of
 from ..kernels.compile import Array
-from ..kernels.ragged import keep_above
-from ..samples.ragged import Ragged
 from ..samples.sample import Sample
 from ..samples.summary import bound_at, summarise
 from ..timeaxis.groups import Group
-from .lazy import Values, is_lazy, whole_series
+from .chunks import Values, is_lazy
+from .lazy import whole_series
 from .plan import refuse_gaps
 from .threads import for_each, thread_count
 from .tiles import Tile, as_floats, read, tiles, write
@@ -51,24 +50,18 @@ class Clusters:
         bound = bound_at(inputs["threshold"], self.sign) if self.quantile is None else None
         summary = summarise(x, self.sign, quantile_depth(len(x), self.sign, self.quantile), bound)
         if self.gaps == "raise":
-            refuse_gaps(summary)
-        sample = Sample(summary, self.sign, self.group.breaks, self.gaps == "join", inputs)
-        found, top = exceedances_of(sample, self.quantile), summary.top
-        rows = keep_above(top.values, summary.rows, top.offsets, found.threshold)[1]
-
-        starts = found.cluster_starts(run_length_of(found, self.run_length))
-        cluster, first = starts.cumsum() - 1, np.flatnonzero(starts)
-        earlier = np.searchsorted(first, found.times.offsets[:-1])
-        clusters = Ragged(found.values, np.append(first, rows.size))
-        highest = np.flatnonzero(
-            found.values == clusters.spread(clusters.reduce(np.maximum, found.values, np.nan))
-        )
+            refuse_gaps(summary, self.group.layout.max_gap)
+        sample = Sample(summary, self.sign, self.group.layout, inputs)
+        found = exceedances_of(sample, self.quantile)
+        run_length = run_length_of(found, self.run_length)
+        starts = found.cluster_starts(run_length)
+        first = found.times.indices(starts)
         return Members(
-            rows=rows,
+            rows=found.rows,
             cells=found.times.spread(np.arange(x.shape[1])),
-            number=cluster + 1 - found.times.spread(earlier),
-            first=first,
-            peak=highest[np.searchsorted(highest, first)],
+            number=starts.cumsum() - found.times.spread(first.offsets[:-1]),
+            first=first.values,
+            peak=found.peaks(run_length).values,
         )
 
     def numbers(self, x: Array, inputs: Mapping[str, Array]) -> Array:

@@ -4,30 +4,22 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import pairwise
-from typing import Any, TypeAlias, TypeGuard
+from typing import Any
 
 import dask
 import dask.array as da
 import numpy as np
 from dask.core import flatten
-from dask.utils import parse_bytes
 
 from ..kernels.compile import Array
 from . import stream
+from .chunks import Lazy, bounded_tiles
 from .eager import run_eager
 from .plan import Plan
-from .tiles import kernel_dtype, tile_shape
-
-#: An array of NumPy or of dask. They share this interface, and dask is replacing its own class.
-Values = Array
-Lazy: TypeAlias = "da.Array"  # for annotations only
+from .tiles import kernel_dtype
 
 MERGE_WIDTH = 4
 STAGE_GROWTH = 3
-
-
-def is_lazy(values: object) -> TypeGuard[Lazy]:
-    return dask.is_dask_collection(values)
 
 
 def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Plan) -> Lazy:
@@ -37,7 +29,7 @@ def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Plan) -> Lazy:
         values = whole_series(values)
     else:
         result_bytes = 8 * math.prod(plan.shape)
-        values = _bounded_tiles(values, max(plan.summary_size * (itemsize + 4), result_bytes))
+        values = bounded_tiles(values, max(plan.summary_size * (itemsize + 4), result_bytes))
     inputs = {name: da.asarray(x).rechunk(values.chunks[1:]) for name, x in inputs.items()}
     cells = tuple(range(1, values.ndim))
     new_axes = dict(enumerate(plan.shape, start=-3))
@@ -64,18 +56,7 @@ def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Plan) -> Lazy:
 
 def whole_series(values: Lazy) -> Lazy:
     """Gather each cell's whole series, in tiles of bounded size."""
-    return _bounded_tiles(values, len(values) * 8).rechunk({0: -1})
-
-
-def _bounded_tiles(values: Lazy, bytes_per_cell: int) -> Lazy:
-    """Split the chunks in space, never joining any, until a tile fits dask's chunk size."""
-    most = max(parse_bytes(dask.config.get("array.chunk-size")) // max(bytes_per_cell, 1), 1)
-    limits = tile_shape([max(sizes) for sizes in values.chunks[1:]], most)
-    chunks = [
-        tuple(min(limit, size - start) for size in sizes for start in range(0, size, limit)) or (0,)
-        for sizes, limit in zip(values.chunks[1:], limits, strict=True)
-    ]
-    return values.rechunk((values.chunks[0], *chunks))
+    return bounded_tiles(values, len(values) * 8).rechunk({0: -1})
 
 
 def _reduce(values: Lazy, inputs: Mapping[str, Lazy], plan: Plan) -> Lazy:

@@ -41,12 +41,15 @@ class Plan:
     @cached_property
     def depths(self) -> list[int]:
         """How many of the largest values each group needs, for all the estimators at once."""
-        return [max(e.depth(g.n_rows, self.sign) for e in self.estimators) for g in self.groups]
+        return [
+            max(e.depth(g.n_rows + g.layout.bridged, self.sign) for e in self.estimators)
+            for g in self.groups
+        ]
 
     @property
     def summary_size(self) -> int:
         """The number of values that one cell's summaries are expected to hold."""
-        breaks = sum(group.breaks.size for group in self.groups)
+        breaks = sum(group.layout.breaks.size for group in self.groups)
         rows = sum(group.n_rows for group in self.groups)
         return 1 + breaks + (min(sum(self.depths), rows) or int(ASSUMED_RATE * rows))
 
@@ -56,7 +59,7 @@ class Plan:
         sizes = {r for estimator in self.estimators if (r := estimator.block_size())}
         return any(
             leaves_few_blocks(
-                (np.diff(group.breaks, prepend=0, append=group.n_rows) // r).sum(),
+                (group.layout.complete(group.n_rows) // r).sum(),
                 group.n_rows // r,
             )
             for group in self.groups
@@ -68,9 +71,9 @@ class Plan:
     ) -> Array:
         """Run the estimators on one group of one tile. Give [field, estimator, cell]."""
         if self.gaps == "raise":
-            refuse_gaps(summary)
+            refuse_gaps(summary, group.layout.max_gap)
         year = self.year and self.year.select(group.rows)
-        sample = Sample(summary, self.sign, group.breaks, self.gaps == "join", inputs, series, year)
+        sample = Sample(summary, self.sign, group.layout, inputs, series, year)
         n_valid = sample.n_valid
         unusable = first_of(
             (n_valid == 0, Status.NO_DATA),
@@ -102,10 +105,12 @@ def leaves_few_blocks(complete: Array | int, without_gaps: Array | int) -> Array
     )
 
 
-def refuse_gaps(summary: Summary) -> None:
+def refuse_gaps(summary: Summary, max_gap: int) -> None:
     edges = summary.edges
-    if (edges.counts > 2).any():
-        row = edges.values[edges.offsets[np.argmax(edges.counts > 2)] + 1]
+    stops, starts = edges.values[1:-1:2], edges.values[2::2]
+    within_cell = ~np.isin(np.arange(2, edges.values.size, 2), edges.offsets)
+    if (long := within_cell & (starts - stops > max_gap)).any():
+        row = stops[np.argmax(long)]
         raise ValueError(
             f"gaps='raise', and a missing value (NaN) at time step {row} leaves a gap; "
             "fill it, or use gaps='split' or gaps='join'"

@@ -8,8 +8,9 @@ import dask.array as da
 import numpy as np
 
 from ..kernels.compile import Array
+from .chunks import Values, is_lazy
 from .eager import run_eager
-from .lazy import Values, is_lazy, run_lazy
+from .lazy import run_lazy
 from .plan import Plan
 from .threads import thread_count
 from .tiles import as_floats, kernel_dtype

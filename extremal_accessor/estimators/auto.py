@@ -41,7 +41,7 @@ class Auto(Estimator):
             )
 
     def __call__(self, sample: Sample) -> Fields:
-        n, series = sample.n_valid, (*sample.ranks.larger, *sample.stretches.lengths)
+        n, series = sample.n_steps, (*sample.ranks.larger, *sample.stretches.lengths)
         sizes = np.outer(2 ** np.arange(30), [2, 3]).ravel()
         sizes = sizes[sizes <= max(n.max() // MIN_BLOCKS, 8)]
         rates, information = fit_ladder(*series, sizes)

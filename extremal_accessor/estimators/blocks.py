@@ -20,7 +20,7 @@ class Blocks(Bootstrapped):
     def point_estimate(self, exceedances: Exceedances) -> Fields:
         clusters, in_blocks = exceedances.blocks(self.r)
         stretches = exceedances.stretches
-        too_short = (stretches.n_valid // self.r < 2) | (stretches.n_blocks(self.r) == 0)
+        too_short = (stretches.n_steps // self.r < 2) | (stretches.n_blocks(self.r) == 0)
         status = first_of((too_short, Status.TOO_SHORT), (in_blocks == 0, Status.NO_EXCEEDANCES))
         return {"theta": clusters / in_blocks, "n_clusters": clusters, "status": status}
 

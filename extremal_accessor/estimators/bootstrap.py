@@ -78,4 +78,6 @@ def _resample(
     lengths = cells.sum()
     times = waits.cumsum() - cells.spread(lengths.cumsum() - lengths) - 1
     stretches = Stretches(Ragged(lengths, np.arange(copies + 1)))
-    return Exceedances(np.zeros(copies), cells.holding(times.astype(np.int32)), times, stretches)
+    return Exceedances(
+        np.zeros(copies), cells.holding(times.astype(np.int32)), times, times, stretches
+    )

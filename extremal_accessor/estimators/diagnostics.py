@@ -30,7 +30,7 @@ class Extremogram(ThresholdEstimator):
 
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
         times = exceedances.times
-        clock = times.values + times.spread(np.cumsum(sample.n_valid) - sample.n_valid)
+        clock = times.values + times.spread(np.cumsum(sample.n_steps) - sample.n_steps)
         later = clock + self.lag
         observed = exceedances.margins[1] >= self.lag
         repeated = observed & (clock.take(np.searchsorted(clock, later), mode="clip") == later)

@@ -33,7 +33,7 @@ class Northrop(Estimator):
         theta = 1 / mean
         k = stretches.n_blocks(self.r)
         if self.sliding:
-            k, complete_blocks = sample.n_valid // self.r, k
+            k, complete_blocks = sample.n_steps // self.r, k
             from_gaps = stretches.variance_from_gaps(self.r, _maxima_correlation, theta)
             sigma2 = sigma2 - (SLIDING_GAIN - k * from_gaps) / theta**2
         else:

@@ -65,7 +65,7 @@ class TauEstimator(Estimator):
         self, sample: Sample, r: int | Array, tau: float | Array | None
     ) -> tuple[Exceedances, Array]:
         """Find the exceedances, and the cells that are too short for them."""
-        k = sample.n_valid // r
+        k = sample.n_steps // r
         too_short = (k < 2) | (sample.stretches.n_blocks(r) == 0)
         if tau is None:
             return exceedances_of(sample, None), too_short
@@ -98,7 +98,7 @@ class Sliding(TauEstimator):
 
     def estimate(self, sample: Sample, r: int | Array, tau: float | Array | None) -> Fields:
         exceedances, too_short = self.exceedances(sample, r, tau)
-        n, times = sample.n_valid, exceedances.times
+        n, times = sample.n_steps, exceedances.times
         k = n // r
         tau_hat = times.sum(times.values < times.spread((r * k).astype(np.int32))) / k
         windows = exceedances.windows(r)

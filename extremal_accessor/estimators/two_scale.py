@@ -34,7 +34,7 @@ class TwoScale(TauEstimator):
         rate = -np.log1p(-exceedances.rate)
         theta = np.log(short.free_share / long.free_share) / ((r - s) * rate)
 
-        k, alpha, rho = sample.n_valid / r, theta * r * rate, s / r
+        k, alpha, rho = sample.n_steps / r, theta * r * rate, s / r
         clusters = theta * exceedances.count
         c2 = self.c2(exceedances, long, theta)
         c2 = (clusters * c2 + PRIOR_CLUSTERS * np.maximum(1 - theta, 0)) / (
@@ -64,7 +64,7 @@ class TwoScale(TauEstimator):
 
     def c2(self, exceedances: Exceedances, long: Windows, theta: Array) -> Array:
         """Estimate c² from how fast the variance of a window's count grows with its length."""
-        n, q, shorter = exceedances.stretches.n_valid, exceedances.rate, 3 * self.r // 4
+        n, q, shorter = exceedances.stretches.n_steps, exceedances.rate, 3 * self.r // 4
         growth = long.variance(n, self.r) - exceedances.windows(shorter).variance(n, shorter)
         return theta * growth / ((self.r - shorter) * q * (1 - q)) - 1
 

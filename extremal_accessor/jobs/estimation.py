@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.lazy import Values, is_lazy
+from ..engine.chunks import Values, is_lazy
 from ..engine.plan import Plan
 from ..engine.run import run
 from ..estimators.base import Estimator
@@ -52,9 +52,10 @@ class Estimation(TableJob):
         longest = self.longest or timeline
         for estimator in estimators:
             estimator.check(longest.span, longest.name)
-        parts = [groups.whole_axis(timeline, scope.join)]
+        parts = [self.whole_axis(timeline)]
         if scope.by is not None:
-            parts, labels = groups.split(timeline, self._grouping(record), scope.join)
+            by = self._grouping(record)
+            parts, labels = groups.split(timeline, by, scope.join, self.max_gap(timeline))
             axes.insert(0, labels)
         fields, year = self._fields(estimators), self.year(prepared)
         return Plan(estimators, parts, fields, scope.sign, scope.gaps, scope.min_valid, year), axes

@@ -6,14 +6,13 @@ from functools import partial
 import numpy as np
 
 from ..engine import aligned
-from ..engine.lazy import Values
+from ..engine.chunks import Values
 from ..engine.plan import Plan
 from ..engine.run import elementwise, per_cell, run
 from ..engine.tiles import kernel_dtype
 from ..estimators.diagnostics import Threshold
 from ..estimators.fields import DATA_UNITS, THRESHOLD, Field
 from ..timeaxis.durations import Span
-from ..timeaxis.groups import whole_axis
 from ..timeaxis.timeline import Timeline
 from .job import AlignedJob, Prepared
 
@@ -28,7 +27,7 @@ class Exceeding(AlignedJob):
         timeline, values, inputs = prepared
         sign, threshold = self.scope.sign, inputs.get("threshold")
         if threshold is None:
-            everything = [whole_axis(timeline, join=True)]
+            everything = [self.whole_axis(timeline)]
             plan = Plan([Threshold(quantile=self.quantile)], everything, (THRESHOLD,), sign)
             threshold = run(values, {}, plan)[0, 0]
         return elementwise(partial(aligned.exceeds, sign), values, threshold, bool)
@@ -43,7 +42,7 @@ class Numbering(AlignedJob):
 
     def clusters(self, timeline: Timeline) -> aligned.Clusters:
         scope, run_length = self.scope, self.steps(self.run_length, timeline)
-        group = whole_axis(timeline, scope.join)
+        group = self.whole_axis(timeline)
         return aligned.Clusters(group, scope.sign, scope.gaps, self.quantile, run_length)
 
     def transform(self, prepared: Prepared) -> Values:

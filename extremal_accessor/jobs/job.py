@@ -9,9 +9,13 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from ..engine.lazy import Values
+from ..engine.chunks import Values
 from ..estimators.fields import Field
+from ..kernels.compile import Array
+from ..notes import warn
 from ..timeaxis.durations import Span
+from ..timeaxis.groups import Group, whole_axis
+from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
 from .record import Record
 
@@ -22,6 +26,7 @@ class Scope:
 
     tail: str = "upper"
     gaps: str = "split"
+    max_gap: int | Span = 0
     min_valid: float = 0.0
     by: Any = None
     dim: Hashable | None = None
@@ -65,7 +70,35 @@ class Job:
         return {k: v for k, v in vars(self).items() if k not in shared}
 
     def timeline(self, record: Record) -> Timeline:
-        return read_timeline(record.index, len(record.values), record.name, self.scope.gaps)
+        scope = self.scope
+        timeline = read_timeline(record.index, len(record.values), record.name)
+        timeline = with_step(timeline, scope.join, refine=isinstance(scope.max_gap, Span))
+        max_gap = self.max_gap(timeline)
+        if timeline.change and not 0 < timeline.coarsest - 1 <= max_gap:
+            warn(
+                f"{timeline.change}, so that durations and clusters come out wrong. Resample to "
+                "one step, or pass the longest step as max_gap to count elapsed time."
+            )
+        if scope.gaps == "raise" and (long := timeline.jumps[timeline.absent > max_gap]).size:
+            raise ValueError(
+                f"gaps='raise', and there is a gap along {timeline.name} between "
+                f"{timeline.label(long[0] - 1)} and {timeline.label(long[0])}; "
+                "fill it, or use gaps='split' or gaps='join'"
+            )
+        return timeline
+
+    def max_gap(self, timeline: Timeline) -> int:
+        return self.steps(self.scope.max_gap, timeline) if timeline.n > 1 else 0
+
+    def slots(self, timeline: Timeline) -> Array:
+        """Place each row on the axis of the steps that count."""
+        if not self.scope.join:
+            return timeline.slots()
+        kept = np.where(timeline.absent <= self.max_gap(timeline), timeline.absent, 0)
+        return dataclasses.replace(timeline, absent=kept).slots()
+
+    def whole_axis(self, timeline: Timeline) -> Group:
+        return whole_axis(timeline, self.scope.join, self.max_gap(timeline))
 
     def prepare(self, record: Record) -> Prepared:
         timeline = self.timeline(record)

@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 
+from ..notes import warn
 from ..samples.year import Year
+from ..timeaxis.year import scattered_share, year_of
 from .estimation import Estimation
 from .job import Prepared
+
+MOSTLY_PRESENT = 0.15  # the share of scattered absent rows that passes without a warning
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,10 +23,17 @@ class Levels(Estimation):
                 )
         if self.arguments["steps_per_year"] is not None:
             return None
-        year = timeline.year()
+        year = year_of(timeline)
         if year is None and not (self.longest and timeline.n < 2):
             raise ValueError(
                 f"{self.name} needs the length of a year, and {timeline.name} has no regular "
                 "dates; pass steps_per_year=, such as 365.25 for daily data"
+            )
+        if year and (share := scattered_share(timeline, self.max_gap(timeline))) > MOSTLY_PRESENT:
+            warn(
+                f"{share:.0%} of the steps along {timeline.name} are absent, in short gaps with no "
+                f"pattern. They are assumed to be missing data, with {year.steps:.1f} steps a "
+                "year. If the table lists only events, such as wet days, the levels are too high: "
+                "add the other steps with asfreq(fill_value=0), or pass steps_per_year."
             )
         return year

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.lazy import Values, is_lazy
+from ..engine.chunks import Values, is_lazy
 
 
 class Record(ABC):

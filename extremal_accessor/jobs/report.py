@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..engine.lazy import is_lazy
+from ..engine.chunks import is_lazy
 from ..estimators.fields import FRAGMENTED, STATUS, Field
 from ..estimators.status import Status
 from ..kernels.compile import Array
@@ -30,8 +30,8 @@ def report(outcomes: Sequence[Outcome]) -> None:
     ]
     if (_known(outcomes, FRAGMENTED) == 1).any():
         notes.append(
-            "Gaps, or the ends of groups, leave few or no complete blocks. Use a smaller r, fill "
-            "the gaps, or pass gaps='join' to close them up."
+            "Gaps, or the ends of groups, leave few or no complete blocks. Use a smaller r, pass "
+            "max_gap to bridge short gaps, or pass gaps='join' to close them up."
         )
     if notes:
         warn(" ".join(notes))

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ..engine.aligned import map_series
-from ..engine.lazy import Values
+from ..engine.chunks import Values
 from ..engine.plan import Plan
 from ..engine.rolling import Rolling
 from ..estimators.fields import THETA, Field
@@ -38,8 +38,7 @@ class RollingTheta(AlignedJob):
             )
         estimator = Sliding(r=r, tau=self.tau)
         estimator.check(window, "each window")
-        group = whole_axis(Timeline(window, timeline.name), scope.join)
+        group = whole_axis(Timeline(window, timeline.name), scope.join, self.max_gap(timeline))
         plan = Plan([estimator], [group], (THETA,), scope.sign, scope.gaps, scope.min_valid)
-        slots = np.arange(timeline.n) if scope.join else timeline.slots()
-        rolling = Rolling(plan, slots, window, step, self.center)
+        rolling = Rolling(plan, self.slots(timeline), window, step, self.center)
         return map_series(rolling, prepared.values, {}, np.float64, self.name)

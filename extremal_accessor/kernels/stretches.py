@@ -1,45 +1,79 @@
-"""From rows of the input to *times*, which count a cell's non-missing values from 0."""
+"""From rows of the input to *times*, which count the steps of a cell's stretches from 0."""
 
 import numpy as np
 
 from .compile import Array, kernel
 
+APART = -1  # in place of a number of absent steps
+
 
 @kernel
-def close_up(rows: Array, offsets: Array, edges: Array, edge_offsets: Array) -> Array:
-    """Turn rows into times. `edges` alternates the starts and stops of runs of valid rows."""
+def lay_out(
+    edges: Array, offsets: Array, breaks: Array, absent: Array, join: bool, max_gap: int
+) -> tuple[Array, Array, Array, Array]:
+    """Cut the runs of valid rows into pieces at the `breaks`, and put those end to end.
+
+    `edges` alternates the runs' starts and stops. Give the stretches' lengths and their offsets,
+    then the pieces and theirs.
+    """
+    cells = offsets.size - 1
+    most = edges.size // 2 + cells * breaks.size
+    lengths, pieces = np.zeros(most, np.int64), np.empty((most, 2), np.int32)
+    length_offsets, piece_offsets = np.zeros_like(offsets), np.zeros_like(offsets)
+    count = piece = 0
+    for cell in range(cells):
+        passed, previous, time, apart = 0, 0, 0, True
+        for edge in range(offsets[cell], offsets[cell + 1], 2):
+            start, stop = int(edges[edge]), int(edges[edge + 1])
+            while start < stop:
+                gap = start - previous
+                while passed < breaks.size and breaks[passed] <= start:
+                    gap, apart = gap + absent[passed], apart or absent[passed] == APART
+                    passed += 1
+                end = min(stop, breaks[passed]) if passed < breaks.size else stop
+                bridged = gap if gap <= max_gap and not apart else 0
+                count += apart or (gap > max_gap and not join)
+                lengths[count - 1] += bridged + end - start
+                pieces[piece, 0], pieces[piece, 1] = start, start - time - bridged
+                time += bridged + end - start
+                start, previous, piece, apart = end, end, piece + 1, False
+        length_offsets[cell + 1], piece_offsets[cell + 1] = count, piece
+    return lengths[:count], length_offsets, pieces[:piece], piece_offsets
+
+
+@kernel
+def times_of(rows: Array, offsets: Array, pieces: Array, piece_offsets: Array) -> Array:
+    """Turn each cell's ascending rows into times."""
     times = np.empty_like(rows)
     for cell in range(offsets.size - 1):
-        edge, stop, missing = edge_offsets[cell], 0, 0
+        piece, last = piece_offsets[cell], piece_offsets[cell + 1] - 1
         for i in range(offsets[cell], offsets[cell + 1]):
-            while rows[i] >= stop:
-                missing += edges[edge] - stop
-                stop = edges[edge + 1]
-                edge += 2
-            times[i] = rows[i] - missing
+            while piece < last and pieces[piece + 1, 0] <= rows[i]:
+                piece += 1
+            times[i] = rows[i] - pieces[piece, 1]
     return times
 
 
 @kernel
-def stretch_lengths(edges: Array, offsets: Array, breaks: Array, join: bool) -> tuple[Array, Array]:
-    """Cut the runs of valid rows before each row in `breaks`, and join the rest on request."""
-    cells = offsets.size - 1
-    lengths = np.zeros(edges.size // 2 + cells * breaks.size, np.int64)
-    length_offsets = np.zeros_like(offsets)
-    count = 0
-    for cell in range(cells):
-        passed, previous = 0, -1
+def count_valid(edges: Array, offsets: Array) -> Array:
+    counts = np.zeros(offsets.size - 1, np.int64)
+    for cell in range(counts.size):
         for edge in range(offsets[cell], offsets[cell + 1], 2):
-            start, stop = np.int64(edges[edge]), np.int64(edges[edge + 1])
-            while start < stop:
-                while passed < breaks.size and breaks[passed] <= start:
-                    passed += 1
-                end = min(stop, breaks[passed]) if passed < breaks.size else stop
-                count += not (join and passed == previous)
-                lengths[count - 1] += end - start
-                start, previous = end, passed
-        length_offsets[cell + 1] = count
-    return lengths[:count], length_offsets
+            counts[cell] += edges[edge + 1] - edges[edge]
+    return counts
+
+
+@kernel
+def count_seen(edges: Array, offsets: Array, labels: Array) -> Array:
+    """Count the different labels of each cell's valid rows. Give 0 for a cell without gaps."""
+    counts, visitor = np.zeros(offsets.size - 1, np.int64), np.full(labels.max() + 1, -1)
+    for cell in range(counts.size):
+        if offsets[cell + 1] - offsets[cell] > 2:
+            for edge in range(offsets[cell], offsets[cell + 1], 2):
+                for label in labels[edges[edge] : edges[edge + 1]]:
+                    counts[cell] += visitor[label] != cell
+                    visitor[label] = cell
+    return counts
 
 
 @kernel

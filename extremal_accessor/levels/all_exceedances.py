@@ -44,7 +44,7 @@ class ReturnLevel(ThresholdEstimator):
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
         times, u = exceedances.times, exceedances.threshold
         # Gaps hide the longest waits between exceedances, which would push the estimate of θ up.
-        exceedances = Exceedances(u, times, exceedances.values, sample.stretches.joined())
+        exceedances = exceedances.joined()
         scale, shape = fit_pareto(exceedances.values - times.spread(u), times.offsets)
         theta, theta_se = _theta(exceedances, sample)
         steps = np.full(u.size, self.steps_per_year or sample.steps_per_year())

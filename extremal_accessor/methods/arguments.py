@@ -127,6 +127,11 @@ ARGUMENTS = {
         choice("split", "join", "raise"),
         "Whether NaN and absent rows end a stretch, are closed up, or are refused.",
     ),
+    "max_gap": Argument(
+        "int or duration",
+        steps(least=0, whole=False),
+        "Gaps up to this long end no stretch. They count as time without an exceedance.",
+    ),
     "by": Argument(
         '{"season", "month", "year"} or labels along time, optional',
         None,

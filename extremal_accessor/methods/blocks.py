@@ -25,6 +25,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -55,7 +56,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> cube.extremal.sliding_theta(r="90D", by="season").dims
         ('season', 'site')
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "sliding",
             Sliding,
@@ -82,6 +83,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -113,7 +115,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         50    0.54  0.04     ok
         100   0.50  0.04     ok
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "sliding",
             Sliding,
@@ -140,6 +142,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -164,7 +167,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.disjoint_theta(100), 2)
         0.55
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "disjoint",
             Disjoint,
@@ -191,6 +194,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -216,7 +220,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.disjoint(100).se, 2)
         0.05
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "disjoint",
             Disjoint,
@@ -242,6 +246,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -262,7 +267,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.two_scale(25).theta, 2)
         0.53
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "two_scale", TwoScale, scope, r=r, tau=tau, threshold=threshold, clip=clip, level=level
         )
@@ -280,6 +285,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -302,7 +308,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.blocks(20, quantile=0.99).theta, 2)
         0.48
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "blocks",
             Blocks,
@@ -327,6 +333,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -348,7 +355,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.northrop(50).theta, 2)
         0.51
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "northrop",
             Northrop,
@@ -372,6 +379,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -393,7 +401,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.berghaus_bucher(50).theta, 2)
         0.53
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "berghaus_bucher",
             BerghausBucher,

@@ -50,6 +50,7 @@ def swept(name: str, values: Any, words: Words | None = None) -> object:
 def scope_of(
     tail: str,
     gaps: str,
+    max_gap: object,
     dim: Hashable | None,
     *,
     by: Any = None,
@@ -58,6 +59,7 @@ def scope_of(
     return Scope(
         tail=checked("tail", tail),
         gaps=checked("gaps", gaps),
+        max_gap=checked("max_gap", max_gap),
         min_valid=checked("min_valid", min_valid),
         by=by,
         dim=dim,

@@ -31,10 +31,12 @@ def integer(least: int, most: int = 2**31 - 2, refuse: Mapping[int, str] | None 
     return check
 
 
-def steps(least: int) -> Check:
+def steps(least: int, whole: bool = True) -> Check:
     """Allow a number of time steps, or a duration, which only the time axis can turn into one."""
-    whole = integer(least)
-    return lambda name, x: Span(name, x, least) if isinstance(x, Duration) else whole(name, x)
+    count = integer(least)
+    return lambda name, x: (
+        Span(name, x, least, whole) if isinstance(x, Duration) else count(name, x)
+    )
 
 
 def choice(*options: object) -> Check:

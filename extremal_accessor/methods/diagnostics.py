@@ -51,6 +51,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -73,7 +74,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         >>> ts.extremal.compare().theta[["auto", "kgaps"]].round(2).to_dict()
         {'auto': 0.5, 'kgaps': 0.51}
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "compare",
             _COMPARED,
@@ -98,6 +99,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         quantile: Numbers | None = None,
         tail: Tail = "upper",
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -118,7 +120,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         >>> ts.extremal.extremogram([1, 2], quantile=0.98).round(2).to_dict()
         {1: 0.49, 2: 0.26}
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "extremogram", Extremogram, scope, lag=lag, threshold=threshold, quantile=quantile
         )
@@ -134,6 +136,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         max_size: int = 20,
         tail: Tail = "upper",
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -154,7 +157,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         >>> ts.extremal.cluster_sizes(quantile=0.98, max_size=3).round(2).to_dict()
         {1: 0.55, 2: 0.19, 3: 0.26}
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         sizes = range(1, checked("max_size", max_size) + 1)
         job = estimation(
             "cluster_sizes",

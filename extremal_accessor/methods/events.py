@@ -20,6 +20,7 @@ class EventMethods(Methods[Table, Number, Aligned]):
         quantile: float | None = None,
         tail: Tail = "upper",
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         dim: Hashable | None = None,
     ) -> Aligned:
         """Mark the values strictly beyond the threshold.
@@ -39,7 +40,7 @@ class EventMethods(Methods[Table, Number, Aligned]):
         """
         job = Exceeding(
             name="exceedances",
-            scope=scope_of(tail, gaps, dim),
+            scope=scope_of(tail, gaps, max_gap, dim),
             inputs=inputs_of(threshold=threshold),
             quantile=_quantile("exceedances", threshold, quantile),
         )
@@ -54,9 +55,10 @@ class EventMethods(Methods[Table, Number, Aligned]):
         run_length: Steps = 1,
         tail: Tail = "upper",
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         dim: Hashable | None = None,
     ) -> Aligned:
-        """Number the clusters of exceedances, in time order. A gap always ends a cluster.
+        """Number the clusters of exceedances, in time order. A long gap ends a cluster.
 
         ``run_length="auto"`` takes the run length from the intervals estimator.
 
@@ -73,7 +75,7 @@ class EventMethods(Methods[Table, Number, Aligned]):
         >>> flow.extremal.clusters(threshold=5).tolist()
         [0, 1, 1, 0, 0, 2]
         """
-        scope = scope_of(tail, gaps, dim)
+        scope = scope_of(tail, gaps, max_gap, dim)
         job = cluster_job(Numbering, "clusters", scope, threshold, quantile, run_length)
         return self._aligned(job)
 
@@ -86,6 +88,7 @@ class EventMethods(Methods[Table, Number, Aligned]):
         run_length: Steps = 1,
         tail: Tail = "upper",
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         dim: Hashable | None = None,
     ) -> Aligned:
         """Keep only each cluster's peak, the first one where several tie.
@@ -105,7 +108,7 @@ class EventMethods(Methods[Table, Number, Aligned]):
         >>> flow.extremal.decluster(threshold=5).tolist()
         [nan, nan, 9.0, nan, nan, 8.0]
         """
-        scope = scope_of(tail, gaps, dim)
+        scope = scope_of(tail, gaps, max_gap, dim)
         job = cluster_job(Declustering, "decluster", scope, threshold, quantile, run_length)
         return self._aligned(job)
 
@@ -120,6 +123,7 @@ class EventMethods(Methods[Table, Number, Aligned]):
         center: bool = False,
         tail: Tail = "upper",
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Aligned:
@@ -139,7 +143,7 @@ class EventMethods(Methods[Table, Number, Aligned]):
         """
         job = RollingTheta(
             name="rolling_theta",
-            scope=scope_of(tail, gaps, dim, min_valid=min_valid),
+            scope=scope_of(tail, gaps, max_gap, dim, min_valid=min_valid),
             window=checked("window", window),
             r=checked("r", r),
             tau=checked("tau", tau, OPTIMAL),

@@ -22,6 +22,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -44,7 +45,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.auto().theta, 2)
         0.5
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation("auto", Auto, scope, level=level)
         return self._table(job)
 
@@ -60,6 +61,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -82,7 +84,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.runs(quantile=0.98, run_length="2D").theta, 2)
         0.51
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "runs",
             Runs,
@@ -107,6 +109,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -129,7 +132,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.intervals(quantile=0.98).theta, 2)
         0.58
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "intervals",
             Intervals,
@@ -153,6 +156,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -176,7 +180,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.iwls(quantile=0.98).theta, 2)
         0.52
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "iwls",
             IteratedLeastSquares,
@@ -200,6 +204,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -225,7 +230,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.kgaps(quantile=0.98).theta, 2)
         0.51
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "kgaps",
             KGaps,
@@ -249,6 +254,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -272,7 +278,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.dgaps(quantile=0.98).theta, 2)
         0.52
         """
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "dgaps",
             DGaps,

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..jobs.levels import Levels
 from ..levels.all_exceedances import ReturnLevel
-from .base import Aligned, Gaps, Methods, Number, Numbers, Table, Tail
+from .base import Aligned, Gaps, Methods, Number, Numbers, Steps, Table, Tail
 from .building import estimation, scope_of
 from .docstrings import documented
 
@@ -26,6 +26,7 @@ class LevelMethods(Methods[Table, Number, Aligned]):
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
+        max_gap: Steps = 0,
         by: Any = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -61,7 +62,7 @@ class LevelMethods(Methods[Table, Number, Aligned]):
             )
         if theta is None and theta_se is not None:
             raise ValueError("theta_se was given without theta; pass both, or neither")
-        scope = scope_of(tail, gaps, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(
             "return_level",
             ReturnLevel,

@@ -86,7 +86,7 @@ class Plots:
         ax : matplotlib.axes.Axes, optional
             Where to draw.
         **options
-            `tail` and `gaps`.
+            `tail`, `gaps` and `max_gap`.
 
         Returns
         -------

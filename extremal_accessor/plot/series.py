@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..timeaxis.stamps import day_numbers
+from ..timeaxis.stamps import day_numbers, instants
+from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
 from .style import BLUE, GREEN, GREY, ORANGE, PLAIN, PURPLE, THETA, VERMILION, label_of, name_of
 
@@ -123,7 +124,7 @@ def draw_clusters(ax: Any, data: Any, run_length: Any, options: dict[str, Any]) 
         threshold = threshold.to_series() if isinstance(threshold, xr.DataArray) else threshold
         threshold = threshold.reindex(data.index)
 
-    timeline = read_timeline(data.index, len(data), "the index", options.get("gaps", "split"))
+    timeline = with_step(read_timeline(data.index, len(data), "the index"), join=True)
     order = slice(None) if timeline.order is None else timeline.order
     time, label = _drawable_time(data.index, timeline)
     values, threshold = data.to_numpy(float, na_value=np.nan), np.broadcast_to(threshold, len(data))
@@ -164,5 +165,4 @@ def _drawable_time(index: pd.Index, timeline: Timeline) -> tuple[Any, str]:
         return (day + stamps.hour / 24 + stamps.minute / 1440) / length, "year"
     if isinstance(stamps, pd.TimedeltaIndex):
         return (stamps / pd.Timedelta(days=1)).to_numpy(), f"{name} [days]"
-    stamps = stamps.to_timestamp() if isinstance(stamps, pd.PeriodIndex) else stamps
-    return pd.DatetimeIndex(stamps).tz_localize(None).to_numpy(), name
+    return pd.DatetimeIndex(instants(stamps)).tz_localize(None).to_numpy(), name

@@ -1,5 +1,6 @@
 """Where the values above a threshold lie, and the counts that estimators draw from that."""
 
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,22 +27,28 @@ class Windows(NamedTuple):
         return self.sum_of_squares / (self.number * (n - 2 * r + 1) / (n - r + 1))
 
 
+@dataclass(frozen=True, eq=False)
 class Exceedances:
-    """Each cell's exceedances. Their `times` count the cell's non-missing values from 0."""
+    """Each cell's exceedances. Their `times` count the steps of the cell's stretches from 0."""
 
-    def __init__(self, threshold: Array, times: Ragged, values: Array, stretches: Stretches):
-        self.threshold, self.times, self.values, self.stretches = (
-            threshold,
-            times,
-            values,
-            stretches,
-        )
-        self.count = times.counts
+    threshold: Array
+    times: Ragged
+    values: Array
+    rows: Array  # of the record
+    stretches: Stretches
+
+    @cached_property
+    def count(self) -> Array:
+        return self.times.counts
+
+    def joined(self, cells: Array | None = None) -> "Exceedances":
+        """Close up the stretches of the marked cells, or of all."""
+        return replace(self, stretches=self.stretches.joined(cells))
 
     @property
     def rate(self) -> Array:
         """The share q of values above the threshold."""
-        return self.count / self.stretches.n_valid
+        return self.count / self.stretches.n_steps
 
     @cached_property
     def margins(self) -> tuple[Array, Array]:
@@ -73,6 +80,14 @@ class Exceedances:
         """Count the exceedances in each cluster."""
         first = self.times.indices(self.cluster_starts(run_length))
         return first.holding(np.diff(first.values, append=self.values.size))
+
+    def peaks(self, run_length: int | Array) -> Ragged:
+        """Find each cluster's first largest exceedance, by its place among all the values."""
+        first = self.times.indices(self.cluster_starts(run_length))
+        clusters = Ragged(self.values, np.append(first.values, self.values.size))
+        highest = clusters.spread(clusters.reduce(np.maximum, self.values, np.nan))
+        candidates = np.flatnonzero(self.values == highest)
+        return first.holding(candidates[np.searchsorted(candidates, first.values)])
 
     def windows(self, r: int | Array) -> Windows:
         sizes = np.full(self.count.size, r, np.int64)

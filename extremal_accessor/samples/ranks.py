@@ -21,7 +21,7 @@ class Ranks:
         # NumPy sorts much faster without NaN.
         order = np.argsort(np.where(valid, descending, np.inf), axis=1)
         self.larger = Ragged.from_counts(
-            np.empty(stretches.n_valid.sum(), np.int32), stretches.n_valid
+            np.empty(stretches.n_steps.sum(), np.int32), stretches.n_steps
         )
         self.order = np.empty_like(self.larger.values)
         rank_downwards(descending, order, self.larger.offsets, self.larger.values, self.order)

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from ..kernels.compile import Array
 from ..kernels.ragged import keep_above
-from ..kernels.stretches import close_up, stretch_lengths
+from ..kernels.stretches import count_valid, times_of
 from .exceedances import Exceedances
+from .layout import Layout
 from .ragged import Ragged
 from .ranks import Ranks
 from .stretches import Stretches
@@ -20,25 +21,25 @@ from .year import Year
 class Sample:
     """A tile of cells, seen from the upper tail: values are multiplied by `sign`.
 
-    `breaks` are the rows that start a new stretch, and `join` closes up missing values.
     `inputs` are the arguments given per cell, in the data's own sign. Only estimators that
-    ask for the whole `series` get it.
+    ask for the whole `series` get it. `n_steps` is `n_valid` and the short gaps that count as time.
     """
 
     def __init__(
         self,
         summary: Summary,
         sign: int,
-        breaks: Array,
-        join: bool,
+        layout: Layout,
         inputs: Mapping[str, Array],
         series: Array | None = None,
         year: Year | None = None,
     ) -> None:
-        self.summary, self.sign, self.inputs = summary, sign, inputs
-        self.series, self._year = series, year
-        self.stretches = Stretches(Ragged(*stretch_lengths(*summary.edges, breaks, join)))
-        self.n_valid = self.stretches.n_valid
+        self.summary, self.sign, self.layout, self.inputs = summary, sign, layout, inputs
+        self.series, self.year = series, year
+        lengths, self._pieces = layout.lay_out(summary.edges)
+        self.stretches = Stretches(lengths)
+        self.n_valid = count_valid(*summary.edges)
+        self.n_steps = self.stretches.n_steps if layout.max_gap else self.n_valid
         self._latest: Exceedances | None = None
 
     def largest(self, rank: ArrayLike) -> Array:
@@ -62,20 +63,29 @@ class Sample:
 
     def above(self, threshold: Array) -> Exceedances:
         """Find the exceedances. A sweep at one threshold finds them once."""
-        if self._latest is None or not np.array_equal(threshold, self._latest.threshold, True):
-            top, edges = self.summary.top, self.summary.edges
+        if self._latest is None or threshold.tobytes() != self._latest.threshold.tobytes():
+            top = self.summary.top
             values, rows, offsets = keep_above(
                 top.values, self.summary.rows, top.offsets, threshold
             )
-            complete = np.isin(self.n_valid, (0, self.summary.n_rows)).all()
-            times = rows if complete else close_up(rows, offsets, *edges)
-            self._latest = Exceedances(threshold, Ragged(times, offsets), values, self.stretches)
+            times = Ragged(times_of(rows, offsets, *self._pieces), offsets)
+            self._latest = Exceedances(threshold, times, values, rows, self.stretches)
         return self._latest
 
     def steps_per_year(self) -> Array | float:
-        return self._year.observed_steps(self.summary.edges) if self._year else np.nan
+        return self.year.observed_steps(self.summary.edges) if self.year else np.nan
 
     @cached_property
     def ranks(self) -> Ranks:
         assert self.series is not None, "the estimator must set whole_series"
-        return Ranks(self.series, self.sign, self.stretches)
+        series = self._with_short_gaps(self.series) if self.layout.max_gap else self.series
+        return Ranks(series, self.sign, self.stretches)
+
+    def _with_short_gaps(self, series: Array) -> Array:
+        """Lay each cell out by its times, with the lowest possible value in the short gaps."""
+        cells, rows = np.nonzero(~np.isnan(series.T))
+        offsets = np.append(0, self.n_valid.cumsum())
+        in_stretch = np.arange(self.n_steps.max(initial=0))[:, None] < self.n_steps
+        filled = np.where(in_stretch, -self.sign * np.inf, np.nan).astype(series.dtype)
+        filled[times_of(rows.astype(np.int32), offsets, *self._pieces), cells] = series[rows, cells]
+        return filled

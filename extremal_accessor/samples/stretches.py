@@ -1,4 +1,4 @@
-"""Stretches: the maximal runs of consecutive, non-missing time steps."""
+"""Stretches: the maximal runs of time steps with no gap that counts."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -22,11 +22,22 @@ class Stretches:
         self.lengths = lengths
 
     @cached_property
-    def n_valid(self) -> Array:
+    def n_steps(self) -> Array:
         return self.lengths.sum()
 
-    def joined(self) -> "Stretches":
-        return Stretches(Ragged(self.n_valid, np.arange(self.n_valid.size + 1)))
+    def joined(self, cells: Array | None = None) -> "Stretches":
+        """Close up the stretches of the marked cells, or of all."""
+        if cells is None:
+            return Stretches(Ragged(self.n_steps, np.arange(self.n_steps.size + 1)))
+        stays = ~self.lengths.spread(cells)
+        stays[self.lengths.offsets[:-1][self.lengths.counts > 0]] = True
+        kept = self.lengths.indices(stays)
+        return Stretches(kept.holding(np.add.reduceat(self.lengths.values, kept.values)))
+
+    @property
+    def typical_length(self) -> Array:
+        """The mean length of the stretch that a step lies in."""
+        return self.lengths.sum(self.lengths.values**2) / self.n_steps
 
     def n_blocks(self, r: int | Array) -> Array:
         """Count the back-to-back blocks, laid from the start of each stretch."""
@@ -39,7 +50,7 @@ class Stretches:
     def variance_from_gaps(self, r: int | Array, covariance: Covariance, parameter: Array) -> Array:
         """Give what gaps add to the variance of a mean over sliding windows; 0 without gaps."""
         if (self.lengths.counts <= 1).all():
-            return np.zeros(self.n_valid.size)
+            return np.zeros(self.n_steps.size)
         arguments = r, covariance, parameter
         return self._variance_of_mean(*arguments) - self.joined()._variance_of_mean(*arguments)
 

@@ -1,5 +1,6 @@
 """From a duration, such as "90D", to a number of time steps."""
 
+import math
 import re
 from dataclasses import dataclass
 from datetime import timedelta
@@ -10,6 +11,7 @@ import pandas as pd
 
 from ..notes import warn
 from .stamps import DAY, days_per_year
+from .steps import as_text
 from .timeline import Timeline
 
 Duration: TypeAlias = str | timedelta | np.timedelta64 | pd.offsets.BaseOffset
@@ -25,6 +27,7 @@ class Span:
     name: str
     duration: Duration
     least: int
+    whole: bool = True  # whether it must be a whole number of steps, or is rounded down
 
     def __str__(self) -> str:
         return str(self.duration)
@@ -33,13 +36,13 @@ class Span:
         return repr(self.duration)
 
     def steps(self, timeline: Timeline) -> int:
-        steps = _to_steps(self.name, self.duration, timeline)
+        steps = _to_steps(self.name, self.duration, timeline, self.whole)
         if not self.least <= steps < 2**31 - 1:
             raise ValueError(f"{self.name}={self!r} is {steps} steps; use {self.least} or more")
         return steps
 
 
-def _to_steps(name: str, duration: Any, timeline: Timeline) -> int:
+def _to_steps(name: str, duration: Any, timeline: Timeline, whole: bool) -> int:
     if isinstance(duration, pd.offsets.BaseOffset):
         duration = _from_offset(duration)
     given, instead = f"{name}={duration!r}", f"give {name} as a number of steps"
@@ -59,8 +62,11 @@ def _to_steps(name: str, duration: Any, timeline: Timeline) -> int:
         year = days_per_year(timeline.stamps)
         if not step and (year == 360 or (year % 1 == 0 and length % 12 == 0)):  # of fixed length
             length, step = length * year / 12 * DAY, timeline.seconds
+    if not whole and (step or timeline.step_days):
+        usual = (timeline.step_days or 0) * DAY / (30.5 * DAY if calendar else 1)
+        return math.floor(length / (step or usual) + 1e-6)
     if not step or abs(length / step - round(length / step)) > 1e-6:
-        one = f"{timeline.months} month(s)" if timeline.months else _text(timeline.seconds)
+        one = f"{timeline.months} month(s)" if timeline.months else as_text(timeline.seconds or 0)
         raise ValueError(
             f"{given} is not a whole number of steps of {one} along {timeline.name}; "
             f"use a multiple of the step, or {instead}"
@@ -93,7 +99,3 @@ def _from_offset(offset: Any) -> Duration:
     if parts and set(parts) <= {"years", "months"}:
         return f"{12 * parts.get('years', 0) + parts.get('months', 0)}M"
     return offset.freqstr if {"years", "months"} & set(parts) else pd.Timedelta(**parts)
-
-
-def _text(seconds: float | None) -> str:
-    return str(timedelta(seconds=seconds or 0)).removesuffix(", 0:00:00")

@@ -1,12 +1,14 @@
 """Splitting the time axis into the groups that get an estimate each."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..kernels.compile import Array
-from .stamps import has_calendar, month_numbers
+from ..kernels.stretches import APART
+from ..samples.layout import Layout
+from .stamps import has_calendar, instants, month_numbers
 from .timeline import NO_ROWS, Timeline
 
 CALENDAR_GROUPS = ("season", "month", "year")
@@ -17,15 +19,18 @@ MAX_GROUPS = 10_000
 class Group(NamedTuple):
     rows: Array | None  # None for all
     n_rows: int
-    breaks: Array  # the rows, counted within the group, that start a new stretch
+    layout: Layout  # of its own rows, counted from 0
     span: int  # steps, absent ones included
 
 
-def whole_axis(timeline: Timeline, join: bool) -> Group:
-    return Group(None, timeline.n, NO_ROWS if join else timeline.jumps, timeline.span)
+def whole_axis(timeline: Timeline, join: bool = False, max_gap: int = 0) -> Group:
+    layout = Layout(timeline.jumps, timeline.absent, join, max_gap)
+    return Group(None, timeline.n, layout, timeline.span)
 
 
-def split(timeline: Timeline, by: str | pd.Index, join: bool) -> tuple[list[Group], pd.Index]:
+def split(
+    timeline: Timeline, by: str | pd.Index, join: bool, max_gap: int
+) -> tuple[list[Group], pd.Index]:
     """Group by the calendar, or by one label per row of the input. Give the groups' labels too."""
     if isinstance(by, str):
         codes, labels, spells, absent = _by_calendar(timeline, by)
@@ -34,16 +39,17 @@ def split(timeline: Timeline, by: str | pd.Index, join: bool) -> tuple[list[Grou
     if not 0 < labels.size <= MAX_GROUPS:
         raise ValueError(f"by gives {labels.size} groups; use labels that give 1 to {MAX_GROUPS}")
 
-    starts_stretch = np.append(True, (spells[1:] != spells[:-1]) | (codes[1:] != codes[:-1]))
-    if not join:
-        starts_stretch[timeline.jumps] = True
+    before = np.zeros(timeline.n, np.int64)
+    before[timeline.jumps] = timeline.absent
+    before[1:][(spells[1:] != spells[:-1]) | (codes[1:] != codes[:-1])] = APART
     order = np.argsort(codes, kind="stable")
     limits = np.searchsorted(codes[order], np.arange(labels.size + 1))
     groups = []
     for code in range(labels.size):
         rows = order[limits[code] : limits[code + 1]]
-        breaks = np.flatnonzero(starts_stretch[rows[1:]]) + 1
-        groups.append(Group(rows, rows.size, breaks, rows.size + int(absent[code])))
+        breaks = np.flatnonzero(before[rows[1:]]) + 1
+        layout = Layout(breaks, before[rows[breaks]], join, max_gap)
+        groups.append(Group(rows, rows.size, layout, rows.size + int(absent[code])))
     return groups, labels
 
 
@@ -77,8 +83,7 @@ def _absent_by_month(timeline: Timeline) -> tuple[Array, Array]:
     gap = np.repeat(np.arange(bundles.size), bundles)
     skipped = (np.arange(gap.size) - (bundles.cumsum() - bundles)[gap]) * bundle
     counts = np.minimum(timeline.absent[gap] - skipped, bundle)
-    stamps: Any = timeline.stamps
-    stamps = stamps.to_timestamp() if isinstance(stamps, pd.PeriodIndex) else stamps
+    stamps = instants(timeline.stamps)
     before, after = stamps[timeline.jumps[gap] - 1], stamps[timeline.jumps[gap]]
     if timeline.months:
         return month_numbers(before) + (skipped + 1) * timeline.months, counts

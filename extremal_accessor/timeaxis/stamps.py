@@ -10,6 +10,7 @@ import xarray as xr
 from ..kernels.compile import Array
 
 DAY = 86_400.0
+_PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _YEAR_LENGTHS = {"noleap": 365, "all_leap": 366, "360_day": 360, "julian": 365.25}
 _DATE_TEXT = re.compile(
     r"\s*(\d{4}[-/.]\d{1,2}\b|\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}|(1[6-9]|2[0-3])\d\d[01]\d[0-3]\d\b"
@@ -24,6 +25,8 @@ def as_stamps(index: pd.Index) -> pd.Index | None:
     """Give a DatetimeIndex, PeriodIndex, TimedeltaIndex or CFTimeIndex, or None if positional."""
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex | xr.CFTimeIndex):
         return index
+    if isinstance(index, pd.MultiIndex):
+        return None
     if isinstance(index, pd.CategoricalIndex):
         return as_stamps(pd.Index(np.asarray(index)))
     if isinstance(index, pd.IntervalIndex):
@@ -39,8 +42,11 @@ def as_stamps(index: pd.Index) -> pd.Index | None:
         refuse_missing(index)
         return xr.CFTimeIndex(index)
     if kind in ("date", "datetime", "datetime64"):
+        zones = {getattr(t, "tzinfo", None) for t in index}
+        if zones == {None} and not index.hasnans:  # pandas 2 would try nanoseconds, from 1677 on
+            return pd.DatetimeIndex(index.to_numpy().astype("M8[us]"))
         # Offsets that change with the clock have no common zone but UTC.
-        return pd.to_datetime(index, utc=len({getattr(t, "tzinfo", None) for t in index}) > 1)
+        return pd.to_datetime(index, utc=len(zones) > 1)
     if kind in ("timedelta", "timedelta64"):
         return pd.to_timedelta(index)
     return None
@@ -48,7 +54,7 @@ def as_stamps(index: pd.Index) -> pd.Index | None:
 
 def date_text(index: pd.Index) -> str | None:
     """Find a date that is still held as text."""
-    if index.dtype.kind not in "OSU":
+    if index.dtype.kind not in "OSU" or isinstance(index, pd.MultiIndex):
         return None
     labels = [x.decode(errors="replace") if isinstance(x, bytes) else x for x in index[:20]]
     dates = [x for x in labels if isinstance(x, str) and _DATE_TEXT.match(x)]
@@ -67,14 +73,27 @@ def refuse_missing(stamps: pd.Index) -> None:
         )
 
 
+def instants(stamps: pd.Index) -> pd.Index:
+    """Take periods at their starts. `to_timestamp` cannot go before 1677 in pandas 2."""
+    if not isinstance(stamps, pd.PeriodIndex):
+        return stamps
+    unit = "ns" if stamps.freqstr.endswith("ns") else "us"
+    return pd.DatetimeIndex(stamps.asfreq(unit, "start").asi8.view(f"M8[{unit}]"))
+
+
+def wall_clock(stamps: Any) -> Array:
+    """Give the seconds since the first stamp, as a local clock shows them."""
+    time, per_second = ticks(stamps.tz_localize(None) if getattr(stamps, "tz", None) else stamps)
+    return time / per_second - time[0] / per_second
+
+
 def ticks(stamps: Any) -> tuple[Array, float]:
     """Give the stamps as whole numbers, and how many of those make a second."""
     if isinstance(stamps, xr.CFTimeIndex):
         values = stamps.to_numpy()
         return (values - values[0]).astype("timedelta64[us]").view(np.int64), 1e6
-    if isinstance(stamps, pd.PeriodIndex):
-        stamps = stamps.to_timestamp()
-    return stamps.asi8, float(np.timedelta64(1, "s") / np.timedelta64(1, stamps.unit))
+    stamps = instants(stamps)
+    return stamps.asi8, _PER_SECOND[stamps.unit]
 
 
 def has_calendar(stamps: pd.Index | None) -> bool:
@@ -83,8 +102,7 @@ def has_calendar(stamps: pd.Index | None) -> bool:
 
 def month_numbers(stamps: Any) -> Array:
     """Count months from January of year 0."""
-    if isinstance(stamps, pd.PeriodIndex):
-        stamps = stamps.to_timestamp()
+    stamps = instants(stamps)
     return 12 * np.asarray(stamps.year, np.int64) + np.asarray(stamps.month) - 1
 
 
@@ -95,8 +113,7 @@ def days_per_year(stamps: pd.Index | None) -> float:
 def day_numbers(stamps: Any) -> tuple[Array, int]:
     """Count days as if every year had the same length, and give that length."""
     length = int(days_per_year(stamps))
-    if isinstance(stamps, pd.PeriodIndex):
-        stamps = stamps.to_timestamp()
+    stamps = instants(stamps)
     february = 28 + (length == 366)
     months = [30] * 12 if length == 360 else [31, february, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
     year, month = np.divmod(month_numbers(stamps), 12)

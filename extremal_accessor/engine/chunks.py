@@ -1,0 +1,72 @@
+"""Lazy arrays, and putting their chunks in order."""
+
+import math
+from typing import TypeAlias, TypeGuard
+
+import dask
+import dask.array as da
+from dask.graph_manipulation import bind
+from dask.utils import parse_bytes
+
+from ..kernels.compile import Array
+from .tiles import tile_shape
+
+#: An array of NumPy or of dask. They share this interface, and dask is replacing its own class.
+Values = Array
+Lazy: TypeAlias = "da.Array"
+
+
+def is_lazy(values: object) -> TypeGuard[Lazy]:
+    return hasattr(values, "__dask_graph__") and dask.is_dask_collection(values)
+
+
+def chunk_bytes() -> int:
+    return parse_bytes(dask.config.get("array.chunk-size"))
+
+
+def without_empty_chunks(values: Values) -> Values:
+    """Drop them, since dask loses data when it reverses an array that has one."""
+    if not is_lazy(values):
+        return values
+    if any(math.isnan(size) for size in values.shape):
+        raise ValueError(
+            f"the chunk sizes of the array of shape {values.shape} are unknown, as after a lazy "
+            "mask; call .compute_chunk_sizes() on the dask array first"
+        )
+    lazy: Lazy = values
+    for axis, sizes in enumerate(lazy.chunks):
+        if 0 in sizes and any(sizes):
+            kept = [number for number, size in enumerate(sizes) if size]
+            lazy = lazy.blocks[(*[slice(None)] * axis, kept)]
+    return lazy
+
+
+def evenly_chunked(values: Values) -> Values:
+    """Make all chunks but the last equal, and the last no larger, as Zarr needs."""
+    if not is_lazy(values):
+        return values
+    uneven = {
+        axis: max(sizes)
+        for axis, sizes in enumerate(values.chunks)
+        if any(size != max(sizes) for size in sizes[:-1])
+    }
+    return values.rechunk(uneven) if uneven else values
+
+
+def bounded_tiles(values: Lazy, bytes_per_cell: int, lead: int = 1) -> Lazy:
+    """Split the chunks in space, never joining any, until a tile fits dask's chunk size.
+
+    The first `lead` axes are not space.
+    """
+    most = max(chunk_bytes() // max(bytes_per_cell, 1), 1)
+    limits = tile_shape([max(sizes) for sizes in values.chunks[lead:]], most)
+    chunks = [
+        tuple(min(limit, size - start) for size in sizes for start in range(0, size, limit)) or (0,)
+        for sizes, limit in zip(values.chunks[lead:], limits, strict=True)
+    ]
+    return values.rechunk((*values.chunks[:lead], *chunks))
+
+
+def read_again(values: Lazy, after: object) -> Lazy:
+    """Give a copy whose chunks are read anew once `after` is known, and not held until then."""
+    return bind(values, after)

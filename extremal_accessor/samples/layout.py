@@ -1,0 +1,33 @@
+"""How the rows of a record follow each other in time, and which gaps end a stretch."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.compile import Array
+from ..kernels.stretches import APART, lay_out
+from .ragged import Ragged
+
+
+class Layout(NamedTuple):
+    breaks: Array  # the rows that do not follow on from the row before
+    absent: Array  # the steps absent before each, or `APART` if no rule may join them
+    join: bool = False  # whether long gaps are closed up
+    max_gap: int = 0  # gaps up to this long are time without an exceedance
+
+    def lay_out(self, edges: Ragged) -> tuple[Ragged, Ragged]:
+        """Give each cell's stretch lengths, and its pieces as (first row, row minus time)."""
+        lengths, offsets, *pieces = lay_out(
+            edges.values, edges.offsets, self.breaks, self.absent, self.join, self.max_gap
+        )
+        return Ragged(lengths, offsets), Ragged(*pieces)
+
+    def complete(self, n_rows: int) -> Array:
+        """Give the stretch lengths of a cell that misses no value."""
+        edges = Ragged(np.array([0, n_rows], np.int32), np.array([0, 2]))
+        return self.lay_out(edges)[0].values
+
+    @property
+    def bridged(self) -> int:
+        """The absent steps that can count as time."""
+        return int(self.absent[(self.absent != APART) & (self.absent <= self.max_gap)].sum())

@@ -1,0 +1,120 @@
+"""Finding the step of a time axis, the rows that are absent from it, and changes of step."""
+
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from ..kernels.compile import Array
+from .stamps import DAY, days_per_year, has_calendar, month_numbers
+from .timeline import Timeline
+
+LONGEST_HOLIDAY = 10  # days
+STEADY_RUN = 16  # equal differences in a row, which gaps at random do not produce
+FINEST_GRID = 100  # rows that a usual step may be divided into, to hold several steps
+
+
+def with_step(timeline: Timeline, join: bool, refine: bool = False) -> Timeline:
+    """Find the step. To `refine` is to take one that fits all rows, where the step changes."""
+    if timeline.ticks is None or timeline.n < 2:
+        return timeline
+    stamps = timeline.stamps
+    # Unsigned, so that a jump of over 292 years does not overflow in nanoseconds.
+    ticks = np.diff(timeline.ticks).view(np.uint64)
+    first = int(ticks[0]) / timeline.per_second
+    lone_jump = ticks.size == 1 and first % DAY == 0  # two dates show no step but the day
+    if first < 28 * DAY and not lone_jump and (ticks == ticks[0]).all():
+        return replace(timeline, seconds=first)
+
+    seconds = ticks / timeline.per_second
+    if _is_monthly(stamps, seconds):
+        differences, unit = np.diff(month_numbers(stamps)), days_per_year(stamps) * DAY / 12
+        step = _usual(differences)
+        fixed = first if days_per_year(stamps) == 360 == first / DAY * 12 else None
+        timeline = replace(timeline, months=int(step), seconds=fixed)
+    else:
+        differences, unit = seconds, 1.0
+        step = DAY if lone_jump else _without_jitter(_usual(seconds), seconds)
+        if refine and (_off_grid(seconds / step) is not None or _other_steps(seconds, step).size):
+            common = int(np.gcd.reduce(ticks)) / timeline.per_second
+            step = common if common * FINEST_GRID >= step else step
+        timeline = replace(timeline, seconds=step)
+    steps, others = differences / step, _other_steps(differences, step)
+    if others.size:
+        row = int(others[np.argmax(differences[others])])
+        change = (
+            f"the step along {timeline.name} changes: it is {as_text(differences[row] * unit)} "
+            f"from {timeline.label(row)}, and {as_text(step * unit)} elsewhere"
+        )
+        timeline = replace(timeline, change=change, coarsest=round(steps[row]))
+
+    if (odd := _off_grid(steps)) is not None:
+        if join:
+            return replace(timeline, seconds=None, months=None)
+        raise ValueError(
+            f"the axis {timeline.name} has no regular step: {timeline.label(odd)} is followed by "
+            f"{timeline.label(odd + 1)}; {timeline.change + '; ' if timeline.change else ''}"
+            "resample the data, pass the longest step as max_gap, or use gaps='join' to take the "
+            "rows as consecutive"
+        )
+    whole = np.where(steps > 1.5, np.rint(steps), 1).astype(np.int64)
+    if timeline.seconds == DAY and (share := _working_share(stamps, whole)) < 1:
+        whole = np.where(whole > LONGEST_HOLIDAY + 1, np.rint(whole * share), 1)
+        timeline = replace(timeline, working_days=True)
+    jumps = np.flatnonzero(whole > 1)
+    return replace(timeline, jumps=jumps + 1, absent=whole[jumps].astype(np.int64) - 1)
+
+
+def as_text(seconds: float) -> str:
+    return str(timedelta(seconds=float(seconds))).removesuffix(", 0:00:00")
+
+
+def _off_grid(steps: Array) -> int | None:
+    """Find a row that shows the axis to be irregular."""
+    off = abs(steps - np.rint(steps)) > 0.25
+    if steps.min() < 0.5:
+        return int(np.argmax(steps < 0.5))
+    return int(np.argmax(off)) if off.sum() > max(2, 0.1 * steps.size) else None
+
+
+def _other_steps(differences: Array, step: float) -> Array:
+    """Find the rows that start a steady run at another step. Months differ by up to a tenth."""
+    starts = np.flatnonzero(abs(np.diff(differences, prepend=0)) > 0.11 * differences)
+    steady = starts[np.diff(starts, append=differences.size) >= STEADY_RUN]
+    return steady[abs(differences[steady] / step - 1) > 0.15]
+
+
+def _working_share(stamps: Any, days: Array) -> float:
+    """Give the share of the week's days that occur, given the days between rows."""
+    skips = np.flatnonzero((days > 1) & (days <= 7))
+    if not (has_calendar(stamps) and skips.size):
+        return 1.0
+    weekdays = np.bincount(np.append(0, days.cumsum()) % 7, minlength=7)
+    # In under three weeks any gap can take a weekday away, so then it must be a real weekend.
+    if weekdays.max() < 3 and not all(
+        stamps[i].strftime("%w") == "5" and days[i] == 3 for i in skips
+    ):
+        return 1.0
+    return float(np.mean(weekdays > 0.1 * weekdays.max()))
+
+
+def _is_monthly(stamps: Any, seconds: Array) -> bool:
+    if not has_calendar(stamps) or seconds.min() < 25 * DAY:
+        return False
+    return bool(np.ptp(np.asarray(stamps.day)) <= 6 and np.diff(month_numbers(stamps)).all())
+
+
+def _usual(differences: Array) -> float:
+    """Find the shortest common difference; gaps may well be in the majority."""
+    short = np.quantile(differences, 0.1, method="lower")
+    return float(np.quantile(differences[differences <= 1.5 * short], 0.5, method="lower"))
+
+
+def _without_jitter(step: float, seconds: Array) -> float:
+    """Round the step to the largest unit that the scatter of the stamps allows."""
+    jitter = np.quantile(abs(seconds[abs(seconds - step) < 0.25 * step] - step), 0.9)
+    for unit in (DAY, 3600, 60, 1, 1e-3):
+        if abs(round(step / unit) * unit - step) <= 1.001 * jitter:
+            return float(round(step / unit) * unit)
+    return step
