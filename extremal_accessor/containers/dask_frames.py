@@ -5,15 +5,18 @@ reads the index alone; the values then go through the same one-pass reduction as
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+from dask.core import flatten
 from dask.delayed import Delayed
 
 from ..engine import stream
+from ..engine.chunks import is_lazy
 from ..engine.lazy import MERGE_WIDTH
 from ..engine.plan import Plan
 from ..engine.run import cell_inputs, censor, varies
@@ -22,8 +25,8 @@ from ..jobs.job import AlignedJob, Job, TableJob
 from ..jobs.report import report
 from ..kernels.compile import Array
 from .container import Container
-from .frame_record import Frame, FrameRecord, like
-from .frames import Frames, refuse_dim
+from .frame_record import Frame, FrameRecord
+from .frames import Frames, names_a_column, refuse_dim
 
 DaskFrame: TypeAlias = dd.Series | dd.DataFrame
 
@@ -38,33 +41,66 @@ class _Pass(NamedTuple):
 
 class DaskFrames(Container):
     def estimate(self, job: TableJob) -> Delayed:
-        empty = self._empty(job)
-        if not (isinstance(job, Estimation) and job.streams):
-            return _task(_gathered, "estimation")(Frames.estimate, self.data.to_delayed(), job)
-        run = _task(_plan, "plan")(empty, self.data.index.to_delayed(), job)
+        # Optimised once only, or the frame and its index could end up with different partitions.
+        empty, data, known = self._empty(job), self.data.optimize(), _with_arguments(job)
+        partitions = data.to_delayed(optimize_graph=False)
+        if not (isinstance(job, Estimation) and job.streams) or names_a_column(job.scope.by, empty):
+            return _task(_gathered, "estimation")(Frames.estimate, partitions, known)
+        indexes = data.map_partitions(_index_of, meta=empty.index).to_delayed(optimize_graph=False)
+        run = _task(_plan, "plan")(empty, indexes, known)
         summarise, merge = _task(_summarise, "summary"), _task(_merge, "merge")
-        parts = [summarise(run, i, part) for i, part in enumerate(self.data.to_delayed())]
+        parts = [summarise(run, i, part) for i, part in enumerate(partitions)]
         while len(parts) > 1:
             parts = [
                 merge(run, parts[i : i + MERGE_WIDTH]) for i in range(0, len(parts), MERGE_WIDTH)
             ]
-        return _task(_finish, "estimation")(empty, run, parts[0], job)
+        return _task(_finish, "estimation")(empty, run, parts[0], known)
 
     def align(self, job: AlignedJob) -> DaskFrame:
         meta = self._empty(job).astype(job.field.dtype)
-        whole = _task(_gathered, job.name)(Frames.align, self.data.to_delayed(), job)
+        partitions, known = self.data.to_delayed(), _with_arguments(job)
+        whole = _task(_gathered, job.name)(Frames.align, partitions, known)
         return dd.from_delayed([whole.astype(job.field.dtype)], meta=meta)
 
     def _empty(self, job: Job) -> Frame:
         """Give the frame without rows, and refuse what can be refused without them."""
         refuse_dim(job)
-        empty = dd.utils.make_meta(self.data)
-        FrameRecord(empty)
+        empty, by = dd.utils.make_meta(self.data), job.scope.by
+        FrameRecord(empty.drop(columns=by) if names_a_column(by, empty) else empty)
         return empty
 
 
 def _task(function: Callable[..., object], name: str) -> Delayed:
     return dask.delayed(function, name=f"extremal-{name}", pure=False)
+
+
+def _index_of(partition: Frame) -> pd.Index:
+    return partition.index
+
+
+def _with_arguments(job: Job) -> Delayed:
+    """Give a task whose result is the job, with its lazy arguments computed."""
+    inputs, by = {name: _delayed(x) for name, x in job.inputs.items()}, _delayed(job.scope.by)
+    bare = replace(job, inputs={}, scope=replace(job.scope, by=None))
+    return _task(_completed, "arguments")(dask.delayed(bare, traverse=False), inputs, by)
+
+
+def _delayed(argument: Any) -> Delayed:
+    if isinstance(argument, Delayed):
+        return argument
+    if is_lazy(argument) and hasattr(argument, "npartitions") and not hasattr(argument, "chunks"):
+        return _task(_joined, "argument")(list(flatten([argument.to_delayed()])))
+    return dask.delayed(argument, traverse=is_lazy(argument))
+
+
+def _joined(parts: list[Any]) -> object:
+    if isinstance(parts[0], pd.Index):
+        return parts[0].append(parts[1:])
+    return pd.concat(parts) if len(parts) > 1 else parts[0]
+
+
+def _completed(job: Job, inputs: Mapping[str, Any], by: Any) -> Job:
+    return replace(job, inputs=inputs, scope=replace(job.scope, by=by))
 
 
 def _gathered(how: Callable[[Frames, Any], object], partitions: list[Frame], job: Job) -> object:
@@ -73,23 +109,28 @@ def _gathered(how: Callable[[Frames, Any], object], partitions: list[Frame], job
 
 def _plan(empty: Frame, indexes: list[pd.Index], job: Estimation) -> _Pass:
     index = indexes[0].append(indexes[1:])
-    shell = np.broadcast_to(np.float64(0), (len(index), *empty.shape[1:]))
-    record = FrameRecord(like(empty, shell, index))
-    if isinstance(index, pd.MultiIndex) or job.timeline(record).order is not None:
+    record = FrameRecord(empty)
+    record.index = index
+    record.values = np.broadcast_to(np.float64(0), (len(index), *empty.shape[1:]))
+    if (
+        isinstance(index, pd.MultiIndex)
+        or (prepared := job.prepare(record)).timeline.order is not None
+    ):
         raise ValueError(
             "the partitions are not one series in time order; sort them with set_index on the "
             "time column"
         )
-    prepared = job.prepare(record)
     plan, axes = job.plan(record, prepared)
     starts = np.cumsum([0, *map(len, indexes)])
     return _Pass(plan, axes, stream.group_codes(plan, len(index)), starts, prepared.inputs)
 
 
 def _summarise(run: _Pass, number: int, partition: Frame) -> stream.Summaries:
+    rows = slice(*run.starts[number : number + 2])
+    if len(partition) != rows.stop - rows.start:
+        raise ValueError("the partitions differ between two readings; call .persist() first")
     if not len(partition):
         return {}
-    rows = slice(*run.starts[number : number + 2])
     values, sign = FrameRecord(partition).values, run.plan.sign
     if varies(run.inputs):
         values = censor(sign, values, run.inputs["threshold"][rows])

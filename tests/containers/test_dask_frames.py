@@ -29,3 +29,24 @@ def test_dask_frames_with_options_and_mistakes():
         dd.from_pandas(ts[::-1], npartitions=3, sort=False).extremal.sliding(20).compute()
     with pytest.raises(TypeError, match="'time'"):
         lazy.reset_index().extremal.sliding(20)
+
+
+def test_frames_from_parquet(tmp_path):
+    frame = pd.DataFrame({name: series(seed=i) for i, name in enumerate("abcdef")})
+    dd.from_pandas(frame, npartitions=12).to_parquet(tmp_path)
+    for columns in ("a", ["b", "c"], list(frame)):
+        lazy = dd.read_parquet(tmp_path)[columns]
+        for method in ("sliding", "northrop", "clusters"):
+            assert_same(call(lazy, method).compute(), call(frame[columns], method))
+
+
+def test_lazy_arguments():
+    ts = series()
+    lazy = dd.from_pandas(ts, npartitions=5)
+    with forbid_computing():
+        by_level = lazy.extremal.runs(threshold=lazy.quantile(0.95))
+        by_month = lazy.extremal.runs(threshold=lazy * 0 + 3, by=lazy.index.month)
+        marked = lazy.extremal.exceedances(threshold=lazy.mean())
+    assert_same(by_level.compute(), ts.extremal.runs(threshold=lazy.quantile(0.95).compute()))
+    assert_same(by_month.compute(), ts.extremal.runs(threshold=ts * 0 + 3, by=ts.index.month))
+    assert_same(marked.compute(), ts > ts.mean())
