@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
+from scipy.interpolate import make_interp_spline
 from scipy.special import ndtr
 
 from ..estimators.status import Status
@@ -67,6 +68,8 @@ def draw_map(
         [dim for dim in result.dims if dim in _ADDED and result.sizes[dim] == 1]
     )
     across, up = _coordinates(result, x, y)
+    if _is_longitude(across):
+        result = result.assign_coords({across.name: _across_the_seam(across.variable)})
     for coordinate in (across, up):
         if coordinate.ndim == 1 and coordinate.name in result.coords:
             result = result.sortby(coordinate.name)
@@ -82,6 +85,7 @@ def draw_map(
     result = result.transpose(*others, *plane, ...).compute()
     sizes = {dim: result.sizes[dim] for dim in plane}
     grid = [_numbers(coordinate).set_dims(sizes).to_numpy() for coordinate in (across, up)]
+    grid = [_filled_in(coordinate) for coordinate in grid]
 
     panels = _panels(plt, ax, count)
     marks: dict[str, Any] = {}
@@ -183,6 +187,36 @@ def _coordinates(result: xr.Dataset, x: Hashable, y: Hashable) -> list[xr.DataAr
         named = [dim for dim in dims if dim in (axis, *_NAMES[axis])]
         found.append(result[given if given is not None else [*known, *named, default][0]])
     return found
+
+
+def _is_longitude(coordinate: xr.DataArray) -> bool:
+    names = {str(coordinate.name).lower(), coordinate.attrs.get("standard_name")}
+    known = names & {*_NAMES["x"]} or coordinate.attrs.get("units") == "degrees_east"
+    return bool(known) and coordinate.dtype.kind in "iuf"
+
+
+def _across_the_seam(longitude: xr.Variable) -> xr.Variable:
+    """Move the seam of the longitudes to the widest part of the globe that has no cells."""
+    known = np.unique(longitude.values[np.isfinite(longitude.values)])
+    steps = np.diff(known, append=known[0] + 360)
+    if np.ptp(known) > 360 or steps.max() <= 2 * max(steps[-1], np.median(steps)):
+        return longitude
+    west = known[steps.argmax() + 1]
+    moved = (longitude.values - west) % 360 + west - 360 * (west >= 180)
+    return longitude.copy(data=moved)
+
+
+def _filled_in(coordinate: Array) -> Array:
+    """Continue a coordinate linearly over the cells that lack it, as land often does."""
+    filled = coordinate.astype(float)
+    for lines in (filled, filled.T):
+        for line in lines:
+            known = np.flatnonzero(np.isfinite(line))
+            if 2 <= known.size < line.size:
+                line[:] = make_interp_spline(known, line[known], k=1)(np.arange(line.size))
+    if not np.isfinite(filled).all():
+        raise ValueError("the coordinates are nearly all NaN; name others with x= and y=")
+    return filled
 
 
 def _numbers(coordinate: xr.DataArray) -> xr.Variable:

@@ -103,3 +103,26 @@ def test_mistakes_name_the_fix(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match="pip install"):
         series().extremal.plot.compare()
+
+
+@pytest.mark.parametrize(
+    ("lon", "west", "east"),
+    [
+        ([0, 5, 10, 350, 355], -10, 10),
+        ([170, 175, -180, -175, -170], 170, 190),
+        (range(0, 360, 72), 0, 288),
+    ],
+)
+def test_a_region_across_the_seam_stays_whole(lon, west, east):
+    ax = cube(gaps=False).assign_coords(lon=list(lon)).extremal.plot.map(20)
+    half = (east - west) / 8
+    assert ax.get_xlim() == (west - half, east + half)
+
+
+def test_coordinates_may_be_missing_over_land():
+    x = cube().rename(lat="j", lon="i")
+    x = x.assign_coords(
+        lon=(x.i + x.j / 4).where(x.i + x.j > 3), lat=(x.j + 0 * x.i).where(x.j > 0)
+    )
+    ax = x.extremal.plot.map(20)
+    assert ax.get_ylim() == pytest.approx((-1, 7))
