@@ -26,25 +26,27 @@ class set_threads:
     ...     theta = ts.extremal.sliding_theta(100)
     """
 
-    _current: ClassVar[int | None] = None
+    # The newest rules. Blocks in several threads can end in any order, so none restores a value.
+    _active: ClassVar[list["set_threads"]] = []
 
     def __init__(self, n: int | None) -> None:
         if n is not None and (not hasattr(n, "__index__") or n < 1):
             raise ValueError(f"n={n!r} is not a number of threads; use a positive integer, or None")
-        self._previous, set_threads._current = set_threads._current, n
+        self._n = n
+        self._active.append(self)
 
     def __enter__(self) -> None:
         pass
 
     def __exit__(self, *exception: object) -> None:
-        set_threads._current = self._previous
+        self._active.remove(self)
 
 
 def thread_count() -> int:
     cores: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
     if hasattr(os, "sched_getaffinity"):
         cores = min(cores, len(os.sched_getaffinity(0)))
-    return set_threads._current or cores
+    return next((setting._n for setting in set_threads._active[-1:]), None) or cores
 
 
 def for_each(work: Callable[[Item], None], items: Sequence[Item], threads: int) -> None:
