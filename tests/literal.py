@@ -63,8 +63,15 @@ def blocks(x, u, r):
     return (counts > 0).sum() / counts.sum() if enough else math.nan
 
 
+def long_waits(x, u):
+    """Close the gaps up where a typical stretch holds under 30 exceedances."""
+    lengths = np.array([len(s) for s in stretches(x)])
+    short = (lengths**2).sum() * (x > u).sum() < 30 * lengths.sum() ** 2
+    return differences(x[~np.isnan(x)] if short else x, u)
+
+
 def intervals(x, u):
-    t = differences(x, u)
+    t = long_waits(x, u)
     if not len(t):
         return math.nan
     if t.max() <= 2:
@@ -91,7 +98,7 @@ def gaps_likelihood(x, u, run_length, censored, kind):
 
 
 def iwls(x, u):
-    y = np.sort(differences(x, u) - 1.0)[::-1] * np.mean(x[~np.isnan(x)] > u)
+    y = np.sort(long_waits(x, u) - 1.0)[::-1] * np.mean(x[~np.isnan(x)] > u)
     n, used, seen = len(y) + 1, len(y), []
     while used not in seen:
         if used < 2 or y[0] == y[used - 1]:

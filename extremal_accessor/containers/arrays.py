@@ -12,6 +12,7 @@ from ..jobs.report import report
 from ..kernels.compile import Array
 from .container import Container
 from .labels import listed_groups
+from .units import in_units, magnitude
 
 
 class Fields(dict[str, Array]):
@@ -38,6 +39,7 @@ class Arrays(Container):
 
 class ArrayRecord(Record):
     def __init__(self, x: Any, axis: object) -> None:
+        x, self.units = magnitude(x)
         x = x if is_lazy(x) or np.ma.isMaskedArray(x) else np.asarray(x)
         if not isinstance(axis, int | np.integer) or not -x.ndim <= axis < x.ndim:
             raise ValueError(
@@ -62,6 +64,9 @@ class ArrayRecord(Record):
                 f"{cells}, or to the data, {self.shape}"
             )
         return array
+
+    def converted(self, name: str, given: Any) -> object:
+        return in_units(name, given, self.units)
 
     def row_labels(self, by: Any) -> pd.Index:
         return listed_groups(by)

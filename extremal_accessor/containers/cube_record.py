@@ -3,53 +3,51 @@
 from collections.abc import Hashable
 from typing import Any
 
-import dask
 import numpy as np
 import pandas as pd
 import xarray as xr
-from dask.utils import parse_bytes
 
-from ..engine.chunks import Values
+from ..engine.chunks import Values, chunk_bytes, is_lazy
 from ..engine.tiles import tile_shape
-from ..estimators.fields import THETA
+from ..estimators.fields import THETA, Field
 from ..jobs.job import AlignedJob, Job, Outcome
 from ..jobs.record import Record
 from ..kernels.compile import Array
-from ..timeaxis.stamps import is_time_valued
+from ..timeaxis.stamps import as_stamps, is_time_valued
+from . import cf
+from .climatology import CYCLES, by_date, cycle_of
 from .labels import listed_groups, positions
 from .metadata import call_attrs, field_attrs
-
-_CLIMATOLOGIES = ("dayofyear", "month", "season", "hour")
+from .units import in_units, magnitude
 
 
 class CubeRecord(Record):
     def __init__(self, data: xr.DataArray, dim: Hashable) -> None:
         # xarray has no public way to ask whether the values are still on disk.
         on_disk = data.chunks is None and not getattr(data.variable, "_in_memory", True)
-        self.in_pieces = on_disk and data.nbytes > parse_bytes(dask.config.get("array.chunk-size"))
+        self.in_pieces = on_disk and data.nbytes > chunk_bytes()
         self.data, self.dim = data, dim
         self.cells = [other for other in data.dims if other != dim]
         variable = _in_pieces(data.variable) if self.in_pieces else data.variable
-        values = variable.transpose(dim, *self.cells).data
-        if variable.chunks is None:
-            values = np.asarray(getattr(values, "magnitude", values))  # pint's quantities
+        values, units = magnitude(variable.transpose(dim, *self.cells).data)
+        self.units = data.attrs.get("units") if units is None else units
+        values = values if is_lazy(values) else np.asarray(values)
         super().__init__(values, _time_index(data, dim), repr(dim))
 
     def broadcast(self, name: str, labelled: Any) -> Values:
         dims = [self.dim, *self.cells]
         if isinstance(labelled, pd.Series):
-            timed = is_time_valued(labelled.index)
-            labelled = (labelled.rename_axis(self.dim) if timed else labelled).to_xarray()
+            if labelled.index.name not in self.cells:
+                timed = is_time_valued(labelled.index)
+                along = self.dim if timed else cycle_of(labelled.index) or labelled.index.name
+                labelled = labelled.rename_axis(along) if labelled.index.nlevels == 1 else labelled
+            labelled = labelled.to_xarray()
         if not isinstance(labelled, xr.DataArray):
             raise TypeError(f"{name} is a {type(labelled).__name__}; use a number or a DataArray")
-        for part in set(_CLIMATOLOGIES) & set(labelled.dims) - set(dims):
-            wanted = pd.Index(self.data[f"{self.dim}.{part}"].to_numpy())
-            found = np.arange(labelled.sizes[part])[
-                positions(name, labelled.get_index(part), wanted, part)
-            ]
-            labelled = labelled.isel({part: xr.Variable(self.dim, found)}).drop_vars(
-                part, errors="ignore"
-            )
+        for cycle in set(CYCLES) & set(labelled.dims) - set(dims):
+            found = by_date(name, cycle, labelled.get_index(cycle), self.index)
+            labelled = labelled.isel({cycle: xr.Variable(self.dim, found)})
+            labelled = labelled.drop_vars(cycle, errors="ignore")
         for dim in labelled.dims:
             labelled = labelled.isel({dim: self._positions(name, labelled, dim)})
         variable = labelled.variable
@@ -75,6 +73,12 @@ class CubeRecord(Record):
             )
         return slice(None)
 
+    def has_labels(self, name: str) -> bool:
+        return name in self.data.coords and self.data[name].dims == (self.dim,)
+
+    def converted(self, name: str, given: Any) -> object:
+        return in_units(name, given, self.units)
+
     def row_labels(self, by: Any) -> pd.Index:
         if isinstance(by, str) and (by in self.data.coords or by.startswith(f"{self.dim}.")):
             by = self.data[by]
@@ -90,32 +94,40 @@ class CubeRecord(Record):
     def label(self, outcome: Outcome, job: Job) -> xr.Dataset:
         added = [axis.name for axis in outcome.axes]
         names = [field.name for field in outcome.shown]
-        coords = timeless_coords(self.data, self.dim)
+        coords = cf.coords_of(self.data, without=self.dim)
         for name in {*added, *names} & {*coords, *self.cells}:
             raise ValueError(
                 f"the data has a coordinate {name!r}, and so would the result; rename it"
             )
-        units = self.data.attrs.get("units")
         fields = {
-            field.name: xr.Variable([*added, *self.cells], values, field_attrs(field, units))
+            field.name: self._variable([*added, *self.cells], values, field)
             for field, values in outcome.shown.items()
         }
         for name in {names[0], THETA.name} & {*names}:
             fields[name].attrs |= call_attrs(job)
-        # Files cannot hold other objects than text, such as the intervals of `pd.cut`.
-        new = {x.name: (x.map(str) if x.dtype.kind == "O" else x).to_numpy() for x in outcome.axes}
-        return xr.Dataset(fields, coords).assign_coords(new)
+        return xr.Dataset(fields, coords).assign_coords({x.name: _savable(x) for x in outcome.axes})
 
     def label_aligned(self, values: Values, job: AlignedJob) -> xr.DataArray:
-        attrs = field_attrs(job.field, self.data.attrs.get("units")) | call_attrs(job)
-        result = xr.DataArray(
-            values, self.data.coords, [self.dim, *self.cells], self.data.name, attrs
-        )
-        return result.transpose(*self.data.dims, transpose_coords=False)
+        variable = self._variable([self.dim, *self.cells], values, job.field)
+        variable.attrs |= call_attrs(job)
+        result = xr.DataArray(variable.transpose(*self.data.dims), cf.coords_of(self.data))
+        result.name = self.data.name  # not dask's key
+        return result
+
+    def _variable(self, dims: list[Hashable], values: Values, field: Field) -> xr.Variable:
+        units = self.units if self.units is None else str(self.units)
+        variable = xr.Variable(dims, values, field_attrs(field, units))
+        cf.copy_grid_mapping(self.data, variable)
+        return variable
 
 
-def timeless_coords(data: xr.DataArray | xr.Dataset, dim: Hashable) -> xr.Coordinates:
-    return data.coords.to_dataset().drop_dims([dim], errors="ignore").coords
+def _savable(labels: pd.Index) -> xr.Variable:
+    """Files hold no time zones, and no other objects than text."""
+    if zone := getattr(labels, "tz", None):
+        return xr.Variable([labels.name], labels.tz_convert(None), {"in_utc_from": str(zone)})
+    return xr.Variable(
+        [labels.name], (labels.map(str) if labels.dtype.kind == "O" else labels).to_numpy()
+    )
 
 
 def time_dim(data: xr.DataArray | xr.Dataset, dim: Hashable | None) -> Hashable:
@@ -128,7 +140,9 @@ def time_dim(data: xr.DataArray | xr.Dataset, dim: Hashable | None) -> Hashable:
         raise ValueError("the data has no variable with a dimension; pass data along time")
     if "time" in dims:
         return "time"
-    timed = [name for name in dims if name in data.indexes and is_time_valued(data.indexes[name])]
+    indexes = {name: data.indexes[name] for name in dims if name in data.indexes}
+    timed = [name for name, index in indexes.items() if as_stamps(index) is not None]
+    timed = timed or [name for name, index in indexes.items() if is_time_valued(index)]
     if len(timed or dims) != 1:
         raise ValueError(f"the time dimension is ambiguous; pass dim= as one of {timed or dims}")
     return (timed or dims)[0]
@@ -148,5 +162,5 @@ def _time_index(data: xr.DataArray, dim: Hashable) -> pd.Index | None:
 
 def _in_pieces(variable: xr.Variable) -> xr.Variable:
     """Chunk a variable on disk along its slowest dimension first, so that reads are contiguous."""
-    room = parse_bytes(dask.config.get("array.chunk-size")) // variable.dtype.itemsize // 2
+    room = chunk_bytes() // variable.dtype.itemsize // 2
     return variable.chunk(dict(zip(variable.dims, tile_shape(variable.shape, room), strict=True)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import dask
@@ -10,8 +11,9 @@ import xarray as xr
 
 from ..jobs.job import AlignedJob, J, Outcome, TableJob
 from ..jobs.report import report
+from . import cf
 from .container import Container
-from .cube_record import CubeRecord, time_dim, timeless_coords
+from .cube_record import CubeRecord, time_dim
 from .metadata import call_attrs
 
 
@@ -31,6 +33,11 @@ class DataArrays(Container):
 class Datasets(Container):
     """Each variable that has time is a record."""
 
+    @cached_property
+    def described(self) -> xr.Dataset:
+        """The data, with its bounds and grid mappings among the coordinates."""
+        return self.data.set_coords(cf.companions(self.data))
+
     def estimate(self, job: TableJob) -> xr.Dataset:
         dim, parts = self._variables(job)
         outcomes = [_outcome(*part) for part in parts.values()]
@@ -49,25 +56,20 @@ class Datasets(Container):
             ).assign_coords(variable=names)
             order = dict.fromkeys(dim for part in results for dim in part["status"].dims)
             result = result.transpose("variable", *order)
-        result = result.assign_coords(timeless_coords(self.data, dim))
+        result = result.assign_coords(cf.coords_of(self.described, without=dim))
         return result.assign_attrs(call_attrs(job))
 
     def align(self, job: AlignedJob) -> xr.Dataset:
         parts = self._variables(job)[1].items()
         return xr.Dataset(
             {name: record.label_aligned(own.run(record), job) for name, (record, own) in parts}
-        )
+        ).assign_coords(cf.coords_of(self.described))
 
     def _variables(self, job: J) -> tuple[Hashable, dict[Hashable, tuple[CubeRecord, J]]]:
-        data = self.data
-        bounds = {
-            source.get(key)
-            for variable in data.variables.values()
-            for source in (variable.attrs, variable.encoding)
-            for key in ("bounds", "climatology")
-        }
-        data = data[[name for name in data if not _is_bounds(name, bounds)]]
-        dim = time_dim(data, job.scope.dim)
+        data = self.described
+        if isinstance(job.scope.by, str) and job.scope.by in data:
+            data = data.set_coords(job.scope.by)
+        dim = time_dim(data[list(data)], job.scope.dim)
         names = [name for name in data if dim in data[name].dims]
         others = {
             name: str(data[name].dtype) for name in names if data[name].dtype.kind not in "biuf"
@@ -98,10 +100,6 @@ def _first(result: xr.Dataset) -> xr.DataArray:
 def _shared(attrs: list[dict[str, Any]], context: Any = None) -> dict[str, Any]:
     first, *rest = attrs
     return {k: v for k, v in first.items() if all(np.array_equal(v, x.get(k)) for x in rest)}  # type: ignore[arg-type]
-
-
-def _is_bounds(name: Hashable, declared: set[Any]) -> bool:
-    return name in declared or str(name).endswith(("_bnds", "_bounds"))
 
 
 def _for_variable(argument: str, value: Any, name: Hashable) -> object:

@@ -8,10 +8,12 @@ import pandas as pd
 from pandas.api import types
 
 from ..jobs.job import Outcome, TableJob
-from ..jobs.record import Record
+from ..jobs.record import Record, rounded_to
 from ..kernels.compile import Array
+from .climatology import by_date, cycle_of, is_dated
 from .labels import listed_groups, positions
 from .metadata import call_attrs, words_of
+from .units import in_units
 
 Frame: TypeAlias = pd.Series | pd.DataFrame
 
@@ -19,14 +21,16 @@ _NUMBER_OBJECTS = ("integer", "floating", "mixed-integer-float", "decimal", "boo
 
 
 class FrameRecord(Record):
+    index: pd.Index
+
     def __init__(self, data: Frame) -> None:
         name = "the index" if data.index.name is None else repr(data.index.name)
         super().__init__(numbers(data), data.index, name)
-        self.data = data
+        self.data, self.units = data, data.attrs.get("units")
         self.columns = data.columns if data.ndim == 2 else None
 
     def broadcast(self, name: str, labelled: Any) -> Array:
-        index, columns = self.data.index, self.columns
+        index, columns = self.index, self.columns
         if isinstance(labelled, Mapping):
             labelled = pd.Series(labelled)
         elif hasattr(labelled, "to_pandas"):
@@ -37,18 +41,40 @@ class FrameRecord(Record):
                 "column or by time"
             )
         values = numbers(labelled, name)
+        labels = labelled.index
         if labelled.ndim == 2:
             values = values[:, positions(name, labelled.columns, columns, "the columns")]
-        elif columns is not None:
-            by_time = labelled.index.equals(index) and not labelled.index.equals(columns)
-            if not by_time and (columns.isin(labelled.index).any() or len(labelled) < len(index)):
-                return values[positions(name, labelled.index, columns, "the columns")][None]
+        cycle = cycle_of(labels) if is_dated(index) else None
+        if labelled.ndim == 1 and columns is not None:
+            by_time = labels.equals(index) and not labels.equals(columns)
+            by_column = columns.isin(labels).any() or len(labels) < len(index)
+            if cycle:  # columns 0, 1, 2 are among the hours too
+                named = labels.name is not None and labels.name != columns.name
+                by_column = not named and columns.isin(labels).all()
+            if by_column and not by_time:
+                return values[positions(name, labels, columns, "the columns")][None]
             values = values[:, None]
-        return values[positions(name, labelled.index, index, self.name)]
+        if cycle:
+            return values[by_date(name, cycle, labels, index)]
+        return values[positions(name, labels, index, self.name)]
+
+    def rounded(self, threshold: Array) -> Array:
+        dtypes = [self.data.dtype] if self.columns is None else list(self.data.dtypes)
+        plain = {x: getattr(x, "numpy_dtype", getattr(x, "subtype", x)) for x in set(dtypes)}
+        for dtype, own in plain.items():
+            if (
+                isinstance(own, np.dtype)
+                and (narrow := rounded_to(own, threshold)) is not threshold
+            ):
+                threshold = np.where([x == dtype for x in dtypes], narrow, threshold)
+        return threshold
+
+    def converted(self, name: str, given: Any) -> object:
+        return in_units(name, given, self.units)
 
     def row_labels(self, by: Any) -> pd.Index:
         if isinstance(by, pd.Series):
-            return pd.Index(by.iloc[positions("by", by.index, self.data.index, self.name)])
+            return pd.Index(by.iloc[positions("by", by.index, self.index, self.name)])
         return listed_groups(by)
 
     def label(self, outcome: Outcome, job: TableJob) -> Frame | float:

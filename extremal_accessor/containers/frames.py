@@ -1,5 +1,7 @@
 """pandas Series and DataFrames, whose rows are time or (station, time)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -48,9 +50,17 @@ class Frames(Container):
 
     def _stations(self, job: J) -> tuple[pd.Index | None, list[Station[J]]]:
         refuse_dim(job)
-        if isinstance(self.data.index, pd.MultiIndex):
-            return split_stations(self.data, job)
-        return None, [Station(np.empty(0), FrameRecord(self.data), job)]
+        data, by = self.data, job.scope.by
+        if names_a_column(by, data):
+            job = replace(job, scope=replace(job.scope, by=data[by]))
+            data = data.drop(columns=by)
+        if isinstance(data.index, pd.MultiIndex):
+            return split_stations(data, job)
+        return None, [Station(np.empty(0), FrameRecord(data), job)]
+
+
+def names_a_column(by: object, data: Frame) -> bool:
+    return isinstance(by, str) and data.ndim == 2 and by in data.columns
 
 
 def refuse_dim(job: Job) -> None:

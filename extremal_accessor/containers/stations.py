@@ -8,7 +8,8 @@ import pandas as pd
 
 from ..jobs.job import J
 from ..kernels.compile import Array
-from ..timeaxis.stamps import is_time_valued
+from ..timeaxis.stamps import as_stamps, is_time_valued
+from .climatology import cycle_of
 from .frame_record import Frame, FrameRecord
 from .labels import positions
 
@@ -47,7 +48,8 @@ def split_stations(data: Frame, job: J) -> tuple[pd.Index, list[Station[J]]]:
                 found = positions(name, value.index, index, "the index")
                 return value.iloc[found].iloc[at].droplevel(others)
             is_column = data.ndim == 2 and value.ndim == 1 and data.columns.isin(value.index).all()
-            if is_column or is_time_valued(value.index):
+            by_cycle = cycle_of(value.index) and not labels.isin(value.index).all()
+            if is_column or by_cycle or as_stamps(value.index) is not None:
                 return value
             return value.iloc[positions(name, value.index, labels, "the stations")].iloc[code]
 
@@ -61,7 +63,10 @@ def split_stations(data: Frame, job: J) -> tuple[pd.Index, list[Station[J]]]:
 
 
 def _time_level(index: pd.MultiIndex) -> int:
-    found = [i for i, level in enumerate(index.levels) if is_time_valued(level)]
+    """Find the level of real times or, failing that, of text that looks like dates."""
+    found = [i for i, level in enumerate(index.levels) if as_stamps(level) is not None]
+    if not found and "time" not in index.names:
+        found = [i for i, level in enumerate(index.levels) if is_time_valued(level)]
     if len(found) != 1 and "time" in index.names:
         return index.names.index("time")
     if len(found) != 1:

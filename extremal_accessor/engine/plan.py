@@ -8,7 +8,8 @@ import numpy as np
 
 from ..estimators.base import Estimator
 from ..estimators.fields import FRAGMENTED, Field
-from ..estimators.status import ESTIMATED, Status, first_of
+from ..estimators.screening import screen
+from ..estimators.status import Status, first_of, has_estimate
 from ..kernels.compile import Array
 from ..samples.sample import Sample
 from ..samples.summary import Summary
@@ -83,15 +84,15 @@ class Plan:
         out = np.full((len(self.fields), len(self.estimators), n_valid.size), np.nan)
         for column, estimator in enumerate(self.estimators):
             fields = estimator(sample)
-            status = np.where(unusable == Status.OK, fields["status"], unusable)
+            fields |= screen(fields, estimator.extremes(fields, sample), sample)
+            status = np.where(unusable, unusable, fields["status"])
             fields |= {"n_valid": n_valid, "status": status}
             if FRAGMENTED in self.fields and (r := estimator.block_size()):
                 fields["fragmented"] = leaves_few_blocks(sample.stretches.n_blocks(r), n_valid // r)
             if "threshold" in fields:  # an infinite one stands for one that varies in time
-                fields["threshold"] = np.where(
-                    np.isinf(fields["threshold"]), np.nan, fields["threshold"]
-                )
-            estimated = np.isin(status, ESTIMATED)
+                threshold = inputs.get("threshold_given", fields["threshold"])
+                fields["threshold"] = np.where(np.isinf(threshold), np.nan, threshold)
+            estimated = has_estimate(status)
             for row, field in enumerate(self.fields):
                 if field.name in fields:
                     shown = field.descriptive or estimated

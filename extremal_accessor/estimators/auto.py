@@ -10,6 +10,7 @@ import numpy as np
 
 from ..kernels.compile import Array
 from ..kernels.ladder import difference_variance, fit_ladder
+from ..samples.exceedances import Exceedances
 from ..samples.ranks import Ranks
 from ..samples.sample import Sample
 from .base import Estimator, Fields
@@ -39,6 +40,13 @@ class Auto(Estimator):
                 f"{n} values along {along} are too few to choose a block size; "
                 f"use a record of at least {8 * MIN_BLOCKS}"
             )
+
+    def depth(self, n: int, sign: int) -> int:
+        return n // 20 + 1
+
+    def extremes(self, fields: Fields, sample: Sample) -> Exceedances:
+        """Take about two values a block, which is where the maxima lie."""
+        return sample.above(sample.largest(np.minimum(sample.n_steps // 20 + 1, sample.n_valid)))
 
     def __call__(self, sample: Sample) -> Fields:
         n, series = sample.n_steps, (*sample.ranks.larger, *sample.stretches.lengths)

@@ -12,7 +12,7 @@ from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
 from .fields import COMMON_FIELDS, THRESHOLD_FIELDS, Field
-from .status import Status, first_of
+from .status import Status, with_doubt
 
 Fields = dict[str, Array]
 
@@ -36,6 +36,10 @@ class Estimator(ABC):
     def depth(self, n: int, sign: int) -> int:
         """Say how many of the largest of `n` values are needed."""
         return 0
+
+    def extremes(self, fields: Fields, sample: Sample) -> Exceedances:
+        """Give the exceedances that the estimate rests on, for checking."""
+        return sample.above(sample.sign * fields["threshold"])
 
     def block_size(self) -> int | None:
         r = getattr(self, "r", None)
@@ -72,11 +76,8 @@ class ThresholdEstimator(Estimator):
     def __call__(self, sample: Sample) -> Fields:
         exceedances = exceedances_of(sample, self.quantile)
         fields = self.estimate(exceedances, sample)
-        fields["status"] = first_of(
-            (exceedances.count == 0, Status.NO_EXCEEDANCES),
-            (exceedances.count > 0, fields.get("status", Status.OK)),
-        )
-        return fields | threshold_fields(exceedances, sample)
+        status = np.where(exceedances.count, fields.get("status", 0), Status.NO_EXCEEDANCES.value)
+        return fields | threshold_fields(exceedances, sample, status)
 
     def depth(self, n: int, sign: int) -> int:
         return quantile_depth(n, sign, self.quantile)
@@ -94,8 +95,14 @@ def exceedances_of(sample: Sample, quantile: float | None) -> Exceedances:
     return sample.above(sample.quantile(quantile))
 
 
-def threshold_fields(exceedances: Exceedances, sample: Sample) -> Fields:
-    return {"threshold": sample.sign * exceedances.threshold, "n_exceedances": exceedances.count}
+def threshold_fields(exceedances: Exceedances, sample: Sample, status: Array) -> Fields:
+    """Describe the threshold, and doubt one that most values exceed: it marks no extremes."""
+    too_low = 2 * exceedances.count > sample.n_steps + 1
+    return {
+        "threshold": sample.sign * exceedances.threshold,
+        "n_exceedances": exceedances.count,
+        "status": with_doubt(status, too_low, Status.THRESHOLD_TOO_LOW),
+    }
 
 
 def interval(theta: Array, se: Array, lower: Array, upper: Array, clip: bool) -> Fields:

@@ -44,6 +44,7 @@ N_EXCEEDANCES = count("n_exceedances", "number of exceedances")
 N_CLUSTERS = count("n_clusters", "number of clusters")
 R_OPT = Field("r_opt", "chosen block size in time steps")
 RUN_LENGTH_OPT = Field("run_length_opt", "chosen run length in time steps")
+FILL = Field("fill", "fill value seen", descriptive=True, hidden=True)
 FRAGMENTED = Field("fragmented", "gaps leave few blocks", descriptive=True, hidden=True)
 
 COMMON_FIELDS = (*with_errors(THETA), N_VALID, STATUS)

@@ -12,12 +12,15 @@ from .bootstrap import Bootstrapped
 from .fields import RUN_LENGTH_OPT, THRESHOLD_FIELDS
 from .status import Status, first_of
 
+LONG_STRETCH = 30  # exceedances
+
 
 @dataclass(frozen=True, kw_only=True)
 class Intervals(Bootstrapped):
     fields = (*THRESHOLD_FIELDS, RUN_LENGTH_OPT)
 
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+        exceedances = with_long_waits(exceedances)
         run_length = automatic_run_length(exceedances)
         return super().estimate(exceedances, sample) | {"run_length_opt": run_length}
 
@@ -27,6 +30,18 @@ class Intervals(Bootstrapped):
 
     def declustering(self, exceedances: Exceedances) -> Array:
         return automatic_run_length(exceedances)
+
+
+def with_long_waits(exceedances: Exceedances) -> Exceedances:
+    """Close up the stretches of the cells where they are too short to hold the long waits.
+
+    A wait that spans a join is as long as it would be in an unbroken record. Only the few
+    clusters that a join cuts come out wrong.
+    """
+    stretches = exceedances.stretches
+    if (stretches.lengths.counts <= 1).all():
+        return exceedances
+    return exceedances.joined(stretches.typical_length * exceedances.rate < LONG_STRETCH)
 
 
 def intervals_theta(exceedances: Exceedances) -> Array:
@@ -47,7 +62,7 @@ def intervals_relative_se(exceedances: Exceedances) -> Array:
 
 
 def run_length_of(exceedances: Exceedances, given: int | str) -> int | Array:
-    return automatic_run_length(exceedances) if isinstance(given, str) else given
+    return automatic_run_length(with_long_waits(exceedances)) if isinstance(given, str) else given
 
 
 def automatic_run_length(exceedances: Exceedances) -> Array:

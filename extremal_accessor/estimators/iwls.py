@@ -7,14 +7,18 @@ import numpy as np
 from ..kernels.compile import Array
 from ..kernels.least_squares import iterate_least_squares
 from ..samples.exceedances import Exceedances
+from ..samples.sample import Sample
 from .base import Fields
 from .bootstrap import Bootstrapped
-from .intervals import automatic_run_length
+from .intervals import automatic_run_length, with_long_waits
 from .status import Status, first_of
 
 
 @dataclass(frozen=True, kw_only=True)
 class IteratedLeastSquares(Bootstrapped):
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+        return super().estimate(with_long_waits(exceedances), sample)
+
     def point_estimate(self, exceedances: Exceedances) -> Fields:
         t = exceedances.differences
         m, gaps = t.counts, t.padded(1) - 1  # the factor q of y cancels in intercept / slope

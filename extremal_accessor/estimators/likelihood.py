@@ -13,12 +13,15 @@ from ..samples.ragged import Ragged
 from .base import Fields, ThresholdEstimator, interval
 from .status import Status, first_of
 
+MOST_UNUSED = 0.1  # beyond this, the likelihood misses so many long waits that θ is too high
+
 Curve = Callable[[Array], Array]
 
 
 class Terms(NamedTuple):
     n_short: Array  # N₀, the number of differences within the run length
     long: list[tuple[int, Ragged]]  # the times beyond it, by their weight w
+    unused: Array  # the share of the steps that lie in stretches without an exceedance
 
     @property
     def weight(self) -> Array:
@@ -39,7 +42,7 @@ class GapsLikelihood(ThresholdEstimator):
     censored: bool
 
     def terms(self, exceedances: Exceedances) -> Terms:
-        waits = exceedances.waits
+        waits, stretches = exceedances.waits, exceedances.stretches
         opens_stretch = waits.values == UNBOUNDED
         between = waits.where((waits.values > self.run_length) & ~opens_stretch)
         firsts = waits.indices(opens_stretch)
@@ -48,9 +51,11 @@ class GapsLikelihood(ThresholdEstimator):
             lasts = np.append(firsts.values, waits.values.size)[1:] - 1
             for index, side in ((firsts.values, 0), (lasts, 1)):
                 times = firsts.holding(exceedances.times.values[index])
-                ends = firsts.holding(exceedances.stretches.margins(times)[side])
+                ends = firsts.holding(stretches.margins(times)[side])
                 long.append((1, ends.where(ends.values > self.run_length)))
-        return Terms(exceedances.count - firsts.counts - between.counts, long)
+        before, after = stretches.margins(firsts.holding(exceedances.times.values[firsts.values]))
+        unused = 1 - firsts.sum(before + after + 1) / stretches.n_steps
+        return Terms(exceedances.count - firsts.counts - between.counts, long, unused)
 
     def inference(
         self, terms: Terms, theta: Array, information: Array, likelihood: Curve, score: Curve
@@ -70,6 +75,7 @@ class GapsLikelihood(ThresholdEstimator):
             limits.append(np.where(reaches_end, end, limit))
         status = first_of(
             (terms.n_short + terms.n_long == 0, Status.TOO_FEW_EXCEEDANCES),
+            (terms.unused > MOST_UNUSED, Status.SHORT_STRETCHES),
             (np.isnan(se), Status.NO_STANDARD_ERROR),
         )
         lower, upper = limits

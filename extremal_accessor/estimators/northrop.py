@@ -7,6 +7,7 @@ import numpy as np
 
 from ..kernels.compile import Array
 from ..kernels.maxima import block_maxima_moments
+from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
 from .base import Estimator, Fields
 from .status import Status, first_of
@@ -23,6 +24,16 @@ class Northrop(Estimator):
     sliding: bool = True
     bias_correction: bool = False
     clip: bool = False
+
+    def depth(self, n: int, sign: int) -> int:
+        return int(self._rank(np.array(n)))
+
+    def extremes(self, fields: Fields, sample: Sample) -> Exceedances:
+        """Take about two values a block, which is where the maxima lie."""
+        return sample.above(sample.largest(np.minimum(self._rank(sample.n_steps), sample.n_valid)))
+
+    def _rank(self, n: Array) -> Array:
+        return 2 * n // max(self.r, 10) + 1
 
     def __call__(self, sample: Sample) -> Fields:
         ranks, stretches = sample.ranks, sample.stretches

@@ -17,7 +17,7 @@ from .base import (
     threshold_fields,
 )
 from .fields import R_OPT, THRESHOLD_FIELDS, Field, count
-from .status import Status, first_of
+from .status import Status, first_of, has_estimate
 
 MIN_TAU, MAX_TAU = 0.5, 20.0  # the optimum itself goes to 0 as c² does
 
@@ -121,7 +121,7 @@ class Sliding(TauEstimator):
             from_gaps = np.expm1(alpha) * (1 / sample.stretches.n_blocks(r) - 1 / k)
         se = theta * np.sqrt(theory.variance(alpha, c2, self.blocks) / k + from_gaps / alpha**2)
         own = {"theta": theta, "se": se, "tau_hat": tau_hat, "c2": c2, "n_blocks": k}
-        return own | threshold_fields(exceedances, sample) | {"status": status}
+        return own | threshold_fields(exceedances, sample, status)
 
     def at_optimal_tau(self, sample: Sample, r: int) -> Fields:
         pilot = self.estimate(sample, r, 1.0)
@@ -140,7 +140,7 @@ class Sliding(TauEstimator):
 
     def best_tau(self, pilot: Fields, most: float) -> Array:
         tau = theory.optimal_alpha(pilot["c2"], self.blocks) / pilot["theta"]
-        return np.where(pilot["status"] == Status.OK, np.clip(tau, MIN_TAU, most), 1.0)
+        return np.where(has_estimate(pilot["status"]), np.clip(tau, MIN_TAU, most), 1.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,5 +158,5 @@ def _free_blocks(exceedances: Exceedances, r: int | Array) -> Array:
 
 
 def _after(pilot: Fields, final: Fields) -> Fields:
-    failed = pilot["status"] != Status.OK
+    failed = ~has_estimate(pilot["status"])
     return final | {"status": np.where(failed, pilot["status"], final["status"])}

@@ -24,6 +24,9 @@ class Status(IntEnum):
     FIT_FAILED = 11
     NO_THETA = 12
     BELOW_THRESHOLD = 13
+    THRESHOLD_TOO_LOW = 14
+    FILL_VALUE = 15
+    SHORT_STRETCHES = 16
 
     @property
     def word(self) -> str:
@@ -31,12 +34,28 @@ class Status(IntEnum):
 
 
 #: The statuses that still come with an estimate.
-ESTIMATED = (Status.OK, Status.NO_STANDARD_ERROR, Status.UNSTABLE)
+ESTIMATED = (
+    Status.OK,
+    Status.NO_STANDARD_ERROR,
+    Status.UNSTABLE,
+    Status.THRESHOLD_TOO_LOW,
+    Status.SHORT_STRETCHES,
+)
+_HAS_ESTIMATE = np.isin(np.arange(len(Status)), ESTIMATED)
 
 
 def first_of(*cases: tuple[Array, Status | Array]) -> Array:
     """Give each cell the status of the first condition that holds for it, else OK."""
-    result = np.asarray(Status.OK)
-    for condition, status in reversed(cases):
-        result = np.where(condition, status, result)
+    result = np.zeros((), np.int64)
+    for condition, status in reversed(cases):  # NumPy is slow to take an enum for a number
+        result = np.where(condition, int(status) if isinstance(status, Status) else status, result)
     return result
+
+
+def has_estimate(status: Array) -> Array:
+    return _HAS_ESTIMATE[status]
+
+
+def with_doubt(status: Array, doubt: Array, reason: Status) -> Array:
+    """Give the cells in doubt a status that keeps their estimate, if they have one."""
+    return np.where(doubt & has_estimate(status), reason.value, status)

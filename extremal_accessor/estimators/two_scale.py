@@ -60,7 +60,7 @@ class TwoScale(TauEstimator):
         )
         theta = theta / (1 + bias / k)
         fields = self.log_interval(theta, np.sqrt(variance / k), np.maximum(clusters, 2), self.clip)
-        return fields | threshold_fields(exceedances, sample) | {"status": status}
+        return fields | threshold_fields(exceedances, sample, status)
 
     def c2(self, exceedances: Exceedances, long: Windows, theta: Array) -> Array:
         """Estimate c² from how fast the variance of a window's count grows with its length."""

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.chunks import Values, is_lazy
+from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..engine.plan import Plan
 from ..engine.run import run
 from ..estimators.base import Estimator
-from ..estimators.fields import COMMON_FIELDS, FRAGMENTED, STATUS, Field
+from ..estimators.fields import COMMON_FIELDS, FILL, FRAGMENTED, STATUS, Field
 from ..samples.year import Year
 from ..timeaxis import groups
 from ..timeaxis.durations import Span
@@ -23,6 +23,7 @@ from .job import Outcome, Prepared, TableJob
 from .record import Record
 
 MAX_SWEEP = 10_000
+MAX_ESTIMATES = 100_000  # for one cell: groups times swept values
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +58,11 @@ class Estimation(TableJob):
             by = self._grouping(record)
             parts, labels = groups.split(timeline, by, scope.join, self.max_gap(timeline))
             axes.insert(0, labels)
+        if len(parts) * len(estimators) > MAX_ESTIMATES:
+            raise ValueError(
+                f"{len(parts)} groups times {len(estimators)} swept values make over "
+                f"{MAX_ESTIMATES} estimates for each cell; use fewer groups or shorter lists"
+            )
         fields, year = self._fields(estimators), self.year(prepared)
         return Plan(estimators, parts, fields, scope.sign, scope.gaps, scope.min_valid, year), axes
 
@@ -70,7 +76,7 @@ class Estimation(TableJob):
 
     def _grouping(self, record: Record) -> str | pd.Index:
         by = self.scope.by
-        if isinstance(by, str) and by in groups.CALENDAR_GROUPS:
+        if isinstance(by, str) and by in groups.CALENDAR_GROUPS and not record.has_labels(by):
             return by
         labels = record.row_labels(by)
         if len(labels) != len(record.values):
@@ -86,7 +92,7 @@ class Estimation(TableJob):
             fields = (fields[0], STATUS._replace(hidden=True))
         elif isinstance(self.kinds, Mapping):
             fields = COMMON_FIELDS
-        return (*fields, FRAGMENTED)
+        return (*fields, FRAGMENTED, FILL)
 
     def _estimators(self, timeline: Timeline) -> tuple[list[Estimator], list[pd.Index]]:
         sweeps = {name: x for name, x in self.arguments.items() if isinstance(x, list)}
@@ -112,6 +118,7 @@ class Estimation(TableJob):
 
 def unpack(packed: Values, plan: Plan, axes: list[pd.Index]) -> Outcome:
     """Split the engine's array into fields with their own dtypes and dimensions."""
+    packed = evenly_chunked(packed)
     shape = (*map(len, axes), *packed.shape[3:])
     fields = {
         field: packed[row].reshape(shape).astype(field.dtype)

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from ..engine.chunks import Values
+from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..estimators.fields import Field
 from ..kernels.compile import Array
 from ..notes import warn
@@ -17,6 +17,7 @@ from ..timeaxis.durations import Span
 from ..timeaxis.groups import Group, whole_axis
 from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
+from .fills import find_fills, report_fills
 from .record import Record
 
 
@@ -103,6 +104,10 @@ class Job:
     def prepare(self, record: Record) -> Prepared:
         timeline = self.timeline(record)
         inputs = {name: record.line_up(name, given) for name, given in self.inputs.items()}
+        if "threshold" in inputs:
+            given, inputs["threshold"] = inputs["threshold"], record.rounded(inputs["threshold"])
+            if len(given) == 1 and given is not inputs["threshold"]:
+                inputs["threshold_given"] = given
         return Prepared(
             timeline,
             in_order(record.values, timeline),
@@ -141,7 +146,9 @@ class AlignedJob(Job, ABC):
 
     def run(self, record: Record) -> Values:
         prepared = self.prepare(record)
-        return in_input_order(self.transform(prepared), prepared.timeline)
+        if not is_lazy(record.values):
+            report_fills(find_fills(record.values, self.scope.sign), "count as extremes")
+        return evenly_chunked(in_input_order(self.transform(prepared), prepared.timeline))
 
 
 def in_order(array: Values, timeline: Timeline) -> Values:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.chunks import Values, is_lazy
+from ..engine.chunks import Values, is_lazy, without_empty_chunks
 
 
 class Record(ABC):
@@ -19,7 +19,7 @@ class Record(ABC):
                 f"the data has dtype {values.dtype}, which is not numeric; convert numbers held "
                 "as text or objects with .astype(float)"
             )
-        self.values, self.index, self.name = values, index, name
+        self.values, self.index, self.name = without_empty_chunks(values), index, name
 
     @abstractmethod
     def broadcast(self, name: str, labelled: Any) -> Values:
@@ -29,8 +29,22 @@ class Record(ABC):
     def row_labels(self, by: Any) -> pd.Index:
         """Give the group of each row, from the labels that the user passed."""
 
+    def has_labels(self, name: str) -> bool:
+        """Say whether the data has labels of its own along time, by that name."""
+        return False
+
+    def converted(self, name: str, given: Any) -> object:
+        """Give a value that may have units as plain numbers, in those of the data."""
+        return given
+
+    def rounded(self, threshold: Values) -> Values:
+        """Round to the data's precision, so that 0.1 in float32 does not exceed 0.1."""
+        return rounded_to(self.values.dtype, threshold)
+
     def line_up(self, name: str, given: Any) -> Values:
         """Give a number or a labelled argument as floats that broadcast against the values."""
+        if name == "threshold" and not is_number(given):
+            given = self.converted(name, given)
         if getattr(given, "ndim", None) == 0 and not is_lazy(given):
             given = np.asarray(given).item()
         if is_number(given):
@@ -38,7 +52,15 @@ class Record(ABC):
         array = self.broadcast(name, given)
         if array.dtype.kind not in "iuf":
             raise TypeError(f"{name} has dtype {array.dtype}, which is not numeric; use numbers")
-        return array.astype(np.float64)
+        return without_empty_chunks(array).astype(np.float64)
+
+
+def rounded_to(dtype: np.dtype, threshold: Values) -> Values:
+    if dtype.kind != "f" or dtype.itemsize >= 8:
+        return threshold
+    most = float(np.finfo(dtype).max)
+    narrow = threshold.clip(-most, most).astype(dtype.newbyteorder("=")).astype(np.float64)
+    return np.where(abs(threshold) < most, narrow, threshold)
 
 
 def is_number(value: object) -> bool:

@@ -1,14 +1,15 @@
 """The warnings that say what a result in memory does not show itself."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ..engine.chunks import is_lazy
-from ..estimators.fields import FRAGMENTED, STATUS, Field
+from ..estimators.fields import FILL, FRAGMENTED, STATUS, Field
 from ..estimators.status import Status
 from ..kernels.compile import Array
 from ..notes import warn
+from .fills import report_fills
 from .job import Outcome
 
 _REASONS = {
@@ -18,15 +19,21 @@ _REASONS = {
     Status.BELOW_MIN_VALID: "less data than min_valid asks for",
     Status.NO_THRESHOLD: "the threshold given is NaN",
 }
+#: Said where the result has no status to show it.
+_DOUBTS = {Status.THRESHOLD_TOO_LOW: "most values exceed the threshold; check its units and tail"}
+#: Always said.
+_WARNINGS = {
+    Status.SHORT_STRETCHES: "the stretches are too short to hold the waits between clusters, "
+    "which biases this estimator; pass max_gap or gaps='join', or use intervals or auto",
+}
 
 
 def report(outcomes: Sequence[Outcome]) -> None:
-    statuses = _known(outcomes, STATUS._replace(hidden=True))
-    counts = np.bincount(statuses.astype(np.int8), minlength=len(Status))
+    unseen = _known(outcomes, STATUS._replace(hidden=True))
     notes = [
-        f"{counts[status]} of {statuses.size} values are NaN ({status.word}): {reason}."
-        for status, reason in _REASONS.items()
-        if counts[status]
+        *_counted(unseen, _REASONS, "are NaN"),
+        *_counted(unseen, _DOUBTS, "are in doubt"),
+        *_counted(np.append(unseen, _known(outcomes, STATUS)), _WARNINGS, "are in doubt"),
     ]
     if (_known(outcomes, FRAGMENTED) == 1).any():
         notes.append(
@@ -35,6 +42,18 @@ def report(outcomes: Sequence[Outcome]) -> None:
         )
     if notes:
         warn(" ".join(notes))
+    report_fills(_known(outcomes, FILL), "get NaN and the status fill_value")
+
+
+def _counted(statuses: Array, reasons: Mapping[Status, str], verdict: str) -> list[str]:
+    if not statuses.any():
+        return []
+    counts = np.bincount(statuses.astype(np.int8), minlength=len(Status))
+    return [
+        f"{counts[status]} of {statuses.size} values {verdict} ({status.word}): {reason}."
+        for status, reason in reasons.items()
+        if counts[status]
+    ]
 
 
 def _known(outcomes: Sequence[Outcome], field: Field) -> Array:

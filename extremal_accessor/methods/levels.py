@@ -54,7 +54,8 @@ class LevelMethods(Methods[Table, Number, Aligned]):
         if threshold is None and quantile is None:
             quantile = _DEFAULT_QUANTILE
         if hasattr(theta, "theta") and hasattr(theta, "se"):
-            theta, theta_se = theta.theta, theta.se if theta_se is None else theta_se
+            own_se = theta.theta_se if hasattr(theta, "theta_se") else theta.se  # not a level's
+            theta, theta_se = theta.theta, own_se if theta_se is None else theta_se
         if isinstance(by, str) and by in _label_names(theta):
             raise ValueError(
                 f"theta has a value for each {by}, and must be one number a cell; leave it out to "

@@ -33,10 +33,11 @@ def year_of(timeline: Timeline) -> Year | None:
 
 
 def scattered_share(timeline: Timeline, max_gap: int) -> float:
-    """Give the share of steps that are absent in short gaps with no pattern."""
+    """Give the share of steps that are absent in many short gaps with no pattern."""
     short = timeline.absent * (timeline.step_days or 0) < LONGEST_SCATTERED_GAP
-    unexplained = timeline.absent[short & ~_closures(timeline) & (timeline.absent > max_gap)].sum()
-    return float(unexplained / max(timeline.n + unexplained, 1))
+    gaps = timeline.absent[short & ~_closures(timeline) & (timeline.absent > max_gap)]
+    many = gaps.size > timeline.n / 100
+    return float(gaps.sum() / (timeline.n + gaps.sum())) if many else 0.0
 
 
 def _time_of_week(timeline: Timeline) -> Array | None:

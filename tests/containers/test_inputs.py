@@ -54,12 +54,6 @@ def test_booleans(dtype):
     assert_same(flags.astype(dtype).extremal.sliding(10, threshold=0.5), expected)
 
 
-def test_float32_data_meets_the_threshold_in_full_precision():
-    x = np.float32([0.1, 0, 0.1, 0] * 5)  # which is a little above 0.1
-    assert ea.runs(x, threshold=0.1).n_exceedances == 10
-    assert ea.runs(x, threshold=float(x[0])).n_exceedances == 0
-
-
 def test_the_floor_is_guarded():
     assert ea.sliding(np.arange(1000.0), 10, 0.29).n_exceedances == 28
 

@@ -109,3 +109,18 @@ def test_clipping_is_on_request():
     free, clipped = (x.extremal.sliding(20, clip=clip) for clip in (False, True))
     assert free.theta.max() > 1
     assert_same(clipped[["theta", "lower", "upper"]], free[["theta", "lower", "upper"]].clip(0, 1))
+
+
+def test_a_stacked_dimension_beside_another_name_for_time():
+    x = cube(gaps=False)
+    stacked = x.rename(time="valid").stack(cell=["lat", "lon"]).extremal.sliding_theta(20)
+    assert_same(stacked.unstack(), x.extremal.sliding_theta(20))
+
+
+def test_a_users_own_year_wins():
+    ts = series()
+    water_year = ts.index.year + (ts.index.month >= 10)
+    expected = ts.extremal.runs(threshold=3, by=water_year).theta.tolist()
+    x = ts.to_xarray().assign_coords(year=("time", water_year))
+    for data in (x, x.to_dataset().reset_coords(), ts.to_frame().assign(year=water_year)):
+        assert np.ravel(data.extremal.runs(threshold=3, by="year").theta).tolist() == expected

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import dask
 import numpy as np
 import pytest
 import xarray as xr
@@ -40,3 +41,48 @@ def test_saved_results_of_format_1_keep_their_meaning():
         assert today.status.flag_meanings.startswith(saved.status.flag_meanings)
         assert_same(today.status, saved.status)
         assert saved.extremal.plot.map().collections
+
+
+def round_trips(result, folder):
+    result.to_netcdf(folder / "result.nc")
+    result.to_zarr(folder / "result.zarr", consolidated=False, mode="w")
+    yield xr.load_dataset(folder / "result.nc")
+    yield xr.open_zarr(folder / "result.zarr", consolidated=False)
+
+
+@quiet
+@pytest.mark.parametrize("method", METHODS)
+def test_lazy_results_save_whatever_the_chunks(method, tmp_path):
+    data = cube(lat=5).to_dataset().chunk(time=(366, 365, 0, 365, 404), lat=(2, 3), lon=(1, 4))
+    with dask.config.set({"array.chunk-size": "15kB"}):
+        result = call(data, method)
+    for back in round_trips(result, tmp_path):
+        xr.testing.assert_identical(back.compute(), call(data.compute(), method))
+
+
+def test_group_labels_with_a_time_zone_save(tmp_path):
+    x = cube()
+    years = x.indexes["time"].to_period("Y").to_timestamp().tz_localize("Asia/Tokyo")
+    result = x.extremal.runs(threshold=3, by=years)
+    for back in round_trips(result, tmp_path):
+        xr.testing.assert_identical(back, result)
+
+
+@pytest.mark.parametrize("decode_coords", [True, "all"])
+@pytest.mark.parametrize("method", ["sliding", "exceedances"])
+def test_bounds_and_grid_mappings_stay_whole(method, decode_coords, tmp_path):
+    data = cube().assign_attrs(grid_mapping="crs").to_dataset()
+    data["crs"] = (), 0, {"grid_mapping_name": "latitude_longitude"}
+    data["edges"] = data.lat.drop_attrs() + xr.DataArray([-1, 1], dims="side")
+    data["lat"] = data.lat.assign_attrs(bounds="edges")
+    data.to_netcdf(tmp_path / "data.nc")
+    data = xr.load_dataset(tmp_path / "data.nc", decode_coords=decode_coords)
+    before = data.copy(deep=True)
+    result = call(data, method)
+    assert {x.grid_mapping for x in result.values()} == {"crs"}
+    assert result.crs.attrs == data.crs.attrs and result.lat.bounds == "edges"
+    np.testing.assert_equal(result.edges.values, data.edges.values)
+    assert "bounds" not in call(data.tas, method).lat.attrs
+    for back in round_trips(result, tmp_path):
+        assert {"crs", "edges"} <= set(back.variables)
+    xr.testing.assert_identical(data, before)

@@ -38,3 +38,10 @@ def test_long_tables_chain():
     x = cube(gaps=False)
     yearly = x.groupby("time.year").map(lambda year: year.extremal.runs(threshold=3).theta)
     assert_same(yearly.transpose("year", ...), x.extremal.runs(threshold=3, by="year").theta)
+
+
+def test_station_names_that_look_like_dates():
+    alone = {"20110203": series(seed=1), "20110204": series(seed=2)}
+    long = pd.concat(alone).rename_axis([None, None])
+    result = long.extremal.sliding_theta(20, threshold={"20110203": 3, "20110204": 4})
+    assert result["20110204"] == alone["20110204"].extremal.sliding_theta(20, threshold=4)

@@ -25,6 +25,8 @@ from support import (
     watched,
 )
 
+import extremal_accessor as ea
+
 
 def tasks_run(result):
     keys = []
@@ -156,3 +158,19 @@ def test_a_cluster_that_loses_a_worker(tmp_path):
     assert marker.exists()
     for method, result in results.items():
         assert_same(result, call(cube(), method))
+
+
+@pytest.mark.parametrize("method", ["sliding", "northrop", "exceedances", "clusters"])
+def test_newest_first_with_an_empty_chunk(method):
+    x = cube(400)[::-1]
+    assert_same(call(x.chunk(time=(200, 199, 0, 1)), method), call(x, method))
+
+
+def test_unknown_chunk_sizes_name_the_remedy():
+    x = da.arange(1000, chunks=100)
+    with pytest.raises(ValueError, match="compute_chunk_sizes"):
+        ea.sliding(x[x > 5], 10)
+
+
+def test_an_unnamed_array_stays_unnamed():
+    assert cube().rename(None).chunk(time=400).extremal.exceedances(quantile=0.9).name is None

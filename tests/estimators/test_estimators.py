@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import ESTIMATORS, series
+from support import ESTIMATORS, quiet, series
 
-from extremal_accessor import simulate
+from extremal_accessor import ExtremalWarning, simulate
 
 
 def with_exceedances(*times, n=40):
@@ -74,3 +74,27 @@ def test_compare_shows_disagreement():
     assert table.theta["auto"] == pytest.approx(0.5, abs=0.05)
     assert table.se["intervals"] == ts.extremal.intervals(quantile=0.98).se
     assert table.se["northrop"] == ts.extremal.northrop(50).se
+
+
+def in_short_stretches():
+    x = simulate.max_autoregressive(14_610, 0.5, seed=3, shape={"series": 200}, start="1980")
+    yield x, {"by": "season"}
+    yield x.where(np.random.default_rng(0).random(x.shape) > 0.02), {}
+
+
+@quiet
+def test_intervals_and_iwls_hold_on_short_stretches():
+    for x, options in in_short_stretches():
+        result = x.extremal.intervals(quantile=0.98, level=0.9, n_boot=100, **options)
+        assert result.theta.mean() == pytest.approx(0.5, abs=0.04)
+        assert ((result.lower < 0.5) & (result.upper > 0.5)).mean() > 0.8
+        result = x.extremal.iwls(quantile=0.98, n_boot=0, **options)
+        assert result.theta.mean() == pytest.approx(0.5, abs=0.04)
+
+
+@pytest.mark.parametrize("method", ["kgaps", "dgaps"])
+def test_the_likelihoods_warn_of_short_stretches(method):
+    for x, options in in_short_stretches():
+        with pytest.warns(ExtremalWarning, match="too short"):
+            result = getattr(x.extremal, method)(quantile=0.98, **options)
+        assert (result.status == 16).all() and result.theta.notnull().all()

@@ -47,9 +47,11 @@ def test_sliding_and_disjoint(x, r, tau, disjoint, sign):
     )
     for column, row in result.iterrows():
         expected = literal.sliding(x[:, column].astype(float), r, tau, 1.0, disjoint)
+        if expected["status"] == "ok" and 2 * row.n_exceedances > row.n_valid + 1:
+            expected["status"] = "threshold_too_low"
         assert row.status == expected.pop("status")
         assert row[list(expected)].to_dict() == close(expected)
-        assert np.isfinite(row.se) == (row.status == "ok")
+        assert np.isfinite(row.se) == np.isfinite(row.theta)
 
 
 @given(records, thresholds, st.integers(0, 5), st.integers(1, 10))

@@ -80,3 +80,8 @@ def test_levels_that_cannot_be_given():
     with pytest.raises(ValueError, match="theta has a value for each season"):
         x.extremal.return_level(10, by="season", theta=x.extremal.auto(by="season"))
     assert x.extremal.return_level(10).upper.units == "K"
+
+
+def test_an_earlier_level_brings_the_error_of_its_theta():
+    first = series(10_000).extremal.return_level(50, theta=0.5, theta_se=0.05)
+    assert series(10_000).extremal.return_level(50, theta=first).equals(first)

@@ -53,3 +53,8 @@ def test_bad_arguments_are_named_at_the_call(method, options, message, lazy):
     x = cube(365)
     with pytest.raises(ValueError, match=message):
         call(x.chunk(time=100) if lazy else x, method, **options)
+
+
+def test_groups_times_swept_values_have_a_limit():
+    with pytest.raises(ValueError, match="1500 groups times 100 swept values"):
+        cube().extremal.runs(threshold=3, run_length=range(100), by=np.arange(1500))

@@ -114,7 +114,7 @@ def per_year(index, change=lambda ts: ts):
 def test_a_closed_market_is_not_missing_data(zone):
     bars = pd.date_range("2019", "2022", freq="15min", tz="America/New_York")
     bars = bars[bars.indexer_between_time("09:30", "15:45")]
-    bars = bars[bars.dayofweek < 5].tz_convert(zone)
+    bars = bars[bars.day_of_week < 5].tz_convert(zone)
     assert per_year(bars) == pytest.approx(6781, rel=0.002)
     assert per_year(bars.delete(range(3010, 4000))) == pytest.approx(6781, rel=0.005)
     if zone != "UTC":

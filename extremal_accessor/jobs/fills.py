@@ -1,0 +1,35 @@
+"""Warning of fill values that were never decoded."""
+
+import numpy as np
+
+from ..engine.tiles import as_floats
+from ..kernels.compile import Array
+from ..kernels.fills import fill_values
+from ..notes import warn
+
+
+def report_fills(fills: Array, consequence: str) -> None:
+    """Warn of the values that are not NaN, of which there is one for each cell."""
+    if (found := fills[fills == fills]).size:
+        beyond = f"< {found[0] * 0.9999:.4g}" if found[0] > 0 else f"> {found[0] * 0.9999:.4g}"
+        warn(
+            f"{found.size} series reach {found[0]:g}, which looks like a fill value, and "
+            f"{consequence}. Mask it first, as in x.where(x {beyond})."
+        )
+
+
+def find_fills(values: Array, sign: int) -> Array:
+    """Look at the extreme of each cell of `values[time, *cells]`, and closer where it is odd."""
+    if not values.size or values.dtype.kind == "b":
+        return np.empty(0)
+    values = as_floats(values) if np.ma.isMaskedArray(values) else values
+    top = sign * np.ravel((np.fmax if sign > 0 else np.fmin).reduce(values)).astype(np.float64)
+    alone = fill_values(top, np.arange(top.size + 1), np.full(top.size, -np.inf), False)
+    for cell in np.flatnonzero(alone == alone):
+        where = np.unravel_index(cell, values.shape[1:])
+        series = sign * np.moveaxis(values, 0, -1)[where].astype(np.float64)
+        rest = series[series < top[cell]]
+        base = np.quantile(rest, [0.9], method="lower") if rest.size else top[[cell]]
+        above = series[series > base]
+        alone[cell] = fill_values(above, np.array([0, above.size]), base, True)[0]
+    return sign * alone

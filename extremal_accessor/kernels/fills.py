@@ -1,0 +1,47 @@
+"""Recognising the codes that files use for a missing value."""
+
+import numpy as np
+
+from .compile import Array, kernel
+
+#: Data may hold these sizes too, so they count only far from all other values.
+NINES = (99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0)
+OTHERS = (9999999.0, 9.99e8, 1e10, 32766.0, 32767.0, 32768.0, 65535.0, 2.0**31)
+CERTAIN = (1e20, 9.999e20, 1e30, 9.99e33, 1e35, 1e36, 9.96921e36, 1e37, 1e38, 3.4028235e38)
+HUGE = 1e15
+
+
+@kernel
+def fill_values(values: Array, offsets: Array, threshold: Array, tied: bool) -> Array:
+    """Give each cell's largest value where it looks like a fill value, and else NaN.
+
+    `values` are those above the `threshold`. If it is `tied`, that is a value of the cell too.
+    """
+    fills = np.full(threshold.size, np.nan)
+    for cell in range(threshold.size):
+        above, base = values[offsets[cell] : offsets[cell + 1]], threshold[cell]
+        top = base if tied else -np.inf
+        for value in above:
+            top = max(top, value)
+        size = abs(top)
+        if not 98 < size < np.inf:
+            continue
+        if _is_one_of(size, CERTAIN):
+            fills[cell] = top
+        elif size > HUGE or _is_one_of(size, NINES + OTHERS):
+            second = base if np.isfinite(base) else 0.0
+            for value in above:
+                second = max(second, value) if value < top else second
+            spread = second - base if np.isfinite(base) else 0.0
+            alone = top - second > max(3 * spread, (0.999 if size > HUGE else 0.3) * size)
+            if alone or (above.size == 0 and size != 99 and size < HUGE):
+                fills[cell] = top
+    return fills
+
+
+@kernel
+def _is_one_of(size: float, codes: tuple[float, ...]) -> bool:
+    found = False
+    for code in codes:
+        found |= abs(size - code) < 2e-7 * code
+    return found
