@@ -29,13 +29,6 @@ def uniforms(key: np.uint64, start: int, stop: int, cells: Array) -> Array:
 
 
 @kernel
-def max_recursion(x: Array, decay: Array) -> None:
-    for t in range(1, x.shape[0]):
-        for cell in range(x.shape[1]):
-            x[t, cell] = max(decay[cell] * x[t - 1, cell], x[t, cell])
-
-
-@kernel
 def linear_recursion(x: Array, phi: Array) -> None:
     for t in range(1, x.shape[0]):
         for cell in range(x.shape[1]):
@@ -55,3 +48,10 @@ def hold_recursion(x: Array, holds: Array) -> None:
         for cell in range(x.shape[1]):
             if holds[t, cell]:
                 x[t, cell] = x[t - 1, cell]
+
+
+@kernel
+def max_recursion(x: Array, decay: Array) -> None:
+    for t in range(1, x.shape[0]):
+        for cell in range(x.shape[1]):
+            x[t, cell] = max(decay[t, cell] * x[t - 1, cell], x[t, cell])
