@@ -1,11 +1,14 @@
 """Lazy arrays, and putting their chunks in order."""
 
 import math
-from typing import TypeAlias, TypeGuard
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeAlias, TypeGuard
 
 import dask
 import dask.array as da
-from dask.graph_manipulation import bind
+import numpy as np
+from dask.core import flatten
 from dask.utils import parse_bytes
 
 from ..kernels.compile import Array
@@ -13,7 +16,7 @@ from .tiles import tile_shape
 
 #: An array of NumPy or of dask. They share this interface, and dask is replacing its own class.
 Values = Array
-Lazy: TypeAlias = "da.Array"
+Lazy: TypeAlias = da.Array  # in annotations only
 
 
 def is_lazy(values: object) -> TypeGuard[Lazy]:
@@ -67,6 +70,27 @@ def bounded_tiles(values: Lazy, bytes_per_cell: int, lead: int = 1) -> Lazy:
     return values.rechunk((*values.chunks[:lead], *chunks))
 
 
-def read_again(values: Lazy, after: object) -> Lazy:
-    """Give a copy whose chunks are read anew once `after` is known, and not held until then."""
-    return bind(values, after)
+def reduce_blocks(
+    parts: Lazy, merge: Callable[[list[Any]], object], width: int, name: str, lead: int = 1
+) -> Lazy:
+    """Merge blocks that hold any object but a list, in order, along the first `lead` axes."""
+    return da.reduction(
+        parts,
+        chunk=_unchanged,
+        aggregate=partial(_merge, merge),
+        axis=tuple(range(lead)),
+        keepdims=True,
+        concatenate=False,
+        split_every=dict.fromkeys(range(lead), width),
+        name=name,
+        dtype=object,
+        meta=np.empty((0,) * parts.ndim, "O"),
+    )
+
+
+def _unchanged(block: object, **reduction: Any) -> object:
+    return block
+
+
+def _merge(merge: Callable[[list[Any]], object], parts: Any, **reduction: Any) -> object:
+    return merge(list(flatten([parts])))

@@ -12,6 +12,7 @@ from .chunks import Values, is_lazy
 from .eager import run_eager
 from .lazy import run_lazy
 from .plan import Plan
+from .reading import read_again
 from .threads import thread_count
 from .tiles import as_floats, kernel_dtype
 
@@ -48,6 +49,8 @@ def elementwise(function: Any, values: Values, other: Values, dtype: Any) -> Val
     if not is_lazy(values):
         return function(values, np.asarray(other))
     chunks = [sizes if n > 1 else 1 for n, sizes in zip(other.shape, values.chunks, strict=True)]
+    if is_lazy(other):  # which may take passes of its own, while the values would pile up
+        values = read_again(values, other.blocks[(0,) * other.ndim])
     other = da.asarray(other).rechunk(chunks)
     meta = np.empty((0,) * values.ndim, dtype)
     return da.map_blocks(function, values, other, token="extremal-threshold", meta=meta)
