@@ -18,20 +18,23 @@ from .accessors.numpy_functions import (
     intervals,
     iwls,
     kgaps,
+    moving_threshold,
     northrop,
     return_level,
     runs,
     sliding,
     sliding_theta,
+    standardize,
     two_scale,
 )
 from .engine.threads import set_threads
-from .notes import ExtremalWarning
+from .notes import ExtremalWarning, StationarityWarning
 
 __version__ = "0.1.0"
 
 __all__ = [
     "ExtremalWarning",
+    "StationarityWarning",
     "auto",
     "berghaus_bucher",
     "blocks",
@@ -41,6 +44,7 @@ __all__ = [
     "intervals",
     "iwls",
     "kgaps",
+    "moving_threshold",
     "northrop",
     "return_level",
     "runs",
@@ -48,6 +52,7 @@ __all__ = [
     "simulate",
     "sliding",
     "sliding_theta",
+    "standardize",
     "theory",
     "two_scale",
 ]

@@ -1,8 +1,10 @@
 """Warnings that point at the user's own line."""
 
+import contextlib
 import inspect
 import os
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
 _PACKAGE = str(Path(__file__).parent) + os.sep
@@ -12,8 +14,24 @@ class ExtremalWarning(UserWarning):
     """A result is missing, or rests on less data than it seems to."""
 
 
-def warn(message: str) -> None:
+class StationarityWarning(ExtremalWarning):
+    """The extremes follow a season or a trend, so that θ̂ describes more than their clusters."""
+
+
+def warn(message: str, kind: type[Warning] = ExtremalWarning) -> None:
     frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame is not None and frame.f_code.co_filename.startswith(
+        (_PACKAGE, contextlib.__file__)
+    ):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, ExtremalWarning, stacklevel=level)
+    warnings.warn(message, kind, stacklevel=level)
+
+
+@contextlib.contextmanager
+def each_warning_once() -> Iterator[None]:
+    """Give only the first warning of each kind, where one call makes many."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    for first in {each.category: each for each in reversed(caught)}.values():
+        warn(str(first.message), first.category)

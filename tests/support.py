@@ -1,5 +1,7 @@
 """Data and calls that several test files share."""
 
+from functools import partial
+
 import dask
 import numpy as np
 import pandas as pd
@@ -20,13 +22,16 @@ STREAMING = {
     "iwls": {"quantile": 0.95, "n_boot": 10},
     "kgaps": {"quantile": 0.95},
     "dgaps": {"quantile": 0.95},
+    "auto": {},
     "return_level": {"period": 10, "quantile": 0.9},
 }
-ESTIMATORS = STREAMING | {"northrop": {"r": 20}, "berghaus_bucher": {"r": 20}, "auto": {}}
+ESTIMATORS = STREAMING | {"northrop": {"r": 20}, "berghaus_bucher": {"r": 20}}
 ALIGNED = {
     "exceedances": {"quantile": 0.9},
     "clusters": {"quantile": 0.9, "run_length": "auto"},
     "decluster": {"quantile": 0.9, "run_length": 3},
+    "standardize": {},
+    "moving_threshold": {"quantile": 0.9},
     "rolling_theta": {"window": 300, "r": 10, "step": 7, "center": True},
 }
 METHODS = ESTIMATORS | ALIGNED
@@ -81,3 +86,24 @@ def watched(x, on_read):
         return block
 
     return x.copy(data=x.data.map_blocks(read, meta=np.empty((0, 0, 0))))
+
+
+STARRED = {
+    **{f"max-AR {t}": partial(simulate.max_autoregressive, theta=t) for t in (0.25, 0.5, 0.75, 1)},
+    "moving maximum": simulate.moving_maximum,
+    "doubly stochastic": simulate.doubly_stochastic,
+    "ARCH": simulate.arch,
+    "Cauchy": simulate.cauchy_ar,
+}
+
+
+def draw(process, series, n=10_000):
+    return process(n, seed=7, shape={"series": series}, start="1970-01-01")
+
+
+def coverage(result):
+    return float(((result.lower <= result.true_theta) & (result.true_theta <= result.upper)).mean())
+
+
+def rmse(result):
+    return float(np.sqrt(((result.theta - result.true_theta) ** 2).mean()))

@@ -9,7 +9,17 @@ from pathlib import Path
 import extremal_accessor
 
 LAYERS = [
-    *("notes", "kernels", "samples", "theory", "simulate", "timeaxis", "estimators", "levels"),
+    *(
+        "notes",
+        "kernels",
+        "samples",
+        "theory",
+        "simulate",
+        "timeaxis",
+        "estimators",
+        "levels",
+        "seasons",
+    ),
     *("engine", "jobs", "containers", "methods", "plot", "accessors"),
 ]
 ROOT = Path(extremal_accessor.__file__).parent

@@ -6,10 +6,12 @@ from ..methods.diagnostics import DiagnosticMethods
 from ..methods.events import EventMethods
 from ..methods.gaps import GapMethods
 from ..methods.levels import LevelMethods
+from ..methods.seasons import SeasonMethods
 from ..plot import Plots
 
 
 class Extremal(
+    SeasonMethods[Table, Number, Aligned],
     BlockMethods[Table, Number, Aligned],
     GapMethods[Table, Number, Aligned],
     DiagnosticMethods[Table, Number, Aligned],

@@ -1,4 +1,4 @@
-"""The methods as functions of NumPy arrays, with `axis` in place of `dim`."""
+"""The methods as functions of NumPy arrays, with `axis` in place of `dim`, and dates as `time`."""
 
 import inspect
 from collections.abc import Callable
@@ -6,8 +6,9 @@ from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, cast, overloa
 
 from numpy.typing import ArrayLike
 
-from ..containers.arrays import Arrays, Fields
+from ..containers.arrays import Arrays, Dated, Fields
 from ..kernels.compile import Array
+from ..methods.base import Aligned, Table
 from ..methods.docstrings import describe
 from .extremal import Extremal
 
@@ -16,12 +17,14 @@ Result = TypeVar("Result", covariant=True)
 
 
 class ArrayFunction(Protocol[P, Result]):
-    """The type of a method whose data comes first. Python cannot type one more keyword."""
+    """The type of a method whose data comes first. Python cannot type more keywords."""
 
     @overload
     def __call__(self, x: ArrayLike, *args: P.args, **kwargs: P.kwargs) -> Result: ...
     @overload
     def __call__(self, x: ArrayLike, *args: Any, axis: int, **kwargs: Any) -> Result: ...
+    @overload
+    def __call__(self, x: ArrayLike, *args: Any, time: Any, **kwargs: Any) -> Result: ...
 
 
 class ArrayMethods(Extremal[Fields, Array, Array]):
@@ -31,21 +34,26 @@ class ArrayMethods(Extremal[Fields, Array, Array]):
 def as_function(
     method: Callable[Concatenate[ArrayMethods, P], Result], sample_arguments: str = ""
 ) -> ArrayFunction[P, Result]:
-    def function(x: ArrayLike, *args: Any, axis: int = 0, **kwargs: Any) -> Result:
-        return method(ArrayMethods(x), *args, dim=axis, **kwargs)  # type: ignore[arg-type]
+    def function(
+        x: ArrayLike, *args: Any, time: Any = None, axis: int = 0, **kwargs: Any
+    ) -> Result:
+        return method(ArrayMethods(Dated(x, time)), *args, dim=axis, **kwargs)  # type: ignore[arg-type]
 
     own = inspect.signature(function).parameters
     shared = list(inspect.signature(method).parameters.values())[1:-1]
-    function.__signature__ = inspect.Signature([own["x"], *shared, own["axis"]])  # type: ignore[attr-defined]
+    function.__signature__ = inspect.Signature([own["x"], *shared, own["time"], own["axis"]])  # type: ignore[attr-defined]
     name = function.__name__ = function.__qualname__ = method.__name__
     function.__module__ = "extremal_accessor"
 
     head = (
-        (method.__doc__ or "").split("\n\nReturns\n")[0].replace(describe("dim"), describe("axis"))
+        (method.__doc__ or "")
+        .split("\n\nReturns\n")[0]
+        .replace(describe("dim"), f"{describe('time')}\n{describe('axis')}")
     )
     head = head.replace("----------\n", f"----------\n{describe('x')}\n", 1)
-    field = "" if name.endswith("_theta") else ".status"
-    example = f"extremal_accessor.{name}(x, {sample_arguments}){field}.shape"
+    returns = inspect.signature(method).return_annotation
+    shape = {Table: ".status.shape", Aligned: ".shape[1:]"}.get(returns, ".shape")
+    example = f"extremal_accessor.{name}(x, {sample_arguments}){shape}"
     function.__doc__ = f"""{head}
 
 Returns
@@ -78,3 +86,5 @@ dgaps = as_function(ArrayMethods.dgaps, "quantile=0.98")
 northrop = as_function(ArrayMethods.northrop, "r=50")
 berghaus_bucher = as_function(ArrayMethods.berghaus_bucher, "r=50")
 return_level = as_function(ArrayMethods.return_level, "10, steps_per_year=365")
+standardize = as_function(ArrayMethods.standardize, "time=ts.index")
+moving_threshold = as_function(ArrayMethods.moving_threshold, "0.9, time=ts.index")

@@ -1,6 +1,6 @@
 """NumPy arrays, whose time axis is the job's `dim`."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,10 +25,17 @@ class Fields(dict[str, Array]):
             raise AttributeError(f"there is no field {name!r}, only {list(self)}") from None
 
 
+class Dated(NamedTuple):
+    """An array, and the times along its time axis if there are any."""
+
+    values: Any
+    time: Any = None
+
+
 class Arrays(Container):
     def estimate(self, job: TableJob) -> Fields | Array:
         outcome = job.run(ArrayRecord(self.data, job.scope.dim))
-        report([outcome])
+        report(job, [outcome])
         fields = Fields({field.name: values[()] for field, values in outcome.shown.items()})
         return next(iter(fields.values())) if job.bare else fields
 
@@ -38,8 +45,8 @@ class Arrays(Container):
 
 
 class ArrayRecord(Record):
-    def __init__(self, x: Any, axis: object) -> None:
-        x, self.units = magnitude(x)
+    def __init__(self, data: Dated, axis: object) -> None:
+        x, self.units = magnitude(data.values)
         x = x if is_lazy(x) or np.ma.isMaskedArray(x) else np.asarray(x)
         if not isinstance(axis, int | np.integer) or not -x.ndim <= axis < x.ndim:
             raise ValueError(
@@ -47,7 +54,13 @@ class ArrayRecord(Record):
                 f"use 0 <= axis < {x.ndim}"
             )
         self.axis, self.shape = int(axis), x.shape
-        super().__init__(np.moveaxis(x, self.axis, 0), None, f"axis {axis}")
+        index = None if data.time is None else pd.Index(data.time)
+        if index is not None and len(index) != x.shape[axis]:
+            raise ValueError(
+                f"time has {len(index)} values, and axis {axis} has {x.shape[axis]}; "
+                "give one for each"
+            )
+        super().__init__(np.moveaxis(x, self.axis, 0), index, f"axis {axis}")
 
     def broadcast(self, name: str, labelled: Any) -> Values:
         array, cells = np.asanyarray(labelled), self.values.shape[1:]

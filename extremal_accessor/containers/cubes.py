@@ -21,7 +21,7 @@ class DataArrays(Container):
     def estimate(self, job: TableJob) -> xr.DataArray | xr.Dataset:
         record = CubeRecord(self.data, time_dim(self.data, job.scope.dim))
         outcome = _outcome(record, job)
-        report([outcome])
+        report(job, [outcome])
         result = record.label(outcome, job)
         return _first(result) if job.bare else result.assign_attrs(call_attrs(job))
 
@@ -41,7 +41,7 @@ class Datasets(Container):
     def estimate(self, job: TableJob) -> xr.Dataset:
         dim, parts = self._variables(job)
         outcomes = [_outcome(*part) for part in parts.values()]
-        report(outcomes)
+        report(job, outcomes)
         results = [
             record.label(outcome, job)
             for (record, _), outcome in zip(parts.values(), outcomes, strict=True)

@@ -149,7 +149,7 @@ def _finish(empty: Frame, run: _Pass, summaries: stream.Summaries, job: Estimati
         summaries, cells, cell_inputs(run.inputs, cells, run.plan.sign), run.plan
     )
     outcome = unpack(packed, run.plan, run.axes)
-    report([outcome])
+    report(job, [outcome])
     return FrameRecord(empty).label(outcome, job)
 
 

@@ -20,7 +20,7 @@ class Frames(Container):
     def estimate(self, job: TableJob) -> Frame | float:
         labels, stations = self._stations(job)
         outcomes = [station.job.run(station.record) for station in stations]
-        report(outcomes)
+        report(job, outcomes)
         results: list[Frame] = [
             s.record.label(o, job) for s, o in zip(stations, outcomes, strict=True)
         ]

@@ -8,7 +8,7 @@ from ..estimators.fields import DATA_UNITS, Field
 from ..jobs.job import Job
 from ..jobs.record import is_number
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def field_attrs(field: Field, data_units: object) -> dict[str, Any]:

@@ -51,7 +51,7 @@ class Clusters:
         summary = summarise(x, self.sign, quantile_depth(len(x), self.sign, self.quantile), bound)
         if self.gaps == "raise":
             refuse_gaps(summary, self.group.layout.max_gap)
-        sample = Sample(summary, self.sign, self.group.layout, inputs)
+        sample = Sample(summary, self.sign, self.group.layout, self.group.clock, inputs)
         found = exceedances_of(sample, self.quantile)
         run_length = run_length_of(found, self.run_length)
         starts = found.cluster_starts(run_length)

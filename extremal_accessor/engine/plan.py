@@ -74,7 +74,7 @@ class Plan:
         if self.gaps == "raise":
             refuse_gaps(summary, group.layout.max_gap)
         year = self.year and self.year.select(group.rows)
-        sample = Sample(summary, self.sign, group.layout, inputs, series, year)
+        sample = Sample(summary, self.sign, group.layout, group.clock, inputs, series, year)
         n_valid = sample.n_valid
         unusable = first_of(
             (n_valid == 0, Status.NO_DATA),
@@ -84,7 +84,7 @@ class Plan:
         out = np.full((len(self.fields), len(self.estimators), n_valid.size), np.nan)
         for column, estimator in enumerate(self.estimators):
             fields = estimator(sample)
-            fields |= screen(fields, estimator.extremes(fields, sample), sample)
+            fields |= screen(fields["status"], estimator.extremes(fields, sample), sample)
             status = np.where(unusable, unusable, fields["status"])
             fields |= {"n_valid": n_valid, "status": status}
             if FRAGMENTED in self.fields and (r := estimator.block_size()):

@@ -1,132 +1,167 @@
-"""Northrop's estimator at two scales, at the first block size where it has stopped drifting.
+"""θ at a stated level, from the chance of an exceedance after a calm of K steps.
 
-The constants come from simulation; the manual's page on the library's own methods says how.
-Arrays are [rung, cell], where a rung is a block size r on the ladder 8, 12, 16, 24, 32, ….
+Once a calm has outlasted the clusters, the next step stays below a threshold u with chance
+F(u)^θ. The level comes from the length of the record, so all cells of a map share it, and K from
+the data. The manual's page on the library's own methods gives the reason for each constant.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import xlogy
 
 from ..kernels.compile import Array
-from ..kernels.ladder import difference_variance, fit_ladder
+from ..samples.band import Band, Terms
+from ..samples.clock import SPANS
 from ..samples.exceedances import Exceedances
-from ..samples.ranks import Ranks
 from ..samples.sample import Sample
 from .base import Estimator, Fields
-from .fields import COMMON_FIELDS, R_OPT
+from .fields import COMMON_FIELDS, R_OPT, RUN_LENGTH_OPT, Field
+from .screening import variation
 from .status import Status, first_of
 
-QUARTER = 4  # rungs between a block size and a quarter of it
-MIN_BLOCKS = 8  # for a rung to count at all
-ENOUGH_BLOCKS = 20  # for a rung to be chosen without evidence of drift below it
-RARITY = 11.0  # at n = 10,000, a typical block maximum is to be in the top 1/RARITY
-RARITY_GROWTH = 0.4  # with the number of values in complete blocks, as a power
-DRIFT = 4.5  # standard errors between two rungs
-MARGIN = 2  # rungs above the last drift, as some bias hides in the noise
-FEW_BLOCKS = 10  # widens that limit where blocks are few, and the tails of the noise heavy
-LEFTOVER = 0.2  # share of the squared drift into the chosen rung that is taken to remain
-BATCH = 4  # block sizes in a run over which influences are summed
+SHORTEST_CALM = 3  # steps
+EVIDENCE = 3.0  # standard errors at which a longer calm starts to count; one more, and it does
+ENOUGH_STARTS = 20  # after a calm, for its evidence to count in full
+ALLOWANCE = 3.5  # on the variance, for clusters that are no plain runs
+LEAST_ALLOWANCE = 0.2  # for the choice of K, and for what `standardize` takes up
+FEWEST_STARTS = 5  # for a level that was asked for
+FEWEST_VALUES = 64
+
+#: The shares above the thresholds, as multiples of the level's: their mean on a log scale is 1.
+BAND = np.array([4.0, 3.0, 2.0, 1.0])
+BAND /= np.exp(np.average(np.log(BAND), weights=BAND))
+
+QUANTILE_OPT = Field("quantile_opt", "quantile that the extremal index describes")
+
+
+def usual_share(n: Array | float) -> Array:
+    """Give the share of values above the level, for a record of `n`."""
+    return 1 / (12 + np.power(n, 0.75) / 90)
+
+
+class Fit(NamedTuple):
+    theta: Array
+    variance: Array  # of log θ
+    starts: Array  # the clusters that it rests on
+    terms: Terms
+
+    @property
+    def degrees(self) -> Array:
+        """Of freedom: the spans and the clusters both limit how well the variance is known."""
+        return 1 / (1 / (SPANS - 1) + 3 / self.starts)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Auto(Estimator):
-    whole_series = True
-    fields = (*COMMON_FIELDS, R_OPT)
+    fields = (*COMMON_FIELDS, R_OPT, QUANTILE_OPT, RUN_LENGTH_OPT)
+
+    quantile: float | None = None
 
     def check(self, n: int, along: str) -> None:
-        if n < 8 * MIN_BLOCKS:
+        if n < FEWEST_VALUES:
             raise ValueError(
-                f"{n} values along {along} are too few to choose a block size; "
-                f"use a record of at least {8 * MIN_BLOCKS}"
+                f"{n} values along {along} are too few to choose a level; "
+                f"use a record of at least {FEWEST_VALUES}"
             )
 
     def depth(self, n: int, sign: int) -> int:
-        return n // 20 + 1
+        return math.ceil(BAND[0] * n * self.share(np.array(n), sign)) + 2
+
+    def share(self, n: Array, sign: int) -> Array:
+        if self.quantile is None:
+            return usual_share(n)
+        from_below = sign < 0 and self.quantile < 0.5
+        return np.full(n.shape, self.quantile if from_below else 1 - self.quantile)
+
+    def band(self, sample: Sample) -> Band:
+        share = self.share(sample.n_valid / sample.clock.members, sample.sign)
+        ranks = np.minimum(np.outer(BAND, share * sample.n_valid) + 1, sample.n_valid)
+        thresholds = np.array([sample.largest(rank) for rank in ranks.astype(np.int64)])
+        return Band(sample.above(thresholds[0]), thresholds)
 
     def extremes(self, fields: Fields, sample: Sample) -> Exceedances:
-        """Take about two values a block, which is where the maxima lie."""
-        return sample.above(sample.largest(np.minimum(sample.n_steps // 20 + 1, sample.n_valid)))
+        return sample.above(fields["lowest"])
 
     def __call__(self, sample: Sample) -> Fields:
-        n, series = sample.n_steps, (*sample.ranks.larger, *sample.stretches.lengths)
-        sizes = np.outer(2 ** np.arange(30), [2, 3]).ravel()
-        sizes = sizes[sizes <= max(n.max() // MIN_BLOCKS, 8)]
-        rates, information = fit_ladder(*series, sizes)
-        r, s, rate = sizes[QUARTER:], sizes[:-QUARTER], rates[QUARTER:]
-        thetas = (rate - rates[:-QUARTER]) / (r - s)[:, None]
-        blocks = np.array([sample.stretches.n_blocks(int(size)) for size in r])
-        usable = (blocks >= MIN_BLOCKS) & np.isfinite(thetas)
-        thetas = np.where(usable, np.maximum(thetas, 1 / n), np.nan)
+        band = self.band(sample)
+        calm, evidence = choose_calm(band, sample)
+        fit = fit_at(band, calm, sample)
+        theta = np.minimum(fit.theta, 1)
+        # θ nears its limit slowly where the calm matters, and the more so the larger it is.
+        allowance = ALLOWANCE * theta**4 * np.minimum(evidence / (2 * EVIDENCE), 1)
+        se = np.sqrt(fit.variance * (1 + np.maximum(allowance, LEAST_ALLOWANCE)))
+        fields = self.log_interval(fit.theta, se, fit.degrees, clip=True)
+        return fields | self.description(band, calm, fit, sample)
 
-        in_blocks = np.maximum(blocks * r[:, None] / 10_000, 0.6)
-        rare = _first(rate >= RARITY * in_blocks**RARITY_GROWTH)
-        start = np.minimum(rare, _last(usable & (blocks >= ENOUGH_BLOCKS)))
-        noise = r[:, None] / (n * information[QUARTER:])  # 1 / blocks, after the loss to ties
-        from_gaps = 1 / blocks - 1 / (n // r[:, None])
-        settled = _first(
-            ~_drifts(thetas, noise, from_gaps) & (np.arange(r.size)[:, None] >= start - MARGIN)
-        )
-        drifted = settled > np.maximum(start - MARGIN, 0)
-        rung = np.minimum(np.where(drifted, settled + MARGIN, start), _last(usable))
-
-        cell = np.arange(n.size)
-        theta, batch = thetas[rung, cell], np.minimum(BATCH * r[rung], n // 4)
-        variance = difference_variance(*series, np.array([r[rung], s[rung]]), batch)
-        below = np.maximum(rung - MARGIN, 0)
-        chance = _noise_between(theta, noise[below, cell], noise[rung, cell], from_gaps[rung, cell])
-        drift = np.fmax(np.log(thetas[below, cell] / theta) ** 2 - chance, 0)
-        relative_se = np.sqrt(variance / ((r - s)[rung] * theta) ** 2 + LEFTOVER * drift)
-
-        never_settles = drifted & (settled >= _last(usable))
-        too_clustered = theta * r[rung] < 1.5
-        cycles = theta > 2 * thetas[start, cell]  # blocks that span a cycle see far less clustering
-        trends = _uneven(sample.ranks, rate[start, cell], thetas[start, cell])
+    def description(self, band: Band, calm: Array, fit: Fit, sample: Sample) -> Fields:
+        """Say what the estimate describes, and whether it can be trusted."""
+        shares = band.counts / sample.n_steps
+        share = np.exp(xlogy(shares, shares).sum(axis=0) / shares.sum(axis=0))
+        wanted = self.share(sample.n_valid / sample.clock.members, sample.sign)
+        # Only ties move the level by more than the rounding of the ranks does.
+        share = np.where(abs(share - wanted) * sample.n_steps < 1, wanted, share)
+        unsupported = (fit.starts < FEWEST_STARTS) | (share < wanted / 2)
+        long_clusters = calm * fit.theta * share > 3  # they then fill the waits between them
+        too_short = sample.stretches.n_blocks(2 * SHORTEST_CALM) < FEWEST_VALUES // 8
         status = first_of(
-            (blocks[0] < MIN_BLOCKS, Status.TOO_SHORT),
-            (sample.ranks.constant, Status.NO_EXCEEDANCES),
-            (np.isnan(theta), Status.SATURATED),
-            (never_settles | too_clustered | cycles | trends, Status.UNSTABLE),
+            (too_short, Status.TOO_SHORT),
+            ((band.counts[0] == 0) & (wanted * sample.n_valid >= 1), Status.NO_EXCEEDANCES),
+            (wanted > 0.5, Status.THRESHOLD_TOO_LOW),
+            (
+                ~(fit.starts >= 1) | (unsupported & (self.quantile is not None)),
+                Status.TOO_FEW_EXCEEDANCES,
+            ),
+            (long_clusters | (variation(band.lowest, sample) > 0.5).any(axis=0), Status.UNSTABLE),
         )
-        fields = self.log_interval(theta, relative_se, 1.5 * (n / batch - 1), clip=True)
-        return fields | {"r_opt": r[rung], "status": status}
+        return {
+            "r_opt": np.rint(1 / (np.minimum(fit.theta, 1) * share)),
+            "quantile_opt": 1 - share if sample.sign > 0 else share,
+            "run_length_opt": calm,
+            "lowest": band.lowest.threshold,
+            "status": status,
+        }
 
 
-def _drifts(thetas: Array, noise: Array, from_gaps: Array) -> Array:
-    """Mark the rungs that a higher one contradicts (Lepski's rule)."""
-    logs, drifts = np.log(thetas), np.zeros(thetas.shape, bool)
-    for rung, theta in enumerate(thetas):
-        higher = slice(rung + 1, None)
-        variance = _noise_between(theta, noise[rung], noise[higher], from_gaps[higher])
-        limit = DRIFT**2 * variance * (1 + FEW_BLOCKS * (noise + from_gaps)[higher])
-        drifts[rung] = ((logs[higher] - logs[rung]) ** 2 > limit).any(axis=0)
-    return drifts
+@dataclass(frozen=True, kw_only=True)
+class AutoAtItsOwnLevel(Auto):
+    """For comparisons, where a quantile is meant for the other estimators."""
+
+    quantile: None = field(default=None, init=False)
 
 
-def _noise_between(theta: Array, lower: Array, higher: Array, from_gaps: Array) -> Array:
-    """Give roughly the variance of the difference in log θ̃ between two rungs without drift.
+def choose_calm(band: Band, sample: Sample) -> tuple[Array, Array]:
+    """Give K, and the strongest evidence that exceedances are still likelier after some calm.
 
-    Blocks times var(log θ̃) is about 1.2 - 0.75θ, and the higher rung shares the lower's noise.
+    Calms of K/2 to K steps are compared with all longer ones, at one threshold. Clusters that
+    outlast a calm push θ up, so only an excess counts. K moves smoothly with the evidence.
     """
-    return (1.2 - 0.75 * np.minimum(theta, 1)) * abs(higher - lower) + 2 * from_gaps
+    rungs = max(int(np.log2(sample.clock.n_rows / 8 + 1)), 2)
+    starts, at_risk = band.ladder(rungs)
+    hazard = starts[:, :-1] / at_risk[:, :-1]
+    within, expected = -np.diff(starts, axis=1), -np.diff(at_risk, axis=1) * hazard
+    beyond = starts[:, 1:]
+    deviance = xlogy(within, within / expected) + xlogy(beyond, beyond / (at_risk[:, 1:] * hazard))
+    deviance *= np.minimum(beyond / ENOUGH_STARTS, 1)
+    z = np.sqrt(np.fmax(2 * deviance, 0)).max(axis=0, where=within > expected, initial=0)
+    longer = 2.0 ** np.arange(1, rungs)[:, None] - SHORTEST_CALM
+    extra = (longer * np.clip(z - EVIDENCE, 0, 1)).max(axis=0, initial=0)
+    return SHORTEST_CALM + extra, z.max(axis=0)
 
 
-def _uneven(ranks: Ranks, rarity: Array, theta: Array, parts: int = 8) -> Array:
-    """Find the cells whose extremes crowd into parts of the record more than clusters explain."""
-    larger = ranks.larger
-    extreme = larger.values < larger.spread(larger.counts / rarity)
-    so_far = np.append(0, extreme.cumsum())
-    limits = larger.offsets[:-1] + np.arange(parts + 1)[:, None] * larger.counts // parts
-    counts = np.diff(so_far[limits], axis=0)
-    mean, scatter = counts.mean(axis=0), counts.var(axis=0) / counts.mean(axis=0) ** 2
-    # χ² with seven degrees of freedom, for clusters of geometric size.
-    chi2 = parts * mean * scatter * np.minimum(theta, 1) / (2 - np.minimum(theta, 1))
-    return (chi2 > 35) & (scatter > 0.15)
-
-
-def _first(condition: Array) -> Array:
-    return np.where(condition.any(axis=0), condition.argmax(axis=0), len(condition))
-
-
-def _last(condition: Array) -> Array:
-    return np.max(condition * np.arange(len(condition))[:, None], axis=0)
+def fit_at(band: Band, calm: Array, sample: Sample) -> Fit:
+    """Solve starts = Σ at risk · (1 - F^θ) over the thresholds."""
+    terms, at_risk = band.terms(calm)
+    times = band.lowest.times
+    starts = times.sum(terms.starts)
+    theta = starts / (at_risk * band.rate).sum(axis=0)
+    for _ in range(4):
+        theta = theta * starts / (at_risk * -np.expm1(-theta * band.rate)).sum(axis=0)
+    # θ is nearly (starts / at risk) / (exceedances / steps), which gives each span's influence.
+    shares = [x / x.sum(axis=1, keepdims=True) for x in sample.by_span(band.lowest, *terms)]
+    influence = shares[0] - shares[1] - shares[2] + shares[3]
+    variance = (influence**2).sum(axis=1) * SPANS / (SPANS - 1)
+    theta = theta / (1 + np.minimum(variance, 1))  # a ratio is too high by about that much
+    return Fit(theta, variance, starts / len(band.rate), terms)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .status import Status
+from .status import Stationarity, Status
 
 #: Stands for the units of the data.
 DATA_UNITS = None
@@ -44,6 +44,13 @@ N_EXCEEDANCES = count("n_exceedances", "number of exceedances")
 N_CLUSTERS = count("n_clusters", "number of clusters")
 R_OPT = Field("r_opt", "chosen block size in time steps")
 RUN_LENGTH_OPT = Field("run_length_opt", "chosen run length in time steps")
+STATIONARITY = Field(
+    "stationarity",
+    "season or trend in the exceedances",
+    np.int8,
+    descriptive=True,
+    flags=Stationarity,
+)
 FILL = Field("fill", "fill value seen", descriptive=True, hidden=True)
 FRAGMENTED = Field("fragmented", "gaps leave few blocks", descriptive=True, hidden=True)
 

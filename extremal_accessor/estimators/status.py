@@ -33,6 +33,15 @@ class Status(IntEnum):
         return self.name.lower()
 
 
+class Stationarity(IntEnum):
+    """How the exceedances are spread in time. Saved results hold these codes too."""
+
+    STEADY = 0
+    SEASONAL = 1
+    TREND = 2
+    BOTH = 3
+
+
 #: The statuses that still come with an estimate.
 ESTIMATED = (
     Status.OK,

@@ -14,7 +14,7 @@ from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..engine.plan import Plan
 from ..engine.run import run
 from ..estimators.base import Estimator
-from ..estimators.fields import COMMON_FIELDS, FILL, FRAGMENTED, STATUS, Field
+from ..estimators.fields import COMMON_FIELDS, FILL, FRAGMENTED, STATIONARITY, STATUS, Field
 from ..samples.year import Year
 from ..timeaxis import groups
 from ..timeaxis.durations import Span
@@ -88,10 +88,12 @@ class Estimation(TableJob):
 
     def _fields(self, estimators: list[Estimator]) -> tuple[Field, ...]:
         fields = tuple(dict.fromkeys(field for e in estimators for field in e.own_fields()))
-        if self.bare:
-            fields = (fields[0], STATUS._replace(hidden=True))
-        elif isinstance(self.kinds, Mapping):
+        if isinstance(self.kinds, Mapping):
             fields = COMMON_FIELDS
+        if self.bare:
+            fields = (fields[0], *(x._replace(hidden=True) for x in (STATUS, STATIONARITY)))
+        else:
+            fields = (*fields, STATIONARITY)
         return (*fields, FRAGMENTED, FILL)
 
     def _estimators(self, timeline: Timeline) -> tuple[list[Estimator], list[pd.Index]]:
@@ -110,7 +112,7 @@ class Estimation(TableJob):
         ]
         estimators = []
         for values, kind in product(product(*options), self._kinds):
-            own = {field.name for field in dataclasses.fields(kind)}
+            own = {field.name for field in dataclasses.fields(kind) if field.init}
             chosen = zip(self.arguments, values, strict=True)
             estimators.append(kind(**{name: value for name, value in chosen if name in own}))
         return estimators, axes

@@ -130,6 +130,8 @@ class TableJob(Job, ABC):
 
     bare: bool = False  # whether only the first field is returned
 
+    assumes_stationarity: ClassVar[bool] = True
+
     @abstractmethod
     def run(self, record: Record) -> Outcome: ...
 

@@ -13,6 +13,8 @@ MOSTLY_PRESENT = 0.15  # the share of scattered absent rows that passes without 
 
 @dataclass(frozen=True, kw_only=True)
 class Levels(Estimation):
+    assumes_stationarity = False  # a level is that of the data as they are, seasons included
+
     def year(self, prepared: Prepared) -> Year | None:
         timeline = prepared.timeline
         for name, array in prepared.inputs.items():

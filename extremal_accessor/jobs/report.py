@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..engine.chunks import is_lazy
-from ..estimators.fields import FILL, FRAGMENTED, STATUS, Field
-from ..estimators.status import Status
+from ..estimators.fields import FILL, FRAGMENTED, STATIONARITY, STATUS, Field
+from ..estimators.status import Stationarity, Status
 from ..kernels.compile import Array
-from ..notes import warn
+from ..notes import StationarityWarning, warn
 from .fills import report_fills
-from .job import Outcome
+from .job import Outcome, TableJob
 
 _REASONS = {
     Status.TOO_SHORT: "too little data between gaps; use a smaller r or lag",
@@ -28,7 +28,7 @@ _WARNINGS = {
 }
 
 
-def report(outcomes: Sequence[Outcome]) -> None:
+def report(job: TableJob, outcomes: Sequence[Outcome]) -> None:
     unseen = _known(outcomes, STATUS._replace(hidden=True))
     notes = [
         *_counted(unseen, _REASONS, "are NaN"),
@@ -43,6 +43,20 @@ def report(outcomes: Sequence[Outcome]) -> None:
     if notes:
         warn(" ".join(notes))
     report_fills(_known(outcomes, FILL), "get NaN and the status fill_value")
+    if job.assumes_stationarity:
+        _report_stationarity(_known(outcomes, STATIONARITY._replace(hidden=job.bare)))
+
+
+def _report_stationarity(flags: Array) -> None:
+    if flags.any():
+        kinds = {Stationarity.SEASONAL: "a yearly or daily cycle", Stationarity.TREND: "a trend"}
+        seen = " and ".join(text for kind, text in kinds.items() if (flags & kind.value).any())
+        warn(
+            f"The extremes behind {np.count_nonzero(flags)} of {flags.size} estimates follow "
+            f"{seen}, which passes for clustering. Take it out first with .extremal.standardize(). "
+            "The field stationarity marks them; about 1 in 100 steady series is marked by chance.",
+            StationarityWarning,
+        )
 
 
 def _counted(statuses: Array, reasons: Mapping[Status, str], verdict: str) -> list[str]:

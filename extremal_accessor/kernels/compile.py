@@ -1,6 +1,7 @@
 """How every kernel is compiled."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,10 +17,15 @@ def instruction(generator: Callable[..., Any]) -> Callable[..., Any]:
     return intrinsic(generator)
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, fastmath: bool | set[str] = False) -> Function:
     """Compile on the first call, and keep the machine code on disk where that is possible."""
+    njit = partial(numba.njit, function, nogil=True, error_model="numpy", fastmath=fastmath)
     try:
-        compiled = numba.njit(function, nogil=True, error_model="numpy", cache=True)
+        return cast(Function, njit(cache=True))
     except RuntimeError:  # no cache folder is writable
-        compiled = numba.njit(function, nogil=True, error_model="numpy")
-    return cast(Function, compiled)
+        return cast(Function, njit())
+
+
+def summing_kernel(function: Function) -> Function:
+    """Compile a kernel whose sums may be taken in any fixed order, so that they vectorise."""
+    return kernel(function, fastmath={"reassoc", "contract"})

@@ -116,6 +116,14 @@ ARGUMENTS = {
         """The number of time steps in a year. By default it comes from the record, and counts
         only those days of the year on which the cell ever has data.""",
     ),
+    "season": Argument("bool", _flag, "Whether to take out the cycles of the year and the day."),
+    "trend": Argument("bool", _flag, "Whether to take out slow change in the centre and spread."),
+    "base": Argument(
+        "slice, optional",
+        None,
+        """The period to fit on, such as ``slice("1991", "2020")``. The fit is applied to all
+        times, and outside that period its trend stays where it ended.""",
+    ),
     "tail": Argument(
         '{"upper", "lower"}',
         choice("upper", "lower"),
@@ -149,5 +157,6 @@ ARGUMENTS = {
         holds times, else the only dimension.""",
     ),
     "x": Argument("array_like", None, "The data."),
+    "time": Argument("array of dates, optional", None, "The time of each step along `axis`."),
     "axis": Argument("int", None, "The axis that holds time."),
 }

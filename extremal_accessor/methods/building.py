@@ -90,11 +90,13 @@ def estimation(
     **arguments: Any,
 ) -> Estimation:
     """Build the job of an estimator. A `threshold` takes the place of `quantile` or `tau`."""
-    unused = set()
+    given, unused = set(arguments), set()
     inputs = inputs_of(**{name: arguments.pop(name, None) for name in LABELLED})
     threshold = inputs.get("threshold")
-    if "quantile" in arguments:
+    if {"quantile", "threshold"} <= given:
         require_one_threshold(method, threshold, arguments["quantile"])
+    elif arguments.get("quantile", 0) is None:
+        unused = {"quantile"}
     if threshold is not None:
         tau = arguments.get("tau", 1)
         if not (is_number(tau) and tau == 1):

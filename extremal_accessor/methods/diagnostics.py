@@ -22,7 +22,7 @@ from .building import AUTO, checked, estimation, scope_of
 from .docstrings import documented
 
 _COMPARED: dict[str, type[Estimator]] = {
-    "auto": auto.Auto,
+    "auto": auto.AutoAtItsOwnLevel,
     "sliding": sliding.Sliding,
     "disjoint": sliding.Disjoint,
     "two_scale": two_scale.TwoScale,
@@ -58,21 +58,22 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
     ) -> Table:
         """Run every estimator on one reading of the data.
 
-        At the defaults, every threshold leaves 2% of the values above it. Nothing is tuned to make
-        the estimators agree: disagreement shows that `r` or `run_length` does not suit the data.
+        At the defaults, every threshold but that of `auto` leaves 2% of the values above it.
+        Nothing is tuned to make the estimators agree: disagreement shows that `r` or `run_length`
+        does not suit the data.
 
         {parameters}
 
         Returns
         -------
         DataFrame or Dataset
-            `theta`, `se`, `lower`, `upper`, `n_valid` and `status`, along ``estimator``. The
-            attributes record the settings.
+            `theta`, `se`, `lower`, `upper`, `n_valid`, `status` and `stationarity`, along
+            ``estimator``. The attributes record the settings.
 
         Examples
         --------
         >>> ts.extremal.compare().theta[["auto", "kgaps"]].round(2).to_dict()
-        {'auto': 0.5, 'kgaps': 0.51}
+        {'auto': 0.52, 'kgaps': 0.51}
         """
         scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
         job = estimation(

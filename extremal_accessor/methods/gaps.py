@@ -19,6 +19,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
     def auto(
         self,
         *,
+        quantile: Numbers | None = None,
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
@@ -27,26 +28,28 @@ class GapMethods(Methods[Table, Number, Aligned]):
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
-        """Estimate θ within [0, 1], with a block size chosen from each cell's data.
+        """Estimate θ at a stated level, with no other setting. Start here.
 
-        This is the library's own method, supported by simulation and not by proof. The status
-        ``unstable`` means that the estimates never settled as the blocks grew: remove the trend or
-        the seasonal cycle, or pass `by`, before you trust the number.
+        The estimate comes from the chance of an exceedance after a calm, whose length is chosen
+        from each cell's data. This is the library's own method, supported by simulation and not
+        by proof. Without `quantile`, the level rises with the length of the record: it is about
+        0.96 for 40 years of days.
 
         {parameters}
 
         Returns
         -------
         {result}
-            Its own is the block size, `r_opt`.
+            Its own are the level `quantile_opt`, the calm `run_length_opt`, and `r_opt`, the
+            block size whose maxima lie at that level.
 
         Examples
         --------
         >>> round(ts.extremal.auto().theta, 2)
-        0.5
+        0.52
         """
         scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
-        job = estimation("auto", Auto, scope, level=level)
+        job = estimation("auto", Auto, scope, quantile=quantile, level=level)
         return self._table(job)
 
     @documented

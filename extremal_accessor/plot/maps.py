@@ -57,7 +57,7 @@ def result_of(data: Any, method: str | None, options: dict[str, Any]) -> xr.Data
         data = data.to_dataarray().to_dataset(name="theta")
     if data.attrs.get("method") == "return_level":
         data = data.drop_vars("se").rename(theta_se="se")
-    return data[[name for name in ("theta", "se", "status") if name in data]]
+    return data[[name for name in ("theta", "se", "status", "stationarity") if name in data]]
 
 
 def draw_map(
@@ -140,7 +140,10 @@ def _draw_panel(
         unsure = ~np.isnan(theta) & ~significant(theta, part.se.to_numpy(), fdr)
         hatches[f"clustering not significant (FDR {100 * fdr:g}%)"] = unsure, "///", "black"
     if "status" in part:
-        hatches["unstable"] = part.status.to_numpy() == Status.UNSTABLE, "..", "white"
+        doubted = ~np.isnan(theta) & (part.status.to_numpy() != Status.OK)
+        hatches["status not ok"] = doubted, "oo", "white"
+    if "stationarity" in part:
+        hatches["season or trend left"] = part.stationarity.to_numpy() > 0, "..", "white"
     for name, (cells, hatch, colour) in hatches.items():
         if not cells.any():
             continue

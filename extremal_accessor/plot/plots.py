@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..kernels.compile import Array
+from ..notes import each_warning_once
 from . import maps, series
 from .style import axes, pyplot
 
@@ -33,7 +34,9 @@ class Plots:
         ax: Any = None,
         **options: Any,
     ) -> Axes:
-        """Draw θ̂ of one series against the block size or the quantile. Look for a plateau.
+        """Draw θ̂ of one series against the block size or the level, and mark the choice of `auto`.
+
+        ``method="auto"`` shows how θ depends on the level.
 
         Parameters
         ----------
@@ -44,7 +47,7 @@ class Plots:
         method : str or list of str, optional
             The estimators. Against r, the default is the paper's figure: bias-corrected `sliding`
             at τ = 1 and at the optimal τ, and `intervals` at the first one's threshold. Against
-            the quantile, it is `intervals`, `kgaps` and `runs`.
+            the quantile, it is `intervals`, `kgaps`, `runs` and `auto`.
         threshold_axis : bool
             Whether to show r as the paper does, by -log₁₀(-log(1 - 1/r)).
         level : float
@@ -65,8 +68,12 @@ class Plots:
         """
         pyplot()
         data = _one_series(self._data, "stability")
-        curves = series.stability_curves(data, r, quantile, method, options | {"level": level})
-        return series.draw_stability(axes(ax), data, curves, threshold_axis)
+        options |= {"level": level}
+        with each_warning_once():
+            curves = series.stability_curves(data, r, quantile, method, options)
+            marked = "auto" in curves or (r is None and method is None)
+            choice = series.own_choice(data, options) if marked else None
+        return series.draw_stability(axes(ax), data, curves, threshold_axis, choice)
 
     def clusters(
         self,
@@ -140,7 +147,7 @@ class Plots:
         """Map θ̂ of a cube, or of a result computed earlier: ``result.extremal.plot.map()``.
 
         A third dimension, such as the season, gives one panel for each of its labels. Cells
-        without an estimate are grey, and those with the status ``unstable`` are dotted.
+        without an estimate are grey. Those with a season, a trend or another doubt are dotted.
 
         Parameters
         ----------

@@ -11,10 +11,23 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..estimators.auto import FEWEST_VALUES
 from ..timeaxis.stamps import day_numbers, instants
 from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
-from .style import BLUE, GREEN, GREY, ORANGE, PLAIN, PURPLE, THETA, VERMILION, label_of, name_of
+from .style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PLAIN,
+    PURPLE,
+    THETA,
+    VERMILION,
+    label_of,
+    legend_below,
+    name_of,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +35,7 @@ if TYPE_CHECKING:
 _STYLES = list(
     zip((BLUE, VERMILION, GREEN, PURPLE, ORANGE), ("-", "--", ":", "-.", "-"), strict=True)
 )
-_QUANTILES = [0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.985, 0.99]
+_QUANTILES = [0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.985, 0.99, 0.995]
 
 
 def flat(table: pd.DataFrame) -> pd.DataFrame:
@@ -41,7 +54,7 @@ def stability_curves(
     own = data.extremal
     methods = [method] if isinstance(method, str) else list(method or ())
     if quantile is not None and not methods:
-        methods = ["intervals", "kgaps", "runs"]
+        methods = ["intervals", "kgaps", "runs", "auto"]
     if r is None and quantile is None:
         r = np.unique(np.geomspace(5, max(data.count() // 20, 8), 24).astype(int))
     if not methods:
@@ -74,13 +87,24 @@ def stability_curves(
     return curves
 
 
+def own_choice(data: Any, options: dict[str, Any]) -> pd.Series | None:
+    """Give what `auto` estimates at the level that it chooses, if it can."""
+    auto = data.extremal.auto
+    fit = auto(**_accepted(auto, options)) if data.count() >= FEWEST_VALUES else None
+    return fit if fit is not None and fit.theta == fit.theta else None
+
+
 def _accepted(estimator: Any, options: dict[str, Any]) -> dict[str, Any]:
     takes = inspect.signature(estimator).parameters
     return {name: value for name, value in options.items() if name in takes}
 
 
 def draw_stability(
-    ax: Any, data: pd.Series, curves: dict[str, pd.DataFrame], threshold_axis: bool
+    ax: Any,
+    data: pd.Series,
+    curves: dict[str, pd.DataFrame],
+    threshold_axis: bool,
+    choice: pd.Series | None,
 ) -> Axes:
     index = next(iter(curves.values())).index
     x, label = index.to_numpy(), "block size r" if index.name == "r" else "quantile"
@@ -95,10 +119,22 @@ def draw_stability(
         ax.plot(x, curve.theta.to_numpy(float), dashes, color=colour, label=name)
         if "lower" in curve:
             ax.fill_between(x, curve.lower, curve.upper, color=colour, alpha=0.15, linewidth=0)
+    if choice is not None and x.dtype.kind in "if":
+        _mark_choice(ax, choice, index, threshold_axis)
     ax.set(xlabel=label, ylabel=THETA, ylim=(0, min(1.1 * ax.get_ylim()[1], 1.5)))
     ax.set_title(name_of(data), **PLAIN)
-    ax.legend(frameon=False)
+    legend_below(ax, columns=2)
     return ax
+
+
+def _mark_choice(ax: Any, choice: pd.Series, index: pd.Index, threshold_axis: bool) -> None:
+    share = min(choice.quantile_opt, 1 - choice.quantile_opt)
+    x = share if index.max() < 0.5 else 1 - share
+    if index.name == "r":  # at τ = 1, a block of r has the same threshold
+        x = -np.log10(-np.log1p(-share)) if threshold_axis else 1 / share
+    label = f"choice of auto, quantile {choice.quantile_opt:.3g}"
+    ax.vlines(x, choice.lower, choice.upper, color="black")
+    ax.scatter(x, choice.theta, color="black", zorder=3, label=label)
 
 
 def draw_comparison(ax: Any, data: pd.Series, table: pd.DataFrame) -> Axes:

@@ -32,6 +32,15 @@ def axes(ax: Any, width: float = 6.5) -> Axes:
     return pyplot().subplots(figsize=(width, 4), layout="constrained")[1] if ax is None else ax
 
 
+def legend_below(ax: Any, columns: int, **how: Any) -> None:
+    """Put the legend under the axis label, where it hides no data."""
+    from matplotlib.transforms import offset_copy
+
+    below = offset_copy(ax.transAxes, ax.figure, y=-34, units="points")
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+    ax.legend(frameon=False, ncols=columns, **place, **how)
+
+
 def name_of(data: Any) -> str:
     name = data.attrs.get("long_name", data.name)
     return "" if name is None else str(name)

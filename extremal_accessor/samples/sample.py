@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..kernels.compile import Array
 from ..kernels.ragged import keep_above
 from ..kernels.stretches import count_valid, times_of
+from .clock import SPANS, Clock
 from .exceedances import Exceedances
 from .layout import Layout
 from .ragged import Ragged
@@ -30,12 +31,13 @@ class Sample:
         summary: Summary,
         sign: int,
         layout: Layout,
+        clock: Clock,
         inputs: Mapping[str, Array],
         series: Array | None = None,
         year: Year | None = None,
     ) -> None:
         self.summary, self.sign, self.layout, self.inputs = summary, sign, layout, inputs
-        self.series, self.year = series, year
+        self.clock, self.series, self.year = clock, series, year
         lengths, self._pieces = layout.lay_out(summary.edges)
         self.stretches = Stretches(lengths)
         self.n_valid = count_valid(*summary.edges)
@@ -71,6 +73,13 @@ class Sample:
             times = Ragged(times_of(rows, offsets, *self._pieces), offsets)
             self._latest = Exceedances(threshold, times, values, rows, self.stretches)
         return self._latest
+
+    def by_span(self, exceedances: Exceedances, *terms: Array) -> list[Array]:
+        """Sum terms, one for each exceedance, by [cell, span of time]."""
+        times, cells = exceedances.times, self.n_steps.size
+        span = (times.values * times.spread(SPANS / self.n_steps)).astype(np.int64)
+        span += times.spread(SPANS * np.arange(cells))
+        return [np.bincount(span, x, SPANS * cells).reshape(cells, SPANS) for x in terms]
 
     def steps_per_year(self) -> Array | float:
         return self.year.observed_steps(self.summary.edges) if self.year else np.nan

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..kernels.compile import Array
 from ..kernels.stretches import APART
+from ..samples.clock import Clock
 from ..samples.layout import Layout
 from .stamps import has_calendar, instants, month_numbers
 from .timeline import NO_ROWS, Timeline
@@ -20,12 +21,13 @@ class Group(NamedTuple):
     rows: Array | None  # None for all
     n_rows: int
     layout: Layout  # of its own rows, counted from 0
+    clock: Clock
     span: int  # steps, absent ones included
 
 
 def whole_axis(timeline: Timeline, join: bool = False, max_gap: int = 0) -> Group:
     layout = Layout(timeline.jumps, timeline.absent, join, max_gap)
-    return Group(None, timeline.n, layout, timeline.span)
+    return Group(None, timeline.n, layout, timeline.clock, timeline.span)
 
 
 def split(
@@ -49,7 +51,11 @@ def split(
         rows = order[limits[code] : limits[code + 1]]
         breaks = np.flatnonzero(before[rows[1:]]) + 1
         layout = Layout(breaks, before[rows[breaks]], join, max_gap)
-        groups.append(Group(rows, rows.size, layout, rows.size + int(absent[code])))
+        groups.append(
+            Group(
+                rows, rows.size, layout, timeline.clock.select(rows), rows.size + int(absent[code])
+            )
+        )
     return groups, labels
 
 

@@ -1,16 +1,19 @@
 """The time axis: its order and, once `steps` has found them, its step and its gaps."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..kernels.compile import Array
+from ..samples.clock import Clock
 from .stamps import (
     DAY,
     as_stamps,
     date_text,
     days_per_year,
+    has_calendar,
     refuse_missing,
     ticks,
 )
@@ -47,6 +50,20 @@ class Timeline:
         if self.months:
             return self.months * days_per_year(self.stamps) / 12
         return self.seconds and self.seconds / DAY
+
+    @cached_property
+    def clock(self) -> Clock:
+        if self.ticks is None:
+            return Clock(NO_ROWS, np.zeros(2), self.n)
+        day, step = DAY * self.per_second, self.step_days or 0
+        year = days_per_year(self.stamps) * day
+        lasts = float(self.ticks[-1]) - float(self.ticks[0])
+        shows_year = has_calendar(self.stamps) and lasts > 0.9 * year and step < 200
+        shows_day = 0 < step < 0.6 and lasts > 5 * day
+        ticks = np.require(
+            self.ticks, requirements=["C", "W"]
+        )  # so that one compiled version serves
+        return Clock(ticks, np.array([year * shows_year, day * shows_day]), self.n)
 
     def slots(self) -> Array:
         """Place each row on the complete axis."""

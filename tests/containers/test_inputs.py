@@ -82,6 +82,7 @@ def test_increasing_transforms_change_nothing(method):
     assert call(np.exp(ts), method)[["theta", "se"]].equals(call(ts, method)[["theta", "se"]])
 
 
+@quiet
 @pytest.mark.parametrize("method", METHODS)
 def test_lower_tail_is_the_upper_tail_of_the_negative(method):
     x = cube()
@@ -92,7 +93,14 @@ def test_lower_tail_is_the_upper_tail_of_the_negative(method):
         upper.update(-upper[["return_level", "lower", "upper"]])
     if "threshold" in getattr(upper, "data_vars", ()):
         upper["threshold"] = -upper.threshold
-    assert_same(lower, -upper if method == "decluster" else upper)
+    if method == "auto":
+        upper["quantile_opt"], lower["quantile_opt"] = (
+            (1 - upper.quantile_opt).round(12),
+            lower.quantile_opt.round(12),
+        )
+    if method == "standardize":
+        lower = 1 - lower
+    assert_same(lower, -upper if method in ("decluster", "moving_threshold") else upper)
     xr.testing.assert_identical(x, before)
 
 
@@ -108,7 +116,7 @@ def test_bad_cells_get_a_status_and_spare_their_neighbours(method):
     assert result.status.iloc[:3].tolist() == ["ok", "no_data", "no_exceedances"]
     assert result.status["short"] in ("too_short", "no_exceedances")
     assert result.theta[["missing", "constant", "short"]].isna().all()
-    assert not np.isinf(result.drop(columns="status")).any().any()
+    assert not np.isinf(result.select_dtypes("number")).any().any()
     assert result.theta[result.status == "ok"].notna().all()
 
 

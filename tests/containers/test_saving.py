@@ -25,13 +25,32 @@ def test_results_survive_netcdf_and_zarr(method, tmp_path):
         assert "status" not in back or back.status.dtype == np.int8
 
 
+FORMAT_1 = {
+    "sliding",
+    "disjoint",
+    "two_scale",
+    "blocks",
+    "runs",
+    "intervals",
+    "iwls",
+    "kgaps",
+    "dgaps",
+}
+FORMAT_1 |= {"return_level", "northrop", "berghaus_bucher", "auto"}
+
+
 def saved_results():
     return {method: call(cube(lat=3, lon=3), method) for method in ESTIMATORS}
 
 
-def test_saved_results_of_format_1_keep_their_meaning():
+@pytest.mark.parametrize("version", [1, 2])
+def test_saved_results_keep_their_meaning(version):
     for method, today in saved_results().items():
-        saved = xr.load_dataset(Path(__file__).parents[1] / "saved" / "format_1.nc", group=method)
+        if version == 1 and method not in FORMAT_1:
+            continue
+        path = Path(__file__).parents[1] / "saved" / f"format_{version}.nc"
+        saved = xr.load_dataset(path, group=method)
+        assert saved.attrs.pop("format_version") == version
         assert saved.attrs.items() <= today.attrs.items()
         for name, field in saved.items():
             assert (today[name].dtype, today[name].attrs.get("units")) == (

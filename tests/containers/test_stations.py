@@ -10,7 +10,7 @@ from support import ALIGNED, METHODS, assert_same, call, cube, quiet, series
 def test_each_station_equals_its_result_alone(method):
     alone = {
         "a": series(seed=1).drop(series().index[200:300]),
-        "b": series(seed=2)[500:],
+        "b": series(seed=2)[300:],
         "c": series()[:1],
     }
     long = pd.concat(alone, names=["station"]).sample(frac=1, random_state=0)

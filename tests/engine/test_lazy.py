@@ -35,6 +35,7 @@ def tasks_run(result):
     return Counter(map(key_split, keys))
 
 
+@quiet
 @pytest.mark.parametrize("chunks", [{"time": 365, "lat": 3}, {"time": -1, "lon": 2}])
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_is_lazy_and_equals_eager(method, chunks):

@@ -126,3 +126,13 @@ def test_coordinates_may_be_missing_over_land():
     )
     ax = x.extremal.plot.map(20)
     assert ax.get_ylim() == pytest.approx((-1, 7))
+
+
+def test_stability_shows_theta_against_the_level_and_marks_the_choice():
+    ts = series(8000)
+    ax, fit = ts.extremal.plot.stability(method="auto"), ts.extremal.auto()
+    assert ax.get_xlabel() == "quantile"
+    assert ax.lines[0].get_ydata()[0] == ts.extremal.auto(quantile=0.9).theta
+    assert ax.collections[-1].get_offsets().tolist() == [[fit.quantile_opt, fit.theta]]
+    ax.figure.canvas.draw()
+    assert not ax.get_legend().get_window_extent().overlaps(ax.get_window_extent())

@@ -1,0 +1,91 @@
+"""Taking season and trend out of a record."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from ..jobs.seasons import MovingThreshold, Standardizing
+from .base import Aligned, Methods, Number, Table, Tail
+from .building import checked, scope_of
+from .docstrings import documented
+
+
+class SeasonMethods(Methods[Table, Number, Aligned]):
+    @documented
+    def standardize(
+        self,
+        *,
+        season: bool = True,
+        trend: bool = True,
+        base: Any = None,
+        tail: Tail = "upper",
+        dim: Hashable | None = None,
+    ) -> Aligned:
+        """Give each value's percentile for its time of year, its time of day and its era.
+
+        Every estimator assumes a stationary series, and these scores are one. Cycles in the mean,
+        the spread, the skewness and the chance of rain are taken out, and so is a curved trend.
+
+        Dry days stay one tie. A season that is over 97% dry becomes missing, and so does a cell
+        that is constant or shorter than 3 years. Low values get low scores for either `tail`, so
+        pass it to the estimator too.
+
+        {parameters}
+
+        Returns
+        -------
+        Series, DataFrame, DataArray or Dataset
+            Scores from 0 to 1, aligned with the data, and lazy if it is.
+
+        Examples
+        --------
+        >>> ocean = simulate.climate_record("ocean", theta=0.25, seed=1)
+        >>> round(ocean.extremal.standardize().extremal.auto().theta, 2)
+        0.25
+        """
+        job = Standardizing(
+            name="standardize",
+            scope=scope_of(tail, "split", 0, dim),
+            season=checked("season", season),
+            trend=checked("trend", trend),
+            base=base,
+        )
+        return self._aligned(job)
+
+    @documented
+    def moving_threshold(
+        self,
+        quantile: float,
+        *,
+        season: bool = True,
+        trend: bool = True,
+        base: Any = None,
+        tail: Tail = "upper",
+        dim: Hashable | None = None,
+    ) -> Aligned:
+        """Give, for each time, the value whose score in `standardize` is `quantile`.
+
+        It goes straight into ``threshold=``, and its exceedances are the scores beyond `quantile`.
+
+        {parameters}
+
+        Returns
+        -------
+        Series, DataFrame, DataArray or Dataset
+            Thresholds in the units of the data, aligned with it, and lazy if it is.
+
+        Examples
+        --------
+        >>> air = simulate.climate_record("temperature", seed=1)
+        >>> hot = air > air.extremal.moving_threshold(0.9)
+        >>> hot.groupby(air.index.quarter).mean().round(1).tolist()
+        [0.1, 0.1, 0.1, 0.1]
+        """
+        job = MovingThreshold(
+            name="moving_threshold",
+            scope=scope_of(tail, "split", 0, dim),
+            quantile=checked("quantile", quantile),
+            season=checked("season", season),
+            trend=checked("trend", trend),
+            base=base,
+        )
+        return self._aligned(job)

@@ -1,0 +1,24 @@
+"""When the rows of a record were observed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.compile import Array
+
+SPANS = 20  # of time: each is long beside a cluster, and there are enough to show a spread
+
+
+class Clock(NamedTuple):
+    ticks: Array  # of each row, or empty if the rows are all there is
+    periods: Array  # the year and the day in ticks, or 0 for a cycle that the record cannot show
+    n_rows: int  # of one series
+    members: int = 1  # the series that are pooled, end to end
+
+    def select(self, rows: Array) -> "Clock":
+        ticks = self.ticks[rows] if self.ticks.size else self.ticks
+        return self._replace(ticks=ticks, n_rows=rows.size)
+
+    def pooled(self, members: int) -> "Clock":
+        ticks = self.ticks if self.ticks.size else np.arange(self.n_rows)
+        return self._replace(ticks=np.tile(ticks, members), members=members)

@@ -1,0 +1,106 @@
+"""Where each row lies in the year, the day and the record, in the terms that the fit uses."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from ..kernels.compile import Array
+from ..kernels.evenness import GOLDEN
+from ..timeaxis.stamps import DAY, day_numbers, days_per_year, has_calendar, month_numbers
+from ..timeaxis.timeline import Timeline
+
+FEWEST_YEARS = 3
+HARMONICS = 4  # of the year
+DAILY_HARMONICS = 3
+SEASON_BINS = 16
+PILOT_ROWS = 150  # for each smooth term, which fixes the fit to a twelfth of a standard deviation
+
+
+class Design(NamedTuple):
+    """Everything but `bins` has one entry for each row."""
+
+    years: Array  # since the start of the first row's year
+    days: Array  # since the first row
+    age: Array  # from -1 to 1 over the base period, and constant outside it
+    in_base: Array
+    terms: tuple[int, int, int]  # harmonics of the year and of the day, and the trend's degree
+    bins: tuple[int, int]  # of the year and of the day
+
+    def select(self, rows: slice | Array) -> "Design":
+        years, days, age, in_base = (x[rows] for x in self[:4])  # type: ignore[index]
+        return Design(years, days, age, in_base, self.terms, self.bins)
+
+    def basis(self) -> Array:
+        """Give the smooth terms as [row, term]. The first is 1."""
+        yearly, daily, degree = self.terms
+        year = _waves(self.years, yearly)
+        swelling = [1.0, *year[:2]]  # the daily cycle itself changes with the season
+        day = [wave * swell for wave in _waves(self.days, daily) for swell in swelling]
+        return np.column_stack(
+            [legvander(self.age, degree) * np.sqrt(2 * np.arange(degree + 1) + 1), *year, *day]
+        )
+
+    def places(self) -> tuple[Array, Array, Array]:
+        """Give the two bins whose middles each row lies between, and the second one's weight."""
+        seasons, hours = self.bins
+        position = self.years * seasons - 0.5
+        before = np.floor(position).astype(np.int64)
+        hour = np.floor(self.days * hours + 1e-3).astype(np.int64) % hours
+        first, second = (bin % seasons * hours + hour for bin in (before, before + 1))
+        return first, second, position - before
+
+    def pilot(self, step_days: float) -> Array:
+        """Mark the rows for the smooth fit. They depend on time alone, and match no cycle."""
+        days = self.days[self.in_base]
+        wanted = PILOT_ROWS * max(self.select(slice(1)).basis().shape[1], 12)
+        share = max(wanted / max(np.ptp(days) / step_days, 1), wanted / 8 / days.size)
+        return self.in_base & (np.rint(self.days / step_days) * GOLDEN % 1 < share)
+
+
+def design_of(timeline: Timeline, in_base: Array, season: bool, trend: bool) -> Design:
+    dated = has_calendar(timeline.stamps)
+    if season and not dated:
+        raise ValueError(
+            f"the season needs dates, and {timeline.name} has none; give the data a time index, "
+            "or pass season=False to take out the trend alone"
+        )
+    days = (
+        np.arange(timeline.n, dtype=float)
+        if timeline.ticks is None
+        else timeline.seconds_in() / DAY
+    )
+    years = _years(timeline, days) if dated else np.zeros(timeline.n)
+    step = step_days(timeline, days)
+    first, last = days[in_base][[0, -1]]
+    length = (last - first + step) / days_per_year(timeline.stamps) if dated else 0
+    if season and length < FEWEST_YEARS - 0.05:
+        raise ValueError(
+            f"{length:.1f} years along {timeline.name} are too few to tell the season from the "
+            f"weather; use at least {FEWEST_YEARS} years, or pass season=False"
+        )
+    per_year = round(days_per_year(timeline.stamps) / step) if season else 1
+    per_day = round(1 / step) if season else 1
+    degree = min(3 + int(length // 50), 6) if trend else 0
+    terms = min(HARMONICS, per_year // 2), min(DAILY_HARMONICS, per_day // 2), degree
+    bins = max(min(SEASON_BINS, per_year), 1), max(min(24, per_day), 1)
+    age = np.clip(2 * (days - first) / max(last - first, step) - 1, -1, 1)
+    return Design(years, days, age, in_base, terms, bins)
+
+
+def step_days(timeline: Timeline, days: Array) -> float:
+    return timeline.step_days or (float(np.median(np.diff(days))) if days.size > 1 else 1.0)
+
+
+def _years(timeline: Timeline, days: Array) -> Array:
+    if timeline.months:
+        months = month_numbers(timeline.stamps)
+        return (months - months[0] // 12 * 12 + 0.5) / 12
+    assert timeline.stamps is not None
+    day, length = day_numbers(timeline.stamps[:1])
+    return (day[0] % length + 0.5 + days) / days_per_year(timeline.stamps)
+
+
+def _waves(cycles: Array, harmonics: int) -> list[Array]:
+    angles = (2 * np.pi * k * (cycles % 1) for k in range(1, harmonics + 1))
+    return [np.sqrt(2) * wave(angle) for angle in angles for wave in (np.cos, np.sin)]

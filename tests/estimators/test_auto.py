@@ -1,0 +1,99 @@
+"""`auto` against its definition, and on processes with known θ."""
+
+from functools import partial
+
+import literal
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from support import STARRED, coverage, draw, rmse
+
+from extremal_accessor import simulate
+from extremal_accessor.estimators.auto import BAND
+
+
+def test_auto_is_accurate_and_its_intervals_cover():
+    errors = []
+    for name, process in STARRED.items():
+        result = draw(process, 800).extremal.auto(level=0.9)
+        assert 0.85 <= coverage(result) <= (1 if name == "max-AR 1" else 0.975), name
+        assert (result.status == 0).mean() > 0.99
+        assert ((result.theta >= 0) & (result.theta <= 1)).all()
+        errors.append(rmse(result))
+    assert np.exp(np.log(errors).mean()) <= 0.021
+
+
+def test_auto_beats_northrop_on_hard_cases():
+    half = draw(STARRED["max-AR 0.5"], 100)
+    for x in (
+        draw(partial(simulate.max_autoregressive, theta=0.05), 100),
+        draw(partial(simulate.moving_maximum, weights=[1, *[0] * 19, 1]), 100),
+        np.log(half).round(),
+        half.where(half > 40, 0),
+    ):
+        assert rmse(x.extremal.auto()) < rmse(x.extremal.northrop(50)) / 2
+
+
+def test_the_error_of_auto_falls_with_n():
+    errors = [
+        rmse(draw(simulate.moving_maximum, 30, n).extremal.auto()) for n in (10**3, 10**4, 10**5)
+    ]
+    assert errors[0] > 1.5 * errors[1] > 1.5**2 * errors[2]
+
+
+def test_auto_flags_trends_and_cycles():
+    noise = np.log(draw(STARRED["max-AR 1"], 30))
+    time = xr.DataArray(np.arange(10_000), dims="time")
+    for signal in (time / 3000, time / 100, 3 * np.sin(2 * np.pi * time / 365)):
+        assert ((noise + signal).extremal.auto().status == 10).all()
+
+
+@pytest.mark.parametrize("change", [lambda x: x, np.round, lambda x: x.mask(x.index % 97 < 2)])
+@pytest.mark.parametrize("seed", range(3))
+def test_auto_follows_its_definition(change, seed):
+    x = change(3 * np.log(simulate.max_autoregressive(4000, 0.4, seed=seed)))
+    result, valid = x.extremal.auto(quantile=0.95), np.sort(x.dropna())
+    assert result.run_length_opt == 3
+    thresholds = valid[-(BAND * (1 - 0.95) * valid.size + 1).astype(int)]
+    plain = literal.after_calm(x.to_numpy(), thresholds, 3)
+    variance = (result.se / result.theta) ** 2 / 1.2
+    assert result.theta == pytest.approx(plain / (1 + variance), rel=1e-6)
+
+
+@pytest.mark.parametrize("phi", [0.5, 0.8, 0.95])
+def test_the_errors_of_auto_are_honest_on_smooth_data(phi):
+    result = draw(partial(simulate.gaussian_ar, phi=phi), 400, 14_610).extremal.auto()
+    assert result.theta.std() < 1.25 * result.se.median()
+    assert np.ptp(result.quantile_opt.values) == 0
+
+
+@pytest.mark.parametrize("n", [2001, 30_011])
+def test_auto_covers_on_arch(n):
+    for lam, least in ((0.5, 0.75), (0.7, 0.7)):
+        result = draw(partial(simulate.arch, lam=lam), 300, n).extremal.auto(level=0.9)
+        assert coverage(result) >= least
+
+
+def test_auto_at_a_stated_level():
+    ts = simulate.gaussian_ar(50_000, 0.8, seed=1)
+    table = ts.extremal.auto(quantile=[0.9, 0.98, 0.995, 0.99999])
+    assert table.quantile_opt.tolist()[:3] == pytest.approx([0.9, 0.98, 0.995])
+    assert table.theta.iloc[:3].is_monotonic_increasing
+    assert table.status.tolist() == ["ok", "ok", "ok", "too_few_exceedances"]
+    chosen = ts.extremal.auto()
+    assert ts.extremal.auto(quantile=chosen.quantile_opt).theta == pytest.approx(chosen.theta)
+    assert ts.extremal.auto(quantile=0.02, tail="lower").quantile_opt == 0.02
+
+
+def test_a_level_inside_a_tie_is_not_supported():
+    rare = simulate.max_autoregressive(20_000, 0.5, seed=1).loc[lambda x: x > 200]
+    rain = rare.reindex(pd.RangeIndex(20_000), fill_value=0)
+    assert rain.extremal.auto(quantile=0.9).status == "too_few_exceedances"
+    assert rain.extremal.auto().quantile_opt == pytest.approx((rain == 0).mean())
+
+
+def test_auto_moves_little_when_the_data_do():
+    x = draw(partial(simulate.gaussian_ar, phi=0.9), 200, 14_610)
+    nudged = x + 0.01 * np.random.default_rng(0).standard_normal(x.shape)
+    assert abs(np.log(nudged.extremal.auto().theta / x.extremal.auto().theta)).max() < 0.15

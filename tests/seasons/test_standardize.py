@@ -1,0 +1,186 @@
+"""Scores and moving thresholds."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from support import assert_same, coverage, forbid_computing, quiet, rmse, watched
+
+import extremal_accessor as ea
+from extremal_accessor import simulate
+
+KINDS = ["temperature", "skewed", "ocean", "rain", "river", "two_rains"]
+
+
+def record(kind="temperature", **options):
+    return simulate.climate_record(kind, 0.6, seed=2, **options)
+
+
+def grid(kind="temperature"):
+    return record(kind, years=8, shape={"y": 2, "x": 3}).drop_vars("true_theta")
+
+
+def top_shares(scores, groups):
+    """Give each group's share of the top 5%, over its fair share."""
+    top = (scores > scores.quantile(0.95, "time")).where(scores.notnull())
+    return top.groupby(groups).mean() / 0.05
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_scores_are_those_of_the_driver(kind):
+    scores, truth = record(kind).extremal.standardize(), record("flat").rank(pct=True)
+    assert scores.between(0, 1).all()
+    assert abs(scores - truth)[truth > 0.95].mean() < 0.01  # a fifth of their range
+
+
+@pytest.mark.parametrize(("kind", "years"), [*((kind, 40) for kind in KINDS), ("skewed", 10)])
+def test_theta_is_recovered(kind, years):
+    options = {"theta": 0.5, "years": years, "seed": 6, "shape": {"series": 150}}
+    scores = simulate.climate_record(kind, **options).extremal.standardize()
+    result = scores.extremal.auto(level=0.9)
+    assert rmse(result) < 1.4 * rmse(simulate.climate_record("flat", **options).extremal.auto())
+    assert coverage(result) >= 0.8
+    assert scores.notnull().mean() > 0.95 and (result.stationarity > 0).mean() < 0.05
+
+
+def test_the_daily_cycle_is_taken_out():
+    x = record("hourly", years=5).to_xarray()
+    scores = x.extremal.standardize()
+    assert abs(top_shares(scores, "time.hour") - 1).max() < 0.3
+    assert scores.extremal.auto().theta == pytest.approx(0.6, abs=0.05)
+
+
+def test_dry_days_stay_one_tie_and_a_dry_season_goes():
+    rain = record("monsoon")
+    with pytest.warns(ea.ExtremalWarning, match="seasons that have no extremes"):
+        scores = rain.extremal.standardize()
+    assert (
+        scores[rain.index.month == 7].isna().all() and scores[rain.index.month == 1].notna().all()
+    )
+    assert scores[rain == 0].dropna().unique().tolist() == [scores.min()]
+
+
+@quiet
+@pytest.mark.parametrize("kind", ["temperature", "rain", "monsoon", "river"])
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize("tail", ["upper", "lower"])
+def test_a_moving_threshold_is_exceeded_where_the_scores_are(kind, dtype, tail):
+    sign = 1 if tail == "upper" else -1
+    x = sign * record(kind).astype(dtype)
+    scores, u = x.extremal.standardize(tail=tail), x.extremal.moving_threshold(0.95, tail=tail)
+    marked = x.extremal.exceedances(threshold=u, tail=tail)
+    assert_same(marked, scores > 0.95 if sign > 0 else scores < 0.05)
+    assert 0.04 < marked.sum() / scores.count() < 0.055  # it rains on under 5% of some days kept
+    assert u.dtype == dtype and u.isna().equals(scores.isna())
+
+
+def test_a_base_period_is_applied_to_all_times():
+    x = record()
+    later = x.index >= "2001"
+    warmer = [x + shift * later for shift in (0, 30, 31, 300)]
+    scores = [y.extremal.standardize(base=slice("1981", "2000")) for y in warmer]
+    assert_same(scores[0][~later], x[~later].extremal.standardize())
+    assert (np.diff([s[later] for s in scores], axis=0) > 0).all()
+    for base in ((1981, 2000), ~later):
+        assert_same(x.extremal.standardize(base=base), scores[0])
+
+
+def test_either_part_can_be_left_in():
+    x = record().to_xarray()
+    assert top_shares(x.extremal.standardize(season=False), "time.month").max() > 3
+    assert top_shares(x.extremal.standardize(trend=False), x.time.dt.year // 10)[-2] > 1.5
+
+
+@pytest.mark.parametrize("calendar", ["noleap", "360_day", "all_leap"])
+def test_model_calendars(calendar):
+    time = xr.date_range("1900", periods=14_400, calendar=calendar, use_cftime=True)
+    phase = 2 * np.pi * np.asarray(time.dayofyear) / max(time.dayofyear)
+    z = record("flat").to_numpy()[:14_400]
+    scores = xr.DataArray(10 * np.cos(phase) + z, {"time": time}).extremal.standardize()
+    assert np.corrcoef(scores, pd.Series(z).rank())[0, 1] > 0.995
+
+
+@pytest.mark.parametrize("step", ["MS", "W", "QS"])
+def test_long_steps(step):
+    time = pd.date_range("1850", "2020", freq=step)
+    z = pd.Series(np.random.default_rng(0).standard_normal(len(time)), time)
+    x = z + 10 * np.cos(2 * np.pi * time.day_of_year / 365.25)
+    assert x.extremal.standardize().corr(z.rank()) > 0.97
+
+
+def test_a_summer_record_and_wild_values():
+    z = record("flat")
+    summer = record()[z.index.month.isin([6, 7, 8])]
+    assert summer.extremal.standardize().corr(z.rank()) > 0.98
+    cauchy = simulate.cauchy_ar(14_610, seed=1, start="1981") + record() - 3 * z
+    assert cauchy.extremal.standardize().extremal.auto().stationarity == "steady"
+
+
+def test_bad_cells_spare_their_neighbours():
+    x = record(years=8)
+    frame = pd.DataFrame({"good": x, "empty": np.nan, "constant": 3.0, "short": x[:400]})
+    with pytest.warns(ea.ExtremalWarning, match="2 series .* missing altogether"):
+        scores = frame.extremal.standardize()
+    assert_same(scores.good, x.extremal.standardize())
+    assert scores.drop(columns="good").isna().all(axis=None)
+
+
+def test_mistakes_name_the_fix():
+    x = record(years=8)
+    for data, options, message in (
+        (x.reset_index(drop=True), {}, "needs dates.*season=False"),
+        (x[:700], {}, "1.9 years .* at least 3"),
+        (x, {"base": slice("1950", "1960")}, "holds no step"),
+        (x, {"base": "soon"}, "not a period"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            data.extremal.standardize(**options)
+
+
+@pytest.mark.parametrize("kind", ["temperature", "rain"])
+@pytest.mark.parametrize("chunks", [{"time": 100, "x": 2}, {"time": -1, "y": 1}, {"time": 7000}])
+def test_lazy_equals_eager(kind, chunks):
+    x = grid(kind).astype("f4")
+    with forbid_computing():
+        lazy = x.chunk(chunks).extremal.standardize(base=slice("1982", None))
+    assert_same(lazy, x.extremal.standardize(base=slice("1982", None)))
+
+
+def test_three_readings_and_each_only_when_it_can_be_used():
+    reads = []
+    x = watched(grid().chunk(time=365), reads.append)
+    x.isel(x=slice(2)).extremal.standardize().extremal.two_scale(30).compute(scheduler="sync")
+    assert set(Counter(reads).values()) == {3}
+    assert len(set(reads[:9])) == len(set(reads[9:18])) == 9
+
+
+def test_files_opened_together(tmp_path):
+    for year, part in grid().groupby("time.year"):
+        part.to_netcdf(tmp_path / f"{year}.nc")
+    with xr.open_mfdataset(sorted(tmp_path.glob("*.nc"))) as files:
+        x = files.temperature[::-1]
+        runs = x.extremal.runs(threshold=x.extremal.moving_threshold(0.95), n_boot=0).compute()
+    assert_same(runs.n_exceedances, (grid().extremal.standardize() > 0.95).sum("time"))
+
+
+@pytest.mark.parametrize(
+    ("file", "name"),
+    [
+        ("ostia_sst.nc", "sst"),
+        ("giss_temperature.nc", "tas"),
+        ("ahccd_stations.nc", "pr"),
+        ("ahccd_stations.nc", "tasmax"),
+    ],
+)
+def test_real_extremes_fall_evenly(real_data, file, name):
+    scores = xr.load_dataset(real_data / file)[name].extremal.standardize()
+    assert top_shares(scores, "time.month").max("month").median() < 1.45
+
+
+def test_the_map_of_sea_temperatures_is_smooth(real_data):
+    scores = xr.load_dataset(real_data / "ostia_sst.nc").sst.extremal.standardize()
+    log_theta = np.log(scores.extremal.auto().theta)
+    for dim in log_theta.dims:
+        assert (abs(log_theta.diff(dim)) > np.log(1.4)).mean() <= 0.02
