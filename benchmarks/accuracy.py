@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from peers import unibm_northrop
-from processes import HARD, MAX_AR, STANDARD, coverage, rmse
+from processes import HARD, STANDARD, coverage, rmse
 from scipy.stats import gmean, norm
 from tqdm import tqdm
 
@@ -66,22 +66,6 @@ def length_rows(series):
         yield name, *cells
 
 
-def level_rows(series):
-    tails = {
-        "heavy, ξ = 1": lambda x: x,
-        "light, ξ = 0": np.log,
-        "bounded, ξ = −0.25": lambda x: -(x**-0.25),
-    }
-    for tail, transform in tails.items():
-        cells = []
-        for name in ("max-AR 0.25", "max-AR 0.5", "max-AR 1"):
-            cube = MAX_AR[name](14_600, seed=SEED, shape={"series": series})
-            result = transform(cube).extremal.return_level([10, 100], steps_per_year=365, level=0.9)
-            exact = transform((1 / cube.true_theta + 364) / -np.log1p(-1 / result.period))
-            cells.append(" / ".join(f"{x:.2f}" for x in coverage(result, exact).values))
-        yield tail, *cells
-
-
 def main():
     series = measure.study_size(__doc__, 1000, 20)
     processes = tqdm((STANDARD | HARD).items(), "all estimators")
@@ -100,8 +84,6 @@ def main():
         list(length_rows(series)),
         f"{note[:-1]}, and a fifth as many at n = 10⁵.",
     )
-    header = ["Tail", "θ = 0.25", "θ = 0.5", "θ = 1"]
-    measure.publish("return_level_coverage", header, level_rows(series), note)
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ STREAMING = {
     "dgaps": {"quantile": 0.95},
     "auto": {},
     "return_level": {"period": 10, "quantile": 0.9},
+    "return_period": {"value": 5, "fit": "all", "quantile": 0.9},
 }
 ESTIMATORS = STREAMING | {"northrop": {"r": 20}, "berghaus_bucher": {"r": 20}}
 ALIGNED = {

@@ -27,6 +27,8 @@ class Status(IntEnum):
     THRESHOLD_TOO_LOW = 14
     FILL_VALUE = 15
     SHORT_STRETCHES = 16
+    CONTRADICTED = 17
+    USE_POSITIVE = 18
 
     @property
     def word(self) -> str:
@@ -49,6 +51,8 @@ ESTIMATED = (
     Status.UNSTABLE,
     Status.THRESHOLD_TOO_LOW,
     Status.SHORT_STRETCHES,
+    Status.CONTRADICTED,
+    Status.USE_POSITIVE,
 )
 _HAS_ESTIMATE = np.isin(np.arange(len(Status)), ESTIMATED)
 

@@ -15,7 +15,6 @@ from ..engine.plan import Plan
 from ..engine.run import run
 from ..estimators.base import Estimator
 from ..estimators.fields import COMMON_FIELDS, FILL, FRAGMENTED, STATIONARITY, STATUS, Field
-from ..samples.year import Year
 from ..timeaxis import groups
 from ..timeaxis.durations import Span
 from ..timeaxis.timeline import Timeline
@@ -63,12 +62,8 @@ class Estimation(TableJob):
                 f"{len(parts)} groups times {len(estimators)} swept values make over "
                 f"{MAX_ESTIMATES} estimates for each cell; use fewer groups or shorter lists"
             )
-        fields, year = self._fields(estimators), self.year(prepared)
-        return Plan(estimators, parts, fields, scope.sign, scope.gaps, scope.min_valid, year), axes
-
-    def year(self, prepared: Prepared) -> Year | None:
-        """Place the rows in the year, for the estimators that need that."""
-        return None
+        fields = self._fields(estimators)
+        return Plan(estimators, parts, fields, scope.sign, scope.gaps, scope.min_valid), axes
 
     @property
     def _kinds(self) -> list[type[Estimator]]:

@@ -1,12 +1,17 @@
 """Return levels, which need the length of a year and one threshold for each cell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
+import pandas as pd
+
+from ..engine.plan import Plan
 from ..notes import warn
 from ..samples.year import Year
 from ..timeaxis.year import scattered_share, year_of
 from .estimation import Estimation
 from .job import Prepared
+from .record import Record
 
 MOSTLY_PRESENT = 0.15  # the share of scattered absent rows that passes without a warning
 
@@ -15,7 +20,18 @@ MOSTLY_PRESENT = 0.15  # the share of scattered absent rows that passes without 
 class Levels(Estimation):
     assumes_stationarity = False  # a level is that of the data as they are, seasons included
 
-    def year(self, prepared: Prepared) -> Year | None:
+    def plan(self, record: Record, prepared: Prepared) -> tuple[Plan, list[pd.Index]]:
+        plan, axes = super().plan(record, prepared)
+        year = self._year(prepared)
+        known: dict[str, Any] = {
+            "year": year.steps if year else self.arguments["steps_per_year"] or 1.0,
+            "chooses_threshold": self.arguments["quantile"] is None
+            and "threshold" not in self.inputs,
+        }
+        estimators = [replace(estimator, **known) for estimator in plan.estimators]
+        return replace(plan, estimators=estimators, year=year), axes
+
+    def _year(self, prepared: Prepared) -> Year | None:
         timeline = prepared.timeline
         for name, array in prepared.inputs.items():
             if len(array) > 1:

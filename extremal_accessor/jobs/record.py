@@ -9,6 +9,8 @@ import pandas as pd
 
 from ..engine.chunks import Values, is_lazy, without_empty_chunks
 
+IN_DATA_UNITS = ("threshold", "value")  # among the arguments that may be labelled
+
 
 class Record(ABC):
     """`values` is [time, *cells], in the input's own order; `index` labels time, if anything."""
@@ -43,7 +45,7 @@ class Record(ABC):
 
     def line_up(self, name: str, given: Any) -> Values:
         """Give a number or a labelled argument as floats that broadcast against the values."""
-        if name == "threshold" and not is_number(given):
+        if name in IN_DATA_UNITS and not is_number(given):
             given = self.converted(name, given)
         if getattr(given, "ndim", None) == 0 and not is_lazy(given):
             given = np.asarray(given).item()

@@ -25,6 +25,8 @@ _DOUBTS = {Status.THRESHOLD_TOO_LOW: "most values exceed the threshold; check it
 _WARNINGS = {
     Status.SHORT_STRETCHES: "the stretches are too short to hold the waits between clusters, "
     "which biases this estimator; pass max_gap or gaps='join', or use intervals or auto",
+    Status.USE_POSITIVE: "the data is never negative, and a limit is; if it cannot be, pass "
+    "positive=True",
 }
 
 

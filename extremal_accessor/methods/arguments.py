@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ..jobs.estimation import MAX_SWEEP
-from .checks import Check, choice, integer, labelled, number, optional, steps
+from .checks import Check, choice, integer, labelled, number, steps
 
 MAX_RESAMPLES = 1_000_000
 
@@ -17,6 +17,7 @@ class Argument(NamedTuple):
 
 
 _flag = choice(True, False)
+_positive = number(lambda x: 0 < x < math.inf, "a finite number above 0")
 _fraction = number(lambda x: 0 < x < 1, "a number between 0 and 1, such as 0.95")
 
 ARGUMENTS = {
@@ -95,15 +96,37 @@ ARGUMENTS = {
     ),
     "period": Argument(
         "float or list",
-        number(lambda x: 1 < x < math.inf, "a number of years above 1"),
-        "The return period in years: a year's maximum exceeds the level with chance 1/period.",
+        _positive,
+        "The return period, in years.",
         sweeps=True,
     ),
+    "value": Argument(
+        "float, list or labelled",
+        labelled(number(math.isfinite, "a finite number")),
+        "The level whose period is wanted, in the units of the data. It may differ by cell.",
+        sweeps=True,
+    ),
+    "fit": Argument(
+        '{"peaks", "all"}, optional',
+        choice("peaks", "all"),
+        """Whether the tail is fitted to cluster peaks, or to all exceedances and corrected by θ.
+        By default to peaks, unless `theta` is given.""",
+    ),
+    "period_type": Argument(
+        '{"annual", "recurrence"}',
+        choice("annual", "recurrence"),
+        """Whether a year's maximum exceeds the level with chance 1/period, or the period is the
+        mean time between events. Only the second can be a year or less.""",
+    ),
+    "positive": Argument(
+        "bool", _flag, "Whether a lower tail must end above zero, as low flows do. It needs peaks."
+    ),
+    "peaks_per_year": Argument("float", _positive, "How many peaks a chosen threshold leaves."),
     "theta": Argument(
         "float, labelled or result, optional",
         labelled(number(lambda x: 0 < x <= 1, "0 < theta <= 1")),
-        """The extremal index. A result of an estimator brings its standard error with it. By
-        default, the intervals estimator gives both, at the same threshold, with gaps closed up.""",
+        """The extremal index, for ``fit="all"``. A result of an estimator brings its standard error
+        with it. By default, the intervals estimator gives both, at the same threshold.""",
     ),
     "theta_se": Argument(
         "float or labelled, optional",
@@ -112,7 +135,7 @@ ARGUMENTS = {
     ),
     "steps_per_year": Argument(
         "float, optional",
-        optional(number(lambda x: 0 < x < math.inf, "a finite number above 0")),
+        _positive,
         """The number of time steps in a year. By default it comes from the record, and counts
         only those days of the year on which the cell ever has data.""",
     ),

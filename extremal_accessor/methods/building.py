@@ -15,7 +15,6 @@ from .arguments import ARGUMENTS
 #: The words that an argument takes in place of a number, by its name.
 Words = Mapping[str, str]
 
-LABELLED = ("threshold", "theta", "theta_se")
 OPTIMAL: Words = {"r": "optimal", "tau": "optimal"}
 AUTO: Words = {"run_length": "auto"}
 
@@ -87,21 +86,23 @@ def estimation(
     words: Words | None = None,
     *,
     job: type[Estimation] = Estimation,
+    labelled: Mapping[str, Any] | None = None,
+    optional: tuple[str, ...] = ("quantile",),
     **arguments: Any,
 ) -> Estimation:
-    """Build the job of an estimator. A `threshold` takes the place of `quantile` or `tau`."""
-    given, unused = set(arguments), set()
-    inputs = inputs_of(**{name: arguments.pop(name, None) for name in LABELLED})
-    threshold = inputs.get("threshold")
-    if {"quantile", "threshold"} <= given:
-        require_one_threshold(method, threshold, arguments["quantile"])
-    elif arguments.get("quantile", 0) is None:
-        unused = {"quantile"}
-    if threshold is not None:
+    """Build the job of an estimator. A `threshold` takes the place of `quantile` or `tau`.
+
+    `labelled` are further arguments that may differ by cell, and the `optional` ones may be None.
+    """
+    if {"quantile", "threshold"} <= set(arguments):
+        require_one_threshold(method, arguments["threshold"], arguments["quantile"])
+    inputs = inputs_of(**{"threshold": arguments.pop("threshold", None), **(labelled or {})})
+    unused = {name for name in optional if arguments.get(name) is None}
+    if "threshold" in inputs:
         tau = arguments.get("tau", 1)
         if not (is_number(tau) and tau == 1):
             raise ValueError(f"tau={tau!r} and threshold both set the threshold; drop one")
-        unused = {"quantile", "tau"}
+        unused.add("tau")
     return job(
         name=method,
         scope=scope,

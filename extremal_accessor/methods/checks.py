@@ -48,10 +48,6 @@ def choice(*options: object) -> Check:
     return check
 
 
-def optional(check: Check) -> Check:
-    return lambda name, value: None if value is None else check(name, value)
-
-
 def labelled(check: Check) -> Check:
     """Check a plain number now. Anything else is lined up with the data later."""
     return lambda name, value: check(name, value) if is_number(value) else value

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..kernels.compile import Array
 from ..notes import each_warning_once
-from . import maps, series
+from . import levels, maps, series, subjects
 from .style import axes, pyplot
 
 if TYPE_CHECKING:
@@ -133,18 +133,95 @@ class Plots:
         table = series.flat(data.extremal.compare(**options))
         return series.draw_comparison(axes(ax), data, table)
 
+    def return_levels(
+        self, period: Sequence[float] | None = None, *, ax: Any = None, **options: Any
+    ) -> Axes:
+        """Draw one series' return level against the period, with its band and the annual maxima.
+
+        Parameters
+        ----------
+        period : list, optional
+            The periods, in years. By default from 1.2 to 200.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        **options
+            As for ``.extremal.return_level``, with one value each.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> np.log(ts).extremal.plot.return_levels().get_xlabel()
+        'return period [years]'
+        """
+        pyplot()
+        return levels.draw_levels(ax, _one_series(self._data, "return_levels"), period, options)
+
+    def quantiles(self, *, ax: Any = None, **options: Any) -> Axes:
+        """Draw the values that a return level's tail was fitted to, against the fit's quantiles.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        **options
+            As for ``.extremal.return_level``, with one value each.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> len(np.log(ts).extremal.plot.quantiles().lines)
+        2
+        """
+        pyplot()
+        return levels.draw_quantiles(ax, _one_series(self._data, "quantiles"), options)
+
+    def thresholds(
+        self, quantile: Sequence[float] | None = None, *, ax: Any = None, **options: Any
+    ) -> Array:
+        """Draw the tail's shape and the mean excess against the threshold, with the choice marked.
+
+        Above a good threshold, the shape is level and the mean excess a straight line.
+
+        Parameters
+        ----------
+        quantile : list, optional
+            The thresholds, as quantiles. By default a range around the chosen one.
+        ax : two matplotlib.axes.Axes, optional
+            Where to draw.
+        **options
+            As for ``.extremal.return_level``, with one value each.
+
+        Returns
+        -------
+        array of two matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> np.log(ts).extremal.plot.thresholds()[0].get_ylabel()
+        'shape ξ'
+        """
+        pyplot()
+        return levels.draw_thresholds(ax, _one_series(self._data, "thresholds"), quantile, options)
+
     def map(
         self,
         r: Any = None,
         *,
         method: str | None = None,
+        field: str | None = None,
         fdr: float | None = 0.05,
         x: Hashable | None = None,
         y: Hashable | None = None,
         ax: Any = None,
         **options: Any,
     ) -> Axes | Array:
-        """Map θ̂ of a cube, or of a result computed earlier: ``result.extremal.plot.map()``.
+        """Map θ̂ of a cube, or a result computed earlier: ``result.extremal.plot.map()``.
 
         A third dimension, such as the season, gives one panel for each of its labels. Cells
         without an estimate are grey. Those with a season, a trend or another doubt are dotted.
@@ -155,9 +232,12 @@ class Plots:
             The block size, for a cube.
         method : str, optional
             The estimator, for a cube. By default `sliding` if `r` is given, else `auto`.
+        field : str, optional
+            What to colour. By default the result's own subject: θ, a return level or period, the
+            ratio of a change or the slope of a trend.
         fdr : float or None
-            Hatches the cells where θ < 1 is not significant at this false discovery rate, by
-            the rule of Benjamini and Hochberg in each panel. It needs the field `se`.
+            The false discovery rate, held in each panel by the rule of Benjamini and Hochberg.
+            Hatching marks a significant change or trend, or a θ not significantly below 1.
         x, y : str, optional
             The coordinates, which may have two dimensions. By default longitude and latitude.
         ax : matplotlib.axes.Axes or array of them, optional
@@ -179,7 +259,8 @@ class Plots:
         if fdr is not None and not 0 < fdr < 1:
             raise ValueError(f"fdr={fdr!r} is not a rate; use a number between 0 and 1, or None")
         options |= {} if r is None else {"r": r}
-        return maps.draw_map(maps.result_of(self._data, method, options), fdr, x, y, ax)
+        result, name = subjects.subject_of(self._data, method, field, options)
+        return maps.draw_map(result, name, fdr, x, y, ax)
 
 
 def _one_series(data: Any, plot: str) -> pd.Series:

@@ -47,5 +47,9 @@ def name_of(data: Any) -> str:
 
 
 def label_of(data: Any) -> str:
+    return with_units(name_of(data), data)
+
+
+def with_units(name: str, data: Any) -> str:
     units = data.attrs.get("units")
-    return name_of(data) if units in (None, "", "1") else f"{name_of(data)} [{units}]".strip()
+    return name if units in (None, "", "1") else f"{name} [{units}]".strip()

@@ -73,6 +73,11 @@ class Ragged(NamedTuple):
         scan.kth_largest(*self, np.full(result.size, k, np.int64), result)
         return result
 
+    def sorted(self) -> "Ragged":
+        rows = self.padded(np.inf)
+        rows.sort(axis=1)
+        return self.holding(rows[np.arange(rows.shape[1]) < self.counts[:, None]])
+
     def padded(self, fill: float) -> Array:
         """Lay the lists out as the rows of a matrix."""
         filled = np.arange(self.counts.max(initial=1)) < self.counts[:, None]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,6 +43,7 @@ class Sample:
         self.stretches = Stretches(lengths)
         self.n_valid = count_valid(*summary.edges)
         self.n_steps = self.stretches.n_steps if layout.max_gap else self.n_valid
+        self.memo: dict[object, Any] = {}  # what the estimators of a sweep share
         self._latest: Exceedances | None = None
 
     def largest(self, rank: ArrayLike) -> Array:
@@ -73,6 +75,11 @@ class Sample:
             times = Ragged(times_of(rows, offsets, *self._pieces), offsets)
             self._latest = Exceedances(threshold, times, values, rows, self.stretches)
         return self._latest
+
+    def bridged(self, max_gap: int) -> "Sample":
+        """Give the same values, with gaps up to that long counted as time too."""
+        layout = self.layout._replace(max_gap=max(max_gap, self.layout.max_gap))
+        return Sample(self.summary, self.sign, layout, self.clock, self.inputs)
 
     def by_span(self, exceedances: Exceedances, *terms: Array) -> list[Array]:
         """Sum terms, one for each exceedance, by [cell, span of time]."""

@@ -76,7 +76,7 @@ def test_threads_and_tiles_change_nothing():
     assert ea.dgaps(x[:, 650], quantile=0.97) == {name: x[650] for name, x in alone.items()}
 
 
-@pytest.mark.parametrize("method", [m for m in ESTIMATORS if m != "return_level"])
+@pytest.mark.parametrize("method", [m for m in ESTIMATORS if not m.startswith("return")])
 def test_increasing_transforms_change_nothing(method):
     ts = series()
     assert call(np.exp(ts), method)[["theta", "se"]].equals(call(ts, method)[["theta", "se"]])
@@ -87,7 +87,8 @@ def test_increasing_transforms_change_nothing(method):
 def test_lower_tail_is_the_upper_tail_of_the_negative(method):
     x = cube()
     before = x.copy(deep=True)
-    lower, upper = call(-x, method, tail="lower"), call(x, method)
+    value = {"value": -5} if method == "return_period" else {}
+    lower, upper = call(-x, method, tail="lower", **value), call(x, method)
     if method == "return_level":
         upper = upper.rename(lower="upper", upper="lower")
         upper.update(-upper[["return_level", "lower", "upper"]])
@@ -116,7 +117,7 @@ def test_bad_cells_get_a_status_and_spare_their_neighbours(method):
     assert result.status.iloc[:3].tolist() == ["ok", "no_data", "no_exceedances"]
     assert result.status["short"] in ("too_short", "no_exceedances")
     assert result.theta[["missing", "constant", "short"]].isna().all()
-    assert not np.isinf(result.select_dtypes("number")).any().any()
+    assert method == "return_period" or not np.isinf(result.select_dtypes("number")).any(axis=None)
     assert result.theta[result.status == "ok"].notna().all()
 
 

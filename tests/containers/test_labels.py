@@ -15,10 +15,10 @@ def test_every_container_agrees(method):
     assert call(x[:, 2].to_pandas(), method).iloc[2].to_dict() == expected.to_dict()
     for result in (call(x, method), call(x.to_dataset(), method).sel(variable="tas")):
         assert list(result) == list(expected.index)
-        assert (result.theta[2, 2], result.se[2, 2]) == (expected.theta, expected.se)
-    year = {"steps_per_year": 365.2425} if method == "return_level" else {}
+        assert (result.theta[2, 2], result.lower[2, 2]) == (expected.theta, expected.lower)
+    year = {"steps_per_year": 365.2425} if method.startswith("return") else {}
     plain = getattr(ea, method)(x.values.T, axis=-1, **ESTIMATORS[method], **year)
-    assert plain.se[2, 2] == expected.se
+    assert plain.lower[2, 2] == expected.lower
 
 
 def test_sweeps_add_levels_and_dimensions():

@@ -50,6 +50,8 @@ def test_saved_results_keep_their_meaning(version):
             continue
         path = Path(__file__).parents[1] / "saved" / f"format_{version}.nc"
         saved = xr.load_dataset(path, group=method)
+        if version == 1 and method == "return_level":
+            today = call(cube(lat=3, lon=3), method, fit="all")
         assert saved.attrs.pop("format_version") == version
         assert saved.attrs.items() <= today.attrs.items()
         for name, field in saved.items():

@@ -69,7 +69,7 @@ def test_the_bootstrap_follows_its_seed():
 def test_compare_shows_disagreement():
     ts = simulate.moving_maximum(20_000, seed=1)
     table = ts.extremal.compare()
-    assert set(table.index) == set(ESTIMATORS) - {"return_level"}
+    assert set(table.index) == set(ESTIMATORS) - {"return_level", "return_period"}
     assert table.theta["kgaps"] > 0.95
     assert table.theta["auto"] == pytest.approx(0.5, abs=0.05)
     assert table.se["intervals"] == ts.extremal.intervals(quantile=0.98).se

@@ -1,5 +1,7 @@
 """Return levels from a fit to all exceedances."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,7 +15,9 @@ from extremal_accessor import simulate
 @pytest.mark.parametrize("shape", [-0.6, -0.2, 0, 0.3, 1, 2])
 def test_the_pareto_fit_is_scipys(shape):
     excesses = genpareto.rvs(shape, scale=3, size=(300, 5), random_state=1)
-    fits = pd.DataFrame(excesses + 7).extremal.return_level(10, threshold=7, steps_per_year=30)
+    fits = pd.DataFrame(excesses + 7).extremal.return_level(
+        10, fit="all", threshold=7, steps_per_year=30
+    )
     for y, fit in zip(excesses.T, fits.itertuples(), strict=True):
         xi, _, sigma = genpareto.fit(y, shape, floc=0, scale=3)
         assert (fit.gpd_shape, fit.gpd_scale) == pytest.approx((xi, sigma), abs=1e-3)
@@ -26,7 +30,7 @@ def test_the_pareto_fit_is_scipys(shape):
 @pytest.mark.parametrize("theta", [0.25, 1.0])
 def test_levels_match_the_exact_annual_maximum(theta):
     x = simulate.max_autoregressive(365 * 500, theta, seed=2, shape={"series": 40})
-    result = np.log(x).extremal.return_level([2, 20], steps_per_year=365)
+    result = np.log(x).extremal.return_level([2, 20], fit="all", steps_per_year=365)
     exact = np.log((1 / theta + 364) / -np.log1p(-1 / result.period))
     np.testing.assert_allclose(result.return_level.mean("series"), exact, atol=0.1)
     assert ((result.lower < exact) & (exact < result.upper)).mean() > 0.8
@@ -67,14 +71,19 @@ def test_the_year_follows_calendar_seasons_and_gaps():
 
 def test_the_estimated_theta_of_a_level_is_not_biased_by_seasons():
     x = simulate.max_autoregressive(36_500, 0.5, seed=3, shape={"series": 50}, start="1900")
-    assert x.extremal.return_level(10, by="season").theta.mean() == pytest.approx(0.5, abs=0.03)
+    assert x.extremal.return_level(10, fit="all", by="season").theta.mean() == pytest.approx(
+        0.5, abs=0.03
+    )
 
 
 def test_levels_that_cannot_be_given():
-    level = series().extremal.return_level
+    level = partial(series().extremal.return_level, fit="all")
     assert level(10, quantile=0.998).status == "too_few_exceedances"
     assert level(1.0001, quantile=0.99).status == "below_threshold"
-    assert series().clip(upper=3).extremal.return_level(10, threshold=2.9).status == "fit_failed"
+    assert (
+        series().clip(upper=3).extremal.return_level(10, fit="all", threshold=2.9).status
+        == "fit_failed"
+    )
     x = cube(gaps=False)
     assert (x.extremal.return_level(10, theta=x.lat * np.nan).status != 0).all()
     with pytest.raises(ValueError, match="theta has a value for each season"):

@@ -45,7 +45,9 @@ from support import call, cube
         ("runs", {"n_boot": 1}, "n_boot=1"),
         ("clusters", {"quantile": [0.9, 0.95]}, "quantile="),
         ("rolling_theta", {"window": 400}, "window <= 365"),
-        ("return_level", {"period": 1}, "period=1"),
+        ("return_level", {"period": 1}, "period=1 .*period_type='recurrence'"),
+        ("return_level", {"fit": "peaks", "theta": 0.5}, "needs no theta"),
+        ("return_level", {"fit": "maxima"}, "fit='maxima'"),
         ("return_level", {"theta": 0}, "theta=0"),
     ],
 )

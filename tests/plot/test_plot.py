@@ -9,7 +9,7 @@ from scipy.stats import false_discovery_control, norm
 from support import cube, series
 
 from extremal_accessor import simulate
-from extremal_accessor.plot.maps import significant
+from extremal_accessor.plot.subjects import significant
 
 AWKWARD = r"cost $\notacommand{ in $"
 
@@ -136,3 +136,38 @@ def test_stability_shows_theta_against_the_level_and_marks_the_choice():
     assert ax.collections[-1].get_offsets().tolist() == [[fit.quantile_opt, fit.theta]]
     ax.figure.canvas.draw()
     assert not ax.get_legend().get_window_extent().overlaps(ax.get_window_extent())
+
+
+def test_the_plots_of_a_tail_show_the_fit():
+    ts = series(14_610)
+    ts.attrs = {"long_name": AWKWARD, "units": "$"}
+    fit = ts.extremal.return_level(100)
+    curve, maxima = ts.extremal.plot.return_levels([2, 100]).lines
+    assert curve.get_ydata()[1] == fit.return_level
+    assert sorted(maxima.get_ydata()) == sorted(ts.resample("YS").max())
+    points = ts.extremal.plot.quantiles().lines[0]
+    assert len(points.get_xdata()) == fit.n_clusters
+    assert np.corrcoef(points.get_data())[0, 1] > 0.97
+    shape, excess = ts.extremal.plot.thresholds()
+    assert abs(np.median(shape.lines[0].get_ydata())) < 0.2
+    assert np.median(excess.lines[0].get_ydata()) == pytest.approx(1, abs=0.2)
+    for number in plt.get_fignums():
+        plt.figure(number).canvas.draw()
+
+
+def test_a_map_of_levels_has_a_panel_for_each_period():
+    result = cube(7300, gaps=False).extremal.return_level([10, 100])
+    panels = result.extremal.plot.map()
+    assert [ax.get_title() for ax in panels] == ["period = 10", "period = 100"]
+    np.testing.assert_equal(
+        panels[1].collections[0].get_array().data, result.return_level[1].values
+    )
+    assert panels[0].figure.axes[-1].get_ylabel() == "return level [K]"
+    theta = result.extremal.plot.map(field="theta")[0].collections[0].get_array()
+    np.testing.assert_equal(theta.data, result.theta[0].values)
+
+
+def test_scores_are_data_for_a_map_and_no_result():
+    scores = cube(gaps=False).extremal.standardize()
+    drawn = scores.extremal.plot.map().collections[0].get_array()
+    np.testing.assert_equal(drawn.data, scores.extremal.auto().theta.values)
