@@ -12,6 +12,7 @@ from .accessors.numpy_functions import (
     auto,
     berghaus_bucher,
     blocks,
+    change,
     dgaps,
     disjoint,
     disjoint_theta,
@@ -26,6 +27,7 @@ from .accessors.numpy_functions import (
     sliding,
     sliding_theta,
     standardize,
+    trend,
     two_scale,
 )
 from .engine.threads import set_threads
@@ -39,6 +41,7 @@ __all__ = [
     "auto",
     "berghaus_bucher",
     "blocks",
+    "change",
     "dgaps",
     "disjoint",
     "disjoint_theta",
@@ -56,6 +59,7 @@ __all__ = [
     "sliding_theta",
     "standardize",
     "theory",
+    "trend",
     "two_scale",
 ]
 

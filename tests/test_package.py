@@ -19,6 +19,7 @@ LAYERS = [
         "estimators",
         "levels",
         "seasons",
+        "changes",
     ),
     *("engine", "jobs", "containers", "methods", "plot", "accessors"),
 ]

@@ -2,6 +2,7 @@
 
 from ..methods.base import Aligned, Number, Table
 from ..methods.blocks import BlockMethods
+from ..methods.changes import ChangeMethods
 from ..methods.diagnostics import DiagnosticMethods
 from ..methods.events import EventMethods
 from ..methods.gaps import GapMethods
@@ -16,6 +17,7 @@ class Extremal(
     GapMethods[Table, Number, Aligned],
     DiagnosticMethods[Table, Number, Aligned],
     EventMethods[Table, Number, Aligned],
+    ChangeMethods[Table, Number, Aligned],
     LevelMethods[Table, Number, Aligned],
 ):
     """The ``.extremal`` accessor, which measures how extremes cluster in time."""

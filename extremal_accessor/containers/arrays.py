@@ -34,7 +34,7 @@ class Dated(NamedTuple):
 
 class Arrays(Container):
     def estimate(self, job: TableJob) -> Fields | Array:
-        outcome = job.run(ArrayRecord(self.data, job.scope.dim))
+        outcome = job.run(ArrayRecord(self.data, job.scope.dim, job.scope.pool))
         report(job, [outcome])
         fields = Fields({field.name: values[()] for field, values in outcome.shown.items()})
         return next(iter(fields.values())) if job.bare else fields
@@ -45,7 +45,7 @@ class Arrays(Container):
 
 
 class ArrayRecord(Record):
-    def __init__(self, data: Dated, axis: object) -> None:
+    def __init__(self, data: Dated, axis: object, pool: tuple[Any, ...] = ()) -> None:
         x, self.units = magnitude(data.values)
         x = x if is_lazy(x) or np.ma.isMaskedArray(x) else np.asarray(x)
         if not isinstance(axis, int | np.integer) or not -x.ndim <= axis < x.ndim:
@@ -60,14 +60,20 @@ class ArrayRecord(Record):
                 f"time has {len(index)} values, and axis {axis} has {x.shape[axis]}; "
                 "give one for each"
             )
-        super().__init__(np.moveaxis(x, self.axis, 0), index, f"axis {axis}")
+        others = [a for a in range(-x.ndim, x.ndim) if a % x.ndim != self.axis % x.ndim]
+        if not {*pool} <= {*others}:
+            raise ValueError(
+                f"pool={list(pool)} is unknown; use axes other than time, among {others}"
+            )
+        self._lead, self.member_axes = (self.axis, *pool), len(pool)
+        super().__init__(self._time_first(x), index, f"axis {axis}")
 
     def broadcast(self, name: str, labelled: Any) -> Values:
-        array, cells = np.asanyarray(labelled), self.values.shape[1:]
+        array, cells = np.asanyarray(labelled), self.values.shape[len(self._lead) :]
         if np.ma.isMaskedArray(array):
             array = np.ma.filled(array.astype(float), np.nan)
         if array.ndim == self.values.ndim:
-            array = np.moveaxis(array, self.axis, 0)
+            array = self._time_first(array)
         else:
             array = array.reshape((1,) * (self.values.ndim - array.ndim) + array.shape)
         sizes = zip(array.shape, self.values.shape, strict=False)
@@ -77,6 +83,17 @@ class ArrayRecord(Record):
                 f"{cells}, or to the data, {self.shape}"
             )
         return array
+
+    def counterpart(self, name: str, other: Any) -> Record:
+        record, lead = ArrayRecord(Dated(other), self.axis, self._lead[1:]), len(self._lead)
+        if record.values.shape[lead:] != self.values.shape[lead:]:
+            raise ValueError(
+                f"{name} has shape {record.shape}, and the data {self.shape}; use the same cells"
+            )
+        return record
+
+    def _time_first(self, x: Array) -> Array:
+        return np.moveaxis(x, self._lead, range(len(self._lead)))
 
     def converted(self, name: str, given: Any) -> object:
         return in_units(name, given, self.units)

@@ -1,6 +1,6 @@
 """Keeping the CF conventions' references between variables whole: bounds and grid mappings."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import xarray as xr
 
@@ -13,9 +13,9 @@ def companions(data: xr.Dataset) -> list[Hashable]:
     return [name for name in data if name in named or str(name).endswith(("_bnds", "_bounds"))]
 
 
-def coords_of(data: xr.DataArray | xr.Dataset, without: Hashable | None = None) -> xr.Coordinates:
-    """Give the coordinates, less those along one dimension, with no reference left dangling."""
-    kept = data.coords.to_dataset().drop_dims([without], errors="ignore").copy()
+def coords_of(data: xr.DataArray | xr.Dataset, without: Sequence[Hashable] = ()) -> xr.Coordinates:
+    """Give the coordinates, less those along some dimensions, with no reference left dangling."""
+    kept = data.coords.to_dataset().drop_dims(without, errors="ignore").copy()
     for variable in kept.variables.values():
         for key in _BOUNDS:
             name = variable.encoding.pop(key, variable.attrs.pop(key, None))

@@ -9,7 +9,7 @@ from ..timeaxis.groups import SEASONS
 from ..timeaxis.stamps import as_stamps, day_numbers, days_per_year, has_calendar, month_numbers
 from .labels import positions
 
-CYCLES = ("dayofyear", "month", "season", "hour")
+CYCLES = ("dayofyear", "month", "season", "hour", "year")
 _IN_PANDAS = {"dayofyear": "day_of_year"}
 _LABELS = {"dayofyear": (1, 360, 365, 366), "month": (1, 12), "hour": (0, 24)}  # first, counts
 

@@ -16,26 +16,30 @@ from ..kernels.compile import Array
 from ..timeaxis.stamps import as_stamps, is_time_valued
 from . import cf
 from .climatology import CYCLES, by_date, cycle_of
-from .labels import listed_groups, positions
+from .labels import listed_groups, positions, require_kind, require_same
 from .metadata import call_attrs, field_attrs
 from .units import in_units, magnitude
 
 
 class CubeRecord(Record):
-    def __init__(self, data: xr.DataArray, dim: Hashable) -> None:
+    def __init__(self, data: xr.DataArray, dim: Hashable, pool: tuple[Hashable, ...] = ()) -> None:
         # xarray has no public way to ask whether the values are still on disk.
         on_disk = data.chunks is None and not getattr(data.variable, "_in_memory", True)
         self.in_pieces = on_disk and data.nbytes > chunk_bytes()
         self.data, self.dim = data, dim
-        self.cells = [other for other in data.dims if other != dim]
+        others = [other for other in data.dims if other != dim]
+        if not {*pool} <= {*others}:
+            raise ValueError(f"pool={list(pool)} is unknown; use dimensions among {others}")
+        self.cells = [other for other in others if other not in pool]
+        self.members, self.member_axes = pool, len(pool)
         variable = _in_pieces(data.variable) if self.in_pieces else data.variable
-        values, units = magnitude(variable.transpose(dim, *self.cells).data)
+        values, units = magnitude(variable.transpose(dim, *pool, *self.cells).data)
         self.units = data.attrs.get("units") if units is None else units
         values = values if is_lazy(values) else np.asarray(values)
         super().__init__(values, _time_index(data, dim), repr(dim))
 
     def broadcast(self, name: str, labelled: Any) -> Values:
-        dims = [self.dim, *self.cells]
+        dims = [self.dim, *self.members, *self.cells]
         if isinstance(labelled, pd.Series):
             if labelled.index.name not in self.cells:
                 timed = is_time_valued(labelled.index)
@@ -73,6 +77,30 @@ class CubeRecord(Record):
             )
         return slice(None)
 
+    def counterpart(self, name: str, other: Any) -> Record:
+        require_kind(name, other, xr.DataArray)
+        dim = self.dim if self.dim in other.dims else time_dim(other, None)
+        pool = tuple(x for x in self.members if x in other.dims)
+        if {*other.dims} != {dim, *pool, *self.cells}:
+            raise ValueError(
+                f"{name} is on another grid: it has the dimensions {other.dims}, and the data "
+                f"{self.data.dims}; select or regrid to the same"
+            )
+        for cell in self.cells:
+            if cell in other.indexes and cell in self.data.indexes:
+                require_same(name, other.indexes[cell], self.data.indexes[cell], repr(cell))
+            other = other.isel({cell: self._positions(name, other, cell)})
+        for key, own in self.data.coords.items():  # as on a curvilinear grid
+            places = (
+                own.ndim > 1
+                and str(key).lower().endswith(("lat", "lon", "itude"))
+                and {*own.dims} <= {*self.cells}
+                and key in other.coords
+            )
+            if places and not own.chunks and not own.variable.broadcast_equals(other[key].variable):
+                raise ValueError(f"{name} is on another grid: its {key!r} differs; regrid it")
+        return CubeRecord(other.transpose(dim, *pool, *self.cells), dim, pool)
+
     def has_labels(self, name: str) -> bool:
         return name in self.data.coords and self.data[name].dims == (self.dim,)
 
@@ -94,7 +122,7 @@ class CubeRecord(Record):
     def label(self, outcome: Outcome, job: Job) -> xr.Dataset:
         added = [axis.name for axis in outcome.axes]
         names = [field.name for field in outcome.shown]
-        coords = cf.coords_of(self.data, without=self.dim)
+        coords = cf.coords_of(self.data, without=[self.dim, *self.members])
         for name in {*added, *names} & {*coords, *self.cells}:
             raise ValueError(
                 f"the data has a coordinate {name!r}, and so would the result; rename it"

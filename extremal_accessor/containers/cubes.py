@@ -19,7 +19,7 @@ from .metadata import call_attrs
 
 class DataArrays(Container):
     def estimate(self, job: TableJob) -> xr.DataArray | xr.Dataset:
-        record = CubeRecord(self.data, time_dim(self.data, job.scope.dim))
+        record = CubeRecord(self.data, time_dim(self.data, job.scope.dim), job.scope.pool)
         outcome = _outcome(record, job)
         report(job, [outcome])
         result = record.label(outcome, job)
@@ -56,7 +56,7 @@ class Datasets(Container):
             ).assign_coords(variable=names)
             order = dict.fromkeys(dim for part in results for dim in part["status"].dims)
             result = result.transpose("variable", *order)
-        result = result.assign_coords(cf.coords_of(self.described, without=dim))
+        result = result.assign_coords(cf.coords_of(self.described, without=[dim, *job.scope.pool]))
         return result.assign_attrs(call_attrs(job))
 
     def align(self, job: AlignedJob) -> xr.Dataset:
@@ -82,7 +82,14 @@ class Datasets(Container):
         parts = {}
         for name in names:
             inputs = {key: _for_variable(key, x, name) for key, x in job.inputs.items()}
-            parts[name] = CubeRecord(data[name], dim), replace(job, inputs=inputs)
+            parts[name] = (
+                CubeRecord(data[name], dim, job.scope.pool),
+                replace(
+                    job,
+                    inputs=inputs,
+                    partner=_for_variable("the second record", job.partner, name),
+                ),
+            )
         return dim, parts
 
 

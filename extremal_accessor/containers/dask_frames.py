@@ -34,7 +34,7 @@ DaskFrame: TypeAlias = dd.Series | dd.DataFrame
 class _Pass(NamedTuple):
     plan: Plan
     axes: list[pd.Index]
-    codes: Array | None
+    places: Array | None
     starts: Array  # the first row of each partition
     inputs: Mapping[str, Array]  # each with one row, or one for every row of the data
 
@@ -44,7 +44,7 @@ class DaskFrames(Container):
         # Optimised once only, or the frame and its index could end up with different partitions.
         empty, data, known = self._empty(job), self.data.optimize(), _with_arguments(job)
         partitions = data.to_delayed(optimize_graph=False)
-        if not (isinstance(job, Estimation) and job.streams) or names_a_column(job.scope.by, empty):
+        if not (isinstance(job, Estimation) and job.streams) or _regroups(job, empty):
             return _task(_gathered, "estimation")(Frames.estimate, partitions, known)
         indexes = data.map_partitions(_index_of, meta=empty.index).to_delayed(optimize_graph=False)
         run = _task(_plan, "plan")(empty, indexes, known)
@@ -74,6 +74,11 @@ def _task(function: Callable[..., object], name: str) -> Delayed:
     return dask.delayed(function, name=f"extremal-{name}", pure=False)
 
 
+def _regroups(job: Job, empty: Frame) -> bool:
+    """Say whether the job takes the columns for something else than one series each."""
+    return bool(job.scope.pool) or names_a_column(job.scope.by, empty)
+
+
 def _index_of(partition: Frame) -> pd.Index:
     return partition.index
 
@@ -81,8 +86,10 @@ def _index_of(partition: Frame) -> pd.Index:
 def _with_arguments(job: Job) -> Delayed:
     """Give a task whose result is the job, with its lazy arguments computed."""
     inputs, by = {name: _delayed(x) for name, x in job.inputs.items()}, _delayed(job.scope.by)
-    bare = replace(job, inputs={}, scope=replace(job.scope, by=None))
-    return _task(_completed, "arguments")(dask.delayed(bare, traverse=False), inputs, by)
+    bare = replace(job, inputs={}, partner=None, scope=replace(job.scope, by=None))
+    return _task(_completed, "arguments")(
+        dask.delayed(bare, traverse=False), inputs, by, _delayed(job.partner)
+    )
 
 
 def _delayed(argument: Any) -> Delayed:
@@ -99,8 +106,8 @@ def _joined(parts: list[Any]) -> object:
     return pd.concat(parts) if len(parts) > 1 else parts[0]
 
 
-def _completed(job: Job, inputs: Mapping[str, Any], by: Any) -> Job:
-    return replace(job, inputs=inputs, scope=replace(job.scope, by=by))
+def _completed(job: Job, inputs: Mapping[str, Any], by: Any, partner: Any) -> Job:
+    return replace(job, inputs=inputs, partner=partner, scope=replace(job.scope, by=by))
 
 
 def _gathered(how: Callable[[Frames, Any], object], partitions: list[Frame], job: Job) -> object:
@@ -122,7 +129,7 @@ def _plan(empty: Frame, indexes: list[pd.Index], job: Estimation) -> _Pass:
         )
     plan, axes = job.plan(record, prepared)
     starts = np.cumsum([0, *map(len, indexes)])
-    return _Pass(plan, axes, stream.group_codes(plan, len(index)), starts, prepared.inputs)
+    return _Pass(plan, axes, stream.places_of(plan, len(index)), starts, prepared.inputs)
 
 
 def _summarise(run: _Pass, number: int, partition: Frame) -> stream.Summaries:
@@ -135,12 +142,12 @@ def _summarise(run: _Pass, number: int, partition: Frame) -> stream.Summaries:
     if varies(run.inputs):
         values = censor(sign, values, run.inputs["threshold"][rows])
     inputs = cell_inputs(run.inputs, values.shape[1:], sign)
-    codes = None if run.codes is None else run.codes[rows]
-    return _reader(run).summarise(values, codes, inputs.get("threshold"), None)
+    places = None if run.places is None else run.places[rows]
+    return stream.Reader.of(run.plan).summarise(values, places, inputs.get("threshold"), None)
 
 
 def _merge(run: _Pass, parts: list[stream.Summaries]) -> stream.Summaries:
-    return _reader(run).merge(parts)
+    return stream.Reader.of(run.plan).merge(parts)
 
 
 def _finish(empty: Frame, run: _Pass, summaries: stream.Summaries, job: Estimation) -> object:
@@ -151,7 +158,3 @@ def _finish(empty: Frame, run: _Pass, summaries: stream.Summaries, job: Estimati
     outcome = unpack(packed, run.plan, run.axes)
     report(job, [outcome])
     return FrameRecord(empty).label(outcome, job)
-
-
-def _reader(run: _Pass) -> stream.Reader:
-    return stream.Reader(run.plan.sign, run.plan.depths)

@@ -11,7 +11,7 @@ from ..jobs.job import Outcome, TableJob
 from ..jobs.record import Record, rounded_to
 from ..kernels.compile import Array
 from .climatology import by_date, cycle_of, is_dated
-from .labels import listed_groups, positions
+from .labels import listed_groups, positions, require_kind, require_same
 from .metadata import call_attrs, words_of
 from .units import in_units
 
@@ -69,6 +69,21 @@ class FrameRecord(Record):
                 threshold = np.where([x == dtype for x in dtypes], narrow, threshold)
         return threshold
 
+    @property
+    def cell_labels(self) -> pd.Index | None:
+        return self.columns
+
+    def counterpart(self, name: str, other: Any) -> "FrameRecord":
+        require_kind(name, other, pd.Series if self.columns is None else pd.DataFrame)
+        if isinstance(other.index, pd.MultiIndex):
+            raise ValueError(f"{name} has several stations, and the data one; select one")
+        if self.columns is None:
+            return FrameRecord(other)
+        require_same(name, other.columns, self.columns, "the columns")
+        return FrameRecord(
+            other.iloc[:, positions(name, other.columns, self.columns, "the columns")]
+        )
+
     def converted(self, name: str, given: Any) -> object:
         return in_units(name, given, self.units)
 
@@ -85,14 +100,16 @@ class FrameRecord(Record):
             for field, values in outcome.shown.items()
         }
         first = next(iter(fields))
-        if self.columns is not None:
+        if self.cell_labels is not None:
             fields = {name: np.moveaxis(field, -1, 0) for name, field in fields.items()}
-            axes = [self.columns, *axes]
+            axes = [self.cell_labels, *axes]
         if not axes:
             items = {key: np.asarray(field).item() for key, field in fields.items()}
             if job.bare:
                 return items[first]
-            result = pd.Series(items, dtype=object, name=self.data.name)
+            result = pd.Series(
+                items, dtype=object, name=self.data.name if self.columns is None else None
+            )
         elif job.bare:
             result = pd.Series(fields[first].ravel(), _product(axes), name=first)
         else:

@@ -1,6 +1,8 @@
 """pandas Series and DataFrames, whose rows are time or (station, time)."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from ..jobs.report import report
 from .container import Container
 from .frame_record import Frame, FrameRecord, like
 from .metadata import call_attrs
+from .pooled_frames import PooledRecord, widened
 from .stations import Station, split_stations
 
 
@@ -26,7 +29,7 @@ class Frames(Container):
         ]
         if labels is None:
             return results[0]
-        if outcomes[0].axes or self.data.ndim == 2:
+        if outcomes[0].axes or stations[0].record.cell_labels is not None:
             result = _stack(results, labels)
         elif job.bare:
             result = pd.Series(results, labels, name=next(iter(outcomes[0].fields)).name)
@@ -54,9 +57,13 @@ class Frames(Container):
         if names_a_column(by, data):
             job = replace(job, scope=replace(job.scope, by=data[by]))
             data = data.drop(columns=by)
+        record: Callable[[Frame], FrameRecord] = FrameRecord
+        if job.scope.pool:
+            data, levels, job = widened(data, job)
+            record = partial(PooledRecord, levels=levels)
         if isinstance(data.index, pd.MultiIndex):
-            return split_stations(data, job)
-        return None, [Station(np.empty(0), FrameRecord(data), job)]
+            return split_stations(data, job, record)
+        return None, [Station(np.empty(0), record(data), job)]
 
 
 def names_a_column(by: object, data: Frame) -> bool:

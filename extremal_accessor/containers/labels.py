@@ -29,3 +29,20 @@ def listed_groups(by: object) -> pd.Index:
             f"by={by!r} is unknown; use 'season', 'month', 'year', or one label for each time step"
         )
     return pd.Index(by, name=getattr(by, "name", None))
+
+
+def require_same(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> None:
+    """Refuse a second record whose cells are not those of the first, in any order."""
+    odd = labels.symmetric_difference(wanted, sort=False)
+    if odd.size or labels.size != wanted.size:
+        raise ValueError(
+            f"{name} is on another grid: along {along} it has {labels.size} labels and the data "
+            f"{wanted.size}, and {odd[:3].tolist()} are not in both; select or regrid to the same"
+        )
+
+
+def require_kind(name: str, other: object, kind: type) -> None:
+    if not isinstance(other, kind):
+        raise TypeError(
+            f"{name} is a {type(other).__name__}; use a {kind.__name__}, as the data is"
+        )

@@ -1,6 +1,6 @@
 """Long tables: a (station, time) MultiIndex, split into one record per station."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, Generic, NamedTuple
 
@@ -20,7 +20,9 @@ class Station(NamedTuple, Generic[J]):
     job: J
 
 
-def split_stations(data: Frame, job: J) -> tuple[pd.Index, list[Station[J]]]:
+def split_stations(
+    data: Frame, job: J, record_of: Callable[[Frame], FrameRecord]
+) -> tuple[pd.Index, list[Station[J]]]:
     """Give the stations' labels, and for each its record and its share of the job."""
     index = data.index
     time = _time_level(index)
@@ -34,7 +36,7 @@ def split_stations(data: Frame, job: J) -> tuple[pd.Index, list[Station[J]]]:
     stations = []
     for code, rows in sorted(pd.Series(codes).groupby(codes).indices.items()):
         part = data.iloc[rows]
-        record = FrameRecord(part.droplevel(others))
+        record = record_of(part.droplevel(others))
         record.name += f" at {labels[code : code + 1].tolist()[0]!r}"
 
         def share(name: str, value: Any, at: Array = rows, code: Any = code) -> object:
@@ -55,11 +57,32 @@ def split_stations(data: Frame, job: J) -> tuple[pd.Index, list[Station[J]]]:
 
         inputs = {name: share(name, value) for name, value in job.inputs.items()}
         scope = replace(job.scope, by=share("by", job.scope.by))
-        stations.append(Station(rows, record, replace(job, inputs=inputs, scope=scope)))
+        stations.append(
+            Station(
+                rows,
+                record,
+                replace(
+                    job, inputs=inputs, partner=partner_of(job.partner, labels[code]), scope=scope
+                ),
+            )
+        )
 
     # A short station gets a status, so the arguments need only suit the longest.
     longest = job.timeline(max(stations, key=lambda station: station.rows.size).record)
     return labels, [s._replace(job=replace(s.job, longest=longest)) for s in stations]
+
+
+def partner_of(partner: Any, station: object) -> object:
+    """Take one station's part of a second long table. Anything else is the same for all."""
+    if not isinstance(getattr(partner, "index", None), pd.MultiIndex):
+        return partner
+    others = [i for i in range(partner.index.nlevels) if i != _time_level(partner.index)]
+    try:
+        return partner.xs(station, level=others if len(others) > 1 else others[0])
+    except KeyError:
+        raise ValueError(
+            f"the second record lacks the station {station!r}; give both the same"
+        ) from None
 
 
 def _time_level(index: pd.MultiIndex) -> int:

@@ -20,11 +20,13 @@ KEPT_IN_SMALL_TILE, KEPT_IN_WIDE_TILE = 2**17, 2**19
 
 
 def run_eager(values: Array, inputs: Mapping[str, Array], plan: Plan, threads: int) -> Array:
-    """Estimate for `values[time, *cells]`. Each input has one number per cell."""
-    result = np.empty(plan.shape + values.shape[1:])
+    """Estimate for `values[time, *pool, *cells]`. Each input has one number per cell."""
+    lead = 1 + len(plan.pool)
+    result = np.empty(plan.shape + values.shape[lead:])
     # With the cells in memory order, a tile is a view.
-    axes = np.argsort([-abs(stride) for stride in values.strides[1:]], kind="stable")
-    values, out = values.transpose(0, *axes + 1), result.transpose(0, 1, 2, *axes + 3)
+    axes = sorted(range(values.ndim - lead), key=lambda axis: -abs(values.strides[lead + axis]))
+    values = values.transpose(*range(lead), *(lead + axis for axis in axes))
+    out = result.transpose(0, 1, 2, *(3 + axis for axis in axes))
     inputs = {name: array.transpose(axes) for name, array in inputs.items()}
 
     @np.errstate(all="ignore")  # cells with a bad status go through the same formulas
@@ -32,20 +34,20 @@ def run_eager(values: Array, inputs: Mapping[str, Array], plan: Plan, threads: i
         given = {name: array[tile].ravel() for name, array in inputs.items()}
         bound = bound_at(given["threshold"], plan.sign) if "threshold" in given else None
         for index, (group, depth) in enumerate(zip(plan.groups, plan.depths, strict=True)):
-            x = read(values, tile, group.rows)
+            x = read(values, tile, group.rows, lead)
             summary = summarise(x, plan.sign, depth, bound)
-            write(out[:, index], tile, plan.finish(group, summary, given, x))
+            write(out[:, index], tile, plan.finish(index, summary, given, x))
 
-    for_each(work, tiles(values.shape[1:], _tile_cells(values, plan, threads)), threads)
+    for_each(work, tiles(values.shape[lead:], _tile_cells(values, plan, threads)), threads)
     return result
 
 
 def _tile_cells(values: Array, plan: Plan, threads: int) -> int:
-    n, cells = max(len(values), 1), math.prod(values.shape[1:])
+    n, cells = max(len(values) * plan.members, 1), math.prod(values.shape[1 + len(plan.pool) :])
     kept = n if plan.whole_series else plan.summary_size
     wide = plan.whole_series or abs(values.strides[0]) > values.itemsize
     contiguous = values.flags.c_contiguous or np.moveaxis(values, 0, -1).flags.c_contiguous
-    is_view = values.dtype == kernel_dtype(values.dtype) and contiguous
+    is_view = values.dtype == kernel_dtype(values.dtype) and contiguous and not plan.pool
     room = TILE_VALUES if is_view and not np.ma.isMaskedArray(values) else COPIED_TILE_VALUES
     most = min(room // n, (KEPT_IN_WIDE_TILE if wide else KEPT_IN_SMALL_TILE) // kept)
     # The tiles in progress cover at most half the cells, which bounds the extra memory.

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import dask
 import dask.array as da
 import numpy as np
+from dask.core import flatten
+from dask.delayed import Delayed
 
 from ..kernels.compile import Array
 from . import stream
@@ -24,37 +27,46 @@ STAGE_GROWTH = 3
 
 
 def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Plan) -> Lazy:
-    """Estimate for `values[time, *cells]`. Each input has one number per cell."""
+    """Estimate for `values[time, *pool, *cells]`. Each input has one number per cell."""
+    lead = 1 + len(plan.pool)
     kept = plan.summary_size * (kernel_dtype(values.dtype).itemsize + 4)
     if plan.whole_series:
-        tiled = whole_series(values)
+        tiled = whole_series(values, lead)
     else:
-        tiled = bounded_tiles(values, max(kept, 8 * math.prod(plan.shape)))
-    inputs = {name: da.asarray(x).rechunk(tiled.chunks[1:]) for name, x in inputs.items()}
-    cells = tuple(range(1, values.ndim))
-    new_axes = dict(enumerate(plan.shape, start=-3))
+        tiled = bounded_tiles(values, max(kept, 8 * math.prod(plan.shape)), lead)
+    tiles = tiled.chunks[lead:]
+    inputs = {name: da.asarray(x).rechunk(tiles) for name, x in inputs.items()}
+    axes, new_axes = tuple(range(values.ndim)), dict(enumerate(plan.shape, start=-3))
 
     last_step: Any
-    if tiled.numblocks[0] == 1:
+    if math.prod(tiled.numblocks[:lead]) == 1:
         last_step, source = _estimate_series, tiled
     else:
-        last_step, source = _estimate_summaries, _reduce(values, tiled.chunks[1:], inputs, plan)
-        inputs = {"places": _places(tiled.chunks[1:]), **inputs}
+        last_step, source = _estimate_summaries, _reduce(values, tiles, inputs, plan)
+        inputs = {"places": _places(tiles), **inputs}
     return da.blockwise(
         partial(last_step, tuple(inputs)),
-        (*new_axes, *cells),
-        *(dask.delayed(plan, traverse=False, pure=True), None),
-        *(source, (0, *cells)),
-        *(part for array in inputs.values() for part in (array, cells)),
+        (*new_axes, *axes[lead:]),
+        *(_delayed(plan), None),
+        *(source, axes),
+        *(part for array in inputs.values() for part in (array, axes[lead:])),
         new_axes=new_axes,
         token="extremal-estimation",
-        meta=np.empty((0,) * (3 + len(cells))),
+        meta=np.empty((0,) * (3 + len(tiles))),
     )
 
 
-def whole_series(values: Lazy) -> Lazy:
+def whole_series(values: Lazy, lead: int = 1) -> Lazy:
     """Gather each cell's whole series, in tiles of bounded size."""
-    return bounded_tiles(values, len(values) * 8).rechunk({0: -1})
+    tiled = bounded_tiles(values, math.prod(values.shape[:lead]) * 8, lead)
+    return tiled.rechunk(dict.fromkeys(range(lead), -1))
+
+
+def _delayed(plan: Plan) -> Delayed:
+    known = dask.delayed(replace(plan, covariate=None), traverse=False, pure=True)
+    if plan.covariate is None:
+        return known
+    return dask.delayed(replace, pure=True)(known, covariate=plan.covariate)
 
 
 def _reduce(values: Lazy, tiles: Chunks, inputs: Mapping[str, Lazy], plan: Plan) -> Lazy:
@@ -63,14 +75,17 @@ def _reduce(values: Lazy, tiles: Chunks, inputs: Mapping[str, Lazy], plan: Plan)
     The chunks of a stage are read in parallel. They drop what is below the bound that the
     stages before have reached, so only small summaries and bounds pass between workers.
     """
-    axes = tuple(range(values.ndim))
+    axes, lead = tuple(range(values.ndim)), 1 + len(plan.pool)
     objects = {"align_arrays": False, "meta": np.empty((0,) * values.ndim, "O")}
-    reader = stream.Reader(plan.sign, plan.depths)
-    codes = stream.group_codes(plan, len(values))
-    codes = None if codes is None else da.from_array(codes, chunks=values.chunks[:1])
-    threshold = inputs.get("threshold")
-    stage_of = _stages(values.chunks[0], sum(plan.depths))
-    stages = Stages(values, stage_of, lead=1) if stage_of[-1] else None
+    reader, threshold = stream.Reader.of(plan), inputs.get("threshold")
+    places: Any = stream.places_of(plan, len(values))
+    if places is not None:
+        places = da.from_array(places, chunks=values.chunks[:1])
+    members = None
+    if plan.pool:
+        members = da.from_array(np.arange(plan.members).reshape(plan.pool), values.chunks[1:lead])
+    stage_of = _stages(values.chunks[0], sum(plan.depths) / plan.members)
+    stages = Stages(values, stage_of, lead) if stage_of[-1] else None
 
     total = bounds = None
     for stage in range(stage_of[-1] + 1):
@@ -79,25 +94,31 @@ def _reduce(values: Lazy, tiles: Chunks, inputs: Mapping[str, Lazy], plan: Plan)
             bounds = da.blockwise(
                 stream.bounds_of, axes, total, axes, token="extremal-bound", **objects
             )
-            source = stages.read(stage, after=_once_known(bounds, tiles, values.chunks[1:]))
+            source = stages.read(stage, after=_once_known(bounds, tiles, values.chunks[lead:]))
         blocks = slice(stage_of.index(stage), len(stage_of) - stage_of[::-1].index(stage))
+        given = (
+            (source.blocks[blocks].rechunk(dict(enumerate(tiles, start=lead))), axes),
+            (None if places is None else places.blocks[blocks], axes[:1]),
+            (threshold, axes[lead:]),
+            (bounds, axes),
+            (members, axes[1:lead]),
+        )
         parts = da.blockwise(
             reader.summarise,
             axes,
-            *(source.blocks[blocks].rechunk(dict(enumerate(tiles, start=1))), axes),
-            *((None, None) if codes is None else (codes.blocks[blocks], axes[:1])),
-            *((None, None) if threshold is None else (threshold, axes[1:])),
-            *((None, None) if bounds is None else (bounds, axes)),
-            adjust_chunks={0: 1},
+            *(part for array, own in given for part in (array, None if array is None else own)),
+            adjust_chunks=dict.fromkeys(range(lead), 1),
             token="extremal-summary",
             **objects,
         )
+        if plan.pool:
+            parts = reduce_blocks(parts, reader.merge, 2, "extremal-merge", lead)
         parts = parts if total is None else da.concatenate([total, parts])
         total = reduce_blocks(parts, reader.merge, MERGE_WIDTH, "extremal-merge")
     return total
 
 
-def _stages(chunks: Sequence[int], depth: int) -> list[int]:
+def _stages(chunks: Sequence[int], depth: float) -> list[int]:
     """Give the stage of each chunk. The first stage is long enough to yield a bound."""
     stage_of, stage, start = [], 0, 0
     for stop in np.cumsum(chunks).tolist():
@@ -116,31 +137,25 @@ def _once_known(blocks: Lazy, tiles: Chunks, columns: Chunks) -> Lazy:
     """Give a block for each of the input's `columns`, which waits for the tiles cut from it."""
     if tiles == columns:
         return blocks
-    axes = tuple(range(blocks.ndim))
-    known = da.blockwise(
-        _nothing,
-        axes,
-        blocks,
-        axes,
-        _places(tiles),
-        axes[1:],
-        meta=np.empty((0,) * len(axes), bool),
+    axes, lead = tuple(range(blocks.ndim)), blocks.ndim - len(tiles)
+    given, meta = (blocks, axes, _places(tiles), axes[lead:]), np.empty((0,) * len(axes), bool)
+    return da.blockwise(partial(_nothing, lead), axes, *given, meta=meta).rechunk(
+        (*[1] * lead, *columns)
     )
-    return known.rechunk(((1,), *columns))
 
 
-def _nothing(block: object, places: Array) -> Array:
-    return np.zeros((1, *places.shape), bool)
+def _nothing(lead: int, block: object, places: Array) -> Array:
+    return np.zeros((1,) * lead + places.shape, bool)
 
 
 def _estimate_series(
-    names: tuple[str, ...], plan: Plan, blocks: list[Array], *inputs: Array
+    names: tuple[str, ...], plan: Plan, blocks: list[Any], *inputs: Array
 ) -> Array:
-    return run_eager(blocks[0], dict(zip(names, inputs, strict=True)), plan, threads=1)
+    return run_eager(next(flatten(blocks)), dict(zip(names, inputs, strict=True)), plan, threads=1)
 
 
 def _estimate_summaries(
-    names: tuple[str, ...], plan: Plan, blocks: list[stream.Summaries], *inputs: Array
+    names: tuple[str, ...], plan: Plan, blocks: list[Any], *inputs: Array
 ) -> Array:
     given = dict(zip(names, inputs, strict=True))
-    return stream.finish(blocks[0], given.pop("places").shape, given, plan)
+    return stream.finish(next(flatten(blocks)), given.pop("places").shape, given, plan)

@@ -1,5 +1,6 @@
 """A job for the engine, and its last step: from a tile's summary to the fields."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from ..estimators.base import Estimator
-from ..estimators.fields import FRAGMENTED, Field
+from ..estimators.fields import FRAGMENTED, SE, Field
+from ..estimators.pooling import pooled, pooled_depth
 from ..estimators.screening import screen
 from ..estimators.status import Status, first_of, has_estimate
 from ..kernels.compile import Array
@@ -29,7 +31,9 @@ class Plan:
     sign: int = 1
     gaps: str = "split"
     min_valid: float = 0.0
+    pool: tuple[int, ...] = ()  # the shape of the axes after time whose series are pooled
     year: Year | None = None
+    covariate: Array | None = None  # for each row
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -39,20 +43,29 @@ class Plan:
     def whole_series(self) -> bool:
         return any(estimator.whole_series for estimator in self.estimators)
 
+    @property
+    def members(self) -> int:
+        return math.prod(self.pool)
+
     @cached_property
     def depths(self) -> list[int]:
         """How many of the largest values each group needs, for all the estimators at once."""
+
+        def depth(estimator: Estimator, n: int) -> int:
+            if self.pool:
+                return pooled_depth(estimator, n, self.sign, self.members)
+            return estimator.depth(n, self.sign)
+
         return [
-            max(e.depth(g.n_rows + g.layout.bridged, self.sign) for e in self.estimators)
-            for g in self.groups
+            max(depth(e, g.n_rows + g.layout.bridged) for e in self.estimators) for g in self.groups
         ]
 
     @property
     def summary_size(self) -> int:
         """The number of values that one cell's summaries are expected to hold."""
-        breaks = sum(group.layout.breaks.size for group in self.groups)
-        rows = sum(group.n_rows for group in self.groups)
-        return 1 + breaks + (min(sum(self.depths), rows) or int(ASSUMED_RATE * rows))
+        breaks = sum(group.layout.breaks.size + 1 for group in self.groups) * self.members
+        rows = sum(group.n_rows for group in self.groups) * self.members
+        return breaks + (min(sum(self.depths), rows) or int(ASSUMED_RATE * rows))
 
     @property
     def axis_is_fragmented(self) -> bool:
@@ -68,13 +81,20 @@ class Plan:
         )
 
     def finish(
-        self, group: Group, summary: Summary, inputs: Mapping[str, Array], series: Array | None
+        self, index: int, summary: Summary, inputs: Mapping[str, Array], series: Array | None
     ) -> Array:
         """Run the estimators on one group of one tile. Give [field, estimator, cell]."""
+        group, covariate = self.groups[index], self.covariate
         if self.gaps == "raise":
             refuse_gaps(summary, group.layout.max_gap)
+        if self.pool:  # trimmed, so that the jackknife sees the same values after any reading
+            group, summary = group.pooled(self.members), summary.trimmed(self.depths[index])
+        if covariate is not None and group.rows is not None:
+            covariate = covariate[group.rows]
         year = self.year and self.year.select(group.rows)
-        sample = Sample(summary, self.sign, group.layout, group.clock, inputs, series, year)
+        sample = Sample(
+            summary, self.sign, group.layout, group.clock, inputs, series, year, covariate
+        )
         n_valid = sample.n_valid
         unusable = first_of(
             (n_valid == 0, Status.NO_DATA),
@@ -83,7 +103,9 @@ class Plan:
         )
         out = np.full((len(self.fields), len(self.estimators), n_valid.size), np.nan)
         for column, estimator in enumerate(self.estimators):
-            fields = estimator(sample)
+            fields = (
+                pooled(estimator, sample, SE in self.fields) if self.pool else estimator(sample)
+            )
             fields |= screen(fields["status"], estimator.extremes(fields, sample), sample)
             status = np.where(unusable, unusable, fields["status"])
             fields |= {"n_valid": n_valid, "status": status}

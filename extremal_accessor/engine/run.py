@@ -1,6 +1,8 @@
 """The way into the engine, for an array in memory or a lazy one."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,31 +19,50 @@ from .threads import thread_count
 from .tiles import as_floats, kernel_dtype
 
 
-def run(values: Values, inputs: Mapping[str, Any], plan: Plan) -> Values:
-    """Estimate for `values[time, *cells]`, in time order. Inputs broadcast against the values."""
-    values, inputs = per_cell(values, inputs, plan.sign)
+def run(values: Values, inputs: Mapping[str, Values], plan: Plan) -> Values:
+    """Estimate for `values[time, *pool, *cells]`, in time order. Inputs broadcast against them."""
+    values, inputs = per_cell(values, inputs, plan.sign, 1 + len(plan.pool))
     if is_lazy(values):
         return run_lazy(values, inputs, plan)
+    if is_lazy(plan.covariate):
+        plan = replace(plan, covariate=np.asarray(plan.covariate))
     return run_eager(values, inputs, plan, thread_count())
 
 
-def per_cell(values: Values, inputs: Mapping[str, Any], sign: int) -> tuple[Values, dict[str, Any]]:
+def per_cell(
+    values: Values, inputs: Mapping[str, Values], sign: int, lead: int = 1
+) -> tuple[Values, dict[str, Values]]:
     """Leave each input one number per cell, by working a varying threshold into the values."""
     inputs = {name: x if is_lazy(values) else np.asarray(x) for name, x in inputs.items()}
-    if varies(inputs):
+    if varies(inputs, lead):
         dtype = kernel_dtype(values.dtype)
         values = elementwise(partial(censor, sign), values, inputs["threshold"], dtype)
-    return values, cell_inputs(inputs, values.shape[1:], sign)
+    return values, cell_inputs(inputs, values.shape[lead:], sign, lead)
 
 
-def varies(inputs: Mapping[str, Any]) -> bool:
-    return len(inputs.get("threshold", ())) > 1
+def varies(inputs: Mapping[str, Values], lead: int = 1) -> bool:
+    return "threshold" in inputs and math.prod(inputs["threshold"].shape[:lead]) > 1
 
 
-def cell_inputs(inputs: Mapping[str, Any], cells: tuple[int, ...], sign: int) -> dict[str, Any]:
-    if varies(inputs):  # after `censor`, all that is left above the far end is an exceedance
-        inputs = {**inputs, "threshold": np.full(1, -sign * np.inf)}
-    return {name: np.broadcast_to(x[0], cells) for name, x in inputs.items()}
+def cell_inputs(
+    inputs: Mapping[str, Values], cells: tuple[int, ...], sign: int, lead: int = 1
+) -> dict[str, Values]:
+    if varies(inputs, lead):  # after `censor`, all that is left above the far end is an exceedance
+        inputs = {**inputs, "threshold": np.full((1,) * lead, -sign * np.inf)}
+        inputs.pop("threshold_given", None)
+    return {name: np.broadcast_to(x[(0,) * lead], cells) for name, x in inputs.items()}
+
+
+def paired(function: Callable[[Array, Array], Array], a: Values, b: Values, fields: int) -> Values:
+    """Combine the results of two plans cell by cell, into that many fields."""
+    if not (is_lazy(a) or is_lazy(b)):
+        return function(a, b)
+    chunks = da.asarray(a if is_lazy(a) else b).chunks
+    pair = (da.asarray(x).rechunk(chunks) for x in (a, b))
+    meta = np.empty((0,) * a.ndim)
+    return da.map_blocks(
+        function, *pair, chunks=(fields, *chunks[1:]), token="extremal-pair", meta=meta
+    )
 
 
 def elementwise(function: Any, values: Values, other: Values, dtype: Any) -> Values:

@@ -6,6 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.compile import Array
+from ..kernels.stretches import APART
+from ..samples.layout import Layout
+from ..samples.ragged import Ragged
 from ..samples.summary import Summary, bound_at, merge, summarise
 from .plan import Plan
 from .tiles import read, tiles, write
@@ -22,27 +25,43 @@ class Reader(NamedTuple):
 
     sign: int
     depths: Sequence[int]
+    lengths: Sequence[int]  # of the groups, in rows
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Reader":
+        return cls(plan.sign, plan.depths, [group.n_rows for group in plan.groups])
 
     @np.errstate(all="ignore")
     def summarise(
-        self, chunk: Array, codes: Array | None, threshold: Array | None, bounds: Bounds | None
+        self,
+        chunk: Array,
+        places: Array | None,
+        threshold: Array | None,
+        bounds: Bounds | None,
+        members: Array | None = None,
     ) -> Summaries:
-        """Summarise `chunk[time, *cells]`, whose rows belong to the groups `codes`.
+        """Summarise `chunk[time, *pool, *cells]`, whose rows have these `places`.
 
         Values up to a given `threshold`, or to `bounds` from earlier chunks, are dropped.
+        `members` numbers the series to pool.
         """
+        lead = 1 if members is None else 1 + members.ndim
         groups: dict[int, Array | None] = {0: None}
-        if codes is not None:
+        if places is not None:
+            codes = places["group"]
             groups = {int(g): np.flatnonzero(codes == g) for g in np.unique(codes) if g >= 0}
         summaries = {}
-        for index, tile in enumerate(tiles(chunk.shape[1:], TILE_CELLS)):
+        for index, tile in enumerate(tiles(chunk.shape[lead:], TILE_CELLS)):
             given = None if threshold is None else bound_at(threshold[tile].ravel(), self.sign)
             for group, rows in groups.items():
                 depth = self.depths[group]
                 bound = (bounds or {}).get((index, group), given)
-                summary = summarise(read(chunk, tile, rows), self.sign, depth, bound)
+                summary = summarise(read(chunk, tile, rows, lead), self.sign, depth, bound)
                 if 0 < depth < summary.top.counts.mean():
                     summary = summary.trimmed(depth)
+                if members is not None and places is not None and rows is not None:
+                    starts = members.ravel() * self.lengths[group] + places["row"][rows[0]]
+                    summary = _placed(summary, rows.size, starts)
                 summaries[index, group] = summary
         return summaries
 
@@ -52,6 +71,21 @@ class Reader(NamedTuple):
             for key, summary in part.items():
                 by_key.setdefault(key, []).append(summary)
         return {key: merge(same, self.depths[key[1]]) for key, same in by_key.items()}
+
+
+def _placed(summary: Summary, length: int, starts: Array) -> Summary:
+    """Move pieces of equal `length` to their rows in the pooled record. They then add no rows."""
+    shifts = (starts - length * np.arange(starts.size)).astype(np.int32)
+    joins = length * np.arange(1, starts.size)
+    # Each piece of a run is moved on its own, so the runs are cut where two series meet.
+    lengths, pieces = Layout(joins, np.full(joins.size, APART)).lay_out(summary.edges)
+    first = pieces.values[:, 0] + shifts[pieces.values[:, 0] // length]
+    edges = Ragged(
+        np.column_stack([first, first + lengths.values]).ravel().astype(np.int32),
+        2 * pieces.offsets,
+    )
+    rows = summary.rows + shifts[summary.rows // length]
+    return summary._replace(n_rows=0, rows=rows, edges=edges)
 
 
 def bounds_of(summaries: Summaries) -> Bounds:
@@ -66,16 +100,19 @@ def finish(
     out = np.empty(plan.shape + shape)
     for index, tile in enumerate(tiles(shape, TILE_CELLS)):
         given = {name: array[tile].ravel() for name, array in inputs.items()}
-        for code, group in enumerate(plan.groups):
-            write(out[:, code], tile, plan.finish(group, summaries[index, code], given, None))
+        for code in range(len(plan.groups)):
+            summary = summaries[index, code]
+            summary = summary.in_row_order() if plan.pool else summary
+            write(out[:, code], tile, plan.finish(code, summary, given, None))
     return out
 
 
-def group_codes(plan: Plan, n: int) -> Array | None:
-    """Give each row's group, or -1 for none. Give None if there is no grouping."""
-    if plan.groups[0].rows is None:
+def places_of(plan: Plan, n: int) -> Array | None:
+    """Give each row's group, or -1, and its row within that. Give None if neither is needed."""
+    if plan.groups[0].rows is None and not plan.pool:
         return None
-    codes = np.full(n, -1, np.int16)
+    places = np.full(n, -1, [("group", np.int16), ("row", np.int32)])
     for code, group in enumerate(plan.groups):
-        codes[group.rows] = code
-    return codes
+        rows = slice(None) if group.rows is None else group.rows
+        places["group"][rows], places["row"][rows] = code, np.arange(group.n_rows)
+    return places

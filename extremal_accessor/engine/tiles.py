@@ -39,12 +39,16 @@ def as_floats(values: Array) -> Array:
     return np.asarray(np.ma.filled(values.astype(kernel_dtype(values.dtype), copy=False), np.nan))
 
 
-def read(values: Array, tile: Tile, rows: Array | None = None) -> Array:
-    """Read [time, cell] as floats, with no copy where the array allows it."""
-    piece = values[:, *tile]
+def read(values: Array, tile: Tile, rows: Array | None = None, lead: int = 1) -> Array:
+    """Read [time, cell] as floats, with no copy where the array allows it.
+
+    The series along the `lead - 1` axes after time are put end to end.
+    """
+    piece = values[*[slice(None)] * lead, *tile]
     if rows is not None:
         piece = _take(piece, rows)
-    return as_floats(piece).reshape(len(piece), math.prod(piece.shape[1:]))
+    shape = math.prod(piece.shape[:lead]), math.prod(piece.shape[lead:])
+    return as_floats(piece if lead == 1 else np.moveaxis(piece, 0, lead - 1)).reshape(shape)
 
 
 def write(out: Any, tile: Tile, values: Array) -> None:

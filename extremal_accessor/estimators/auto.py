@@ -57,6 +57,7 @@ class Fit(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Auto(Estimator):
     fields = (*COMMON_FIELDS, R_OPT, QUANTILE_OPT, RUN_LENGTH_OPT)
+    errors_by_span = True
 
     quantile: float | None = None
 
@@ -70,9 +71,12 @@ class Auto(Estimator):
     def depth(self, n: int, sign: int) -> int:
         return math.ceil(BAND[0] * n * self.share(np.array(n), sign)) + 2
 
+    def usual_share(self, n: Array) -> Array:
+        return usual_share(n)
+
     def share(self, n: Array, sign: int) -> Array:
         if self.quantile is None:
-            return usual_share(n)
+            return self.usual_share(n)
         from_below = sign < 0 and self.quantile < 0.5
         return np.full(n.shape, self.quantile if from_below else 1 - self.quantile)
 
@@ -144,7 +148,8 @@ def choose_calm(band: Band, sample: Sample) -> tuple[Array, Array]:
     within, expected = -np.diff(starts, axis=1), -np.diff(at_risk, axis=1) * hazard
     beyond = starts[:, 1:]
     deviance = xlogy(within, within / expected) + xlogy(beyond, beyond / (at_risk[:, 1:] * hazard))
-    deviance *= np.minimum(beyond / ENOUGH_STARTS, 1)
+    copies = sample.copies(band.lowest)
+    deviance *= np.minimum(beyond / copies / ENOUGH_STARTS, 1) / copies
     z = np.sqrt(np.fmax(2 * deviance, 0)).max(axis=0, where=within > expected, initial=0)
     longer = 2.0 ** np.arange(1, rungs)[:, None] - SHORTEST_CALM
     extra = (longer * np.clip(z - EVIDENCE, 0, 1)).max(axis=0, initial=0)
@@ -164,4 +169,4 @@ def fit_at(band: Band, calm: Array, sample: Sample) -> Fit:
     influence = shares[0] - shares[1] - shares[2] + shares[3]
     variance = (influence**2).sum(axis=1) * SPANS / (SPANS - 1)
     theta = theta / (1 + np.minimum(variance, 1))  # a ratio is too high by about that much
-    return Fit(theta, variance, starts / len(band.rate), terms)
+    return Fit(theta, variance, starts / len(band.rate) / sample.copies(band.lowest), terms)

@@ -23,6 +23,7 @@ class Estimator(ABC):
     cells whose status is bad, and sets the status of those without data."""
 
     whole_series: ClassVar[bool] = False
+    errors_by_span: ClassVar[bool] = False  # whether its own errors hold for pooled series
     fields: ClassVar[tuple[Field, ...]] = COMMON_FIELDS
 
     level: float = 0.95

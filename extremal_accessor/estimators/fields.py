@@ -37,6 +37,7 @@ def with_errors(estimate: Field) -> tuple[Field, ...]:
 
 
 THETA = Field("theta", "extremal index")
+SE = with_errors(THETA)[1]
 N_VALID = count("n_valid", "number of non-missing values")
 STATUS = Field("status", "status of the estimate", np.int8, descriptive=True, flags=Status)
 THRESHOLD = Field("threshold", "threshold", units=DATA_UNITS, descriptive=True)

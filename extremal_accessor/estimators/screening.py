@@ -30,7 +30,7 @@ def variation(exceedances: Exceedances, sample: Sample) -> Array:
     """Give the squared variation of the exceedance rate, beyond chance, by dial and cell."""
     clock, (edges, edge_offsets) = sample.clock, sample.summary.edges
     return unevenness(
-        exceedances.rows,
+        exceedances.rows % clock.n_rows if clock.members > 1 else exceedances.rows,
         exceedances.times.values,
         exceedances.times.offsets,
         edges,
@@ -38,5 +38,6 @@ def variation(exceedances: Exceedances, sample: Sample) -> Array:
         sample.n_steps,
         clock.ticks,
         clock.periods,
+        clock.n_rows,
         clock.members,
     )

@@ -29,6 +29,8 @@ class Status(IntEnum):
     SHORT_STRETCHES = 16
     CONTRADICTED = 17
     USE_POSITIVE = 18
+    UNEVEN_POOL = 19
+    LEVELS_DIFFER = 20
 
     @property
     def word(self) -> str:
@@ -53,6 +55,8 @@ ESTIMATED = (
     Status.SHORT_STRETCHES,
     Status.CONTRADICTED,
     Status.USE_POSITIVE,
+    Status.UNEVEN_POOL,
+    Status.LEVELS_DIFFER,
 )
 _HAS_ESTIMATE = np.isin(np.arange(len(Status)), ESTIMATED)
 

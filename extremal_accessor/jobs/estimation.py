@@ -17,7 +17,7 @@ from ..estimators.base import Estimator
 from ..estimators.fields import COMMON_FIELDS, FILL, FRAGMENTED, STATIONARITY, STATUS, Field
 from ..timeaxis import groups
 from ..timeaxis.durations import Span
-from ..timeaxis.timeline import Timeline
+from ..timeaxis.timeline import MAX_STEPS, Timeline
 from .job import Outcome, Prepared, TableJob
 from .record import Record
 
@@ -62,8 +62,15 @@ class Estimation(TableJob):
                 f"{len(parts)} groups times {len(estimators)} swept values make over "
                 f"{MAX_ESTIMATES} estimates for each cell; use fewer groups or shorter lists"
             )
-        fields = self._fields(estimators)
-        return Plan(estimators, parts, fields, scope.sign, scope.gaps, scope.min_valid), axes
+        if timeline.n * math.prod(record.pool) > MAX_STEPS:
+            raise ValueError(
+                f"pool joins {timeline.n * math.prod(record.pool)} values, which is more than "
+                f"{MAX_STEPS}; pool fewer series"
+            )
+        fields = self.fields(estimators)
+        return Plan(
+            estimators, parts, fields, scope.sign, scope.gaps, scope.min_valid, record.pool
+        ), axes
 
     @property
     def _kinds(self) -> list[type[Estimator]]:
@@ -81,7 +88,7 @@ class Estimation(TableJob):
             )
         return labels
 
-    def _fields(self, estimators: list[Estimator]) -> tuple[Field, ...]:
+    def fields(self, estimators: list[Estimator]) -> tuple[Field, ...]:
         fields = tuple(dict.fromkeys(field for e in estimators for field in e.own_fields()))
         if isinstance(self.kinds, Mapping):
             fields = COMMON_FIELDS

@@ -30,6 +30,7 @@ class Scope:
     max_gap: int | Span = 0
     min_valid: float = 0.0
     by: Any = None
+    pool: tuple[Hashable, ...] = ()
     dim: Hashable | None = None
 
     @property
@@ -63,11 +64,12 @@ class Job:
     name: str  # for the result's attributes and for messages, never for a decision
     scope: Scope
     inputs: Mapping[str, Any] = dataclasses.field(default_factory=dict)  # may be labelled
+    partner: Any = None  # a second record, on a time axis of its own
     longest: Timeline | None = None  # of several records, on which the arguments are checked
 
     def settings(self) -> Mapping[str, object]:
         """Give the arguments that the result records: by default, the fields that a job adds."""
-        shared = {field.name for field in dataclasses.fields(Job)}
+        shared = {field.name for field in dataclasses.fields(TableJob)}
         return {k: v for k, v in vars(self).items() if k not in shared}
 
     def timeline(self, record: Record) -> Timeline:

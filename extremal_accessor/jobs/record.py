@@ -15,6 +15,8 @@ IN_DATA_UNITS = ("threshold", "value")  # among the arguments that may be labell
 class Record(ABC):
     """`values` is [time, *cells], in the input's own order; `index` labels time, if anything."""
 
+    member_axes = 0  # that many axes after time hold the series to pool
+
     def __init__(self, values: Values, index: pd.Index | None, name: str) -> None:
         if values.dtype.kind not in "biuf":
             raise TypeError(
@@ -30,6 +32,17 @@ class Record(ABC):
     @abstractmethod
     def row_labels(self, by: Any) -> pd.Index:
         """Give the group of each row, from the labels that the user passed."""
+
+    @abstractmethod
+    def counterpart(self, name: str, other: Any) -> "Record":
+        """Take another record of the same kind, and put its cells in the order of this one's."""
+
+    @property
+    def pool(self) -> tuple[int, ...]:
+        shape = self.values.shape[1 : 1 + self.member_axes]
+        if 0 in shape:
+            raise ValueError("there are no series to pool; pass at least one")
+        return shape
 
     def has_labels(self, name: str) -> bool:
         """Say whether the data has labels of its own along time, by that name."""

@@ -27,6 +27,8 @@ _WARNINGS = {
     "which biases this estimator; pass max_gap or gaps='join', or use intervals or auto",
     Status.USE_POSITIVE: "the data is never negative, and a limit is; if it cannot be, pass "
     "positive=True",
+    Status.UNEVEN_POOL: "pooled series share one threshold, and one of them holds most of the "
+    "exceedances; put them on one scale first, with standardize()",
 }
 
 

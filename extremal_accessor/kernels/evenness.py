@@ -31,11 +31,13 @@ def unevenness(
     n_steps: Array,
     ticks: Array,
     periods: Array,
+    n_rows: int,
     copies: int,
 ) -> Array:
     """Give, by dial and cell, the squared variation of the exceedance rate; 0 if it may be chance.
 
     `ticks` are the times of the rows, or empty. `periods` are the year and the day in ticks, or 0.
+    The runs go on through the pooled `copies` of `n_rows`, and `rows` start anew in each.
     """
     found = np.zeros((3, n_steps.size))
     shares, shapes = np.empty((3, BINS)), np.zeros((3, 4, BINS))
@@ -48,6 +50,8 @@ def unevenness(
         runs = edges[edge_offsets[cell] : edge_offsets[cell + 1]]
         if not _same(runs, known):
             probes, known = _probes(runs), runs
+            for i in range(probes.size):
+                probes[i] %= n_rows
             first, last = _extent(probes, ticks)
             origin[:] = first
             for dial in (YEAR, DAY):

@@ -55,6 +55,28 @@ def times_of(rows: Array, offsets: Array, pieces: Array, piece_offsets: Array) -
 
 
 @kernel
+def drop_rows(
+    edges: Array, offsets: Array, period: int, start: int, stop: int
+) -> tuple[Array, Array]:
+    """Take the rows from `start` to `stop` of every `period` out of the runs."""
+    room = 0
+    for edge in range(0, edges.size, 2):
+        room += 2 * ((edges[edge + 1] - edges[edge]) // period + 2)
+    kept, kept_offsets, at = np.empty(room, edges.dtype), np.zeros_like(offsets), 0
+    for cell in range(offsets.size - 1):
+        for edge in range(offsets[cell], offsets[cell + 1], 2):
+            row = int(edges[edge])
+            while row < edges[edge + 1]:
+                origin = row - row % period + period * (row % period >= stop)
+                end = min(origin + start, edges[edge + 1])
+                if row < end:
+                    kept[at], kept[at + 1], at = row, end, at + 2
+                row = origin + stop
+        kept_offsets[cell + 1] = at
+    return kept[:at], kept_offsets
+
+
+@kernel
 def count_valid(edges: Array, offsets: Array) -> Array:
     counts = np.zeros(offsets.size - 1, np.int64)
     for cell in range(counts.size):

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ..jobs.estimation import MAX_SWEEP
-from .checks import Check, choice, integer, labelled, number, steps
+from .checks import Check, choice, integer, labelled, names, number, steps
 
 MAX_RESAMPLES = 1_000_000
 
@@ -167,6 +167,20 @@ ARGUMENTS = {
         '{"season", "month", "year"} or labels along time, optional',
         None,
         "Gives one estimate per group. Each unbroken spell of a group is a stretch of its own.",
+    ),
+    "pool": Argument(
+        "str or list, optional",
+        names,
+        """Gives one estimate from all the series along these dimensions: in pandas ``"columns"``
+        or index levels, and in NumPy axes. They share one threshold, and may share storms.""",
+    ),
+    "other": Argument(
+        "like the data", None, "The second record. Its cells are matched to the data's by label."
+    ),
+    "covariate": Argument(
+        "labelled, optional",
+        None,
+        "A value for each time or each year, such as the global temperature. By default, time.",
     ),
     "min_valid": Argument(
         "float",

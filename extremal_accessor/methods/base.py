@@ -1,6 +1,6 @@
 """What the methods stand on: a container that runs their jobs, and the types that it returns."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Generic, Literal, TypeVar, cast
 
@@ -12,6 +12,7 @@ Steps = int | Duration
 Tau = float | Literal["optimal"]
 Numbers = float | Sequence[float]
 Tail = Literal["upper", "lower"]
+Pool = Hashable | Sequence[Hashable]
 Gaps = Literal["split", "join", "raise"]
 
 Table = TypeVar("Table")  # of fields

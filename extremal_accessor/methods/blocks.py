@@ -7,7 +7,7 @@ from ..estimators.blocks import Blocks
 from ..estimators.northrop import BerghausBucher, Northrop
 from ..estimators.sliding import Disjoint, Sliding
 from ..estimators.two_scale import TwoScale
-from .base import Aligned, Gaps, Methods, Number, Numbers, Steps, Table, Tail, Tau
+from .base import Aligned, Gaps, Methods, Number, Numbers, Pool, Steps, Table, Tail, Tau
 from .building import OPTIMAL, estimation, scope_of
 from .docstrings import documented
 
@@ -27,6 +27,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Number:
@@ -56,7 +57,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> cube.extremal.sliding_theta(r="90D", by="season").dims
         ('season', 'site')
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "sliding",
             Sliding,
@@ -85,6 +86,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -115,7 +117,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         50    0.54  0.04     ok
         100   0.50  0.04     ok
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "sliding",
             Sliding,
@@ -144,6 +146,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Number:
@@ -167,7 +170,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.disjoint_theta(100), 2)
         0.55
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "disjoint",
             Disjoint,
@@ -196,6 +199,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -220,7 +224,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.disjoint(100).se, 2)
         0.05
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "disjoint",
             Disjoint,
@@ -248,6 +252,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -267,7 +272,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.two_scale(25).theta, 2)
         0.53
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "two_scale", TwoScale, scope, r=r, tau=tau, threshold=threshold, clip=clip, level=level
         )
@@ -287,6 +292,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -308,7 +314,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.blocks(20, quantile=0.99).theta, 2)
         0.48
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "blocks",
             Blocks,
@@ -335,6 +341,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -355,7 +362,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.northrop(50).theta, 2)
         0.51
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "northrop",
             Northrop,
@@ -381,6 +388,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -401,7 +409,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.berghaus_bucher(50).theta, 2)
         0.53
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "berghaus_bucher",
             BerghausBucher,

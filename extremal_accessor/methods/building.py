@@ -53,6 +53,7 @@ def scope_of(
     dim: Hashable | None,
     *,
     by: Any = None,
+    pool: object = None,
     min_valid: float = 0.0,
 ) -> Scope:
     return Scope(
@@ -61,6 +62,7 @@ def scope_of(
         max_gap=checked("max_gap", max_gap),
         min_valid=checked("min_valid", min_valid),
         by=by,
+        pool=checked("pool", pool),
         dim=dim,
     )
 

@@ -1,6 +1,6 @@
 """Kinds of check. Each gives the clean value, or raises an error that names it and the fix."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 from ..jobs.record import is_number
@@ -51,3 +51,12 @@ def choice(*options: object) -> Check:
 def labelled(check: Check) -> Check:
     """Check a plain number now. Anything else is lined up with the data later."""
     return lambda name, value: check(name, value) if is_number(value) else value
+
+
+def names(name: str, value: Any) -> tuple[object, ...]:
+    listed = () if value is None else tuple(value) if isinstance(value, list | tuple) else (value,)
+    if not all(isinstance(x, Hashable) for x in listed) or len({*listed}) < len(listed):
+        raise ValueError(
+            f"{name}={value!r} is not allowed; use a name, or a list of different ones"
+        )
+    return listed

@@ -17,7 +17,7 @@ from ..estimators import (
 )
 from ..estimators.base import Estimator
 from ..estimators.diagnostics import ClusterSize, Extremogram
-from .base import Aligned, Gaps, Methods, Number, Numbers, Steps, Table, Tail
+from .base import Aligned, Gaps, Methods, Number, Numbers, Pool, Steps, Table, Tail
 from .building import AUTO, checked, estimation, scope_of
 from .docstrings import documented
 
@@ -53,6 +53,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -75,7 +76,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         >>> ts.extremal.compare().theta[["auto", "kgaps"]].round(2).to_dict()
         {'auto': 0.52, 'kgaps': 0.51}
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "compare",
             _COMPARED,
@@ -102,6 +103,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Number:
@@ -121,7 +123,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         >>> ts.extremal.extremogram([1, 2], quantile=0.98).round(2).to_dict()
         {1: 0.49, 2: 0.26}
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "extremogram", Extremogram, scope, lag=lag, threshold=threshold, quantile=quantile
         )
@@ -139,6 +141,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Number:
@@ -158,7 +161,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         >>> ts.extremal.cluster_sizes(quantile=0.98, max_size=3).round(2).to_dict()
         {1: 0.55, 2: 0.19, 3: 0.26}
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         sizes = range(1, checked("max_size", max_size) + 1)
         job = estimation(
             "cluster_sizes",

@@ -9,7 +9,7 @@ from ..estimators.intervals import Intervals
 from ..estimators.iwls import IteratedLeastSquares
 from ..estimators.kgaps import KGaps
 from ..estimators.runs import Runs
-from .base import Aligned, Gaps, Methods, Number, Numbers, Steps, Table, Tail
+from .base import Aligned, Gaps, Methods, Number, Numbers, Pool, Steps, Table, Tail
 from .building import estimation, scope_of
 from .docstrings import documented
 
@@ -25,6 +25,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -48,7 +49,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.auto().theta, 2)
         0.52
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation("auto", Auto, scope, quantile=quantile, level=level)
         return self._table(job)
 
@@ -66,6 +67,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -87,7 +89,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.runs(quantile=0.98, run_length="2D").theta, 2)
         0.51
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "runs",
             Runs,
@@ -114,6 +116,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -135,7 +138,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.intervals(quantile=0.98).theta, 2)
         0.58
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "intervals",
             Intervals,
@@ -161,6 +164,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -183,7 +187,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.iwls(quantile=0.98).theta, 2)
         0.52
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "iwls",
             IteratedLeastSquares,
@@ -209,6 +213,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -233,7 +238,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.kgaps(quantile=0.98).theta, 2)
         0.51
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "kgaps",
             KGaps,
@@ -259,6 +264,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: Any = None,
+        pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -281,7 +287,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.dgaps(quantile=0.98).theta, 2)
         0.52
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "dgaps",
             DGaps,

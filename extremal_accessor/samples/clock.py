@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ..kernels.compile import Array
 
 SPANS = 20  # of time: each is long beside a cluster, and there are enough to show a spread
@@ -18,7 +16,3 @@ class Clock(NamedTuple):
     def select(self, rows: Array) -> "Clock":
         ticks = self.ticks[rows] if self.ticks.size else self.ticks
         return self._replace(ticks=ticks, n_rows=rows.size)
-
-    def pooled(self, members: int) -> "Clock":
-        ticks = self.ticks if self.ticks.size else np.arange(self.n_rows)
-        return self._replace(ticks=np.tile(ticks, members), members=members)

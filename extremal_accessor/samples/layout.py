@@ -22,6 +22,12 @@ class Layout(NamedTuple):
         )
         return Ragged(lengths, offsets), Ragged(*pieces)
 
+    def repeated(self, n_rows: int, times: int) -> "Layout":
+        """Lay several series with these rows end to end, each apart from the last."""
+        breaks = n_rows * np.arange(times)[:, None] + np.append(0, self.breaks)
+        absent = np.tile(np.append(APART, self.absent), times)
+        return self._replace(breaks=breaks.ravel()[1:], absent=absent[1:])
+
     def complete(self, n_rows: int) -> Array:
         """Give the stretch lengths of a cell that misses no value."""
         edges = Ragged(np.array([0, n_rows], np.int32), np.array([0, 2]))

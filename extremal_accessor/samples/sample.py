@@ -1,5 +1,6 @@
 """The one argument of every estimator."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..kernels.compile import Array
 from ..kernels.ragged import keep_above
-from ..kernels.stretches import count_valid, times_of
+from ..kernels.stretches import count_valid, drop_rows, times_of
 from .clock import SPANS, Clock
 from .exceedances import Exceedances
 from .layout import Layout
@@ -36,9 +37,11 @@ class Sample:
         inputs: Mapping[str, Array],
         series: Array | None = None,
         year: Year | None = None,
+        covariate: Array | None = None,
     ) -> None:
         self.summary, self.sign, self.layout, self.inputs = summary, sign, layout, inputs
         self.clock, self.series, self.year = clock, series, year
+        self.covariate = covariate  # for each row
         lengths, self._pieces = layout.lay_out(summary.edges)
         self.stretches = Stretches(lengths)
         self.n_valid = count_valid(*summary.edges)
@@ -81,12 +84,52 @@ class Sample:
         layout = self.layout._replace(max_gap=max(max_gap, self.layout.max_gap))
         return Sample(self.summary, self.sign, layout, self.clock, self.inputs)
 
-    def by_span(self, exceedances: Exceedances, *terms: Array) -> list[Array]:
+    def by_span(self, exceedances: Exceedances, *terms: Array, spans: int = SPANS) -> list[Array]:
         """Sum terms, one for each exceedance, by [cell, span of time]."""
         times, cells = exceedances.times, self.n_steps.size
-        span = (times.values * times.spread(SPANS / self.n_steps)).astype(np.int64)
-        span += times.spread(SPANS * np.arange(cells))
-        return [np.bincount(span, x, SPANS * cells).reshape(cells, SPANS) for x in terms]
+        span = self._spans(exceedances, spans) + times.spread(spans * np.arange(cells))
+        return [np.bincount(span, x, spans * cells).reshape(cells, spans) for x in terms]
+
+    def by_member(self, exceedances: Exceedances) -> Array:
+        """Count the exceedances by [cell, pooled series, span of time]."""
+        shape = self.n_steps.size, self.clock.members, SPANS
+        cell, member = (
+            exceedances.times.spread(np.arange(shape[0])),
+            exceedances.rows // self.clock.n_rows,
+        )
+        place = (cell * shape[1] + member) * SPANS + self._spans(exceedances, SPANS)
+        return np.bincount(place, minlength=math.prod(shape)).reshape(shape)
+
+    def copies(self, exceedances: Exceedances) -> Array | float:
+        """Estimate how many pooled series repeat each storm: 1 if they are independent."""
+        if self.clock.members == 1:
+            return 1.0
+        counts = self.by_member(exceedances)
+        return np.fmax(counts.sum(axis=1).var(axis=1) / counts.var(axis=2).sum(axis=1), 1)
+
+    def without_span(self, span: int) -> "Sample":
+        """Make one span of time missing, in all the pooled series."""
+        n, (top, rows) = self.clock.n_rows, (self.summary.top, self.summary.rows)
+        start, stop = (-(-n * j // SPANS) for j in (span, span + 1))
+        kept = top.indices((rows % n < start) | (rows % n >= stop))
+        summary = self.summary._replace(
+            top=kept.holding(top.values[kept.values]),
+            rows=rows[kept.values],
+            edges=Ragged(*drop_rows(*self.summary.edges, n, start, stop)),
+        )
+        series = self.series
+        if series is not None:
+            series = series.copy()
+            series.reshape(self.clock.members, n, -1)[:, start:stop] = np.nan
+        return Sample(summary, self.sign, self.layout, self.clock, self.inputs, series)
+
+    def _spans(self, exceedances: Exceedances, spans: int) -> Array:
+        if self.clock.members > 1:  # the same dates in each series
+            return (
+                exceedances.rows.astype(np.int64) % self.clock.n_rows * spans // self.clock.n_rows
+            )
+        times = exceedances.times
+        return (times.values * times.spread(spans / self.n_steps)).astype(np.int64)
 
     def steps_per_year(self) -> Array | float:
         return self.year.observed_steps(self.summary.edges) if self.year else np.nan

@@ -34,6 +34,14 @@ class Summary(NamedTuple):
         )
         return self._replace(bound=bound, top=Ragged(values, offsets), rows=rows)
 
+    def in_row_order(self) -> "Summary":
+        """Sort a summary that was merged from pieces in any order."""
+        cells = np.arange(self.bound.size) << 32
+        order = np.argsort(self.top.spread(cells) + self.rows, kind="stable")
+        edges = np.sort(self.edges.spread(cells) + self.edges.values).astype(np.int32)
+        top = self.top.holding(self.top.values[order])
+        return self._replace(top=top, rows=self.rows[order], edges=self.edges.holding(edges))
+
 
 def summarise(x: Array, sign: int, depth: int, bound: Array | None) -> Summary:
     """Summarise `sign * x[time, cell]`, in its own layout and precision.

@@ -24,6 +24,13 @@ class Group(NamedTuple):
     clock: Clock
     span: int  # steps, absent ones included
 
+    def pooled(self, members: int) -> "Group":
+        layout, clock = (
+            self.layout.repeated(self.n_rows, members),
+            self.clock._replace(members=members),
+        )
+        return Group(self.rows, self.n_rows * members, layout, clock, self.span * members)
+
 
 def whole_axis(timeline: Timeline, join: bool = False, max_gap: int = 0) -> Group:
     layout = Layout(timeline.jumps, timeline.absent, join, max_gap)

@@ -1,0 +1,1 @@
+"""How θ changes: between two records, and along one."""

@@ -1,0 +1,124 @@
+"""Tests of a change in θ between two records, and of a trend along one."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..changes.contrast import FIELDS, AfterEachCalm, contrast, rungs_for, share_for_tests
+from ..engine.chunks import Values, is_lazy
+from ..engine.plan import Plan
+from ..engine.run import paired, run
+from ..estimators.fields import FILL
+from ..estimators.status import has_estimate
+from ..kernels.compile import Array
+from ..timeaxis.stamps import DAY, days_per_year
+from ..timeaxis.steps import as_text
+from ..timeaxis.timeline import Timeline
+from .estimation import Estimation, unpack
+from .job import Outcome, Prepared, TableJob, in_order
+from .record import Record
+
+_PACKED = (*FIELDS, FILL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change(TableJob):
+    quantile: float | None
+    level: float
+
+    def run(self, record: Record) -> Outcome:
+        records = record, record.counterpart("other", self.partner)
+        prepared = [self.prepare(each) for each in records]
+        _require_one_step(*(each.timeline for each in prepared))
+
+        def plans(quantile: float | None, rungs: int) -> list[tuple[Plan, list[pd.Index]]]:
+            shared = {
+                field.name: getattr(self, field.name) for field in dataclasses.fields(TableJob)
+            }
+            job = Estimation(
+                **shared, kinds=AfterEachCalm, arguments={"quantile": quantile, "rungs": rungs}
+            )
+            return [job.plan(*pair) for pair in zip(records, prepared, strict=True)]
+
+        quantile = self.quantile
+        if quantile is None:
+            rows = min(np.mean([g.n_rows for g in plan.groups]) for plan, _ in plans(None, 0))
+            quantile = 1 - float(share_for_tests(float(rows)))
+        rungs = rungs_for(min(quantile, 1 - quantile))
+        (plan, axes), (other_plan, other_axes) = plans(quantile, rungs)
+        if axes and not axes[0].equals(other_axes[0]):
+            raise ValueError(
+                f"by gives the groups {axes[0].tolist()[:5]}, and in other "
+                f"{other_axes[0].tolist()[:5]}; use groups that both records have"
+            )
+        own, other = (
+            run(x.values, {}, p) for x, p in zip(prepared, (plan, other_plan), strict=True)
+        )
+        names = [field.name for field in plan.fields]
+        packed = paired(partial(_contrast, names, rungs, self.level), own, other, len(_PACKED))
+        return unpack(packed, replace(plan, fields=_PACKED), axes)
+
+
+def _contrast(names: list[str], rungs: int, level: float, *packed: Array) -> Array:
+    own, other = (dict(zip(names, each, strict=True)) for each in packed)
+    fields = contrast(own, other, rungs, level) | {"fill": np.fmax(own["fill"], other["fill"])}
+    shown = has_estimate(fields["status"])
+    return np.array([np.where(shown | x.descriptive, fields[x.name], np.nan) for x in _PACKED])
+
+
+def _require_one_step(own: Timeline, other: Timeline) -> None:
+    steps = own.step_days or 0, other.step_days or 0
+    if min(steps) > 0 and max(steps) > 1.02 * min(steps):
+        raise ValueError(
+            f"the data has steps of {as_text(steps[0] * DAY)}, and other of "
+            f"{as_text(steps[1] * DAY)}. θ depends on the step, so resample both to one"
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trending(Estimation):
+    """The `partner` is the covariate, or None for time in decades."""
+
+    def settings(self) -> Mapping[str, object]:
+        given = "time" if self.partner is None else "labelled"
+        return {**self.arguments, "covariate": given}
+
+    def plan(self, record: Record, prepared: Prepared) -> tuple[Plan, list[pd.Index]]:
+        plan, axes = super().plan(record, prepared)
+        units = (
+            "10 year" if self.partner is None else getattr(self.partner, "attrs", {}).get("units")
+        )
+        known: dict[str, Any] = {"per": units}
+        estimators = [replace(estimator, **known) for estimator in plan.estimators]
+        covariate = self._covariate(record, prepared.timeline)
+        return replace(
+            plan, estimators=estimators, fields=self.fields(estimators), covariate=covariate
+        ), axes
+
+    def _covariate(self, record: Record, timeline: Timeline) -> Values:
+        if self.partner is None:
+            if timeline.ticks is None:
+                raise ValueError(
+                    f"a slope per decade needs dates, and {timeline.name} has none; give the data "
+                    "a time index, or pass a covariate"
+                )
+            return timeline.seconds_in() / (10 * DAY * days_per_year(timeline.stamps))
+        given = self.partner
+        if isinstance(given, list | np.ndarray | pd.Index) and np.shape(given) == (timeline.n,):
+            covariate = np.asarray(given, float)
+        else:
+            covariate = record.line_up("covariate", given)
+        if covariate.size != timeline.n or len(covariate) != timeline.n:
+            raise ValueError(
+                f"covariate must vary along {timeline.name} alone; give one value for each step, "
+                "or for each year"
+            )
+        covariate = in_order(covariate.reshape(-1), timeline)
+        if not is_lazy(covariate) and np.unique(covariate[np.isfinite(covariate)]).size < 2:
+            raise ValueError("covariate does not vary; pass one that does")
+        return covariate

@@ -1,0 +1,98 @@
+"""Tests of whether θ has changed."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+from ..changes.trend import Trend
+from ..jobs.changes import Change, Trending
+from .base import Aligned, Gaps, Methods, Number, Pool, Steps, Table, Tail
+from .building import checked, estimation, scope_of
+from .docstrings import documented
+
+
+class ChangeMethods(Methods[Table, Number, Aligned]):
+    @documented
+    def change(
+        self,
+        other: Any,
+        *,
+        quantile: float | None = None,
+        tail: Tail = "upper",
+        level: float = 0.95,
+        gaps: Gaps = "split",
+        max_gap: Steps = 0,
+        by: Any = None,
+        pool: Pool = None,
+        min_valid: float = 0.0,
+        dim: Hashable | None = None,
+    ) -> Table:
+        """Test whether θ differs in another record, such as a later period or a scenario.
+
+        Both are taken at one quantile, each of its own values, so a shift in the mean is no
+        change. Without `quantile`, it is about 0.92 for 30 years of days. The records must be
+        independent: periods that overlap are not.
+
+        {parameters}
+
+        Returns
+        -------
+        Series, DataFrame or Dataset
+            `theta`, `theta_other`, their `ratio` (other over own) with `lower` and `upper`,
+            `p_value`, `quantile_opt`, `status` and `stationarity`. A ratio below 1 means that
+            extremes persist longer in `other`.
+
+        Examples
+        --------
+        >>> later = simulate.max_autoregressive(10_000, 0.35, seed=2, start="2050-01-01")
+        >>> test = ts.extremal.change(later)
+        >>> round(test.ratio, 1), test.p_value < 0.01
+        (0.7, True)
+        """
+        job = Change(
+            name="change",
+            scope=scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid),
+            partner=other,
+            quantile=None if quantile is None else checked("quantile", quantile),
+            level=checked("level", level),
+        )
+        return self._table(job)
+
+    @documented
+    def trend(
+        self,
+        covariate: Any = None,
+        *,
+        quantile: float | None = None,
+        tail: Tail = "upper",
+        level: float = 0.95,
+        gaps: Gaps = "split",
+        max_gap: Steps = 0,
+        by: Any = None,
+        pool: Pool = None,
+        min_valid: float = 0.0,
+        dim: Hashable | None = None,
+    ) -> Table:
+        """Estimate the slope of log θ per decade, or per unit of a covariate.
+
+        Standardise first. Where the extremes themselves grow more or less common, the status is
+        ``unstable``: θ may then change only because the level does.
+
+        {parameters}
+
+        Returns
+        -------
+        Series, DataFrame or Dataset
+            `slope` with `se`, `lower`, `upper` and `p_value`; `theta` over the whole record,
+            `quantile_opt`, `n_valid`, `status` and `stationarity`. A negative slope means that
+            extremes persist longer and longer.
+
+        Examples
+        --------
+        >>> drifting = simulate.drifting_theta(14_610, 0.6, 0.27, seed=1, start="1981-01-01")
+        >>> round(drifting.extremal.trend().slope, 1)
+        -0.2
+        """
+        scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
+        job = estimation("trend", Trend, scope, job=Trending, quantile=quantile, level=level)
+        return self._table(replace(job, partner=covariate))
