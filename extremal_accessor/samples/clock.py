@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..kernels.compile import Array
 
 SPANS = 20  # of time: each is long beside a cluster, and there are enough to show a spread
@@ -16,3 +18,8 @@ class Clock(NamedTuple):
     def select(self, rows: Array) -> "Clock":
         ticks = self.ticks[rows] if self.ticks.size else self.ticks
         return self._replace(ticks=ticks, n_rows=rows.size)
+
+    def span_limits(self, spans: int) -> Array:
+        """Give the first row of each of so many equal spans of time, and then the end."""
+        times = self.ticks - float(self.ticks[0]) if self.ticks.size else np.arange(self.n_rows)
+        return np.append(times.searchsorted(times[-1] * np.arange(spans) / spans), self.n_rows)

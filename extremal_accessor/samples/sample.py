@@ -110,7 +110,7 @@ class Sample:
     def without_span(self, span: int) -> "Sample":
         """Make one span of time missing, in all the pooled series."""
         n, (top, rows) = self.clock.n_rows, (self.summary.top, self.summary.rows)
-        start, stop = (-(-n * j // SPANS) for j in (span, span + 1))
+        start, stop = self.clock.span_limits(SPANS)[span : span + 2]
         kept = top.indices((rows % n < start) | (rows % n >= stop))
         summary = self.summary._replace(
             top=kept.holding(top.values[kept.values]),
@@ -125,9 +125,8 @@ class Sample:
 
     def _spans(self, exceedances: Exceedances, spans: int) -> Array:
         if self.clock.members > 1:  # the same dates in each series
-            return (
-                exceedances.rows.astype(np.int64) % self.clock.n_rows * spans // self.clock.n_rows
-            )
+            span_of_row = np.repeat(np.arange(spans), np.diff(self.clock.span_limits(spans)))
+            return span_of_row[exceedances.rows % self.clock.n_rows]
         times = exceedances.times
         return (times.values * times.spread(spans / self.n_steps)).astype(np.int64)
 
