@@ -154,3 +154,25 @@ def after_calm(x, thresholds, calm):
         starts += sum(at_risk)
         terms.append((len(at_risk), np.mean(valid <= u)))
     return brentq(lambda theta: sum(n * (1 - f**theta) for n, f in terms) - starts, 1e-6, 50)
+
+
+def neighbours(field, t, quantile, weights=1, exclude=0, reference=None):
+    """Give g over all times, and its threshold."""
+    others = (field if reference is None else reference).astype(float)
+    distance = np.sqrt((weights * (others - field[t].astype(float)) ** 2).sum(axis=1))
+    g = np.array([-math.log(d) if d else -math.inf for d in distance])
+    if reference is None or exclude:
+        g[(abs(np.arange(len(g)) - t) <= exclude) & ~np.isnan(g)] = -math.inf
+    ordered = np.sort(g[~np.isnan(g)])
+    below, weight = divmod((len(ordered) - 1) * quantile, 1)
+    return g, ordered[int(below)] + weight * (ordered[int(below) + 1] - ordered[int(below)])
+
+
+def local_persistence(field, t, quantile, **options):
+    if np.isnan(field[t]).any():
+        return math.nan, math.nan
+    g, u = neighbours(field, t, quantile, **options)
+    s = (1 - quantile) * (differences(g, u) - 1)
+    short, w, c = (s == 0).sum(), 2 * (s > 0).sum(), s.sum()
+    theta = min(np.roots([c, -(short + w + c), w]).real)
+    return theta, 1 / (g[g > u] - u).mean()

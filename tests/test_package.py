@@ -20,6 +20,7 @@ LAYERS = [
         "levels",
         "seasons",
         "changes",
+        "recurrence",
     ),
     *("engine", "jobs", "containers", "methods", "plot", "accessors"),
 ]

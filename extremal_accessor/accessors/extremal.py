@@ -7,6 +7,7 @@ from ..methods.diagnostics import DiagnosticMethods
 from ..methods.events import EventMethods
 from ..methods.gaps import GapMethods
 from ..methods.levels import LevelMethods
+from ..methods.recurrence import RecurrenceMethods
 from ..methods.seasons import SeasonMethods
 from ..plot import Plots
 
@@ -19,6 +20,7 @@ class Extremal(
     EventMethods[Table, Number, Aligned],
     ChangeMethods[Table, Number, Aligned],
     LevelMethods[Table, Number, Aligned],
+    RecurrenceMethods[Table, Number, Aligned],
 ):
     """The ``.extremal`` accessor, which measures how extremes cluster in time."""
 

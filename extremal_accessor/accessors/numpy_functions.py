@@ -32,7 +32,9 @@ class ArrayMethods(Extremal[Fields, Array, Array]):
 
 
 def as_function(
-    method: Callable[Concatenate[ArrayMethods, P], Result], sample_arguments: str = ""
+    method: Callable[Concatenate[ArrayMethods, P], Result],
+    sample_arguments: str = "",
+    along_time: bool = False,
 ) -> ArrayFunction[P, Result]:
     def function(
         x: ArrayLike, *args: Any, time: Any = None, axis: int = 0, **kwargs: Any
@@ -64,9 +66,9 @@ ndarray or dict of ndarray
 
 Examples
 --------
->>> x = np.column_stack([ts, ts[::-1]])
+>>> x = np.column_stack([ts, ts[::-1]]){"[:500]" * along_time}
 >>> {example}
-(2,)
+({500 if along_time else 2},)
 """
     return cast(ArrayFunction[P, Result], function)
 
@@ -91,3 +93,5 @@ moving_threshold = as_function(ArrayMethods.moving_threshold, "0.9, time=ts.inde
 return_period = as_function(ArrayMethods.return_period, "3000, steps_per_year=365")
 change = as_function(ArrayMethods.change, "x[::-1]")
 trend = as_function(ArrayMethods.trend, "time=ts.index")
+local_persistence = as_function(ArrayMethods.local_persistence, "0.98", along_time=True)
+co_recurrence = as_function(ArrayMethods.co_recurrence, "x**2", along_time=True)

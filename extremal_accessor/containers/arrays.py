@@ -8,6 +8,7 @@ import pandas as pd
 from ..engine.chunks import Values, is_lazy
 from ..jobs.job import AlignedJob, TableJob
 from ..jobs.record import Record
+from ..jobs.recurrence import Parts, StateJob
 from ..jobs.report import report
 from ..kernels.compile import Array
 from .container import Container
@@ -42,6 +43,13 @@ class Arrays(Container):
     def align(self, job: AlignedJob) -> Array:
         record = ArrayRecord(self.data, job.scope.dim)
         return np.moveaxis(job.run(record), 0, record.axis)
+
+    def trace(self, job: StateJob) -> Fields | Array:
+        def split(data: Any) -> Parts:
+            return [(ArrayRecord(Dated(data, self.data.time), job.scope.dim), job)]
+
+        fields = Fields({k.name: x for k, x in job.run(split(self.data.values), split).items()})
+        return fields if len(fields) > 1 else next(iter(fields.values()))
 
 
 class ArrayRecord(Record):

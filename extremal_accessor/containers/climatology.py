@@ -6,7 +6,7 @@ import xarray as xr
 
 from ..kernels.compile import Array
 from ..timeaxis.groups import SEASONS
-from ..timeaxis.stamps import as_stamps, day_numbers, days_per_year, has_calendar, month_numbers
+from ..timeaxis.stamps import as_stamps, day_numbers, days_per_year, has_calendar, season_numbers
 from .labels import positions
 
 CYCLES = ("dayofyear", "month", "season", "hour", "year")
@@ -38,7 +38,7 @@ def by_date(name: str, cycle: str, labels: pd.Index, index: pd.Index | None) -> 
         raise ValueError(f"{name} is given by {cycle}, and the data has no dates; give it some")
     stamps: pd.Index = as_stamps(index)
     if cycle == "season":
-        wanted = np.take(SEASONS, (month_numbers(stamps) + 1) // 3 % 4)
+        wanted = np.take(SEASONS, season_numbers(stamps))
     elif cycle == "dayofyear" and labels.max() == 365 and days_per_year(stamps) % 1:
         wanted = day_numbers(stamps)[0] % 365 + 1  # no-leap: 29 February shares the 28th's
     else:

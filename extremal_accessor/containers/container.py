@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from ..jobs.job import AlignedJob, TableJob
+from ..jobs.recurrence import StateJob
 
 
 class Container(ABC):
@@ -17,3 +18,7 @@ class Container(ABC):
     @abstractmethod
     def align(self, job: AlignedJob) -> object:
         """Run the job on each series, and label its values as the data's are."""
+
+    @abstractmethod
+    def trace(self, job: StateJob) -> object:
+        """Run the job on all the series as one state, and label its fields by time."""

@@ -10,11 +10,13 @@ import numpy as np
 import xarray as xr
 
 from ..jobs.job import AlignedJob, J, Outcome, TableJob
+from ..jobs.recurrence import StateJob
 from ..jobs.report import report
 from . import cf
 from .container import Container
 from .cube_record import CubeRecord, time_dim
-from .metadata import call_attrs
+from .labels import require_kind
+from .metadata import call_attrs, field_attrs
 
 
 class DataArrays(Container):
@@ -28,6 +30,10 @@ class DataArrays(Container):
     def align(self, job: AlignedJob) -> xr.DataArray:
         record = CubeRecord(self.data, time_dim(self.data, job.scope.dim))
         return record.label_aligned(job.run(record), job)
+
+    def trace(self, job: StateJob) -> xr.DataArray | xr.Dataset:
+        result = _traced(self.data, job)
+        return result if len(result) > 1 else _first(result)
 
 
 class Datasets(Container):
@@ -65,6 +71,9 @@ class Datasets(Container):
             {name: record.label_aligned(own.run(record), job) for name, (record, own) in parts}
         ).assign_coords(cf.coords_of(self.described))
 
+    def trace(self, job: StateJob) -> xr.Dataset:
+        return _traced(self.data, job)
+
     def _variables(self, job: J) -> tuple[Hashable, dict[Hashable, tuple[CubeRecord, J]]]:
         data = self.described
         if isinstance(job.scope.by, str) and job.scope.by in data:
@@ -93,10 +102,33 @@ class Datasets(Container):
         return dim, parts
 
 
+def _traced(data: xr.DataArray | xr.Dataset, job: StateJob) -> xr.Dataset:
+    alone = replace(job, partner=None)
+
+    def split(field: Any, own: StateJob = alone) -> list[tuple[CubeRecord, StateJob]]:
+        if isinstance(field, xr.Dataset):
+            return list(Datasets(field)._variables(own)[1].values())
+        require_kind("the second field", field, xr.DataArray)
+        return [(CubeRecord(field, time_dim(field, job.scope.dim)), own)]
+
+    parts = split(data, job if job.shares_cells else alone)
+    record = parts[0][0]
+    fields = job.run(parts, split)
+    if any(own.in_pieces for own, _ in parts):
+        fields = dict(zip(fields, dask.compute(*fields.values()), strict=True))
+    variables = {
+        k.name: xr.Variable([record.dim], x, field_attrs(k, None)) for k, x in fields.items()
+    }
+    next(iter(variables.values())).attrs |= call_attrs(job)
+    return xr.Dataset(variables, cf.coords_of(record.data, without=record.cells), call_attrs(job))
+
+
 def _outcome(record: CubeRecord, job: TableJob) -> Outcome:
     outcome = job.run(record)
     if record.in_pieces:  # a file opened without chunks gives a result in memory
-        return outcome._replace(fields=dask.compute(outcome.fields)[0])
+        return outcome._replace(
+            fields=dict(zip(outcome.fields, dask.compute(*outcome.fields.values()), strict=True))
+        )
     return outcome
 
 

@@ -22,6 +22,7 @@ from ..engine.plan import Plan
 from ..engine.run import cell_inputs, censor, varies
 from ..jobs.estimation import Estimation, unpack
 from ..jobs.job import AlignedJob, Job, TableJob
+from ..jobs.recurrence import StateJob
 from ..jobs.report import report
 from ..kernels.compile import Array
 from .container import Container
@@ -61,6 +62,12 @@ class DaskFrames(Container):
         partitions, known = self.data.to_delayed(), _with_arguments(job)
         whole = _task(_gathered, job.name)(Frames.align, partitions, known)
         return dd.from_delayed([whole.astype(job.field.dtype)], meta=meta)
+
+    def trace(self, job: StateJob) -> Delayed:
+        self._empty(job)
+        return _task(_gathered, job.name)(
+            Frames.trace, self.data.to_delayed(), _with_arguments(job)
+        )
 
     def _empty(self, job: Job) -> Frame:
         """Give the frame without rows, and refuse what can be refused without them."""

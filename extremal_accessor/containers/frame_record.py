@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from ..estimators.fields import Field
 from ..jobs.job import Outcome, TableJob
 from ..jobs.record import Record, rounded_to
 from ..kernels.compile import Array
@@ -94,11 +95,7 @@ class FrameRecord(Record):
 
     def label(self, outcome: Outcome, job: TableJob) -> Frame | float:
         """Lay the fields out with one row per column, group and swept value."""
-        axes = outcome.axes
-        fields = {
-            field.name: np.array(words_of(field), object)[values] if field.flags else values
-            for field, values in outcome.shown.items()
-        }
+        axes, fields = outcome.axes, in_words(outcome.shown)
         first = next(iter(fields))
         if self.cell_labels is not None:
             fields = {name: np.moveaxis(field, -1, 0) for name, field in fields.items()}
@@ -116,6 +113,13 @@ class FrameRecord(Record):
             result = pd.DataFrame({key: x.ravel() for key, x in fields.items()}, _product(axes))
         result.attrs = call_attrs(job)
         return result
+
+
+def in_words(fields: Mapping[Field, Array]) -> dict[str, Array]:
+    return {
+        field.name: np.array(words_of(field), object)[values] if field.flags else values
+        for field, values in fields.items()
+    }
 
 
 def like(data: Frame, values: Array, index: pd.Index) -> Frame:

@@ -11,12 +11,13 @@ from ..engine.run import per_cell
 from ..engine.tiles import read
 from ..jobs.events import Numbering
 from ..jobs.job import AlignedJob, J, Job, TableJob
+from ..jobs.recurrence import Parts, StateJob
 from ..jobs.report import report
 from .container import Container
-from .frame_record import Frame, FrameRecord, like
+from .frame_record import Frame, FrameRecord, in_words, like
 from .metadata import call_attrs
 from .pooled_frames import PooledRecord, widened
-from .stations import Station, split_stations
+from .stations import Station, split_stations, time_level
 
 
 class Frames(Container):
@@ -45,6 +46,19 @@ class Frames(Container):
             return like(self.data, parts[0], self.data.index)
         rows = np.concatenate([station.rows for station in stations])
         return like(self.data, np.concatenate(parts)[np.argsort(rows)], self.data.index)
+
+    def trace(self, job: StateJob) -> Frame:
+        refuse_dim(job)
+        data = _as_maps(self.data)
+        job = replace(job, partner=None if job.partner is None else _as_maps(job.partner))
+
+        def split(other: Frame) -> Parts:
+            return [(FrameRecord(other), job)]
+
+        result = pd.DataFrame(in_words(job.run(split(data), split)), data.index)
+        result = result if result.shape[1] > 1 else result.iloc[:, 0]
+        result.attrs = call_attrs(job)
+        return result
 
     def cluster_table(self, job: Numbering) -> pd.DataFrame:
         labels, stations = self._stations(job)
@@ -75,6 +89,16 @@ def refuse_dim(job: Job) -> None:
         raise ValueError(
             f"dim={job.scope.dim!r} is for xarray; in pandas time is the index, so drop it"
         )
+
+
+def _as_maps(data: Frame) -> Frame:
+    """Give a long table a column for each station."""
+    if not isinstance(data, pd.Series | pd.DataFrame):
+        raise TypeError(f"the second field is a {type(data).__name__}; use a DataFrame")
+    index = data.index
+    if not isinstance(index, pd.MultiIndex):
+        return data
+    return data.unstack([level for level in range(index.nlevels) if level != time_level(index)])
 
 
 def _stack(parts: list[Frame], labels: pd.Index) -> Frame:

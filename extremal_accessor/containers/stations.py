@@ -25,7 +25,7 @@ def split_stations(
 ) -> tuple[pd.Index, list[Station[J]]]:
     """Give the stations' labels, and for each its record and its share of the job."""
     index = data.index
-    time = _time_level(index)
+    time = time_level(index)
     others = [level for level in range(index.nlevels) if level != time]
     owner = index.droplevel(time)
     codes, labels = pd.factorize(owner, sort=True, use_na_sentinel=False)
@@ -76,7 +76,7 @@ def partner_of(partner: Any, station: object) -> object:
     """Take one station's part of a second long table. Anything else is the same for all."""
     if not isinstance(getattr(partner, "index", None), pd.MultiIndex):
         return partner
-    others = [i for i in range(partner.index.nlevels) if i != _time_level(partner.index)]
+    others = [i for i in range(partner.index.nlevels) if i != time_level(partner.index)]
     try:
         return partner.xs(station, level=others if len(others) > 1 else others[0])
     except KeyError:
@@ -85,7 +85,7 @@ def partner_of(partner: Any, station: object) -> object:
         ) from None
 
 
-def _time_level(index: pd.MultiIndex) -> int:
+def time_level(index: pd.MultiIndex) -> int:
     """Find the level of real times or, failing that, of text that looks like dates."""
     found = [i for i, level in enumerate(index.levels) if as_stamps(level) is not None]
     if not found and "time" not in index.names:

@@ -24,7 +24,7 @@ class KGaps(GapsLikelihood):
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
         terms, q = self.terms(exceedances), exceedances.rate
         n0, w = terms.n_short, terms.weight
-        c = q * (terms.total_time - self.run_length * terms.n_long)
+        c = self.long_time(terms, q)
 
         def likelihood(theta: Array) -> Array:
             return times_log(n0, 1 - theta) + times_log(w, theta) - theta * c
@@ -32,13 +32,20 @@ class KGaps(GapsLikelihood):
         def score(theta: Array) -> Array:
             return per(w, theta) - per(n0, 1 - theta) - c
 
-        # The smaller root of cθ² - (n0 + w + c)θ + w, in the form that does not cancel.
-        b = n0 + w + c
-        theta = np.where(n0 == 0, np.minimum(w / c, 1), 2 * w / (b + np.sqrt(b * b - 4 * c * w)))
+        theta = self.maximum(terms, q)
         information = per(n0, (1 - theta) ** 2) + per(w, theta**2)
         imt = self.information_matrix_test(terms, q, theta, information)
         test = {"imt": imt, "imt_p": erfc(np.sqrt(imt / 2))}  # the χ² tail, for one degree
         return self.inference(terms, theta, information, likelihood, score) | test
+
+    def long_time(self, terms: Terms, q: Array) -> Array:
+        return q * (terms.total_time - self.run_length * terms.n_long)
+
+    def maximum(self, terms: Terms, q: Array) -> Array:
+        """Give the smaller root of cθ² - (n0 + w + c)θ + w, in the form that does not cancel."""
+        n0, w, c = terms.n_short, terms.weight, self.long_time(terms, q)
+        b = n0 + w + c
+        return np.where(n0 == 0, np.minimum(w / c, 1), 2 * w / (b + np.sqrt(b * b - 4 * c * w)))
 
     def information_matrix_test(
         self, terms: Terms, q: Array, theta: Array, information: Array

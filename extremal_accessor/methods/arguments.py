@@ -175,7 +175,20 @@ ARGUMENTS = {
         or index levels, and in NumPy axes. They share one threshold, and may share storms.""",
     ),
     "other": Argument(
-        "like the data", None, "The second record. Its cells are matched to the data's by label."
+        "like the data", None, "The second record. Labels are matched, whatever their order."
+    ),
+    "weights": Argument(
+        "labelled, optional",
+        labelled(_positive),
+        "Multiplies each cell's squared difference, as the cosine of latitude should.",
+    ),
+    "exclude": Argument(
+        "int or duration",
+        steps(least=0, whole=False),
+        "Maps this close in time are no neighbours. The map itself never is.",
+    ),
+    "reference": Argument(
+        "like the data, optional", None, "Another record on the same cells, to find neighbours in."
     ),
     "covariate": Argument(
         "labelled, optional",

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..kernels.compile import Array
 from ..notes import each_warning_once
-from . import levels, maps, series, subjects
+from . import levels, maps, series, states, subjects
 from .style import axes, pyplot
 
 if TYPE_CHECKING:
@@ -208,6 +208,33 @@ class Plots:
         """
         pyplot()
         return levels.draw_thresholds(ax, _one_series(self._data, "thresholds"), quantile, options)
+
+    def persistence(self, *, ax: Any = None, **options: Any) -> Axes:
+        """Draw each map's local dimension and θ, coloured by season, from a field or its result.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        **options
+            As for ``.extremal.local_persistence``, on a field.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> cube[:500].extremal.local_persistence().extremal.plot.persistence().get_xlabel()
+        'local dimension'
+        """
+        pyplot()
+        data = self._data
+        if not (isinstance(data, pd.DataFrame | xr.Dataset) and "dimension" in data):
+            data = data.extremal.local_persistence(**options)
+        elif options:
+            raise ValueError(f"this is a result already; drop {sorted(options)}")
+        return states.draw_states(axes(ax), data)
 
     def map(
         self,

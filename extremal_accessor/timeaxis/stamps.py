@@ -106,6 +106,11 @@ def month_numbers(stamps: Any) -> Array:
     return 12 * np.asarray(stamps.year, np.int64) + np.asarray(stamps.month) - 1
 
 
+def season_numbers(stamps: Any) -> Array:
+    """Give 0 for December to February, and so on."""
+    return (month_numbers(stamps) + 1) // 3 % 4
+
+
 def days_per_year(stamps: pd.Index | None) -> float:
     return _YEAR_LENGTHS.get(getattr(stamps, "calendar", ""), 365.2425)
 

@@ -1,0 +1,43 @@
+"""Putting right the squared distances that a float32 matrix product leaves in doubt."""
+
+import numpy as np
+
+from .compile import Array, kernel, summing_kernel
+
+ERROR = 1e-6  # bounds that of the product, as a share of the two squared norms
+TOLERANCE = 3e-4  # of a squared distance; the typical error is a tenth of the bound
+
+
+@kernel
+def refine(
+    squares: Array,
+    rows: Array,
+    offsets: Array,
+    norms: Array,
+    low: Array,
+    high: Array,
+    own: Array,
+    others: Array,
+    weights: Array,
+) -> None:
+    """Recompute each map's `squares` that may be too small to trust, or lie from `low` to `high`.
+
+    A distance of 0 becomes infinite: a map is no neighbour of its own copy.
+    """
+    for t in range(norms.size):
+        for i in range(offsets[t], offsets[t + 1]):
+            error = ERROR * (3 * norms[t] + 2 * abs(squares[i]))
+            at_edge = low[t] - 2 * error <= squares[i] <= high[t] + 2 * error
+            unsure = squares[i] * TOLERANCE < error if low[t] != low[t] else at_edge
+            if unsure and squares[i] < np.inf:
+                exact = _square(own[t], others[rows[i]], weights)
+                squares[i] = exact if exact > 0 else np.inf
+
+
+@summing_kernel
+def _square(a: Array, b: Array, weights: Array) -> float:
+    total = 0.0
+    for cell in range(weights.size):
+        difference = np.float64(a[cell]) - np.float64(b[cell])
+        total += weights[cell] * difference * difference
+    return total

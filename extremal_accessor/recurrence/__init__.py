@@ -1,0 +1,1 @@
+"""How often, and for how long, a field comes back near each of its maps."""

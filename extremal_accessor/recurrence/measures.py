@@ -1,0 +1,36 @@
+"""What the neighbours of a map say, after Faranda, Messori and Yiou (2017)."""
+
+import numpy as np
+
+from ..estimators.fields import STATUS, THETA, Field
+from ..estimators.kgaps import KGaps
+from ..estimators.status import Status, first_of
+from ..kernels.compile import Array
+from .neighbours import Search
+
+FEWEST_NEIGHBOURS = 5
+PERSISTENCE = (
+    THETA._replace(long_name="local extremal index"),
+    Field("dimension", "local dimension"),
+    STATUS,
+)
+CO_RECURRENCE = (Field("co_recurrence", "share of neighbours in common"),)
+
+
+def persistence(rows: slice, search: Search) -> Array:
+    found = search.neighbours(rows)
+    estimator = KGaps(quantile=search.quantile, run_length=1, censored=False)
+    theta = estimator.maximum(estimator.terms(found), np.array(1 - search.quantile))
+    dimension = found.count / found.times.sum(found.values - found.times.spread(found.threshold))
+    status = first_of(
+        (np.isnan(search.own.norms[rows]), Status.NO_DATA),
+        ((found.count < 2) | ~np.isfinite(found.threshold + theta), Status.TOO_FEW_EXCEEDANCES),
+    )
+    return np.array([*np.where(status, np.nan, [theta, dimension]), status])
+
+
+def co_recurrence(rows: slice, first: Search, second: Search) -> Array:
+    a, b = (search.neighbours(rows) for search in (first, second))
+    pairs = [x.times.spread(np.arange(x.count.size) << 32) + x.rows for x in (a, b)]
+    shared = a.times.sum(np.isin(pairs[0], pairs[1], assume_unique=True))
+    return np.where(np.isfinite(a.threshold + b.threshold), shared / a.count, np.nan)[None]
