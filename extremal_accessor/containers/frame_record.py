@@ -1,6 +1,7 @@
 """A Series or DataFrame with one time axis, as a record."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -101,12 +102,11 @@ class FrameRecord(Record):
             fields = {name: np.moveaxis(field, -1, 0) for name, field in fields.items()}
             axes = [self.cell_labels, *axes]
         if not axes:
-            items = {key: np.asarray(field).item() for key, field in fields.items()}
+            items = np.array([x if type(x) is str else x.item() for x in fields.values()], object)
             if job.bare:
-                return items[first]
-            result = pd.Series(
-                items, dtype=object, name=self.data.name if self.columns is None else None
-            )
+                return items[0]
+            name, index = self.data.name if self.columns is None else None, _names(*fields).view()
+            result = pd.Series(items, index, object, name, copy=False)
         elif job.bare:
             result = pd.Series(fields[first].ravel(), _product(axes), name=first)
         else:
@@ -115,9 +115,15 @@ class FrameRecord(Record):
         return result
 
 
+@cache
+def _names(*names: str) -> pd.Index:
+    """pandas takes longer to index a few names than a short series takes to estimate."""
+    return pd.Index(names)
+
+
 def in_words(fields: Mapping[Field, Array]) -> dict[str, Array]:
     return {
-        field.name: np.array(words_of(field), object)[values] if field.flags else values
+        field.name: words_of(field)[values] if field.flags else values
         for field, values in fields.items()
     }
 
@@ -133,7 +139,7 @@ def numbers(data: Frame, what: str = "the data") -> Array:
     """Give the values as a NumPy array of numbers, without a copy if they are one already."""
     dtypes = [data.dtype] if data.ndim == 1 else data.dtypes.unique().tolist()
     if len(dtypes) == 1 and isinstance(dtypes[0], np.dtype) and dtypes[0].kind in "biuf":
-        return np.asarray(data)
+        return data.values
     frame = data.to_frame() if data.ndim == 1 else data
     columns = [column for _, column in frame.items()]
     others = {column.name: str(column.dtype) for column in columns if not _is_numeric(column)}

@@ -1,5 +1,6 @@
 """The attributes of results. Saved files hold them, so their meaning never changes."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ..estimators.fields import DATA_UNITS, Field
 from ..jobs.job import Job
 from ..jobs.record import is_number
+from ..kernels.compile import Array
 
 FORMAT_VERSION = 2
 
@@ -22,8 +24,9 @@ def field_attrs(field: Field, data_units: object) -> dict[str, Any]:
     return attrs
 
 
-def words_of(field: Field) -> list[str]:
-    return [flag.name.lower() for flag in field.flags or ()]
+@cache
+def words_of(field: Field) -> Array:
+    return np.array([flag.name.lower() for flag in field.flags or ()], object)
 
 
 def call_attrs(job: Job) -> dict[str, Any]:
@@ -49,6 +52,8 @@ def call_attrs(job: Job) -> dict[str, Any]:
 
 
 def _plain(value: object) -> object:
+    if type(value) in (str, int, float):
+        return value
     if isinstance(value, list):
         # netCDF reads a list of one back as a number, and cannot hold a list of text.
         plain = [_plain(item) for item in value]

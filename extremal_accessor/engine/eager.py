@@ -44,6 +44,8 @@ def run_eager(values: Array, inputs: Mapping[str, Array], plan: Plan, threads: i
 
 def _tile_cells(values: Array, plan: Plan, threads: int) -> int:
     n, cells = max(len(values) * plan.members, 1), math.prod(values.shape[1 + len(plan.pool) :])
+    if cells == 1:
+        return 1
     kept = n if plan.whole_series else plan.summary_size
     wide = plan.whole_series or abs(values.strides[0]) > values.itemsize
     contiguous = values.flags.c_contiguous or np.moveaxis(values, 0, -1).flags.c_contiguous

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..estimators.base import Estimator
-from ..estimators.fields import FRAGMENTED, SE, Field
+from ..estimators.fields import SE, Field
 from ..estimators.pooling import pooled, pooled_depth
 from ..estimators.screening import screen
 from ..estimators.status import Status, first_of, has_estimate
@@ -95,30 +95,30 @@ class Plan:
         sample = Sample(
             summary, self.sign, group.layout, group.clock, inputs, series, year, covariate
         )
-        n_valid = sample.n_valid
-        unusable = first_of(
-            (n_valid == 0, Status.NO_DATA),
-            (n_valid < self.min_valid * group.span * (1 - 1e-12), Status.BELOW_MIN_VALID),
-            (np.isnan(inputs.get("threshold", 0.0)), Status.NO_THRESHOLD),
-        )
-        out = np.full((len(self.fields), len(self.estimators), n_valid.size), np.nan)
-        for column, estimator in enumerate(self.estimators):
-            fields = (
-                pooled(estimator, sample, SE in self.fields) if self.pool else estimator(sample)
+        sample.with_errors, n_valid = SE in self.fields, sample.n_valid
+        unusable = np.where(n_valid, 0, Status.NO_DATA.value)
+        if self.min_valid or "threshold" in inputs:
+            unusable = first_of(
+                (n_valid == 0, Status.NO_DATA),
+                (n_valid < self.min_valid * group.span * (1 - 1e-12), Status.BELOW_MIN_VALID),
+                (np.isnan(inputs.get("threshold", 0.0)), Status.NO_THRESHOLD),
             )
+        out = np.empty((len(self.fields), len(self.estimators), n_valid.size))
+        for column, estimator in enumerate(self.estimators):
+            fields = pooled(estimator, sample) if self.pool else estimator(sample)
             fields |= screen(fields["status"], estimator.extremes(fields, sample), sample)
             status = np.where(unusable, unusable, fields["status"])
             fields |= {"n_valid": n_valid, "status": status}
-            if FRAGMENTED in self.fields and (r := estimator.block_size()):
+            if r := estimator.block_size():
                 fields["fragmented"] = leaves_few_blocks(sample.stretches.n_blocks(r), n_valid // r)
             if "threshold" in fields:  # an infinite one stands for one that varies in time
                 threshold = inputs.get("threshold_given", fields["threshold"])
                 fields["threshold"] = np.where(np.isinf(threshold), np.nan, threshold)
-            estimated = has_estimate(status)
             for row, field in enumerate(self.fields):
-                if field.name in fields:
-                    shown = field.descriptive or estimated
-                    np.copyto(out[row, column], fields[field.name], where=shown)
+                out[row, column] = fields.get(field.name, np.nan)
+            if not (estimated := has_estimate(status)).all():
+                masked = [not field.descriptive for field in self.fields]
+                out[:, column][np.ix_(masked, ~estimated)] = np.nan
         return out
 
 

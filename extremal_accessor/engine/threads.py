@@ -43,10 +43,12 @@ class set_threads:
 
 
 def thread_count() -> int:
+    if chosen := next((setting._n for setting in set_threads._active[-1:]), None):
+        return chosen
     cores: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
     if hasattr(os, "sched_getaffinity"):
         cores = min(cores, len(os.sched_getaffinity(0)))
-    return next((setting._n for setting in set_threads._active[-1:]), None) or cores
+    return cores
 
 
 def for_each(work: Callable[[Item], None], items: Sequence[Item], threads: int) -> None:

@@ -142,7 +142,7 @@ def choose_calm(band: Band, sample: Sample) -> tuple[Array, Array]:
     Calms of K/2 to K steps are compared with all longer ones, at one threshold. Clusters that
     outlast a calm push θ up, so only an excess counts. K moves smoothly with the evidence.
     """
-    rungs = max(int(np.log2(sample.clock.n_rows / 8 + 1)), 2)
+    rungs = max(int(np.log2(sample.n_steps.max(initial=16) / sample.clock.members / 8 + 1)), 2)
     starts, at_risk = band.ladder(rungs)
     hazard = starts[:, :-1] / at_risk[:, :-1]
     within, expected = -np.diff(starts, axis=1), -np.diff(at_risk, axis=1) * hazard
@@ -151,8 +151,9 @@ def choose_calm(band: Band, sample: Sample) -> tuple[Array, Array]:
     copies = sample.copies(band.lowest)
     deviance *= np.minimum(beyond / copies / ENOUGH_STARTS, 1) / copies
     z = np.sqrt(np.fmax(2 * deviance, 0)).max(axis=0, where=within > expected, initial=0)
-    longer = 2.0 ** np.arange(1, rungs)[:, None] - SHORTEST_CALM
-    extra = (longer * np.clip(z - EVIDENCE, 0, 1)).max(axis=0, initial=0)
+    calms = 2.0 ** np.arange(1, rungs)[:, None]
+    z *= calms <= sample.n_steps / sample.clock.members / 16
+    extra = ((calms - SHORTEST_CALM) * np.clip(z - EVIDENCE, 0, 1)).max(axis=0, initial=0)
     return SHORTEST_CALM + extra, z.max(axis=0)
 
 

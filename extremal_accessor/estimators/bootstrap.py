@@ -1,7 +1,10 @@
 """The cluster bootstrap of Ferro and Segers (2003), for estimators with no variance formula."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -33,46 +36,74 @@ class Bootstrapped(ThresholdEstimator):
         theta = fields["theta"]
         se = np.full(theta.size, np.nan)
         if self.n_boot:
-            run_length, waits = self.declustering(exceedances), exceedances.waits
-            for cell in np.flatnonzero(np.isfinite(theta)).tolist():
-                se[cell] = self.spread(waits.values[waits.of(cell)], run_length[cell])
+            se = self.spreads(exceedances, np.flatnonzero(np.isfinite(theta)))
             lacking = np.isfinite(theta) & np.isnan(se)
             status = fields.get("status", Status.OK)
             fields["status"] = np.where(lacking, Status.NO_STANDARD_ERROR, status)
         return fields | self.normal_interval(theta, se, clip=True)
 
-    def spread(self, waits: Array, run_length: int) -> float:
-        """Give the standard deviation of the estimate over resamples of one cell."""
-        first = np.flatnonzero(waits > run_length)
-        between = waits[first][waits[first] != UNBOUNDED]
-        if between.size == 0:
-            return np.nan
-        # Every cell restarts the generator, so no result depends on tiles, chunks or threads.
-        generator = np.random.default_rng(self.seed)
-        clusters = Ragged(waits, np.append(first, waits.size))
-        per_batch = max(BATCH // waits.size, 1)
-        estimates = np.concatenate(
-            [
-                self.point_estimate(_resample(clusters, between, min(per_batch, left), generator))[
-                    "theta"
-                ]
-                for left in range(self.n_boot, 0, -per_batch)
-            ]
+    def spreads(self, exceedances: Exceedances, cells: Array) -> Array:
+        """Give the standard deviation of the estimate over resamples of each of those cells."""
+        waits, starts = (
+            exceedances.waits,
+            exceedances.cluster_starts(self.declustering(exceedances)),
         )
-        estimates = estimates[np.isfinite(estimates)]
-        return float(estimates.std(ddof=1)) if estimates.size > 1 else np.nan
+        firsts, between = waits.indices(starts), waits.where(starts & (waits.values != UNBOUNDED))
+        per_batch = np.clip(BATCH // np.maximum(waits.counts, 1), 1, self.n_boot)
+        sizes = np.column_stack([firsts.counts, between.counts, per_batch])[cells].tolist()
+        se = np.full(waits.counts.size, np.nan)
+        # Every cell restarts the generator, so no result depends on tiles, chunks or threads.
+        # Cells with as many clusters therefore draw the same numbers.
+        for size, same in groupby(sorted(zip(sizes, cells.tolist(), strict=True)), itemgetter(0)):
+            if not size[1]:
+                continue
+            alike = [cell for _, cell in same]
+            own = [
+                (
+                    waits.values[waits.of(c)],
+                    firsts.values[firsts.of(c)] - waits.offsets[c],
+                    between.values[between.of(c)],
+                )
+                for c in alike
+            ]
+            estimates = np.hstack(
+                [[self.resampled(*cell, *draw) for cell in own] for draw in self._draws(*size)]
+            )
+            se[alike] = _deviations(estimates)
+        return se
+
+    def resampled(
+        self, waits: Array, first: Array, between: Array, chosen: Array, gaps: Array
+    ) -> Array:
+        """Estimate from each row of `chosen` clusters, with those `gaps` between them."""
+        clusters = Ragged(waits, np.append(first, waits.size))
+        return self.point_estimate(_laid_out(clusters, chosen.ravel(), between[gaps.ravel()]))[
+            "theta"
+        ]
+
+    def _draws(self, clusters: int, gaps: int, per_batch: int) -> Iterator[list[Array]]:
+        """Draw clusters and the times between them separately."""
+        generator = np.random.default_rng(self.seed)
+        for left in range(self.n_boot, 0, -per_batch):
+            shape = min(per_batch, left), clusters
+            yield [generator.integers(choices, size=shape) for choices in (clusters, gaps)]
 
 
-def _resample(
-    clusters: Ragged, between: Array, copies: int, generator: np.random.Generator
-) -> Exceedances:
-    """Draw clusters and the times between them separately, and lay them out as new cells."""
+def _deviations(estimates: Array) -> Array:
+    finite = np.isfinite(estimates)
+    estimates, n = np.where(finite, estimates, 0), finite.sum(axis=1)
+    centred = (estimates - (estimates.sum(axis=1) / n)[:, None]) * finite
+    return np.where(n > 1, np.sqrt((centred**2).sum(axis=1) / (n - 1)), np.nan)
+
+
+def _laid_out(clusters: Ragged, chosen: Array, between: Array) -> Exceedances:
+    """Lay the resamples out as new cells."""
     n_clusters = clusters.counts.size
-    chosen = generator.integers(n_clusters, size=copies * n_clusters)
+    copies = chosen.size // n_clusters
     drawn = Ragged.from_counts(chosen, clusters.counts[chosen])
     source = drawn.spread(clusters.offsets[chosen] - drawn.offsets[:-1])
     waits = clusters.values[source + np.arange(source.size)].astype(np.int64)
-    waits[drawn.offsets[:-1]] = generator.choice(between, chosen.size)
+    waits[drawn.offsets[:-1]] = between
 
     cells = Ragged(waits, drawn.offsets[::n_clusters].copy())
     lengths = cells.sum()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..kernels.compile import Array
+from ..kernels.resampling import resampled_sums
 from ..samples.exceedances import UNBOUNDED, Exceedances
 from ..samples.sample import Sample
 from .base import Fields, guarded_floor
@@ -28,6 +29,11 @@ class Intervals(Bootstrapped):
         theta = intervals_theta(exceedances)
         return {"theta": theta, "status": first_of((np.isnan(theta), Status.TOO_FEW_EXCEEDANCES))}
 
+    def resampled(
+        self, waits: Array, first: Array, between: Array, chosen: Array, gaps: Array
+    ) -> Array:
+        return _from_moments(*resampled_sums(waits, first, between, chosen, gaps))
+
     def declustering(self, exceedances: Exceedances) -> Array:
         return automatic_run_length(exceedances)
 
@@ -46,7 +52,10 @@ def with_long_waits(exceedances: Exceedances) -> Exceedances:
 
 def intervals_theta(exceedances: Exceedances) -> Array:
     t = exceedances.differences
-    m, total, squares = t.counts, t.sum(), t.sum(np.square(t.values, dtype=np.float64))
+    return _from_moments(t.counts, t.sum(), t.sum(np.square(t.values, dtype=np.float64)))
+
+
+def _from_moments(m: Array, total: Array, squares: Array) -> Array:
     products = squares - 3 * total + 2 * m  # Σ(T - 1)(T - 2), which is 0 if no T exceeds 2
     theta = np.where(products > 0, (total - m) ** 2 / products, total**2 / squares) * 2 / m
     return np.minimum(theta, 1)

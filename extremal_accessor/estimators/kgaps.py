@@ -10,7 +10,7 @@ from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
 from .base import Fields
 from .fields import THRESHOLD_FIELDS, Field
-from .likelihood import GapsLikelihood, Terms, per, times_log
+from .likelihood import GapsLikelihood, Terms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,48 +23,31 @@ class KGaps(GapsLikelihood):
 
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
         terms, q = self.terms(exceedances), exceedances.rate
-        n0, w = terms.n_short, terms.weight
-        c = self.long_time(terms, q)
+        sums, theta = self.maximum(terms, q)
+        fields = self.inference(terms, sums, theta)
+        imt = self.information_matrix_test(terms, q, theta, fields["information"])
+        return fields | {"imt": imt, "imt_p": erfc(np.sqrt(imt / 2))}  # the χ² tail, for one degree
 
-        def likelihood(theta: Array) -> Array:
-            return times_log(n0, 1 - theta) + times_log(w, theta) - theta * c
-
-        def score(theta: Array) -> Array:
-            return per(w, theta) - per(n0, 1 - theta) - c
-
-        theta = self.maximum(terms, q)
-        information = per(n0, (1 - theta) ** 2) + per(w, theta**2)
-        imt = self.information_matrix_test(terms, q, theta, information)
-        test = {"imt": imt, "imt_p": erfc(np.sqrt(imt / 2))}  # the χ² tail, for one degree
-        return self.inference(terms, theta, information, likelihood, score) | test
-
-    def long_time(self, terms: Terms, q: Array) -> Array:
-        return q * (terms.total_time - self.run_length * terms.n_long)
-
-    def maximum(self, terms: Terms, q: Array) -> Array:
-        """Give the smaller root of cθ² - (n0 + w + c)θ + w, in the form that does not cancel."""
-        n0, w, c = terms.n_short, terms.weight, self.long_time(terms, q)
+    def maximum(self, terms: Terms, q: Array) -> tuple[Array, Array]:
+        """Give the sums, and the smaller root of cθ² - (n0 + w + c)θ + w, which does not cancel."""
+        sums = self.sums(terms, q * (terms.long.sum() - self.run_length * terms.long.counts), 0)
+        n0, w, c, _ = sums.T
         b = n0 + w + c
-        return np.where(n0 == 0, np.minimum(w / c, 1), 2 * w / (b + np.sqrt(b * b - 4 * c * w)))
+        root = 2 * w / (b + np.sqrt(b * b - 4 * c * w))
+        return sums, np.where(n0 == 0, np.minimum(w / c, 1), root)
 
     def information_matrix_test(
         self, terms: Terms, q: Array, theta: Array, information: Array
     ) -> Array:
         """Compare squared scores s² with informations i; d = s² - i is 0 for short differences."""
-        slope = np.zeros(theta.size)  # Σd′
-        for w, times in terms.long:
-            c = q * (times.sum() - self.run_length * times.counts)
-            slope += 2 * w * c / theta**2 - 2 * w * (w - 1) * times.counts / theta**3
-        ratio = slope / information
-
-        total = np.zeros(theta.size)
-        squares = per(terms.n_short, (1 - theta) ** 2) * ratio**2
-        for w, times in terms.long:
-            s = times.spread(-q)
-            s *= times.values
-            s += times.spread(w / theta + q * self.run_length)
-            total += times.sum(s * s) - times.counts * w / theta**2
-            s *= s - times.spread(ratio)
-            s -= times.spread(w / theta**2)  # now d - s · ratio
-            squares += times.sum(np.square(s, out=s))
-        return total**2 / squares
+        long, w, cell = (
+            terms.long,
+            terms.weights.astype(float),
+            terms.long.spread(np.arange(q.size)),
+        )
+        c, inverse = q[cell] * (long.values - self.run_length), 1 / theta[cell]
+        s, i = w * inverse - c, w * inverse * inverse
+        d = s * s - i
+        ratio = long.sum(2 * i * (c - (w - 1) * inverse)) / information  # Σd′ / Σi
+        short = np.where(terms.n_short, terms.n_short * (ratio / (1 - theta)) ** 2, 0)
+        return long.sum(d) ** 2 / (short + long.sum((d - s * ratio[cell]) ** 2))

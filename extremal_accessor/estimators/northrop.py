@@ -6,8 +6,10 @@ from typing import ClassVar
 import numpy as np
 
 from ..kernels.compile import Array
-from ..kernels.maxima import block_maxima_moments
+from ..kernels.maxima import block_maxima_moments, sliding_maxima
+from ..kernels.partitions import tabled_variance
 from ..samples.exceedances import Exceedances
+from ..samples.ragged import Ragged
 from ..samples.sample import Sample
 from .base import Estimator, Fields
 from .status import Status, first_of
@@ -41,6 +43,13 @@ class Northrop(Estimator):
         mean, sigma2 = block_maxima_moments(
             larger, ranks.order, offsets, *stretches.lengths, self.r, self.sliding, self.logarithmic
         )
+        for cell in np.flatnonzero(sigma2 == -1).tolist():
+            own, lengths = (
+                larger[ranks.larger.of(cell)],
+                stretches.lengths.values[stretches.lengths.of(cell)],
+            )
+            maxima, starts = sliding_maxima(own, lengths, self.r), _block_starts(lengths, self.r)
+            sigma2[cell] = tabled_variance(own, maxima, starts, self.r, self.logarithmic)
         theta = 1 / mean
         k = stretches.n_blocks(self.r)
         if self.sliding:
@@ -65,6 +74,14 @@ class Northrop(Estimator):
 @dataclass(frozen=True, kw_only=True)
 class BerghausBucher(Northrop):
     logarithmic = False
+
+
+def _block_starts(lengths: Array, r: int) -> Array:
+    """Give [partition, block]. The blocks of each stretch move evenly through its spare steps."""
+    blocks = Ragged.from_counts(lengths, lengths // r)
+    first = blocks.spread(lengths.cumsum() - lengths - r * blocks.offsets[:-1])
+    room = blocks.spread(lengths % r + 1)
+    return first + r * np.arange(first.size) + np.arange(room.max())[:, None] * room // room.max()
 
 
 def _maxima_correlation(overlap: Array, theta: Array) -> Array:

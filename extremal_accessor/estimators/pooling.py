@@ -22,11 +22,11 @@ def pooled_depth(estimator: Estimator, n: int, sign: int, members: int) -> int:
     return depth if estimator.errors_by_span or not depth else int(SPARE * depth) + 20
 
 
-def pooled(estimator: Estimator, sample: Sample, with_errors: bool) -> Fields:
+def pooled(estimator: Estimator, sample: Sample) -> Fields:
     if isinstance(estimator, Bootstrapped):
         estimator = replace(estimator, n_boot=0)
     fields = estimator(sample)
-    if with_errors and not estimator.errors_by_span:
+    if sample.with_errors and not estimator.errors_by_span:
         fields |= _jackknife(estimator, fields, sample)
     by_member = sample.by_member(estimator.extremes(fields, sample)).sum(axis=2)
     members = sample.clock.members

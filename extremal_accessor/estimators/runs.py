@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..kernels.compile import Array
+from ..kernels.resampling import resampled_sums
 from ..samples.exceedances import Exceedances
 from .base import Fields
 from .bootstrap import Bootstrapped
@@ -20,6 +21,11 @@ class Runs(Bootstrapped):
     def point_estimate(self, exceedances: Exceedances) -> Fields:
         clusters = exceedances.times.sum(exceedances.cluster_starts(self.run_length))
         return {"theta": clusters / exceedances.count, "n_clusters": clusters}
+
+    def resampled(
+        self, waits: Array, first: Array, between: Array, chosen: Array, gaps: Array
+    ) -> Array:
+        return first.size / (resampled_sums(waits, first, between, chosen, gaps)[0] + 1)
 
     def declustering(self, exceedances: Exceedances) -> Array:
         return np.full(exceedances.count.size, self.run_length)

@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import theory
 from ..kernels.compile import Array
+from ..kernels.ragged import count_below
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
 from .base import (
@@ -100,8 +101,9 @@ class Sliding(TauEstimator):
         exceedances, too_short = self.exceedances(sample, r, tau)
         n, times = sample.n_steps, exceedances.times
         k = n // r
-        tau_hat = times.sum(times.values < times.spread((r * k).astype(np.int32))) / k
-        windows = exceedances.windows(r)
+        tau_hat = count_below(*times, r * k) / k
+        needs_c2 = sample.with_errors or self.bias_correction or "optimal" in (self.r, self.tau)
+        windows = exceedances.windows(r, squares=needs_c2)
         free_share = (
             windows.free_share if self.blocks == "sliding" else _free_blocks(exceedances, r)
         )

@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -114,7 +115,7 @@ class Estimation(TableJob):
         ]
         estimators = []
         for values, kind in product(product(*options), self._kinds):
-            own = {field.name for field in dataclasses.fields(kind) if field.init}
+            own = _takes(kind)
             chosen = zip(self.arguments, values, strict=True)
             estimators.append(kind(**{name: value for name, value in chosen if name in own}))
         return estimators, axes
@@ -131,6 +132,11 @@ def unpack(packed: Values, plan: Plan, axes: list[pd.Index]) -> Outcome:
     if is_lazy(packed):  # only the time axis is known yet
         fields[FRAGMENTED] = np.asarray(plan.axis_is_fragmented)
     return Outcome(fields, axes)
+
+
+@cache
+def _takes(kind: type[Estimator]) -> set[str]:
+    return {field.name for field in dataclasses.fields(kind) if field.init}
 
 
 def _sweep_labels(name: str, values: list[Any]) -> pd.Index:

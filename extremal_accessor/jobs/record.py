@@ -79,4 +79,4 @@ def rounded_to(dtype: np.dtype, threshold: Values) -> Values:
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
+    return isinstance(value, float | int | Real) and not isinstance(value, bool | np.timedelta64)

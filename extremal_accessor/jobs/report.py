@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..engine.chunks import is_lazy
 from ..estimators.fields import FILL, FRAGMENTED, STATIONARITY, STATUS, Field
 from ..estimators.status import Stationarity, Status
 from ..kernels.compile import Array
@@ -37,9 +36,9 @@ def report(job: TableJob, outcomes: Sequence[Outcome]) -> None:
     notes = [
         *_counted(unseen, _REASONS, "are NaN"),
         *_counted(unseen, _DOUBTS, "are in doubt"),
-        *_counted(np.append(unseen, _known(outcomes, STATUS)), _WARNINGS, "are in doubt"),
+        *_counted(unseen if job.bare else _known(outcomes, STATUS), _WARNINGS, "are in doubt"),
     ]
-    if (_known(outcomes, FRAGMENTED) == 1).any():
+    if np.count_nonzero(_known(outcomes, FRAGMENTED) == 1):
         notes.append(
             "Gaps, or the ends of groups, leave few or no complete blocks. Use a smaller r, pass "
             "max_gap to bridge short gaps, or pass gaps='join' to close them up."
@@ -52,7 +51,7 @@ def report(job: TableJob, outcomes: Sequence[Outcome]) -> None:
 
 
 def _report_stationarity(flags: Array) -> None:
-    if flags.any():
+    if np.count_nonzero(flags):
         kinds = {Stationarity.SEASONAL: "a yearly or daily cycle", Stationarity.TREND: "a trend"}
         seen = " and ".join(text for kind, text in kinds.items() if (flags & kind.value).any())
         warn(
@@ -64,7 +63,7 @@ def _report_stationarity(flags: Array) -> None:
 
 
 def _counted(statuses: Array, reasons: Mapping[Status, str], verdict: str) -> list[str]:
-    if not statuses.any():
+    if not np.count_nonzero(statuses):
         return []
     counts = np.bincount(statuses.astype(np.int8), minlength=len(Status))
     return [
@@ -76,5 +75,5 @@ def _counted(statuses: Array, reasons: Mapping[Status, str], verdict: str) -> li
 
 def _known(outcomes: Sequence[Outcome], field: Field) -> Array:
     """Gather a field over all cells, as far as that takes no computing."""
-    parts = [x for o in outcomes if (x := o.fields.get(field)) is not None and not is_lazy(x)]
-    return np.concatenate([np.ravel(part) for part in parts]) if parts else np.empty(0)
+    parts = [x.ravel() for o in outcomes if isinstance(x := o.fields.get(field), np.ndarray)]
+    return parts[0] if len(parts) == 1 else np.concatenate(parts or [[]])

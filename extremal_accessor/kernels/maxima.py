@@ -4,6 +4,9 @@ import numpy as np
 
 from .compile import Array, kernel
 
+FEW_PARTITIONS = 3
+TABLE_PAYS = 8  # entries of the table cost about as much as walking past one value
+
 
 @kernel
 def rank_downwards(x: Array, sorter: Array, offsets: Array, larger: Array, order: Array) -> None:
@@ -59,7 +62,10 @@ def block_maxima_moments(
     sliding: bool,
     logarithmic: bool,
 ) -> Array:
-    """Give each cell's mean of W, and σ² averaged over the partitions into disjoint blocks."""
+    """Give each cell's mean of W, and σ² averaged over the partitions into disjoint blocks.
+
+    σ² is left at -1 where `partitions.tabled_variance` is the faster way to it.
+    """
     moments = np.full((2, offsets.size - 1), np.nan)
     for cell in range(offsets.size - 1):
         ranks = larger[offsets[cell] : offsets[cell + 1]]
@@ -76,16 +82,16 @@ def block_maxima_moments(
             if maximum >= 0:
                 windows[maximum] += 1
                 lowest = max(lowest, maximum)
-        moments[0, cell], moments[1, cell] = _partitions(
-            ranks,
-            order[offsets[cell] : offsets[cell + 1]],
-            stretches,
-            r,
-            k,
-            lowest,
-            spare + 1 if sliding else 1,
-            logarithmic,
-        )
+        if sliding and spare > FEW_PARTITIONS and k * k < TABLE_PAYS * lowest:
+            moments[1, cell] = -1
+        else:
+            own_order, starts = (
+                order[offsets[cell] : offsets[cell + 1]],
+                spare + 1 if sliding else 1,
+            )
+            moments[0, cell], moments[1, cell] = _partitions(
+                ranks, own_order, stretches, r, k, lowest, starts, logarithmic
+            )
         if sliding:
             total = number = 0.0
             for maximum in range(lowest + 1):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .compile import Array, kernel
+from .compile import Array, kernel, summing_kernel
 
 
 @kernel
@@ -25,6 +25,26 @@ def keep_above(
             kept[at], kept_rows[at] = values[i], rows[i]
             at += np.uint64(values[i] > limit)
     return kept[:total], kept_rows[:total], kept_offsets
+
+
+@summing_kernel
+def add_up(terms: Array, offsets: Array, sums: Array) -> None:
+    for cell in range(sums.size):
+        total = sums[cell]
+        for i in range(np.uint64(offsets[cell]), np.uint64(offsets[cell + 1])):
+            total += terms[i]
+        sums[cell] = total
+
+
+@kernel
+def count_below(ascending: Array, offsets: Array, limits: Array) -> Array:
+    counts = np.empty(limits.size, np.int64)
+    for cell in range(limits.size):
+        stop = offsets[cell + 1]
+        while stop > offsets[cell] and ascending[stop - 1] >= limits[cell]:
+            stop -= 1
+        counts[cell] = stop - offsets[cell]
+    return counts
 
 
 @kernel

@@ -20,19 +20,22 @@ from numba.core.typing import Signature
 from .compile import Array, instruction, kernel
 
 WORD = 32
+_WORD = np.uint32(WORD)  # unsigned indices need no check for a negative one
 Instruction = tuple[Signature, Callable[..., ir.Value]]
 Scan = tuple[Array, Array, Array, Array, Array]
 
 
 @kernel
-def scan_time_first(x: Array, sign: Any, bound: Array, depth: int, groups: int) -> Scan:
-    """Scan `sign * x[time, cell]`, in strips of one word of rows."""
+def scan_time_first(
+    x: Array, sign: Any, bound: Array, depth: int, groups: int, stride: int
+) -> Scan:
+    """Scan `sign * x[time, cell]`, in strips of a word of rows. Step 1 reads 1 row in `stride`."""
     n, cells = x.shape
     if groups:
-        _raise_bounds(x, sign, bound, depth, groups)
+        _raise_bounds(x, sign, bound, depth, groups, stride)
     marks, values, changes = [], [], []
     above, valid = np.empty(cells, np.uint32), np.empty(cells, np.uint32)
-    was_valid = np.zeros(cells, np.uint32)
+    was_valid, busy = np.zeros(cells, np.uint32), np.empty(cells, np.uint32)
     for start in range(0, n + 1, WORD):  # a run that reaches the end stops at row n
         above[:] = 0
         valid[:] = 0
@@ -49,13 +52,13 @@ def scan_time_first(x: Array, sign: Any, bound: Array, depth: int, groups: int) 
             last_bit = valid[cell] >> (WORD - 1)
             valid[cell] ^= (valid[cell] << 1) | was_valid[cell]
             was_valid[cell] = last_bit
-        marked = _set_bits(above)
-        picked = np.empty(marked.size, x.dtype)
+        marked = _bits_in_rounds(above, busy)
+        picked, strip = np.empty(marked.size, x.dtype), x[start:]
         for i in range(marked.size):
-            picked[i] = sign * x[start + marked[i] % WORD, marked[i] // WORD]
+            picked[i] = sign * strip[marked[i] % _WORD, marked[i] // _WORD]
         marks.append(marked)
         values.append(picked)
-        changes.append(_set_bits(valid))
+        changes.append(_bits_in_rounds(valid, busy))
     top, top_rows, offsets = _by_cell(marks, values, cells)
     _, edges, edge_offsets = _by_cell(changes, changes, cells)
     return top, top_rows, offsets, edges, edge_offsets
@@ -95,6 +98,28 @@ def scan_time_last(x: Array, sign: Any, bound: Array, depth: int, groups: int) -
 
 
 @kernel
+def quantiles(
+    values: Array, offsets: Array, bound: Array, n: Array, level: float, from_top: bool
+) -> Array:
+    """Interpolate as pandas does, among `n` values of which those not listed equal the bound."""
+    result = np.full(n.size, np.nan)
+    for cell in range(n.size):
+        pool, position = values[offsets[cell] : offsets[cell + 1]], (n[cell] - 1) * level
+        high, low = np.empty_like(pool), np.empty_like(pool)
+        index = int(position)
+        weight, rank = position - index, index + 1 if from_top else n[cell] - index
+        if n[cell]:
+            near = far = float(_select(pool, rank, high, low) if rank <= pool.size else bound[cell])
+            rank += 1 if from_top else -1
+            if weight:
+                far = float(_select(pool, rank, high, low) if rank <= pool.size else bound[cell])
+            step = far - near
+            between = near + step * weight if weight < 0.5 else far - step * (1 - weight)
+            result[cell] = between if np.isfinite(between) else min(near, far)
+    return result
+
+
+@kernel
 def kth_largest(values: Array, offsets: Array, k: Array, result: Array) -> None:
     """Put the `k[cell]`-th largest of each list in `result`, where the list has one."""
     longest = 0
@@ -131,15 +156,15 @@ def _select(pool: Array, rank: int, high: Array, low: Array) -> float:
 
 
 @kernel
-def _raise_bounds(x: Array, sign: Any, bound: Array, depth: int, groups: int) -> None:
+def _raise_bounds(x: Array, sign: Any, bound: Array, depth: int, groups: int, stride: int) -> None:
     n, cells = x.shape
     maxima = np.empty((groups, cells), x.dtype)
     for group in range(groups):
         running = maxima[group]
         for cell in range(cells):
             running[cell] = bound[cell]
-        for t in range(group, n, 8 * groups):
-            rows = _eight_rows(x, t, groups)
+        for t in range(group * stride, n, 8 * groups * stride):
+            rows = _eight_rows(x, t, groups * stride)
             for cell in range(cells):
                 largest = running[cell]
                 for j in range(8):
@@ -248,22 +273,49 @@ def _set_bits(words: Array) -> Array:
 
 
 @kernel
+def _bits_in_rounds(words: Array, busy: Array) -> Array:
+    """List each word's lowest bit, then each one's next, with no branch to guess. Clears them."""
+    total = 0
+    for i in range(words.size):
+        total += _count_bits(words[i])
+    positions, at, n_busy = np.empty(total, np.uint32), np.uint64(0), np.uint64(0)
+    for i in range(words.size if total else 0):
+        busy[n_busy] = i
+        n_busy += np.uint64(words[i] != 0)
+    while n_busy:
+        listed, n_busy = n_busy, np.uint64(0)
+        for j in range(listed):
+            cell = busy[j]
+            word = np.int64(words[cell])
+            positions[at] = cell * WORD + _count_bits((word & -word) - 1)
+            words[cell], busy[n_busy] = word & (word - 1), cell
+            at, n_busy = at + np.uint64(1), n_busy + np.uint64(word & (word - 1) != 0)
+    return positions
+
+
+@kernel
 def _by_cell(marks: list[Array], values: list[Array], cells: int) -> tuple[Array, Array, Array]:
     """Regroup the bit positions and values of each strip as the values and rows of each cell."""
-    offsets = np.zeros(cells + 2, np.int64)
+    offsets = np.zeros(cells + 1, np.int64)
+    cursors = offsets[1:]
     for marked in marks:
         for position in marked:
-            offsets[position // WORD + 2] += 1
+            cursors[position // _WORD] += 1
+    total = 0
     for cell in range(cells):
-        offsets[cell + 2] += offsets[cell + 1]
-    out, rows = np.empty(offsets[-1], values[0].dtype), np.empty(offsets[-1], np.int32)
+        cursors[cell], total = total, total + cursors[cell]
+    out, rows = np.empty(total, values[0].dtype), np.empty(total, np.int32)
     for strip in range(len(marks)):
         marked, picked = marks[strip], values[strip]
         for i in range(marked.size):
-            cursor = marked[i] // WORD + 1
-            out[offsets[cursor]], rows[offsets[cursor]] = picked[i], strip * WORD + marked[i] % WORD
-            offsets[cursor] += 1
-    return out, rows, offsets[:-1]
+            cell = marked[i] // _WORD
+            at = np.uint64(cursors[cell])
+            out[at], rows[at], cursors[cell] = (
+                picked[i],
+                strip * WORD + marked[i] % _WORD,
+                at + np.uint64(1),
+            )
+    return out, rows, offsets
 
 
 @kernel

@@ -7,7 +7,12 @@ from .compile import Array, kernel
 
 @kernel
 def window_sums(
-    times: Array, offsets: Array, lengths: Array, length_offsets: Array, r: Array
+    times: Array,
+    offsets: Array,
+    lengths: Array,
+    length_offsets: Array,
+    r: Array,
+    with_squares: bool,
 ) -> Array:
     """Sum 1, [N > 0], N and N² over the windows of `r[cell]` steps that lie inside a stretch.
 
@@ -27,7 +32,7 @@ def window_sums(
             while i < offsets[cell + 1] and times[i] < stop:
                 first, end = max(times[i] - size + 1, start), min(times[i], last_window) + 1
                 if first < end:
-                    while times[oldest] < first:
+                    while with_squares and times[oldest] < first:
                         open_ends -= min(times[oldest], last_window) + 1
                         oldest += 1
                     hit += end - max(first, covered)

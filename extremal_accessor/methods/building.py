@@ -32,8 +32,8 @@ def checked(name: str, value: Any, words: Words | None = None) -> Any:
 
 def swept(name: str, values: Any, words: Words | None = None) -> object:
     """Check an argument that may also be a list."""
-    is_list = pd.api.types.is_list_like(values) and getattr(values, "ndim", 1) > 0
-    if not (is_list and ARGUMENTS[name].sweeps):
+    may_sweep = ARGUMENTS[name].sweeps and pd.api.types.is_list_like(values)
+    if not (may_sweep and getattr(values, "ndim", 1) > 0):
         return checked(name, values, words)
     values = values.values if hasattr(values, "dims") else values
     if not hasattr(values, "__len__"):

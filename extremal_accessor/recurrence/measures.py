@@ -20,7 +20,7 @@ CO_RECURRENCE = (Field("co_recurrence", "share of neighbours in common"),)
 def persistence(rows: slice, search: Search) -> Array:
     found = search.neighbours(rows)
     estimator = KGaps(quantile=search.quantile, run_length=1, censored=False)
-    theta = estimator.maximum(estimator.terms(found), np.array(1 - search.quantile))
+    theta = estimator.maximum(estimator.terms(found), np.array(1 - search.quantile))[1]
     dimension = found.count / found.times.sum(found.values - found.times.spread(found.threshold))
     status = first_of(
         (np.isnan(search.own.norms[rows]), Status.NO_DATA),

@@ -89,10 +89,15 @@ class Exceedances:
         candidates = np.flatnonzero(self.values == highest)
         return first.holding(candidates[np.searchsorted(candidates, first.values)])
 
-    def windows(self, r: int | Array) -> Windows:
-        sizes = np.full(self.count.size, r, np.int64)
-        number, hit, total, squares = window_sums(*self.times, *self.stretches.lengths, sizes)
-        return Windows(number, 1 - hit / number, squares - total**2 / number)
+    def windows(self, r: int | Array, squares: bool = True) -> Windows:
+        (times, offsets), sizes = self.times, np.full(self.count.size, r, np.int64)
+        lengths, length_offsets = self.stretches.lengths
+        number, hit, total, squared = window_sums(
+            times, offsets, lengths, length_offsets, sizes, squares
+        )
+        return Windows(
+            number, 1 - hit / number, squared - total**2 / number if squares else np.nan * hit
+        )
 
     def blocks(self, r: int | Array) -> tuple[Array, Array]:
         """Count the complete disjoint blocks that hold an exceedance, and those exceedances."""

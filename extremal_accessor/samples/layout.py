@@ -36,4 +36,6 @@ class Layout(NamedTuple):
     @property
     def bridged(self) -> int:
         """The absent steps that can count as time."""
+        if not self.max_gap:
+            return 0
         return int(self.absent[(self.absent != APART) & (self.absent <= self.max_gap)].sum())

@@ -21,7 +21,7 @@ class Ragged(NamedTuple):
 
     @classmethod
     def from_counts(cls, values: Array, counts: Array) -> "Ragged":
-        return cls(values, np.concatenate([[0], np.cumsum(counts)]))
+        return cls(values, np.concatenate([[0], counts.cumsum()]))
 
     @classmethod
     def join(cls, parts: Sequence["Ragged"]) -> "Ragged":
@@ -46,7 +46,7 @@ class Ragged(NamedTuple):
 
     def spread(self, per_cell: Array) -> Array:
         """Repeat each cell's number for every value of that cell."""
-        return np.repeat(per_cell, self.counts)
+        return per_cell.repeat(self.counts)
 
     def reduce(self, operation: np.ufunc, terms: Array, empty: float) -> Array:
         filled = self.counts > 0
@@ -57,7 +57,10 @@ class Ragged(NamedTuple):
 
     def sum(self, terms: Array | None = None) -> Array:
         """Add up the terms, or else the values, of each cell."""
-        return self.reduce(np.add, self.values if terms is None else terms, 0)
+        terms = self.values if terms is None else terms
+        sums = np.zeros(self.offsets.size - 1, np.int64 if terms.dtype.kind in "bi" else np.float64)
+        ragged.add_up(terms, self.offsets, sums)
+        return sums
 
     def indices(self, marked: Array) -> "Ragged":
         """List where each cell's marked values lie."""

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..kernels.compile import Array
 from ..kernels.ragged import keep_above
+from ..kernels.scan import quantiles
 from ..kernels.stretches import count_valid, drop_rows, times_of
 from .clock import SPANS, Clock
 from .exceedances import Exceedances
@@ -42,6 +43,7 @@ class Sample:
         self.summary, self.sign, self.layout, self.inputs = summary, sign, layout, inputs
         self.clock, self.series, self.year = clock, series, year
         self.covariate = covariate  # for each row
+        self.with_errors = True  # or else an estimator may skip them
         lengths, self._pieces = layout.lay_out(summary.edges)
         self.stretches = Stretches(lengths)
         self.n_valid = count_valid(*summary.edges)
@@ -52,21 +54,12 @@ class Sample:
     def largest(self, rank: ArrayLike) -> Array:
         """Find each cell's `rank`-th largest value."""
         value = self.summary.top.kth_largest(rank, self.summary.bound)
-        return np.where((np.asarray(rank) >= 1) & (rank <= self.n_valid), value, np.nan)
+        return np.where((self.n_valid >= rank) & np.greater(rank, 0), value, np.nan)
 
     def quantile(self, level: float) -> Array:
         """Interpolate as pandas does. In the lower tail, 0.05 and 0.95 both cut off 5%."""
-        from_top = self.sign < 0 and level < 0.5
-        position = (self.n_valid - 1) * level
-        index = np.floor(position).astype(np.int64)
-        weight = position - index
-        rank = index + 1 if from_top else self.n_valid - index
-        near, far = self.largest(rank), self.largest(rank + 1 if from_top else rank - 1)
-        between = np.where(
-            weight < 0.5, near + (far - near) * weight, far - (far - near) * (1 - weight)
-        )
-        between = np.where(np.isfinite(between), between, np.minimum(near, far))
-        return np.where(weight == 0, near, between)
+        (values, offsets), from_top = self.summary.top, self.sign < 0 and level < 0.5
+        return quantiles(values, offsets, self.summary.bound, self.n_valid, level, from_top)
 
     def above(self, threshold: Array) -> Exceedances:
         """Find the exceedances. A sweep at one threshold finds them once."""
@@ -121,7 +114,9 @@ class Sample:
         if series is not None:
             series = series.copy()
             series.reshape(self.clock.members, n, -1)[:, start:stop] = np.nan
-        return Sample(summary, self.sign, self.layout, self.clock, self.inputs, series)
+        sample = Sample(summary, self.sign, self.layout, self.clock, self.inputs, series)
+        sample.with_errors = False
+        return sample
 
     def _spans(self, exceedances: Exceedances, spans: int) -> Array:
         if self.clock.members > 1:  # the same dates in each series

@@ -11,6 +11,7 @@ from ..kernels.compile import Array
 from .ragged import Ragged
 
 MIN_CELLS_TO_VECTORISE = 16
+STRIDE = 7  # between sampled rows; it divides no day or year
 
 
 class Summary(NamedTuple):
@@ -52,14 +53,48 @@ def summarise(x: Array, sign: int, depth: int, bound: Array | None) -> Summary:
     x = x.view()
     x.flags.writeable = False  # one compiled version then serves both kinds of array
     bound = np.full(cells, -np.inf if depth else np.inf) if bound is None else bound
-    narrow = _rounded_down(bound, x.dtype)
-    groups = _n_groups(depth)
-    if n < groups * (1 if np.isneginf(bound).any() else 4):
-        groups = 0  # too few rows to improve on the bound
     time_first = cells >= MIN_CELLS_TO_VECTORISE and abs(x.strides[1]) < abs(x.strides[0])
-    kernel, view = (scan.scan_time_first, x) if time_first else (scan.scan_time_last, x.T)
-    values, rows, offsets, *edges = kernel(view, x.dtype.type(sign), narrow, depth, groups)
-    return Summary(n, np.maximum(bound, narrow), Ragged(values, offsets), rows, Ragged(*edges))
+    if not (time_first and 4 * STRIDE <= depth <= n // 16 and np.isneginf(bound).all()):
+        return _scan(x, sign, depth, bound, time_first)
+
+    # A sample of the rows gives a bound that is nearly always low enough, and saves one reading.
+    expected = depth / STRIDE
+    summary = _scan(x, sign, math.ceil(expected + 2.5 * math.sqrt(expected)), bound, True, STRIDE)
+    short = np.flatnonzero((summary.top.counts < depth) & (summary.bound > -np.inf))
+    if short.size > cells / 16:  # as with ties
+        return _scan(x, sign, depth, bound, True)
+    if short.size:
+        summary = _mended(summary, short, summarise(x.T[short].T, sign, depth, None))
+    return summary
+
+
+def _scan(
+    x: Array, sign: int, depth: int, bound: Array, time_first: bool, stride: int = 1
+) -> Summary:
+    narrow, groups = _rounded_down(bound, x.dtype), _n_groups(depth * (2 if stride == 1 else 6))
+    if len(x) < groups or (len(x) < 4 * groups and (bound > -np.inf).all()):
+        groups = 0  # too few rows to improve on the bound
+    given = x.dtype.type(sign), narrow, depth, groups
+    found = (
+        scan.scan_time_first(x, *given, stride) if time_first else scan.scan_time_last(x.T, *given)
+    )
+    values, rows, offsets, *edges = found
+    return Summary(len(x), np.maximum(bound, narrow), Ragged(values, offsets), rows, Ragged(*edges))
+
+
+def _mended(summary: Summary, cells: Array, again: Summary) -> Summary:
+    """Put the lists of a second scan of some cells in the place of their first."""
+    counts, bound = summary.top.counts.copy(), summary.bound.copy()
+    counts[cells], bound[cells] = again.top.counts, again.bound
+    limits = np.column_stack([summary.top.offsets[cells], summary.top.offsets[cells + 1]]).ravel()
+
+    def spliced(old: Array, new: Array) -> Array:
+        pieces = np.split(old, limits)
+        pieces[1::2] = np.split(new, again.top.offsets[1:-1])
+        return np.concatenate(pieces)
+
+    top = Ragged.from_counts(spliced(summary.top.values, again.top.values), counts)
+    return summary._replace(bound=bound, top=top, rows=spliced(summary.rows, again.rows))
 
 
 def bound_at(threshold: Array, sign: int) -> Array:
@@ -87,10 +122,10 @@ def merge(parts: Sequence[Summary], depth: int) -> Summary:
     return Summary(int(starts[-1]), bound, top, rows.values, edges).trimmed(depth)
 
 
-def _n_groups(depth: int) -> int:
+def _n_groups(least: int) -> int:
     """Pick a number with no factor of a day, a week or a year, whose cycles would alias."""
-    groups = 2 * depth
-    while depth and math.gcd(groups, 360 * 7 * 365) > 1:
+    groups = least
+    while groups and math.gcd(groups, 360 * 7 * 365) > 1:
         groups += 1
     return groups
 
@@ -98,4 +133,6 @@ def _n_groups(depth: int) -> int:
 def _rounded_down(bound: Array, dtype: np.dtype) -> Array:
     """Narrow the bound without changing which values of that dtype lie above it."""
     narrow = bound.astype(dtype)
+    if dtype == bound.dtype:
+        return narrow
     return np.where(narrow > bound, np.nextafter(narrow, dtype.type(-np.inf)), narrow)

@@ -43,7 +43,7 @@ class Timeline:
     @property
     def span(self) -> int:
         """The number of steps, absent ones included."""
-        return self.n + int(self.absent.sum())
+        return self.n + int(self.absent.sum()) if self.absent.size else self.n
 
     @property
     def step_days(self) -> float | None:

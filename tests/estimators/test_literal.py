@@ -131,3 +131,33 @@ def test_automatic_declustering_cuts_the_largest_differences(x, u):
     allowed = int(literal.intervals(x, u) * count + 1e-9)
     cuts = max(n for run_length in range(t.max() + 1) if (n := (t > run_length).sum()) <= allowed)
     assert pd.Series(x).extremal.clusters(threshold=u, run_length="auto").max() == cuts + 1
+
+
+AWKWARD = {
+    "noise": lambda x, t: x,
+    "sorted": lambda x, t: np.sort(x, axis=0),
+    "seasonal": lambda x, t: x + 5 * np.cos(2 * np.pi * t / 365),
+    "at the sampled rows": lambda x, t: x + 5 * (t % 11 == 0) * (np.arange(x.shape[1]) % 40 == 0),
+    "constant": lambda x, t: 0 * x,
+    "one late spike": lambda x, t: 0 * x + (t == len(x) - 2),
+    "rounded": lambda x, t: np.round(x),
+}
+
+
+@pytest.mark.parametrize("kind", AWKWARD)
+def test_data_that_defeats_a_sampled_bound(kind):
+    x = np.random.default_rng(0).standard_normal((3000, 200))
+    x = AWKWARD[kind](x, np.arange(3000)[:, None])
+    result = ea.sliding(x, 30)
+    np.testing.assert_equal(result.threshold, np.sort(x, axis=0)[-100])
+    np.testing.assert_equal(result, ea.sliding(np.asfortranarray(x), 30))
+    assert result.theta[40] == close(literal.sliding(x[:, 40], 30, 1).get("theta", np.nan))
+
+
+@pytest.mark.parametrize("kind", ["sorted", "seasonal", "one late spike", "rounded"])
+@pytest.mark.parametrize("logarithmic", [True, False])
+def test_block_maxima_with_many_values_above_the_lowest(kind, logarithmic):
+    x = AWKWARD[kind](np.random.default_rng(0).standard_normal((739, 1)), np.arange(739)[:, None])
+    result = (ea.northrop if logarithmic else ea.berghaus_bucher)(x[:, 0], 40)
+    expected = literal.block_maxima(x[:, 0], 40, True, logarithmic)
+    assert (result.theta, result.se) == close(expected, rel=1e-7)
