@@ -32,6 +32,7 @@ from .accessors.numpy_functions import (
     trend,
     two_scale,
 )
+from .engine.progress import set_progress
 from .engine.threads import set_threads
 from .notes import ExtremalWarning, StationarityWarning
 
@@ -57,6 +58,7 @@ __all__ = [
     "return_level",
     "return_period",
     "runs",
+    "set_progress",
     "set_threads",
     "simulate",
     "sliding",

@@ -39,7 +39,7 @@ class CubeRecord(Record):
         super().__init__(values, _time_index(data, dim), repr(dim))
 
     def broadcast(self, name: str, labelled: Any) -> Values:
-        dims = [self.dim, *self.members, *self.cells]
+        dims = self.axis_names()
         if isinstance(labelled, pd.Series):
             if labelled.index.name not in self.cells:
                 timed = is_time_valued(labelled.index)
@@ -100,6 +100,9 @@ class CubeRecord(Record):
             if places and not own.chunks and not own.variable.broadcast_equals(other[key].variable):
                 raise ValueError(f"{name} is on another grid: its {key!r} differs; regrid it")
         return CubeRecord(other.transpose(dim, *pool, *self.cells), dim, pool)
+
+    def axis_names(self) -> list[Hashable]:
+        return [self.dim, *self.members, *self.cells]
 
     def has_labels(self, name: str) -> bool:
         return name in self.data.coords and self.data[name].dims == (self.dim,)

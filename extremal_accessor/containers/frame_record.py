@@ -108,9 +108,9 @@ class FrameRecord(Record):
             name, index = self.data.name if self.columns is None else None, _names(*fields).view()
             result = pd.Series(items, index, object, name, copy=False)
         elif job.bare:
-            result = pd.Series(fields[first].ravel(), _product(axes), name=first)
+            result = pd.Series(fields[first].ravel(), product(axes), name=first)
         else:
-            result = pd.DataFrame({key: x.ravel() for key, x in fields.items()}, _product(axes))
+            result = pd.DataFrame({key: x.ravel() for key, x in fields.items()}, product(axes))
         result.attrs = call_attrs(job)
         return result
 
@@ -166,7 +166,7 @@ def _is_numeric(column: pd.Series) -> bool:
     return is_real or types.is_bool_dtype(column.dtype)
 
 
-def _product(axes: list[pd.Index]) -> pd.Index:
+def product(axes: list[pd.Index]) -> pd.Index:
     if len(axes) == 1:
         return axes[0]
     # The levels keep the order given, so the rows count as sorted.

@@ -7,45 +7,75 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ..engine.progress import tracked
 from ..engine.run import per_cell
 from ..engine.tiles import read
 from ..jobs.events import Numbering
-from ..jobs.job import AlignedJob, J, Job, TableJob
+from ..jobs.job import AlignedJob, J, Job, Outcome, TableJob
 from ..jobs.recurrence import Parts, StateJob
 from ..jobs.report import report
+from .batches import Batch, batches_of
 from .container import Container
 from .frame_record import Frame, FrameRecord, in_words, like
 from .metadata import call_attrs
 from .pooled_frames import PooledRecord, widened
-from .stations import Station, split_stations, time_level
+from .stations import Owners, Station, split_stations, time_level, with_longest
 
 
 class Frames(Container):
     def estimate(self, job: TableJob) -> Frame | float:
-        labels, stations = self._stations(job)
-        outcomes = [station.job.run(station.record) for station in stations]
-        report(job, outcomes)
-        results: list[Frame] = [
-            s.record.label(o, job) for s, o in zip(stations, outcomes, strict=True)
+        data, job, record_of = self._arranged(job)
+        if not isinstance(data.index, pd.MultiIndex):
+            record = record_of(data)
+            outcome = job.run(record)
+            report(job, [outcome])
+            return record.label(outcome, job)
+
+        owners = Owners.of(data.index)
+        job = with_longest(data, job, owners)
+        batches = batches_of(data, job, owners)
+        alone = np.setdiff1d(np.arange(owners.labels.size), [c for b in batches for c in b.codes])
+        parts: list[Batch | Station[TableJob]] = [
+            *batches,
+            *split_stations(data, job, owners, alone, record_of),
         ]
-        if labels is None:
-            return results[0]
-        if outcomes[0].axes or stations[0].record.cell_labels is not None:
-            result = _stack(results, labels)
-        elif job.bare:
-            result = pd.Series(results, labels, name=next(iter(outcomes[0].fields)).name)
-        else:
-            result = pd.DataFrame(list(map(dict, results)), labels)
+        outcomes = [part.job.run(part.record) for part in tracked(parts, len(parts))]
+        report(job, outcomes)
+        tables: list[Frame] = [
+            part.record.label(o, job) for part, o in zip(parts, outcomes, strict=True)
+        ]
+        tables, singles = tables[: len(batches)], tables[len(batches) :]
+        if singles:
+            tables.append(
+                _by_station(singles, owners.labels[alone], outcomes[-1], parts[-1].record)
+            )
+        result = tables[0]
+        if len(tables) > 1:
+            sizes = [
+                np.full(b.codes.size, len(t) // b.codes.size)
+                for b, t in zip(batches, tables, strict=False)
+            ]
+            sizes.append(
+                np.array(
+                    [len(t) if outcomes[0].axes or data.ndim == 2 else 1 for t in singles], int
+                )
+            )
+            codes = np.concatenate([*(b.codes for b in batches), alone]).repeat(
+                np.concatenate(sizes)
+            )
+            result = pd.concat(tables).iloc[np.argsort(codes, kind="stable")]
         result.attrs = call_attrs(job)
         return result
 
     def align(self, job: AlignedJob) -> Frame:
         labels, stations = self._stations(job)
-        parts = [station.job.run(station.record) for station in stations]
+        parts = [station.job.run(station.record) for station in tracked(stations, len(stations))]
         if labels is None:
             return like(self.data, parts[0], self.data.index)
-        rows = np.concatenate([station.rows for station in stations])
-        return like(self.data, np.concatenate(parts)[np.argsort(rows)], self.data.index)
+        values = np.empty(self.data.shape, np.result_type(*{part.dtype for part in parts}))
+        for station, part in zip(stations, parts, strict=True):
+            values[station.rows] = part
+        return like(self.data, values, self.data.index)
 
     def trace(self, job: StateJob) -> Frame:
         refuse_dim(job)
@@ -66,6 +96,15 @@ class Frames(Container):
         return tables[0] if labels is None else _stack(tables, labels)
 
     def _stations(self, job: J) -> tuple[pd.Index | None, list[Station[J]]]:
+        data, job, record_of = self._arranged(job)
+        if not isinstance(data.index, pd.MultiIndex):
+            return None, [Station(np.empty(0), record_of(data), job)]
+        owners = Owners.of(data.index)
+        job, codes = with_longest(data, job, owners), np.arange(owners.labels.size)
+        return owners.labels, split_stations(data, job, owners, codes, record_of)
+
+    def _arranged(self, job: J) -> tuple[Frame, J, Callable[[Frame], FrameRecord]]:
+        """Take a column that `by` names out of the data, and pooled levels out of the index."""
         refuse_dim(job)
         data, by = self.data, job.scope.by
         if names_a_column(by, data):
@@ -75,9 +114,7 @@ class Frames(Container):
         if job.scope.pool:
             data, levels, job = widened(data, job)
             record = partial(PooledRecord, levels=levels)
-        if isinstance(data.index, pd.MultiIndex):
-            return split_stations(data, job, record)
-        return None, [Station(np.empty(0), record(data), job)]
+        return data, job, record
 
 
 def names_a_column(by: object, data: Frame) -> bool:
@@ -101,6 +138,16 @@ def _as_maps(data: Frame) -> Frame:
     return data.unstack([level for level in range(index.nlevels) if level != time_level(index)])
 
 
+def _by_station(
+    results: list[Frame], labels: pd.Index, outcome: Outcome, record: FrameRecord
+) -> Frame:
+    if outcome.axes or record.cell_labels is not None:
+        return _stack(results, labels)
+    if len(outcome.shown) == 1:
+        return pd.Series(results, labels, name=next(iter(outcome.shown)).name)
+    return pd.DataFrame([row.tolist() for row in results], labels, results[0].index)
+
+
 def _stack(parts: list[Frame], labels: pd.Index) -> Frame:
     return pd.concat(parts, keys=labels, names=list(labels.names))
 
@@ -110,7 +157,7 @@ def _cluster_table(record: FrameRecord, job: Numbering) -> pd.DataFrame:
     values, inputs = per_cell(values, inputs, job.scope.sign)
     x = read(values, ())
     inputs = {name: array.ravel() for name, array in inputs.items()}
-    rows, cells, number, first, peak = job.clusters(timeline).members(x, inputs)
+    rows, cells, _, number, first, peak = job.clusters(timeline).members_in(x, inputs)
 
     last = np.append(first, rows.size)[1:] - 1
     times = record.data.index if timeline.order is None else record.data.index[timeline.order]

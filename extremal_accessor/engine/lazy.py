@@ -18,32 +18,26 @@ from .chunks import Lazy, bounded_tiles, reduce_blocks
 from .eager import run_eager
 from .plan import Plan
 from .reading import Stages
-from .tiles import kernel_dtype
 
 Chunks = tuple[tuple[int, ...], ...]
 
 MERGE_WIDTH = 4
-STAGE_GROWTH = 3
 
 
 def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Plan) -> Lazy:
     """Estimate for `values[time, *pool, *cells]`. Each input has one number per cell."""
     lead = 1 + len(plan.pool)
-    kept = plan.summary_size * (kernel_dtype(values.dtype).itemsize + 4)
-    if plan.whole_series:
-        tiled = whole_series(values, lead)
-    else:
-        tiled = bounded_tiles(values, max(kept, 8 * math.prod(plan.shape)), lead)
-    tiles = tiled.chunks[lead:]
+    tiles = tiles_for(values, plan)
     inputs = {name: da.asarray(x).rechunk(tiles) for name, x in inputs.items()}
     axes, new_axes = tuple(range(values.ndim)), dict(enumerate(plan.shape, start=-3))
 
     last_step: Any
-    if math.prod(tiled.numblocks[:lead]) == 1:
-        last_step, source = _estimate_series, tiled
+    if plan.whole_series or math.prod(values.numblocks[:lead]) == 1:
+        split = values.rechunk(dict(enumerate(tiles, start=lead)))
+        last_step, source = _estimate_series, split.rechunk(dict.fromkeys(range(lead), -1))
     else:
-        last_step, source = _estimate_summaries, _reduce(values, tiles, inputs, plan)
-        inputs = {"places": _places(tiles), **inputs}
+        last_step, source = _estimate_summaries, summaries_of(values, tiles, inputs, plan)
+        inputs = {"places": places(tiles), **inputs}
     return da.blockwise(
         partial(last_step, tuple(inputs)),
         (*new_axes, *axes[lead:]),
@@ -56,10 +50,10 @@ def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Plan) -> Lazy:
     )
 
 
-def whole_series(values: Lazy, lead: int = 1) -> Lazy:
-    """Gather each cell's whole series, in tiles of bounded size."""
-    tiled = bounded_tiles(values, math.prod(values.shape[:lead]) * 8, lead)
-    return tiled.rechunk(dict.fromkeys(range(lead), -1))
+def tiles_for(values: Lazy, plan: Plan) -> Chunks:
+    """Split the chunks in space until what is held of each tile fits dask's chunk size."""
+    lead = 1 + len(plan.pool)
+    return bounded_tiles(values, plan.bytes_per_cell(values.dtype), lead).chunks[lead:]
 
 
 def _delayed(plan: Plan) -> Delayed:
@@ -69,8 +63,8 @@ def _delayed(plan: Plan) -> Delayed:
     return dask.delayed(replace, pure=True)(known, covariate=plan.covariate)
 
 
-def _reduce(values: Lazy, tiles: Chunks, inputs: Mapping[str, Lazy], plan: Plan) -> Lazy:
-    """Summarise all time, in stages that triple in length. Each block holds `Summaries`.
+def summaries_of(values: Lazy, tiles: Chunks, inputs: Mapping[str, Lazy], plan: Plan) -> Lazy:
+    """Summarise all time, in stages that grow in length. Each block holds `Summaries`.
 
     The chunks of a stage are read in parallel. They drop what is below the bound that the
     stages before have reached, so only small summaries and bounds pass between workers.
@@ -78,9 +72,9 @@ def _reduce(values: Lazy, tiles: Chunks, inputs: Mapping[str, Lazy], plan: Plan)
     axes, lead = tuple(range(values.ndim)), 1 + len(plan.pool)
     objects = {"align_arrays": False, "meta": np.empty((0,) * values.ndim, "O")}
     reader, threshold = stream.Reader.of(plan), inputs.get("threshold")
-    places: Any = stream.places_of(plan, len(values))
-    if places is not None:
-        places = da.from_array(places, chunks=values.chunks[:1])
+    rows: Any = stream.places_of(plan, len(values))
+    if rows is not None:
+        rows = da.from_array(rows, chunks=values.chunks[:1])
     members = None
     if plan.pool:
         members = da.from_array(np.arange(plan.members).reshape(plan.pool), values.chunks[1:lead])
@@ -98,7 +92,7 @@ def _reduce(values: Lazy, tiles: Chunks, inputs: Mapping[str, Lazy], plan: Plan)
         blocks = slice(stage_of.index(stage), len(stage_of) - stage_of[::-1].index(stage))
         given = (
             (source.blocks[blocks].rechunk(dict(enumerate(tiles, start=lead))), axes),
-            (None if places is None else places.blocks[blocks], axes[:1]),
+            (None if rows is None else rows.blocks[blocks], axes[:1]),
             (threshold, axes[lead:]),
             (bounds, axes),
             (members, axes[1:lead]),
@@ -120,15 +114,17 @@ def _reduce(values: Lazy, tiles: Chunks, inputs: Mapping[str, Lazy], plan: Plan)
 
 def _stages(chunks: Sequence[int], depth: float) -> list[int]:
     """Give the stage of each chunk. The first stage is long enough to yield a bound."""
+    # Each stage holds about (growth - 1) summaries, so deep ones take more and shorter stages.
+    growth, first = (3, 2 * depth) if depth <= max(chunks) else (1.6, 1.2 * depth)
     stage_of, stage, start = [], 0, 0
     for stop in np.cumsum(chunks).tolist():
         stage_of.append(stage)
-        if stop >= max(2 * depth or math.inf, STAGE_GROWTH * start):
+        if stop >= max(first or math.inf, growth * start):
             stage, start = stage + 1, stop
     return stage_of
 
 
-def _places(chunks: Chunks) -> Lazy:
+def places(chunks: Chunks) -> Lazy:
     """Give an array that only tells a task the shape of its block."""
     return da.empty(tuple(map(sum, chunks)), chunks=chunks, dtype=bool)
 
@@ -138,14 +134,14 @@ def _once_known(blocks: Lazy, tiles: Chunks, columns: Chunks) -> Lazy:
     if tiles == columns:
         return blocks
     axes, lead = tuple(range(blocks.ndim)), blocks.ndim - len(tiles)
-    given, meta = (blocks, axes, _places(tiles), axes[lead:]), np.empty((0,) * len(axes), bool)
+    given, meta = (blocks, axes, places(tiles), axes[lead:]), np.empty((0,) * len(axes), bool)
     return da.blockwise(partial(_nothing, lead), axes, *given, meta=meta).rechunk(
         (*[1] * lead, *columns)
     )
 
 
-def _nothing(lead: int, block: object, places: Array) -> Array:
-    return np.zeros((1,) * lead + places.shape, bool)
+def _nothing(lead: int, block: object, cells: Array) -> Array:
+    return np.zeros((1,) * lead + cells.shape, bool)
 
 
 def _estimate_series(

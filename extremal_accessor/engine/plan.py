@@ -17,6 +17,7 @@ from ..samples.sample import Sample
 from ..samples.summary import Summary
 from ..samples.year import Year
 from ..timeaxis.groups import Group
+from .tiles import kernel_dtype
 
 ASSUMED_RATE = 0.05  # of exceedances above a given threshold, for sizing tiles
 
@@ -66,6 +67,14 @@ class Plan:
         breaks = sum(group.layout.breaks.size + 1 for group in self.groups) * self.members
         rows = sum(group.n_rows for group in self.groups) * self.members
         return breaks + (min(sum(self.depths), rows) or int(ASSUMED_RATE * rows))
+
+    def bytes_per_cell(self, dtype: np.dtype) -> int:
+        """Estimate how much of one cell is held at once, for data of that dtype."""
+        if self.whole_series:
+            return 8 * self.members * sum(group.n_rows for group in self.groups)
+        return max(
+            self.summary_size * (kernel_dtype(dtype).itemsize + 4), 8 * math.prod(self.shape)
+        )
 
     @property
     def axis_is_fragmented(self) -> bool:
@@ -117,7 +126,7 @@ class Plan:
             for row, field in enumerate(self.fields):
                 out[row, column] = fields.get(field.name, np.nan)
             if not (estimated := has_estimate(status)).all():
-                masked = [not field.descriptive for field in self.fields]
+                masked = np.array([not field.descriptive for field in self.fields])
                 out[:, column][np.ix_(masked, ~estimated)] = np.nan
         return out
 

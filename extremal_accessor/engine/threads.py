@@ -1,16 +1,21 @@
 """The threads that share the tiles of data in memory."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from threading import current_thread, main_thread
 from typing import ClassVar, TypeVar
 
 import numba
 
+from .progress import tracked
+from .settings import Setting
+
 Item = TypeVar("Item")
 
 
-class set_threads:
+class set_threads(Setting[int | None]):
     """Set the number of threads for data in memory, for good or in a ``with`` block.
 
     Lazy data follows dask's scheduler instead.
@@ -26,24 +31,16 @@ class set_threads:
     ...     theta = ts.extremal.sliding_theta(100)
     """
 
-    # The newest rules. Blocks in several threads can end in any order, so none restores a value.
-    _active: ClassVar[list["set_threads"]] = []
+    _active: ClassVar[list[Setting[int | None]]] = []
 
     def __init__(self, n: int | None) -> None:
         if n is not None and (not hasattr(n, "__index__") or n < 1):
             raise ValueError(f"n={n!r} is not a number of threads; use a positive integer, or None")
-        self._n = n
-        self._active.append(self)
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, *exception: object) -> None:
-        self._active.remove(self)
+        super().__init__(n)
 
 
 def thread_count() -> int:
-    if chosen := next((setting._n for setting in set_threads._active[-1:]), None):
+    if chosen := set_threads.current(None):
         return chosen
     cores: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
     if hasattr(os, "sched_getaffinity"):
@@ -52,12 +49,13 @@ def thread_count() -> int:
 
 
 def for_each(work: Callable[[Item], None], items: Sequence[Item], threads: int) -> None:
-    if min(threads, len(items)) <= 1:
-        for item in items:
-            work(item)
-        return
-    pool = ThreadPoolExecutor(threads)
+    """Do the work, with a progress bar if the user's own thread is waiting for it."""
+    if len(items) == 1:
+        return work(items[0])
+    pool = ThreadPoolExecutor(threads) if threads > 1 else None
+    results = pool.map(work, items) if pool else map(work, items)
     try:
-        list(pool.map(work, items))
+        deque(tracked(results, len(items)) if current_thread() is main_thread() else results, 0)
     finally:
-        pool.shutdown(cancel_futures=True)  # so that an error or Ctrl-C ends the job at once
+        if pool:  # without waiting, so that an error or Ctrl-C ends the job at once
+            pool.shutdown(wait=False, cancel_futures=True)

@@ -19,6 +19,7 @@ from ..estimators.fields import COMMON_FIELDS, FILL, FRAGMENTED, STATIONARITY, S
 from ..timeaxis import groups
 from ..timeaxis.durations import Span
 from ..timeaxis.timeline import MAX_STEPS, Timeline
+from .chunking import advise
 from .job import Outcome, Prepared, TableJob
 from .record import Record
 
@@ -37,6 +38,11 @@ class Estimation(TableJob):
         return self.arguments
 
     @property
+    def ignores_absent_rows(self) -> bool:
+        scope = self.scope
+        return not (scope.by is not None or scope.min_valid or scope.gaps == "raise")
+
+    @property
     def streams(self) -> bool:
         """Whether summaries of the chunks are enough."""
         return not any(kind.whole_series for kind in self._kinds)
@@ -44,6 +50,7 @@ class Estimation(TableJob):
     def run(self, record: Record) -> Outcome:
         prepared = self.prepare(record)
         plan, axes = self.plan(record, prepared)
+        advise(record, plan.bytes_per_cell(record.values.dtype))
         return unpack(run(prepared.values, prepared.inputs, plan), plan, axes)
 
     def plan(self, record: Record, prepared: Prepared) -> tuple[Plan, list[pd.Index]]:

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
-from ..engine import aligned
 from ..engine.chunks import Values
+from ..engine.events import Clusters, exceeds
 from ..engine.plan import Plan
 from ..engine.run import elementwise, per_cell, run
 from ..engine.tiles import kernel_dtype
@@ -30,32 +31,34 @@ class Exceeding(AlignedJob):
             everything = [self.whole_axis(timeline)]
             plan = Plan([Threshold(quantile=self.quantile)], everything, (THRESHOLD,), sign)
             threshold = run(values, {}, plan)[0, 0]
-        return elementwise(partial(aligned.exceeds, sign), values, threshold, bool)
+        return elementwise(partial(exceeds, sign), values, threshold, bool)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Numbering(AlignedJob):
     field = Field("clusters", "cluster number", np.int32)
+    only_peaks: ClassVar[bool] = False
 
     quantile: float | None
     run_length: int | str | Span
 
-    def clusters(self, timeline: Timeline) -> aligned.Clusters:
-        scope, run_length = self.scope, self.steps(self.run_length, timeline)
-        group = self.whole_axis(timeline)
-        return aligned.Clusters(group, scope.sign, scope.gaps, self.quantile, run_length)
+    def clusters(self, timeline: Timeline) -> Clusters:
+        group, run_length = self.whole_axis(timeline), self.steps(self.run_length, timeline)
+        return Clusters(
+            group, self.scope.sign, self.scope.gaps, self.quantile, run_length, self.only_peaks
+        )
+
+    def bytes_per_cell(self, prepared: Prepared) -> float:
+        share = 0 if self.quantile is None else min(self.quantile, 1 - self.quantile)
+        return 20 * share * prepared.timeline.n  # for its summary, and then its marks
 
     def transform(self, prepared: Prepared) -> Values:
         values, inputs = per_cell(prepared.values, prepared.inputs, self.scope.sign)
-        numbers = self.clusters(prepared.timeline).numbers
-        return aligned.map_series(numbers, values, inputs, np.int32, self.name)
+        dtype = kernel_dtype(values.dtype) if self.only_peaks else np.dtype(self.field.dtype)
+        return self.clusters(prepared.timeline).mark(values, inputs, dtype)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Declustering(Numbering):
     field = Field("decluster", "cluster peak", units=DATA_UNITS)
-
-    def transform(self, prepared: Prepared) -> Values:
-        values, inputs = per_cell(prepared.values, prepared.inputs, self.scope.sign)
-        peaks = self.clusters(prepared.timeline).peaks
-        return aligned.map_series(peaks, values, inputs, kernel_dtype(values.dtype), self.name)
+    only_peaks = True

@@ -17,6 +17,7 @@ from ..timeaxis.durations import Span
 from ..timeaxis.groups import Group, whole_axis
 from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
+from .chunking import advise
 from .fills import find_fills, report_fills
 from .record import Record
 
@@ -134,6 +135,11 @@ class TableJob(Job, ABC):
 
     assumes_stationarity: ClassVar[bool] = True
 
+    @property
+    def ignores_absent_rows(self) -> bool:
+        """Whether NaN rows, added anywhere, leave the result as it is."""
+        return False
+
     @abstractmethod
     def run(self, record: Record) -> Outcome: ...
 
@@ -148,8 +154,13 @@ class AlignedJob(Job, ABC):
     def transform(self, prepared: Prepared) -> Values:
         """Give the result in time order."""
 
+    def bytes_per_cell(self, prepared: Prepared) -> float:
+        """Estimate how much of each cell of lazy data is held at once."""
+        return 0
+
     def run(self, record: Record) -> Values:
         prepared = self.prepare(record)
+        advise(record, self.bytes_per_cell(prepared))
         if not is_lazy(record.values):
             report_fills(find_fills(record.values, self.scope.sign), "count as extremes")
         return evenly_chunked(in_input_order(self.transform(prepared), prepared.timeline))

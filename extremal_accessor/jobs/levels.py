@@ -19,6 +19,7 @@ MOSTLY_PRESENT = 0.15  # the share of scattered absent rows that passes without 
 @dataclass(frozen=True, kw_only=True)
 class Levels(Estimation):
     assumes_stationarity = False  # a level is that of the data as they are, seasons included
+    ignores_absent_rows = False  # the length of a year depends on them
 
     def plan(self, record: Record, prepared: Prepared) -> tuple[Plan, list[pd.Index]]:
         plan, axes = super().plan(record, prepared)

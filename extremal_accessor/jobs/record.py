@@ -1,6 +1,7 @@
 """What a job runs on: an array with a time axis, which can line labelled arguments up."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Hashable
 from numbers import Real
 from typing import Any
 
@@ -43,6 +44,9 @@ class Record(ABC):
         if 0 in shape:
             raise ValueError("there are no series to pool; pass at least one")
         return shape
+
+    def axis_names(self) -> list[Hashable]:
+        return list(range(self.values.ndim))
 
     def has_labels(self, name: str) -> bool:
         """Say whether the data has labels of its own along time, by that name."""

@@ -76,4 +76,4 @@ def _counted(statuses: Array, reasons: Mapping[Status, str], verdict: str) -> li
 def _known(outcomes: Sequence[Outcome], field: Field) -> Array:
     """Gather a field over all cells, as far as that takes no computing."""
     parts = [x.ravel() for o in outcomes if isinstance(x := o.fields.get(field), np.ndarray)]
-    return parts[0] if len(parts) == 1 else np.concatenate(parts or [[]])
+    return parts[0] if len(parts) == 1 else np.concatenate(parts or [np.empty(0)])

@@ -3,9 +3,6 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
-from ..engine.aligned import map_series
 from ..engine.chunks import Values
 from ..engine.plan import Plan
 from ..engine.rolling import Rolling
@@ -40,5 +37,7 @@ class RollingTheta(AlignedJob):
         estimator.check(window, "each window")
         group = whole_axis(Timeline(window, timeline.name), scope.join, self.max_gap(timeline))
         plan = Plan([estimator], [group], (THETA,), scope.sign, scope.gaps, scope.min_valid)
-        rolling = Rolling(plan, self.slots(timeline), window, step, self.center)
-        return map_series(rolling, prepared.values, {}, np.float64, self.name)
+        return Rolling.of(plan, self.slots(timeline), step, self.center).apply(prepared.values)
+
+    def bytes_per_cell(self, prepared: Prepared) -> float:
+        return prepared.values.dtype.itemsize * self.steps(self.window, prepared.timeline)

@@ -40,6 +40,10 @@ class Seasonal(AlignedJob):
             base = f"{start or ''} to {stop or ''}".strip()
         return {**super().settings(), "base": base if isinstance(base, str | None) else "labelled"}
 
+    def bytes_per_cell(self, prepared: Prepared) -> float:
+        sub_daily = self.season and (prepared.timeline.step_days or 1) < 1
+        return 200_000 if sub_daily else 12_000  # mostly its counts and its table
+
     def timeline(self, record: Record) -> Timeline:
         """Any spacing will do, since each value is taken on its own."""
         return with_step(read_timeline(record.index, len(record.values), record.name), join=True)

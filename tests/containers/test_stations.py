@@ -1,5 +1,6 @@
 """Long tables, with a (station, time) index."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import ALIGNED, METHODS, assert_same, call, cube, quiet, series
@@ -45,3 +46,48 @@ def test_station_names_that_look_like_dates():
     long = pd.concat(alone).rename_axis([None, None])
     result = long.extremal.sliding_theta(20, threshold={"20110203": 3, "20110204": 4})
     assert result["20110204"] == alone["20110204"].extremal.sliding_theta(20, threshold=4)
+
+
+def many_stations():
+    """Give stations with shared axes, own starts, gaps, working days and another step."""
+    alone = {f"s{i:02}": series(seed=i) for i in range(30)}
+    for i in range(9):
+        alone[f"s{i:02}"] = alone[f"s{i:02}"][20 * i :].drop(series().index[700 : 700 + 3 * i])
+    for i in range(20, 30):
+        alone[f"s{i}"] = alone[f"s{i}"][:300]
+    alone["s12"] = alone["s12"].loc[lambda x: x.index.day_of_week < 5]
+    alone["s13"] = alone["s13"][::2]
+    return alone
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        ("sliding", {}),
+        ("sliding", {"r": [10, 20], "by": "year"}),
+        ("sliding", {"min_valid": 0.99}),
+        ("kgaps", {"quantile": None, "threshold": {f"s{i:02}": 3 + i / 50 for i in range(30)}}),
+        ("auto", {"max_gap": 4}),
+        ("return_level", {}),
+    ],
+)
+def test_stations_that_run_together_equal_their_results_alone(method, options):
+    alone = many_stations()
+    long = pd.concat(alone, names=["station"]).sample(frac=1, random_state=0)
+    result = call(long, method, **options)
+    assert result.index.unique("station").tolist() == list(alone)
+    for name, ts in alone.items():
+        own = {key: x[name] if isinstance(x, dict) else x for key, x in options.items()}
+        np.testing.assert_equal(
+            result.loc[name].values.tolist(), call(ts, method, **own).values.tolist()
+        )
+    if "threshold" not in options:
+        both = call(pd.DataFrame({"x": long, "y": -long}), method, **options)
+        np.testing.assert_equal(both.xs("x", level=1).values.tolist(), result.values.tolist())
+
+
+def test_a_duplicate_among_many_stations_is_named():
+    long = pd.concat(many_stations())
+    with pytest.raises(ValueError, match=r"duplicate along .* at 's00'"):
+        pd.concat([long, long[:1]]).extremal.sliding(20)

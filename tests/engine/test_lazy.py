@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 import xarray as xr
 from dask.callbacks import Callback
+from dask.core import flatten
+from dask.optimization import cull
 from dask.utils import key_split
 from distributed import Client, LocalCluster
 from hypothesis import given, settings
@@ -175,3 +177,47 @@ def test_unknown_chunk_sizes_name_the_remedy():
 
 def test_an_unnamed_array_stays_unnamed():
     assert cube().rename(None).chunk(time=400).extremal.exceedances(quantile=0.9).name is None
+
+
+@pytest.mark.parametrize("method", ["clusters", "decluster", "rolling_theta"])
+def test_aligned_methods_read_each_chunk_once_and_gather_no_series(method):
+    reads = []
+    lazy = call(watched(cube().chunk(time=100), reads.append), method)
+    assert lazy.chunks[0] == (100,) * 15
+    assert not any("rechunk" in name for name in tasks_run(lazy))
+    assert set(Counter(reads).values()) == {1}
+
+
+@pytest.mark.parametrize("center", [False, True])
+def test_rolling_windows_over_absent_rows_in_any_chunks(center):
+    x = cube(lat=8, lon=9).drop_isel(time=[*range(200, 230), *range(500, 1000), 1100])
+    expected = call(x.reindex(time=cube().time), "rolling_theta", center=center).sel(time=x.time)
+    for data in (x, x.chunk(time=(205, 10, 255, 499), lat=5)):
+        assert_same(call(data, "rolling_theta", center=center), expected)
+
+
+def test_later_chunks_wait_until_they_can_be_summarised():
+    reads = []
+    lazy = watched(cube(6000).chunk(time=100), reads.append).extremal.sliding(100).theta.data
+    graph = dict(lazy.dask.cull(set(flatten(lazy.__dask_keys__()))))
+    bounds = [key for key in graph if key_split(key) == "extremal-bound"]
+    dask.get(graph, min(bounds, key=lambda key: len(cull(graph, [key])[0])))
+    first_stage = len(reads)
+    ready = [key for key in graph if key_split(key) == "read" and key[1] >= first_stage]
+    assert len(ready) == 60 - first_stage > 50
+    assert all(set(bounds) & cull(graph, [key])[0].keys() for key in ready)
+
+
+@pytest.mark.parametrize(
+    ("method", "chunks", "advice"),
+    [
+        ("northrop", (365, 150, 200), r"3.5 GB.*chunks=\{'lat': 4, 'lon': 200\}"),
+        ("sliding", (1, 150, 200), "slow.*chunks="),
+    ],
+)
+def test_bad_chunks_get_advice(method, chunks, advice):
+    x = xr.DataArray(
+        da.zeros((14_600, 150, 200), chunks=chunks, dtype="f4"), dims=("time", "lat", "lon")
+    )
+    with pytest.warns(ea.ExtremalWarning, match=advice):
+        call(x, method)
