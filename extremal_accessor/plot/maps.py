@@ -22,7 +22,13 @@ MOST_CELLS_TO_HATCH_SINGLY = 20_000
 
 
 def draw_map(
-    result: xr.Dataset, name: str, fdr: float | None, x: Hashable, y: Hashable, ax: Any
+    result: xr.Dataset,
+    name: str,
+    limits: tuple[float, float] | None,
+    fdr: float | None,
+    x: Hashable,
+    y: Hashable,
+    ax: Any,
 ) -> Axes | Array:
     plt = pyplot()
     result = result.squeeze([dim for dim in result.dims if dim in ADDED and result.sizes[dim] == 1])
@@ -47,6 +53,8 @@ def draw_map(
     grid = [filled_in(coordinate) for coordinate in grid]
 
     paint, bar = subjects.colours(result[name])
+    if limits is not None:
+        paint["norm"], bar = type(paint["norm"])(*limits), {"label": bar["label"], "extend": "both"}
     panels = _panels(plt, ax, count)
     marks: dict[str, Any] = {}
     for panel, where in zip(panels.flat, np.ndindex(*result[name].shape[:-2]), strict=True):
@@ -103,7 +111,7 @@ def _draw_panel(
         else:
             layer = ax.contourf(*grid, cells, [0.5, 1.5], colors="none", hatches=[hatch], **where)
         layer.set(edgecolor=colour, linewidth=0)
-        face = "white" if colour == "black" else "0.35"
+        face = "white" if colour != "white" else "0.35"
         shown[label] = {"facecolor": face, "edgecolor": colour, "hatch": hatch}
     return mesh, shown
 

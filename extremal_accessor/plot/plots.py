@@ -242,6 +242,7 @@ class Plots:
         *,
         method: str | None = None,
         field: str | None = None,
+        limits: tuple[float, float] | None = None,
         fdr: float | None = 0.05,
         x: Hashable | None = None,
         y: Hashable | None = None,
@@ -262,6 +263,8 @@ class Plots:
         field : str, optional
             What to colour. By default the result's own subject: θ, a return level or period, the
             ratio of a change or the slope of a trend.
+        limits : pair of float, optional
+            The ends of the colour scale. For θ they are 0 and 1 by default.
         fdr : float or None
             The false discovery rate, held in each panel by the rule of Benjamini and Hochberg.
             Hatching marks a significant change or trend, or a θ not significantly below 1.
@@ -287,7 +290,7 @@ class Plots:
             raise ValueError(f"fdr={fdr!r} is not a rate; use a number between 0 and 1, or None")
         options |= {} if r is None else {"r": r}
         result, name = subjects.subject_of(self._data, method, field, options)
-        return maps.draw_map(result, name, fdr, x, y, ax)
+        return maps.draw_map(result, name, limits, fdr, x, y, ax)
 
 
 def _one_series(data: Any, plot: str) -> pd.Series:

@@ -27,14 +27,14 @@ def draw_states(ax: Any, result: Any) -> Axes:
         for number, colour in enumerate((BLUE, GREEN, VERMILION, ORANGE)):
             ax.scatter(
                 *points[season == number].T,
-                s=5,
+                s=4,
                 color=colour,
-                alpha=0.45,
+                alpha=0.35,
                 linewidths=0,
                 label=SEASONS[number],
             )
         legend_below(ax, columns=4, markerscale=3)
     else:
-        ax.scatter(*points.T, s=5, color=BLUE, alpha=0.45, linewidths=0)
+        ax.scatter(*points.T, s=4, color=BLUE, alpha=0.35, linewidths=0)
     ax.set(xlabel="local dimension", ylabel="local extremal index θ")
     return ax

@@ -93,10 +93,11 @@ def marks(part: xr.Dataset, name: str, fdr: float | None) -> dict[str, Mark]:
     elif fdr is not None and name == "theta" and "se" in part and part.se.notnull().any():
         unsure = shown & ~significant(part.theta.to_numpy(), part.se.to_numpy(), fdr)
         found[f"clustering not significant (FDR {100 * fdr:g}%)"] = Mark(unsure, "///", "black")
+    ink = "0.3" if name in ("ratio", "slope") else "white"  # their scale is pale in the middle
     if "status" in part:
-        found["status not ok"] = Mark(shown & (part.status.to_numpy() != Status.OK), "oo", "white")
+        found["status not ok"] = Mark(shown & (part.status.to_numpy() != Status.OK), "oo", ink)
     if "stationarity" in part:
-        found["season or trend left"] = Mark(part.stationarity.to_numpy() > 0, "..", "white")
+        found["season or trend left"] = Mark(part.stationarity.to_numpy() > 0, "..", ink)
     return {label: mark for label, mark in found.items() if mark.cells.any()}
 
 

@@ -171,3 +171,9 @@ def test_scores_are_data_for_a_map_and_no_result():
     scores = cube(gaps=False).extremal.standardize()
     drawn = scores.extremal.plot.map().collections[0].get_array()
     np.testing.assert_equal(drawn.data, scores.extremal.auto().theta.values)
+
+
+def test_the_ends_of_the_colour_scale():
+    result = cube(gaps=False).extremal.auto()
+    for limits, expected in ((None, (0, 1)), ((0.3, 0.7), (0.3, 0.7))):
+        assert result.extremal.plot.map(limits=limits).collections[0].get_clim() == expected
