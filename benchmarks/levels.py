@@ -14,7 +14,7 @@ from extremal_accessor import simulate
 PERIODS = [2, 10, 100]
 SEED = 2027  # not one on which the method was developed
 TRUTH_YEARS = 40_000
-PEER_SERIES = 25  # its bootstrap takes seconds for each
+PEER_SERIES = 20  # its bootstrap takes seconds for each
 
 
 def dated(x, step):

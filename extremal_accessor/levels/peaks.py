@@ -16,7 +16,7 @@ from .tail import FEWEST, Tail, excess_gradient
 PEAKS_PER_YEAR = 4.0
 ENOUGH_PEAKS = 30  # however short the record
 LONG_RECORD = 50  # years, beyond which the peaks grow only as the root of the length
-GAIN = 1.4  # in peaks, that twice the exceedances must bring
+GAIN = 1.7  # in peaks, that twice the exceedances must bring
 DEEPEST = 0.1  # the share of values that may exceed the threshold
 SHORTEST_CALM, LONGEST_CALM = 1 / 125, 1 / 12  # of a year; a longer calm would take in the season
 
@@ -29,6 +29,8 @@ def deepest_rank(n: Array | int, year: float) -> Array:
 def choose_run_length(sample: Sample, given: Exceedances | None, year: float) -> Array:
     """Take a few days, or the mean length of the clusters if that is more."""
     found = sample.above(sample.quantile(0.98) if given is None else given.threshold)
+    if year < 2:  # annual maxima are peaks already
+        return np.zeros(found.count.size, np.int64)
     shortest = math.ceil(SHORTEST_CALM * year)
     size = found.count / np.maximum(found.times.sum(found.cluster_starts(shortest)), 1)
     return np.ceil(np.clip(size, shortest, max(LONGEST_CALM * year, shortest))).astype(np.int64)
@@ -54,6 +56,7 @@ def choose_threshold(
     for _ in range(3):
         fewer = clusters(rank / 2)
         merging = (count < GAIN * fewer) & (fewer >= np.maximum(1.5 * years, ENOUGH_PEAKS))
+        merging |= (fewer >= count) & (count > 0)
         if not merging.any():
             break
         rank, count = np.where(merging, rank / 2, rank), np.where(merging, fewer, count)

@@ -128,3 +128,10 @@ def test_half_of_real_maxima_exceed_the_two_year_level(real_data):
     for ts in records:
         maxima, fit = ts.groupby(np.asarray(ts.index.year)).max(), ts.extremal.return_level(2)
         assert 0.35 <= (maxima.dropna() > fit.return_level).mean() <= 0.65 and fit.status == "ok"
+
+
+@pytest.mark.parametrize("step", ["MS", "YS"])
+def test_monthly_and_annual_maxima_give_the_level_of_the_days(step):
+    ts = series(73_050, theta=1)
+    fit = ts.resample(step).max().extremal.return_level(20)
+    assert fit.status == "ok" and fit.lower < np.log(365.25 / -np.log(0.95)) < fit.upper
