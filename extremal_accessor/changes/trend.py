@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from ..estimators.auto import QUANTILE_OPT, Auto, choose_calm, fit_at
+from ..estimators.auto import LEAST_ALLOWANCE, QUANTILE_OPT, Auto, choose_calm, fit_at
 from ..estimators.base import Fields
 from ..estimators.fields import N_VALID, STATUS, THETA, Field, with_errors
 from ..estimators.screening import MATTERS
@@ -56,6 +56,7 @@ class Trend(Auto):
         clustering, of_clustering = tilt(z, starts, exceedances)
         calms, of_calms = tilt(z, at_risk, steps)
         slope, se = (clustering - calms) / unit, error(of_clustering - of_calms) / unit
+        se *= np.sqrt(1 + LEAST_ALLOWANCE)
         degrees = 1 / (2 / SPANS + 3 / fit.starts)
         margin = stdtrit(degrees, (1 + self.level) / 2) * se
 
