@@ -1,11 +1,13 @@
 """The processes of the simulation studies, and how an estimator is scored on them."""
 
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from extremal_accessor import simulate
 
+DATA = Path(__file__).parents[2] / "shared" / "data"  # real records, which the repository lacks
 THETAS = (0.25, 0.5, 0.75, 1.0)
 MAX_AR = {f"max-AR {t:g}": partial(simulate.max_autoregressive, theta=t) for t in THETAS}
 STANDARD = MAX_AR | {

@@ -37,7 +37,10 @@ def fit_smooth(values: Array, design: Design) -> Array:
     used = (values > floor[:, None]) & (values < ceiling[:, None])
     y = np.where(used, _straighten(values, out), 0)
     limits = _straighten(np.column_stack([q05, q95]), out)
-    regression, reach = _Regression(terms, used), 2 * np.ptp(limits, axis=1, keepdims=True)
+    regression, reach = (
+        _Regression(terms, used, _caution(design, len(terms))),
+        2 * np.ptp(limits, axis=1, keepdims=True),
+    )
     centre = evaluate(
         regression.solve(np.clip(y, limits[:, :1] - reach, limits[:, 1:] + reach)), terms
     )
@@ -105,11 +108,19 @@ def _long_enough(values: Array, design: Design) -> Array:
     return np.logical_or.reduceat(values == values, starts, axis=1).sum(axis=1) >= FEWEST_YEARS
 
 
+def _caution(design: Design, terms: int) -> Array:
+    """Over decades, slow swings are the era's own climate, so the trend is held back less."""
+    caution = np.full(terms, CAUTION)
+    caution[0] = 0
+    caution[1 : design.terms[2] + 1] /= max(np.ptp(design.years) / 10, 1) ** 2
+    return caution
+
+
 class _Regression:
     """Least squares for many cells, each on the rows that it `used`."""
 
-    def __init__(self, terms: Array, used: Array) -> None:
-        self.terms, self.used = terms, used
+    def __init__(self, terms: Array, used: Array, caution: Array) -> None:
+        self.terms, self.used, self.caution = terms, used, caution
         self.count = np.maximum(np.count_nonzero(used, axis=1), 1)[:, None]
         self.gram = np.tile(project(terms, terms), (len(used), 1, 1))
         for cell in np.flatnonzero(~used.all(axis=1) & used.any(axis=1)):
@@ -130,8 +141,7 @@ class _Regression:
         squares = np.square(left).sum(axis=1, keepdims=True)
         memory = (lagged_products(left)[:, None] / squares).clip(0, 0.8)
         noise = squares / self.count * (1 + memory) / (1 - memory)
-        penalty = np.fmin(CAUTION * noise / first**2, 1e3 * self.count)
-        penalty[:, 0] = 0
+        penalty = np.fmin(self.caution * noise / first**2, 1e3 * self.count * (self.caution > 0))
         return self._solve(moments, penalty + self.ridge / 1e3)
 
     def _solve(self, moments: Array, penalty: Array) -> Array:

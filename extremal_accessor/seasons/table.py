@@ -34,9 +34,11 @@ def percentiles(counts: Array, bins: tuple[int, int]) -> tuple[Array, Array]:
     table[..., :-1] += np.linspace(0.001, 0, LEVELS + 1, dtype=np.float32)
     table[..., :-1] *= _steadied(wet, total, leeway)
 
-    # Half of each neighbouring season counts too, so that chance alone drops none.
-    wet, total = (2 * x + np.roll(x, 1, axis=0) + np.roll(x, -1, axis=0) for x in (wet, total))
-    table[..., -1:] = np.where(total > 0, wet / np.maximum(total, 1) - (1 - TOO_DRY), -1)
+    # Pooling with its neighbours keeps chance from dropping a season, unless it is nearly all dry.
+    near_wet, near = (2 * x + np.roll(x, 1, axis=0) + np.roll(x, -1, axis=0) for x in (wet, total))
+    share = np.minimum(near_wet / np.maximum(near, 1), np.where(total, 2 * wet / (total + 1), 1))
+    least = 1 - TOO_DRY
+    table[..., -1:] = np.where(near > 0, np.minimum(share - least, least), -1)
     dry = np.where(table[..., -1] > 0, 1 - table[..., 0], 0) * (counts[..., 0] > 0)
     lowest = np.minimum(dry.max(axis=(0, 1)).astype(np.float64), HIGHEST_TIE)
     return table.reshape(-1, *table.shape[2:]), lowest
