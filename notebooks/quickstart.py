@@ -1,6 +1,6 @@
 """A first look at the extremal index.
 
-python notebooks/quickstart.py                     two real records, and a simulated cube
+python notebooks/quickstart.py                     two real records, and simulated temperatures
 python notebooks/quickstart.py FILE.nc VARIABLE    the same records, and your own cube
 """
 
@@ -25,7 +25,7 @@ def real_records():
 def simulated_cube():
     grid = xr.Dataset(coords={"lat": np.linspace(-60, 60, 25), "lon": np.linspace(0, 350, 36)})
     theta = 0.2 + 0.8 * np.sin(np.radians(grid.lat + grid.lon / 2)) ** 2
-    return simulate.max_autoregressive(14_600, theta, seed=1, chunks={"time": 3650})
+    return simulate.climate_record("temperature", theta, seed=1, chunks={"time": 3650})
 
 
 def open_cube(path, variable):
@@ -37,25 +37,36 @@ def open_cube(path, variable):
     return dataset[variable].chunk("auto")
 
 
+def standardised(cube):
+    try:
+        return cube.extremal.standardize()
+    except ValueError as error:
+        print(f"Taking the data as they are, since {str(error).split(';')[0]}")
+        return cube
+
+
 def map_cube(cube, r, folder):
-    r = r or max(min(90, cube.sizes.get("time", 1800) // 20), 2)  # at least 20 blocks
-    result = cube.extremal.sliding(r=r, tau=1).compute()
+    own = standardised(cube).extremal
+    result = (own.auto() if r is None else own.sliding(r=r, tau=1)).compute()
     print(
-        f"{cube.name}, r = {r}: median theta = {result.theta.median():.2f}, with an estimate in",
-        end=" ",
+        f"{cube.name}: median theta = {result.theta.median():.2f}, with an estimate in "
+        f"{result.theta.count().item()} of {result.theta.size} cells"
     )
-    print(f"{result.theta.count().item()} of {result.theta.size} cells")
     if "true_theta" in result.coords:
-        print(
-            f"Mean distance from the true theta: {abs(result.theta - result.true_theta).mean():.3f}"
-        )
+        distance = abs(result.theta - result.true_theta).mean()
+        print(f"Mean distance from the true theta: {distance:.3f}")
 
     folder.mkdir(parents=True, exist_ok=True)
     saved, picture = (folder / f"{cube.name}_theta{suffix}" for suffix in (".nc", ".png"))
     result.to_netcdf(saved)
     print(f"Saved {saved}")
     if result.theta.ndim < 2:
-        print(result[["theta", "lower", "upper"]].expand_dims(r=[r]).to_dataframe().round(2))
+        print(
+            result[["theta", "lower", "upper"]]
+            .expand_dims(variable=[cube.name])
+            .to_dataframe()
+            .round(2)
+        )
     else:
         np.ravel(result.extremal.plot.map())[0].figure.savefig(picture)
         print(f"Saved {picture}")
@@ -67,7 +78,9 @@ def main():
     )
     parser.add_argument("path", nargs="?", type=Path, help="a netCDF file")
     parser.add_argument("variable", nargs="?", help="the variable to map")
-    parser.add_argument("--r", type=int, help="the block size, in time steps")
+    parser.add_argument(
+        "--r", type=int, help="a block size in time steps, for `sliding` in place of `auto`"
+    )
     parser.add_argument("--output", type=Path, default="output", help="the folder for the results")
     given = parser.parse_args()
     real_records()
