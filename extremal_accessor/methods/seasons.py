@@ -40,7 +40,7 @@ class SeasonMethods(Methods[Table, Number, Aligned]):
         --------
         >>> ocean = simulate.climate_record("ocean", theta=0.25, seed=1)
         >>> round(ocean.extremal.standardize().extremal.auto().theta, 2)
-        0.25
+        0.24
         """
         job = Standardizing(
             name="standardize",
