@@ -1,8 +1,10 @@
 """RMSE, coverage and interval width of every estimator on every process.
 
-python benchmarks/accuracy.py           1,000 series a process; writes the manual's tables
+python benchmarks/accuracy.py           500 series a process; writes the manual's tables
 python benchmarks/accuracy.py --quick   20 series a process; writes nothing
 """
+
+import warnings
 
 import measure
 import numpy as np
@@ -13,7 +15,11 @@ from processes import HARD, STANDARD, coverage, rmse
 from scipy.stats import gmean, norm
 from tqdm import tqdm
 
+from extremal_accessor import ExtremalWarning, simulate
+
 SEED = 2026  # not one on which any method was developed
+PEER_SERIES = 50
+LENGTHS = (2000, 5001, 10_000, 30_011, 100_000)
 
 
 def unibm(cube):
@@ -32,8 +38,11 @@ def scores(process, series):
     cube = process(10_000, seed=SEED, shape={"series": series})
     truth = float(cube.true_theta[0])
     ours = cube.extremal.compare(level=0.9)[["theta", "lower", "upper"]].drop_vars("true_theta")
-    peer = unibm(cube).expand_dims(estimator=["unibm"])
-    result = xr.concat([ours, peer], "estimator").clip(0, 1)
+    peer = unibm(cube.isel(series=slice(PEER_SERIES))).expand_dims(estimator=["unibm"])
+    return pd.concat(summary(result.clip(0, 1), truth) for result in (ours, peer))
+
+
+def summary(result, truth):
     table = {
         "rmse": rmse(result.theta, truth),
         "coverage": coverage(result, truth).where(result.theta.notnull().any("series")),
@@ -57,34 +66,43 @@ def table_rows(table, score, digits):
 def length_rows(series):
     for name, process in tqdm((STANDARD | HARD).items(), "auto at other lengths"):
         cells = []
-        for n in (1000, 10_000, 100_000):
-            cube = process(n, seed=SEED, shape={"series": series // 5 if n > 10_000 else series})
-            truth = float(cube.true_theta[0])
-            auto, fixed = cube.extremal.auto(level=0.9), cube.extremal.northrop(50, clip=True)
-            errors = f"{rmse(auto.theta, truth):.3f} ({rmse(fixed.theta, truth):.3f})"
-            cells += [errors, f"{coverage(auto, truth):.2f}"]
+        for n in LENGTHS:
+            cube = process(n, seed=SEED, shape={"series": series // 2 if n > 10_000 else series})
+            truth, auto = float(cube.true_theta[0]), cube.extremal.auto(level=0.9)
+            cells.append(f"{rmse(auto.theta, truth):.3f} / {coverage(auto, truth):.2f}")
         yield name, *cells
 
 
+def smooth_rows(series):
+    for phi in (0.5, 0.7, 0.9, 0.95):
+        auto = simulate.gaussian_ar(
+            14_610, phi, seed=SEED, shape={"series": series}
+        ).extremal.auto()
+        yield (
+            phi,
+            f"{auto.theta.median():.2f}",
+            f"{auto.theta.std():.3f}",
+            f"{auto.theta.std() / auto.se.median():.2f}",
+        )
+
+
 def main():
-    series = measure.study_size(__doc__, 1000, 20)
+    series = measure.study_size(__doc__, 500, 20)
     processes = tqdm((STANDARD | HARD).items(), "all estimators")
     table = pd.concat({name: scores(process, series) for name, process in processes})
-    note = f"From {series:,} series a process."
+    note = f"From {series:,} series a process, and {PEER_SERIES} of them for `unibm`."
     header = ["Process", *(f"`{name}`" for name in table.index.unique("estimator"))]
     for score, digits in (("rmse", 3), ("coverage", 2), ("width", 2), ("missing", 2)):
         measure.publish(f"accuracy_{score}", header, table_rows(table, score, digits), note)
-    header = [
-        "Process",
-        *(x for n in ("10³", "10⁴", "10⁵") for x in (f"RMSE, n = {n}", "Coverage")),
-    ]
+    header = ["Process", *(f"n = {n:,}" for n in LENGTHS)]
+    note = f"From {series:,} series a process, and half as many above n = 10,000."
+    measure.publish("auto_lengths", header, list(length_rows(series)), note)
+    header = ["φ", "Median θ̂", "Its spread", "Spread / median `se`"]
     measure.publish(
-        "auto_lengths",
-        header,
-        list(length_rows(series)),
-        f"{note[:-1]}, and a fifth as many at n = 10⁵.",
+        "auto_smooth", header, smooth_rows(series), f"From {series:,} series of 14,610."
     )
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", ExtremalWarning)
     main()

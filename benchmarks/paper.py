@@ -4,6 +4,7 @@ python benchmarks/paper.py           10,000 series a setting; writes the manual'
 python benchmarks/paper.py --quick   200 series a setting; writes only to output/
 """
 
+import warnings
 from itertools import product
 
 import matplotlib.pyplot as plt
@@ -14,7 +15,7 @@ import xarray as xr
 from processes import MAX_AR, STANDARD, coverage, rmse
 from tqdm import tqdm
 
-from extremal_accessor import theory
+from extremal_accessor import ExtremalWarning, theory
 
 SIZES = {10_000: [25, 50, 100, 200, 400], 1_000: [5, 10, 20, 40, 80]}
 PROCESSES = MAX_AR | {name: STANDARD[name] for name in ("doubly stochastic", "ARCH 0.5")}
@@ -195,4 +196,5 @@ def main():
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", ExtremalWarning)
     main()
