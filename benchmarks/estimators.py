@@ -41,12 +41,10 @@ def threshold_rows(cube):
         ("`iwls`", partial(own.iwls, **plain), "≤ 1.5"),
         ("`kgaps`", partial(own.kgaps, quantile=0.99), "≤ 1.5"),
         ("`dgaps`", partial(own.dgaps, quantile=0.99), "≤ 1.5"),
-        ("`return_level`", partial(own.return_level, 100), "≤ 5"),
+        ('`return_level`, `fit="all"`', partial(own.return_level, 100, fit="all"), "≤ 5"),
     ]:
         yield name, "`sliding`", f"{ratio(job, base):.2f}", target
     per_series = seconds(base)[0] / cube.sizes["cell"]
-    booted = seconds(partial(cube[:, :200].extremal.intervals, quantile=0.99), repeat=2)[0] / 200
-    yield "`intervals` with 200 resamples", "`sliding`", f"{booted / per_series:.0f}", ""
     evd = evd_seconds_per_series(cube)
     yield (
         "R's `evd::exi` (intervals)",
@@ -62,7 +60,6 @@ def maxima_rows(cube):
     for name, job, target in [
         ("`northrop`, r = 90", partial(cube.extremal.northrop, 90), "≤ 100"),
         ("`northrop`, r = 365", partial(cube.extremal.northrop, 365), "≤ 100"),
-        ("`auto`", cube.extremal.auto, "≤ 40"),
     ]:
         yield name, "`np.sort`", f"{ratio(job, sort, 5):.1f}", target
     slower = ratio(lambda: [unibm_northrop(x) for x in values[:5]], partial(np.sort, values[:5]), 2)

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import warnings
 from functools import partial
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 import xarray as xr
 from measure import machine, peak_bytes, publish, ratio, seconds
 
-from extremal_accessor import set_threads
+from extremal_accessor import ExtremalWarning, set_threads
 
 N, CELLS, R = 14_600, 8_000, 100
 FIRST_CALL = """
@@ -48,7 +49,12 @@ def awkward(cube):
 
 def layout_rows(name, cube):
     maximum = partial(cube.values.max, axis=0)
-    yield f"One core, {name}", "`x.max(axis=0)`", f"{ratio(theta(cube), maximum):.1f}", "≤ 6"
+    yield (
+        f"One core, {name}",
+        "`x.max(axis=0)`",
+        f"{ratio(theta(cube), maximum):.1f}",
+        "≤ 4" if "first" in name else "≤ 6",
+    )
     with set_threads(2):
         two = theta(cube)
         yield f"Extra memory, {name}", "the cube", f"{peak_bytes(two) / cube.nbytes:.2f}", "< 0.25"
@@ -104,4 +110,5 @@ def rows():
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", ExtremalWarning)
     publish("in_memory", ["Case", "Relative to", "Measured", "Target"], rows(), machine())

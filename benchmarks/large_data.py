@@ -3,14 +3,20 @@
 Each case runs in a process of its own, so that its peak memory is its own. Needs Linux or macOS.
 """
 
+import os
 import resource
+import signal
 import sys
 import tempfile
+import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
+from unittest import mock
 
 import dask.array as da
 import numpy as np
+import pandas as pd
 import xarray as xr
 from distributed import Client, LocalCluster
 from measure import machine, publish, seconds
@@ -18,12 +24,20 @@ from measure import machine, publish, seconds
 import extremal_accessor  # noqa: F401
 
 N, R = 14_600, 100
-TIME_LIMIT = 300  # seconds on a cluster; the recipe may need an hour
+TIME_LIMIT = 300  # seconds on a cluster
+TIME_LIMIT_ON_THREADS = 45
+
+warnings.simplefilter("ignore")
 
 
 def generated(shape, chunks):
     values = da.random.default_rng(0).standard_normal(shape, chunks=chunks, dtype=np.float32)
-    return xr.DataArray(values, dims=("time", "lat", "lon"), name="x")
+    return xr.DataArray(
+        values,
+        {"time": pd.date_range("1981", periods=shape[0], unit="s")},
+        ("time", "lat", "lon"),
+        "x",
+    )
 
 
 def maximum(cube):
@@ -49,18 +63,75 @@ def peak_gb():
         return next(int(line.split()[1]) for line in status if "VmHWM" in line) * 1024 / 1e9
 
 
-def on_threads(job, store):
-    cube = (
-        xr.open_zarr(store, consolidated=False).x
-        if store
-        else generated((N, 150, 200), (365, -1, -1))
-    )
-    base, own = seconds(
-        lambda: maximum(cube).compute(),
-        lambda: job(cube).compute(),
-        repeat=1 if job is recipe else 3,
-    )
-    return f"{own / base:.2f}", f"{peak_gb():.2f}", ""
+def standardised(cube):
+    return cube.extremal.standardize().extremal.two_scale(R)
+
+
+def anomalies(flox, cube):
+    with xr.set_options(use_flox=flox):
+        days = cube.groupby("time.dayofyear")
+        return (days - days.mean()).extremal.two_scale(R)
+
+
+def xclim_percentiles(cube):
+    from xclim.core.calendar import percentile_doy, resample_doy
+
+    threshold = percentile_doy(cube.assign_attrs(units="K"), per=90).isel(percentiles=0)
+    return (cube > resample_doy(threshold, cube)).sum("time")
+
+
+def sliding(cube):
+    return cube.extremal.sliding(R)
+
+
+def auto(cube):
+    return cube.extremal.auto()
+
+
+def level(cube):
+    return cube.extremal.return_level(100)
+
+
+def aligned(method, options, cube):
+    return getattr(cube.extremal, method)(**options).max("time")
+
+
+JOBS = {
+    "`sliding_theta`": ours,
+    "`sliding`, all fields": sliding,
+    "recipe": recipe,
+    "`auto`": auto,
+    "`return_level`": level,
+    "`standardize`, then `two_scale`": standardised,
+    "anomalies without flox, then `two_scale`": partial(anomalies, False),
+    "anomalies with flox, then `two_scale`": partial(anomalies, True),
+    "xclim's `percentile_doy`": xclim_percentiles,
+    "`exceedances` at 0.98": partial(aligned, "exceedances", {"quantile": 0.98}),
+    "`clusters` at 0.98": partial(aligned, "clusters", {"quantile": 0.98}),
+    "`rolling_theta`, 3 years, yearly": partial(
+        aligned, "rolling_theta", {"window": 1095, "r": 30, "step": 365}
+    ),
+}
+
+
+def on_threads(job, store, cache=None):
+    cube = xr.open_zarr(store, consolidated=False).x
+    (base,) = seconds(lambda: maximum(cube).compute(), repeat=2)
+    signal.signal(signal.SIGALRM, _out_of_time)
+    signal.alarm(TIME_LIMIT_ON_THREADS)
+    try:
+        (own,) = seconds(
+            lambda: job(cube).compute(), repeat=2 if job in (ours, sliding) and not cache else 1
+        )
+        slower = f"{own / base:.2f}"
+    except TimeoutError:
+        slower = f"stopped at {TIME_LIMIT_ON_THREADS / base:.0f}"
+    signal.alarm(0)
+    return slower, f"{peak_gb():.2f}", ""
+
+
+def _out_of_time(*signalled):
+    raise TimeoutError
 
 
 def spilled(dask_worker):
@@ -71,7 +142,7 @@ def on_cluster(job, lat):
     cube = generated((N, lat, 400), (365, 130, 100))
     options = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "2GB", "host": "127.0.0.1"}
     with LocalCluster(**options, dashboard_address=None) as cluster, Client(cluster) as client:
-        job(cube[:730, :20, :20]).compute()  # loads the kernels
+        job(cube[:1460, :20, :20]).compute()  # loads the kernels
         (base,) = seconds(lambda: maximum(cube).compute(), repeat=1)
         try:
             (own,) = seconds(lambda: client.compute(job(cube)).result(TIME_LIMIT), repeat=1)
@@ -91,19 +162,34 @@ def apart(function, *arguments):
 
 
 def run_rows():
-    jobs = {"`sliding_theta`": ours, "recipe": recipe}
-    with tempfile.TemporaryDirectory() as store:
-        generated((N, 150, 200), (365, -1, -1)).to_zarr(store, consolidated=False)
-        for source, path in (("generated", None), ("from Zarr", store)):
-            for name, job in jobs.items():
-                yield f"1.75 GB {source}, threads", name, *apart(on_threads, job, path)
+    with tempfile.TemporaryDirectory() as store, tempfile.TemporaryDirectory() as cache:
+        cube = generated((N, 150, 200), (365, -1, -1))
+        cube.to_zarr(store, consolidated=False)
+        for name, job in JOBS.items():
+            if job not in (recipe, xclim_percentiles):
+                job(cube[:, :4, :5]).compute()  # compiles the kernels
+            yield "1.75 GB from Zarr, threads", name, *apart(on_threads, job, store)
+        with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+            yield (
+                "… with nothing compiled yet",
+                "`sliding`",
+                *apart(on_threads, sliding, store, cache),
+            )
     for size, lat in (("3 GB", 130), ("30 GB", 1300)):
-        for name, job in jobs.items():
-            yield f"{size} generated, two 2 GB workers", name, *apart(on_cluster, job, lat)
+        yield (
+            f"{size} generated, two 2 GB workers",
+            "`sliding_theta`",
+            *apart(on_cluster, ours, lat),
+        )
+    yield (
+        "3 GB generated, two 2 GB workers",
+        "`standardize`, then `two_scale`",
+        *apart(on_cluster, standardised, 130),
+    )
 
 
 def graph_rows():
-    for along_time, tiles in ((40, 25), (40, 250), (10_000, 1)):
+    for along_time, tiles in ((40, 25), (40, 250), (2000, 1)):
         cube = generated((365 * along_time, 10 * tiles, 10), (365, 10, 10))
         for name, job in (("`sliding_theta`", ours), ("recipe", recipe)):
             (build,) = seconds(lambda job=job, cube=cube: dict(job(cube).data.dask), repeat=1)
