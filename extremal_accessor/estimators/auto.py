@@ -16,7 +16,7 @@ from ..kernels.compile import Array
 from ..samples.band import Band, Terms
 from ..samples.clock import SPANS
 from ..samples.exceedances import Exceedances
-from ..samples.sample import Sample
+from ..samples.sample import Sample, tail_share
 from .base import Estimator, Fields
 from .fields import COMMON_FIELDS, R_OPT, RUN_LENGTH_OPT, Field
 from .screening import variation
@@ -77,8 +77,7 @@ class Auto(Estimator):
     def share(self, n: Array, sign: int) -> Array:
         if self.quantile is None:
             return self.usual_share(n)
-        from_below = sign < 0 and self.quantile < 0.5
-        return np.full(n.shape, self.quantile if from_below else 1 - self.quantile)
+        return np.full(n.shape, tail_share(self.quantile, sign))
 
     def band(self, sample: Sample) -> Band:
         share = self.share(sample.n_valid / sample.clock.members, sample.sign)

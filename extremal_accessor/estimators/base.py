@@ -10,7 +10,7 @@ from scipy.special import ndtri, stdtrit
 
 from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
-from ..samples.sample import Sample
+from ..samples.sample import Sample, tail_share
 from .fields import COMMON_FIELDS, THRESHOLD_FIELDS, Field
 from .status import Status, with_doubt
 
@@ -87,7 +87,7 @@ class ThresholdEstimator(Estimator):
 def quantile_depth(n: int, sign: int, quantile: float | None) -> int:
     if quantile is None:
         return 0
-    return math.ceil(n * (quantile if sign < 0 and quantile < 0.5 else 1 - quantile)) + 2
+    return math.ceil(n * tail_share(quantile, sign)) + 2
 
 
 def exceedances_of(sample: Sample, quantile: float | None) -> Exceedances:

@@ -14,6 +14,7 @@ from ..engine.tiles import as_floats, kernel_dtype
 from ..estimators.fields import DATA_UNITS, Field
 from ..kernels.compile import Array
 from ..notes import warn
+from ..samples.sample import tail_share
 from ..seasons.climate import Climate, Rows
 from ..seasons.design import design_of, step_days
 from ..timeaxis.periods import rows_within
@@ -82,8 +83,7 @@ class MovingThreshold(Seasonal):
     quantile: float
 
     def look_up(self, dtype: np.dtype) -> tuple[LookUp, np.dtype]:
-        from_below = self.scope.sign < 0 and self.quantile < 0.5
-        return partial(_thresholds, self.quantile if from_below else 1 - self.quantile), dtype
+        return partial(_thresholds, tail_share(self.quantile, self.scope.sign)), dtype
 
 
 def _thresholds(share: float, rows: Rows, x: Array, climate: Climate) -> Array:

@@ -57,8 +57,8 @@ class Sample:
         return np.where((self.n_valid >= rank) & np.greater(rank, 0), value, np.nan)
 
     def quantile(self, level: float) -> Array:
-        """Interpolate as pandas does. In the lower tail, 0.05 and 0.95 both cut off 5%."""
-        (values, offsets), from_top = self.summary.top, self.sign < 0 and level < 0.5
+        """Interpolate as pandas does."""
+        (values, offsets), from_top = self.summary.top, _is_share(level, self.sign)
         return quantiles(values, offsets, self.summary.bound, self.n_valid, level, from_top)
 
     def above(self, threshold: Array) -> Exceedances:
@@ -142,3 +142,13 @@ class Sample:
         filled = np.where(in_stretch, -self.sign * np.inf, np.nan).astype(series.dtype)
         filled[times_of(rows.astype(np.int32), offsets, *self._pieces), cells] = series[rows, cells]
         return filled
+
+
+def tail_share(quantile: float, sign: int) -> float:
+    """Give the share of values that the quantile cuts off."""
+    return quantile if _is_share(quantile, sign) else 1 - quantile
+
+
+def _is_share(quantile: float, sign: int) -> bool:
+    """In the lower tail, 0.05 and 0.95 both cut off 5%."""
+    return sign < 0 and quantile < 0.5
