@@ -160,7 +160,7 @@ def _cluster_table(record: FrameRecord, job: Numbering) -> pd.DataFrame:
     rows, cells, _, number, first, peak = job.clusters(timeline).members_in(x, inputs)
 
     last = np.append(first, rows.size)[1:] - 1
-    times = record.data.index if timeline.order is None else record.data.index[timeline.order]
+    times = timeline.in_order(record.data.index)
     slots = job.slots(timeline)
     index = pd.Index(number[first], name="cluster")
     if record.columns is not None:

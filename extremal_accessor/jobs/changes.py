@@ -20,7 +20,7 @@ from ..timeaxis.stamps import DAY, days_per_year
 from ..timeaxis.steps import as_text
 from ..timeaxis.timeline import Timeline
 from .estimation import Estimation, unpack
-from .job import Outcome, Prepared, TableJob, in_order
+from .job import Outcome, Prepared, TableJob
 from .record import Record
 
 _PACKED = (*FIELDS, FILL)
@@ -118,7 +118,7 @@ class Trending(Estimation):
                 f"covariate must vary along {timeline.name} alone; give one value for each step, "
                 "or for each year"
             )
-        covariate = in_order(covariate.reshape(-1), timeline)
+        covariate = timeline.in_order(covariate.reshape(-1))
         if not is_lazy(covariate) and np.unique(covariate[np.isfinite(covariate)]).size < 2:
             raise ValueError("covariate does not vary; pass one that does")
         return covariate

@@ -113,8 +113,8 @@ class Job:
                 inputs["threshold_given"] = given
         return Prepared(
             timeline,
-            in_order(record.values, timeline),
-            {name: in_order(x, timeline) if len(x) > 1 else x for name, x in inputs.items()},
+            timeline.in_order(record.values),
+            {name: timeline.in_order(x) if len(x) > 1 else x for name, x in inputs.items()},
         )
 
     def steps(self, value: Any, timeline: Timeline) -> Any:
@@ -163,15 +163,4 @@ class AlignedJob(Job, ABC):
         advise(record, self.bytes_per_cell(prepared))
         if not is_lazy(record.values):
             report_fills(find_fills(record.values, self.scope.sign), "count as extremes")
-        return evenly_chunked(in_input_order(self.transform(prepared), prepared.timeline))
-
-
-def in_order(array: Values, timeline: Timeline) -> Values:
-    return array if timeline.order is None else array[timeline.order]
-
-
-def in_input_order(array: Values, timeline: Timeline) -> Values:
-    order = timeline.order
-    if order is None:
-        return array
-    return array[order if isinstance(order, slice) else np.argsort(order)]
+        return evenly_chunked(prepared.timeline.in_input_order(self.transform(prepared)))

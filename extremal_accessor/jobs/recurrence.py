@@ -22,7 +22,7 @@ from ..recurrence.measures import (
 from ..timeaxis.durations import Span
 from ..timeaxis.stamps import DAY
 from ..timeaxis.timeline import Timeline
-from .job import Job, in_input_order, in_order
+from .job import Job
 from .record import Record
 
 MAX_MAPS = 500_000
@@ -57,7 +57,7 @@ class StateJob(Job, ABC):
                 "missing, so drop or fill the cells that are missing only at times."
             )
         return {
-            field: evenly_chunked(in_input_order(values.astype(field.dtype), timeline))
+            field: evenly_chunked(timeline.in_input_order(values.astype(field.dtype)))
             for field, values in zip(self.fields, packed, strict=True)
         }
 
@@ -68,8 +68,8 @@ class StateJob(Job, ABC):
         excluded = self._excluded(timeline, searched)
         self._check(timeline.n, searched, int(np.ptp(excluded, axis=1).max(initial=0)))
         return Fields(
-            [in_order(record.values, timeline) for record, _ in parts],
-            [in_order(record.values, searched) for record in others] if others else None,
+            [timeline.in_order(record.values) for record, _ in parts],
+            [searched.in_order(record.values) for record in others] if others else None,
             [_weights(record, job.inputs.get("weights", 1)) for record, job in parts],
             self.whole_axis(searched).layout,
             excluded,

@@ -141,9 +141,7 @@ def _fitted_values(data: Any, fit: pd.Series, options: dict[str, Any]) -> Array:
 def _annual_extremes(data: pd.Series, sign: int, steps_per_year: float) -> Array:
     """Take calendar years if there are dates, and leave out those that are over half missing."""
     timeline = read_timeline(data.index, len(data), "the index")
-    values = data.to_numpy(float, na_value=np.nan)[
-        slice(None) if timeline.order is None else timeline.order
-    ]
+    values = timeline.in_order(data.to_numpy(float, na_value=np.nan))
     dated = has_calendar(timeline.stamps)
     years = (
         month_numbers(timeline.stamps) // 12 if dated else np.arange(len(data)) // steps_per_year

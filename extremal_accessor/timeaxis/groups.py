@@ -106,7 +106,7 @@ def _absent_by_month(timeline: Timeline) -> tuple[Array, Array]:
 
 
 def _by_labels(timeline: Timeline, by: pd.Index) -> tuple[Array, pd.Index, Array, Array]:
-    labels = by if timeline.order is None else by[timeline.order]
+    labels = timeline.in_order(by)
     if not isinstance(labels, pd.CategoricalIndex) and set(labels.dropna().unique()) <= {*SEASONS}:
         labels = pd.CategoricalIndex(labels, categories=SEASONS)
     codes, present = pd.factorize(labels, sort=True)

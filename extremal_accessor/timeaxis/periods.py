@@ -19,7 +19,7 @@ def rows_within(base: Any, timeline: Timeline) -> Array:
     if isinstance(base, slice):
         within = _between(base.start, base.stop, timeline)
     elif np.shape(base) == (timeline.n,) and np.asarray(base).dtype == bool:
-        within = np.asarray(base)[slice(None) if timeline.order is None else timeline.order]
+        within = timeline.in_order(np.asarray(base))
     elif isinstance(base, tuple | list) and len(base) == 2:
         within = _between(base[0], base[1], timeline)
     else:

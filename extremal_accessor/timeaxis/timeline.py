@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from .stamps import (
 )
 
 MAX_STEPS = 2_000_000_000  # rows are held as int32
+Rows = TypeVar("Rows", Array, pd.Index)
 NO_ROWS = np.zeros(0, np.int64)
 
 
@@ -64,6 +66,15 @@ class Timeline:
             self.ticks, requirements=["C", "W"]
         )  # so that one compiled version serves
         return Clock(ticks, np.array([year * shows_year, day * shows_day]), self.n)
+
+    def in_order(self, rows: Rows) -> Rows:
+        """Put an array or an index, with the input's rows, in time order."""
+        return rows if self.order is None else rows[self.order]
+
+    def in_input_order(self, rows: Array) -> Array:
+        if self.order is None:
+            return rows
+        return rows[self.order if isinstance(self.order, slice) else np.argsort(self.order)]
 
     def slots(self) -> Array:
         """Place each row on the complete axis."""
