@@ -21,7 +21,7 @@ KEPT_IN_SMALL_TILE, KEPT_IN_WIDE_TILE = 2**17, 2**19
 
 def run_eager(values: Array, inputs: Mapping[str, Array], plan: Plan, threads: int) -> Array:
     """Estimate for `values[time, *pool, *cells]`. Each input has one number per cell."""
-    lead = 1 + len(plan.pool)
+    lead = plan.lead
     result = np.empty(plan.shape + values.shape[lead:])
     # With the cells in memory order, a tile is a view.
     axes = sorted(range(values.ndim - lead), key=lambda axis: -abs(values.strides[lead + axis]))
@@ -43,7 +43,7 @@ def run_eager(values: Array, inputs: Mapping[str, Array], plan: Plan, threads: i
 
 
 def _tile_cells(values: Array, plan: Plan, threads: int) -> int:
-    n, cells = max(len(values) * plan.members, 1), math.prod(values.shape[1 + len(plan.pool) :])
+    n, cells = max(len(values) * plan.members, 1), math.prod(values.shape[plan.lead :])
     if cells == 1:
         return 1
     kept = n if plan.whole_series else plan.summary_size

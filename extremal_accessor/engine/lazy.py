@@ -26,7 +26,7 @@ MERGE_WIDTH = 4
 
 def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Plan) -> Lazy:
     """Estimate for `values[time, *pool, *cells]`. Each input has one number per cell."""
-    lead = 1 + len(plan.pool)
+    lead = plan.lead
     tiles = tiles_for(values, plan)
     inputs = {name: da.asarray(x).rechunk(tiles) for name, x in inputs.items()}
     axes, new_axes = tuple(range(values.ndim)), dict(enumerate(plan.shape, start=-3))
@@ -52,7 +52,7 @@ def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Plan) -> Lazy:
 
 def tiles_for(values: Lazy, plan: Plan) -> Chunks:
     """Split the chunks in space until what is held of each tile fits dask's chunk size."""
-    lead = 1 + len(plan.pool)
+    lead = plan.lead
     return bounded_tiles(values, plan.bytes_per_cell(values.dtype), lead).chunks[lead:]
 
 
@@ -69,7 +69,7 @@ def summaries_of(values: Lazy, tiles: Chunks, inputs: Mapping[str, Lazy], plan: 
     The chunks of a stage are read in parallel. They drop what is below the bound that the
     stages before have reached, so only small summaries and bounds pass between workers.
     """
-    axes, lead = tuple(range(values.ndim)), 1 + len(plan.pool)
+    axes, lead = tuple(range(values.ndim)), plan.lead
     objects = {"align_arrays": False, "meta": np.empty((0,) * values.ndim, "O")}
     reader, threshold = stream.Reader.of(plan), inputs.get("threshold")
     rows: Any = stream.places_of(plan, len(values))

@@ -45,6 +45,11 @@ class Plan:
         return any(estimator.whole_series for estimator in self.estimators)
 
     @property
+    def lead(self) -> int:
+        """The number of axes before the cells: time, and the pooled ones."""
+        return 1 + len(self.pool)
+
+    @property
     def members(self) -> int:
         return math.prod(self.pool)
 

@@ -21,7 +21,7 @@ from .tiles import as_floats, kernel_dtype
 
 def run(values: Values, inputs: Mapping[str, Values], plan: Plan) -> Values:
     """Estimate for `values[time, *pool, *cells]`, in time order. Inputs broadcast against them."""
-    values, inputs = per_cell(values, inputs, plan.sign, 1 + len(plan.pool))
+    values, inputs = per_cell(values, inputs, plan.sign, plan.lead)
     if is_lazy(values):
         return run_lazy(values, inputs, plan)
     if is_lazy(plan.covariate):
