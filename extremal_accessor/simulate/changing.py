@@ -9,7 +9,18 @@ from scipy.special import exprel, ndtri
 
 from ..kernels import processes
 from ..kernels.compile import Array
-from .cubes import Chunks, Draw, Parameter, Record, Shape, documented, generate, memory_of, require
+from .cubes import (
+    Chunks,
+    Draw,
+    Parameter,
+    Record,
+    Shape,
+    documented,
+    generate,
+    memory_of,
+    require,
+    require_share,
+)
 
 DAYS_PER_YEAR = 365.25
 
@@ -87,7 +98,7 @@ def climate_record(
     """
     if kind not in _KINDS:
         raise ValueError(f"kind={kind!r} is unknown; use one of {list(_KINDS)}")
-    require("theta", theta, lambda x: (x > 0) & (x <= 1), "0 < theta <= 1")
+    require_share("theta", theta)
     require("years", years, lambda x: (x >= 1) & (x < np.inf), "years >= 1")
     per_day = 24 if kind == "hourly" else 1
     n = round(years * DAYS_PER_YEAR) * per_day
@@ -133,8 +144,8 @@ def drifting_theta(
     >>> simulate.drifting_theta(1000, 0.8, 0.2, seed=1).attrs
     {'theta': 0.4}
     """
-    for name, theta in (("first", first), ("last", last)):
-        require(name, theta, lambda x: (x > 0) & (x <= 1), "0 < theta <= 1")
+    require_share("first", first)
+    require_share("last", last)
     memory = max(memory_of("first", 1 - first), memory_of("last", 1 - last))
     middle = (first * last) ** 0.5
     record = generate(

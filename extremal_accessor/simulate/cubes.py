@@ -57,6 +57,10 @@ def require(name: str, value: Any, holds: Callable[[Array], Array], fix: str) ->
         raise ValueError(f"{name}={values[~holds(values)][0]:g} is out of range; use {fix}")
 
 
+def require_share(name: str, value: Parameter, symbol: str = "theta") -> None:
+    require(name, value, lambda x: (x > 0) & (x <= 1), f"0 < {symbol} <= 1")
+
+
 def memory_of(name: str, decay: Parameter) -> int:
     """Count the steps after which the past has faded below the precision of a float."""
     steps = math.ceil(math.log(1e-22) / math.log(np.clip(np.max(np.asarray(decay)), 0.1, 1 - 1e-9)))

@@ -8,7 +8,18 @@ from scipy.special import ndtri
 
 from ..kernels import processes
 from ..kernels.compile import Array
-from .cubes import Chunks, Draw, Parameter, Record, Shape, documented, generate, memory_of, require
+from .cubes import (
+    Chunks,
+    Draw,
+    Parameter,
+    Record,
+    Shape,
+    documented,
+    generate,
+    memory_of,
+    require,
+    require_share,
+)
 
 #: θ of ARCH(1), which has no closed form.
 _ARCH_THETA = {0.5: 0.835, 0.7: 0.721, 0.99: 0.571}
@@ -41,7 +52,7 @@ def max_autoregressive(
     >>> cube.chunks
     ((365, 365, 270), (3,))
     """
-    require("theta", theta, lambda x: (x > 0) & (x <= 1), "0 < theta <= 1")
+    require_share("theta", theta)
     memory = memory_of("theta", 1 - theta)
     return generate(_max_autoregressive, [theta], theta, memory, n, seed, shape, chunks, start)
 
@@ -108,7 +119,7 @@ def doubly_stochastic(
     0.137
     """
     require("psi", psi, lambda x: (x >= 0) & (x < 1), "0 <= psi < 1")
-    require("eta", eta, lambda x: (x > 0) & (x <= 1), "0 < eta <= 1")
+    require_share("eta", eta, "eta")
     theta, memory = (1 - psi) / (1 - psi + psi * eta), memory_of("psi", psi)
     return generate(_doubly_stochastic, [psi, eta], theta, memory, n, seed, shape, chunks, start)
 
