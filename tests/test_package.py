@@ -8,21 +8,10 @@ from pathlib import Path
 
 import extremal_accessor
 
+FEATURES = ["seasons", "changes", "levels", "events", "rolling", "recurrence"]
 LAYERS = [
-    *(
-        "notes",
-        "kernels",
-        "samples",
-        "theory",
-        "simulate",
-        "timeaxis",
-        "estimators",
-        "levels",
-        "seasons",
-        "changes",
-        "recurrence",
-    ),
-    *("engine", "jobs", "containers", "methods", "plot", "accessors"),
+    *("notes", "kernels", "samples", "theory", "simulate", "timeaxis"),
+    *("engine", "estimators", "jobs", *FEATURES, "containers", "methods", "plot", "accessors"),
 ]
 ROOT = Path(extremal_accessor.__file__).parent
 

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ..containers.frames import Frames
-from ..jobs.events import Numbering
+from ..events.job import Numbering
 from ..methods.base import Aligned, Gaps, Number, Steps, Table, Tail
 from ..methods.building import scope_of
 from ..methods.docstrings import documented

@@ -8,9 +8,9 @@ import pandas as pd
 from ..engine.chunks import Values, is_lazy
 from ..jobs.job import AlignedJob, TableJob
 from ..jobs.record import Record
-from ..jobs.recurrence import Parts, StateJob
 from ..jobs.report import report
 from ..kernels.compile import Array
+from ..recurrence.job import Parts, StateJob
 from .container import Container
 from .labels import listed_groups
 from .units import in_units, magnitude

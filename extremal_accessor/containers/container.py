@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from ..jobs.job import AlignedJob, TableJob
-from ..jobs.recurrence import StateJob
+from ..recurrence.job import StateJob
 
 
 class Container(ABC):

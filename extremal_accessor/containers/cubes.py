@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 
 from ..jobs.job import AlignedJob, J, Outcome, TableJob
-from ..jobs.recurrence import StateJob
 from ..jobs.report import report
+from ..recurrence.job import StateJob
 from . import cf
 from .container import Container
 from .cube_record import CubeRecord, time_dim

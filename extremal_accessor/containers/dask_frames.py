@@ -18,13 +18,13 @@ from dask.delayed import Delayed
 from ..engine import stream
 from ..engine.chunks import is_lazy
 from ..engine.lazy import MERGE_WIDTH
-from ..engine.plan import Plan
 from ..engine.run import cell_inputs, censor, varies
 from ..jobs.estimation import Estimation, unpack
 from ..jobs.job import AlignedJob, Job, TableJob
-from ..jobs.recurrence import StateJob
+from ..jobs.plan import Plan
 from ..jobs.report import report
 from ..kernels.compile import Array
+from ..recurrence.job import StateJob
 from .container import Container
 from .frame_record import Frame, FrameRecord
 from .frames import Frames, names_a_column, refuse_dim

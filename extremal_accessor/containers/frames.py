@@ -10,10 +10,10 @@ import pandas as pd
 from ..engine.progress import tracked
 from ..engine.run import per_cell
 from ..engine.tiles import read
-from ..jobs.events import Numbering
+from ..events.job import Numbering
 from ..jobs.job import AlignedJob, J, Job, Outcome, TableJob
-from ..jobs.recurrence import Parts, StateJob
 from ..jobs.report import report
+from ..recurrence.job import Parts, StateJob
 from .batches import Batch, batches_of
 from .container import Container
 from .frame_record import Frame, FrameRecord, in_words, like

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..kernels.compile import Array
 from ..samples.summary import bound_at, summarise
-from .plan import Plan
+from .reduction import Reduction
 from .threads import for_each
 from .tiles import Tile, kernel_dtype, read, tiles, write
 
@@ -19,7 +19,7 @@ SMALLEST_TILE_VALUES = 2**19
 KEPT_IN_SMALL_TILE, KEPT_IN_WIDE_TILE = 2**17, 2**19
 
 
-def run_eager(values: Array, inputs: Mapping[str, Array], plan: Plan, threads: int) -> Array:
+def run_eager(values: Array, inputs: Mapping[str, Array], plan: Reduction, threads: int) -> Array:
     """Estimate for `values[time, *pool, *cells]`. Each input has one number per cell."""
     lead = plan.lead
     result = np.empty(plan.shape + values.shape[lead:])
@@ -42,7 +42,7 @@ def run_eager(values: Array, inputs: Mapping[str, Array], plan: Plan, threads: i
     return result
 
 
-def _tile_cells(values: Array, plan: Plan, threads: int) -> int:
+def _tile_cells(values: Array, plan: Reduction, threads: int) -> int:
     n, cells = max(len(values) * plan.members, 1), math.prod(values.shape[plan.lead :])
     if cells == 1:
         return 1

@@ -16,15 +16,15 @@ from ..kernels.compile import Array
 from . import stream
 from .chunks import Lazy, bounded_tiles, reduce_blocks
 from .eager import run_eager
-from .plan import Plan
 from .reading import Stages
+from .reduction import Reduction
 
 Chunks = tuple[tuple[int, ...], ...]
 
 MERGE_WIDTH = 4
 
 
-def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Plan) -> Lazy:
+def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Reduction) -> Lazy:
     """Estimate for `values[time, *pool, *cells]`. Each input has one number per cell."""
     lead = plan.lead
     tiles = tiles_for(values, plan)
@@ -50,20 +50,20 @@ def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Plan) -> Lazy:
     )
 
 
-def tiles_for(values: Lazy, plan: Plan) -> Chunks:
+def tiles_for(values: Lazy, plan: Reduction) -> Chunks:
     """Split the chunks in space until what is held of each tile fits dask's chunk size."""
     lead = plan.lead
     return bounded_tiles(values, plan.bytes_per_cell(values.dtype), lead).chunks[lead:]
 
 
-def _delayed(plan: Plan) -> Delayed:
+def _delayed(plan: Reduction) -> Delayed:
     known = dask.delayed(replace(plan, covariate=None), traverse=False, pure=True)
     if plan.covariate is None:
         return known
     return dask.delayed(replace, pure=True)(known, covariate=plan.covariate)
 
 
-def summaries_of(values: Lazy, tiles: Chunks, inputs: Mapping[str, Lazy], plan: Plan) -> Lazy:
+def summaries_of(values: Lazy, tiles: Chunks, inputs: Mapping[str, Lazy], plan: Reduction) -> Lazy:
     """Summarise all time, in stages that grow in length. Each block holds `Summaries`.
 
     The chunks of a stage are read in parallel. They drop what is below the bound that the
@@ -145,13 +145,13 @@ def _nothing(lead: int, block: object, cells: Array) -> Array:
 
 
 def _estimate_series(
-    names: tuple[str, ...], plan: Plan, blocks: list[Any], *inputs: Array
+    names: tuple[str, ...], plan: Reduction, blocks: list[Any], *inputs: Array
 ) -> Array:
     return run_eager(next(flatten(blocks)), dict(zip(names, inputs, strict=True)), plan, threads=1)
 
 
 def _estimate_summaries(
-    names: tuple[str, ...], plan: Plan, blocks: list[Any], *inputs: Array
+    names: tuple[str, ...], plan: Reduction, blocks: list[Any], *inputs: Array
 ) -> Array:
     given = dict(zip(names, inputs, strict=True))
     return stream.finish(next(flatten(blocks)), given.pop("places").shape, given, plan)

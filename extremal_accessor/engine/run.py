@@ -13,13 +13,13 @@ from ..kernels.compile import Array
 from .chunks import Values, is_lazy
 from .eager import run_eager
 from .lazy import run_lazy
-from .plan import Plan
 from .reading import read_again
+from .reduction import Reduction
 from .threads import thread_count
 from .tiles import as_floats, kernel_dtype
 
 
-def run(values: Values, inputs: Mapping[str, Values], plan: Plan) -> Values:
+def run(values: Values, inputs: Mapping[str, Values], plan: Reduction) -> Values:
     """Estimate for `values[time, *pool, *cells]`, in time order. Inputs broadcast against them."""
     values, inputs = per_cell(values, inputs, plan.sign, plan.lead)
     if is_lazy(values):

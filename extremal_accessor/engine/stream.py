@@ -10,7 +10,7 @@ from ..kernels.stretches import APART
 from ..samples.layout import Layout
 from ..samples.ragged import Ragged
 from ..samples.summary import Summary, bound_at, merge, summarise
-from .plan import Plan
+from .reduction import Reduction
 from .tiles import read, tiles, write
 
 TILE_CELLS = 4096
@@ -28,7 +28,7 @@ class Reader(NamedTuple):
     lengths: Sequence[int]  # of the groups, in rows
 
     @classmethod
-    def of(cls, plan: Plan) -> "Reader":
+    def of(cls, plan: Reduction) -> "Reader":
         return cls(plan.sign, plan.depths, [group.n_rows for group in plan.groups])
 
     @np.errstate(all="ignore")
@@ -94,7 +94,7 @@ def bounds_of(summaries: Summaries) -> Bounds:
 
 @np.errstate(all="ignore")
 def finish(
-    summaries: Summaries, shape: tuple[int, ...], inputs: Mapping[str, Array], plan: Plan
+    summaries: Summaries, shape: tuple[int, ...], inputs: Mapping[str, Array], plan: Reduction
 ) -> Array:
     """Estimate for a chunk's cells, of that `shape`, from their summaries over all time."""
     out = np.empty(plan.shape + shape)
@@ -107,7 +107,7 @@ def finish(
     return out
 
 
-def places_of(plan: Plan, n: int) -> Array | None:
+def places_of(plan: Reduction, n: int) -> Array | None:
     """Give each row's group, or -1, and its row within that. Give None if neither is needed."""
     if plan.groups[0].rows is None and not plan.pool:
         return None

@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from ..engine.chunks import Values, evenly_chunked, is_lazy
-from ..engine.plan import Plan
 from ..engine.run import run
 from ..estimators.base import Estimator
 from ..estimators.fields import COMMON_FIELDS, FILL, FRAGMENTED, STATIONARITY, STATUS, Field
@@ -20,7 +19,8 @@ from ..timeaxis import groups
 from ..timeaxis.durations import Span
 from ..timeaxis.timeline import MAX_STEPS, Timeline
 from .chunking import advise
-from .job import Outcome, Prepared, TableJob
+from .job import Outcome, Prepared, Scope, TableJob
+from .plan import Plan
 from .record import Record
 
 MAX_SWEEP = 10_000
@@ -75,10 +75,7 @@ class Estimation(TableJob):
                 f"pool joins {timeline.n * math.prod(record.pool)} values, which is more than "
                 f"{MAX_STEPS}; pool fewer series"
             )
-        fields = self.fields(estimators)
-        return Plan(
-            estimators, parts, fields, scope.sign, scope.gaps, scope.min_valid, record.pool
-        ), axes
+        return plan_for(scope, estimators, parts, self.fields(estimators), record.pool), axes
 
     @property
     def _kinds(self) -> list[type[Estimator]]:
@@ -126,6 +123,24 @@ class Estimation(TableJob):
             chosen = zip(self.arguments, values, strict=True)
             estimators.append(kind(**{name: value for name, value in chosen if name in own}))
         return estimators, axes
+
+
+def plan_for(
+    scope: Scope,
+    estimators: list[Estimator],
+    parts: list[groups.Group],
+    fields: tuple[Field, ...],
+    pool: tuple[int, ...] = (),
+) -> Plan:
+    return Plan(
+        estimators=estimators,
+        groups=parts,
+        fields=fields,
+        sign=scope.sign,
+        gaps=scope.gaps,
+        min_valid=scope.min_valid,
+        pool=pool,
+    )
 
 
 def unpack(packed: Values, plan: Plan, axes: list[pd.Index]) -> Outcome:

@@ -4,8 +4,8 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
+from ..changes.job import Change, Trending
 from ..changes.trend import Trend
-from ..jobs.changes import Change, Trending
 from .base import Aligned, Gaps, Methods, Number, Pool, Steps, Table, Tail
 from .building import checked, estimation, scope_of
 from .docstrings import documented

@@ -3,9 +3,9 @@
 from collections.abc import Hashable
 from typing import Any
 
-from ..jobs.events import Declustering, Exceeding, Numbering
+from ..events.job import Declustering, Exceeding, Numbering
 from ..jobs.job import Scope
-from ..jobs.rolling import RollingTheta
+from ..rolling.job import RollingTheta
 from .base import Aligned, Gaps, Methods, Number, Steps, Table, Tail, Tau
 from .building import AUTO, OPTIMAL, checked, inputs_of, require_one_threshold, scope_of
 from .docstrings import documented

@@ -9,9 +9,9 @@ import pandas as pd
 from ..estimators.base import Estimator
 from ..jobs.estimation import Estimation
 from ..jobs.job import Scope
-from ..jobs.levels import Levels
 from ..jobs.record import is_number
 from ..levels.estimators import ReturnLevel, ReturnPeriod
+from ..levels.job import Levels
 from ..levels.peaks import PEAKS_PER_YEAR
 from .base import Aligned, Gaps, Methods, Number, Numbers, Steps, Table, Tail
 from .building import checked, estimation, require_one_threshold, scope_of, swept

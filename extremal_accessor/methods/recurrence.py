@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import Any, cast
 
-from ..jobs.recurrence import CoRecurrence, LocalPersistence
+from ..recurrence.job import CoRecurrence, LocalPersistence
 from .base import Aligned, Methods, Number, Steps, Table
 from .building import checked, inputs_of, scope_of
 from .docstrings import documented

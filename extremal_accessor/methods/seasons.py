@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import Any
 
-from ..jobs.seasons import MovingThreshold, Standardizing
+from ..seasons.job import MovingThreshold, Standardizing
 from .base import Aligned, Methods, Number, Table, Tail
 from .building import checked, scope_of
 from .docstrings import documented

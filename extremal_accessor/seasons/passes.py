@@ -8,14 +8,14 @@ import dask
 import dask.array as da
 import numpy as np
 
+from ..engine.chunks import Lazy, Values, bounded_tiles, is_lazy, reduce_blocks
+from ..engine.reading import read_again
+from ..engine.threads import for_each, thread_count
+from ..engine.tiles import Tile, read, tiles, write
 from ..kernels.compile import Array
-from ..seasons.climate import Climate, Rows, climate_of, count_dtype, fit_pilot
-from ..seasons.design import Design
-from ..seasons.smooth import n_parameters
-from .chunks import Lazy, Values, bounded_tiles, is_lazy, reduce_blocks
-from .reading import read_again
-from .threads import for_each, thread_count
-from .tiles import Tile, read, tiles, write
+from .climate import Climate, Rows, climate_of, count_dtype, fit_pilot
+from .design import Design
+from .smooth import n_parameters
 
 TILE_CELLS = 128  # so that a season's part of the table stays in the cache
 FIT_COPIES = 4  # makes the tasks of the fit small enough to share out

@@ -8,12 +8,12 @@ import dask
 import dask.array as da
 import numpy as np
 
+from ..engine.chunks import Values, is_lazy
+from ..engine.threads import for_each
+from ..engine.tiles import as_floats
 from ..kernels.compile import Array
-from ..recurrence.neighbours import Search, centre
 from ..samples.layout import Layout
-from .chunks import Values, is_lazy
-from .threads import for_each
-from .tiles import as_floats
+from .neighbours import Search, centre
 
 BLOCK_ROWS = 1024
 BLOCK_VALUES = 2**24  # distances held at once, at most

@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from ..engine.plan import Plan
+from ..jobs.estimation import Estimation
+from ..jobs.job import Prepared
+from ..jobs.plan import Plan
+from ..jobs.record import Record
 from ..notes import warn
 from ..samples.year import Year
 from ..timeaxis.year import scattered_share, year_of
-from .estimation import Estimation
-from .job import Prepared
-from .record import Record
 
 MOSTLY_PRESENT = 0.15  # the share of scattered absent rows that passes without a warning
 

@@ -7,15 +7,15 @@ from typing import ClassVar
 import numpy as np
 
 from ..engine.chunks import Values
-from ..engine.events import Clusters, exceeds
-from ..engine.plan import Plan
 from ..engine.run import elementwise, per_cell, run
 from ..engine.tiles import kernel_dtype
 from ..estimators.diagnostics import Threshold
 from ..estimators.fields import DATA_UNITS, THRESHOLD, Field
+from ..jobs.job import AlignedJob, Prepared
+from ..jobs.plan import Plan
 from ..timeaxis.durations import Span
 from ..timeaxis.timeline import Timeline
-from .job import AlignedJob, Prepared
+from .clusters import Clusters, exceeds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +29,12 @@ class Exceeding(AlignedJob):
         sign, threshold = self.scope.sign, inputs.get("threshold")
         if threshold is None:
             everything = [self.whole_axis(timeline)]
-            plan = Plan([Threshold(quantile=self.quantile)], everything, (THRESHOLD,), sign)
+            plan = Plan(
+                estimators=[Threshold(quantile=self.quantile)],
+                groups=everything,
+                fields=(THRESHOLD,),
+                sign=sign,
+            )
             threshold = run(values, {}, plan)[0, 0]
         return elementwise(partial(exceeds, sign), values, threshold, bool)
 

@@ -8,22 +8,22 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..engine.chunks import Values, evenly_chunked, is_lazy
-from ..engine.recurrent import Fields, by_blocks
 from ..estimators.fields import Field
+from ..jobs.job import Job
+from ..jobs.record import Record
 from ..kernels.compile import Array
 from ..notes import warn
-from ..recurrence.measures import (
+from ..timeaxis.durations import Span
+from ..timeaxis.stamps import DAY
+from ..timeaxis.timeline import Timeline
+from .blocks import Fields, by_blocks
+from .measures import (
     CO_RECURRENCE,
     FEWEST_NEIGHBOURS,
     PERSISTENCE,
     co_recurrence,
     persistence,
 )
-from ..timeaxis.durations import Span
-from ..timeaxis.stamps import DAY
-from ..timeaxis.timeline import Timeline
-from .job import Job
-from .record import Record
 
 MAX_MAPS = 500_000
 ROUNDING = 1e-6  # the cosine of 90° comes out a little below 0 in float32

@@ -8,13 +8,13 @@ import dask.array as da
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..engine.aligned import map_tiles
+from ..engine.chunks import Lazy, Values, is_lazy
+from ..engine.eager import run_eager
+from ..engine.threads import for_each, thread_count
+from ..engine.tiles import read, tiles
+from ..jobs.plan import Plan
 from ..kernels.compile import Array
-from .aligned import map_tiles
-from .chunks import Lazy, Values, is_lazy
-from .eager import run_eager
-from .plan import Plan
-from .threads import for_each, thread_count
-from .tiles import read, tiles
 
 BATCH_VALUES = 2**22
 WIDE = 64  # cells, from which one window of all of them is worth a call of its own

@@ -1,13 +1,13 @@
-"""A job for the engine, and its last step: from a tile's summary to the fields."""
+"""Estimators as work for the engine: from a tile's summary to the fields."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..estimators.base import Estimator
+from ..engine.reduction import Reduction
+from ..estimators.base import Estimator, Fields
 from ..estimators.fields import SE, Field
 from ..estimators.pooling import pooled, pooled_depth
 from ..estimators.screening import screen
@@ -16,25 +16,17 @@ from ..kernels.compile import Array
 from ..samples.sample import Sample
 from ..samples.summary import Summary
 from ..samples.year import Year
-from ..timeaxis.groups import Group
-from .tiles import kernel_dtype
-
-ASSUMED_RATE = 0.05  # of exceedances above a given threshold, for sizing tiles
 
 
-@dataclass(frozen=True)
-class Plan:
+@dataclass(frozen=True, kw_only=True)
+class Plan(Reduction):
     """Results are arrays of [field, group, estimator, *cells], in float64."""
 
     estimators: Sequence[Estimator]
-    groups: Sequence[Group]
     fields: tuple[Field, ...]
-    sign: int = 1
     gaps: str = "split"
     min_valid: float = 0.0
-    pool: tuple[int, ...] = ()  # the shape of the axes after time whose series are pooled
     year: Year | None = None
-    covariate: Array | None = None  # for each row
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -43,15 +35,6 @@ class Plan:
     @property
     def whole_series(self) -> bool:
         return any(estimator.whole_series for estimator in self.estimators)
-
-    @property
-    def lead(self) -> int:
-        """The number of axes before the cells: time, and the pooled ones."""
-        return 1 + len(self.pool)
-
-    @property
-    def members(self) -> int:
-        return math.prod(self.pool)
 
     @cached_property
     def depths(self) -> list[int]:
@@ -67,21 +50,6 @@ class Plan:
         ]
 
     @property
-    def summary_size(self) -> int:
-        """The number of values that one cell's summaries are expected to hold."""
-        breaks = sum(group.layout.breaks.size + 1 for group in self.groups) * self.members
-        rows = sum(group.n_rows for group in self.groups) * self.members
-        return breaks + (min(sum(self.depths), rows) or int(ASSUMED_RATE * rows))
-
-    def bytes_per_cell(self, dtype: np.dtype) -> int:
-        """Estimate how much of one cell is held at once, for data of that dtype."""
-        if self.whole_series:
-            return 8 * self.members * sum(group.n_rows for group in self.groups)
-        return max(
-            self.summary_size * (kernel_dtype(dtype).itemsize + 4), 8 * math.prod(self.shape)
-        )
-
-    @property
     def axis_is_fragmented(self) -> bool:
         """Whether absent rows and the ends of groups alone leave few complete blocks."""
         sizes = {r for estimator in self.estimators if (r := estimator.block_size())}
@@ -94,10 +62,10 @@ class Plan:
             for r in sizes
         )
 
-    def finish(
+    def sample(
         self, index: int, summary: Summary, inputs: Mapping[str, Array], series: Array | None
-    ) -> Array:
-        """Run the estimators on one group of one tile. Give [field, estimator, cell]."""
+    ) -> Sample:
+        """Give what the estimators see of one group of one tile."""
         group, covariate = self.groups[index], self.covariate
         if self.gaps == "raise":
             refuse_gaps(summary, group.layout.max_gap)
@@ -106,21 +74,30 @@ class Plan:
         if covariate is not None and group.rows is not None:
             covariate = covariate[group.rows]
         year = self.year and self.year.select(group.rows)
-        sample = Sample(
+        return Sample(
             summary, self.sign, group.layout, group.clock, inputs, series, year, covariate
         )
+
+    def estimate(self, estimator: Estimator, sample: Sample) -> Fields:
+        fields = pooled(estimator, sample) if self.pool else estimator(sample)
+        return fields | screen(fields["status"], estimator.extremes(fields, sample), sample)
+
+    def finish(
+        self, index: int, summary: Summary, inputs: Mapping[str, Array], series: Array | None
+    ) -> Array:
+        sample = self.sample(index, summary, inputs, series)
+        span = self.groups[index].span * self.members
         sample.with_errors, n_valid = SE in self.fields, sample.n_valid
         unusable = np.where(n_valid, 0, Status.NO_DATA.value)
         if self.min_valid or "threshold" in inputs:
             unusable = first_of(
                 (n_valid == 0, Status.NO_DATA),
-                (n_valid < self.min_valid * group.span * (1 - 1e-12), Status.BELOW_MIN_VALID),
+                (n_valid < self.min_valid * span * (1 - 1e-12), Status.BELOW_MIN_VALID),
                 (np.isnan(inputs.get("threshold", 0.0)), Status.NO_THRESHOLD),
             )
         out = np.empty((len(self.fields), len(self.estimators), n_valid.size))
         for column, estimator in enumerate(self.estimators):
-            fields = pooled(estimator, sample) if self.pool else estimator(sample)
-            fields |= screen(fields["status"], estimator.extremes(fields, sample), sample)
+            fields = self.estimate(estimator, sample)
             status = np.where(unusable, unusable, fields["status"])
             fields |= {"n_valid": n_valid, "status": status}
             if r := estimator.block_size():

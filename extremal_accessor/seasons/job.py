@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 
 from ..engine.chunks import Values, is_lazy
-from ..engine.seasonal import LookUp, by_season
 from ..engine.tiles import as_floats, kernel_dtype
 from ..estimators.fields import DATA_UNITS, Field
+from ..jobs.job import AlignedJob, Prepared
+from ..jobs.record import Record
 from ..kernels.compile import Array
 from ..notes import warn
 from ..samples.sample import tail_share
-from ..seasons.climate import Climate, Rows
-from ..seasons.design import design_of, step_days
 from ..timeaxis.periods import rows_within
 from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
-from .job import AlignedJob, Prepared
-from .record import Record
+from .climate import Climate, Rows
+from .design import design_of, step_days
+from .passes import LookUp, by_season
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..changes.contrast import FIELDS, AfterEachCalm, contrast, rungs_for, share_for_tests
 from ..engine.chunks import Values, is_lazy
-from ..engine.plan import Plan
 from ..engine.run import paired, run
 from ..estimators.fields import FILL
 from ..estimators.status import has_estimate
+from ..jobs.estimation import Estimation, unpack
+from ..jobs.job import Outcome, Prepared, TableJob
+from ..jobs.plan import Plan
+from ..jobs.record import Record
 from ..kernels.compile import Array
 from ..timeaxis.stamps import DAY, days_per_year
 from ..timeaxis.steps import as_text
 from ..timeaxis.timeline import Timeline
-from .estimation import Estimation, unpack
-from .job import Outcome, Prepared, TableJob
-from .record import Record
+from .contrast import FIELDS, AfterEachCalm, contrast, rungs_for, share_for_tests
 
 _PACKED = (*FIELDS, FILL)
 

@@ -11,21 +11,21 @@ import dask.array as da
 import numpy as np
 from numpy.typing import DTypeLike
 
+from ..engine import stream
+from ..engine.aligned import map_tiles
+from ..engine.chunks import Lazy, Values, bounded_tiles, is_lazy, reduce_blocks
+from ..engine.lazy import places, summaries_of
+from ..engine.threads import thread_count
+from ..engine.tiles import as_floats, tiles
 from ..estimators.base import exceedances_of
 from ..estimators.diagnostics import Threshold
 from ..estimators.fields import THRESHOLD
 from ..estimators.intervals import run_length_of
+from ..jobs.plan import Plan, refuse_gaps
 from ..kernels.compile import Array
 from ..samples.sample import Sample
 from ..samples.summary import Summary, bound_at, summarise
 from ..timeaxis.groups import Group
-from . import stream
-from .aligned import map_tiles
-from .chunks import Lazy, Values, bounded_tiles, is_lazy, reduce_blocks
-from .lazy import places, summaries_of
-from .plan import Plan, refuse_gaps
-from .threads import thread_count
-from .tiles import as_floats, tiles
 
 WORKING_COPIES = 4  # of a summary, while its clusters are found
 
@@ -60,7 +60,12 @@ class Clusters:
 
     @property
     def plan(self) -> Plan:
-        return Plan([Threshold(quantile=self.quantile)], [self.group], (THRESHOLD,), self.sign)
+        return Plan(
+            estimators=[Threshold(quantile=self.quantile)],
+            groups=[self.group],
+            fields=(THRESHOLD,),
+            sign=self.sign,
+        )
 
     def mark(self, values: Values, inputs: Mapping[str, Values], dtype: np.dtype) -> Values:
         if is_lazy(values):

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..engine.chunks import Values
-from ..engine.plan import Plan
-from ..engine.rolling import Rolling
 from ..estimators.fields import THETA, Field
 from ..estimators.sliding import Sliding
+from ..jobs.estimation import plan_for
+from ..jobs.job import AlignedJob, Prepared
 from ..timeaxis.durations import Span
 from ..timeaxis.groups import whole_axis
 from ..timeaxis.timeline import Timeline
-from .job import AlignedJob, Prepared
+from .windows import Rolling
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +36,7 @@ class RollingTheta(AlignedJob):
         estimator = Sliding(r=r, tau=self.tau)
         estimator.check(window, "each window")
         group = whole_axis(Timeline(window, timeline.name), scope.join, self.max_gap(timeline))
-        plan = Plan([estimator], [group], (THETA,), scope.sign, scope.gaps, scope.min_valid)
+        plan = plan_for(scope, [estimator], [group], (THETA,))
         return Rolling.of(plan, self.slots(timeline), step, self.center).apply(prepared.values)
 
     def bytes_per_cell(self, prepared: Prepared) -> float:

@@ -1,0 +1,1 @@
+"""Clusters of exceedances: marked where they occur, listed, and summed up."""

@@ -1,0 +1,1 @@
+"""θ in a window that moves along the record."""
