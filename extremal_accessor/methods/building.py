@@ -27,7 +27,7 @@ def checked(name: str, value: Any, words: Words | None = None) -> Any:
     if words and isinstance(value, str) and value == words.get(name):
         return value
     check = ARGUMENTS[name].check
-    return check(name, value) if check else value
+    return check(name.rpartition(".")[2], value) if check else value
 
 
 def swept(name: str, values: Any, words: Words | None = None) -> object:

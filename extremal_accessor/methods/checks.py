@@ -1,12 +1,20 @@
 """Kinds of check. Each gives the clean value, or raises an error that names it and the fix."""
 
+import math
 from collections.abc import Callable, Hashable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..jobs.record import is_number
 from ..timeaxis.durations import Duration, Span
 
 Check = Callable[[str, Any], object]
+
+
+class Argument(NamedTuple):
+    kind: str
+    check: Check | None  # None if only the data can tell
+    text: str
+    sweeps: bool = False  # whether a list adds a dimension of that name
 
 
 def number(holds: Callable[[float], bool], wanted: str) -> Check:
@@ -60,3 +68,8 @@ def names(name: str, value: Any) -> tuple[object, ...]:
             f"{name}={value!r} is not allowed; use a name, or a list of different ones"
         )
     return listed
+
+
+flag = choice(True, False)
+positive = number(lambda x: 0 < x < math.inf, "a finite number above 0")
+fraction = number(lambda x: 0 < x < 1, "a number between 0 and 1, such as 0.95")

@@ -1,6 +1,7 @@
 """The parts of docstrings that methods share, put into each."""
 
 import inspect
+import re
 import textwrap
 
 from ..kernels.compile import Function
@@ -18,17 +19,22 @@ _THETA = """float, Series, DataArray or Dataset
     data but no estimate, one warning says why."""
 
 
-def describe(name: str) -> str:
-    argument = ARGUMENTS[name]
-    return f"{name} : {argument.kind}\n{textwrap.indent(inspect.cleandoc(argument.text), '    ')}"
+def describe(name: str, method: str = "", annotation: object = None) -> str:
+    """Describe an argument. It promises a list only where the method's signature takes one."""
+    argument = ARGUMENTS.get(f"{method}.{name}") or ARGUMENTS[name]
+    kind = argument.kind
+    if argument.sweeps and not re.search("Sequence|Any", str(annotation)):
+        kind = kind.replace(", duration or list", " or duration").replace(" or list", "")
+    return f"{name} : {kind}\n{textwrap.indent(inspect.cleandoc(argument.text), '    ')}"
 
 
 def documented(method: Function) -> Function:
     """Fill in ``{parameters}``, ``{result}``, ``{threshold_result}`` and ``{theta}``."""
-    names = list(inspect.signature(method).parameters)[1:]
+    parameters = list(inspect.signature(method).parameters.values())[1:]
+    described = [describe(p.name, method.__name__, p.annotation) for p in parameters]
     method.__doc__ = inspect.cleandoc(method.__doc__ or "")
     for key, text in {
-        "parameters": "Parameters\n----------\n" + "\n".join(map(describe, names)),
+        "parameters": "Parameters\n----------\n" + "\n".join(described),
         "result": _RESULT,
         "threshold_result": _THRESHOLD_RESULT,
         "theta": _THETA,

@@ -16,3 +16,10 @@ def test_help_describes_every_argument():
         for name in inspect.signature(function).parameters:
             assert f"\n{name} : " in function.__doc__, (function, name)
         assert "\nReturns\n" in function.__doc__ and ">>>" in function.__doc__
+
+
+def test_help_promises_a_list_only_where_one_is_taken():
+    own = series().extremal
+    assert "quantile : float or list" in own.auto.__doc__
+    assert "quantile : float, optional" in own.change.__doc__
+    assert "run_length : int or duration\n" in own.clusters.__doc__

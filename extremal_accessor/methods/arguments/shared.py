@@ -1,0 +1,107 @@
+"""The arguments that several families of methods take."""
+
+import math
+
+from ..checks import (
+    Argument,
+    choice,
+    flag,
+    fraction,
+    labelled,
+    names,
+    number,
+    positive,
+    steps,
+)
+
+ARGUMENTS = {
+    "threshold": Argument(
+        "float or labelled, optional",
+        labelled(number(lambda x: not math.isnan(x), "a number")),
+        """The threshold, in the data's own sign and units: a number, or a Series, DataFrame or
+        DataArray that is aligned by label, per column, per cell or along time.""",
+    ),
+    "quantile": Argument(
+        "float or list, optional",
+        fraction,
+        """Sets each cell's threshold to this quantile of its values. In the lower tail, 0.05 and
+        0.95 both mean the lowest 5%.""",
+        sweeps=True,
+    ),
+    "run_length": Argument(
+        "int, duration or list",
+        steps(least=0),
+        "Exceedances at most this many steps apart belong to one cluster.",
+        sweeps=True,
+    ),
+    "season": Argument("bool", flag, "Whether to take out the cycles of the year and the day."),
+    "trend": Argument("bool", flag, "Whether to take out slow change in the centre and spread."),
+    "base": Argument(
+        "slice, optional",
+        None,
+        """The period to fit on, such as ``slice("1991", "2020")``. The fit is applied to all
+        times, and outside that period its trend stays where it ended.""",
+    ),
+    "tail": Argument(
+        '{"upper", "lower"}',
+        choice("upper", "lower"),
+        "Whether the extremes are the largest values or the smallest.",
+    ),
+    "level": Argument("float", fraction, "The confidence level of `lower` and `upper`."),
+    "gaps": Argument(
+        '{"split", "join", "raise"}',
+        choice("split", "join", "raise"),
+        "Whether NaN and absent rows end a stretch, are closed up, or are refused.",
+    ),
+    "max_gap": Argument(
+        "int or duration",
+        steps(least=0, whole=False),
+        "Gaps up to this long end no stretch. They count as time without an exceedance.",
+    ),
+    "by": Argument(
+        '{"season", "month", "year"} or labels along time, optional',
+        None,
+        "Gives one estimate per group. Each unbroken spell of a group is a stretch of its own.",
+    ),
+    "pool": Argument(
+        "str or list, optional",
+        names,
+        """Gives one estimate from all the series along these dimensions: in pandas ``"columns"``
+        or index levels, and in NumPy axes. They share one threshold, and may share storms.""",
+    ),
+    "other": Argument(
+        "like the data", None, "The second record. Labels are matched, whatever their order."
+    ),
+    "weights": Argument(
+        "labelled, optional",
+        labelled(positive),
+        "Multiplies each cell's squared difference, as the cosine of latitude should.",
+    ),
+    "exclude": Argument(
+        "int or duration",
+        steps(least=0, whole=False),
+        "Maps this close in time are no neighbours. The map itself never is.",
+    ),
+    "reference": Argument(
+        "like the data, optional", None, "Another record on the same cells, to find neighbours in."
+    ),
+    "covariate": Argument(
+        "labelled, optional",
+        None,
+        "A value for each time or each year, such as the global temperature. By default, time.",
+    ),
+    "min_valid": Argument(
+        "float",
+        number(lambda x: 0 <= x <= 1, "a share from 0 to 1"),
+        "The least share of time steps that must have data.",
+    ),
+    "dim": Argument(
+        "str, optional",
+        None,
+        """For xarray, the time dimension. By default ``"time"``, else the one dimension that
+        holds times, else the only dimension.""",
+    ),
+    "x": Argument("array_like", None, "The data."),
+    "time": Argument("array of dates, optional", None, "The time of each step along `axis`."),
+    "axis": Argument("int", None, "The axis that holds time."),
+}
