@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.chunks import Values, is_lazy
+from ..engine.chunks import Values
 from ..engine.run import paired, run
 from ..estimators.fields import FILL
 from ..estimators.status import has_estimate
+from ..jobs.covariates import covariate_of
 from ..jobs.estimation import Estimation, unpack
 from ..jobs.job import Outcome, Prepared, TableJob
 from ..jobs.plan import Plan
@@ -108,17 +109,4 @@ class Trending(Estimation):
                     "a time index, or pass a covariate"
                 )
             return timeline.seconds_in() / (10 * DAY * days_per_year(timeline.stamps))
-        given = self.partner
-        if isinstance(given, list | np.ndarray | pd.Index) and np.shape(given) == (timeline.n,):
-            covariate = np.asarray(given, float)
-        else:
-            covariate = record.line_up("covariate", given)
-        if covariate.size != timeline.n or len(covariate) != timeline.n:
-            raise ValueError(
-                f"covariate must vary along {timeline.name} alone; give one value for each step, "
-                "or for each year"
-            )
-        covariate = timeline.in_order(covariate.reshape(-1))
-        if not is_lazy(covariate) and np.unique(covariate[np.isfinite(covariate)]).size < 2:
-            raise ValueError("covariate does not vary; pass one that does")
-        return covariate
+        return covariate_of(record, timeline, self.partner)

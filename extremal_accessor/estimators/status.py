@@ -31,6 +31,10 @@ class Status(IntEnum):
     USE_POSITIVE = 18
     UNEVEN_POOL = 19
     LEVELS_DIFFER = 20
+    EXTRAPOLATED = 21
+    CLIPPED = 22
+    SCATTERED_GAPS = 23
+    PARTIAL_GROUP = 24
 
     @property
     def word(self) -> str:
@@ -57,6 +61,10 @@ ESTIMATED = (
     Status.USE_POSITIVE,
     Status.UNEVEN_POOL,
     Status.LEVELS_DIFFER,
+    Status.EXTRAPOLATED,
+    Status.CLIPPED,
+    Status.SCATTERED_GAPS,
+    Status.PARTIAL_GROUP,
 )
 _HAS_ESTIMATE = np.isin(np.arange(len(Status)), ESTIMATED)
 

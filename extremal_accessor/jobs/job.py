@@ -2,7 +2,7 @@
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
@@ -142,6 +142,9 @@ class TableJob(Job, ABC):
 
     @abstractmethod
     def run(self, record: Record) -> Outcome: ...
+
+    def remark(self, known: Callable[[Field], Array]) -> None:
+        """Give warnings of the job's own. `known` gathers a field's values, if not lazy."""
 
 
 @dataclass(frozen=True, kw_only=True)

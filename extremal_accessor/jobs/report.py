@@ -1,6 +1,7 @@
 """The warnings that say what a result in memory does not show itself."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -46,6 +47,7 @@ def report(job: TableJob, outcomes: Sequence[Outcome]) -> None:
     if notes:
         warn(" ".join(notes))
     report_fills(_known(outcomes, FILL), "get NaN and the status fill_value")
+    job.remark(partial(_known, outcomes))
     if job.assumes_stationarity:
         _report_stationarity(_known(outcomes, STATIONARITY._replace(hidden=job.bare)))
 
