@@ -10,18 +10,16 @@ import xarray as xr
 
 from ..kernels.compile import Array
 from ..notes import each_warning_once
-from . import levels, maps, series, states, subjects
+from . import maps, series, states, subjects
+from .level_plots import LevelPlots
 from .style import axes, pyplot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Plots:
+class Plots(LevelPlots):
     """Each plot draws on `ax`, or on a new figure, and returns the axes."""
-
-    def __init__(self, data: Any) -> None:
-        self._data = data
 
     def stability(
         self,
@@ -66,8 +64,7 @@ class Plots:
         >>> ts.extremal.plot.stability(r=[20, 50, 100]).get_xlabel()
         'block size r'
         """
-        pyplot()
-        data = _one_series(self._data, "stability")
+        data = self._series("stability")
         options |= {"level": level}
         with each_warning_once():
             curves = series.stability_curves(data, r, quantile, method, options)
@@ -104,8 +101,7 @@ class Plots:
         >>> ts[:365].extremal.plot.clusters(quantile=0.9).get_ylabel()
         'max_autoregressive'
         """
-        pyplot()
-        data = _one_series(self._data, "clusters")
+        data = self._series("clusters")
         options |= {"threshold": threshold, "quantile": quantile}
         return series.draw_clusters(axes(ax, width=9), data, run_length, options)
 
@@ -128,86 +124,9 @@ class Plots:
         >>> len(ts.extremal.plot.compare(n_boot=50).get_yticks())
         12
         """
-        pyplot()
-        data = _one_series(self._data, "compare")
+        data = self._series("compare")
         table = series.flat(data.extremal.compare(**options))
         return series.draw_comparison(axes(ax), data, table)
-
-    def return_levels(
-        self, period: Sequence[float] | None = None, *, ax: Any = None, **options: Any
-    ) -> Axes:
-        """Draw one series' return level against the period, with its band and the annual maxima.
-
-        Parameters
-        ----------
-        period : list, optional
-            The periods, in years. By default from 1.2 to 200.
-        ax : matplotlib.axes.Axes, optional
-            Where to draw.
-        **options
-            As for ``.extremal.return_level``, with one value each.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-
-        Examples
-        --------
-        >>> np.log(ts).extremal.plot.return_levels().get_xlabel()
-        'return period [years]'
-        """
-        pyplot()
-        return levels.draw_levels(ax, _one_series(self._data, "return_levels"), period, options)
-
-    def quantiles(self, *, ax: Any = None, **options: Any) -> Axes:
-        """Draw the values that a return level's tail was fitted to, against the fit's quantiles.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw.
-        **options
-            As for ``.extremal.return_level``, with one value each.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-
-        Examples
-        --------
-        >>> len(np.log(ts).extremal.plot.quantiles().lines)
-        2
-        """
-        pyplot()
-        return levels.draw_quantiles(ax, _one_series(self._data, "quantiles"), options)
-
-    def thresholds(
-        self, quantile: Sequence[float] | None = None, *, ax: Any = None, **options: Any
-    ) -> Array:
-        """Draw the tail's shape and the mean excess against the threshold, with the choice marked.
-
-        Above a good threshold, the shape is level and the mean excess a straight line.
-
-        Parameters
-        ----------
-        quantile : list, optional
-            The thresholds, as quantiles. By default a range around the chosen one.
-        ax : two matplotlib.axes.Axes, optional
-            Where to draw.
-        **options
-            As for ``.extremal.return_level``, with one value each.
-
-        Returns
-        -------
-        array of two matplotlib.axes.Axes
-
-        Examples
-        --------
-        >>> np.log(ts).extremal.plot.thresholds()[0].get_ylabel()
-        'shape ξ'
-        """
-        pyplot()
-        return levels.draw_thresholds(ax, _one_series(self._data, "thresholds"), quantile, options)
 
     def persistence(self, *, ax: Any = None, **options: Any) -> Axes:
         """Draw each map's local dimension and θ, coloured by season, from a field or its result.
@@ -291,19 +210,3 @@ class Plots:
         options |= {} if r is None else {"r": r}
         result, name = subjects.subject_of(self._data, method, field, options)
         return maps.draw_map(result, name, limits, fdr, x, y, ax)
-
-
-def _one_series(data: Any, plot: str) -> pd.Series:
-    if isinstance(data, xr.Dataset) and len(data) == 1:
-        (data,) = data.values()
-    if isinstance(data, xr.DataArray) and data.squeeze().ndim == 1:
-        attrs, data = data.attrs, data.squeeze().to_series()
-        data.attrs = dict(attrs)
-    if isinstance(data, pd.DataFrame) and data.shape[1] == 1:
-        data = data.iloc[:, 0]
-    if not isinstance(data, pd.Series) or data.index.nlevels > 1:
-        raise ValueError(
-            f"plot.{plot} draws one series, and this {type(data).__name__} holds several; "
-            "select one variable, column, station or cell"
-        )
-    return data

@@ -1,0 +1,31 @@
+"""What each family of plots stands on. `Plots` inherits from all the families."""
+
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from .style import pyplot
+
+
+class PlotMethods:
+    def __init__(self, data: Any) -> None:
+        self._data = data
+
+    def _series(self, plot: str) -> pd.Series:
+        """Give the data as the one series that `plot` draws."""
+        pyplot()  # so that a missing matplotlib is said before the work, and not after it
+        data = self._data
+        if isinstance(data, xr.Dataset) and len(data) == 1:
+            (data,) = data.values()
+        if isinstance(data, xr.DataArray) and data.squeeze().ndim == 1:
+            attrs, data = data.attrs, data.squeeze().to_series()
+            data.attrs = dict(attrs)
+        if isinstance(data, pd.DataFrame) and data.shape[1] == 1:
+            data = data.iloc[:, 0]
+        if not isinstance(data, pd.Series) or data.index.nlevels > 1:
+            raise ValueError(
+                f"plot.{plot} draws one series, and this {type(data).__name__} holds several; "
+                "select one variable, column, station or cell"
+            )
+        return data

@@ -1,0 +1,88 @@
+"""The methods of ``.extremal.plot`` that show a fitted tail."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from ..kernels.compile import Array
+from . import levels
+from .base import PlotMethods
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class LevelPlots(PlotMethods):
+    def return_levels(
+        self, period: Sequence[float] | None = None, *, ax: Any = None, **options: Any
+    ) -> Axes:
+        """Draw one series' return level against the period, with its band and the annual maxima.
+
+        Parameters
+        ----------
+        period : list, optional
+            The periods, in years. By default from 1.2 to 200.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        **options
+            As for ``.extremal.return_level``, with one value each.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> np.log(ts).extremal.plot.return_levels().get_xlabel()
+        'return period [years]'
+        """
+        return levels.draw_levels(ax, self._series("return_levels"), period, options)
+
+    def quantiles(self, *, ax: Any = None, **options: Any) -> Axes:
+        """Draw the values that a return level's tail was fitted to, against the fit's quantiles.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        **options
+            As for ``.extremal.return_level``, with one value each.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> len(np.log(ts).extremal.plot.quantiles().lines)
+        2
+        """
+        return levels.draw_quantiles(ax, self._series("quantiles"), options)
+
+    def thresholds(
+        self, quantile: Sequence[float] | None = None, *, ax: Any = None, **options: Any
+    ) -> Array:
+        """Draw the tail's shape and the mean excess against the threshold, with the choice marked.
+
+        Above a good threshold, the shape is level and the mean excess a straight line.
+
+        Parameters
+        ----------
+        quantile : list, optional
+            The thresholds, as quantiles. By default a range around the chosen one.
+        ax : two matplotlib.axes.Axes, optional
+            Where to draw.
+        **options
+            As for ``.extremal.return_level``, with one value each.
+
+        Returns
+        -------
+        array of two matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> np.log(ts).extremal.plot.thresholds()[0].get_ylabel()
+        'shape ξ'
+        """
+        return levels.draw_thresholds(ax, self._series("thresholds"), quantile, options)
