@@ -42,7 +42,7 @@ def test_few_functions_return_any():
 def test_importing_compiles_nothing_and_needs_no_extra():
     run("""
 import gc, sys, numba, extremal_accessor
-kernels = [x for x in gc.get_objects() if type(x) is numba.core.registry.CPUDispatcher]
+kernels = [x for x in gc.get_objects() if issubclass(type(x), numba.core.registry.CPUDispatcher)]
 ours = [k for k in kernels if k.py_func.__module__.startswith("extremal_accessor")]
 assert ours and not any(k.signatures for k in ours)
 assert not {"matplotlib", "distributed", "dask.dataframe"} & set(sys.modules)

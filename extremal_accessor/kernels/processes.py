@@ -7,10 +7,10 @@ from .compile import Array, kernel
 
 @kernel
 def _mix(z: np.uint64) -> np.uint64:
-    """Scramble a counter as the SplitMix64 generator does."""
-    z = z * np.uint64(0x9E3779B97F4A7C15)
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    """Scramble a counter as the SplitMix64 generator does. Unlike `*`, `multiply` may wrap."""
+    z = np.multiply(z, np.uint64(0x9E3779B97F4A7C15))
+    z = np.multiply(z ^ (z >> np.uint64(30)), np.uint64(0xBF58476D1CE4E5B9))
+    z = np.multiply(z ^ (z >> np.uint64(27)), np.uint64(0x94D049BB133111EB))
     return z ^ (z >> np.uint64(31))
 
 
@@ -19,12 +19,13 @@ def uniforms(key: np.uint64, start: int, stop: int, cells: Array) -> Array:
     """Draw from (0, 1) as a function of key, time and cell, so that chunks agree."""
     streams = np.empty(cells.size, np.uint64)
     for cell in range(cells.size):
-        streams[cell] = _mix(key + np.uint64(cells[cell]))
+        streams[cell] = _mix(np.add(key, np.uint64(cells[cell])))
     out = np.empty((stop - start, cells.size))
-    for t in range(start, stop):
+    for row in range(stop - start):
+        t = np.uint64(np.int64(start + row))  # times before 0 wrap around
         for cell in range(cells.size):
-            bits = _mix(streams[cell] + np.uint64(t)) >> np.uint64(12)
-            out[t - start, cell] = (np.int64(bits) + 0.5) / 2.0**52
+            bits = _mix(np.add(streams[cell], t)) >> np.uint64(12)
+            out[row, cell] = (np.int64(bits) + 0.5) / 2.0**52
     return out
 
 

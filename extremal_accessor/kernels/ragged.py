@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .compile import Array, kernel, summing_kernel
+from .compile import Array, kernel
 
 
 @kernel
@@ -27,7 +27,7 @@ def keep_above(
     return kept[:total], kept_rows[:total], kept_offsets
 
 
-@summing_kernel
+@kernel
 def add_up(terms: Array, offsets: Array, sums: Array) -> None:
     for cell in range(sums.size):
         total = sums[cell]

@@ -208,7 +208,12 @@ def _mark_series(series: Array, sign: Any, bound: Any, above: Array, valid: Arra
         valid[whole] = _set_if(valid[whole], 1 << (t % WORD), series[t] == series[t])
 
 
-@instruction
+def _mark_word_plainly(series: Array, start: int, sign: Any, bound: Any) -> Array:
+    values = series[start : start + WORD]
+    return np.packbits([sign * values > bound, values == values], bitorder="little").view("<u4")
+
+
+@instruction(_mark_word_plainly)
 def _mark_word(context: Any, series: Any, start: Any, sign: Any, bound: Any) -> Instruction:
     """Mark `series[start : start + WORD]` with vector comparisons, which Numba cannot express."""
 
@@ -244,7 +249,7 @@ def _set_if(word: Any, bit: int, condition: bool) -> np.uint32:
     return np.uint32(word | (np.uint32(bit) if condition else np.uint32(0)))
 
 
-@instruction
+@instruction(lambda word: int(word).bit_count())
 def _count_bits(context: Any, word: Any) -> Instruction:
     return word(word), lambda context, builder, signature, args: builder.ctpop(args[0])
 

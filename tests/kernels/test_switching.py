@@ -1,0 +1,100 @@
+"""When a kernel is interpreted, and when it gets machine code."""
+
+import math
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import cloudpickle
+import numba
+import numpy as np
+import pytest
+
+from extremal_accessor.kernels import compile as compiling
+from extremal_accessor.kernels.compile import Kernel
+from extremal_accessor.kernels.interpret import attempt
+from extremal_accessor.kernels.ragged import add_up
+
+TENTH = 0.1
+
+
+@pytest.fixture(autouse=True)
+def _new_environment(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(Kernel, "spent_by_all", 0.0)
+
+
+def count_up(x, rounds):
+    for _ in range(rounds):
+        for i in range(x.size):
+            x[i] += 1
+
+
+def product(x):
+    return x[0] * x[1]
+
+
+def formulas(x, y, weight):
+    out = np.empty((9, x.size))
+    for i in range(x.size):
+        a, b = x[i], y[i]
+        out[0, i], out[1, i], out[2, i] = a**2, a**3 + (a + 9.5) ** -2, abs(a) ** 0.3
+        out[3, i], out[4, i] = np.log(a) + np.log1p(a), np.exp(a) * np.arcsinh(a)
+        out[5, i], out[6, i] = b * 0.1 + b * TENTH + b * weight, float(b) * b
+        out[7, i], out[8, i] = min(a, 0.5) + max(0.5, a), 1.0 / float(i)
+    return out
+
+
+def test_arithmetic_is_numbas_to_the_last_bit():
+    x = np.append(np.random.default_rng(0).normal(0, 3, 5000), [0, -1, 800, np.inf, np.nan])
+    kernel, arguments = Kernel(formulas), (x, x.astype("float32"), 0.3)
+    plain = attempt(kernel.plain, arguments, math.inf)
+    np.testing.assert_array_equal(plain, kernel.machine_code(*arguments)(*arguments))
+
+
+def test_large_input_compiles_and_small_input_of_another_type_still_does_not():
+    kernel = Kernel(count_up)
+    kernel(np.zeros(10), 1)
+    assert not kernel.signatures
+    kernel(np.zeros(10**7), 0)
+    kernel(np.zeros(10, "float32"), 1)
+    assert len(kernel.signatures) == 1
+
+
+def test_a_loop_in_threads_reaches_machine_code():
+    kernel, rows = Kernel(count_up), np.zeros((1000, 5))
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda row: kernel(row, 3), rows))
+    assert kernel.signatures and (rows == 3).all()
+
+
+def test_a_long_run_starts_again_compiled_from_its_first_arguments():
+    kernel, x = Kernel(count_up), np.zeros(10)
+    kernel(x, 10**7)
+    assert kernel.signatures and (x == 10**7).all()
+
+
+def test_an_overflow_is_left_to_machine_code():
+    assert Kernel(product)(np.array([2**20, 2**20], "int32")) == 2**40
+
+
+def test_machine_code_on_disk_is_used_sooner():
+    Kernel(count_up).machine_code(np.zeros(1), 1)
+    Kernel.spent_by_all, kernel = 0.0, Kernel(count_up)
+    kernel(np.zeros(1), 1)
+    assert not kernel.signatures
+    Kernel.spent_by_all = compiling.FIRST_LOAD
+    kernel(np.zeros(1), 1)
+    kernel(np.zeros(1, "float32"), 1)
+    assert kernel.stats.cache_hits and not kernel.stats.cache_misses
+
+
+def test_a_kernel_without_its_source_compiles():
+    names = {}
+    exec("def double(x): return 2 * x", names)
+    assert Kernel(names["double"])(2) == 4
+
+
+@pytest.mark.parametrize("module", [pickle, cloudpickle])
+def test_a_worker_gets_its_own_kernel_by_name(module):
+    assert pickle.loads(module.dumps(add_up)) is add_up
+    assert len(module.dumps(add_up)) < 100
