@@ -1,7 +1,8 @@
 """The ratio of θ in two records, at one level and after one length of calm.
 
 Each record is read once, on its own, and gives θ after every calm on a ladder. The two then meet
-at the longer of the calms that they chose, so that what bias is left is the same in both.
+at the rung nearest to the longer of the calms that they chose, so that what bias is left
+is the same in both.
 """
 
 from collections.abc import Mapping
@@ -15,7 +16,6 @@ from ..estimators.auto import (
     QUANTILE_OPT,
     SHORTEST_CALM,
     Auto,
-    choose_calm,
     fit_at,
     usual_share,
 )
@@ -33,7 +33,7 @@ P_VALUE = Field("p_value", "p-value of no change")
 FIELDS = (
     THETA,
     Field("theta_other", "extremal index of the other record"),
-    *(RATIO, *limits_of(RATIO), P_VALUE, QUANTILE_OPT, STATUS, STATIONARITY),
+    *(RATIO, *limits_of(RATIO), P_VALUE, QUANTILE_OPT, RUN_LENGTH_OPT, STATUS, STATIONARITY),
 )
 
 
@@ -44,46 +44,40 @@ def share_for_tests(n: Array | float) -> Array:
 
 @dataclass(frozen=True, kw_only=True)
 class AfterEachCalm(Auto):
-    rungs: int
+    calms: tuple[float, ...]
 
     def own_fields(self) -> tuple[Field, ...]:
-        names = (
-            f"{x}_{rung}" for x in ("log", "variance", "degrees") for rung in range(self.rungs)
-        )
+        rungs = range(len(self.calms))
+        names = ("share", *(f"{x}_{j}" for x in ("log", "variance", "degrees") for j in rungs))
         return (*(Field(name, "") for name in names), RUN_LENGTH_OPT, QUANTILE_OPT, STATUS)
 
     def __call__(self, sample: Sample) -> Fields:
         band = self.band(sample)
-        calm = choose_calm(band, sample)[0]
+        calm = self.calm(band, sample)[0]
         fields = self.description(band, calm, fit_at(band, calm, sample), sample)
-        for rung in range(self.rungs):
-            fit = fit_at(band, np.full(calm.size, SHORTEST_CALM * 2.0**rung), sample)
+        for rung, length in enumerate(self.calms):
+            fit = fit_at(band, np.full(calm.size, float(length)), sample)
             own = {"log": np.log(fit.theta), "variance": fit.variance, "degrees": fit.degrees}
             fields |= {f"{name}_{rung}": values for name, values in own.items()}
         return fields
 
 
-def rungs_for(share: float) -> int:
-    return max(int(np.log2(LONGEST_CALM / share / SHORTEST_CALM)) + 1, 2)
+def calms_for(share: float) -> tuple[float, ...]:
+    """List the calms that a record chooses on full evidence."""
+    longest = max(int(np.log2(LONGEST_CALM / share)), 2)
+    return SHORTEST_CALM, *(2**rung for rung in range(2, longest + 1))
 
 
 @np.errstate(all="ignore")
 def contrast(
-    own: Mapping[str, Array], other: Mapping[str, Array], rungs: int, level: float
+    own: Mapping[str, Array], other: Mapping[str, Array], calms: tuple[float, ...], level: float
 ) -> Fields:
-    calm = np.nan_to_num(
-        np.maximum(own["run_length_opt"], other["run_length_opt"]), nan=SHORTEST_CALM
-    )
-    rung = np.clip(np.log2(calm / SHORTEST_CALM), 0, rungs - 1)
+    longer = np.fmax(own["run_length_opt"], other["run_length_opt"])
+    rung = np.searchsorted(np.sqrt(np.multiply(calms[1:], calms[:-1])), longer)  # the nearest
 
     def at_calm(name: str) -> Array:
-        """Interpolate between rungs, for both records."""
-        weights = [np.maximum(1 - abs(rung - j), 0) for j in range(rungs)]
         return np.array(
-            [
-                sum(np.where(w > 0, w * x[f"{name}_{j}"], 0) for j, w in enumerate(weights))
-                for x in (own, other)
-            ]
+            [np.choose(rung, [x[f"{name}_{j}"] for j in range(len(calms))]) for x in (own, other)]
         )
 
     logs, variances = np.minimum(at_calm("log"), 0), at_calm("variance") * (1 + LEAST_ALLOWANCE)
@@ -99,7 +93,8 @@ def contrast(
         (first > 0, first),
         (second > 0, second),
     )
-    shares = [np.minimum(x["quantile_opt"], 1 - x["quantile_opt"]) for x in (own, other)]
+    levels = own["quantile_opt"], other["quantile_opt"]
+    apart = abs(np.log(own["share"] / other["share"])) > np.log(APART)
     return {
         "theta": np.exp(logs[0]),
         "theta_other": np.exp(logs[1]),
@@ -107,9 +102,8 @@ def contrast(
         "lower": np.exp(change - margin),
         "upper": np.exp(change + margin),
         "p_value": 2 * stdtr(degrees, -abs(change) / se),
-        "quantile_opt": (own["quantile_opt"] + other["quantile_opt"]) / 2,
-        "status": with_doubt(
-            status, abs(np.log(shares[0] / shares[1])) > np.log(APART), Status.LEVELS_DIFFER
-        ),
+        "quantile_opt": np.where(abs(levels[0] - 0.5) < abs(levels[1] - 0.5), *levels),
+        "run_length_opt": np.take(calms, rung),
+        "status": with_doubt(status, apart, Status.LEVELS_DIFFER),
         "stationarity": own["stationarity"].astype(np.int8) | other["stationarity"].astype(np.int8),
     }

@@ -19,10 +19,11 @@ from ..jobs.job import Outcome, Prepared, TableJob
 from ..jobs.plan import Plan
 from ..jobs.record import Record
 from ..kernels.compile import Array
+from ..timeaxis.durations import Span
 from ..timeaxis.stamps import DAY, days_per_year
 from ..timeaxis.steps import as_text
 from ..timeaxis.timeline import Timeline
-from .contrast import FIELDS, AfterEachCalm, contrast, rungs_for, share_for_tests
+from .contrast import FIELDS, AfterEachCalm, calms_for, contrast, share_for_tests
 
 _PACKED = (*FIELDS, FILL)
 
@@ -30,6 +31,7 @@ _PACKED = (*FIELDS, FILL)
 @dataclass(frozen=True, kw_only=True)
 class Change(TableJob):
     quantile: float | None
+    run_length: float | Span | None
     level: float
 
     def run(self, record: Record) -> Outcome:
@@ -37,21 +39,19 @@ class Change(TableJob):
         prepared = [self.prepare(each) for each in records]
         _require_one_step(*(each.timeline for each in prepared))
 
-        def plans(quantile: float | None, rungs: int) -> list[tuple[Plan, list[pd.Index]]]:
-            shared = {
-                field.name: getattr(self, field.name) for field in dataclasses.fields(TableJob)
-            }
-            job = Estimation(
-                **shared, kinds=AfterEachCalm, arguments={"quantile": quantile, "rungs": rungs}
-            )
-            return [job.plan(*pair) for pair in zip(records, prepared, strict=True)]
-
-        quantile = self.quantile
-        if quantile is None:
-            rows = min(np.mean([g.n_rows for g in plan.groups]) for plan, _ in plans(None, 0))
-            quantile = 1 - float(share_for_tests(float(rows)))
-        rungs = rungs_for(min(quantile, 1 - quantile))
-        (plan, axes), (other_plan, other_axes) = plans(quantile, rungs)
+        shared = {field.name: getattr(self, field.name) for field in dataclasses.fields(TableJob)}
+        job = Estimation(**shared, kinds=AfterEachCalm, arguments={})
+        pairs = list(zip(records, prepared, strict=True))
+        groupings = [job.grouping(each, ready.timeline) for each, ready in pairs]
+        rows = min(np.mean([group.n_rows for group in x.groups]) for x in groupings)
+        quantile = self.quantile or 1 - float(share_for_tests(float(rows)))
+        calm = self.steps(self.run_length, prepared[0].timeline)
+        calms = (calm,) if calm else calms_for(min(quantile, 1 - quantile))
+        job = replace(job, arguments={"quantile": quantile, "run_length": calm, "calms": calms})
+        (plan, axes), (other_plan, other_axes) = (
+            job.plan_groups(each, ready.timeline, grouping)
+            for (each, ready), grouping in zip(pairs, groupings, strict=True)
+        )
         if axes and not axes[0].equals(other_axes[0]):
             raise ValueError(
                 f"by gives the groups {axes[0].tolist()[:5]}, and in other "
@@ -61,13 +61,13 @@ class Change(TableJob):
             run(x.values, {}, p) for x, p in zip(prepared, (plan, other_plan), strict=True)
         )
         names = [field.name for field in plan.fields]
-        packed = paired(partial(_contrast, names, rungs, self.level), own, other, len(_PACKED))
+        packed = paired(partial(_contrast, names, calms, self.level), own, other, len(_PACKED))
         return unpack(packed, replace(plan, fields=_PACKED), axes)
 
 
-def _contrast(names: list[str], rungs: int, level: float, *packed: Array) -> Array:
+def _contrast(names: list[str], calms: tuple[float, ...], level: float, *packed: Array) -> Array:
     own, other = (dict(zip(names, each, strict=True)) for each in packed)
-    fields = contrast(own, other, rungs, level) | {"fill": np.fmax(own["fill"], other["fill"])}
+    fields = contrast(own, other, calms, level) | {"fill": np.fmax(own["fill"], other["fill"])}
     shown = has_estimate(fields["status"])
     return np.array([np.where(shown | x.descriptive, fields[x.name], np.nan) for x in _PACKED])
 

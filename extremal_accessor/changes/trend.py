@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from ..estimators.auto import LEAST_ALLOWANCE, QUANTILE_OPT, Auto, choose_calm, fit_at
+from ..estimators.auto import LEAST_ALLOWANCE, QUANTILE_OPT, Auto, fit_at
 from ..estimators.base import Fields
-from ..estimators.fields import N_VALID, STATUS, THETA, Field, with_errors
+from ..estimators.fields import N_VALID, RUN_LENGTH_OPT, STATUS, THETA, Field, with_errors
 from ..estimators.screening import MATTERS
 from ..estimators.status import Status, first_of, has_estimate, with_doubt
 from ..kernels.compile import Array
@@ -30,14 +30,14 @@ class Trend(Auto):
     def own_fields(self) -> tuple[Field, ...]:
         units = "1" if self.per in (None, "1") else f"1/({self.per})"
         slope = Field("slope", "slope of the log of the extremal index", units=units)
-        return (*with_errors(slope), P_VALUE, THETA, QUANTILE_OPT, N_VALID, STATUS)
+        return (*with_errors(slope), P_VALUE, THETA, QUANTILE_OPT, RUN_LENGTH_OPT, N_VALID, STATUS)
 
     def usual_share(self, n: Array) -> Array:
         return share_for_tests(n)
 
     def __call__(self, sample: Sample) -> Fields:
         band = self.band(sample)
-        calm = choose_calm(band, sample)[0]
+        calm = self.calm(band, sample)[0]
         fit, found = fit_at(band, calm, sample), band.lowest
         assert sample.covariate is not None
         z = found.times.holding(sample.covariate[found.rows % sample.clock.n_rows])

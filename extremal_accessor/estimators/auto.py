@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from ..kernels.compile import Array
-from ..samples.band import Band, Terms
+from ..samples.band import BAND, Band, Terms
 from ..samples.clock import SPANS
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample, tail_share
@@ -29,10 +29,6 @@ ALLOWANCE = 3.5  # on the variance, for clusters that are no plain runs
 LEAST_ALLOWANCE = 0.2  # for the choice of K, and for what `standardize` takes up
 FEWEST_STARTS = 5  # for a level that was asked for
 FEWEST_VALUES = 64
-
-#: The shares above the thresholds, as multiples of the level's: their mean on a log scale is 1.
-BAND = np.array([4.0, 3.0, 2.0, 1.0])
-BAND /= np.exp(np.average(np.log(BAND), weights=BAND))
 
 QUANTILE_OPT = Field("quantile_opt", "quantile that the extremal index describes")
 
@@ -60,6 +56,7 @@ class Auto(Estimator):
     errors_by_span = True
 
     quantile: float | None = None
+    run_length: float | None = None  # the calm, or None to choose it
 
     def check(self, n: int, along: str) -> None:
         if n < FEWEST_VALUES:
@@ -67,30 +64,45 @@ class Auto(Estimator):
                 f"{n} values along {along} are too few to choose a level; "
                 f"use a record of at least {FEWEST_VALUES}"
             )
+        if (self.run_length or 0) >= n:
+            raise ValueError(
+                f"run_length={self.run_length} leaves no step after a calm in {n} values along "
+                f"{along}; use one about as long as a cluster"
+            )
 
     def depth(self, n: int, sign: int) -> int:
-        return math.ceil(BAND[0] * n * self.share(np.array(n), sign)) + 2
+        asked = 0 if self.quantile is None else tail_share(self.quantile, sign)
+        return math.ceil(BAND[0] * n * max(asked, self.usual_share(np.array(n)))) + 2
 
     def usual_share(self, n: Array) -> Array:
         return usual_share(n)
 
-    def share(self, n: Array, sign: int) -> Array:
-        if self.quantile is None:
-            return self.usual_share(n)
-        return np.full(n.shape, tail_share(self.quantile, sign))
+    def own_share(self, sample: Sample) -> Array:
+        return self.usual_share(sample.n_valid / sample.clock.members)
 
     def band(self, sample: Sample) -> Band:
-        share = self.share(sample.n_valid / sample.clock.members, sample.sign)
-        ranks = np.minimum(np.outer(BAND, share * sample.n_valid) + 1, sample.n_valid)
-        thresholds = np.array([sample.largest(rank) for rank in ranks.astype(np.int64)])
-        return Band(sample.above(thresholds[0]), thresholds)
+        own = self.own_share(sample)
+        if self.quantile is None:
+            return Band(sample, own)
+        asked = tail_share(self.quantile, sample.sign)
+        if not (asked <= BAND[0] * own).any():
+            return Band(sample, np.full(own.size, asked))
+        # Ties raise the level that is reported. To ask for that one is to ask for the same band.
+        reported = Band(sample, own).share
+        return Band(sample, np.where(abs(reported - asked) < 1e-12, own, asked))
+
+    def calm(self, band: Band, sample: Sample) -> tuple[Array, Array]:
+        calm, evidence = choose_calm(band, sample)
+        return calm if self.run_length is None else np.full(
+            calm.size, 1.0 * self.run_length
+        ), evidence
 
     def extremes(self, fields: Fields, sample: Sample) -> Exceedances:
         return sample.above(fields["lowest"])
 
     def __call__(self, sample: Sample) -> Fields:
         band = self.band(sample)
-        calm, evidence = choose_calm(band, sample)
+        calm, evidence = self.calm(band, sample)
         fit = fit_at(band, calm, sample)
         theta = np.minimum(fit.theta, 1)
         # θ nears its limit slowly where the calm matters, and the more so the larger it is.
@@ -101,11 +113,9 @@ class Auto(Estimator):
 
     def description(self, band: Band, calm: Array, fit: Fit, sample: Sample) -> Fields:
         """Say what the estimate describes, and whether it can be trusted."""
-        shares = band.counts / sample.n_steps
-        share = np.exp(xlogy(shares, shares).sum(axis=0) / shares.sum(axis=0))
-        wanted = self.share(sample.n_valid / sample.clock.members, sample.sign)
-        # Only ties move the level by more than the rounding of the ranks does.
-        share = np.where(abs(share - wanted) * sample.n_steps < 1, wanted, share)
+        share, wanted = band.share, band.wanted
+        asked = wanted != self.own_share(sample)
+        stated = np.where(asked, band.share_to_ask_for, share)
         unsupported = (fit.starts < FEWEST_STARTS) | (share < wanted / 2)
         long_clusters = calm * fit.theta * share > 3  # they then fill the waits between them
         too_short = sample.stretches.n_blocks(2 * SHORTEST_CALM) < FEWEST_VALUES // 8
@@ -113,15 +123,13 @@ class Auto(Estimator):
             (too_short, Status.TOO_SHORT),
             ((band.counts[0] == 0) & (wanted * sample.n_valid >= 1), Status.NO_EXCEEDANCES),
             (wanted > 0.5, Status.THRESHOLD_TOO_LOW),
-            (
-                ~(fit.starts >= 1) | (unsupported & (self.quantile is not None)),
-                Status.TOO_FEW_EXCEEDANCES,
-            ),
+            (~(fit.starts >= 1) | (unsupported & asked), Status.TOO_FEW_EXCEEDANCES),
             (long_clusters | (variation(band.lowest, sample) > 0.5).any(axis=0), Status.UNSTABLE),
         )
         return {
             "r_opt": np.rint(1 / (np.minimum(fit.theta, 1) * share)),
-            "quantile_opt": 1 - share if sample.sign > 0 else share,
+            "quantile_opt": 1 - stated if sample.sign > 0 else stated,
+            "share": share,
             "run_length_opt": calm,
             "lowest": band.lowest.threshold,
             "status": status,
@@ -130,9 +138,10 @@ class Auto(Estimator):
 
 @dataclass(frozen=True, kw_only=True)
 class AutoAtItsOwnLevel(Auto):
-    """For comparisons, where a quantile is meant for the other estimators."""
+    """For comparisons, where a quantile and a run length are meant for the other estimators."""
 
     quantile: None = field(default=None, init=False)
+    run_length: None = field(default=None, init=False)
 
 
 def choose_calm(band: Band, sample: Sample) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,8 @@ from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..engine.run import run
 from ..estimators.base import Estimator
 from ..estimators.fields import COMMON_FIELDS, FILL, FRAGMENTED, STATIONARITY, STATUS, Field
-from ..timeaxis import groups
 from ..timeaxis.durations import Span
+from ..timeaxis.groups import CALENDAR_GROUPS, Group, split
 from ..timeaxis.timeline import MAX_STEPS, Timeline
 from .chunking import advise
 from .job import Outcome, Prepared, Scope, TableJob
@@ -25,6 +25,11 @@ from .record import Record
 
 MAX_SWEEP = 10_000
 MAX_ESTIMATES = 100_000  # for one cell: groups times swept values
+
+
+class Grouping(NamedTuple):
+    groups: list[Group]
+    axes: list[pd.Index]  # the groups' labels, or nothing for the whole record
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,16 +60,24 @@ class Estimation(TableJob):
 
     def plan(self, record: Record, prepared: Prepared) -> tuple[Plan, list[pd.Index]]:
         """Give the plan, and the labels of the dimensions that it adds."""
-        scope, timeline = self.scope, prepared.timeline
-        estimators, axes = self._estimators(timeline)
+        timeline = prepared.timeline
+        return self.plan_groups(record, timeline, self.grouping(record, timeline))
+
+    def grouping(self, record: Record, timeline: Timeline) -> Grouping:
+        if self.scope.by is None:
+            return Grouping([self.whole_axis(timeline)], [])
+        by = self._grouping(record)
+        parts, labels = split(timeline, by, self.scope.join, self.max_gap(timeline))
+        return Grouping(parts, [labels])
+
+    def plan_groups(
+        self, record: Record, timeline: Timeline, grouping: Grouping
+    ) -> tuple[Plan, list[pd.Index]]:
+        estimators, swept = self._estimators(timeline)
+        scope, parts, axes = self.scope, grouping.groups, grouping.axes + swept
         longest = self.longest or timeline
         for estimator in estimators:
             estimator.check(longest.span, longest.name)
-        parts = [self.whole_axis(timeline)]
-        if scope.by is not None:
-            by = self._grouping(record)
-            parts, labels = groups.split(timeline, by, scope.join, self.max_gap(timeline))
-            axes.insert(0, labels)
         if len(parts) * len(estimators) > MAX_ESTIMATES:
             raise ValueError(
                 f"{len(parts)} groups times {len(estimators)} swept values make over "
@@ -83,7 +96,7 @@ class Estimation(TableJob):
 
     def _grouping(self, record: Record) -> str | pd.Index:
         by = self.scope.by
-        if isinstance(by, str) and by in groups.CALENDAR_GROUPS and not record.has_labels(by):
+        if isinstance(by, str) and by in CALENDAR_GROUPS and not record.has_labels(by):
             return by
         labels = record.row_labels(by)
         if len(labels) != len(record.values):
@@ -128,7 +141,7 @@ class Estimation(TableJob):
 def plan_for(
     scope: Scope,
     estimators: list[Estimator],
-    parts: list[groups.Group],
+    parts: list[Group],
     fields: tuple[Field, ...],
     pool: tuple[int, ...] = (),
 ) -> Plan:

@@ -9,6 +9,7 @@ from ..changes.trend import Trend
 from .base import Aligned, Gaps, Methods, Number, Pool, Steps, Table, Tail
 from .building import checked, estimation, scope_of
 from .docstrings import documented
+from .gaps import Calm, with_calm
 
 
 class ChangeMethods(Methods[Table, Number, Aligned]):
@@ -18,6 +19,7 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         other: Any,
         *,
         quantile: float | None = None,
+        run_length: Calm | None = None,
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
@@ -39,8 +41,8 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         -------
         Series, DataFrame or Dataset
             `theta`, `theta_other`, their `ratio` (other over own) with `lower` and `upper`,
-            `p_value`, `quantile_opt`, `status` and `stationarity`. A ratio below 1 means that
-            extremes persist longer in `other`.
+            `p_value`, `quantile_opt`, `run_length_opt`, `status` and `stationarity`. A ratio
+            below 1 means that extremes persist longer in `other`.
 
         Examples
         --------
@@ -54,6 +56,7 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
             scope=scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid),
             partner=other,
             quantile=None if quantile is None else checked("quantile", quantile),
+            run_length=None if run_length is None else checked("change.run_length", run_length),
             level=checked("level", level),
         )
         return self._table(job)
@@ -64,6 +67,7 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         covariate: Any = None,
         *,
         quantile: float | None = None,
+        run_length: Calm | None = None,
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
@@ -84,8 +88,8 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         -------
         Series, DataFrame or Dataset
             `slope` with `se`, `lower`, `upper` and `p_value`; `theta` over the whole record,
-            `quantile_opt`, `n_valid`, `status` and `stationarity`. A negative slope means that
-            extremes persist longer and longer.
+            `quantile_opt`, `run_length_opt`, `n_valid`, `status` and `stationarity`. A negative
+            slope means that extremes persist longer and longer.
 
         Examples
         --------
@@ -95,4 +99,4 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         """
         scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation("trend", Trend, scope, job=Trending, quantile=quantile, level=level)
-        return self._table(replace(job, partner=covariate))
+        return self._table(replace(with_calm(job, run_length), partner=covariate))

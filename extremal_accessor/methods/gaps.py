@@ -1,6 +1,7 @@
 """The estimators that look at the times between exceedances."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..estimators.auto import Auto
@@ -9,9 +10,18 @@ from ..estimators.intervals import Intervals
 from ..estimators.iwls import IteratedLeastSquares
 from ..estimators.kgaps import KGaps
 from ..estimators.runs import Runs
+from ..jobs.estimation import Estimation
 from .base import Aligned, Gaps, Methods, Number, Numbers, Pool, Steps, Table, Tail
-from .building import estimation, scope_of
+from .building import estimation, scope_of, swept
 from .docstrings import documented
+
+Calm = float | Steps
+
+
+def with_calm(job: Estimation, run_length: object) -> Estimation:
+    """Add `run_length`, to which `auto` and its kin give a meaning of their own."""
+    calm = None if run_length is None else swept(f"{job.name}.run_length", run_length)
+    return replace(job, arguments={**job.arguments, "run_length": calm})
 
 
 class GapMethods(Methods[Table, Number, Aligned]):
@@ -20,6 +30,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         self,
         *,
         quantile: Numbers | None = None,
+        run_length: Calm | Sequence[Calm] | None = None,
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
@@ -32,9 +43,9 @@ class GapMethods(Methods[Table, Number, Aligned]):
         """Estimate θ at a stated level, with no other setting. Start here.
 
         The estimate comes from the chance of an exceedance after a calm, whose length is chosen
-        from each cell's data. This is the library's own method, supported by simulation and not
-        by proof. Without `quantile`, the level rises with the length of the record: it is about
-        0.96 for 40 years of days.
+        from each cell's data unless `run_length` fixes it. This is the library's own method,
+        supported by simulation and not by proof. Without `quantile`, the level rises with the
+        length of the record: it is about 0.96 for 40 years of days.
 
         {parameters}
 
@@ -51,7 +62,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         """
         scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation("auto", Auto, scope, quantile=quantile, level=level)
-        return self._table(job)
+        return self._table(with_calm(job, run_length))
 
     @documented
     def runs(

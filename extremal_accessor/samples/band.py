@@ -3,10 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import xlogy
 
 from ..kernels.calms import calm_ladder, calm_terms
 from ..kernels.compile import Array
-from .exceedances import Exceedances
+from .sample import Sample
+
+#: The shares above the thresholds, as multiples of the level's: their mean on a log scale is 1.
+BAND = np.array([4.0, 3.0, 2.0, 1.0])
+BAND /= np.exp(np.average(np.log(BAND), weights=BAND))
 
 
 class Terms(NamedTuple):
@@ -19,10 +24,17 @@ class Terms(NamedTuple):
 
 
 class Band:
-    """`thresholds` are [level, cell], from the lowest up. So is `rate`, which is -log F."""
+    """The thresholds about a level that the share `wanted` of each cell's values should exceed.
 
-    def __init__(self, lowest: Exceedances, thresholds: Array) -> None:
-        self.lowest, times = lowest, lowest.times
+    `counts` are [threshold, cell], from the lowest up. So is `rate`, which is -log F.
+    """
+
+    def __init__(self, sample: Sample, wanted: Array) -> None:
+        self.wanted, self._n_valid = wanted, sample.n_valid
+        ranks = np.minimum(np.outer(BAND, wanted * sample.n_valid) + 1, sample.n_valid)
+        thresholds = [sample.largest(rank) for rank in ranks.astype(np.int64)]
+        self.lowest = lowest = sample.above(thresholds[0])
+        times = lowest.times
         self._height = np.zeros(times.values.size, np.int8)
         counts = [lowest.count]
         for threshold in thresholds[1:]:
@@ -31,6 +43,19 @@ class Band:
             counts.append(times.sum(above))
         self.counts = np.array(counts)
         self.rate = -np.log1p(-self.counts / lowest.stretches.n_steps)
+
+    @property
+    def share(self) -> Array:
+        """The share above the level. Only ties move it by more than the rounding of ranks does."""
+        n = self.lowest.stretches.n_steps
+        count = np.exp(xlogy(self.counts, self.counts).sum(axis=0) / self.counts.sum(axis=0))
+        return np.where(abs(count - self.wanted * n) < 1, self.wanted, count / n)
+
+    @property
+    def share_to_ask_for(self) -> Array:
+        """The share nearest to that one which, if it is wanted, gives the same thresholds."""
+        least = ((self.counts + 1e-6) / np.outer(BAND, self._n_valid)).max(axis=0)
+        return np.minimum(np.maximum(self.share, least), self.wanted)
 
     def ladder(self, rungs: int) -> Array:
         """Give [starts, steps at risk] by level, rung and cell, for calms of 1, 2, 4, … steps."""

@@ -136,3 +136,11 @@ def test_the_map_is_centred_on_no_change_and_marks_discoveries(method, tmp_path)
     assert mesh.norm(1 if isinstance(mesh.norm, LogNorm) else 0) == pytest.approx(0.5)
     centres = [path.get_extents().get_points().mean(axis=0) for path in hatching.get_paths()]
     np.testing.assert_equal(centres, [[2, 0], [2, 1]])
+
+
+def test_run_length_fixes_the_calm_of_both_records():
+    a, b = series(6000), series(3000, seed=1, theta=0.3)
+    result = a.extremal.change(b, quantile=0.95, run_length="5D")
+    alone = [x.extremal.auto(quantile=0.95, run_length=5).theta for x in (a, b)]
+    assert [result.theta, result.theta_other] == pytest.approx(alone)
+    assert result.run_length_opt == a.extremal.trend(run_length="5D").run_length_opt == 5

@@ -7,10 +7,19 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support import STARRED, coverage, draw, rmse
+from support import STARRED, coverage, draw, quiet, rmse
 
 from extremal_accessor import simulate
-from extremal_accessor.estimators.auto import BAND
+from extremal_accessor.samples.band import BAND
+
+
+def weather(slow, series):
+    """Give fast weather, with that share of its variance from a slow component."""
+    fast, drift = (
+        simulate.gaussian_ar(14_610, phi, seed=seed, shape={"series": series}, start="1981")
+        for seed, phi in enumerate((0.75, 0.995))
+    )
+    return np.sqrt(1 - slow) * fast / fast.std() + np.sqrt(slow) * drift / drift.std()
 
 
 def test_auto_is_accurate_and_its_intervals_cover():
@@ -97,3 +106,42 @@ def test_auto_moves_little_when_the_data_do():
     x = draw(partial(simulate.gaussian_ar, phi=0.9), 200, 14_610)
     nudged = x + 0.01 * np.random.default_rng(0).standard_normal(x.shape)
     assert abs(np.log(nudged.extremal.auto().theta / x.extremal.auto().theta)).max() < 0.15
+
+
+@pytest.mark.parametrize("calm", [1, 7, "7D"])
+def test_run_length_fixes_the_calm(calm):
+    x = simulate.gaussian_ar(4000, 0.8, seed=1, start="2000")
+    result, steps = x.extremal.auto(quantile=0.95, run_length=calm), 1 if calm == 1 else 7
+    thresholds = np.sort(x)[-(BAND * (1 - 0.95) * x.size + 1).astype(int)]
+    assert result.run_length_opt == steps
+    plain = literal.after_calm(x.to_numpy(), thresholds, steps)
+    assert plain / 1.02 < result.theta < plain
+
+
+def test_run_lengths_are_swept_and_checked():
+    x = simulate.moving_maximum(4000, [1, 0, 0, 0, 0, 0, 1], seed=1)
+    assert x.extremal.auto(run_length=[2, 6]).theta.tolist() == pytest.approx([1, 0.5], abs=0.06)
+    assert x.extremal.compare(run_length=2, n_boot=0).theta["auto"] == x.extremal.auto().theta
+    for bad in (0, 0.5, -1, np.nan, np.inf, True, 4000, "soon"):
+        with pytest.raises(ValueError, match="run_length="):
+            x.extremal.auto(run_length=bad)
+
+
+@quiet
+@pytest.mark.parametrize("options", [{}, {"quantile": 0.93}, {"tail": "lower", "max_gap": 2}])
+@pytest.mark.parametrize("method", ["auto", "trend", "change"])
+def test_the_reported_choices_give_the_result_again(method, options):
+    x = weather(0.2, 8).to_pandas()
+    calms = []
+    for frame in (x, (4 * x).round(), x.clip(-2.3, 2.3).mask(x.abs() < 0.01), x.clip(lower=2.2)):
+        for _, ts in frame.items():
+            run = getattr(ts.extremal, method)
+            run = partial(run, frame[0][:5000]) if method == "change" else run
+            first = run(**options)
+            if np.isfinite(first.theta):
+                chosen = {"quantile": first.quantile_opt, "run_length": first.run_length_opt}
+                again = run(**options | chosen)
+                assert again.theta == pytest.approx(first.theta, rel=1e-12)
+                assert again.quantile_opt == pytest.approx(first.quantile_opt, rel=1e-12)
+                calms.append(first.run_length_opt)
+    assert len({*calms}) > 1
