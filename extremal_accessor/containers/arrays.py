@@ -7,13 +7,14 @@ import pandas as pd
 
 from ..engine.chunks import Values, is_lazy
 from ..jobs.job import AlignedJob, TableJob
-from ..jobs.record import Record
+from ..jobs.record import Record, magnitude
 from ..jobs.report import report
 from ..kernels.compile import Array
 from ..recurrence.job import Parts, StateJob
+from ..timeaxis.stamps import is_time_valued
 from .container import Container
-from .labels import listed_groups
-from .units import in_units, magnitude
+from .labelled_record import LabelledRecord
+from .units import Units
 
 
 class Fields(dict[str, Array]):
@@ -34,15 +35,20 @@ class Dated(NamedTuple):
 
 
 class Arrays(Container):
+    @property
+    def longest_axis(self) -> int:
+        return max(np.shape(self.data.values), default=0)
+
     def estimate(self, job: TableJob) -> Fields | Array:
-        outcome = job.run(ArrayRecord(self.data, job.scope.dim, job.scope.pool))
+        record = ArrayRecord(self.data, job.scope.dim, job.scope.pool)
+        outcome = job.on(record).run(record)
         report(job, [outcome])
         fields = Fields({field.name: values[()] for field, values in outcome.shown.items()})
         return next(iter(fields.values())) if job.bare else fields
 
     def align(self, job: AlignedJob) -> Array:
         record = ArrayRecord(self.data, job.scope.dim)
-        return np.moveaxis(job.run(record), 0, record.axis)
+        return np.moveaxis(job.on(record).run(record), 0, record.axis)
 
     def trace(self, job: StateJob) -> Fields | Array:
         def split(data: Any) -> Parts:
@@ -52,9 +58,11 @@ class Arrays(Container):
         return fields if len(fields) > 1 else next(iter(fields.values()))
 
 
-class ArrayRecord(Record):
+class ArrayRecord(LabelledRecord):
+    has_own_index = False
+
     def __init__(self, data: Dated, axis: object, pool: tuple[Any, ...] = ()) -> None:
-        x, self.units = magnitude(data.values)
+        x, self.units = magnitude(data.values)[0], Units.of(data.values)
         x = x if is_lazy(x) or np.ma.isMaskedArray(x) else np.asarray(x)
         if not isinstance(axis, int | np.integer) or not -x.ndim <= axis < x.ndim:
             raise ValueError(
@@ -77,9 +85,11 @@ class ArrayRecord(Record):
         super().__init__(self._time_first(x), index, f"axis {axis}")
 
     def broadcast(self, name: str, labelled: Any) -> Values:
+        is_timed = isinstance(labelled, pd.Series) and is_time_valued(labelled.index)
+        if is_timed and self.index is not None:
+            along = np.asarray(self.along_time(name, labelled))
+            return along.reshape(-1, *[1] * (self.values.ndim - 1))
         array, cells = np.asanyarray(labelled), self.values.shape[len(self._lead) :]
-        if np.ma.isMaskedArray(array):
-            array = np.ma.filled(array.astype(float), np.nan)
         if array.ndim == self.values.ndim:
             array = self._time_first(array)
         else:
@@ -103,8 +113,7 @@ class ArrayRecord(Record):
     def _time_first(self, x: Array) -> Array:
         return np.moveaxis(x, self._lead, range(len(self._lead)))
 
-    def converted(self, name: str, given: Any) -> object:
-        return in_units(name, given, self.units)
-
-    def row_labels(self, by: Any) -> pd.Index:
-        return listed_groups(by)
+    def along_time(self, name: str, given: Any) -> pd.Index | Values:
+        if isinstance(given, np.ndarray) and given.ndim == self.values.ndim:
+            given = self._time_first(given)
+        return super().along_time(name, given)

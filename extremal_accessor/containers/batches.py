@@ -19,6 +19,7 @@ from ..timeaxis.steps import STEADY_RUN, with_step
 from ..timeaxis.timeline import Timeline, read_timeline
 from .frame_record import Frame, FrameRecord, product
 from .stations import Owners
+from .units import Units
 
 SPARSEST = 8  # places in the wide table for each row of the long one
 FEWEST_STATIONS = 8
@@ -71,8 +72,8 @@ def batches_of(data: Frame, job: TableJob, owners: Owners) -> list[Batch]:
                 copy=False,
             )
             record = FrameRecord(table)
-            record.units = data.attrs.get("units")
-            batches.append(Batch(codes, record, job))
+            record.units = Units.of(data)
+            batches.append(Batch(codes, record, job.on(record)))
     return batches
 
 
@@ -94,9 +95,8 @@ def _is_shared(job: TableJob, data: Frame, labels: pd.Index) -> bool:
             and labels.isin(keys).all()
         )
 
-    has_own_rows = (
-        job.partner is not None or job.scope.pool or not isinstance(job.scope.by, str | None)
-    )
+    rest = [x for name, x in job.labelled.items() if name not in job.inputs]
+    has_own_rows = job.scope.pool or not all(isinstance(x, str | slice) for x in rest)
     return not has_own_rows and all(is_number(x) or is_by_station(x) for x in job.inputs.values())
 
 

@@ -11,6 +11,11 @@ class Container(ABC):
     def __init__(self, data: Any) -> None:
         self.data = data
 
+    @property
+    def longest_axis(self) -> int:
+        """No argument can have more labels than this."""
+        return max(self.data.shape, default=0)
+
     @abstractmethod
     def estimate(self, job: TableJob) -> object:
         """Run the job on each series, and label its fields."""

@@ -11,17 +11,18 @@ from ..engine.chunks import Values, chunk_bytes, is_lazy
 from ..engine.tiles import tile_shape
 from ..estimators.fields import THETA, Field
 from ..jobs.job import AlignedJob, Job, Outcome
-from ..jobs.record import Record
+from ..jobs.record import Record, magnitude
 from ..kernels.compile import Array
 from ..timeaxis.stamps import as_stamps, is_time_valued
 from . import cf
 from .climatology import CYCLES, by_date, cycle_of
-from .labels import listed_groups, positions, require_kind, require_same
+from .labelled_record import LabelledRecord, time_index
+from .labels import positions, require_kind, require_same
 from .metadata import call_attrs, field_attrs
-from .units import in_units, magnitude
+from .units import Units
 
 
-class CubeRecord(Record):
+class CubeRecord(LabelledRecord):
     def __init__(self, data: xr.DataArray, dim: Hashable, pool: tuple[Hashable, ...] = ()) -> None:
         # xarray has no public way to ask whether the values are still on disk.
         on_disk = data.chunks is None and not getattr(data.variable, "_in_memory", True)
@@ -33,10 +34,10 @@ class CubeRecord(Record):
         self.cells = [other for other in others if other not in pool]
         self.members, self.member_axes = pool, len(pool)
         variable = _in_pieces(data.variable) if self.in_pieces else data.variable
-        values, units = magnitude(variable.transpose(dim, *pool, *self.cells).data)
-        self.units = data.attrs.get("units") if units is None else units
+        values = magnitude(variable.transpose(dim, *pool, *self.cells).data)[0]
+        self.units, self.has_own_index = Units.of(data), dim in data.coords
         values = values if is_lazy(values) else np.asarray(values)
-        super().__init__(values, _time_index(data, dim), repr(dim))
+        super().__init__(values, time_index(data, dim), repr(dim))
 
     def broadcast(self, name: str, labelled: Any) -> Values:
         dims = self.axis_names()
@@ -107,20 +108,10 @@ class CubeRecord(Record):
     def has_labels(self, name: str) -> bool:
         return name in self.data.coords and self.data[name].dims == (self.dim,)
 
-    def converted(self, name: str, given: Any) -> object:
-        return in_units(name, given, self.units)
-
     def row_labels(self, by: Any) -> pd.Index:
         if isinstance(by, str) and (by in self.data.coords or by.startswith(f"{self.dim}.")):
             by = self.data[by]
-        if isinstance(by, pd.Series):
-            by = by.rename_axis(self.dim).to_xarray()
-        if not isinstance(by, xr.DataArray):
-            return listed_groups(by)
-        if by.dims != (self.dim,):
-            raise ValueError(f"by has the dimensions {by.dims}; use labels along {self.name} alone")
-        name = None if by.name in self.data.dims else by.name
-        return pd.Index(by.to_numpy()[self._positions("by", by, self.dim)], name=name)
+        return super().row_labels(by)
 
     def label(self, outcome: Outcome, job: Job) -> xr.Dataset:
         added = [axis.name for axis in outcome.axes]
@@ -146,7 +137,7 @@ class CubeRecord(Record):
         return result
 
     def _variable(self, dims: list[Hashable], values: Values, field: Field) -> xr.Variable:
-        units = self.units if self.units is None else str(self.units)
+        units = None if self.units.name is None else str(self.units.name)
         variable = xr.Variable(dims, values, field_attrs(field, units))
         cf.copy_grid_mapping(self.data, variable)
         return variable
@@ -177,18 +168,6 @@ def time_dim(data: xr.DataArray | xr.Dataset, dim: Hashable | None) -> Hashable:
     if len(timed or dims) != 1:
         raise ValueError(f"the time dimension is ambiguous; pass dim= as one of {timed or dims}")
     return (timed or dims)[0]
-
-
-def _time_index(data: xr.DataArray, dim: Hashable) -> pd.Index | None:
-    """Give the dimension's index or, without one, its one coordinate of dates."""
-    if dim in data.coords:
-        index = data.get_index(dim) if dim in data.indexes else data[dim].variable.to_index()
-        if isinstance(index, pd.MultiIndex):
-            raise ValueError(f"{dim!r} has a MultiIndex; unstack it, so that time is a dimension")
-        return index
-    along = [x.variable.to_index() for x in data.coords.values() if x.dims == (dim,)]
-    timed = [index for index in along if is_time_valued(index)]
-    return timed[0] if len(timed) == 1 else None
 
 
 def _in_pieces(variable: xr.Variable) -> xr.Variable:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import dask
@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..jobs.job import AlignedJob, J, Outcome, TableJob
+from ..jobs.record import IN_DATA_UNITS, is_number
 from ..jobs.report import report
 from ..recurrence.job import StateJob
 from . import cf
@@ -22,6 +23,8 @@ from .metadata import call_attrs, field_attrs
 class DataArrays(Container):
     def estimate(self, job: TableJob) -> xr.DataArray | xr.Dataset:
         record = CubeRecord(self.data, time_dim(self.data, job.scope.dim), job.scope.pool)
+        cf.warn_of_late_stamps(self.data, record.dim, job)
+        job = job.on(record)
         outcome = _outcome(record, job)
         report(job, [outcome])
         result = record.label(outcome, job)
@@ -29,7 +32,8 @@ class DataArrays(Container):
 
     def align(self, job: AlignedJob) -> xr.DataArray:
         record = CubeRecord(self.data, time_dim(self.data, job.scope.dim))
-        return record.label_aligned(job.run(record), job)
+        cf.warn_of_late_stamps(self.data, record.dim, job)
+        return record.label_aligned(job.on(record).run(record), job)
 
     def trace(self, job: StateJob) -> xr.DataArray | xr.Dataset:
         result = _traced(self.data, job)
@@ -44,10 +48,20 @@ class Datasets(Container):
         """The data, with its bounds and grid mappings among the coordinates."""
         return self.data.set_coords(cf.companions(self.data))
 
+    @property
+    def longest_axis(self) -> int:
+        return max(self.data.sizes.values(), default=0)
+
     def estimate(self, job: TableJob) -> xr.Dataset:
         dim, parts = self._variables(job)
         outcomes = [_outcome(*part) for part in parts.values()]
         report(job, outcomes)
+        for axes in zip(*(outcome.axes for outcome in outcomes), strict=False):
+            if axes[0].name in IN_DATA_UNITS and not all(map(axes[0].equals, axes)):
+                raise ValueError(
+                    f"the variables have different units, so {axes[0].name} lists other numbers "
+                    "for each; convert them to the same, or take one variable at a time"
+                )
         results = [
             record.label(outcome, job)
             for (record, _), outcome in zip(parts.values(), outcomes, strict=True)
@@ -88,17 +102,11 @@ class Datasets(Container):
                 f"these variables are not numeric: {others}; drop them, or convert them with "
                 ".astype(float)"
             )
+        cf.warn_of_late_stamps(data, dim, job)
         parts = {}
         for name in names:
-            inputs = {key: _for_variable(key, x, name) for key, x in job.inputs.items()}
-            parts[name] = (
-                CubeRecord(data[name], dim, job.scope.pool),
-                replace(
-                    job,
-                    inputs=inputs,
-                    partner=_for_variable("the second record", job.partner, name),
-                ),
-            )
+            record = CubeRecord(data[name], dim, job.scope.pool)
+            parts[name] = record, job.with_labelled(partial(_for_variable, name)).on(record)
         return dim, parts
 
 
@@ -141,10 +149,11 @@ def _shared(attrs: list[dict[str, Any]], context: Any = None) -> dict[str, Any]:
     return {k: v for k, v in first.items() if all(np.array_equal(v, x.get(k)) for x in rest)}  # type: ignore[arg-type]
 
 
-def _for_variable(argument: str, value: Any, name: Hashable) -> object:
+def _for_variable(name: Hashable, argument: str, value: Any) -> object:
     if isinstance(value, xr.DataArray) and "variable" in value.dims:
-        value = value.to_dataset("variable")
-    if not isinstance(value, Mapping):
+        value = dict(zip(value["variable"].values, value.transpose("variable", ...), strict=True))
+    by_year = isinstance(value, dict) and all(map(is_number, value)) and name not in value
+    if by_year or not isinstance(value, Mapping):
         return value
     if name not in value:
         raise ValueError(f"{argument} lacks the variable {name!r}, and has {list(value)}; add it")

@@ -5,7 +5,6 @@ reads the index alone; the values then go through the same one-pass reduction as
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 import dask
@@ -41,6 +40,8 @@ class _Pass(NamedTuple):
 
 
 class DaskFrames(Container):
+    longest_axis = 10**7  # the rows are not counted yet, and more labels should be lazy too
+
     def estimate(self, job: TableJob) -> Delayed:
         # Optimised once only, or the frame and its index could end up with different partitions.
         empty, data, known = self._empty(job), self.data.optimize(), _with_arguments(job)
@@ -92,11 +93,9 @@ def _index_of(partition: Frame) -> pd.Index:
 
 def _with_arguments(job: Job) -> Delayed:
     """Give a task whose result is the job, with its lazy arguments computed."""
-    inputs, by = {name: _delayed(x) for name, x in job.inputs.items()}, _delayed(job.scope.by)
-    bare = replace(job, inputs={}, partner=None, scope=replace(job.scope, by=None))
-    return _task(_completed, "arguments")(
-        dask.delayed(bare, traverse=False), inputs, by, _delayed(job.partner)
-    )
+    arguments = {name: _delayed(x) for name, x in job.labelled.items()}
+    bare = job.with_labelled(lambda name, value: name)
+    return _task(_completed, "arguments")(dask.delayed(bare, traverse=False), arguments)
 
 
 def _delayed(argument: Any) -> Delayed:
@@ -113,8 +112,8 @@ def _joined(parts: list[Any]) -> object:
     return pd.concat(parts) if len(parts) > 1 else parts[0]
 
 
-def _completed(job: Job, inputs: Mapping[str, Any], by: Any, partner: Any) -> Job:
-    return replace(job, inputs=inputs, partner=partner, scope=replace(job.scope, by=by))
+def _completed(job: Job, arguments: Mapping[str, Any]) -> Job:
+    return job.with_labelled(lambda name, _: arguments[name])
 
 
 def _gathered(how: Callable[[Frames, Any], object], partitions: list[Frame], job: Job) -> object:
@@ -134,7 +133,7 @@ def _plan(empty: Frame, indexes: list[pd.Index], job: Estimation) -> _Pass:
             "the partitions are not one series in time order; sort them with set_index on the "
             "time column"
         )
-    plan, axes = job.plan(record, prepared)
+    plan, axes = job.on(record).plan(record, prepared)
     starts = np.cumsum([0, *map(len, indexes)])
     return _Pass(plan, axes, stream.places_of(plan, len(index)), starts, prepared.inputs)
 

@@ -10,25 +10,27 @@ from pandas.api import types
 
 from ..estimators.fields import Field
 from ..jobs.job import Outcome, TableJob
-from ..jobs.record import Record, rounded_to
+from ..jobs.record import rounded_to
 from ..kernels.compile import Array
+from ..timeaxis.stamps import is_time_valued
 from .climatology import by_date, cycle_of, is_dated
-from .labels import listed_groups, positions, require_kind, require_same
+from .labelled_record import LabelledRecord
+from .labels import positions, require_kind, require_same
 from .metadata import call_attrs, words_of
-from .units import in_units
+from .units import Units
 
 Frame: TypeAlias = pd.Series | pd.DataFrame
 
 _NUMBER_OBJECTS = ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty")
 
 
-class FrameRecord(Record):
+class FrameRecord(LabelledRecord):
     index: pd.Index
 
     def __init__(self, data: Frame) -> None:
         name = "the index" if data.index.name is None else repr(data.index.name)
         super().__init__(numbers(data), data.index, name)
-        self.data, self.units = data, data.attrs.get("units")
+        self.data, self.units = data, Units.of(data)
         self.columns = data.columns if data.ndim == 2 else None
 
     def broadcast(self, name: str, labelled: Any) -> Array:
@@ -37,6 +39,8 @@ class FrameRecord(Record):
             labelled = pd.Series(labelled)
         elif hasattr(labelled, "to_pandas"):
             labelled = labelled.to_pandas()
+            if labelled.ndim == 2 and _is_transposed(labelled, self.data):
+                labelled = labelled.T
         if not isinstance(labelled, pd.Series | pd.DataFrame) or labelled.ndim > self.data.ndim:
             raise TypeError(
                 f"{name} is a {type(labelled).__name__}; use a number, or a Series labelled by "
@@ -50,6 +54,7 @@ class FrameRecord(Record):
         if labelled.ndim == 1 and columns is not None:
             by_time = labels.equals(index) and not labels.equals(columns)
             by_column = columns.isin(labels).any() or len(labels) < len(index)
+            by_column &= not is_time_valued(labels) or is_time_valued(columns)
             if cycle:  # columns 0, 1, 2 are among the hours too
                 named = labels.name is not None and labels.name != columns.name
                 by_column = not named and columns.isin(labels).all()
@@ -86,14 +91,6 @@ class FrameRecord(Record):
             other.iloc[:, positions(name, other.columns, self.columns, "the columns")]
         )
 
-    def converted(self, name: str, given: Any) -> object:
-        return in_units(name, given, self.units)
-
-    def row_labels(self, by: Any) -> pd.Index:
-        if isinstance(by, pd.Series):
-            return pd.Index(by.iloc[positions("by", by.index, self.index, self.name)])
-        return listed_groups(by)
-
     def label(self, outcome: Outcome, job: TableJob) -> Frame | float:
         """Lay the fields out with one row per column, group and swept value."""
         axes, fields = outcome.axes, in_words(outcome.shown)
@@ -113,6 +110,13 @@ class FrameRecord(Record):
             result = pd.DataFrame({key: x.ravel() for key, x in fields.items()}, product(axes))
         result.attrs = call_attrs(job)
         return result
+
+
+def _is_transposed(table: pd.DataFrame, data: Frame) -> bool:
+    """Say whether a DataArray had its time second."""
+    if table.columns.name == data.index.name is not None:
+        return True
+    return is_time_valued(table.columns) and not is_time_valued(table.index)
 
 
 @cache

@@ -19,7 +19,7 @@ from .container import Container
 from .frame_record import Frame, FrameRecord, in_words, like
 from .metadata import call_attrs
 from .pooled_frames import PooledRecord, widened
-from .stations import Owners, Station, split_stations, time_level, with_longest
+from .stations import Owners, Station, as_rows, split_stations, time_level, with_longest
 
 
 class Frames(Container):
@@ -27,45 +27,12 @@ class Frames(Container):
         data, job, record_of = self._arranged(job)
         if not isinstance(data.index, pd.MultiIndex):
             record = record_of(data)
+            job = job.on(record)
             outcome = job.run(record)
             report(job, [outcome])
             return record.label(outcome, job)
 
-        owners = Owners.of(data.index)
-        job = with_longest(data, job, owners)
-        batches = batches_of(data, job, owners)
-        alone = np.setdiff1d(np.arange(owners.labels.size), [c for b in batches for c in b.codes])
-        parts: list[Batch | Station[TableJob]] = [
-            *batches,
-            *split_stations(data, job, owners, alone, record_of),
-        ]
-        outcomes = [part.job.run(part.record) for part in tracked(parts, len(parts))]
-        report(job, outcomes)
-        tables: list[Frame] = [
-            part.record.label(o, job) for part, o in zip(parts, outcomes, strict=True)
-        ]
-        tables, singles = tables[: len(batches)], tables[len(batches) :]
-        if singles:
-            tables.append(
-                _by_station(singles, owners.labels[alone], outcomes[-1], parts[-1].record)
-            )
-        result = tables[0]
-        if len(tables) > 1:
-            sizes = [
-                np.full(b.codes.size, len(t) // b.codes.size)
-                for b, t in zip(batches, tables, strict=False)
-            ]
-            sizes.append(
-                np.array(
-                    [len(t) if outcomes[0].axes or data.ndim == 2 else 1 for t in singles], int
-                )
-            )
-            codes = np.concatenate([*(b.codes for b in batches), alone]).repeat(
-                np.concatenate(sizes)
-            )
-            result = pd.concat(tables).iloc[np.argsort(codes, kind="stable")]
-        result.attrs = call_attrs(job)
-        return result
+        return _by_stations(data, job, record_of)
 
     def align(self, job: AlignedJob) -> Frame:
         labels, stations = self._stations(job)
@@ -98,7 +65,8 @@ class Frames(Container):
     def _stations(self, job: J) -> tuple[pd.Index | None, list[Station[J]]]:
         data, job, record_of = self._arranged(job)
         if not isinstance(data.index, pd.MultiIndex):
-            return None, [Station(np.empty(0), record_of(data), job)]
+            record = record_of(data)
+            return None, [Station(np.empty(0), record, job.on(record))]
         owners = Owners.of(data.index)
         job, codes = with_longest(data, job, owners), np.arange(owners.labels.size)
         return owners.labels, split_stations(data, job, owners, codes, record_of)
@@ -110,6 +78,8 @@ class Frames(Container):
         if names_a_column(by, data):
             job = replace(job, scope=replace(job.scope, by=data[by]))
             data = data.drop(columns=by)
+        if isinstance(data.index, pd.MultiIndex):
+            job = job.with_labelled(partial(as_rows, data=data))
         record: Callable[[Frame], FrameRecord] = FrameRecord
         if job.scope.pool:
             data, levels, job = widened(data, job)
@@ -138,7 +108,33 @@ def _as_maps(data: Frame) -> Frame:
     return data.unstack([level for level in range(index.nlevels) if level != time_level(index)])
 
 
-def _by_station(
+def _by_stations(data: Frame, job: TableJob, record_of: Callable[[Frame], FrameRecord]) -> Frame:
+    """Run the stations of a long table: in batches where they can share an axis, else alone."""
+    owners = Owners.of(data.index)
+    job = with_longest(data, job, owners)
+    batches = batches_of(data, job, owners)
+    alone = np.setdiff1d(np.arange(owners.labels.size), [c for b in batches for c in b.codes])
+    stations = split_stations(data, job, owners, alone, record_of)
+    parts: list[Batch | Station[TableJob]] = [*batches, *stations]
+    outcomes = [part.job.run(part.record) for part in tracked(parts, len(parts))]
+    report(job, outcomes)
+    tables: list[Frame] = [p.record.label(o, job) for p, o in zip(parts, outcomes, strict=True)]
+    tables, singles = tables[: len(batches)], tables[len(batches) :]
+    if singles:
+        tables.append(_as_table(singles, owners.labels[alone], outcomes[-1], parts[-1].record))
+    result = tables[0] if len(tables) == 1 else _in_order(tables, owners.labels)
+    result.attrs = call_attrs(job)
+    return result
+
+
+def _in_order(tables: list[Frame], stations: pd.Index) -> Frame:
+    """Join tables whose first levels name stations, in the order of those."""
+    joined = pd.concat(tables)
+    own = joined.index.droplevel(list(range(stations.nlevels, joined.index.nlevels)))
+    return joined.iloc[np.argsort(stations.get_indexer(own), kind="stable")]
+
+
+def _as_table(
     results: list[Frame], labels: pd.Index, outcome: Outcome, record: FrameRecord
 ) -> Frame:
     if outcome.axes or record.cell_labels is not None:

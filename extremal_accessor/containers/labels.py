@@ -22,15 +22,6 @@ def positions(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> slic
     return found
 
 
-def listed_groups(by: object) -> pd.Index:
-    """Take `by` as one label for each row, in the order of the rows."""
-    if not pd.api.types.is_list_like(by):
-        raise ValueError(
-            f"by={by!r} is unknown; use 'season', 'month', 'year', or one label for each time step"
-        )
-    return pd.Index(by, name=getattr(by, "name", None))
-
-
 def require_same(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> None:
     """Refuse a second record whose cells are not those of the first, in any order."""
     odd = labels.symmetric_difference(wanted, sort=False)

@@ -1,13 +1,12 @@
 """pandas data whose columns, or some of whose index levels, are pooled."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..jobs.job import J
+from ..jobs.job import ALONG_TIME, J
 from ..jobs.record import Record
 from ..kernels.compile import Array
 from .frame_record import Frame, FrameRecord
@@ -65,21 +64,20 @@ def widened(data: Frame, job: J) -> tuple[pd.DataFrame, int, J]:
             f"{list(data.index.names)}"
         )
 
-    def wide(value: Any) -> object:
-        is_long = isinstance(value, pd.Series | pd.DataFrame) and {*pool} < {*value.index.names}
-        return _unstacked(value, pool) if is_long else value
+    def wide(name: str, value: Any) -> object:
+        if not (isinstance(value, pd.Series | pd.DataFrame) and {*pool} < {*value.index.names}):
+            return value
+        if name not in ALONG_TIME:
+            return _unstacked(value, pool)
+        shared = value.groupby(level=[x for x in value.index.names if x not in pool], observed=True)
+        if np.any(shared.nunique() > 1):
+            raise ValueError(
+                f"{name} differs by member, and must be the same for all that are pooled; select "
+                "one of them, or take their mean"
+            )
+        return shared.first()
 
-    by = job.scope.by
-    if pd.api.types.is_list_like(by) and len(by) == len(data):
-        by = (
-            by
-            if isinstance(by, pd.Series)
-            else pd.Series(by, data.index, name=getattr(by, "name", None))
-        )
-        by = by.groupby(level=[x for x in by.index.names if x not in pool]).first()
-    inputs = {name: wide(value) for name, value in job.inputs.items()}
-    job = replace(job, inputs=inputs, partner=wide(job.partner), scope=replace(job.scope, by=by))
-    return _unstacked(data, pool), len(pool), job
+    return _unstacked(data, pool), len(pool), job.with_labelled(wide)
 
 
 def _unstacked(data: Frame, levels: Sequence[Hashable]) -> pd.DataFrame:

@@ -1,18 +1,21 @@
 """Long tables: a (station, time) MultiIndex, split into one record per station."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Generic, NamedTuple
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
-from ..jobs.job import J
+from ..jobs.job import ALONG_TIME, PARTNER, J
+from ..jobs.record import IN_DATA_UNITS
 from ..kernels.compile import Array
 from ..timeaxis.stamps import as_stamps, is_time_valued
 from .climatology import cycle_of
 from .frame_record import Frame, FrameRecord
 from .labels import positions, require_same
+from .units import Units, in_units
 
 #: Gives one station's part of an argument, from its code and its rows.
 Share = Callable[[int, Array], object]
@@ -32,8 +35,8 @@ class Owners(NamedTuple):
     labels: pd.Index
 
     @classmethod
-    def of(cls, index: pd.MultiIndex) -> "Owners":
-        time = time_level(index)
+    def of(cls, index: pd.MultiIndex, time: int | None = None) -> "Owners":
+        time = time_level(index) if time is None else time
         others = [level for level in range(index.nlevels) if level != time]
         if not len(index):
             raise ValueError("the data has no rows; pass at least one station")
@@ -76,19 +79,13 @@ def split_stations(
     if not codes.size:
         return []
     others = [level for level in range(data.index.nlevels) if level != owners.time]
-    inputs = {name: _share(name, x, data, owners) for name, x in job.inputs.items()}
-    by, partner = _share("by", job.scope.by, data, owners), _partners(job.partner, owners)
+    shares = {name: _share(name, x, data, owners) for name, x in job.labelled.items()}
     stations = []
     for code, rows in zip(codes, owners.rows_of(codes), strict=True):
         record = record_of(data.iloc[rows].droplevel(others))
         record.name += _at(owners, code)
-        own = replace(
-            job,
-            inputs={name: share(code, rows) for name, share in inputs.items()},
-            partner=partner(code, rows),
-            scope=replace(job.scope, by=by(code, rows)),
-        )
-        stations.append(Station(rows, record, own))
+        own = job.with_labelled(lambda name, _: shares[name](code, rows))  # noqa: B023
+        stations.append(Station(rows, record, own.on(record)))
     return stations
 
 
@@ -96,38 +93,55 @@ def _at(owners: Owners, code: int | np.integer) -> str:
     return f" at {owners.labels[[code]].tolist()[0]!r}"
 
 
+def as_rows(name: str, value: Any, data: Frame) -> object:
+    """Give an argument of a long table in the data's units, and as pandas holds it if it can."""
+    if name in IN_DATA_UNITS:  # before it is split, which loses the attributes
+        value = in_units(name, value, Units.of(data))
+    if isinstance(value, dict):
+        return pd.Series(value)
+    if isinstance(value, xr.DataArray):
+        stations = set(data.index.names) - {data.index.names[time_level(data.index)]}
+        return value.to_series() if stations & {*value.dims} else value
+    is_listed = isinstance(value, list | np.ndarray | pd.Index | pd.api.extensions.ExtensionArray)
+    if name in (*ALONG_TIME, PARTNER) and is_listed and np.shape(value) == (len(data),):
+        labels = value if np.ma.isMaskedArray(value) else pd.Index(value)
+        return pd.Series(labels, data.index, name=getattr(value, "name", None))
+    return value
+
+
 def _share(name: str, value: Any, data: Frame, owners: Owners) -> Share:
     """Line an argument up with the table, once for all stations."""
     index, labels = data.index, owners.labels
-    value = pd.Series(value) if isinstance(value, Mapping) else value
     if not isinstance(value, pd.Series | pd.DataFrame):
-        if name == "by" and pd.api.types.is_list_like(value) and len(value) == len(data):
-            listed = pd.Index(value)
-            return lambda code, rows: listed[rows]
         return lambda code, rows: value
+    if value.index.nlevels > 1 and {*value.index.names} <= {*index.names} - {None}:
+        value = value.reorder_levels([x for x in index.names if x in value.index.names])
     if value.index.nlevels == index.nlevels:
-        by_row = value.iloc[positions(name, value.index, index, "the index")]
-        by_row = by_row.set_axis(index.get_level_values(owners.time))
-        return lambda code, rows: by_row.iloc[rows]
+        return _by_station_and_time(name, value, index, owners)
     is_column = data.ndim == 2 and value.ndim == 1 and data.columns.isin(value.index).all()
     by_cycle = cycle_of(value.index) and not labels.isin(value.index).all()
-    if is_column or by_cycle or as_stamps(value.index) is not None:
+    by_time = name in (*ALONG_TIME, PARTNER) or as_stamps(value.index) is not None
+    if by_time or is_column or by_cycle:
         return lambda code, rows: value
     by_station = value.iloc[positions(name, value.index, labels, "the stations")]
     return lambda code, rows: by_station.iloc[code]
 
 
-def _partners(partner: Any, owners: Owners) -> Share:
-    """Split a second long table by the same stations. Anything else is the same for all."""
-    if not isinstance(getattr(partner, "index", None), pd.MultiIndex):
-        return lambda code, rows: partner
-    theirs = Owners.of(partner.index)
-    require_same("the second record", theirs.labels, owners.labels, "the stations")
-    parts, found = (
-        theirs.rows_of(np.arange(theirs.labels.size)),
-        theirs.labels.get_indexer(owners.labels),
-    )
-    by_time = partner.set_axis(partner.index.get_level_values(theirs.time))
+def _by_station_and_time(name: str, value: Frame, index: pd.MultiIndex, owners: Owners) -> Share:
+    """Split a second long table by the stations. Its times may also be years, or months."""
+    if value.index.equals(index):
+        by_row = value.set_axis(index.get_level_values(owners.time))
+        return lambda code, rows: by_row.iloc[rows]
+    names = value.index.names
+    other = [i for i, x in enumerate(names) if x is None or x not in owners.labels.names]
+    dated = [i for i in other if is_time_valued(value.index.levels[i])]
+    theirs = Owners.of(value.index, next(iter(other if len(other) == 1 else dated), owners.time))
+    if name == PARTNER:
+        require_same(name, theirs.labels, owners.labels, "the stations")
+    codes = np.arange(theirs.labels.size)
+    parts = theirs.rows_of(codes)
+    found = codes[positions(name, theirs.labels, owners.labels, "the stations")]
+    by_time = value.set_axis(value.index.get_level_values(theirs.time))
     return lambda code, rows: by_time.iloc[parts[found[code]]]
 
 

@@ -4,7 +4,7 @@ import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,11 @@ from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
 from .chunking import advise
 from .fills import find_fills, report_fills
-from .record import Record
+from .record import IN_DATA_UNITS, Record, is_number
+
+#: The arguments that vary in time alone. `by` is in the scope, and the others are a job's fields.
+ALONG_TIME = ("by", "base", "covariate")
+PARTNER = "the second record"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +76,43 @@ class Job:
         """Give the arguments that the result records: by default, the fields that a job adds."""
         shared = {field.name for field in dataclasses.fields(TableJob)}
         return {k: v for k, v in vars(self).items() if k not in shared}
+
+    @property
+    def labelled(self) -> dict[str, Any]:
+        """All the arguments that may be labelled, by name."""
+        own = {name: getattr(self, name, None) for name in ALONG_TIME}
+        every = {**own, "by": self.scope.by, PARTNER: self.partner, **self.inputs}
+        return {name: value for name, value in every.items() if value is not None}
+
+    def with_labelled(self, change: Callable[[str, Any], object]) -> Self:
+        """Pass each of those through a function, as to take the share of one station."""
+        new: dict[str, Any] = {name: change(name, x) for name, x in self.labelled.items()}
+        inputs = {name: new.pop(name) for name in self.inputs}
+        scope = dataclasses.replace(self.scope, by=new.pop("by", None))
+        partner = new.pop(PARTNER, None)
+        return dataclasses.replace(self, inputs=inputs, scope=scope, partner=partner, **new)
+
+    def on(self, record: Record) -> Self:
+        """Suit the job's own fields to a record, which every container does before it runs.
+
+        A mask as `base` is aligned with the rows, ready for `rows_within`, and listed values are
+        brought into the units of the data.
+        """
+
+        def converted(name: str, value: Any) -> object:
+            if name not in IN_DATA_UNITS or value is None or is_number(value):
+                return value
+            if isinstance(value, list):
+                return [converted(name, item) for item in value]
+            plain: Any = record.converted(name, value)
+            return plain if getattr(plain, "ndim", 0) else float(plain)
+
+        own: dict[str, Any] = {}
+        if (base := getattr(self, "base", None)) is not None:
+            own["base"] = record.period(base)
+        if (arguments := getattr(self, "arguments", {})).keys() & IN_DATA_UNITS:
+            own["arguments"] = {name: converted(name, x) for name, x in arguments.items()}
+        return dataclasses.replace(self, **own) if own else self
 
     def timeline(self, record: Record) -> Timeline:
         scope = self.scope

@@ -1,9 +1,9 @@
 """What a job runs on: an array with a time axis, which can line labelled arguments up."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,17 @@ import pandas as pd
 from ..engine.chunks import Values, is_lazy, without_empty_chunks
 
 IN_DATA_UNITS = ("threshold", "value")  # among the arguments that may be labelled
+
+
+class Measured(NamedTuple):
+    """One number of a list that has units: those of a quantity, or those in its attributes."""
+
+    magnitude: float
+    units: object
+    attrs: Mapping[str, object]
+
+    def __repr__(self) -> str:
+        return f"{self.magnitude} {self.units or self.attrs['units']}"
 
 
 class Record(ABC):
@@ -31,8 +42,16 @@ class Record(ABC):
         """Line a labelled argument up with the values, with length 1 where it does not vary."""
 
     @abstractmethod
-    def row_labels(self, by: Any) -> pd.Index:
-        """Give the group of each row, from the labels that the user passed."""
+    def along_time(self, name: str, given: Any) -> pd.Index | Values:
+        """Give one label or number for each row. Only a lazy array is not made an index."""
+
+    @abstractmethod
+    def converted(self, name: str, given: Any) -> object:
+        """Give a value that may have units as plain numbers, in those of the data."""
+
+    @abstractmethod
+    def values_like(self, name: str, other: "Record") -> Values:
+        """Give the values of another record in the units of this one."""
 
     @abstractmethod
     def counterpart(self, name: str, other: Any) -> "Record":
@@ -52,9 +71,28 @@ class Record(ABC):
         """Say whether the data has labels of its own along time, by that name."""
         return False
 
-    def converted(self, name: str, given: Any) -> object:
-        """Give a value that may have units as plain numbers, in those of the data."""
-        return given
+    def row_labels(self, by: Any) -> pd.Index:
+        """Give the group of each row, from the labels that the user passed."""
+        if not pd.api.types.is_list_like(by):
+            raise ValueError(
+                f"by={by!r} is unknown; use 'season', 'month', 'year', or one label for each time "
+                "step"
+            )
+        labels = self.along_time("by", by)
+        return pd.Index(np.asarray(labels), name=_title(by)) if is_lazy(labels) else labels
+
+    def period(self, base: Any) -> object:
+        """Turn a mask into booleans in the order of the rows, and leave a period as it is."""
+        is_pair = isinstance(base, tuple | list) and len(base) == 2
+        if is_pair or not pd.api.types.is_list_like(base):
+            return base
+        marks = pd.Index(np.asarray(self.along_time("base", base)))
+        if pd.api.types.infer_dtype(marks.dropna()) != "boolean":
+            raise ValueError(
+                f"base holds values such as {marks[:1].tolist()}, and is not a period; use "
+                "slice('1991', '2020'), or a boolean for each step"
+            )
+        return marks.isin([True])
 
     def rounded(self, threshold: Values) -> Values:
         """Round to the data's precision, so that 0.1 in float32 does not exceed 0.1."""
@@ -62,16 +100,36 @@ class Record(ABC):
 
     def line_up(self, name: str, given: Any) -> Values:
         """Give a number or a labelled argument as floats that broadcast against the values."""
-        if name in IN_DATA_UNITS and not is_number(given):
-            given = self.converted(name, given)
+        if not is_number(given):
+            given = self.converted(name, given) if name in IN_DATA_UNITS else magnitude(given)[0]
+            given = unmasked(given)
         if getattr(given, "ndim", None) == 0 and not is_lazy(given):
             given = np.asarray(given).item()
         if is_number(given):
             return np.full((1,) * self.values.ndim, given, np.float64)
-        array = self.broadcast(name, given)
+        array = unmasked(magnitude(self.broadcast(name, given))[0])
         if array.dtype.kind not in "iuf":
             raise TypeError(f"{name} has dtype {array.dtype}, which is not numeric; use numbers")
         return without_empty_chunks(array).astype(np.float64)
+
+
+def _title(labels: Any) -> Hashable:
+    return labels.name if hasattr(labels, "dims") else None
+
+
+def magnitude(values: Any) -> tuple[Any, object]:
+    """Split a pint quantity into its numbers and its units. Anything else has none."""
+    is_quantity = hasattr(type(values), "magnitude")
+    return (values.magnitude, values.units) if is_quantity else (values, None)
+
+
+def unmasked(values: Any) -> Values:
+    """Put NaN where an array has a mask."""
+    if np.ma.isMaskedArray(values):
+        return np.ma.filled(values.astype(np.result_type(values.dtype, np.float32)), np.nan)
+    if is_lazy(values) and np.ma.isMaskedArray(meta := getattr(values, "_meta", None)):
+        return values.map_blocks(unmasked, meta=unmasked(meta))
+    return values
 
 
 def rounded_to(dtype: np.dtype, threshold: Values) -> Values:

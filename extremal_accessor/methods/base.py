@@ -1,5 +1,6 @@
 """What the methods stand on: a container that runs their jobs, and the types that it returns."""
 
+import inspect
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Generic, Literal, TypeVar, cast
@@ -7,6 +8,7 @@ from typing import Any, ClassVar, Generic, Literal, TypeVar, cast
 from ..containers.container import Container
 from ..jobs.job import AlignedJob, TableJob
 from ..timeaxis.durations import Duration
+from .intake import with_intake
 
 Steps = int | Duration
 Tau = float | Literal["optimal"]
@@ -22,6 +24,12 @@ Aligned = TypeVar("Aligned")  # with the input
 
 class Methods(Generic[Table, Number, Aligned]):
     _container: ClassVar[type[Container]]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        for name, method in list(vars(cls).items()):
+            if inspect.isfunction(method) and not name.startswith("_"):
+                setattr(cls, name, with_intake(method))
 
     def __init__(self, data: Any) -> None:
         # pandas and xarray cache accessors, and disguise errors raised here.

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..engine.chunks import is_lazy
 from ..estimators.base import Estimator
 from ..jobs.estimation import MAX_SWEEP, Estimation
 from ..jobs.job import Scope
-from ..jobs.record import is_number
+from ..jobs.record import IN_DATA_UNITS, Measured, is_number, magnitude
 from .arguments import ARGUMENTS
+from .intake import read_once
 
 #: The words that an argument takes in place of a number, by its name.
 Words = Mapping[str, str]
@@ -23,7 +25,7 @@ def checked(name: str, value: Any, words: Words | None = None) -> Any:
     """Check what can be checked without the data."""
     is_numpy = isinstance(value, np.generic | np.ndarray)
     if is_numpy and value.ndim == 0 and value.dtype.kind not in "mM":
-        value = value.item()
+        value = np.nan if np.ma.is_masked(value) else value.item()
     if words and isinstance(value, str) and value == words.get(name):
         return value
     check = ARGUMENTS[name].check
@@ -35,15 +37,23 @@ def swept(name: str, values: Any, words: Words | None = None) -> object:
     may_sweep = ARGUMENTS[name].sweeps and pd.api.types.is_list_like(values)
     if not (may_sweep and getattr(values, "ndim", 1) > 0):
         return checked(name, values, words)
-    values = values.values if hasattr(values, "dims") else values
-    if not hasattr(values, "__len__"):
-        values = list(values)
+    if not hasattr(values, "__len__") or isinstance(values, range):
+        values = read_once(name, values if isinstance(values, range) else iter(values), MAX_SWEEP)
     if not 0 < len(values) <= MAX_SWEEP:
         raise ValueError(f"{name} lists {len(values)} values; use 1 to {MAX_SWEEP}")
+    attrs = getattr(values, "attrs", {})
+    values, units = magnitude(values.data if hasattr(values, "dims") else values)
+    values = np.asarray(values) if is_lazy(values) else values
     cleaned = [checked(name, value, words) for value in values]
     if len(set(cleaned)) < len(cleaned):
         raise ValueError(f"{name}={cleaned} repeats a value; list each once")
-    return cleaned
+    if name.rpartition(".")[2] not in IN_DATA_UNITS:
+        return cleaned
+    if odd := [x for x in cleaned if not is_number(magnitude(x)[0])]:
+        raise ValueError(f"{name} lists {odd[0]!r}, which is not allowed; use numbers")
+    if units is None and "units" not in attrs:
+        return cleaned
+    return [Measured(value, units, attrs) for value in cleaned]
 
 
 def scope_of(
@@ -99,6 +109,9 @@ def estimation(
     if {"quantile", "threshold"} <= set(arguments):
         require_one_threshold(method, arguments["threshold"], arguments["quantile"])
     inputs = inputs_of(**{"threshold": arguments.pop("threshold", None), **(labelled or {})})
+    numbers, units = magnitude(inputs.get("value"))
+    if units is not None and np.ndim(numbers) == 1 and not isinstance(scope.dim, int):
+        arguments = {"value": inputs.pop("value"), **arguments}  # it has no labels to name cells
     unused = {name for name in optional if arguments.get(name) is None}
     if "threshold" in inputs:
         tau = arguments.get("tau", 1)

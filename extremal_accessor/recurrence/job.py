@@ -10,7 +10,7 @@ import numpy as np
 from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..estimators.fields import Field
 from ..jobs.job import Job
-from ..jobs.record import Record
+from ..jobs.record import Record, magnitude, unmasked
 from ..kernels.compile import Array
 from ..notes import warn
 from ..timeaxis.durations import Span
@@ -48,6 +48,14 @@ class StateJob(Job, ABC):
     def measure(self, parts: Parts, timeline: Timeline, split: Splitter) -> Values:
         """Give [field, time], in time order."""
 
+    def timeline(self, record: Record) -> Timeline:
+        if not 0 < (maps := len(record.values)) <= MAX_MAPS:
+            raise ValueError(
+                f"there are {maps} maps, and the time grows as their square; use 1 to "
+                f"{MAX_MAPS}, as by taking a longer step"
+            )
+        return super().timeline(record)
+
     def run(self, parts: Parts, split: Splitter) -> dict[Field, Values]:
         timeline = self.timeline(parts[0][0])
         packed = self.measure(parts, timeline, split)
@@ -66,23 +74,19 @@ class StateJob(Job, ABC):
     ) -> Fields:
         searched = timeline if others is None else self.timeline(others[0])
         excluded = self._excluded(timeline, searched)
-        self._check(timeline.n, searched, int(np.ptp(excluded, axis=1).max(initial=0)))
+        self._check(searched, int(np.ptp(excluded, axis=1).max(initial=0)))
+        pairs = zip(parts, others or (), strict=bool(others))
+        reference = [record.values_like("reference", other) for (record, _), other in pairs]
         return Fields(
             [timeline.in_order(record.values) for record, _ in parts],
-            [searched.in_order(record.values) for record in others] if others else None,
+            [searched.in_order(values) for values in reference] or None,
             [_weights(record, job.inputs.get("weights", 1)) for record, job in parts],
             self.whole_axis(searched).layout,
             excluded,
             self.quantile,
         )
 
-    def _check(self, n: int, searched: Timeline, excluded: int) -> None:
-        for maps in (n, searched.n):
-            if not 0 < maps <= MAX_MAPS:
-                raise ValueError(
-                    f"there are {maps} maps, and the time grows as their square; use 1 to "
-                    f"{MAX_MAPS}, as by taking a longer step"
-                )
+    def _check(self, searched: Timeline, excluded: int) -> None:
         neighbours = (1 - self.quantile) * searched.n
         if neighbours < FEWEST_NEIGHBOURS * (1 - 1e-9):
             raise ValueError(
@@ -143,14 +147,16 @@ class CoRecurrence(StateJob):
 
 
 def _weights(record: Record, given: Any) -> Values:
-    if isinstance(given, list | np.ndarray) and np.shape(given) == record.values.shape[1:]:
-        weights = np.asarray(given, float)[None]
+    given = magnitude(given)[0]
+    if isinstance(given, list | tuple | np.ndarray) and np.shape(given) == record.values.shape[1:]:
+        weights = unmasked(np.asanyarray(given, float))[None]
     else:
         weights = record.line_up("weights", given)
     if len(weights) > 1:
         raise ValueError(f"weights varies along {record.name}; give one weight for each cell")
-    if not is_lazy(weights) and (weights < -ROUNDING).any():
-        raise ValueError(f"weights holds {np.nanmin(weights):g}; use weights of 0 or more")
+    if not is_lazy(weights) and ((weights < -ROUNDING) | np.isinf(weights)).any():
+        worst = np.nanmin(weights) if (weights < -ROUNDING).any() else np.inf
+        raise ValueError(f"weights holds {worst:g}; use finite weights of 0 or more")
     return weights
 
 

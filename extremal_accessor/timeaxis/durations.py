@@ -18,6 +18,7 @@ Duration: TypeAlias = str | timedelta | np.timedelta64 | pd.offsets.BaseOffset
 
 _MONTHS = {"M": 1, "MONTH": 1, "Q": 3, "Y": 12, "YEAR": 12}
 _CALENDAR_TEXT = re.compile(r"\s*(\d*)\s*(?:(M|Q|Y)[SE]?(?:-[A-Z]{3})?|(?i:(month|year)s?)|(B))\s*")
+_ISO_CALENDAR = re.compile(r"\s*P(?=[^T]*[YM])(?:(\d+)Y)?(?:(\d+)M)?(.*)")
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ def _to_steps(name: str, duration: Any, timeline: Timeline, whole: bool) -> int:
     if isinstance(duration, pd.offsets.BaseOffset):
         duration = _from_offset(duration)
     given, instead = f"{name}={duration!r}", f"give {name} as a number of steps"
+    duration = _in_months(given, duration)
     calendar = _CALENDAR_TEXT.fullmatch(duration) if isinstance(duration, str) else None
     length = float(calendar[1] or 1) if calendar else _seconds(given, duration)
     if not (timeline.seconds or timeline.months):
@@ -77,6 +79,23 @@ def _to_steps(name: str, duration: Any, timeline: Timeline, whole: bool) -> int:
     return steps
 
 
+def _in_months(given: str, duration: Any) -> Duration:
+    """Rewrite the months and years of ISO 8601 and of NumPy. pandas reads "P1M" as a minute."""
+    if isinstance(duration, np.timedelta64):
+        unit = np.datetime_data(duration.dtype)[0]
+        if unit in ("Y", "M"):
+            return f"{duration.astype('m8[M]').astype(int)}M"
+        return str(duration.astype(int)) if unit == "generic" else duration
+    if not (isinstance(duration, str) and (iso := _ISO_CALENDAR.fullmatch(duration))):
+        return duration
+    months = 12 * int(iso[1] or 0) + int(iso[2] or 0)
+    if not re.search("[1-9]", iso[3]):
+        return f"{months}M"
+    if months or re.match("[^T]*[YM]", iso[3]):
+        raise ValueError(f"{given} is no whole number of months; use months alone, or days")
+    return f"P{iso[3]}"
+
+
 def _seconds(given: str, duration: Any) -> float:
     try:
         if isinstance(duration, str) and not re.search("[a-zA-Z:]", duration):
@@ -95,6 +114,10 @@ def _seconds(given: str, duration: Any) -> float:
 def _from_offset(offset: Any) -> Duration:
     parts = {unit: count * offset.n for unit, count in offset.kwds.items() if unit.endswith("s")}
     if type(offset) is not pd.DateOffset:
+        return offset.freqstr
+    if not offset.kwds:
+        return pd.Timedelta(days=offset.n)
+    if len(parts) < len(offset.kwds):  # it sets a date, such as day=1
         return offset.freqstr
     if parts and set(parts) <= {"years", "months"}:
         return f"{12 * parts.get('years', 0) + parts.get('months', 0)}M"

@@ -37,7 +37,7 @@ ARGUMENTS = {
     "season": Argument("bool", flag, "Whether to take out the cycles of the year and the day."),
     "trend": Argument("bool", flag, "Whether to take out slow change in the centre and spread."),
     "base": Argument(
-        "slice, optional",
+        "slice or booleans along time, optional",
         None,
         """The period to fit on, such as ``slice("1991", "2020")``. The fit is applied to all
         times, and outside that period its trend stays where it ended.""",
@@ -88,7 +88,8 @@ ARGUMENTS = {
     "covariate": Argument(
         "labelled, optional",
         None,
-        "A value for each time or each year, such as the global temperature. By default, time.",
+        """A value for each time, month or year, such as the global temperature, or ``"year"``.
+        Years may be labelled by numbers, by periods or by one date in each. By default, time.""",
     ),
     "min_valid": Argument(
         "float",

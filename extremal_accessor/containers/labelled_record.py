@@ -1,0 +1,120 @@
+"""What the records of all containers do alike with an argument: its units, and its times."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..engine.chunks import Values, is_lazy
+from ..jobs.record import Record, magnitude, unmasked
+from ..kernels.compile import Array
+from ..timeaxis.periods import rows_among, years_of
+from ..timeaxis.stamps import is_time_valued
+from .climatology import by_date, cycle_of, is_dated
+from .labels import positions
+from .units import Units, in_units
+
+
+class LabelledRecord(Record):
+    units = Units(None)
+    has_own_index = True  # unlike an array, whose times are passed beside it
+
+    def converted(self, name: str, given: Any) -> object:
+        return in_units(name, given, self.units)
+
+    def values_like(self, name: str, other: Record) -> Values:
+        assert isinstance(other, LabelledRecord)
+        values: Any = in_units(name, unmasked(other.values), self.units, other.units)
+        if values is other.values or self.values.dtype.kind != "f":
+            return values
+        return values.astype(self.values.dtype)  # so that a copy of a value is one again
+
+    def along_time(self, name: str, given: Any) -> pd.Index | Values:
+        labels, values = self._split(name, given)
+        rows = slice(None) if labels is None else self.rows_in(name, labels)
+        if len(values := values[rows]) != len(self.values):
+            raise ValueError(
+                f"{name} has {len(values)} labels for {len(self.values)} values along "
+                f"{self.name}; give one for each"
+            )
+        return values
+
+    def rows_in(self, name: str, labels: pd.Index) -> slice | Array:
+        """Find each row among an argument's labels: its own time, or its year, month or season."""
+        index = self.index
+        if index is None or labels.equals(index):
+            return slice(None)
+        if is_dated(index) and not is_time_valued(labels):
+            if (cycle := cycle_of(labels)) not in (None, "year"):
+                return by_date(name, str(cycle), labels, index)
+            if name == "base" and labels.equals(pd.RangeIndex(len(index))):
+                return slice(None)
+        if (rows := rows_among(name, labels, index)) is not None:
+            return rows
+        if not (self.has_own_index or (is_time_valued(labels) and is_time_valued(index))):
+            return slice(None)
+        return positions(name, labels, index, self.name)
+
+    def _split(self, name: str, given: Any) -> tuple[pd.Index | None, pd.Index | Values]:
+        """Give the labels of an argument that varies in time alone, and its values."""
+        given = pd.Series(given) if isinstance(given, dict) else magnitude(given)[0]
+        if isinstance(given, pd.Series):
+            return given.index, pd.Index(given)
+        if isinstance(given, Mapping) or not pd.api.types.is_list_like(given):
+            raise ValueError(f"{name}={given!r} is unknown; give one label for each time step")
+        labels, title = None, getattr(given, "name", None)
+        if isinstance(given, pd.DataFrame):
+            labels, given, title = given.index, given.to_numpy(), None
+        elif isinstance(given, xr.DataArray):
+            time, *others = self.axis_names()
+            along = [time] if time in given.dims else [x for x in given.dims if x not in others]
+            if not along:
+                raise _not_along_time(name, self)
+            along.sort(key=lambda x: not _is_calendar(given.get_index(x)))
+            labels, title = time_index(given, along[0]), None if title in (time, *others) else title
+            given = magnitude(given.transpose(along[0], ...).data)[0]
+        elif is_lazy(given):
+            title = None
+        if getattr(given, "ndim", 1) > 1:
+            given = self._common(name, given)
+        if np.ma.isMaskedArray(given):
+            return labels, pd.Index(given.data).where(~np.ma.getmaskarray(given))
+        return labels, unmasked(given) if is_lazy(given) else pd.Index(given, name=title)
+
+    def _common(self, name: str, values: Values) -> Values:
+        """Give what the members or cells share at each time. Some may lack it."""
+        table = values.reshape(len(values), -1)
+        if table.shape[1] == 1:
+            return table[:, 0]
+        if is_lazy(table) or not table.size:
+            raise _not_along_time(name, self)
+        present = ~(pd.isna(np.asarray(table)) | np.ma.getmaskarray(table))
+        first = table[np.arange(len(table)), present.argmax(axis=1)]
+        if (table[present] != first.repeat(present.sum(axis=1))).any():
+            raise _not_along_time(name, self)
+        return first
+
+
+def _not_along_time(name: str, record: Record) -> ValueError:
+    return ValueError(
+        f"{name} differs by member, column or cell, and must vary along {record.name} alone; "
+        "select one of them, or take their mean"
+    )
+
+
+def _is_calendar(labels: pd.Index) -> bool:
+    return is_time_valued(labels) or cycle_of(labels) is not None or years_of(labels) is not None
+
+
+def time_index(data: xr.DataArray, dim: Any) -> pd.Index | None:
+    """Give the dimension's index or, without one, its one coordinate of dates."""
+    if dim in data.coords:
+        index = data.get_index(dim) if dim in data.indexes else data[dim].variable.to_index()
+        if isinstance(index, pd.MultiIndex):
+            raise ValueError(f"{dim!r} has a MultiIndex; unstack it, so that time is a dimension")
+        return index
+    along = [x.variable.to_index() for x in data.coords.values() if x.dims == (dim,)]
+    timed = [index for index in along if is_time_valued(index)]
+    return timed[0] if len(timed) == 1 else None

@@ -1,0 +1,35 @@
+"""What happens to every argument first: an iterator is read once, and a vast one is refused."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import Any
+
+from ..jobs.estimation import MAX_SWEEP
+from .arguments import ARGUMENTS
+
+
+def with_intake(method: Callable[..., object]) -> Callable[..., object]:
+    names = list(inspect.signature(method).parameters)[1:]
+
+    @functools.wraps(method)
+    def wrapped(self: Any, *args: Any, **kwargs: Any) -> object:
+        def taken(name: str, value: Any) -> object:
+            if not isinstance(value, Iterator | range):
+                return value
+            argument = ARGUMENTS.get(f"{method.__name__}.{name}") or ARGUMENTS.get(name)
+            rows = 0 if argument and argument.sweeps else self._container(self._data).longest_axis
+            return read_once(name, value, max(MAX_SWEEP, rows))
+
+        given = [*map(taken, names, args), *args[len(names) :]]
+        return method(self, *given, **{name: taken(name, x) for name, x in kwargs.items()})
+
+    return wrapped
+
+
+def read_once(name: str, values: Iterator[Any] | range, most: int) -> list[Any] | range:
+    listed = values if isinstance(values, range) else list(islice(values, most + 1))
+    if listed[most:]:
+        raise ValueError(f"{name} lists more than {most} values; use 1 to {most}")
+    return listed
