@@ -1,5 +1,10 @@
 """All the methods of ``.extremal``."""
 
+from functools import partial
+
+from ..containers.scores import holds_scores, mark_as_of_scores
+from ..jobs.job import TableJob
+from ..jobs.report import knowing
 from ..methods.base import Aligned, Number, Table
 from ..methods.blocks import BlockMethods
 from ..methods.changes import ChangeMethods
@@ -8,6 +13,7 @@ from ..methods.events import EventMethods
 from ..methods.gaps import GapMethods
 from ..methods.levels import LevelMethods
 from ..methods.recurrence import RecurrenceMethods
+from ..methods.results import ResultMethods
 from ..methods.seasons import SeasonMethods
 from ..plot import Plots
 
@@ -21,6 +27,7 @@ class Extremal(
     ChangeMethods[Table, Number, Aligned],
     LevelMethods[Table, Number, Aligned],
     RecurrenceMethods[Table, Number, Aligned],
+    ResultMethods[Table, Number, Aligned],
 ):
     """The ``.extremal`` accessor, which measures how extremes cluster in time."""
 
@@ -28,3 +35,16 @@ class Extremal(
     def plot(self) -> Plots:
         """The plots, such as ``stability`` and ``map``."""
         return Plots(self._data)
+
+    # Advice depends on whether the data are scores, which jobs cannot see.
+    def _table(self, job: TableJob) -> Table:
+        scores = holds_scores(self._data, job.scope.sign)
+        with knowing(lambda: scores):
+            result = super()._table(job)
+        if scores:
+            mark_as_of_scores(result)
+        return result
+
+    def _number(self, job: TableJob) -> Number:
+        with knowing(partial(holds_scores, self._data, job.scope.sign)):
+            return super()._number(job)

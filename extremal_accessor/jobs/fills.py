@@ -11,9 +11,10 @@ from ..notes import warn
 def report_fills(fills: Array, consequence: str) -> None:
     """Warn of the values that are not NaN, of which there is one for each cell."""
     if (found := fills[fills == fills]).size:
-        beyond = f"< {found[0] * 0.9999:.4g}" if found[0] > 0 else f"> {found[0] * 0.9999:.4g}"
+        least = found[abs(found).argmin()]  # so that the mask takes out the others too
+        beyond = f"{'<' if least > 0 else '>'} {least * 0.9999:.4g}"
         warn(
-            f"{found.size} series reach {found[0]:g}, which looks like a fill value, and "
+            f"{found.size} series reach {least:g}, which looks like a fill value, and "
             f"{consequence}. Mask it first, as in x.where(x {beyond})."
         )
 

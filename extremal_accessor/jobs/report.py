@@ -1,78 +1,99 @@
 """The warnings that say what a result in memory does not show itself."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..estimators.fields import FILL, FRAGMENTED, STATIONARITY, STATUS, Field
-from ..estimators.status import Stationarity, Status
+from ..estimators.status import ESTIMATED, Stationarity, Status
 from ..kernels.compile import Array
 from ..notes import StationarityWarning, warn
+from .advice import STATIONARITIES, STATUSES, advice_on
 from .fills import report_fills
 from .job import Outcome, TableJob
 
-_REASONS = {
-    Status.TOO_SHORT: "too little data between gaps; use a smaller r or lag",
-    Status.NO_EXCEEDANCES: "nothing exceeds the threshold, as when the top values tie; lower it",
-    Status.SATURATED: "no block is free of exceedances; use a smaller tau or r",
-    Status.BELOW_MIN_VALID: "less data than min_valid asks for",
-    Status.NO_THRESHOLD: "the threshold given is NaN",
-}
-#: Said where the result has no status to show it.
-_DOUBTS = {Status.THRESHOLD_TOO_LOW: "most values exceed the threshold; check its units and tail"}
-#: Always said.
-_WARNINGS = {
-    Status.SHORT_STRETCHES: "the stretches are too short to hold the waits between clusters, "
-    "which biases this estimator; pass max_gap or gaps='join', or use intervals or auto",
-    Status.USE_POSITIVE: "the data is never negative, and a limit is; if it cannot be, pass "
-    "positive=True",
-    Status.UNEVEN_POOL: "pooled series share one threshold, and one of them holds most of the "
-    "exceedances; put them on one scale first, with standardize()",
-}
+#: Whether the data of the running call are scores. It is asked only if a warning depends on it.
+_on_scores: ContextVar[Callable[[], bool]] = ContextVar("on_scores", default=lambda: False)
+
+BY_CHANCE = 0.02  # the largest share of steady series whose stationarity is marked
+
+#: Fill values have a warning of their own.
+_UNSAID = {Status.OK, Status.NO_DATA, Status.FILL_VALUE, Status.NO_STANDARD_ERROR}
+#: Said even where the result has a status to show it.
+_ALWAYS_SAID = {Status.SHORT_STRETCHES, Status.USE_POSITIVE, Status.UNEVEN_POOL}
+
+
+@contextmanager
+def knowing(on_scores: Callable[[], bool]) -> Iterator[None]:
+    token = _on_scores.set(on_scores)
+    try:
+        yield
+    finally:
+        _on_scores.reset(token)
 
 
 def report(job: TableJob, outcomes: Sequence[Outcome]) -> None:
-    unseen = _known(outcomes, STATUS._replace(hidden=True))
-    notes = [
-        *_counted(unseen, _REASONS, "are NaN"),
-        *_counted(unseen, _DOUBTS, "are in doubt"),
-        *_counted(unseen if job.bare else _known(outcomes, STATUS), _WARNINGS, "are in doubt"),
-    ]
-    if np.count_nonzero(_known(outcomes, FRAGMENTED) == 1):
+    known = partial(_known, outcomes)
+    shown, hidden = known(STATUS), known(STATUS._replace(hidden=True))
+    statuses = hidden if hidden.size else shown
+    notes = []
+    if np.count_nonzero(statuses):
+        said = {*Status} - _UNSAID if job.bare or hidden.size else _ALWAYS_SAID
+        notes += _counted(statuses, said, job)
+    if np.count_nonzero(known(FRAGMENTED) == 1):
         notes.append(
             "Gaps, or the ends of groups, leave few or no complete blocks. Use a smaller r, pass "
             "max_gap to bridge short gaps, or pass gaps='join' to close them up."
         )
     if notes:
         warn(" ".join(notes))
-    report_fills(_known(outcomes, FILL), "get NaN and the status fill_value")
-    job.remark(partial(_known, outcomes))
-    if job.assumes_stationarity:
-        _report_stationarity(_known(outcomes, STATIONARITY._replace(hidden=job.bare)))
+    report_fills(known(FILL), "get NaN and the status fill_value")
+    job.remark(known)
+    flags = known(STATIONARITY._replace(hidden=job.bare))
+    if job.assumes_stationarity and np.count_nonzero(flags):
+        _report_stationarity(flags[statuses != Status.NO_DATA], _call(job))
 
 
-def _report_stationarity(flags: Array) -> None:
-    if np.count_nonzero(flags):
-        kinds = {Stationarity.SEASONAL: "a yearly or daily cycle", Stationarity.TREND: "a trend"}
-        seen = " and ".join(text for kind, text in kinds.items() if (flags & kind.value).any())
-        warn(
-            f"The extremes behind {np.count_nonzero(flags)} of {flags.size} estimates follow "
-            f"{seen}, which passes for clustering. Take it out first with .extremal.standardize(). "
-            "The field stationarity marks them; about 1 in 100 steady series is marked by chance.",
-            StationarityWarning,
-        )
-
-
-def _counted(statuses: Array, reasons: Mapping[Status, str], verdict: str) -> list[str]:
-    if not np.count_nonzero(statuses):
-        return []
+def _counted(statuses: Array, said: Iterable[Status], job: TableJob) -> list[str]:
     counts = np.bincount(statuses.astype(np.int8), minlength=len(Status))
+    total = statuses.size - counts[Status.NO_DATA]
     return [
-        f"{counts[status]} of {statuses.size} values {verdict} ({status.word}): {reason}."
-        for status, reason in reasons.items()
+        ("The estimate is " if total == 1 else f"{counts[status]} of {total} estimates are ")
+        + f"{'in doubt' if status in ESTIMATED else 'NaN'} ({status.word}): "
+        f"{STATUSES[status].meaning}. {_sentence(advice_on(status, _call(job)))}"
+        for status in sorted(said)
         if counts[status]
     ]
+
+
+def _report_stationarity(flags: Array, call: Mapping[str, Any]) -> None:
+    marked = np.count_nonzero(flags)
+    if marked <= (BY_CHANCE * flags.size if call["standardized"] else 0):
+        return  # the advice has been followed, and chance explains the rest
+    seen = Stationarity(np.bitwise_or.reduce(flags))
+    whose = "" if flags.size == 1 else f" behind {marked} of {flags.size} estimates"
+    warn(
+        f"The extremes{whose} follow "
+        f"{STATIONARITIES[seen].meaning}, which passes for clustering. "
+        f"{_sentence(advice_on(seen, call))} "
+        "The field stationarity marks this; about 1 in 100 steady series is marked by chance.",
+        StationarityWarning,
+    )
+
+
+def _call(job: TableJob) -> dict[str, Any]:
+    """Describe the call as a result's attributes do."""
+    given = {name: value for name, value in job.settings().items() if value is not None}
+    given |= {f"{name}_given": True for name in job.inputs}
+    return given | {"method": job.name, "tail": job.scope.tail, "standardized": _on_scores.get()()}
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}.".replace(" standardize()", " .extremal.standardize()")
 
 
 def _known(outcomes: Sequence[Outcome], field: Field) -> Array:

@@ -1,0 +1,202 @@
+"""What each status means, and what to try, for summaries, warnings, maps and the manual."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ..estimators.status import Stationarity, Status
+
+Flag = Status | Stationarity
+
+
+class Entry(NamedTuple):
+    meaning: str
+    advice: str = ""
+    instead: Mapping[str, str] = {}  # other advice, for the first of these traits that a call has
+
+
+#: What sets some methods apart, as far as advice goes.
+_TRAITS = {
+    "blocks": ("sliding", "disjoint", "two_scale", "blocks", "northrop", "berghaus_bucher"),
+    "tau": ("sliding", "disjoint", "two_scale"),
+    "ranks": ("northrop", "berghaus_bucher"),
+    "auto": ("auto", "change", "trend"),
+    "levels": ("return_level", "return_period", "attribution"),
+    "lag": ("extremogram",),
+    "maps": ("local_persistence",),
+}
+#: The way to more exceedances, and that to fewer, by tail.
+_MOVES = {
+    "upper": {"ease": "lower the threshold", "tighten": "raise the threshold"},
+    "lower": {"ease": "raise the threshold", "tighten": "lower the threshold"},
+    None: {"ease": "use a less extreme threshold", "tighten": "use a more extreme threshold"},
+}
+_MORE_EXCEEDANCES = {
+    "maxima": "use a record with more years",
+    "ranks": "use a smaller r",
+    "tau": "{ease}, as a larger tau or a smaller r does",
+    "auto": "{ease} with quantile=, or use a longer record",
+    "maps": "use a smaller quantile or exclude",
+}
+
+STATUSES = {
+    Status.OK: Entry("no fault was found"),
+    Status.NO_DATA: Entry("all values are missing"),
+    Status.TOO_SHORT: Entry(
+        "too little data lies between the gaps",
+        "bridge gaps with max_gap",
+        {
+            "blocks": "use a smaller r, or bridge short gaps with max_gap",
+            "lag": "use a smaller lag, or bridge short gaps with max_gap",
+            "auto": "bridge short gaps with max_gap, or use a longer record or larger groups",
+            "levels": "use a record with more years",
+        },
+    ),
+    Status.NO_EXCEEDANCES: Entry(
+        "no value is beyond the threshold",
+        "{ease}",
+        {
+            "maxima": "leave out constant series, which have no extremes",
+            "ranks": "leave out constant series, which have no extremes",
+            "tau": "{ease}, as a larger tau or a smaller r does, unless the series is constant",
+            "auto": "{ease} with quantile=, unless the series is constant",
+            "levels": "{ease}, unless the series is constant",
+        },
+    ),
+    Status.SATURATED: Entry(
+        "every block holds an exceedance",
+        "use a smaller r or tau",
+        {"ranks": "use a smaller r", "threshold": "use a smaller r, or {tighten}"},
+    ),
+    Status.BELOW_MIN_VALID: Entry("less data than min_valid demands", "lower min_valid"),
+    Status.NO_THRESHOLD: Entry("the threshold given is NaN", "fill it in"),
+    Status.TOO_FEW_EXCEEDANCES: Entry("there are too few clusters", "{ease}", _MORE_EXCEEDANCES),
+    Status.NOT_CONVERGED: Entry("the iteration does not settle", "try another threshold"),
+    Status.NO_STANDARD_ERROR: Entry(
+        "the uncertainty cannot be estimated", "{ease}", _MORE_EXCEEDANCES
+    ),
+    Status.UNSTABLE: Entry(
+        "a strong season or trend, or very long clusters",
+        "call standardize() first",
+        {"scores": "see what stationarity says, or {tighten} with quantile= to part the clusters"},
+    ),
+    Status.FIT_FAILED: Entry(
+        "the fit has no solution",
+        "{ease}",
+        _MORE_EXCEEDANCES | {"maxima": "use a record with more years, or fit='peaks'"},
+    ),
+    Status.NO_THETA: Entry("fit='all' has no usable θ", "use fit='peaks'"),
+    Status.BELOW_THRESHOLD: Entry(
+        "the level is less extreme than the threshold",
+        "{ease}",
+        {"levels": "{ease}, or use fit='maxima'"},
+    ),
+    Status.THRESHOLD_TOO_LOW: Entry(
+        "most values are beyond the threshold",
+        "check its units and tail",
+        {"auto": "{tighten} with quantile=", "threshold": "check its units and tail, or {tighten}"},
+    ),
+    Status.FILL_VALUE: Entry("the extreme is a code, such as -9999", "mask it"),
+    Status.SHORT_STRETCHES: Entry(
+        "the stretches are too short for this estimator",
+        "pass max_gap or gaps='join', or use auto",
+    ),
+    Status.CONTRADICTED: Entry(
+        "the annual extremes disagree with the fit",
+        "compare with fit='maxima'",
+        {
+            "all": "use fit='peaks'",
+            "maxima": "look at plot.return_levels()",
+            "levels": "use a longer run_length, or fit='maxima'",
+        },
+    ),
+    Status.USE_POSITIVE: Entry("a limit is negative, but the data never is", "pass positive=True"),
+    Status.UNEVEN_POOL: Entry(
+        "the pooled series differ in level or scale",
+        "call standardize() first",
+        {
+            "scores": "pool only series whose scores were fitted to the same period",
+            "levels": "take out each member's bias first, or pool only members that are alike",
+            "theta": "so that none holds most of the exceedances, call standardize() first",
+        },
+    ),
+    Status.LEVELS_DIFFER: Entry(
+        "ties put the two records at different levels",
+        "{tighten}",
+        {"auto": "{tighten} with quantile="},
+    ),
+    Status.EXTRAPOLATED: Entry(
+        "the period is over ten times the record",
+        "quote the limits too",
+        {"levels": "quote the limits too, ask for a shorter period, or pool more years"},
+    ),
+    Status.CLIPPED: Entry(
+        "the most extreme values tie at a limit",
+        "check the sensor's range",
+        {"levels": "check the sensor's range, as the true level may lie beyond the limit"},
+    ),
+    Status.SCATTERED_GAPS: Entry(
+        "many scattered missing steps may be dry days", "if so, fill them with 0"
+    ),
+    Status.PARTIAL_GROUP: Entry(
+        "only part of the group's season has data",
+        "use smaller groups",
+        {"theta": "read it as θ of that part alone, or use smaller groups, such as by='month'"},
+    ),
+}
+
+_SEASON_LEFT = (
+    "select the months of interest, or pass by='month'. The data are scores already, so what is "
+    "left is too sharp for a smooth cycle, as where a dry or snowy season ends"
+)
+_TREND_LEFT = (
+    "select the period from the raw data first, and compute the scores afterwards, with "
+    "trend=True. The data are scores already, but scores fitted to another period keep this "
+    "one's slow swings, which make θ̂ low. If they were fitted to this very period, do the same "
+    "for each part of it, as for the times before and after a break"
+)
+_STANDARDIZE = "call standardize() first"
+_WARMING = {
+    "covariate": "nothing, if the covariate follows it",
+    "levels": "pass covariate='year', or a covariate such as the global temperature",
+}
+STATIONARITIES = {
+    Stationarity.STEADY: Entry("the extremes are spread evenly"),
+    Stationarity.SEASONAL: Entry(
+        "a yearly, weekly or daily cycle",
+        _STANDARDIZE,
+        {"levels": "nothing, as a return level includes the seasons", "scores": _SEASON_LEFT},
+    ),
+    Stationarity.TREND: Entry(
+        "a trend, or a break in the record", _STANDARDIZE, _WARMING | {"scores": _TREND_LEFT}
+    ),
+    Stationarity.BOTH: Entry(
+        "a cycle, and a trend or break",
+        _STANDARDIZE,
+        _WARMING | {"scores": f"{_TREND_LEFT}. For the cycle, pass by='month'"},
+    ),
+}
+
+
+def entry_of(flag: Flag) -> Entry:
+    return STATUSES[flag] if isinstance(flag, Status) else STATIONARITIES[flag]
+
+
+def advice_on(flag: Flag, call: Mapping[str, Any]) -> str:
+    """Say what to try. `call` is what a result's attributes record, and may be empty."""
+    entry, traits = entry_of(flag), _traits_of(call)
+    text = next((x for trait, x in entry.instead.items() if trait in traits), entry.advice)
+    return text.format_map(_MOVES[call.get("tail")])
+
+
+def _traits_of(call: Mapping[str, Any]) -> set[object]:
+    method = str(call.get("method", "")).removesuffix("_theta")
+    traits = {trait for trait, methods in _TRAITS.items() if method in methods}
+    if "threshold_given" in call:
+        traits.discard("tau")
+    present = {
+        "theta": method and "levels" not in traits,
+        "scores": call.get("standardized"),
+        "threshold": "threshold_given" in call,
+        "covariate": "levels" in traits and "covariate" in call,
+    }
+    return {*traits, call.get("fit"), *(trait for trait, holds in present.items() if holds)}

@@ -1,0 +1,101 @@
+"""Following a message's advice ends the message."""
+
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from support import series
+
+import extremal_accessor as ea
+from extremal_accessor import simulate
+from extremal_accessor.containers.scores import holds_scores
+
+
+def messages(call):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        call()
+    return " ".join(str(each.message) for each in caught)
+
+
+@pytest.fixture(scope="module")
+def warming():
+    return simulate.climate_record("ocean", seed=1, shape={"site": 3})
+
+
+KINDS = {
+    "DataArray": lambda x: x.extremal.auto(),
+    "without attributes": lambda x: x.drop_attrs().extremal.auto(),
+    "Dataset": lambda x: x.drop_attrs().to_dataset(name="a").extremal.auto(),
+    "DataFrame": lambda x: x.to_pandas().extremal.auto(),
+    "Series": lambda x: x[:, 0].to_series().astype("Float64").extremal.auto(),
+    "bare": lambda x: x[:, 0].to_series().extremal.sliding_theta(30),
+    "NumPy": lambda x: ea.auto(x.values, time=x.indexes["time"]),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_only_raw_data_is_told_to_standardize(kind, warming):
+    assert "standardize()" in messages(lambda: KINDS[kind](warming))
+    scores = warming.extremal.standardize(trend=False)[500:]
+    said = messages(lambda: KINDS[kind](scores))
+    assert "scores already" in said and "standardize()" not in said
+    assert not messages(lambda: KINDS[kind](warming[500:].extremal.standardize()))
+
+
+def test_the_summary_of_lazy_and_of_pandas_scores_knows_them(warming):
+    scores = warming.extremal.standardize(trend=False)
+    for data in (scores.chunk(), pd.DataFrame(scores.values, scores.time)):
+        advice = " ".join(data.extremal.auto().extremal.summary().advice)
+        assert "scores already" in advice and "standardize()" not in advice
+
+
+def test_ranks_and_fractions_are_no_scores(warming):
+    raw = warming[:, 0].to_series()
+    fraction = (raw - raw.min() + 0.01) / (np.ptp(raw) + 0.02)
+    for data in (raw.rank(pct=True), fraction, raw > raw.median(), raw * np.nan):
+        assert not holds_scores(data, 1)
+    rain = simulate.climate_record("rain", seed=1)
+    assert holds_scores(rain.extremal.standardize(), 1)
+    assert holds_scores(raw.extremal.standardize(tail="lower"), -1)
+
+
+def test_the_marks_that_chance_leaves_on_scores_give_no_warning():
+    x = xr.DataArray(np.random.default_rng(0).random((3650, 200)), dims=("time", "cell"))
+    x["time"] = pd.date_range("2000", periods=3650)
+    x[:1800, 0] *= 0.9
+    assert x.extremal.auto().stationarity[0] > 0
+    assert not messages(x.extremal.auto)
+    assert "standardize()" in messages((x + 1).extremal.auto)
+
+
+def test_counts_leave_out_cells_without_data(warming):
+    coast = warming.pad(site=(0, 4))
+    assert "3 of 3 estimates" in messages(coast.extremal.auto)
+    assert "3 of 3 estimates" in messages(lambda: coast.extremal.sliding_theta(30, threshold=99))
+
+
+@pytest.mark.parametrize(("tail", "sign", "move"), [("upper", 1, "Lower"), ("lower", -1, "Raise")])
+def test_advice_on_thresholds_follows_the_tail(tail, sign, move):
+    own = (sign * series()).extremal
+    assert f"{move} the threshold" in messages(
+        lambda: own.sliding_theta(20, threshold=sign * 50, tail=tail)
+    )
+    assert not messages(lambda: own.sliding_theta(20, threshold=sign * 3, tail=tail))
+
+
+def test_the_mask_that_is_advised_takes_out_every_fill_value():
+    x = pd.DataFrame({"a": series(), "b": series(seed=1)})
+    x.iloc[5] = 1e20, 9999
+    (limit,) = re.findall(r"x\.where\(x < (.*)\)", messages(lambda: x.extremal.sliding(20)))
+    assert not messages(lambda: x.where(x < float(limit)).extremal.sliding(20))
+
+
+def test_a_part_of_real_scores(real_data):
+    sst, years = xr.load_dataset(real_data / "ostia_sst.nc").sst, slice("1982", "2001")
+    said = messages(sst.extremal.standardize().sel(time=years).extremal.auto)
+    assert "standardize()" not in said
+    assert not messages(sst.sel(time=years).extremal.standardize().extremal.auto)
