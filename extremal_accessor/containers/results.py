@@ -124,7 +124,7 @@ def _parts(result: Any) -> Iterator[_Part]:
     if isinstance(result, xr.Dataset):
         fields = [field for field in FLAGS if field in result]
         arrays = xr.broadcast(*(result[field] for field in fields))
-        yield _Part({x.name: x.data for x in arrays}, call)
+        yield _Part({str(x.name): x.data for x in arrays}, call)
     elif isinstance(result, Mapping) or hasattr(result, "columns"):
         names = result if isinstance(result, Mapping) else result.columns
         yield _Part({field: result[field] for field in FLAGS if field in names}, call)

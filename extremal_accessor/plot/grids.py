@@ -1,11 +1,14 @@
 """Where the cells of a result lie on a map."""
 
 from collections.abc import Hashable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from ..kernels.compile import Array
+from .style import PLAIN, label_of, name_of
 
 #: The dimensions that a method adds, which are never those of the map.
 ADDED = {
@@ -21,34 +24,103 @@ ADDED = {
     "run_length",
     "period",
     "value",
+    "at",
+    "lag",
+    "dayofyear",
 }
 _NAMES = {"x": ("lon", "longitude", "nav_lon"), "y": ("lat", "latitude", "nav_lat")}
+_UNITS = {"x": "degrees_east", "y": "degrees_north"}
+_HEMISPHERES = {"x": "WE", "y": "SN"}
 
 
-def coordinates(result: xr.DataArray, x: Hashable, y: Hashable) -> list[xr.DataArray]:
-    dims = [dim for dim in result.dims if dim not in ADDED]
-    if len(dims) < 2:
+class Places(NamedTuple):
+    """The cells of a grid, along two dimensions, or stations, along one."""
+
+    across: xr.DataArray
+    up: xr.DataArray
+    dims: tuple[Hashable, ...]
+    positions: list[Array]  # x and y of each place
+
+    @property
+    def aspect(self) -> float | None:
+        """The length of a degree of latitude over one of longitude, where that gives a fair map."""
+        if not (_is_degrees(self.across, "x") and _is_degrees(self.up, "y")):
+            return None
+        x, y = (known[np.isfinite(known)] for known in self.positions)
+        aspect = 1 / np.cos(np.radians(min(abs(y.min() + y.max()) / 2, 80)))
+        return aspect if 0.2 * np.ptp(x) < aspect * np.ptp(y) < 3 * np.ptp(x) else None
+
+    @property
+    def shape(self) -> float:
+        """The height of a panel over its width."""
+        width, height = (np.nanmax(x) - np.nanmin(x) for x in self.positions)
+        return 0.7 if self.aspect is None else self.aspect * height / width
+
+    def label(self, ax: Any) -> None:
+        if hasattr(ax, "projection"):
+            return
+        for axis, coordinate in ((ax.xaxis, self.across), (ax.yaxis, self.up)):
+            in_degrees = _is_degrees(coordinate, axis.axis_name)
+            axis.set_label_text((name_of if in_degrees else label_of)(coordinate), **PLAIN)
+            if in_degrees:
+                axis.set_major_formatter(partial(_degrees, _HEMISPHERES[axis.axis_name]))
+                axis.get_major_locator().set_params(steps=[1, 2, 3, 5, 10])
+        if self.aspect:
+            ax.set_aspect(self.aspect)
+
+
+def arranged(result: xr.Dataset, field: str, x: Hashable, y: Hashable) -> tuple[xr.Dataset, Places]:
+    """Put the result in the order of its coordinates, from west to east."""
+    across, up = coordinates(result[field], x, y)
+    if _is_degrees(across, "x"):
+        result = result.assign_coords({across.name: across_the_seam(across.variable)})
+    sizes = dict(xr.broadcast(up, across)[0].sizes)
+    if len(sizes) > 2 or across.name == up.name:
         raise ValueError(
-            f"a map needs two dimensions besides time, and there are {dims}; use a grid"
+            f"a map needs two dimensions, and {across.name!r} and {up.name!r} span {sizes}; select "
+            "from the result, or name other coordinates with x= and y="
         )
+    for coordinate in (across, up):
+        if coordinate.ndim < len(sizes) and coordinate.name in result.coords:
+            result = result.sortby(coordinate.name)
+    across, up = result[across.name], result[up.name]
+    positions = [numbers(coordinate).set_dims(sizes).to_numpy() for coordinate in (across, up)]
+    if len(sizes) == 2:
+        positions = [filled_in(each) for each in positions]
+    return result, Places(across, up, tuple(sizes), positions)
+
+
+def coordinates(field: xr.DataArray, x: Hashable, y: Hashable) -> list[xr.DataArray]:
+    dims = [dim for dim in field.dims if dim not in ADDED]
     found = []
-    for axis, given, default in (("x", x, dims[-1]), ("y", y, dims[-2])):
-        if given is not None and given not in (*result.coords, *result.dims):
-            raise ValueError(f"{axis}={given!r} is unknown; use one of {[*result.coords]}")
+    for axis, given, place in (("x", x, -1), ("y", y, -2)):
+        if given is not None and given not in (*field.coords, *field.dims):
+            raise ValueError(f"{axis}={given!r} is unknown; use one of {[*field.coords]}")
         known = [
             name
-            for name, c in result.coords.items()
+            for name, c in field.coords.items()
             if c.ndim and {str(name).lower(), c.attrs.get("standard_name")} & {*_NAMES[axis]}
         ]
         named = [dim for dim in dims if dim in (axis, *_NAMES[axis])]
-        found.append(result[given if given is not None else [*known, *named, default][0]])
+        choices = [given] if given is not None else known + named
+        if not choices and len(dims) < 2:
+            raise ValueError(
+                f"a map needs two dimensions besides time, and there are {dims}; use a grid, or "
+                "stations with the coordinates lon and lat"
+            )
+        found.append(field[choices[0] if choices else dims[place]])
     return found
 
 
-def is_longitude(coordinate: xr.DataArray) -> bool:
+def _is_degrees(coordinate: xr.DataArray, axis: str) -> bool:
     names = {str(coordinate.name).lower(), coordinate.attrs.get("standard_name")}
-    known = names & {*_NAMES["x"]} or coordinate.attrs.get("units") == "degrees_east"
-    return bool(known) and coordinate.dtype.kind in "iuf"
+    known = names & {*_NAMES[axis]} or coordinate.attrs.get("units") == _UNITS[axis]
+    return bool(known) and coordinate.dtype.kind in "iuf" and coordinate.name in coordinate.coords
+
+
+def _degrees(hemispheres: str, value: float, _: object) -> str:
+    value = round((value + 180) % 360 - 180, 6)
+    return f"{abs(value):g}°{hemispheres[int(value > 0)] if value % 180 else ''}"
 
 
 def across_the_seam(longitude: xr.Variable) -> xr.Variable:

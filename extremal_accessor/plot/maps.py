@@ -7,129 +7,114 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
+from ..containers.results import FLAGS
 from ..kernels.compile import Array
-from . import subjects
-from .grids import ADDED, across_the_seam, coordinates, filled_in, is_longitude, numbers
-from .style import GREY, PLAIN, label_of, legend_below, pyplot
+from . import marks, titles
+from .canvas import Grid, Stations
+from .grids import ADDED, Places, arranged
+from .marks import Mark
+from .scales import scale_of
+from .style import PLAIN, legend_below, pyplot
+from .subjects import MAX_PANELS, Subject, with_few_panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MAX_PANELS = 36
-MOST_CELLS_TO_HATCH_SINGLY = 20_000
-
 
 def draw_map(
-    result: xr.Dataset,
-    name: str,
+    subject: Subject,
     limits: tuple[float, float] | None,
     fdr: float | None,
     x: Hashable,
     y: Hashable,
     ax: Any,
 ) -> Axes | Array:
-    plt = pyplot()
-    result = result.squeeze([dim for dim in result.dims if dim in ADDED and result.sizes[dim] == 1])
-    across, up = coordinates(result[name], x, y)
-    if is_longitude(across):
-        result = result.assign_coords({across.name: across_the_seam(across.variable)})
-    for coordinate in (across, up):
-        if coordinate.ndim == 1 and coordinate.name in result.coords:
-            result = result.sortby(coordinate.name)
-    across, up = result[across.name], result[up.name]
-    plane = xr.broadcast(up, across)[0].dims
-    others = [dim for dim in result[name].dims if dim not in plane]
-    count = math.prod(result.sizes[dim] for dim in others)
-    if len(plane) != 2 or count > MAX_PANELS:
-        raise ValueError(
-            f"a map needs two dimensions and at most {MAX_PANELS} panels, and the result has "
-            f"{dict(result.sizes)}; select from it, or name the coordinates with x= and y="
-        )
-    result = result.transpose(*others, *plane, ...).compute()
-    sizes = {dim: result.sizes[dim] for dim in plane}
-    grid = [numbers(coordinate).set_dims(sizes).to_numpy() for coordinate in (across, up)]
-    grid = [filled_in(coordinate) for coordinate in grid]
+    subject, places = _laid_out(with_few_panels(subject), x, y)
+    others = subject.values.dims[: -len(places.dims)]
+    present = marks.has_data(subject)
+    values = np.where(present, subject.values.to_numpy(), np.nan)
+    if subject.field in FLAGS:
+        scale, paint, found = None, {}, marks.categories(subject)
+    else:
+        scale = scale_of(subject, values, limits)
+        paint = {"cmap": scale.cmap, "norm": scale.norm}
+        found = marks.remarks(subject, scale.is_pale)
+        if "ticks" in scale.bar:  # a logarithmic scale, which would take 0 for missing
+            values = np.where(values == 0, scale.norm.vmin / 2, values)
+    test, none = (None, None) if fdr is None else marks.significance(subject, fdr, len(places.dims))
+    headline = titles.headline(subject)
+    if test is not None and test.cells.any():
+        found.append(test)
+    elif none:
+        headline += f"\n{none}"
 
-    paint, bar = subjects.colours(result[name])
-    if limits is not None:
-        paint["norm"], bar = type(paint["norm"])(*limits), {"label": bar["label"], "extend": "both"}
-    panels = _panels(plt, ax, count)
-    marks: dict[str, Any] = {}
-    for panel, where in zip(panels.flat, np.ndindex(*result[name].shape[:-2]), strict=True):
-        part = result.isel(dict(zip(others, where, strict=True)))
-        mesh, shown = _draw_panel(plt, panel, grid, part, name, paint, fdr)
-        marks |= shown
-        panel.set_title(", ".join(_title(part, dim) for dim in others), **PLAIN)
-        panel.set_xlabel(label_of(across), **PLAIN)
-        panel.set_ylabel(label_of(up), **PLAIN)
-        if ax is None and count > 1:
+    panels = _panels(ax, math.prod(values.shape[: len(others)]), places)
+    own_figure = ax is None
+    for panel, where in zip(panels.flat, np.ndindex(*values.shape[: len(others)]), strict=True):
+        canvas = (Grid if len(places.dims) == 2 else Stations)(panel, *places.positions)
+        coloured = canvas.colour(values[where], present[where], **paint)
+        for mark in found:
+            if mark.cells[where].any():
+                canvas.mark(mark, mark.cells[where])
+        title = titles.label(subject.result.isel(dict(zip(others, where, strict=True))), others)
+        if none and test is not None and test.cells.any() and not test.cells[where].any():
+            title += " (none significant)"
+        lines = [title] if own_figure and others else [headline, title]
+        panel.set_title("\n".join(filter(None, lines)), fontsize="medium", **PLAIN)
+        places.label(panel)
+        if own_figure and others:
             panel.label_outer()
+
     figure = panels.flat[0].figure
-    colour_bar = figure.colorbar(mesh, ax=list(panels.flat), **bar)
-    colour_bar.minorticks_off()
-    colour_bar.set_label(bar["label"], **PLAIN)
-    if marks:
-        handles = [
-            plt.Rectangle((0, 0), 1, 1, label=label, **style) for label, style in marks.items()
-        ]
-        if ax is None:
-            figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
-        else:
-            legend_below(panels.flat[-1], columns=2, handles=handles, fontsize="small")
-    return ax if ax is not None else panels.item() if count == 1 else panels
+    if own_figure and others:
+        figure.suptitle(headline, **PLAIN)
+    if scale is not None:
+        colour_bar = figure.colorbar(coloured, ax=list(panels.flat), **scale.bar)
+        colour_bar.minorticks_off()
+        colour_bar.set_label(scale.bar["label"], **PLAIN)
+    handles = [canvas.handle(mark) for mark in found]
+    if not present.all():
+        handles.append(canvas.handle(Mark("no data", present, "white")))
+    _legend(panels, handles, own_figure, columns=1 if scale is None else 2)
+    return panels.item() if own_figure and panels.size == 1 else panels if own_figure else ax
 
 
-def _draw_panel(
-    plt: Any,
-    ax: Any,
-    grid: list[Array],
-    part: xr.Dataset,
-    name: str,
-    paint: dict[str, Any],
-    fdr: float | None,
-) -> tuple[Any, dict[str, Any]]:
-    """Draw one panel. Give its mesh, and the style of each mark that needs a legend."""
-    where: dict[str, Any] = {}
-    if hasattr(ax, "projection"):
-        from cartopy.crs import PlateCarree
-
-        where["transform"] = PlateCarree()
-    values = part[name].to_numpy()
-    cmap = plt.get_cmap(paint["cmap"]).with_extremes(bad=GREY)
-    # An infinite period takes the top colour, and is not missing.
-    drawn = np.where(np.isposinf(values), paint["norm"].vmax, values)
-    mesh = ax.pcolormesh(*grid, drawn, shading="nearest", cmap=cmap, norm=paint["norm"], **where)
-    shown: dict[str, Any] = {"no estimate": {"color": GREY}} if np.isnan(values).any() else {}
-
-    for label, (cells, hatch, colour) in subjects.marks(part, name, fdr).items():
-        if cells.size <= MOST_CELLS_TO_HATCH_SINGLY or min(cells.shape) < 2:
-            marked = np.ma.masked_where(~cells, np.zeros(cells.shape))
-            layer = ax.pcolor(*grid, marked, shading="nearest", hatch=hatch, **where)
-            layer.set_cmap(plt.matplotlib.colors.ListedColormap(["none"]))
-        else:
-            layer = ax.contourf(*grid, cells, [0.5, 1.5], colors="none", hatches=[hatch], **where)
-        layer.set(edgecolor=colour, linewidth=0)
-        face = "white" if colour != "white" else "0.35"
-        shown[label] = {"facecolor": face, "edgecolor": colour, "hatch": hatch}
-    return mesh, shown
+def _laid_out(subject: Subject, x: Hashable, y: Hashable) -> tuple[Subject, Places]:
+    """Compute the result, with the panels' dimensions first and the places' last."""
+    result = subject.result
+    result = result.squeeze([dim for dim in result.dims if dim in ADDED and result.sizes[dim] == 1])
+    result, places = arranged(result, subject.field, x, y)
+    others = {dim: n for dim, n in result[subject.field].sizes.items() if dim not in places.dims}
+    if math.prod(others.values()) > MAX_PANELS:
+        raise ValueError(
+            f"a map has at most {MAX_PANELS} panels, and the result needs one for each of "
+            f"{others}; select some with .sel(), or take a mean"
+        )
+    result = result.transpose(*others, *places.dims, ...)
+    return subject._replace(result=result.compute()), places
 
 
-def _panels(plt: Any, ax: Any, count: int) -> Array:
+def _panels(ax: Any, count: int, places: Places) -> Array:
     if ax is not None:
         if np.size(ax) != count:
             raise ValueError(f"ax holds {np.size(ax)} axes for {count} panels; pass one for each")
         return np.asarray(ax, object)
-    columns = 2 if count == 4 else min(count, 4 if count > 9 else 3)
+    columns = 2 if count == 4 else min(count, 3 if count <= 9 else 4 if count <= 16 else 5)
     rows = math.ceil(count / columns)
-    size = (6.5, 4.5) if count == 1 else (3.4 * columns + 1, 2.6 * rows + 0.7)
-    figure = plt.figure(figsize=size, layout="constrained")
+    side = 4.3 if count == 1 else 2.9 if count <= 9 else 1.9  # of a square of the same area
+    width, height = side / np.sqrt(places.shape), side * np.sqrt(places.shape)
+    size = max(width * columns + 1.7, 6), height * rows + 1.4 + 0.3 * rows
+    figure = pyplot().figure(figsize=size, layout="compressed")
     panels = np.array([figure.add_subplot(rows, columns, i + 1) for i in range(count)])
     return panels.reshape(rows, columns) if rows * columns == count and rows > 1 else panels
 
 
-def _title(part: xr.Dataset, dim: Hashable) -> str:
-    label = part[dim].item() if dim in part.coords else ""
-    label = int(label) if isinstance(label, float) and label.is_integer() else label
-    return label if isinstance(label, str) else f"{dim} = {label}"
+def _legend(panels: Array, handles: list[object], own_figure: bool, columns: int) -> None:
+    how = {"handles": handles, "handlelength": 2.6, "handleheight": 1.7, "fontsize": "small"}
+    if handles and own_figure:
+        panels.flat[0].figure.legend(
+            loc="outside lower center", ncols=columns, frameon=False, **how
+        )
+    elif handles:
+        legend_below(panels.flat[-1], columns, **how)

@@ -170,8 +170,10 @@ class Plots(LevelPlots):
     ) -> Axes | Array:
         """Map θ̂ of a cube, or a result computed earlier: ``result.extremal.plot.map()``.
 
-        A third dimension, such as the season, gives one panel for each of its labels. Cells
-        without an estimate are grey. Those with a season, a trend or another doubt are dotted.
+        A single field of a result will do too, and so will stations with a longitude and a
+        latitude. A further dimension, such as the season, gives one panel for each of its labels.
+        Cells without data are blank, and those whose estimate failed are grey. The legend explains
+        the other marks.
 
         Parameters
         ----------
@@ -180,13 +182,15 @@ class Plots(LevelPlots):
         method : str, optional
             The estimator, for a cube. By default `sliding` if `r` is given, else `auto`.
         field : str, optional
-            What to colour. By default the result's own subject: θ, a return level or period, the
-            ratio of a change or the slope of a trend.
+            What to colour. By default the result's own subject: θ, a return level or period, a
+            ratio, the slope of a trend, the time in clusters, or a climatology's threshold.
+            "status" and "stationarity" get a legend in words.
         limits : pair of float, optional
-            The ends of the colour scale. For θ they are 0 and 1 by default.
+            The ends of the colour scale. By default it spans the data.
         fdr : float or None
             The false discovery rate, held in each panel by the rule of Benjamini and Hochberg.
-            Hatching marks a significant change or trend, or a θ not significantly below 1.
+            Hatching marks a significant change or trend, or a θ not significantly below 1. An
+            attribution is hatched by its intervals instead. None hatches nothing.
         x, y : str, optional
             The coordinates, which may have two dimensions. By default longitude and latitude.
         ax : matplotlib.axes.Axes or array of them, optional
@@ -208,5 +212,5 @@ class Plots(LevelPlots):
         if fdr is not None and not 0 < fdr < 1:
             raise ValueError(f"fdr={fdr!r} is not a rate; use a number between 0 and 1, or None")
         options |= {} if r is None else {"r": r}
-        result, name = subjects.subject_of(self._data, method, field, options)
-        return maps.draw_map(result, name, limits, fdr, x, y, ax)
+        subject = subjects.subject_of(self._data, method, field, options)
+        return maps.draw_map(subject, limits, fdr, x, y, ax)

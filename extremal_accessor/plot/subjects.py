@@ -1,115 +1,108 @@
-"""What a map shows of a result: its field, its colours and its marks."""
+"""Which result a map shows, and which of its fields."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy.special import ndtr
 
-from ..estimators.status import Status
-from ..kernels.compile import Array
-from .style import THETA, label_of, pyplot
+from ..containers.cube_record import time_dim
+from ..containers.results import FLAGS, codes_of
+from ..estimators.fields import THETA
 
-SUBJECTS = ("return_level", "return_period", "ratio", "slope", "theta")
+#: What a result is about: the first of these that it has.
+SUBJECTS = (
+    *("risk_ratio", "return_level", "return_period", "ratio", "slope", "theta"),
+    *("duration_sum", "extremogram"),
+)
+MAX_PANELS = 36
 
 
-class Mark(NamedTuple):
-    cells: Array
-    hatch: str
-    colour: str
+class Subject(NamedTuple):
+    result: xr.Dataset
+    field: str  # to colour
+    about: str  # the result's own subject, which its errors and limits belong to
+
+    @property
+    def values(self) -> xr.DataArray:
+        return self.result[self.field]
+
+    @property
+    def call(self) -> dict[str, Any]:
+        return self.result.attrs
+
+    @property
+    def of_levels(self) -> bool:
+        return self.about in SUBJECTS[:3] or self.call.get("method") in SUBJECTS[1:3]
+
+    def flags(self, field: str) -> np.ndarray | None:
+        """Give the codes, unless the result lacks them or a mean has spoilt them."""
+        if field not in self.result or not {*self.result[field].dims} <= {*self.values.dims}:
+            return None
+        try:
+            return codes_of(field, self.result[field].broadcast_like(self.values))
+        except ValueError:
+            if field == self.field:
+                raise
+            return None
 
 
 def subject_of(
     data: Any, method: str | None, field: str | None, options: dict[str, Any]
-) -> tuple[xr.Dataset, str]:
-    """Give the fields that a map needs, from a cube or an earlier result, and the one to colour."""
+) -> Subject:
+    """Take a cube, a result or one of its fields."""
     if not isinstance(data, xr.DataArray | xr.Dataset):
-        raise TypeError(
-            f"plot.map needs xarray data, not a {type(data).__name__}; use .to_xarray()"
-        )
-    names = [data.name] if isinstance(data, xr.DataArray) else list(data)
-    # Potential temperature is called theta too, but has time.
-    is_result = bool({*SUBJECTS} & {*names}) and "time" not in data.dims
-    is_result = is_result or ("format_version" in data.attrs and not _is_scores(data))
-    if is_result and (method or options):
-        raise ValueError(f"this is a result already; drop {sorted(options) or 'method'}")
-    if not is_result:
+        fix = "select one node" if isinstance(data, xr.DataTree) else "use .to_xarray()"
+        raise TypeError(f"plot.map needs an xarray cube, not a {type(data).__name__}; {fix}")
+    if _is_result(data, bool(method or options)):
+        if method or options:
+            raise ValueError(f"this is a result already; drop {sorted(options) or 'method'}")
+    else:
         method = method or ("sliding" if "r" in options else "auto")
         if not hasattr(data.extremal, method):
             raise ValueError(f"method={method!r} is unknown; use an estimator, such as 'sliding'")
         data = getattr(data.extremal, method)(**options)
-    if isinstance(data, xr.DataArray):
-        data = data.to_dataset(name=data.name if data.name in SUBJECTS else "theta")
-    elif not {*SUBJECTS} & {*data}:
-        data = data.to_dataarray().to_dataset(name="theta")
-    subject = next(name for name in SUBJECTS if name in data)
-    if field is not None and field not in data:
-        raise ValueError(f"field={field!r} is unknown; use one of {list(data)}")
-    errors = ["se", "p_value"] if field in (None, subject) else []
-    kept = {field or subject, *errors, "status", "stationarity"}
-    if subject.startswith("return"):  # which may well be seasonal
-        kept.remove("stationarity")
-    return data[[name for name in data if name in kept]], field or subject
+    result = _as_fields(data)
+    if field is not None and field not in result:
+        raise ValueError(f"field={field!r} is unknown; use one of {list(result)}")
+    own = ["threshold"] if "normal" in result else SUBJECTS
+    about = str(next(name for name in (*own, *result) if name in result))
+    return Subject(result, field or about, about)
 
 
-def _is_scores(data: xr.DataArray | xr.Dataset) -> bool:
-    return data.attrs.get("method") == "standardize"
+def _is_result(data: xr.DataArray | xr.Dataset, has_arguments: bool) -> bool:
+    if "format_version" in data.attrs:
+        return data.attrs.get("method") != "standardize"
+    names = [data.name] if isinstance(data, xr.DataArray) else list(data)
+    if {*SUBJECTS, *FLAGS} & {*names}:
+        return "time" not in data.dims  # potential temperature is called theta too
+    try:
+        time_dim(data, None)
+    except ValueError:  # no time, so this is some field of a result
+        return not has_arguments
+    return False
 
 
-def colours(values: xr.DataArray) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Give the options of the mesh, and those of its colour bar."""
-    scales = pyplot().matplotlib.colors
-    finite = values.to_numpy()[np.isfinite(values.to_numpy())]
-    if str(values.name).startswith("theta"):
-        extend = "max" if (finite > 1).any() else "neither"
-        return {"cmap": "viridis", "norm": scales.Normalize(0, 1)}, {
-            "label": THETA,
-            "extend": extend,
-        }
-    bar: dict[str, Any] = {"label": label_of(values)}
-    if values.name == "ratio":
-        reach = np.exp(_reach(np.log(finite[finite > 0])))
-        ticks = [float(f"{reach**power:.2g}") for power in (-0.9, -0.45, 0, 0.45, 0.9)]
-        bar |= {"ticks": ticks, "format": "{x:g}", "extend": "both"}
-        return {"cmap": "RdBu", "norm": scales.LogNorm(1 / reach, reach)}, bar
-    if values.name == "slope":
-        reach = _reach(finite)
-        return {"cmap": "RdBu", "norm": scales.Normalize(-reach, reach)}, bar | {"extend": "both"}
-    scale = scales.LogNorm if values.name == "return_period" else scales.Normalize
-    limits = (finite.min(), finite.max()) if finite.size else (1, 2)
-    return {"cmap": "viridis", "norm": scale(*limits)}, bar
+def _as_fields(data: xr.DataArray | xr.Dataset) -> xr.Dataset:
+    if isinstance(data, xr.Dataset):
+        # A method that gives bare numbers keeps the data's names for them.
+        if {*SUBJECTS} & {*data} or len(data) < 2 or not _are_alike(data):
+            return data
+        data = data.to_dataarray().assign_attrs(next(iter(data.values())).attrs)
+    is_theta = data.attrs.get("long_name") == THETA.long_name
+    name = "theta" if is_theta else "value" if data.name is None else str(data.name)
+    return data.to_dataset(name=name).assign_attrs(data.attrs)
 
 
-def _reach(changes: Array) -> float:
-    return max(float(np.quantile(abs(changes), 0.98)) if changes.size else 0, 0.05)
+def _are_alike(data: xr.Dataset) -> bool:
+    return len({x.attrs.get("long_name", name) for name, x in data.items()}) == 1
 
 
-def marks(part: xr.Dataset, name: str, fdr: float | None) -> dict[str, Mark]:
-    """Give the cells of one panel that need a mark, by its label."""
-    found, shown = {}, part[name].notnull().to_numpy()
-    if fdr is not None and "p_value" in part:
-        label = f"significant (FDR {100 * fdr:g}%)"
-        found[label] = Mark(discoveries(part.p_value.to_numpy(), fdr), "///", "black")
-    elif fdr is not None and name == "theta" and "se" in part and part.se.notnull().any():
-        unsure = shown & ~significant(part.theta.to_numpy(), part.se.to_numpy(), fdr)
-        found[f"clustering not significant (FDR {100 * fdr:g}%)"] = Mark(unsure, "///", "black")
-    ink = "0.3" if name in ("ratio", "slope") else "white"  # their scale is pale in the middle
-    if "status" in part:
-        found["status not ok"] = Mark(shown & (part.status.to_numpy() != Status.OK), "oo", ink)
-    if "stationarity" in part:
-        found["season or trend left"] = Mark(part.stationarity.to_numpy() > 0, "..", ink)
-    return {label: mark for label, mark in found.items() if mark.cells.any()}
-
-
-def significant(theta: Array, se: Array, fdr: float) -> Array:
-    """Test θ < 1 in every cell that has a standard error."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return discoveries(np.where((theta >= 1) & (se == 0), 1.0, ndtr((theta - 1) / se)), fdr)
-
-
-def discoveries(p: Array, fdr: float) -> Array:
-    from scipy.stats import false_discovery_control  # which takes half a second to import
-
-    found, tested = np.zeros(p.shape, bool), ~np.isnan(p)
-    found[tested] = false_discovery_control(p[tested]) <= fdr
-    return found
+def with_few_panels(subject: Subject) -> Subject:
+    """Show four days of a climatology, and the mean of many years."""
+    result = subject.result
+    if (days := result.sizes.get("dayofyear", 0)) > MAX_PANELS:
+        result = result.isel(dayofyear=(days * (np.arange(4) + 1 / 6) / 4).astype(int) - 1)
+    if (years := result.sizes.get("year", 0)) > MAX_PANELS and subject.about == "duration_sum":
+        mean = subject.values.mean("year", keep_attrs=True)
+        result = mean.to_dataset().assign_attrs(result.attrs, years_averaged=years)
+    return subject._replace(result=result)

@@ -9,7 +9,7 @@ from scipy.stats import false_discovery_control, norm
 from support import cube, series
 
 from extremal_accessor import simulate
-from extremal_accessor.plot.subjects import significant
+from extremal_accessor.plot.marks import discoveries, p_of_clustering
 
 AWKWARD = r"cost $\notacommand{ in $"
 
@@ -92,7 +92,7 @@ def test_map_of_a_curvilinear_grid_on_cartopy_axes():
 def test_significance_is_benjamini_hochberg():
     theta = np.random.default_rng(0).uniform(0.6, 1.1, 200)
     expected = false_discovery_control(norm.cdf((theta - 1) / 0.1)) <= 0.05
-    assert (significant(theta, np.full(200, 0.1), 0.05) == expected).all()
+    assert (discoveries(p_of_clustering(theta, np.full(200, 0.1)), 0.05) == expected).all()
 
 
 def test_mistakes_name_the_fix(monkeypatch):
@@ -158,7 +158,7 @@ def test_the_plots_of_a_tail_show_the_fit():
 def test_a_map_of_levels_has_a_panel_for_each_period():
     result = cube(7300, gaps=False).extremal.return_level([10, 100])
     panels = result.extremal.plot.map()
-    assert [ax.get_title() for ax in panels] == ["period = 10", "period = 100"]
+    assert [ax.get_title() for ax in panels] == ["period = 10 years", "period = 100 years"]
     np.testing.assert_equal(
         panels[1].collections[0].get_array().data, result.return_level[1].values
     )
@@ -175,5 +175,6 @@ def test_scores_are_data_for_a_map_and_no_result():
 
 def test_the_ends_of_the_colour_scale():
     result = cube(gaps=False).extremal.auto()
-    for limits, expected in ((None, (0, 1)), ((0.3, 0.7), (0.3, 0.7))):
+    span = result.theta.min(), result.theta.max()
+    for limits, expected in ((None, span), ((0.3, 0.7), (0.3, 0.7))):
         assert result.extremal.plot.map(limits=limits).collections[0].get_clim() == expected

@@ -1,0 +1,121 @@
+"""The cells of a map that need more than a colour, and what the legend says of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..containers.results import FLAGS, MISSING
+from ..estimators.status import Stationarity, Status
+from ..jobs.advice import entry_of
+from ..kernels.compile import Array
+from .style import BLUE, GREEN, ORANGE, PURPLE, VERMILION
+from .subjects import Subject
+
+FAILED, DOUBT = "0.6", "#FF2D95"
+_FINE = "#D5E8D4"  # of ok and of steady
+_FAULTS = (VERMILION, BLUE, ORANGE, PURPLE, GREEN, "#56B4E9", "#F0E442", "0.2", "#8C510A", "0.6")
+
+
+class Mark(NamedTuple):
+    label: str
+    cells: Array  # of all the panels
+    colour: str
+    hatch: str | None = None  # or else the cells are filled
+
+
+def has_data(subject: Subject) -> Array:
+    status = subject.flags("status")
+    if status is None:
+        return subject.values.notnull().to_numpy()
+    return (status != Status.NO_DATA) & (status != MISSING)
+
+
+def categories(subject: Subject) -> list[Mark]:
+    """Give each status, or each stationarity, a colour."""
+    codes, kind = subject.flags(subject.field), FLAGS[subject.field]
+    found = [(flag, (codes == flag) & has_data(subject)) for flag in kind]
+    found = [(flag, cells) for flag, cells in found if cells.any()]
+    colours = iter(_FAULTS * 3)
+    return [
+        Mark(
+            f"{flag.name.lower()}: {entry_of(flag).meaning}",
+            cells,
+            next(colours) if flag else _FINE,
+        )
+        for flag, cells in found
+    ]
+
+
+def remarks(subject: Subject, pale: bool) -> list[Mark]:
+    """Give the marks that go on a colour scale, which may be pale in its middle."""
+    ink, beyond = ("0.15", "#26000A") if pale else ("white", "#FFD9B3")
+    values, present = subject.values.to_numpy().astype(float), has_data(subject)
+    shown, status = present & ~np.isnan(values), subject.flags("status")
+    found = [Mark("infinite", np.isposinf(values), beyond)]
+    if status is not None:
+        failed, doubted = present & ~shown, shown & (status != Status.OK)
+        found.append(Mark(f"no estimate{_words(status[failed])}", failed, FAILED))
+        found.append(Mark(f"in doubt{_words(status[doubted])}", doubted, DOUBT, "++"))
+    if (flags := subject.flags("stationarity")) is not None:
+        if subject.of_levels:  # which include the seasons
+            label, left = "trend left", flags >= Stationarity.TREND
+        else:
+            label, left = "season or trend left", flags > Stationarity.STEADY
+        found.append(Mark(label, shown & left, ink, ".."))
+    return [mark for mark in found if mark.cells.any()]
+
+
+def _words(statuses: Array) -> str:
+    """Name the commonest statuses."""
+    codes, counts = np.unique(statuses[statuses != Status.OK], return_counts=True)
+    words = [Status(code).word for code in codes[np.argsort(-counts)]]
+    return f" ({', '.join(words[:2])}{', …' * (len(words) > 2)})" if words else ""
+
+
+def significance(subject: Subject, fdr: float, cell_axes: int) -> tuple[Mark | None, str | None]:
+    """Give the mark of the field's test and, if it tests a change, the words for finding none."""
+    result, field, about = subject
+    rate = f"FDR {100 * fdr:g}%"
+
+    def arrays(*names: str) -> list[Array]:
+        return [result[name].broadcast_like(subject.values).to_numpy() for name in names]
+
+    def by_panel(p: Array) -> Array:
+        panels = p.reshape(-1, *p.shape[-cell_axes:])
+        return np.reshape([discoveries(each, fdr) for each in panels], p.shape)
+
+    if field in ("ratio", "slope", "p_value") and "p_value" in result:
+        found = by_panel(*arrays("p_value"))
+        return _hatched(f"significant ({rate})", found), f"no cell is significant ({rate})"
+    if field == about == "theta" and "se" in result:
+        p = p_of_clustering(*arrays("theta", "se"))
+        unsure = ~np.isnan(p) & ~by_panel(p)
+        return _hatched(f"clustering not significant ({rate})", unsure), None
+    prefix, null = {"risk_ratio": ("", 1), "intensity_change": ("intensity_", 0)}.get(
+        field, ("?", 0)
+    )
+    if f"{prefix}lower" in result and f"{prefix}upper" in result:
+        lower, upper = arrays(f"{prefix}lower", f"{prefix}upper")
+        why = f"{100 * subject.call.get('level', 0.95):g}% interval excludes {null}"
+        found = (lower > null) | (upper < null)
+        return _hatched(f"significant ({why})", found), f"no cell is significant (no {why})"
+    return None, None
+
+
+def _hatched(label: str, cells: Array) -> Mark:
+    return Mark(label, cells, "black", "///")
+
+
+def p_of_clustering(theta: Array, se: Array) -> Array:
+    """Test θ < 1 in every cell that has a standard error."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where((theta >= 1) & (se == 0), 1.0, ndtr((theta - 1) / se))
+
+
+def discoveries(p: Array, fdr: float) -> Array:
+    from scipy.stats import false_discovery_control  # which takes half a second to import
+
+    found, tested = np.zeros(p.shape, bool), ~np.isnan(p)
+    found[tested] = false_discovery_control(p[tested]) <= fdr
+    return found

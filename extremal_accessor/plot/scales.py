@@ -1,0 +1,102 @@
+"""The colour scale of a map."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..kernels.compile import Array
+from .style import THETA, label_of, pyplot
+from .subjects import Subject
+
+#: The fields whose scale parts at no change, and what red and blue mean for each.
+_PERSISTENCE = "red: more persistent, blue: less"
+_CHANGES = {
+    "ratio": _PERSISTENCE,
+    "slope": "red: rising, blue: falling",
+    "risk_ratio": "red: more likely, blue: less",
+    "intensity_change": "red: higher, blue: lower",
+}
+_RATIOS = ("ratio", "risk_ratio")
+_PERIODS = ("return_period", "return_period_reference")
+_LABELS = {"theta": THETA, "ratio": "θ of the second record / θ of the first"}
+LONGEST_PERIOD = 10_000  # in years; no record tells longer ones apart
+
+
+class Scale(NamedTuple):
+    cmap: str
+    norm: Any
+    bar: dict[str, Any]  # the options of the colour bar
+
+    @property
+    def is_pale(self) -> bool:
+        return self.cmap != "viridis"
+
+
+def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None) -> Scale:
+    _, field, about = subject
+    quantity = about if field in ("lower", "upper") else field  # limits are drawn like it
+    quantity = "intensity_change" if field in ("intensity_lower", "intensity_upper") else quantity
+    logarithmic = quantity in (*_RATIOS, *_PERIODS)
+    usable = values[np.isfinite(values) & ((values > 0) | (not logarithmic))]
+    if limits is None:
+        limits = _own_limits(quantity, usable, logarithmic)
+    elif np.shape(limits) != (2,) or limits[0] == limits[1] or (logarithmic and min(limits) <= 0):
+        kind = "positive numbers, as the scale is logarithmic" if logarithmic else "numbers"
+        raise ValueError(f"limits={limits!r} makes no scale; use two different {kind}")
+    low, high = limits
+
+    margin = 1e-9 * abs(high - low)
+    beyond = (values < low - margin).any() + 2 * (usable > high + margin).any()
+    bar: dict[str, Any] = {
+        "label": _LABELS.get(field) or label_of(subject.values),
+        "extend": ("neither", "min", "max", "both")[beyond],
+    }
+    cmap = "viridis"
+    if quantity in _CHANGES:
+        of_theta = quantity in ("ratio", "slope") and not subject.of_levels
+        cmap = "RdBu" if of_theta else "RdBu_r"
+        bar["label"] += f"\n{_PERSISTENCE if of_theta else _CHANGES[quantity]}"
+    if logarithmic:
+        bar |= {"ticks": _round_ticks(low, high), "format": "{x:g}"}
+    colours = pyplot().matplotlib.colors
+    return Scale(cmap, (colours.LogNorm if logarithmic else colours.Normalize)(low, high), bar)
+
+
+def _own_limits(quantity: str, values: Array, logarithmic: bool) -> tuple[float, float]:
+    span = _around_zero if quantity in _CHANGES else _span
+    low, high = np.exp(span(np.log(values))) if logarithmic else span(values)
+    if quantity in _PERIODS and low < LONGEST_PERIOD / 10:
+        high = min(high, LONGEST_PERIOD)
+    return low, high
+
+
+def _span(values: Array) -> Array:
+    """Span the values, but for a few wild ones that would leave the others one colour."""
+    if not values.size:
+        return np.array([0.0, 1.0])
+    least, low, high, most = np.quantile(values, [0, 0.02, 0.98, 1])
+    if least == most:
+        return least + np.array([-0.05, 0.05]) * (abs(least) or 1)
+    room = (high - low) / 2 or np.inf
+    return np.array([max(least, low - room), min(most, high + room)])
+
+
+def _around_zero(changes: Array) -> Array:
+    reach = np.quantile(abs(changes), 0.98) if changes.size else 0
+    return np.array([-1, 1]) * (reach or 0.05)
+
+
+def _round_ticks(low: float, high: float) -> list[float]:
+    low, high = sorted((low, high))
+    decades = np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
+    decades = decades[decades % (decades.size // 10 + 1) == 0]
+    for steps in (
+        [1],
+        [1, 2, 5],
+        [1, 1.5, 2, 3, 5, 7],
+        [1, 1.1, 1.25, 1.5, 2, 3, 4, 5, 6, 7, 8, 9],
+    ):
+        ticks = np.outer(10**decades, steps).ravel()
+        if (ticks := ticks[(low <= ticks) & (ticks <= high)]).size >= 4:
+            return ticks.tolist()
+    return [float(f"{x:.3g}") for x in np.geomspace(low, high, 21)[[1, 10, 19]]]

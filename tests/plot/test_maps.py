@@ -1,0 +1,126 @@
+"""A map says what it shows."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+import xarray as xr
+from support import cube, quiet
+
+from extremal_accessor import simulate
+
+pytestmark = quiet
+
+
+@pytest.fixture(scope="module")
+def grid():
+    """Its first cell has no data, and its second is constant."""
+    return cube(7300)
+
+
+def legend(ax):
+    return [text.get_text() for each in np.ravel(ax)[0].figure.legends for text in each.texts]
+
+
+def bar(ax):
+    return ax.figure.axes[-1].get_ylabel()
+
+
+def colour_at(ax, x, y):
+    ax.figure.canvas.draw()
+    column, row = ax.transData.transform((x, y)).astype(int)
+    return tuple(np.asarray(ax.figure.canvas.buffer_rgba())[-row, column, :3].astype(int))
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "title"),
+    [
+        ("auto", {"quantile": 0.95}, "Extremal index θ above the 0.95 quantile"),
+        ("runs", {"quantile": 0.9, "tail": "lower"}, "Extremal index θ below the 0.1 quantile"),
+        ("sliding", {"r": 50}, "Extremal index θ above the 0.98 quantile"),
+        ("sliding_theta", {"r": "50D"}, "Extremal index θ from blocks of 50D"),
+        ("intervals", {"threshold": 3.5}, "Extremal index θ above 3.5 K"),
+        ("return_level", {"period": 20}, "20-year return level"),
+        ("return_level", {"period": [20]}, "20-year return level"),
+        ("return_period", {"value": 8}, "Return period of 8 K"),
+    ],
+)
+def test_the_title_says_what_is_drawn(grid, method, options, title):
+    assert getattr(grid.extremal, method)(**options).extremal.plot.map().get_title() == title
+
+
+def test_the_title_names_the_season(grid):
+    result = grid.extremal.auto(quantile=0.9, by="season")
+    assert result.sel(season="JJA").extremal.plot.map().get_title().endswith("0.9 quantile, JJA")
+    assert "0.9 quantile" in result.extremal.plot.map()[0, 0].figure.get_suptitle()
+    given = result.extremal.plot.map(ax=plt.subplots(4)[1])
+    assert given[0].get_title().endswith("0.9 quantile\nDJF")
+
+
+def test_a_failed_cell_differs_from_the_sea(grid):
+    ax = grid.extremal.plot.map()
+    assert colour_at(ax, 0, 0) == (255, 255, 255) and colour_at(ax, 3, 0) == (153, 153, 153)
+    assert {"no data", "no estimate (no_exceedances)"} <= {*legend(ax)}
+
+
+def test_a_map_of_statuses_has_words_and_no_colour_bar(grid):
+    result = grid.extremal.auto()
+    for ax in (result.extremal.plot.map(field="status"), result.status.extremal.plot.map()):
+        assert [text.split(":")[0] for text in legend(ax)] == ["ok", "no_exceedances", "no data"]
+        assert len({colour_at(ax, x, 0) for x in (0, 3, 6)}) == 3
+        assert len(ax.figure.axes) == 1
+
+
+def test_a_change_says_its_direction_and_when_it_finds_nothing():
+    def field(theta, seed):
+        return simulate.max_autoregressive(7000, theta, seed=seed, shape={"lat": 2, "lon": 2})
+
+    same, longer = (field(0.6, 1).extremal.change(field(theta, 2)) for theta in (0.6, 0.3))
+    assert "no cell is significant" in same.extremal.plot.map().get_title()
+    ax = longer.extremal.plot.map()
+    assert "no cell" not in ax.get_title() and "significant (FDR 5%)" in legend(ax)
+    red, _, blue = colour_at(longer.extremal.plot.map(fdr=None), 0, 0)
+    assert "red: more persistent" in bar(ax) and red > blue
+
+
+def test_each_field_has_its_own_label_and_scale(grid):
+    result = grid.extremal.return_level(20)
+    for ax in (result.extremal.plot.map(field="theta_se"), result.theta_se.extremal.plot.map()):
+        assert bar(ax) == "standard error of the extremal index"
+        assert ax.collections[0].get_clim() == (result.theta_se.min(), result.theta_se.max())
+    for name in result:
+        result[name].extremal.plot.map().figure.clear()
+        plt.close()
+
+
+def test_one_wild_cell_does_not_flatten_the_rest():
+    values = np.linspace(0.4, 0.5, 100).reshape(10, 10)
+    values[0, 0] = 30
+    ax = xr.DataArray(values, dims=("y", "x"), name="theta").extremal.plot.map()
+    assert ax.collections[0].get_clim()[1] < 0.6
+
+
+def test_levels_are_dotted_for_a_trend_and_not_for_a_season(grid):
+    result = grid.extremal.return_level(20)
+    for code, dotted in ((1, False), (2, True), (3, True)):
+        ax = result.assign(stationarity=0 * result.status + code).extremal.plot.map()
+        assert ("trend left" in legend(ax)) == dotted
+
+
+def test_a_risk_ratio_may_be_zero_or_infinite():
+    ratio = xr.DataArray([[0, 0.5, 2], [8, 30, np.inf]], dims=("y", "x"))
+    result = xr.Dataset({"risk_ratio": ratio, "lower": ratio / 4, "upper": ratio * 4})
+    ax = result.extremal.plot.map()
+    assert ax.collections[0].norm(1) == pytest.approx(0.5)
+    assert legend(ax) == ["infinite", "significant (95% interval excludes 1)"]
+    plain = result.extremal.plot.map(fdr=None)
+    assert colour_at(plain, 0, 0)[2] > colour_at(plain, 0, 0)[0]
+    assert len({colour_at(plain, x, 1) for x in range(3)}) == 3
+    with pytest.raises(ValueError, match="logarithmic"):
+        result.extremal.plot.map(limits=(0, 5))
+
+
+def test_stations_are_dots(grid):
+    stations = grid.stack(station=("lat", "lon")).reset_index("station")
+    ax = stations.extremal.plot.map()
+    np.testing.assert_equal(ax.collections[0].get_offsets().data, np.c_[stations.lon, stations.lat])
+    assert colour_at(ax, 3, 0) == (153, 153, 153)
