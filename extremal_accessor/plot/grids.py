@@ -61,10 +61,12 @@ class Places(NamedTuple):
             return
         for axis, coordinate in ((ax.xaxis, self.across), (ax.yaxis, self.up)):
             in_degrees = _is_degrees(coordinate, axis.axis_name)
-            axis.set_label_text((name_of if in_degrees else label_of)(coordinate), **PLAIN)
+            text = (name_of if in_degrees else label_of)(coordinate)
+            said_by_ticks = in_degrees and text.lower() in _NAMES[axis.axis_name]
+            axis.set_label_text("" if said_by_ticks else text, **PLAIN)
             if in_degrees:
                 axis.set_major_formatter(partial(_degrees, _HEMISPHERES[axis.axis_name]))
-                axis.get_major_locator().set_params(steps=[1, 2, 3, 5, 10])
+                axis.get_major_locator().set_params(nbins=5, steps=[1, 2, 3, 4, 5, 10])
         if self.aspect:
             ax.set_aspect(self.aspect)
 

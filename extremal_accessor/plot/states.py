@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from ..timeaxis.groups import SEASONS
@@ -12,6 +13,8 @@ from .style import BLUE, GREEN, ORANGE, VERMILION, legend_below
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_COLOURS = np.array([BLUE, GREEN, VERMILION, ORANGE])
 
 
 def draw_states(ax: Any, result: Any) -> Axes:
@@ -22,19 +25,13 @@ def draw_states(ax: Any, result: Any) -> Axes:
     )
     stamps = as_stamps(table.index)
     points = table[["dimension", "theta"]].to_numpy(float)
+    colours: Any = BLUE
+    if has_calendar(stamps):  # in the order of time, so that no season hides the others
+        colours = _COLOURS[season_numbers(stamps)]
+    ax.scatter(*points.T, s=4, color=colours, alpha=0.5, linewidths=0)
     if has_calendar(stamps):
-        season = season_numbers(stamps)
-        for number, colour in enumerate((BLUE, GREEN, VERMILION, ORANGE)):
-            ax.scatter(
-                *points[season == number].T,
-                s=4,
-                color=colour,
-                alpha=0.35,
-                linewidths=0,
-                label=SEASONS[number],
-            )
-        legend_below(ax, columns=4, markerscale=3)
-    else:
-        ax.scatter(*points.T, s=4, color=BLUE, alpha=0.35, linewidths=0)
+        for season, colour in zip(SEASONS, _COLOURS, strict=True):
+            ax.plot([], [], "o", color=colour, label=season)
+        legend_below(ax, columns=4)
     ax.set(xlabel="local dimension", ylabel="local extremal index θ")
     return ax
