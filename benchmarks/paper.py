@@ -17,7 +17,7 @@ from tqdm import tqdm
 
 from extremal_accessor import ExtremalWarning, theory
 
-SIZES = {10_000: [25, 50, 100, 200, 400], 1_000: [5, 10, 20, 40, 80]}
+SIZES = {10_000: [25, 50, 100, 200, 400]}
 PROCESSES = MAX_AR | {name: STANDARD[name] for name in ("doubly stochastic", "ARCH 0.5")}
 COLOURS = {"sliding": "#0072B2", "disjoint": "#D55E00"}
 BATCH = 1000
@@ -122,20 +122,18 @@ def figure_4(table):
 
 def findings(table):
     """Put a number on each of the paper's claims, for each family of processes."""
-    for n, family in product(SIZES, (list(MAX_AR), ["doubly stochastic"], ["ARCH 0.5"])):
-        part = table.loc[n].loc[family].drop("two_scale", level="method")
+    for family in (list(MAX_AR), ["doubly stochastic"], ["ARCH 0.5"]):
+        part = table.loc[10_000].loc[family].drop("two_scale", level="method")
         plain, fixed = (part.xs(corrected, level="corrected") for corrected in (False, True))
         sliding, disjoint = (plain.xs(method, level="method") for method in COLOURS)
         one, best = (plain.xs(tau, level="tau") for tau in ("1", "optimal"))
-        small, *_, large = SIZES[n]
-        least = plain.bias.abs().unstack("r").idxmin(axis=1)
+        small, *_, large = SIZES[10_000]
         more_biased = (sliding.bias > disjoint.bias).unstack("r")
         left = fixed.bias.abs().groupby("r").sum() / plain.bias.abs().groupby("r").sum()
         clustered = plain.drop("max-AR 1", errors="ignore")
         counts = [
             sliding.spread < disjoint.spread,
             plain.bias > 0,
-            ~least.isin([small, large]),
             more_biased[small],
             ~more_biased[large],
             best.spread < one.spread,
@@ -144,31 +142,28 @@ def findings(table):
         numbers = [
             left[large],
             left[small],
-            (fixed.spread / plain.spread).mean(),
             fixed.coverage.xs(small, level="r").mean(),
             (clustered.se / clustered.spread).mean(),
         ]
         name = "max-AR" if len(family) > 1 else family[0]
         yield (
-            f"{name}, n = {n:,}",
-            *(f"{x.sum()} of {x.size}" for x in counts),
+            name,
+            *(f"{x.sum()}/{x.size}" for x in counts),
             *(f"{x:.2f}" for x in numbers),
         )
 
 
 CLAIMS = [
-    "1. Sliding has the lower standard error",
-    "2. The bias is positive",
-    "2. It is least at a middling r",
-    "2. Sliding has more bias at the smallest r",
-    "2. Sliding has less bias at the largest r",
-    "3. Optimal τ lowers the variance",
-    "3. Optimal τ raises the bias, if θ < 1",
-    "4. Share of bias left by the correction, largest r",
-    "4. Share left, smallest r",
-    "4. Standard error, corrected / uncorrected",
-    "5. Coverage of 90% intervals, smallest r",
-    "5. Estimated / true standard error, if θ < 1",
+    "Sliding has the lower standard error",
+    "The bias is positive",
+    "Sliding has more bias at the smallest r",
+    "Sliding has less bias at the largest r",
+    "Optimal τ lowers the variance",
+    "Optimal τ raises the bias, if θ < 1",
+    "Share of bias left by the correction, largest r",
+    "The same, smallest r",
+    "Coverage of 90% intervals, smallest r",
+    "Estimated over true standard error, if θ < 1",
 ]
 
 

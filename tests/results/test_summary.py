@@ -1,5 +1,6 @@
 """`summary` on every kind of result."""
 
+import re
 from pathlib import Path
 
 import dask.dataframe as dd
@@ -12,7 +13,7 @@ from support import cube, quiet, series
 import extremal_accessor as ea
 import extremal_accessor.dask_dataframe
 from extremal_accessor.containers.results import summary
-from extremal_accessor.estimators.status import Stationarity, Status
+from extremal_accessor.estimators.status import ESTIMATED, Stationarity, Status
 from extremal_accessor.jobs.advice import STATIONARITIES, STATUSES, advice_on
 
 pytestmark = quiet
@@ -98,3 +99,19 @@ def test_data_is_no_result(data):
 def test_a_status_that_is_not_ours():
     with pytest.raises(ValueError, match="'married'"):
         pd.DataFrame({"status": ["ok", "married"]}).extremal.summary()
+
+
+def test_the_manual_holds_the_same_table():
+    page = (Path(__file__).parents[2] / "docs" / "fields.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (\d+) (\S+) \|(.*)\|(.*)\|$", page.replace("`", ""), re.MULTILINE)
+    expected = [
+        (
+            str(flag.value),
+            f"**{flag.word}**" if table is STATUSES and flag in ESTIMATED else flag.name.lower(),
+            entry.meaning,
+            advice_on(flag, {"tail": "upper"}),
+        )
+        for table in (STATUSES, STATIONARITIES)
+        for flag, entry in table.items()
+    ]
+    assert [tuple(map(str.strip, row)) for row in rows] == expected
