@@ -24,12 +24,13 @@ _TRAITS = {
     "lag": ("extremogram",),
     "maps": ("local_persistence",),
 }
-#: The way to more exceedances, and that to fewer, by tail.
+#: The way to more exceedances, that to fewer, and the call that gives scores, by tail.
 _MOVES = {
-    "upper": {"ease": "lower the threshold", "tighten": "raise the threshold"},
-    "lower": {"ease": "raise the threshold", "tighten": "lower the threshold"},
-    None: {"ease": "use a less extreme threshold", "tighten": "use a more extreme threshold"},
+    "upper": ("lower the threshold", "raise the threshold", "standardize()"),
+    "lower": ("raise the threshold", "lower the threshold", "standardize(tail='lower')"),
+    None: ("use a less extreme threshold", "use a more extreme threshold", "standardize()"),
 }
+_STANDARDIZE = "call {standardize} first"
 _MORE_EXCEEDANCES = {
     "maxima": "use a record with more years",
     "ranks": "use a smaller r",
@@ -76,7 +77,7 @@ STATUSES = {
     ),
     Status.UNSTABLE: Entry(
         "a strong season or trend, or very long clusters",
-        "call standardize() first",
+        _STANDARDIZE,
         {"scores": "see what stationarity says, or {tighten} with quantile= to part the clusters"},
     ),
     Status.FIT_FAILED: Entry(
@@ -112,11 +113,11 @@ STATUSES = {
     Status.USE_POSITIVE: Entry("a limit is negative, but the data never is", "pass positive=True"),
     Status.UNEVEN_POOL: Entry(
         "the pooled series differ in level or scale",
-        "call standardize() first",
+        _STANDARDIZE,
         {
             "scores": "pool only series whose scores were fitted to the same period",
             "levels": "take out each member's bias first, or pool only members that are alike",
-            "theta": "so that none holds most of the exceedances, call standardize() first",
+            "theta": "so that none holds most of the exceedances, call {standardize} first",
         },
     ),
     Status.LEVELS_DIFFER: Entry(
@@ -145,16 +146,14 @@ STATUSES = {
 }
 
 _SEASON_LEFT = (
-    "select the months of interest, or pass by='month'. The data are scores already, so what is "
-    "left is too sharp for a smooth cycle, as where a dry or snowy season ends"
+    "select the months of interest, or pass by='month'. The data are scores already, and what is "
+    "left changes too sharply for a smooth cycle, as where a dry or snowy season ends"
 )
 _TREND_LEFT = (
-    "select the period from the raw data first, and compute the scores afterwards, with "
-    "trend=True. The data are scores already, but scores fitted to another period keep this "
-    "one's slow swings, which make θ̂ low. If they were fitted to this very period, do the same "
-    "for each part of it, as for the times before and after a break"
+    "select the period first, and compute its scores afterwards. The data are scores already, but "
+    "those of another period, or of trend=False, keep slow swings that lower θ̂. If the record "
+    "has a break, treat the times before and after it separately"
 )
-_STANDARDIZE = "call standardize() first"
 _WARMING = {
     "covariate": "nothing, if the covariate follows it",
     "levels": "pass covariate='year', or a covariate such as the global temperature",
@@ -185,7 +184,8 @@ def advice_on(flag: Flag, call: Mapping[str, Any]) -> str:
     """Say what to try. `call` is what a result's attributes record, and may be empty."""
     entry, traits = entry_of(flag), _traits_of(call)
     text = next((x for trait, x in entry.instead.items() if trait in traits), entry.advice)
-    return text.format_map(_MOVES[call.get("tail")])
+    ease, tighten, standardize = _MOVES.get(call.get("tail"), _MOVES[None])
+    return text.format(ease=ease, tighten=tighten, standardize=standardize)
 
 
 def _traits_of(call: Mapping[str, Any]) -> set[object]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..estimators.fields import FILL, FRAGMENTED, STATIONARITY, STATUS, Field
-from ..estimators.status import ESTIMATED, Stationarity, Status
+from ..estimators.status import ESTIMATED, Stationarity, Status, has_estimate
 from ..kernels.compile import Array
 from ..notes import StationarityWarning, warn
 from .advice import STATIONARITIES, STATUSES, advice_on
@@ -55,7 +55,7 @@ def report(job: TableJob, outcomes: Sequence[Outcome]) -> None:
     job.remark(known)
     flags = known(STATIONARITY._replace(hidden=job.bare))
     if job.assumes_stationarity and np.count_nonzero(flags):
-        _report_stationarity(flags[statuses != Status.NO_DATA], _call(job))
+        _report_stationarity(flags[has_estimate(statuses)], _call(job))
 
 
 def _counted(statuses: Array, said: Iterable[Status], job: TableJob) -> list[str]:
@@ -75,11 +75,12 @@ def _report_stationarity(flags: Array, call: Mapping[str, Any]) -> None:
     if marked <= (BY_CHANCE * flags.size if call["standardized"] else 0):
         return  # the advice has been followed, and chance explains the rest
     seen = Stationarity(np.bitwise_or.reduce(flags))
+    commonest = Stationarity(np.bincount(flags[flags > 0]).argmax())
     whose = "" if flags.size == 1 else f" behind {marked} of {flags.size} estimates"
     warn(
         f"The extremes{whose} follow "
         f"{STATIONARITIES[seen].meaning}, which passes for clustering. "
-        f"{_sentence(advice_on(seen, call))} "
+        f"{_sentence(advice_on(commonest, call))} "
         "The field stationarity marks this; about 1 in 100 steady series is marked by chance.",
         StationarityWarning,
     )
@@ -93,7 +94,7 @@ def _call(job: TableJob) -> dict[str, Any]:
 
 
 def _sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}.".replace(" standardize()", " .extremal.standardize()")
+    return f"{text[0].upper()}{text[1:]}.".replace(" standardize(", " .extremal.standardize(")
 
 
 def _known(outcomes: Sequence[Outcome], field: Field) -> Array:

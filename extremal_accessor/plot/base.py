@@ -16,6 +16,12 @@ class PlotMethods:
         """Give the data as the one series that `plot` draws."""
         pyplot()  # so that a missing matplotlib is said before the work, and not after it
         data = self._data
+        is_table = isinstance(data, pd.Series | pd.DataFrame | xr.Dataset)
+        if is_table and "format_version" in data.attrs and "status" in data:
+            raise ValueError(
+                f"plot.{plot} draws from the data, and this is a result; call it on the series, "
+                "with the same arguments"
+            )
         if isinstance(data, xr.Dataset) and len(data) == 1:
             (data,) = data.values()
         if isinstance(data, xr.DataArray) and data.squeeze().ndim == 1:

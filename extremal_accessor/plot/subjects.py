@@ -51,7 +51,8 @@ def subject_of(
 ) -> Subject:
     """Take a cube, a result or one of its fields."""
     if not isinstance(data, xr.DataArray | xr.Dataset):
-        fix = "select one node" if isinstance(data, xr.DataTree) else "use .to_xarray()"
+        fix = "convert a table that is indexed by its coordinates with .to_xarray()"
+        fix = "select one node, and call .to_dataset()" if isinstance(data, xr.DataTree) else fix
         raise TypeError(f"plot.map needs an xarray cube, not a {type(data).__name__}; {fix}")
     if _is_result(data, bool(method or options)):
         if method or options:

@@ -98,6 +98,8 @@ def test_significance_is_benjamini_hochberg():
 def test_mistakes_name_the_fix(monkeypatch):
     with pytest.raises(ValueError, match="select one"):
         cube().extremal.plot.stability()
+    with pytest.raises(ValueError, match="this is a result"):
+        series().extremal.auto().extremal.plot.stability()
     with pytest.raises(ValueError, match="two dimensions"):
         cube()[:, 1].extremal.plot.map(20)
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)

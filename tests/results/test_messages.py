@@ -87,6 +87,10 @@ def test_advice_on_thresholds_follows_the_tail(tail, sign, move):
     assert not messages(lambda: own.sliding_theta(20, threshold=sign * 3, tail=tail))
 
 
+def test_the_lower_tail_is_standardized_as_such(warming):
+    assert "standardize(tail='lower')" in messages(lambda: warming.extremal.auto(tail="lower"))
+
+
 def test_the_mask_that_is_advised_takes_out_every_fill_value():
     x = pd.DataFrame({"a": series(), "b": series(seed=1)})
     x.iloc[5] = 1e20, 9999
