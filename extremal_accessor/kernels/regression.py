@@ -1,44 +1,24 @@
-"""The sums of least squares, for `y[cell, row]` and `terms[term, row]`.
+"""Sums of smooth terms.
 
 BLAS would start threads of its own inside dask's, and round differently for each shape of tile.
 """
 
-import numpy as np
+from .compile import Array, kernel
+from .rowwise import each
 
-from .compile import Array, kernel, summing_kernel
-
-
-@summing_kernel
-def project(y: Array, terms: Array) -> Array:
-    sums = np.empty((len(y), len(terms)))
-    for cell in range(len(y)):
-        for i in range(len(terms)):
-            total = 0.0
-            for row in range(y.shape[1]):
-                total += y[cell, row] * terms[i, row]
-            sums[cell, i] = total
-    return sums
+GROUP = 4  # terms are added so many at a time, to load and store less
 
 
 @kernel
-def evaluate(coefficients: Array, terms: Array) -> Array:
-    y = np.zeros((len(coefficients), terms.shape[1]))
+def sum_terms(coefficients: Array, terms: Array, y: Array) -> None:
+    """Put `coefficients[cell, term] @ terms[term, row]` in `y`. The terms come in whole groups."""
     for cell in range(len(y)):
-        for i in range(len(terms)):
-            coefficient = coefficients[cell, i]
-            for row in range(y.shape[1]):
-                y[cell, row] += coefficient * terms[i, row]
-    return y
-
-
-@kernel
-def lagged_products(residuals: Array) -> Array:
-    """Sum each cell's products of successive residuals, passing over the zeros of unused rows."""
-    sums = np.zeros(len(residuals))
-    for cell in range(sums.size):
-        total = previous = 0.0
-        for residual in residuals[cell]:
-            total += previous * residual
-            previous = residual if residual else previous
-        sums[cell] = total
-    return sums
+        for t in each(y.shape[1]):
+            y[cell, t] = 0
+        for i in range(0, len(terms), GROUP):
+            a, b = coefficients[cell, i], coefficients[cell, i + 1]
+            c, d = coefficients[cell, i + 2], coefficients[cell, i + 3]
+            if a != 0 or b != 0 or c != 0 or d != 0:  # a cell pays only for the cycles that it has
+                p, q, r, s = terms[i], terms[i + 1], terms[i + 2], terms[i + 3]
+                for t in each(y.shape[1]):
+                    y[cell, t] += a * p[t] + b * q[t] + (c * r[t] + d * s[t])

@@ -1,4 +1,4 @@
-"""Where each row lies in the year, the day and the record, in the terms that the fit uses."""
+"""Where each row lies in the year, the week, the day and the record, in the terms of the fit."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,16 @@ from numpy.polynomial.legendre import legvander
 
 from ..kernels.compile import Array
 from ..kernels.evenness import GOLDEN
-from ..timeaxis.stamps import DAY, day_numbers, days_per_year, has_calendar, month_numbers
+from ..kernels.regression import GROUP
+from ..timeaxis.stamps import (
+    DAY,
+    day_numbers,
+    days_per_year,
+    has_calendar,
+    instants,
+    month_numbers,
+    wall_clock,
+)
 from ..timeaxis.timeline import Timeline
 
 FEWEST_YEARS = 3
@@ -18,28 +27,30 @@ PILOT_ROWS = 150  # for each smooth term, which fixes the fit to a twelfth of a 
 
 
 class Design(NamedTuple):
-    """Everything but `bins` has one entry for each row."""
+    """The arrays have one entry for each row."""
 
     years: Array  # since the start of the first row's year
     days: Array  # since the first row
     age: Array  # from -1 to 1 over the base period, and constant outside it
+    weekday: Array  # 0 on the first row's day
     in_base: Array
     terms: tuple[int, int, int]  # harmonics of the year and of the day, and the trend's degree
     bins: tuple[int, int]  # of the year and of the day
+    shows_week: bool
 
     def select(self, rows: slice | Array) -> "Design":
-        years, days, age, in_base = (x[rows] for x in self[:4])  # type: ignore[index]
-        return Design(years, days, age, in_base, self.terms, self.bins)
+        return self._replace(**{name: getattr(self, name)[rows] for name in self._fields[:5]})
 
-    def basis(self) -> Array:
-        """Give the smooth terms as [row, term]. The first is 1."""
+    def basis(self, week: bool = True) -> Array:
+        """Give the smooth terms as [term, row]. The first is 1, and those of the week come last."""
         yearly, daily, degree = self.terms
-        year = _waves(self.years, yearly)
-        swelling = [1.0, *year[:2]]  # the daily cycle itself changes with the season
-        day = [wave * swell for wave in _waves(self.days, daily) for swell in swelling]
-        return np.column_stack(
-            [legvander(self.age, degree) * np.sqrt(2 * np.arange(degree + 1) + 1), *year, *day]
-        )
+        trend = legvander(self.age, degree) * np.sqrt(2 * np.arange(degree + 1) + 1)
+        year, day = _waves(self.years, yearly), _waves(self.days, daily)
+        # The daily cycle itself changes with the season, and the weekly one with both.
+        terms = _in_groups([*trend.T, *year, *_products(day, year[:2])])
+        if week and self.shows_week:
+            terms += _in_groups(_products([wave[self.weekday] for wave in _WEEK], day + year[:2]))
+        return np.array(terms)
 
     def places(self) -> tuple[Array, Array, Array]:
         """Give the two bins whose middles each row lies between, and the second one's weight."""
@@ -47,13 +58,14 @@ class Design(NamedTuple):
         position = self.years * seasons - 0.5
         before = np.floor(position).astype(np.int64)
         hour = np.floor(self.days * hours + 1e-3).astype(np.int64) % hours
-        first, second = (bin % seasons * hours + hour for bin in (before, before + 1))
-        return first, second, position - before
+        first, second = (np.uint32(bin % seasons * hours + hour) for bin in (before, before + 1))
+        return first, second, position - before  # type: ignore[return-value]
 
     def pilot(self, step_days: float) -> Array:
         """Mark the rows for the smooth fit. They depend on time alone, and match no cycle."""
         days = self.days[self.in_base]
-        wanted = PILOT_ROWS * max(self.select(slice(1)).basis().shape[1], 12)
+        yearly, daily, degree = self.terms
+        wanted = PILOT_ROWS * max(1 + degree + 2 * yearly + 6 * daily, 12)
         share = max(wanted / max(np.ptp(days) / step_days, 1), wanted / 8 / days.size)
         return self.in_base & (np.rint(self.days / step_days) * GOLDEN % 1 < share)
 
@@ -85,7 +97,9 @@ def design_of(timeline: Timeline, in_base: Array, season: bool, trend: bool) -> 
     terms = min(HARMONICS, per_year // 2), min(DAILY_HARMONICS, per_day // 2), degree
     bins = max(min(SEASON_BINS, per_year), 1), max(min(24, per_day), 1)
     age = np.clip(2 * (days - first) / max(last - first, step) - 1, -1, 1)
-    return Design(years, days, age, in_base, terms, bins)
+    shows_week = season and step < 3.5
+    weekday = _weekdays(timeline, step) if shows_week else np.zeros(timeline.n, np.int8)
+    return Design(years, days, age, weekday, in_base, terms, bins, shows_week)
 
 
 def step_days(timeline: Timeline, days: Array) -> float:
@@ -101,6 +115,26 @@ def _years(timeline: Timeline, days: Array) -> Array:
     return (day[0] % length + 0.5 + days) / days_per_year(timeline.stamps)
 
 
+def _weekdays(timeline: Timeline, step: float) -> Array:
+    """Go by the local clock, as people do."""
+    assert timeline.stamps is not None
+    first = instants(timeline.stamps[:1])[0]
+    start = 0.5 if step > 0.9 else (first.hour + (first.minute + 1) / 60) / 24
+    return (np.floor(start + wall_clock(timeline.stamps) / DAY) % 7).astype(np.int8)
+
+
 def _waves(cycles: Array, harmonics: int) -> list[Array]:
     angles = (2 * np.pi * k * (cycles % 1) for k in range(1, harmonics + 1))
     return [np.sqrt(2) * wave(angle) for angle in angles for wave in (np.cos, np.sin)]
+
+
+def _products(waves: list[Array], swellings: list[Array]) -> list[Array]:
+    return [wave * swell for wave in waves for swell in (1.0, *swellings)]
+
+
+def _in_groups(terms: list[Array]) -> list[Array]:
+    """Add terms that are 0, up to a number that the kernels can take."""
+    return terms + [0 * terms[0]] * (-len(terms) % GROUP)
+
+
+_WEEK = _waves(np.arange(7) / 7, 3)  # which give any seven values

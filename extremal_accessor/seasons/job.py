@@ -100,8 +100,9 @@ def _report_lost(values: Array, result: Array, timeline: Timeline) -> None:
     if partly.any():
         notes.append(
             f"{lost[:, partly].mean():.0%} of the values of {partly.sum()} series along "
-            f"{timeline.name} are now missing. They lie in seasons that have no extremes, being "
-            "over 97% dry, or that the base period lacks."
+            f"{timeline.name} are now missing. They lie in seasons that have no extremes: over "
+            "97% of the values are dry, or the most extreme ones tie at a limit, as at the "
+            "freezing point. Or they lie in seasons that the base period lacks."
         )
     if wholly := np.count_nonzero(lost.any(axis=0) & ~partly):
         notes.append(

@@ -184,3 +184,81 @@ def test_the_map_of_sea_temperatures_is_smooth(real_data):
     log_theta = np.log(scores.extremal.auto().theta)
     for dim in log_theta.dims:
         assert (abs(log_theta.diff(dim)) > np.log(1.4)).mean() <= 0.02
+
+
+def test_the_week_follows_the_local_clock():
+    time = pd.date_range("2001", "2006", freq="h", tz="Europe/Berlin")
+    z = pd.Series(np.random.default_rng(0).standard_normal(len(time)), time)
+    rush = np.exp(-((time.hour - 8) ** 2) / 20)
+    x = z + (2 + 3 * rush) * (time.day_of_week < 5)
+    scores, midnight = x.extremal.standardize(), time.hour.isin([23, 0])
+    assert scores.corr(z.rank()) > 0.95
+    assert abs(scores[midnight].groupby(time.day_of_week[midnight]).mean() - 0.5).max() < 0.08
+
+
+WEEKS = {
+    "shift": lambda z, day, c: z - (day > 4),
+    "one day": lambda z, day, c: z + 1.5 * (day == 0),
+    "spread": lambda z, day, c: z * (1 + (day > 4) / 2),
+    "deep": lambda z, day, c: z - 10 * (day > 4),
+    "pollution": lambda z, day, c: np.exp(z / 2 - 0.4 * (day > 4) + 0.3 * c),
+    "demand": lambda z, day, c: (100 + 10 * c + 3 * z) * (1 - 0.2 * (day > 4)),
+}
+
+
+@pytest.mark.parametrize("kind", WEEKS)
+def test_a_weekly_cycle_is_taken_out(kind):
+    z = record("flat", years=20, shape={"series": 10})
+    x = WEEKS[kind](z, z.time.dt.dayofweek, np.cos(2 * np.pi * z.time.dt.dayofyear / 365.25))
+    scores = x.extremal.standardize()
+    assert abs(top_shares(scores, "time.dayofweek").mean("series") - 1).max() < 0.2
+    theta, truth = (float(y.extremal.auto().theta.mean()) for y in (scores, z))
+    assert theta == pytest.approx(truth, abs=0.02)
+
+
+def test_a_record_without_a_weekly_cycle_gets_none():
+    x = record(years=10, shape={"series": 200})
+    x[:, 0] += 2 * (x.time.dt.dayofweek > 4)
+    u = x.extremal.moving_threshold(0.9)
+    weekly = u.groupby("time.dayofweek").mean().std("dayofweek") > 0.02
+    assert weekly[0] and not weekly[1:].any()
+
+
+@pytest.mark.parametrize("mean", [-3, 1, 3])
+def test_a_floor_hides_the_lower_extremes_of_its_season(mean):
+    z = record("flat", shape={"series": 10})
+    sea = np.maximum(mean - 4 * np.cos(2 * np.pi * z.time.dt.dayofyear / 365.25) + 0.6 * z, -1.8)
+    for share in (0.1, 0.02):
+        u = sea.extremal.moving_threshold(share, tail="lower")
+        by_month = (sea < u).groupby("time.month").mean().mean("series")
+        assert (by_month < 1.2 * share).all() and by_month[6] > 0.7 * share
+    with pytest.warns(ea.ExtremalWarning, match="tie at a limit"):
+        scores = sea.extremal.standardize(tail="lower")
+    fit, truth = (y.extremal.auto(tail="lower") for y in (scores, z))
+    assert (fit.status == 0).all() and abs(fit.theta.mean() - truth.theta.mean()) < 0.05
+
+
+def test_a_limit_reached_all_year_stays_one_tie():
+    humidity = record("flat").clip(upper=1.2)
+    assert (humidity.extremal.standardize()[humidity == 1.2] == 1).all()
+    assert (humidity.extremal.moving_threshold(0.99) == 1.2).all()
+    assert (humidity > humidity.extremal.moving_threshold(0.75)).mean() == pytest.approx(
+        0.25, abs=0.01
+    )
+
+
+@quiet
+@pytest.mark.parametrize("kind", ["temperature", "rain", "river", "weekly", "capped"])
+def test_units_mirror_order_and_absent_rows_change_nothing(kind):
+    x = record(kind if kind in KINDS else "temperature", years=8)
+    x = {"weekly": x - 4 * (x.index.day_of_week > 4), "capped": x.clip(upper=296)}.get(kind, x)
+    x = x.mask(np.isin(np.arange(x.size) // 30, [3, 40, 41]))
+    scores, u = x.extremal.standardize(), x.extremal.moving_threshold(0.9)
+    for a, b in ((1.8, 32), (1e-60, 0), (1e60, 1e61)):
+        np.testing.assert_allclose((a * x + b).extremal.standardize(), scores, atol=1e-9)
+        np.testing.assert_allclose((a * x + b).extremal.moving_threshold(0.9), a * u + b)
+    np.testing.assert_allclose((-x).extremal.standardize(tail="lower"), 1 - scores, atol=1e-12)
+    np.testing.assert_allclose((-x).extremal.moving_threshold(0.1, tail="lower"), -u)
+    shuffled = x.dropna().sample(frac=1, random_state=0)
+    assert_same(shuffled.extremal.standardize(), scores[shuffled.index])
+    assert_same(shuffled.extremal.moving_threshold(0.9), u[shuffled.index])
