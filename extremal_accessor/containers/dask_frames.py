@@ -60,9 +60,9 @@ class DaskFrames(Container):
 
     def align(self, job: AlignedJob) -> DaskFrame:
         meta = self._empty(job).astype(job.field.dtype)
-        partitions, known = self.data.to_delayed(), _with_arguments(job)
-        whole = _task(_gathered, job.name)(Frames.align, partitions, known)
-        return dd.from_delayed([whole.astype(job.field.dtype)], meta=meta)
+        whole = _task(_aligned, job.name)(self.data.to_delayed(), _with_arguments(job))
+        # Made from the data's own partitions, so that dask knows the two to be aligned.
+        return self.data.map_partitions(_own_rows, whole, meta=meta, enforce_metadata=False)
 
     def trace(self, job: StateJob) -> Delayed:
         self._empty(job)
@@ -118,6 +118,33 @@ def _completed(job: Job, arguments: Mapping[str, Any]) -> Job:
 
 def _gathered(how: Callable[[Frames, Any], object], partitions: list[Frame], job: Job) -> object:
     return how(Frames(pd.concat(partitions)), job)
+
+
+class _Whole(NamedTuple):
+    result: Frame
+    starts: Array  # the first row of each partition
+    digests: list[int]
+
+
+def _digest(partition: Frame) -> int:
+    return int(pd.util.hash_pandas_object(partition).to_numpy().sum())
+
+
+def _aligned(partitions: list[Frame], job: AlignedJob) -> _Whole:
+    result = Frames(pd.concat(partitions)).align(job).astype(job.field.dtype)
+    return _Whole(result, np.cumsum([0, *map(len, partitions)]), list(map(_digest, partitions)))
+
+
+def _own_rows(partition: Frame, whole: _Whole, partition_info: Any = None) -> Frame:
+    """Find a partition's rows of the result. dask may since have renumbered or regrouped them."""
+    result, starts, digests = whole
+    digest = _digest(partition)
+    if alike := [number for number, own in enumerate(digests) if own == digest]:
+        number = partition_info["number"] if partition_info["number"] in alike else alike[0]
+        return result.iloc[starts[number] : starts[number + 1]]
+    if not result.index.is_unique:
+        raise ValueError("the partitions differ between two readings; call .persist() first")
+    return result.loc[partition.index]
 
 
 def _plan(empty: Frame, indexes: list[pd.Index], job: Estimation) -> _Pass:

@@ -40,6 +40,30 @@ def test_frames_from_parquet(tmp_path):
             assert_same(call(lazy, method).compute(), call(frame[columns], method))
 
 
+@pytest.mark.parametrize("kind", ["known", "unknown", "filtered", "parquet", "recounted"])
+def test_aligned_results_keep_the_partitions(kind, tmp_path):
+    frame = pd.DataFrame({name: series(seed=i) for i, name in enumerate("abcdef")})
+    lazy = dd.from_pandas(frame, npartitions=12)
+    lazy.to_parquet(tmp_path)
+    lazy = {
+        "known": lazy,
+        "unknown": lazy.clear_divisions(),
+        "filtered": lazy.map_partitions(lambda part: part[part.index.year != 2001]),
+        "parquet": dd.read_parquet(tmp_path),
+        "recounted": lazy.reset_index(drop=True),  # each partition counts from 0
+    }[kind]
+    frame = lazy.compute()
+    with forbid_computing():
+        peaks = lazy.a.extremal.decluster(quantile=0.9)
+    expected = frame.a.extremal.decluster(quantile=0.9)
+    assert peaks.divisions == lazy.divisions
+    assert_same((lazy.a >= peaks).compute(), frame.a >= expected)
+    assert_same(lazy.assign(peaks=peaks).compute(), frame.assign(peaks=expected))
+    assert_same(lazy.assign(peaks=peaks)[["b", "peaks"]].compute().peaks, expected)
+    assert_same(peaks.partitions[-1].compute(), expected[-len(peaks.partitions[-1].compute()) :])
+    assert_same(peaks.head(), expected.head())
+
+
 def test_lazy_arguments():
     ts = series()
     lazy = dd.from_pandas(ts, npartitions=5)
