@@ -5,6 +5,12 @@ A type checker cannot see ``.extremal``. ``DataArrayExtremal(cube).auto()`` is t
 """
 
 from .pandas_accessor import DataFrameExtremal, SeriesExtremal
-from .xarray_accessor import DataArrayExtremal, DatasetExtremal
+from .xarray_accessor import DataArrayExtremal, DatasetExtremal, DataTreeExtremal
 
-__all__ = ["DataArrayExtremal", "DataFrameExtremal", "DatasetExtremal", "SeriesExtremal"]
+__all__ = [
+    "DataArrayExtremal",
+    "DataFrameExtremal",
+    "DataTreeExtremal",
+    "DatasetExtremal",
+    "SeriesExtremal",
+]

@@ -9,7 +9,7 @@ import dask
 import numpy as np
 import xarray as xr
 
-from ..jobs.job import AlignedJob, J, Outcome, TableJob
+from ..jobs.job import ALONG_TIME, AlignedJob, J, Outcome, TableJob
 from ..jobs.record import IN_DATA_UNITS, is_number
 from ..jobs.report import report
 from ..recurrence.job import StateJob
@@ -155,6 +155,8 @@ def _for_variable(name: Hashable, argument: str, value: Any) -> object:
     by_year = isinstance(value, dict) and all(map(is_number, value)) and name not in value
     if by_year or not isinstance(value, Mapping):
         return value
+    if argument in ALONG_TIME and isinstance(value, xr.Dataset) and len(value) == 1:
+        return _first(value)
     if name not in value:
         raise ValueError(f"{argument} lacks the variable {name!r}, and has {list(value)}; add it")
     return value[name]

@@ -1,7 +1,7 @@
 """What the methods stand on: a container that runs their jobs, and the types that it returns."""
 
 import inspect
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Generic, Literal, TypeVar, cast
 
@@ -34,6 +34,13 @@ class Methods(Generic[Table, Number, Aligned]):
     def __init__(self, data: Any) -> None:
         # pandas and xarray cache accessors, and disguise errors raised here.
         self._data = data
+
+    def _call(self, method: Callable[..., object], /, *args: Any, **kwargs: Any) -> object:
+        """Every public method is called through this, so that a tree can pass it to its nodes."""
+        return method(self, *args, **kwargs)
+
+    def _longest_axis(self) -> int:
+        return self._container(self._data).longest_axis
 
     def _table(self, job: TableJob) -> Table:
         return cast(Table, self._container(self._data).estimate(job))

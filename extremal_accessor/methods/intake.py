@@ -19,11 +19,11 @@ def with_intake(method: Callable[..., object]) -> Callable[..., object]:
             if not isinstance(value, Iterator | range):
                 return value
             argument = ARGUMENTS.get(f"{method.__name__}.{name}") or ARGUMENTS.get(name)
-            rows = 0 if argument and argument.sweeps else self._container(self._data).longest_axis
+            rows = 0 if argument and argument.sweeps else self._longest_axis()
             return read_once(name, value, max(MAX_SWEEP, rows))
 
         given = [*map(taken, names, args), *args[len(names) :]]
-        return method(self, *given, **{name: taken(name, x) for name, x in kwargs.items()})
+        return self._call(method, *given, **{name: taken(name, x) for name, x in kwargs.items()})
 
     return wrapped
 
