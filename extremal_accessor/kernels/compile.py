@@ -1,7 +1,7 @@
 """How every kernel runs: as plain Python at first, and as machine code once that pays.
 
-Each kernel, for each set of argument types, may spend a share of what compiling would cost on
-being interpreted. Large input, a long run or many calls use that allowance up. Both paths give
+Each kernel, for each set of argument types, may spend about what compiling would cost on being
+interpreted. Large input, a long run or many calls use that allowance up. Both paths give
 the same bits, so a switch can come at any time; `tests/kernels` holds that for every kernel.
 """
 
@@ -24,22 +24,25 @@ Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 Types = tuple[types.Type, ...]
 
-# In seconds of processor time:
-PER_BYTE = 2.5e-4  # the allowance for a byte of bytecode, about half of what compiling it takes
-PER_KERNEL = 0.05  # and for each kernel, whatever its length
-PER_VALUE = 1e-7  # the least that interpreting takes for a value of the input
-PER_CALL = 1e-3  # the least that a call is charged, so that a loop soon gets machine code
-FIRST_LOAD = 0.15  # the allowance of all kernels together, where machine code is on disk
+# Rough costs, in seconds of processor time.
+PER_KERNEL, PER_BYTE = 0.1, 5e-4  # of compiling a kernel, and each byte of its bytecode
+PER_VALUE = 2e-6  # of interpreting, for each value of the input
+FIRST_LOAD = 0.15  # of reading machine code from disk; after that it is next to nothing
+
+MOST_CALLS = 100  # that are interpreted, however short
+LARGE = 2**20  # values. Such input comes with more tiles, so the other kernels compile sooner,
+HASTE = 8  # by this factor.
 
 
 class Kernel(CPUDispatcher):  # type: ignore[misc]
     """A Numba function that is interpreted where it has no machine code for its arguments."""
 
     spent_by_all = 0.0
+    large_input_seen = False
 
     def __init__(self, function: Plain, **options: object) -> None:
-        options |= {"nopython": True, "nogil": True, "error_model": "numpy"}
-        super().__init__(function, targetoptions=options)
+        options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        super().__init__(function, targetoptions=options | {"nopython": True})
         with suppress(RuntimeError):  # no cache folder is writable
             self.enable_caching()
         self.lines = linecache.getlines(function.__code__.co_filename, function.__globals__)
@@ -79,10 +82,12 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
     def _compile_for_args(self, *arguments: object) -> Plain:
         """Give what to call. Numba asks only if it lacks machine code, which so runs undelayed."""
         signature = tuple(map(self.typeof_pyval, arguments))
-        left = self.allowance - self.spent[signature]
+        values = sum(array.size for array in arrays_in(arguments))
+        Kernel.large_input_seen |= values >= LARGE
+        left = self.allowance / (HASTE if Kernel.large_input_seen else 1) - self.spent[signature]
         if signature in self.on_disk:
             left = min(left, FIRST_LOAD - Kernel.spent_by_all)
-        if left <= PER_VALUE * sum(array.size for array in arrays_in(arguments)):
+        if left <= PER_VALUE * values:
             return self.machine_code(*arguments)
         return partial(self._interpret, signature, left)
 
@@ -90,9 +95,9 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         plain, start = self.plain, time.thread_time()
         with suppress(GaveUp):
             result = attempt(plain, arguments, seconds)
-            charge = max(time.thread_time() - start, PER_CALL)
-            self.spent[signature] += charge
-            Kernel.spent_by_all += charge
+            taken = time.thread_time() - start
+            self.spent[signature] += max(taken, self.allowance / MOST_CALLS)
+            Kernel.spent_by_all += taken
             return result
         return self.machine_code(*arguments)(*arguments)
 

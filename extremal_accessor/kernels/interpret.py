@@ -26,17 +26,25 @@ class GaveUp(Exception):
 
 
 class _Clock(threading.local):
-    deadline = math.inf
-    loops = 0
+    deadline = math.inf  # in this thread's processor time, which is slow to read
+    next_look = math.inf  # on the wall clock
 
 
 _clock = _Clock()
 
 
+def _check_clock() -> None:
+    if time.perf_counter() > _clock.next_look:
+        left = _clock.deadline - time.thread_time()
+        if left < 0:
+            raise TimeoutError
+        _clock.next_look = time.perf_counter() + left
+
+
 def attempt(function: Plain, arguments: Sequence[object], seconds: float) -> object:
     """Run a translated kernel for about that much processor time at most."""
     arrays = [(array, array.copy()) for array in arrays_in(arguments) if array.flags.writeable]
-    _clock.deadline = time.thread_time() + seconds
+    _clock.deadline, _clock.next_look = time.thread_time() + seconds, time.perf_counter() + seconds
     try:
         with np.errstate(all="ignore", over="raise"):
             return _as_returned(function(*map(widened, arguments)))
@@ -92,6 +100,13 @@ class _Translation(ast.NodeTransformer):
         node.annotation = None
         return node
 
+    def visit_For(self, node: ast.For) -> list[ast.AST]:
+        return [_call_to_check_clock(), self.generic_visit(node)]
+
+    def visit_While(self, node: ast.While) -> ast.AST:
+        node.body.insert(0, _call_to_check_clock())
+        return self.generic_visit(node)
+
     def visit_Constant(self, node: ast.Constant) -> ast.AST:
         if not isinstance(node.value, float):
             return node
@@ -106,12 +121,8 @@ class _Translation(ast.NodeTransformer):
         return node
 
 
-def _range(*limits: int) -> range:
-    """Look at the clock as loops start. Reading it is slow, so most loops pass."""
-    _clock.loops += 1
-    if not _clock.loops % 16 and time.thread_time() > _clock.deadline:
-        raise TimeoutError
-    return range(*limits)
+def _call_to_check_clock() -> ast.stmt:
+    return ast.Expr(ast.Call(ast.Name("check_clock", ast.Load()), [], []))
 
 
 def _float(x: Number) -> Number:
@@ -156,4 +167,4 @@ _ROUNDED = {"exp", "expm1", "log", "log1p", "log2", "log10"} | {
     f"{arc}{name}{h}" for arc in ("", "arc") for name in ("sin", "cos", "tan") for h in ("", "h")
 }
 _NUMPY = _NumPy("numpy")
-_BUILTINS: dict[str, Any] = {"range": _range, "pow": _power, "float": _float}
+_BUILTINS: dict[str, Any] = {"check_clock": _check_clock, "pow": _power, "float": _float}

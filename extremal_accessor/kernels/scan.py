@@ -9,13 +9,14 @@ There is a scan for each memory layout. Both take `groups=0` to skip the first s
 `bound` in place, and return values, rows, offsets, edges and edge offsets.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.typing import Signature
+from numpy.lib.stride_tricks import as_strided
 
 from .compile import Array, instruction, kernel
 
@@ -23,45 +24,119 @@ WORD = 32
 _WORD = np.uint32(WORD)  # unsigned indices need no check for a negative one
 Instruction = tuple[Signature, Callable[..., ir.Value]]
 Scan = tuple[Array, Array, Array, Array, Array]
+Rows = tuple[Array, int, int, int]  # memory, the first row's place, the step to the next, how many
+ROOM = 2**16  # for marks, between two returns to Python
 
 
-@kernel
 def scan_time_first(
     x: Array, sign: Any, bound: Array, depth: int, groups: int, stride: int
 ) -> Scan:
     """Scan `sign * x[time, cell]`, in strips of a word of rows. Step 1 reads 1 row in `stride`."""
-    n, cells = x.shape
+    rows, cells = _as_rows(x), bound.size
     if groups:
-        _raise_bounds(x, sign, bound, depth, groups, stride)
-    marks, values, changes = [], [], []
-    above, valid = np.empty(cells, np.uint32), np.empty(cells, np.uint32)
-    was_valid, busy = np.zeros(cells, np.uint32), np.empty(cells, np.uint32)
-    for start in range(0, n + 1, WORD):  # a run that reaches the end stops at row n
-        above[:] = 0
-        valid[:] = 0
-        for t in range(start, min(start + WORD, n), 8):
-            rows, shift, present = _eight_rows(x, t, 1), t - start, (1 << min(n - t, 8)) - 1
+        maxima, raised = np.tile(bound, (groups, 1)), np.empty(cells)
+        raise_maxima(rows, sign, maxima, stride)
+        kth_largest(maxima.T.ravel(), np.arange(cells + 1) * groups, np.full(cells, depth), raised)
+        bound[:] = raised
+    strips, room = len(x) // WORD + 1, ROOM + WORD * cells  # a run that reaches the end stops there
+    marks, changes, values = *np.empty((2, room), np.uint32), np.empty(room, x.dtype)
+    counts, words = np.empty((2, strips), np.int64), np.zeros((4, cells), np.uint32)
+    parts, done = [], 0
+    while done < strips:
+        done, marked, changed = mark_strips(
+            rows, sign, bound, done, words, marks, values, changes, counts
+        )
+        parts.append((marks[:marked].copy(), values[:marked].copy(), changes[:changed].copy()))
+    offsets, edge_offsets = np.zeros((2, cells + 1), np.int64)
+    marks, values, changes = zip(*parts, strict=True)
+    top, top_rows = _by_cell(marks, values, counts[0], offsets)
+    edges = _by_cell(changes, changes, counts[1], edge_offsets)[1]
+    return top, top_rows, offsets, edges, edge_offsets
+
+
+def _as_rows(x: Array) -> Rows:
+    """View the memory that holds the rows as flat, so that one compiled loop serves every tile."""
+    if x.strides[1] != x.itemsize or x.strides[0] % x.itemsize or not x.flags.aligned:
+        x = x.copy()
+    step = x.strides[0] // x.itemsize
+    reach = abs(step) * max(len(x) - 1, 0)
+    size = reach + x.shape[1] if x.size else 0
+    memory = as_strided(x[::-1] if step < 0 else x, (size,), (x.itemsize,), writeable=False)
+    return memory, reach if step < 0 else 0, step, len(x)
+
+
+def _by_cell(
+    marks: Sequence[Array], values: Sequence[Array], counts: Array, offsets: Array
+) -> tuple[Array, Array]:
+    """Regroup the bit positions and values of each strip as the values and rows of each cell."""
+    out, rows = np.empty(counts.sum(), values[0].dtype), np.empty(counts.sum(), np.int32)
+    deal_out(np.concatenate(marks), np.concatenate(values), counts, offsets[1:], out, rows)
+    return out, rows
+
+
+@kernel
+def raise_maxima(rows: Rows, sign: Any, maxima: Array, stride: int) -> None:
+    memory, first, step, n = rows
+    groups, cells = maxima.shape
+    apart = groups * stride
+    for group in range(groups):
+        for t in range(group * stride, n, 8 * apart):
             for cell in range(cells):
+                largest = maxima[group, cell]
+                for j in range(8):  # memory serves eight streams twice as fast as one
+                    row = t + j * apart if t + j * apart < n else t
+                    largest = _larger(largest, sign * memory[np.uint64(first + row * step + cell)])
+                maxima[group, cell] = largest
+
+
+@kernel
+def mark_strips(
+    rows: Rows,
+    sign: Any,
+    bound: Array,
+    strip: int,
+    words: Array,
+    marks: Array,
+    values: Array,
+    changes: Array,
+    counts: Array,
+) -> tuple[int, int, int]:
+    """From that strip on, while there is room, list the bits above the bound and at a run's edge.
+
+    Give the next strip and the two lists' lengths. `counts[list, strip]` gets each strip's share.
+    """
+    memory, first, step, n = rows
+    above, valid, was_valid, busy = words[0], words[1], words[2], words[3]
+    marked = changed = 0
+    while strip < counts.shape[1] and marked <= ROOM and changed <= ROOM:
+        start = strip * WORD
+        for t in range(start, min(start + WORD, n), 8):
+            present = (1 << min(n - t, 8)) - 1
+            for cell in range(bound.size):
                 is_above, is_valid = above[cell], valid[cell]
                 for j in range(8):
-                    value, bit = sign * rows[j][cell], (present & (1 << j)) << shift
+                    row, bit = t + j if t + j < n else t, (present & (1 << j)) << (t - start)
+                    value = sign * memory[np.uint64(first + row * step + cell)]
                     is_above = _set_if(is_above, bit, value > bound[cell])
                     is_valid = _set_if(is_valid, bit, value == value)
                 above[cell], valid[cell] = is_above, is_valid
-        for cell in range(cells):
-            last_bit = valid[cell] >> (WORD - 1)
-            valid[cell] ^= (valid[cell] << 1) | was_valid[cell]
-            was_valid[cell] = last_bit
-        marked = _bits_in_rounds(above, busy)
-        picked, strip = np.empty(marked.size, x.dtype), x[start:]
-        for i in range(marked.size):
-            picked[i] = sign * strip[marked[i] % _WORD, marked[i] // _WORD]
-        marks.append(marked)
-        values.append(picked)
-        changes.append(_bits_in_rounds(valid, busy))
-    top, top_rows, offsets = _by_cell(marks, values, cells)
-    _, edges, edge_offsets = _by_cell(changes, changes, cells)
-    return top, top_rows, offsets, edges, edge_offsets
+        counts[0, strip] = _bits_in_rounds(above, busy, marks, marked)
+        for i in range(np.uint64(marked), np.uint64(marked + counts[0, strip])):
+            row, cell = start + np.int64(marks[i] % _WORD), np.int64(marks[i] // _WORD)
+            values[i] = sign * memory[np.uint64(first + row * step + cell)]
+        _to_edges(valid, was_valid)
+        counts[1, strip] = _bits_in_rounds(valid, busy, changes, changed)
+        marked, changed, strip = marked + counts[0, strip], changed + counts[1, strip], strip + 1
+    return strip, marked, changed
+
+
+@kernel
+def _to_edges(valid: Array, was_valid: Array) -> None:
+    """Keep the bits that differ from the bit before."""
+    for cell in range(valid.size):
+        last_bit = valid[cell] >> (WORD - 1)
+        valid[cell] ^= (valid[cell] << 1) | was_valid[cell]
+        was_valid[cell] = last_bit
 
 
 @kernel
@@ -156,48 +231,6 @@ def _select(pool: Array, rank: int, high: Array, low: Array) -> float:
 
 
 @kernel
-def _raise_bounds(x: Array, sign: Any, bound: Array, depth: int, groups: int, stride: int) -> None:
-    n, cells = x.shape
-    maxima = np.empty((groups, cells), x.dtype)
-    for group in range(groups):
-        running = maxima[group]
-        for cell in range(cells):
-            running[cell] = bound[cell]
-        for t in range(group * stride, n, 8 * groups * stride):
-            rows = _eight_rows(x, t, groups * stride)
-            for cell in range(cells):
-                largest = running[cell]
-                for j in range(8):
-                    largest = _larger(largest, sign * rows[j][cell])
-                running[cell] = largest
-    pool, spare = np.empty(groups, x.dtype), np.empty(groups, x.dtype)
-    for cell in range(cells):
-        for group in range(groups):
-            pool[group] = maxima[group, cell]
-        bound[cell] = _select(pool, depth, pool, spare)
-
-
-@kernel
-def _eight_rows(x: Array, t: int, step: int) -> tuple[Array, ...]:
-    """Take rows t, t + step, ...; past the end, row t again.
-
-    Memory serves eight streams twice as fast as one. `ascontiguousarray` copies nothing if
-    the row is contiguous already, and lets the loops over it vectorise.
-    """
-    n = x.shape[0]
-    return (
-        np.ascontiguousarray(x[t]),
-        np.ascontiguousarray(x[t + step if t + step < n else t]),
-        np.ascontiguousarray(x[t + 2 * step if t + 2 * step < n else t]),
-        np.ascontiguousarray(x[t + 3 * step if t + 3 * step < n else t]),
-        np.ascontiguousarray(x[t + 4 * step if t + 4 * step < n else t]),
-        np.ascontiguousarray(x[t + 5 * step if t + 5 * step < n else t]),
-        np.ascontiguousarray(x[t + 6 * step if t + 6 * step < n else t]),
-        np.ascontiguousarray(x[t + 7 * step if t + 7 * step < n else t]),
-    )
-
-
-@kernel
 def _mark_series(series: Array, sign: Any, bound: Any, above: Array, valid: Array) -> None:
     whole = series.size // WORD
     for word in range(whole):
@@ -278,13 +311,16 @@ def _set_bits(words: Array) -> Array:
 
 
 @kernel
-def _bits_in_rounds(words: Array, busy: Array) -> Array:
-    """List each word's lowest bit, then each one's next, with no branch to guess. Clears them."""
-    total = 0
+def _bits_in_rounds(words: Array, busy: Array, positions: Array, start: int) -> int:
+    """List each word's lowest bit, then each one's next, with no branch to guess.
+
+    Clear them, and give their number.
+    """
+    anything = 0
     for i in range(words.size):
-        total += _count_bits(words[i])
-    positions, at, n_busy = np.empty(total, np.uint32), np.uint64(0), np.uint64(0)
-    for i in range(words.size if total else 0):
+        anything |= np.int64(words[i])
+    at, n_busy = np.uint64(start), np.uint64(0)
+    for i in range(words.size if anything else 0):
         busy[n_busy] = i
         n_busy += np.uint64(words[i] != 0)
     while n_busy:
@@ -295,32 +331,27 @@ def _bits_in_rounds(words: Array, busy: Array) -> Array:
             positions[at] = cell * WORD + _count_bits((word & -word) - 1)
             words[cell], busy[n_busy] = word & (word - 1), cell
             at, n_busy = at + np.uint64(1), n_busy + np.uint64(word & (word - 1) != 0)
-    return positions
+    return int(np.int64(at) - start)
 
 
 @kernel
-def _by_cell(marks: list[Array], values: list[Array], cells: int) -> tuple[Array, Array, Array]:
-    """Regroup the bit positions and values of each strip as the values and rows of each cell."""
-    offsets = np.zeros(cells + 1, np.int64)
-    cursors = offsets[1:]
-    for marked in marks:
-        for position in marked:
-            cursors[position // _WORD] += 1
+def deal_out(
+    marks: Array, values: Array, counts: Array, cursors: Array, out: Array, rows: Array
+) -> None:
+    """Sort by cell, by counting. The `cursors` start at 0, and stop at each cell's end."""
+    for i in range(marks.size):
+        cursors[marks[i] // _WORD] += 1
     total = 0
-    for cell in range(cells):
+    for cell in range(cursors.size):
         cursors[cell], total = total, total + cursors[cell]
-    out, rows = np.empty(total, values[0].dtype), np.empty(total, np.int32)
-    for strip in range(len(marks)):
-        marked, picked = marks[strip], values[strip]
-        for i in range(marked.size):
-            cell = marked[i] // _WORD
+    stop = 0
+    for strip in range(counts.size):
+        start, stop = stop, stop + counts[strip]
+        for i in range(np.uint64(start), np.uint64(stop)):
+            cell = marks[i] // _WORD
             at = np.uint64(cursors[cell])
-            out[at], rows[at], cursors[cell] = (
-                picked[i],
-                strip * WORD + marked[i] % _WORD,
-                at + np.uint64(1),
-            )
-    return out, rows, offsets
+            out[at], rows[at] = values[i], strip * WORD + np.int64(marks[i] % _WORD)
+            cursors[cell] += 1
 
 
 @kernel
