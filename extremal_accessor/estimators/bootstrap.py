@@ -17,6 +17,7 @@ from .base import Fields, ThresholdEstimator
 from .status import Status
 
 BATCH = 2**20  # exceedances resampled at once
+PIECE = 2**16  # and laid out at once, which the cache holds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,9 +78,12 @@ class Bootstrapped(ThresholdEstimator):
     ) -> Array:
         """Estimate from each row of `chosen` clusters, with those `gaps` between them."""
         clusters = Ragged(waits, np.append(first, waits.size))
-        return self.point_estimate(_laid_out(clusters, chosen.ravel(), between[gaps.ravel()]))[
-            "theta"
-        ]
+        step = max(PIECE // waits.size, 1)
+        resamples = (
+            _laid_out(clusters, chosen[i : i + step].ravel(), between[gaps[i : i + step].ravel()])
+            for i in range(0, len(chosen), step)
+        )
+        return np.concatenate([self.point_estimate(piece)["theta"] for piece in resamples])
 
     def _draws(self, clusters: int, gaps: int, per_batch: int) -> Iterator[list[Array]]:
         """Draw clusters and the times between them separately."""
