@@ -7,7 +7,7 @@ import numpy as np
 
 from ..kernels.compile import Array
 from ..kernels.maxima import block_maxima_moments, sliding_maxima
-from ..kernels.partitions import tabled_variance
+from ..kernels.partitions import count_above, weigh_blocks
 from ..samples.exceedances import Exceedances
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample
@@ -48,8 +48,7 @@ class Northrop(Estimator):
                 larger[ranks.larger.of(cell)],
                 stretches.lengths.values[stretches.lengths.of(cell)],
             )
-            maxima, starts = sliding_maxima(own, lengths, self.r), _block_starts(lengths, self.r)
-            sigma2[cell] = tabled_variance(own, maxima, starts, self.r, self.logarithmic)
+            sigma2[cell] = _variance_by_levels(own, lengths, self.r, self.logarithmic)
         theta = 1 / mean
         k = stretches.n_blocks(self.r)
         if self.sliding:
@@ -74,6 +73,31 @@ class Northrop(Estimator):
 @dataclass(frozen=True, kw_only=True)
 class BerghausBucher(Northrop):
     logarithmic = False
+
+
+def _variance_by_levels(larger: Array, lengths: Array, r: int, logarithmic: bool) -> float:
+    """Average one cell's σ² over the partitions, in the way that `kernels.partitions` describes."""
+    starts = _block_starts(lengths, r)
+    maxima, k = sliding_maxima(larger, lengths, r)[starts], starts.shape[1]
+    is_level = np.zeros(larger.size, bool)
+    is_level[maxima] = True
+    first_below = is_level.cumsum(dtype=np.uint32)
+    place, own, places = first_below.take(larger), first_below.take(maxima) - 1, first_below[-1] + 1
+    above = count_above(place, starts, r, own, np.zeros(places, np.int32))
+    share, others = above / (r * k), r * (k - 1)
+    if logarithmic:
+        # Leaving out a block with a values above a maximum multiplies F there by 1 + a / below,
+        # times a factor that all blocks share. An F of 0 counts as 1 / (others + k).
+        below = others - np.sort(above, axis=1)
+        weights = np.where(below > 0, 1 / np.maximum(below, 1), 1 + k / others - 1 / r)
+        rest = np.ones((len(starts), k + 1))
+        np.cumprod(1 + r * weights[:, ::-1], axis=1, out=rest[:, -2::-1])
+    else:
+        weights, rest = np.empty((0, 0)), np.tile(r * np.arange(k, -1.0, -1), (len(starts), 1))
+    room = np.empty(places, np.uint16 if r < 2**16 else np.uint32)
+    found = weigh_blocks(place, starts, r, np.sort(own, axis=1), weights, rest, room)
+    b = (k - 1) / k * np.log(found) - np.log(1 - share) if logarithmic else share + found / (r * k)
+    return float(r**2 * b.var(axis=1).mean())
 
 
 def _block_starts(lengths: Array, r: int) -> Array:

@@ -4,9 +4,6 @@ import numpy as np
 
 from .compile import Array, kernel
 
-FEW_PARTITIONS = 3
-TABLE_PAYS = 8  # entries of the table cost about as much as walking past one value
-
 
 @kernel
 def rank_downwards(x: Array, sorter: Array, offsets: Array, larger: Array, order: Array) -> None:
@@ -52,6 +49,12 @@ def _score(larger: int, n: int, r: int, k: int, logarithmic: bool) -> float:
 
 
 @kernel
+def _levels_pay(n: int, k: int, partitions: int, lowest: int) -> bool:
+    """Compare the rough costs of the two ways to σ², in steps of the walk."""
+    return partitions * k * (5 + k // 64) + n // 2 + 10_000 < partitions * lowest
+
+
+@kernel
 def block_maxima_moments(
     larger: Array,
     order: Array,
@@ -64,7 +67,7 @@ def block_maxima_moments(
 ) -> Array:
     """Give each cell's mean of W, and σ² averaged over the partitions into disjoint blocks.
 
-    σ² is left at -1 where `partitions.tabled_variance` is the faster way to it.
+    σ² is left at -1 where `kernels.partitions` has the faster way to it.
     """
     moments = np.full((2, offsets.size - 1), np.nan)
     for cell in range(offsets.size - 1):
@@ -82,7 +85,7 @@ def block_maxima_moments(
             if maximum >= 0:
                 windows[maximum] += 1
                 lowest = max(lowest, maximum)
-        if sliding and spare > FEW_PARTITIONS and k * k < TABLE_PAYS * lowest:
+        if sliding and _levels_pay(ranks.size, k, spare + 1, lowest):
             moments[1, cell] = -1
         else:
             own_order, starts = (

@@ -1,117 +1,105 @@
 """The variance of the block maxima estimators, where many values lie above the lowest maximum.
 
 A season or a trend does that, and walking down all those values for every partition would be
-slow. Here a table holds how many values of each block lie above each value that is ever a block's
-maximum. From one partition to the next, only one value of each block changes.
+slow. Here the values that are ever a block's maximum are *levels*, numbered from the top, and a
+value's `place` is the first level under it. From one partition to the next, a block's start in
+`starts[partition, block]` moves up by at most 1, so only one of its values changes.
 """
 
 import numpy as np
 
-from .compile import Array, kernel, summing_kernel
+from .compile import Array, kernel
 
 
 @kernel
-def tabled_variance(
-    larger: Array, maxima: Array, starts: Array, r: int, logarithmic: bool
-) -> float:
-    """Average σ² over partitions. `starts[partition, block]` move up by at most 1 at a time."""
-    partitions, k = starts.shape
-    m = r * k
-    levels, column = _columns(maxima, starts)
-    first_below = np.zeros(larger.size + 1, np.int32)  # the first column under each rank
-    for level in levels:
-        first_below[level] += 1
-    for rank in range(larger.size):
-        first_below[rank + 1] += first_below[rank]
+def count_above(place: Array, starts: Array, r: int, own: Array, change: Array) -> Array:
+    """Count the values of each partition above each block's `own` level.
 
-    above, total = np.zeros((k, levels.size + 1), np.float32), np.zeros(levels.size + 1)
+    `change` starts with a zero for each place.
+    """
+    partitions, k = starts.shape
+    counts, above = np.empty_like(starts), np.empty_like(change)
     for i in range(k):
         for t in range(starts[0, i], starts[0, i] + r):
-            above[i, first_below[larger[t]]] += 1
-        for j in range(levels.size):
-            above[i, j + 1] += above[i, j]
-            total[j] += above[i, j]
-
-    base, slope, b = np.empty(levels.size), np.empty(levels.size), np.empty(k)
-    variance, change = 0.0, np.zeros(levels.size + 1)
+            change[place[t]] += 1
     for partition in range(partitions):
         for i in range(k if partition else 0):
             t = starts[partition - 1, i]
             if starts[partition, i] > t:
-                leaves, enters = first_below[larger[t]], first_below[larger[t + r]]
-                change[leaves] -= 1
-                change[enters] += 1
-                _add(
-                    above[i, min(leaves, enters) : max(leaves, enters)],
-                    1 if enters < leaves else -1,
-                )
-        running, least = 0.0, 1.0
-        for j in range(levels.size):
-            running, change[j] = running + change[j], 0
-            total[j], base[j], slope[j] = total[j] + running, 1, 0
-        for j in column[partition]:  # without block i, F there is base + slope · above[i]
-            base[j], slope[j] = 1 - total[j] / (m - r), 1 / (m - r)
-            least = min(least, max(base[j], 1 / (m - r + k)))
-        piece = int(600 / max(-np.log(least), 1))  # factors whose product stays a float
-
+                change[place[t]] -= 1
+                change[place[t + r]] += 1
+        running = 0
+        for level in range(change.size):
+            running += change[level]
+            above[level] = running
         for i in range(k):
-            share = total[column[partition, i]] / m
-            if logarithmic:
-                logs = 0.0
-                for j in range(0, levels.size, piece):
-                    own = slice(j, min(j + piece, levels.size))
-                    logs += np.log(_product(above[i][own], base[own], slope[own], 1 / (m - r + k)))
-                b[i] = -r * np.log1p(-share) + r * (k - 1) / k * logs
-            else:
-                b[i] = r * share + r * (k - 1) / k * _dot(above[i], slope)
-        centre = 0.0
-        for value in b:
-            centre += value / k
-        for value in b:
-            variance += (value - centre) ** 2 / k
-    return variance / partitions
+            counts[partition, i] = above[own[partition, i]]
+    return counts
 
 
 @kernel
-def _columns(maxima: Array, starts: Array) -> tuple[Array, Array]:
-    """List the blocks' maxima from the largest down, and say which one each block has when."""
+def weigh_blocks(
+    place: Array, starts: Array, r: int, levels: Array, weights: Array, rest: Array, above: Array
+) -> Array:
+    """Give each block's Π(1 + aw) over a partition's ascending `levels`, or Σa without `weights`.
+
+    Here a counts the block's values above the level, and `above` has room for it at each place.
+    Only the levels within the block's range need work. Higher ones have a = 0, and lower ones
+    have a = r, for which `rest[partition, j]` has the result from the j-th level on.
+    """
     partitions, k = starts.shape
-    place, found = np.zeros(maxima.size + 1, np.int32), 0
+    found = np.empty(starts.shape)
     for i in range(k):
-        for partition in range(partitions):
-            level = maxima[starts[partition, i]]
-            if partition == 0 or level != maxima[starts[partition - 1, i]]:
-                place[level + 1], found = place[level + 1] + 1, found + 1
-    for level in range(maxima.size):
-        place[level + 1] += place[level]
-    levels, column = np.empty(found, np.int32), np.empty((partitions, k), np.int32)
-    for i in range(k):
-        for partition in range(partitions):
-            level = maxima[starts[partition, i]]
-            if partition == 0 or level != maxima[starts[partition - 1, i]]:
-                levels[place[level]], place[level] = level, place[level] + 1
-            column[partition, i] = place[level] - 1
-    return levels, column
+        _count_block(place[starts[0, i] : starts[0, i] + r], above)
+        first = stop = 0
+        for p in range(partitions):
+            t = starts[max(p - 1, 0), i]
+            if starts[p, i] > t:
+                leaves, enters = place[t], place[t + r]
+                for level in range(np.uint64(enters), np.uint64(leaves)):
+                    above[level] += 1
+                for level in range(np.uint64(leaves), np.uint64(enters)):
+                    above[level] -= 1
+            first = _first_with(1, above, levels, p, first)
+            stop = _first_with(r, above, levels, p, stop)
+            if weights.size:
+                found[p, i] = rest[p, stop] * _product(above, levels, weights, p, first, stop)
+            else:
+                total = 0
+                for j in range(np.uint64(first), np.uint64(stop)):
+                    total += np.int64(above[levels[p, j]])
+                found[p, i] = rest[p, stop] + total
+    return found
 
 
 @kernel
-def _add(counts: Array, change: int) -> None:
-    for j in range(counts.size):
-        counts[j] += np.float32(change)
+def _count_block(places: Array, above: Array) -> None:
+    top, bottom = above.size, 0
+    for level in range(above.size):
+        above[level] = 0
+    for place in places:
+        above[place] += 1
+        top, bottom = min(top, place), max(bottom, place)
+    for level in range(top, bottom):
+        above[level + 1] += above[level]
+    for level in range(np.uint64(bottom), np.uint64(above.size)):
+        above[level] = places.size
 
 
-@summing_kernel
-def _product(counts: Array, base: Array, slope: Array, least: float) -> float:
-    product = 1.0
-    for j in range(base.size):
-        factor = base[j] + slope[j] * counts[j]
-        product *= factor if factor > least else least
-    return product
+@kernel
+def _first_with(least: int, above: Array, levels: Array, p: int, j: int) -> int:
+    """Find the first level with so many values above it, starting from a guess."""
+    while j > 0 and above[levels[p, j - 1]] >= least:
+        j -= 1
+    while j < levels.shape[1] and above[levels[p, j]] < least:
+        j += 1
+    return j
 
 
-@summing_kernel
-def _dot(counts: Array, slope: Array) -> float:
-    total = 0.0
-    for j in range(slope.size):
-        total += slope[j] * counts[j]
-    return total
+@kernel
+def _product(above: Array, levels: Array, weights: Array, p: int, first: int, stop: int) -> float:
+    """Multiply in two chains, so that neither waits for the other."""
+    even = odd = 1.0
+    for j in range(np.uint64(first), np.uint64(stop)):
+        even, odd = odd, even * (1 + above[levels[p, j]] * weights[p, j])
+    return even * odd

@@ -45,8 +45,8 @@ def public_calls():
         call(wide.astype(dtype).chunk(time=300), "sliding", r=5).compute(scheduler="sync")
         for code in (9999, 1e20):
             call(one.mask(one > 6, code).astype(dtype), "sliding")
-        call(season.astype(dtype), "northrop", r=70)
-        call(season.astype(dtype), "berghaus_bucher", r=70)
+        call(season.astype(dtype), "northrop", r=110)
+        call(season.astype(dtype), "berghaus_bucher", r=110)
         wide[:200, 2:].astype(dtype).fillna(0).extremal.local_persistence(quantile=0.9)
     call(one, "kgaps", gaps="join", max_gap=2, by="season")
     call(one, "runs", n_boot=3)

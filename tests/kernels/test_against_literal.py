@@ -1,0 +1,46 @@
+"""The scan and the block variance, in the cases that public calls seldom meet."""
+
+import literal
+import numpy as np
+import pytest
+
+from extremal_accessor.estimators.northrop import _block_starts, _variance_by_levels
+from extremal_accessor.kernels import scan
+
+VIEWS = {
+    "whole": lambda x: x,
+    "a tile": lambda x: x[:, 3:30],
+    "newest first": lambda x: x[::-1, 3:30],
+    "every other cell": lambda x: x[::2, ::-2],
+    "one row repeated": lambda x: np.broadcast_to(x[0], x.shape),
+    "no rows": lambda x: x[:0],
+}
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_the_scan_lists_all_values_above_the_bound_in_any_view(view):
+    x = np.random.default_rng(0).random((6400, 40), np.float32)
+    x = VIEWS[view](np.where(x < 0.3, np.nan, x))  # more marks and edges than there is room for
+    bound = np.full(x.shape[1], 0.5, np.float32)
+    values, rows, offsets, edges, edge_offsets = scan.scan_time_first(
+        x, np.float32(1), bound, 0, 0, 1
+    )
+    for cell, series in enumerate(x.T):
+        own, runs = slice(*offsets[cell : cell + 2]), slice(*edge_offsets[cell : cell + 2])
+        np.testing.assert_array_equal(rows[own], np.flatnonzero(series > 0.5))
+        np.testing.assert_array_equal(values[own], series[series > 0.5])
+        changes = np.diff(np.isfinite(series), prepend=False, append=False)
+        np.testing.assert_array_equal(edges[runs], np.flatnonzero(changes))
+
+
+@pytest.mark.parametrize("logarithmic", [True, False])
+@pytest.mark.parametrize("lengths", [[139], [47, 5, 87], [41]])
+@pytest.mark.parametrize("slope", [0, 0.02, -9])
+@pytest.mark.parametrize("digits", [0, 9])
+def test_the_variance_by_levels_leaves_out_each_block(logarithmic, lengths, slope, digits):
+    n, r, lengths = sum(lengths), 15, np.array(lengths)
+    x = np.round(np.random.default_rng(0).standard_normal(n) + slope * np.arange(n), digits)
+    larger = (x > x[:, None]).sum(axis=1, dtype=np.int32)
+    partitions = x[_block_starts(lengths, r)[..., None] + np.arange(r)]
+    expected = np.mean([literal.partition(blocks, logarithmic)[1] for blocks in partitions])
+    assert _variance_by_levels(larger, lengths, r, logarithmic) == pytest.approx(expected, rel=1e-9)
