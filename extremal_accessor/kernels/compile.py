@@ -40,9 +40,9 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
     spent_by_all = 0.0
     large_input_seen = False
 
-    def __init__(self, function: Plain, **options: object) -> None:
-        options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        super().__init__(function, targetoptions=options | {"nopython": True})
+    def __init__(self, function: Plain) -> None:
+        options = dict.fromkeys(("nopython", "nogil", "no_cfunc_wrapper"), True)
+        super().__init__(function, targetoptions=options | {"error_model": "numpy"})
         with suppress(RuntimeError):  # no cache folder is writable
             self.enable_caching()
         self.lines = linecache.getlines(function.__code__.co_filename, function.__globals__)
@@ -63,7 +63,7 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
 
     @cached_property
     def allowance(self) -> float:
-        if any(not part.lines or "fastmath" in part.targetoptions for part in self.parts):
+        if not all(part.lines for part in self.parts):  # there is no source to interpret
             return 0.0
         sizes = (len(part.py_func.__code__.co_code) for part in self.parts)
         return sum(PER_KERNEL + PER_BYTE * size for size in sizes)
@@ -108,11 +108,6 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
 
 def kernel(function: Function) -> Function:
     return cast(Function, Kernel(function))
-
-
-def summing_kernel(function: Function) -> Function:
-    """Let sums be taken in any order. Python cannot follow that, so even a first call compiles."""
-    return cast(Function, Kernel(function, fastmath={"reassoc", "contract"}))
 
 
 def instruction(plain: Plain) -> Callable[[Plain], Plain]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .compile import Array, kernel, summing_kernel
+from .compile import Array, kernel
 
 ERROR = 1e-6  # bounds that of the product, as a share of the two squared norms
 TOLERANCE = 3e-4  # of a squared distance; the typical error is a tenth of the bound
@@ -34,10 +34,11 @@ def refine(
                 squares[i] = exact if exact > 0 else np.inf
 
 
-@summing_kernel
+@kernel
 def _square(a: Array, b: Array, weights: Array) -> float:
-    total = 0.0
+    """Add up in four chains, so that none waits for another."""
+    p = q = r = s = 0.0
     for cell in range(weights.size):
         difference = np.float64(a[cell]) - np.float64(b[cell])
-        total += weights[cell] * difference * difference
-    return total
+        p, q, r, s = q, r, s, p + weights[cell] * difference * difference
+    return p + q + r + s

@@ -105,7 +105,7 @@ def test_every_kernel_is_reached(recorded):
 
 @pytest.mark.parametrize(
     "kernel",
-    sorted((k for k in KERNELS if k.allowance and k.__name__[0] != "_"), key=lambda k: k.__name__),
+    sorted((k for k in KERNELS if k.__name__[0] != "_"), key=lambda k: k.__name__),
     ids=lambda kernel: kernel.__name__,
 )
 def test_both_paths_give_the_same_bits(kernel, recorded):

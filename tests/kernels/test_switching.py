@@ -21,6 +21,7 @@ TENTH = 0.1
 def _new_environment(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(Kernel, "spent_by_all", 0.0)
+    monkeypatch.setattr(Kernel, "large_input_seen", False)
 
 
 def count_up(x, rounds):
@@ -55,7 +56,7 @@ def test_large_input_compiles_and_small_input_of_another_type_still_does_not():
     kernel = Kernel(count_up)
     kernel(np.zeros(10), 1)
     assert not kernel.signatures
-    kernel(np.zeros(10**7), 0)
+    kernel(np.zeros(10**6), 0)
     kernel(np.zeros(10, "float32"), 1)
     assert len(kernel.signatures) == 1
 
