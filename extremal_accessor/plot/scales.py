@@ -18,7 +18,11 @@ _CHANGES = {
 }
 _RATIOS = ("ratio", "risk_ratio")
 _PERIODS = ("return_period", "return_period_reference")
-_LABELS = {"theta": THETA, "ratio": "θ of the second record / θ of the first"}
+_LABELS = {
+    "extremal index": THETA,
+    "theta": THETA,
+    "ratio of the extremal indices": "θ of the second record / θ of the first",
+}
 LONGEST_PERIOD = 10_000  # in years; no record tells longer ones apart
 
 
@@ -38,17 +42,21 @@ def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None
     quantity = "intensity_change" if field in ("intensity_lower", "intensity_upper") else quantity
     logarithmic = quantity in (*_RATIOS, *_PERIODS)
     usable = values[np.isfinite(values) & ((values > 0) | (not logarithmic))]
-    if limits is None:
-        limits = _own_limits(quantity, usable, logarithmic)
-    elif np.shape(limits) != (2,) or limits[0] == limits[1] or (logarithmic and min(limits) <= 0):
-        kind = "positive numbers, as the scale is logarithmic" if logarithmic else "numbers"
-        raise ValueError(f"limits={limits!r} makes no scale; use two different {kind}")
-    low, high = limits
+    low, high = _own_limits(quantity, usable, logarithmic)
+    if limits is not None:
+        if np.shape(limits) == (2,):
+            low, high = (
+                own if x is None else x for x, own in zip(limits, (low, high), strict=True)
+            )
+        if np.shape(limits) != (2,) or low == high or (logarithmic and min(low, high) <= 0):
+            kind = "positive numbers, as the scale is logarithmic" if logarithmic else "numbers"
+            raise ValueError(f"limits={limits!r} makes no scale; use two different {kind}")
 
+    label = label_of(subject.values)
     margin = 1e-9 * abs(high - low)
     beyond = (values < low - margin).any() + 2 * (usable > high + margin).any()
     bar: dict[str, Any] = {
-        "label": _LABELS.get(field) or label_of(subject.values),
+        "label": _LABELS.get(label, label),
         "extend": ("neither", "min", "max", "both")[beyond],
     }
     cmap = "viridis"

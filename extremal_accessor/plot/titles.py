@@ -7,10 +7,11 @@ import pandas as pd
 import xarray as xr
 
 from .grids import ADDED
-from .style import name_of
+from .style import THETA, name_of
 from .subjects import Subject
 
-_NOUNS = {"theta": "extremal index θ", "ratio": "change in θ", "duration_sum": "time in clusters"}
+#: By long name, so that a field that the user has changed and renamed keeps the new name.
+_NOUNS = {"extremal index": THETA, "theta": THETA, "ratio of the extremal indices": "change in θ"}
 
 
 def headline(subject: Subject) -> str:
@@ -70,6 +71,8 @@ def _description(subject: Subject) -> list[str]:
     if about in ("return_level", "return_period", "risk_ratio"):
         lower = "low " * (subject.call.get("tail") == "lower")
         event = value and f"of {value}{_units(result)}"
+        if "at_opt" in result and "at" not in result.dims and result.at_opt.notnull().any():
+            at = at or f"{float(result.at_opt.median()):.4g}"
         reference = _argument(subject, "reference")
         return [
             *{
@@ -87,8 +90,8 @@ def _description(subject: Subject) -> list[str]:
             "climatology" if subject.field != about else "threshold",
             f"at the {quantile} quantile",
         ]
-    noun = "trend in θ" if about == "slope" and "theta" in result else _NOUNS.get(about)
-    return [noun or name_of(result[about]), _level(subject)]
+    noun = "trend in θ" if about == "slope" and "theta" in result else name_of(result[about])
+    return [_NOUNS.get(noun, noun), _level(subject)]
 
 
 def _level(subject: Subject) -> str:
@@ -106,7 +109,9 @@ def _level(subject: Subject) -> str:
     elif given := _argument(subject, "quantile"):
         quantiles = np.array(float(given))
     elif "n_exceedances" in result and "n_valid" in result:
-        quantiles = (1 - result.n_exceedances / result.n_valid.where(result.theta > 0)).to_numpy()
+        quantiles = (
+            1 - result.n_exceedances / result.n_valid.where(result.n_exceedances > 0)
+        ).to_numpy()
     else:
         size = _argument(subject, "r")
         return size and f"from blocks of {size}{' in the lower tail' * lower}"

@@ -92,6 +92,13 @@ def test_each_field_has_its_own_label_and_scale(grid):
         plt.close()
 
 
+def test_a_field_of_the_users_own_keeps_its_name(grid):
+    size = (1 / grid.extremal.auto().theta).assign_attrs(long_name="mean cluster size")
+    ax = size.extremal.plot.map(limits=(1, None))
+    assert bar(ax) == "mean cluster size" and ax.get_title() == "Mean cluster size"
+    assert ax.collections[0].get_clim() == (1, size.max())
+
+
 def test_one_wild_cell_does_not_flatten_the_rest():
     values = np.linspace(0.4, 0.5, 100).reshape(10, 10)
     values[0, 0] = 30
