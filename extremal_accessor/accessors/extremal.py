@@ -1,8 +1,6 @@
 """All the methods of ``.extremal``."""
 
-from functools import partial
-
-from ..containers.scores import holds_scores, mark_as_of_scores
+from ..containers.scores import ScoreCheck
 from ..jobs.job import TableJob
 from ..jobs.report import knowing
 from ..methods.base import Aligned, Number, Table
@@ -27,7 +25,7 @@ class Extremal(
     ChangeMethods[Table, Number, Aligned],
     LevelMethods[Table, Number, Aligned],
     RecurrenceMethods[Table, Number, Aligned],
-    ResultMethods[Table, Number, Aligned],
+    ResultMethods,
 ):
     """The ``.extremal`` accessor, which measures how extremes cluster in time."""
 
@@ -38,13 +36,12 @@ class Extremal(
 
     # Advice depends on whether the data are scores, which jobs cannot see.
     def _table(self, job: TableJob) -> Table:
-        scores = holds_scores(self._data, job.scope.sign)
-        with knowing(lambda: scores):
+        scores = ScoreCheck(self._data, job.scope.sign)
+        with knowing(scores):
             result = super()._table(job)
-        if scores:
-            mark_as_of_scores(result)
+        scores.record_on(result)
         return result
 
     def _number(self, job: TableJob) -> Number:
-        with knowing(partial(holds_scores, self._data, job.scope.sign)):
+        with knowing(ScoreCheck(self._data, job.scope.sign)):
             return super()._number(job)

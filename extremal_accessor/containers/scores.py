@@ -11,7 +11,6 @@ import pandas as pd
 import xarray as xr
 
 from ..engine.chunks import chunk_bytes
-from ..kernels.compile import Array
 from .arrays import Dated
 from .cf import companions
 
@@ -22,46 +21,51 @@ _LEEWAY = 2.5  # a part of a record may hold that many times its share of the ta
 _COLUMNS = 8  # of a wide table, to look at
 
 
-def holds_scores(data: Any, sign: int) -> bool:
-    """Tell whether all the variables are scores. Nothing lazy is computed."""
-    verdicts = (x if isinstance(x, bool) else _spread_as_scores(x, sign) for x in _parts(data))
-    return next(verdicts, False) and all(verdicts)
+class ScoreCheck:
+    """Tells whether all the variables are scores. It looks at the values only when asked."""
+
+    def __init__(self, data: Any, sign: int) -> None:
+        self._data, self._sign = data, sign
+        self._verdict = True if _says_so(data) else None
+
+    def __call__(self) -> bool:
+        if self._verdict is None:
+            verdicts = (_spread_as_scores(x, self._sign) for x in _arrays(self._data))
+            self._verdict = next(verdicts, False) and all(verdicts)
+        return self._verdict
+
+    def record_on(self, result: object) -> None:
+        """Note what is known, for the result's summary."""
+        if self._verdict and isinstance(result, xr.Dataset | pd.Series | pd.DataFrame):
+            result.attrs["standardized"] = 1
 
 
-def mark_as_of_scores(result: object) -> None:
-    for part in result.subtree if isinstance(result, xr.DataTree) else [result]:
-        if isinstance(part, xr.DataTree | xr.Dataset | pd.Series | pd.DataFrame):
-            part.attrs["standardized"] = 1
+def _says_so(data: object) -> bool:
+    if isinstance(data, xr.Dataset):
+        return any(x.attrs.get("method") == "standardize" for x in data.variables.values())
+    return isinstance(data, xr.DataArray) and data.attrs.get("method") == "standardize"
 
 
-def _parts(data: Any) -> Iterator[Array | bool]:
-    """Give each variable's values, or the answer where it needs none or can have none."""
-    if isinstance(data, xr.DataTree):
-        for node in data.subtree:
-            yield from _parts(node.dataset)
-    elif isinstance(data, xr.Dataset):
+def _arrays(data: Any) -> Iterator[object]:
+    """Give the values of each variable, as they are held: nothing lazy is computed."""
+    if isinstance(data, xr.Dataset):
         for name in data.keys() - set(companions(data)):
-            yield from _parts(data[name])
-    elif isinstance(data, pd.DataFrame):
-        for column in range(0, data.shape[1], data.shape[1] // _COLUMNS + 1):
-            values = data.iloc[:, column]
-            if values.dtype.kind == "f" and not np.isnan(np.asarray(values)).all():
-                yield from _parts(values)
-    elif isinstance(data, pd.Series):
-        yield data.dtype.kind == "f" and np.asarray(data)
+            yield from _arrays(data[name])
     elif isinstance(data, xr.DataArray):
         at_hand = getattr(data.variable, "_in_memory", True) or data.nbytes <= chunk_bytes()
-        named = data.attrs.get("method") == "standardize"
-        yield named or (data.chunks is None and at_hand and np.asarray(data))
-    else:
-        yield isinstance(data, Dated) and isinstance(data.values, np.ndarray) and data.values
+        yield data.data if at_hand else None
+    elif isinstance(data, pd.Series | pd.DataFrame):
+        frame = pd.DataFrame(data)
+        for _, column in frame.iloc[:, :: frame.shape[1] // _COLUMNS + 1].items():
+            if column.dtype.kind == "f" and column.notna().any():
+                yield column.to_numpy(float, na_value=np.nan)
+    elif isinstance(data, Dated):
+        yield data.values
 
 
-def _spread_as_scores(values: Array, sign: int) -> bool:
+def _spread_as_scores(values: object, sign: int) -> bool:
     """Scores lie between 0 and 1, and a share q of them lies within q of the end."""
-    if values.dtype.kind != "f" or not values.size:
-        return False
-    if abs(values.flat[values.size // 2] - 0.5) > 0.5:  # which spares most data the rest
+    if not isinstance(values, np.ndarray) or values.dtype.kind != "f" or not values.size:
         return False
     some = np.ma.masked_invalid(values.flat[(_PLACES * values.size).astype(int)]).compressed()
     if not some.size:

@@ -16,7 +16,7 @@ from .advice import STATIONARITIES, STATUSES, advice_on
 from .fills import report_fills
 from .job import Outcome, TableJob
 
-#: Whether the data of the running call are scores. It is asked only if a warning depends on it.
+#: Whether the data of the running call are scores. It is asked only if there is a fault.
 _on_scores: ContextVar[Callable[[], bool]] = ContextVar("on_scores", default=lambda: False)
 
 BY_CHANCE = 0.02  # the largest share of steady series whose stationarity is marked
@@ -41,9 +41,9 @@ def report(job: TableJob, outcomes: Sequence[Outcome]) -> None:
     shown, hidden = known(STATUS), known(STATUS._replace(hidden=True))
     statuses = hidden if hidden.size else shown
     notes = []
-    if np.count_nonzero(statuses):
+    if np.count_nonzero(statuses > Status.NO_DATA.value):
         said = {*Status} - _UNSAID if job.bare or hidden.size else _ALWAYS_SAID
-        notes += _counted(statuses, said, job)
+        notes += _counted(statuses, said, _call(job))
     if np.count_nonzero(known(FRAGMENTED) == 1):
         notes.append(
             "Gaps, or the ends of groups, leave few or no complete blocks. Use a smaller r, pass "
@@ -58,13 +58,13 @@ def report(job: TableJob, outcomes: Sequence[Outcome]) -> None:
         _report_stationarity(flags[has_estimate(statuses)], _call(job))
 
 
-def _counted(statuses: Array, said: Iterable[Status], job: TableJob) -> list[str]:
+def _counted(statuses: Array, said: Iterable[Status], call: Mapping[str, Any]) -> list[str]:
     counts = np.bincount(statuses.astype(np.int8), minlength=len(Status))
     total = statuses.size - counts[Status.NO_DATA]
     return [
         ("The estimate is " if total == 1 else f"{counts[status]} of {total} estimates are ")
         + f"{'in doubt' if status in ESTIMATED else 'NaN'} ({status.word}): "
-        f"{STATUSES[status].meaning}. {_sentence(advice_on(status, _call(job)))}"
+        f"{STATUSES[status].meaning}. {_sentence(advice_on(status, call))}"
         for status in sorted(said)
         if counts[status]
     ]

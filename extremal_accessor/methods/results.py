@@ -1,13 +1,18 @@
 """The method that is called on a result, and not on data."""
 
+from typing import Any
+
 import pandas as pd
 
 from ..containers.results import summary
-from .base import Aligned, Methods, Number, Table
 from .docstrings import documented
 
 
-class ResultMethods(Methods[Table, Number, Aligned]):
+class ResultMethods:
+    """Not one of the `Methods`, as it runs no job and needs no time axis."""
+
+    _data: Any
+
     @documented
     def summary(self) -> pd.DataFrame:
         """Count a result's cells by status and by stationarity, and say what to try.

@@ -11,7 +11,7 @@ from support import series
 
 import extremal_accessor as ea
 from extremal_accessor import simulate
-from extremal_accessor.containers.scores import holds_scores
+from extremal_accessor.containers.scores import ScoreCheck
 
 
 def messages(call):
@@ -57,10 +57,10 @@ def test_ranks_and_fractions_are_no_scores(warming):
     raw = warming[:, 0].to_series()
     fraction = (raw - raw.min() + 0.01) / (np.ptp(raw) + 0.02)
     for data in (raw.rank(pct=True), fraction, raw > raw.median(), raw * np.nan):
-        assert not holds_scores(data, 1)
+        assert not ScoreCheck(data, 1)()
     rain = simulate.climate_record("rain", seed=1)
-    assert holds_scores(rain.extremal.standardize(), 1)
-    assert holds_scores(raw.extremal.standardize(tail="lower"), -1)
+    assert ScoreCheck(rain.extremal.standardize(), 1)()
+    assert ScoreCheck(raw.extremal.standardize(tail="lower"), -1)()
 
 
 def test_the_marks_that_chance_leaves_on_scores_give_no_warning():
