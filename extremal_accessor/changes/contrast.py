@@ -53,10 +53,10 @@ class AfterEachCalm(Auto):
 
     def __call__(self, sample: Sample) -> Fields:
         band = self.band(sample)
-        calm = self.calm(band, sample)[0]
-        fields = self.description(band, calm, fit_at(band, calm, sample), sample)
+        calm = self.calm(band, sample).length
+        fields = self.description(band, calm, fit_at(band, calm), sample)
         for rung, length in enumerate(self.calms):
-            fit = fit_at(band, np.full(calm.size, float(length)), sample)
+            fit = fit_at(band, np.full(calm.size, float(length)))
             own = {"log": np.log(fit.theta), "variance": fit.variance, "degrees": fit.degrees}
             fields |= {f"{name}_{rung}": values for name, values in own.items()}
         return fields

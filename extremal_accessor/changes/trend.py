@@ -37,8 +37,8 @@ class Trend(Auto):
 
     def __call__(self, sample: Sample) -> Fields:
         band = self.band(sample)
-        calm = self.calm(band, sample)[0]
-        fit, found = fit_at(band, calm, sample), band.lowest
+        calm = self.calm(band, sample).length
+        fit, found = fit_at(band, calm), band.lowest
         assert sample.covariate is not None
         z = found.times.holding(sample.covariate[found.rows % sample.clock.n_rows])
         starts, at_risk, exceedances, steps = (

@@ -14,7 +14,6 @@ from scipy.special import xlogy
 
 from ..kernels.compile import Array
 from ..samples.band import BAND, Band, Terms
-from ..samples.clock import SPANS
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample, tail_share
 from .base import Estimator, Fields
@@ -24,9 +23,10 @@ from .status import Status, first_of
 
 SHORTEST_CALM = 3  # steps
 EVIDENCE = 3.0  # standard errors at which a longer calm starts to count; one more, and it does
+RAMP = (2.0, 4.5)  # from then on, each calm's own evidence counts from none to in full
 ENOUGH_STARTS = 20  # after a calm, for its evidence to count in full
 ALLOWANCE = 3.5  # on the variance, for clusters that are no plain runs
-LEAST_ALLOWANCE = 0.2  # for the choice of K, and for what `standardize` takes up
+LEAST_ALLOWANCE = 0.2  # for the choice of K on weak evidence, and for what `standardize` takes up
 FEWEST_STARTS = 5  # for a level that was asked for
 FEWEST_VALUES = 64
 
@@ -42,12 +42,14 @@ class Fit(NamedTuple):
     theta: Array
     variance: Array  # of log θ
     starts: Array  # the clusters that it rests on
+    degrees: Array  # of freedom: the units and the clusters both limit them
     terms: Terms
 
-    @property
-    def degrees(self) -> Array:
-        """Of freedom: the spans and the clusters both limit how well the variance is known."""
-        return 1 / (1 / (SPANS - 1) + 3 / self.starts)
+
+class Calm(NamedTuple):
+    length: Array
+    evidence: Array  # the strongest, in standard errors, that a short calm is not enough
+    variance: Array | float = 0.0  # that the choice adds to log θ
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +80,7 @@ class Auto(Estimator):
         return usual_share(n)
 
     def own_share(self, sample: Sample) -> Array:
-        return self.usual_share(sample.n_valid / sample.clock.members)
+        return self.usual_share(sample.n_valid / sample.n_series)
 
     def band(self, sample: Sample) -> Band:
         own = self.own_share(sample)
@@ -91,23 +93,23 @@ class Auto(Estimator):
         reported = Band(sample, own).share
         return Band(sample, np.where(abs(reported - asked) < 1e-12, own, asked))
 
-    def calm(self, band: Band, sample: Sample) -> tuple[Array, Array]:
-        calm, evidence = choose_calm(band, sample)
-        return calm if self.run_length is None else np.full(
-            calm.size, 1.0 * self.run_length
-        ), evidence
+    def calm(self, band: Band, sample: Sample) -> Calm:
+        chosen = choose_calm(band, sample)
+        if self.run_length is None:
+            return chosen
+        return Calm(np.full(chosen.length.size, float(self.run_length)), chosen.evidence)
 
     def extremes(self, fields: Fields, sample: Sample) -> Exceedances:
         return sample.above(fields["lowest"])
 
     def __call__(self, sample: Sample) -> Fields:
         band = self.band(sample)
-        calm, evidence = self.calm(band, sample)
-        fit = fit_at(band, calm, sample)
+        calm, evidence, of_choice = self.calm(band, sample)
+        fit = fit_at(band, calm)
         theta = np.minimum(fit.theta, 1)
         # θ nears its limit slowly where the calm matters, and the more so the larger it is.
         allowance = ALLOWANCE * theta**4 * np.minimum(evidence / (2 * EVIDENCE), 1)
-        se = np.sqrt(fit.variance * (1 + np.maximum(allowance, LEAST_ALLOWANCE)))
+        se = np.sqrt(fit.variance * (1 + np.maximum(allowance, LEAST_ALLOWANCE)) + of_choice)
         fields = self.log_interval(fit.theta, se, fit.degrees, clip=True)
         return fields | self.description(band, calm, fit, sample)
 
@@ -118,9 +120,9 @@ class Auto(Estimator):
         stated = np.where(asked, band.share_to_ask_for, share)
         unsupported = (fit.starts < FEWEST_STARTS) | (share < wanted / 2)
         long_clusters = calm * fit.theta * share > 3  # they then fill the waits between them
-        too_short = sample.stretches.n_blocks(2 * SHORTEST_CALM) < FEWEST_VALUES // 8
+        blocks = sample.stretches.n_blocks(2 * SHORTEST_CALM) / band.units.copies
         status = first_of(
-            (too_short, Status.TOO_SHORT),
+            (blocks < FEWEST_VALUES // 8, Status.TOO_SHORT),
             ((band.counts[0] == 0) & (wanted * sample.n_valid >= 1), Status.NO_EXCEEDANCES),
             (wanted > 0.5, Status.THRESHOLD_TOO_LOW),
             (~(fit.starts >= 1) | (unsupported & asked), Status.TOO_FEW_EXCEEDANCES),
@@ -144,28 +146,49 @@ class AutoAtItsOwnLevel(Auto):
     run_length: None = field(default=None, init=False)
 
 
-def choose_calm(band: Band, sample: Sample) -> tuple[Array, Array]:
-    """Give K, and the strongest evidence that exceedances are still likelier after some calm.
+def choose_calm(band: Band, sample: Sample) -> Calm:
+    """Compare calms of K/2 to K steps with all longer ones, at one threshold, for K = 2, 4, 8, ….
 
-    Calms of K/2 to K steps are compared with all longer ones, at one threshold. Clusters that
-    outlast a calm push θ up, so only an excess counts. K moves smoothly with the evidence.
+    Clusters that outlast a calm push θ up, so only an excess of exceedances counts.
     """
-    rungs = max(int(np.log2(sample.n_steps.max(initial=16) / sample.clock.members / 8 + 1)), 2)
+    copies = band.units.copies
+    longest = np.minimum(sample.n_steps / copies / 16, sample.n_steps / sample.n_series / 2)
+    rungs = int(np.log2(longest.max(initial=2))) + 1
     starts, at_risk = band.ladder(rungs)
     hazard = starts[:, :-1] / at_risk[:, :-1]
     within, expected = -np.diff(starts, axis=1), -np.diff(at_risk, axis=1) * hazard
     beyond = starts[:, 1:]
     deviance = xlogy(within, within / expected) + xlogy(beyond, beyond / (at_risk[:, 1:] * hazard))
-    copies = sample.copies(band.lowest)
     deviance *= np.minimum(beyond / copies / ENOUGH_STARTS, 1) / copies
     z = np.sqrt(np.fmax(2 * deviance, 0)).max(axis=0, where=within > expected, initial=0)
-    calms = 2.0 ** np.arange(1, rungs)[:, None]
-    z *= calms <= sample.n_steps / sample.clock.members / 16
-    extra = ((calms - SHORTEST_CALM) * np.clip(z - EVIDENCE, 0, 1)).max(axis=0, initial=0)
-    return SHORTEST_CALM + extra, z.max(axis=0)
+    z *= 2 ** np.arange(1, rungs)[:, None] <= longest
+
+    # Each z has a standard error of about 1, so see how far that would move θ.
+    log_theta = np.log(starts.sum(axis=0) / (at_risk * band.rate[:, None]).sum(axis=0))
+    shorter, longer = (_between_rungs(log_theta, _calm_for(z + step)) for step in (-1, 1))
+    doubt = np.nan_to_num((shorter - longer) / 2, posinf=0, neginf=0) ** 2
+    return Calm(_calm_for(z), z.max(axis=0), doubt * _conviction(z))
 
 
-def fit_at(band: Band, calm: Array, sample: Sample) -> Fit:
+def _conviction(z: Array) -> Array:
+    """Say, from 0 to 1, how clear it is that exceedances are likelier after some short calm."""
+    return np.clip(z.max(axis=0) - EVIDENCE, 0, 1)
+
+
+def _calm_for(z: Array) -> Array:
+    """Move smoothly, on a log scale, from the shortest calm to the longest with evidence."""
+    calms = 2.0 ** np.arange(1, len(z) + 1)[:, None]
+    weight = np.interp(z, RAMP, (0, 1)) * _conviction(z)
+    return (SHORTEST_CALM ** (1 - weight) * calms**weight).max(axis=0, initial=SHORTEST_CALM)
+
+
+def _between_rungs(values: Array, calm: Array) -> Array:
+    """Interpolate values for calms of 1, 2, 4, … steps. The shortest calm counts as 4."""
+    weights = 1 - abs(np.log2(np.maximum(calm, 4)) - np.arange(len(values))[:, None])
+    return (weights * values).sum(axis=0, where=weights > 0)
+
+
+def fit_at(band: Band, calm: Array) -> Fit:
     """Solve starts = Σ at risk · (1 - F^θ) over the thresholds."""
     terms, at_risk = band.terms(calm)
     times = band.lowest.times
@@ -173,9 +196,10 @@ def fit_at(band: Band, calm: Array, sample: Sample) -> Fit:
     theta = starts / (at_risk * band.rate).sum(axis=0)
     for _ in range(4):
         theta = theta * starts / (at_risk * -np.expm1(-theta * band.rate)).sum(axis=0)
-    # θ is nearly (starts / at risk) / (exceedances / steps), which gives each span's influence.
-    shares = [x / x.sum(axis=1, keepdims=True) for x in sample.by_span(band.lowest, *terms)]
-    influence = shares[0] - shares[1] - shares[2] + shares[3]
-    variance = (influence**2).sum(axis=1) * SPANS / (SPANS - 1)
+    # θ is nearly (starts / at risk) / (exceedances / steps), which gives each unit's influence.
+    units = band.units
+    shares = [x / x.cumsum(axis=1)[:, -1:] for x in units.sums(*terms)]
+    variance = units.variance(shares[0] - shares[1] - shares[2] + shares[3])
     theta = theta / (1 + np.minimum(variance, 1))  # a ratio is too high by about that much
-    return Fit(theta, variance, starts / len(band.rate) / sample.copies(band.lowest), terms)
+    starts = starts / len(band.rate) / units.copies
+    return Fit(theta, variance, starts, 1 / (1 / units.degrees + 3 / starts), terms)

@@ -1,47 +1,100 @@
 """One estimate from several series, which are stretches of one record with one threshold.
 
 They may share their storms, so the standard error comes from dropping one span of time from all
-of them at once.
+of them at once or, if they are short, one group of them.
 """
 
+from copy import copy
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from scipy.special import fdtrc
 
+from ..kernels.compile import Array
 from ..samples.clock import SPANS
+from ..samples.exceedances import Exceedances
+from ..samples.members import LONG_SPAN, Units, from_tables, in_own_order, repeats, surplus
 from ..samples.sample import Sample
 from .base import Estimator, Fields
 from .bootstrap import Bootstrapped
 from .status import Status, with_doubt
 
-SPARE = 1.25  # times the values needed are kept, since a span may hold more than its share
+UNEVEN = 0.02  # a squared variation of the series' rates that lowers θ̂ by up to as much
+BY_CHANCE = 0.002
 
 
 def pooled_depth(estimator: Estimator, n: int, sign: int, members: int) -> int:
-    depth = max(estimator.depth(n * members, sign), members * estimator.depth(n, sign))
-    return depth if estimator.errors_by_span or not depth else int(SPARE * depth) + 20
+    return max(estimator.depth(n * members, sign), members * estimator.depth(n, sign))
 
 
 def pooled(estimator: Estimator, sample: Sample) -> Fields:
     if isinstance(estimator, Bootstrapped):
         estimator = replace(estimator, n_boot=0)
+    sample = in_own_order(sample, _within_reach(estimator, sample))
     fields = estimator(sample)
+    found = estimator.extremes(fields, sample)
     if sample.with_errors and not estimator.errors_by_span:
-        fields |= _jackknife(estimator, fields, sample)
-    by_member = sample.by_member(estimator.extremes(fields, sample)).sum(axis=2)
-    members = sample.clock.members
-    # Halfway from an even share to all of them: over half, however many there are.
-    uneven = by_member.max(axis=1) > by_member.sum(axis=1) * (1 + 1 / members) / 2
+        fields |= _jackknife(estimator, fields, sample, found)
+    spans = int(np.clip(sample.clock.n_rows // LONG_SPAN, 6, SPANS))
+    uneven = from_tables(_rates_differ, sample, found, spans)
     return fields | {"status": with_doubt(fields["status"], uneven, Status.UNEVEN_POOL)}
 
 
-def _jackknife(estimator: Estimator, fields: Fields, sample: Sample) -> Fields:
-    theta = fields["theta"]
-    # Unclipped, or estimates that all stop at 1 would seem certain.
-    free = replace(estimator, clip=False) if hasattr(estimator, "clip") else estimator  # type: ignore[call-arg]
-    others = np.column_stack([free(sample.without_span(span))["theta"] for span in range(SPANS)])
-    se = np.sqrt((SPANS - 1) * others.var(axis=1))
+def _within_reach(estimator: Estimator, sample: Sample) -> Exceedances:
+    """Give the values that the estimator may look at, whatever else the summary was kept for."""
+    sizes = zip(sample.n_steps.tolist(), sample.n_series.tolist(), strict=True)
+    depth = np.array([pooled_depth(estimator, -(-n // m), sample.sign, m) for n, m in sizes])
+    lowest = sample.largest(np.minimum(depth, sample.n_valid))
+    return sample.above(np.where(depth > 0, lowest, sample.summary.bound))
+
+
+def _jackknife(estimator: Estimator, fields: Fields, sample: Sample, found: Exceedances) -> Fields:
+    theta, units = fields["theta"], Units(sample, found, estimator.block_size() or 0)
+    # Unclipped, or estimates that all stop at 1 would seem certain. And at one threshold, since
+    # the values that would cross it add a noise that the jackknife magnifies.
+    changes: dict[str, Any] = {"clip": False, "quantile": None, "tau": None}
+    free = replace(estimator, **{k: x for k, x in changes.items() if hasattr(estimator, k)})
+    sample = copy(sample)
+    sample.inputs = {**sample.inputs, "threshold": sample.sign * found.threshold}
+    others = np.zeros((theta.size, units.count.max()))
+    for unit in range(others.shape[1]):
+        if unit < SPANS and not units.are_groups.all():
+            others[:, unit] = free(sample.without_span(unit))["theta"]
+        if units.are_groups.any():
+            left = free(sample.without_members(units.group == unit))["theta"]
+            others[:, unit] = np.where(units.are_groups, left, others[:, unit])
+    count = units.count[:, None]
+    used = np.arange(others.shape[1]) < count
+    mean = np.where(used, others, 0).cumsum(axis=1)[:, -1:] / count
+    se = np.sqrt(units.variance(np.where(used, (mean - others) * (count - 1) / count, 0)))
     clip = getattr(estimator, "clip", True)
     status = np.where(fields["status"] == Status.NO_STANDARD_ERROR.value, 0, fields["status"])
-    limits = estimator.log_interval(theta, se / theta, np.array(SPANS - 1), clip)
+    limits = estimator.log_interval(theta, se / theta, units.degrees, clip)
     return limits | {"status": with_doubt(status, np.isnan(limits["se"]), Status.NO_STANDARD_ERROR)}
+
+
+def _rates_differ(counts: Array, steps: Array) -> Array:
+    """Test, by an analysis of variance, whether some series keep exceeding more than others."""
+    spans, lengths = counts.shape[2], steps.sum(axis=2)
+    series, n, lengths = (lengths > 0).sum(axis=1), lengths.sum(axis=1), np.maximum(lengths, 1)
+    own, common = surplus(counts, steps), surplus(counts, steps, (1, 2))
+    between = (common.sum(axis=2) ** 2 / lengths).sum(axis=1) / (series - 1)
+    within = (own**2).sum(axis=(1, 2)) / (n - ((steps**2).sum(axis=2) / lengths).sum(axis=1))
+    variation = (between - within) * (series - 1) * n / counts.sum(axis=(1, 2)) ** 2
+    degrees = np.maximum(series / repeats(np.diff(own)) - 1, 1)
+    significant = fdtrc(degrees, (spans - 1) * degrees, between / within) < BY_CHANCE
+
+    # A long cluster also raises a short series' rate. But it fades, and an offset does not.
+    lag = np.subtract.outer(np.arange(spans), np.arange(spans))
+    lags = lag == 1, (lag > spans / 4) & (lag < spans / 2), lag >= spans / 2
+    products, pairs = _products(common), _products(steps)
+    near, middle, far = (products[:, x].sum(axis=1) / pairs[:, x].sum(axis=1) for x in lags)
+    noise = within * spans * series / n + 2 * np.maximum(near - far, 0)
+    fades = far - np.maximum(middle - far, 0) < 2.5 * noise / np.sqrt(degrees * lags[2].sum())
+    return significant & (variation > UNEVEN) & ~fades
+
+
+def _products(table: Array) -> Array:
+    """Sum over the series the products of each two spans."""
+    return table.swapaxes(1, 2) @ table

@@ -77,7 +77,8 @@ class Estimation(TableJob):
         scope, parts, axes = self.scope, grouping.groups, grouping.axes + swept
         longest = self.longest or timeline
         for estimator in estimators:
-            estimator.check(longest.span, longest.name)
+            fits = (estimator.block_size() or 0) <= longest.span  # else more series do not help
+            estimator.check(longest.span * (math.prod(record.pool) if fits else 1), longest.name)
         if len(parts) * len(estimators) > MAX_ESTIMATES:
             raise ValueError(
                 f"{len(parts)} groups times {len(estimators)} swept values make over "

@@ -1,5 +1,6 @@
 """The exceedances of several thresholds at once, and the calms between them."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy.special import xlogy
 
 from ..kernels.calms import calm_ladder, calm_terms
 from ..kernels.compile import Array
+from .members import Units
 from .sample import Sample
 
 #: The shares above the thresholds, as multiples of the level's: their mean on a log scale is 1.
@@ -30,7 +32,7 @@ class Band:
     """
 
     def __init__(self, sample: Sample, wanted: Array) -> None:
-        self.wanted, self._n_valid = wanted, sample.n_valid
+        self.wanted, self._sample = wanted, sample
         ranks = np.minimum(np.outer(BAND, wanted * sample.n_valid) + 1, sample.n_valid)
         thresholds = [sample.largest(rank) for rank in ranks.astype(np.int64)]
         self.lowest = lowest = sample.above(thresholds[0])
@@ -44,6 +46,10 @@ class Band:
         self.counts = np.array(counts)
         self.rate = -np.log1p(-self.counts / lowest.stretches.n_steps)
 
+    @cached_property
+    def units(self) -> Units:
+        return Units(self._sample, self.lowest)
+
     @property
     def share(self) -> Array:
         """The share above the level. Only ties move it by more than the rounding of ranks does."""
@@ -54,7 +60,7 @@ class Band:
     @property
     def share_to_ask_for(self) -> Array:
         """The share nearest to that one which, if it is wanted, gives the same thresholds."""
-        least = ((self.counts + 1e-6) / np.outer(BAND, self._n_valid)).max(axis=0)
+        least = ((self.counts + 1e-6) / np.outer(BAND, self._sample.n_valid)).max(axis=0)
         return np.minimum(np.maximum(self.share, least), self.wanted)
 
     def ladder(self, rungs: int) -> Array:

@@ -80,50 +80,82 @@ class Sample:
     def by_span(self, exceedances: Exceedances, *terms: Array, spans: int = SPANS) -> list[Array]:
         """Sum terms, one for each exceedance, by [cell, span of time]."""
         times, cells = exceedances.times, self.n_steps.size
-        span = self._spans(exceedances, spans) + times.spread(spans * np.arange(cells))
+        span = self.span_of(exceedances, spans) + times.spread(spans * np.arange(cells))
         return [np.bincount(span, x, spans * cells).reshape(cells, spans) for x in terms]
 
-    def by_member(self, exceedances: Exceedances) -> Array:
-        """Count the exceedances by [cell, pooled series, span of time]."""
-        shape = self.n_steps.size, self.clock.members, SPANS
-        cell, member = (
-            exceedances.times.spread(np.arange(shape[0])),
-            exceedances.rows // self.clock.n_rows,
-        )
-        place = (cell * shape[1] + member) * SPANS + self._spans(exceedances, SPANS)
-        return np.bincount(place, minlength=math.prod(shape)).reshape(shape)
-
-    def copies(self, exceedances: Exceedances) -> Array | float:
-        """Estimate how many pooled series repeat each storm: 1 if they are independent."""
-        if self.clock.members == 1:
-            return 1.0
-        counts = self.by_member(exceedances)
-        return np.fmax(counts.sum(axis=1).var(axis=1) / counts.var(axis=2).sum(axis=1), 1)
-
-    def without_span(self, span: int) -> "Sample":
-        """Make one span of time missing, in all the pooled series."""
-        n, (top, rows) = self.clock.n_rows, (self.summary.top, self.summary.rows)
-        start, stop = self.clock.span_limits(SPANS)[span : span + 2]
-        kept = top.indices((rows % n < start) | (rows % n >= stop))
-        summary = self.summary._replace(
-            top=kept.holding(top.values[kept.values]),
-            rows=rows[kept.values],
-            edges=Ragged(*drop_rows(*self.summary.edges, n, start, stop)),
-        )
-        series = self.series
-        if series is not None:
-            series = series.copy()
-            series.reshape(self.clock.members, n, -1)[:, start:stop] = np.nan
-        sample = Sample(summary, self.sign, self.layout, self.clock, self.inputs, series)
-        sample.with_errors = False
-        return sample
-
-    def _spans(self, exceedances: Exceedances, spans: int) -> Array:
+    def span_of(self, exceedances: Exceedances, spans: int = SPANS) -> Array:
         if self.clock.members > 1:  # the same dates in each series
             span_of_row = np.repeat(np.arange(spans), np.diff(self.clock.span_limits(spans)))
             return span_of_row[exceedances.rows % self.clock.n_rows]
         times = exceedances.times
         return (times.values * times.spread(spans / self.n_steps)).astype(np.int64)
+
+    def by_member(self, rows: Ragged, terms: Array | None = None) -> Array:
+        """Sum terms, one for each of the rows, by [cell, pooled series]. By default, count."""
+        shape = self.n_valid.size, self.clock.members
+        return np.bincount(self._member_of(rows), terms, math.prod(shape)).reshape(shape)
+
+    @cached_property
+    def runs(self) -> tuple[Ragged, Array]:
+        """The first rows and the lengths of the runs of valid rows, each within one series."""
+        n = self.clock.n_rows
+        edges, offsets = drop_rows(*self.summary.edges, n, n, n)
+        return Ragged(edges[::2], offsets // 2), edges[1::2] - edges[::2]
+
+    @cached_property
+    def n_series(self) -> Array:
+        """The number of pooled series that have data, or 1."""
+        if self.clock.members == 1:
+            return np.ones_like(self.n_valid)
+        return np.maximum(np.count_nonzero(self.by_member(self.runs[0]), axis=1), 1)
+
+    def reordered(self, order: Array) -> "Sample":
+        """Put each cell's pooled series in that order, which is given by [cell, place]."""
+        members, n, summary = self.clock.members, self.clock.n_rows, self.summary
+        shift = (n * (order.argsort(axis=1) - np.arange(members))).astype(np.int32).ravel()
+        rows, (starts, lengths) = summary.top.holding(summary.rows), self.runs
+        rows, starts = (x.holding(x.values + shift[self._member_of(x)]) for x in (rows, starts))
+        summary = summary._replace(rows=rows.values, edges=_edges(starts, lengths)).in_row_order()
+        series = self.series
+        if series is not None:
+            series = np.take_along_axis(series.reshape(members, n, -1), order.T[:, None], axis=0)
+            series = series.reshape(members * n, -1)
+        return self._with(summary, series, self.with_errors)
+
+    def without_span(self, span: int) -> "Sample":
+        """Make one span of time missing, in all the pooled series."""
+        n, rows = self.clock.n_rows, self.summary.rows
+        start, stop = self.clock.span_limits(SPANS)[span : span + 2]
+        edges = Ragged(*drop_rows(*self.summary.edges, n, start, stop))
+        missing = (np.arange(n) >= start) & (np.arange(n) < stop)
+        return self._without(missing[rows % n], edges, missing[:, None])
+
+    def without_members(self, dropped: Array) -> "Sample":
+        """Make the marked [cell, pooled series] missing."""
+        rows, (starts, lengths) = self.summary.top.holding(self.summary.rows), self.runs
+        kept = ~dropped.ravel()[self._member_of(starts)]
+        edges = _edges(starts.where(kept), lengths[kept])
+        return self._without(dropped.ravel()[self._member_of(rows)], edges, dropped.T[:, None])
+
+    def _without(self, lost: Array, edges: Ragged, missing: Array) -> "Sample":
+        """`lost` marks the top values, and `missing` all values by [pooled series, row, cell]."""
+        summary, series = self.summary, self.series
+        top, rows = summary.top.where(~lost), summary.rows[~lost]
+        if series is not None:
+            by_member = series.reshape(self.clock.members, self.clock.n_rows, -1)
+            series = np.where(missing, series.dtype.type(np.nan), by_member).reshape(series.shape)
+        return self._with(summary._replace(top=top, rows=rows, edges=edges), series, False)
+
+    def _with(self, summary: Summary, series: Array | None, with_errors: bool) -> "Sample":
+        frame = self.sign, self.layout, self.clock, self.inputs
+        sample = Sample(summary, *frame, series, self.year, self.covariate)
+        sample.with_errors = with_errors
+        return sample
+
+    def _member_of(self, rows: Ragged) -> Array:
+        """Give each row's place in a flat table of [cell, pooled series]."""
+        first = self.clock.members * np.arange(self.n_valid.size)
+        return rows.spread(first) + rows.values // self.clock.n_rows
 
     def steps_per_year(self) -> Array | float:
         return self.year.observed_steps(self.summary.edges) if self.year else np.nan
@@ -142,6 +174,11 @@ class Sample:
         filled = np.where(in_stretch, -self.sign * np.inf, np.nan).astype(series.dtype)
         filled[times_of(rows.astype(np.int32), offsets, *self._pieces), cells] = series[rows, cells]
         return filled
+
+
+def _edges(starts: Ragged, lengths: Array) -> Ragged:
+    edges = np.column_stack([starts.values, starts.values + lengths])
+    return Ragged(edges.ravel(), 2 * starts.offsets)
 
 
 def tail_share(quantile: float, sign: int) -> float:

@@ -77,6 +77,22 @@ def test_the_errors_of_auto_are_honest_on_smooth_data(phi):
     assert np.ptp(result.quantile_opt.values) == 0
 
 
+@quiet
+@pytest.mark.parametrize("slow", [0.05, 0.15, 0.5])
+def test_the_error_of_auto_allows_for_the_choice_of_the_calm(slow):
+    for run_length in (None, 5):
+        result = weather(slow, 200).extremal.auto(run_length=run_length)
+        assert 0.75 < result.theta.std() / result.se.median() < 1.3
+
+
+@quiet
+def test_neighbouring_sea_cells_seldom_differ_much(real_data):
+    sst = xr.load_dataset(real_data / "ostia_sst_second.nc").sst
+    logs = np.log(sst.extremal.standardize().extremal.auto().theta.values)
+    jumps = np.concatenate([abs(np.diff(logs, axis=axis)).ravel() for axis in (0, 1)])
+    assert np.mean(jumps > np.log(1.4)) < 0.02
+
+
 @pytest.mark.parametrize("n", [2001, 30_011])
 def test_auto_covers_on_arch(n):
     for lam, least in ((0.5, 0.75), (0.7, 0.7)):

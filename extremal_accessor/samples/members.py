@@ -1,0 +1,132 @@
+"""The series that are pooled in a sample, and how far they agree with each other."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ..kernels.compile import Array
+from .clock import SPANS
+from .exceedances import Exceedances
+from .sample import Sample
+
+GROUPS = 40  # of series, where those are the units of an error
+LONG_SPAN = 100  # steps: spans of time at least this long are taken as independent
+FEWEST_SERIES = 3  # independent ones, to show a spread
+FINE_SPANS = 64
+BATCH = 2**20  # entries of a table that are held at once
+
+
+def in_own_order(sample: Sample, found: Exceedances) -> Sample:
+    """Shuffle the series, in a way that depends on what they hold and not on how they came.
+
+    Series that are alike must not stay neighbours, since some estimators close up the joins.
+    Those without data go last.
+    """
+    members, n = sample.clock.members, sample.clock.n_rows
+    before, after = (x.astype(float) for x in found.margins)
+    values = np.where(np.isinf(found.values), 0, found.values)
+    traits = (None, before, after, before**2, values, values * before)
+    keys = [sample.by_member(found.times.holding(found.rows), x) for x in traits]
+    starts, lengths = sample.runs
+    keys += [sample.by_member(starts, x) for x in (lengths, lengths * (starts.values % n))]
+    if sample.series is not None:
+        keys.append(np.nansum(sample.series.reshape(members, n, -1), axis=1, dtype=float).T)
+    ranked = np.lexsort([*keys[::-1], keys[len(traits)] == 0])
+    lots = np.random.default_rng(0).random(members)
+    lots = np.where(np.arange(members) < sample.n_series[:, None], lots, np.inf)
+    return sample.reordered(np.take_along_axis(ranked, lots.argsort(kind="stable"), axis=1))
+
+
+def from_tables(
+    statistic: Callable[[Array, Array], Array], sample: Sample, found: Exceedances, spans: int
+) -> Array:
+    """Apply a statistic to the exceedances and the valid steps by [cell, series, span of time]."""
+    clock, edges = sample.clock, sample.summary.edges
+    size, cells = clock.members * clock.n_rows, sample.n_valid.size
+    limits = np.add.outer(clock.n_rows * np.arange(clock.members), clock.span_limits(spans))
+    # All the cells' rows lie on one line, along which both things are counted up.
+    origins = size * np.arange(cells)
+    rows = found.rows + found.times.spread(origins)
+    ends = np.append(0, edges.values + edges.spread(origins))
+    valid = np.append(0, (np.diff(ends) * (np.arange(ends.size - 1) % 2)).cumsum())
+    parts = []
+    for batch in np.array_split(origins, min(cells * limits.size // BATCH + 1, cells)):
+        at = np.add.outer(batch, limits)
+        parts.append(statistic(np.diff(rows.searchsorted(at)), np.diff(np.interp(at, ends, valid))))
+    return np.concatenate(parts)
+
+
+def surplus(counts: Array, steps: Array, axis: int | tuple[int, int] = 2) -> Array:
+    """Give the exceedances beyond those of a steady rate, by default each series' own."""
+    exposure = np.maximum(steps.sum(axis, keepdims=True), 1)
+    return counts - steps * (counts.sum(axis, keepdims=True) / exposure)
+
+
+def repeats(surplus: Array) -> Array:
+    """Divide the variance of the sum over series by what it would be for independent ones."""
+    return np.fmax((surplus.sum(axis=1) ** 2).sum(axis=1) / (surplus**2).sum(axis=(1, 2)), 1)
+
+
+class Units:
+    """The parts of a sample whose spread gives the error of an estimate.
+
+    They are spans of time, each from all the series at once, since those may share their storms.
+    Short series have no independent spans. There the units are groups of series, and the variance
+    is raised by how far the groups repeat each other.
+    """
+
+    def __init__(self, sample: Sample, found: Exceedances, block: int = 0) -> None:
+        self._sample, self._found = sample, found
+        self.copies = np.ones(sample.n_valid.size)  # how many of the series repeat each storm
+        if sample.clock.members > 1:
+            self.copies = from_tables(lambda *x: repeats(surplus(*x)), sample, found, SPANS)
+        independent = sample.n_series / self.copies
+        spans = sample.n_steps / sample.n_series / max(LONG_SPAN, 4 * block)
+        self.are_groups = (spans < SPANS) & (independent > np.maximum(spans, FEWEST_SERIES))
+        self.count = np.where(self.are_groups, np.minimum(sample.n_series, GROUPS), SPANS)
+        self.degrees = np.where(self.are_groups, np.minimum(independent, SPANS), SPANS) - 1
+
+    @cached_property
+    def group(self) -> Array:
+        """Give the group of each [cell, series]."""
+        place = np.arange(self._sample.clock.members) * self.count[:, None]
+        return np.minimum(place // self._sample.n_series[:, None], self.count[:, None] - 1)
+
+    def sums(self, *terms: Array) -> list[Array]:
+        """Sum terms, one for each exceedance, by [cell, unit]."""
+        sample, found = self._sample, self._found
+        if not self.are_groups.any():
+            return sample.by_span(found, *terms)
+        cell = found.times.spread(np.arange(self.count.size))
+        group = self.group[cell, found.rows // sample.clock.n_rows]
+        unit = GROUPS * cell + np.where(self.are_groups[cell], group, sample.span_of(found))
+        return [np.bincount(unit, x, GROUPS * self.count.size).reshape(-1, GROUPS) for x in terms]
+
+    def variance(self, influence: Array) -> Array:
+        """Give the variance of a sum of influences by [cell, unit], which add up to 0."""
+        squares = (influence**2).cumsum(axis=1)[:, -1]  # in order, so unused units change no digit
+        overlap = np.minimum(self._overlap, self.count / 2)
+        return squares * overlap * self.count / (self.count - overlap)
+
+    @cached_property
+    def _overlap(self) -> Array | float:
+        """How many of the units repeat each other."""
+        if not self.are_groups.any():
+            return 1.0
+
+        def of_groups(counts: Array, steps: Array) -> Array:
+            cells, members, spans = counts.shape
+            series = np.maximum(steps.any(axis=2).sum(axis=1, keepdims=True), 1)
+            group = np.minimum(np.arange(members) * GROUPS // series, GROUPS - 1)
+            place = (group + GROUPS * np.arange(cells)[:, None])[..., None] * spans
+            # From one short span to the next, changes are nearer to independent than counts are.
+            change = np.diff(surplus(counts, steps, (1, 2)))
+            sums = np.bincount(
+                (place + np.arange(spans - 1)).ravel(), change.ravel(), cells * GROUPS * spans
+            )
+            return repeats(sums.reshape(cells, GROUPS, spans))
+
+        spans = min(self._sample.clock.n_rows, FINE_SPANS)
+        overlap = from_tables(of_groups, self._sample, self._found, spans)
+        return np.where(self.are_groups, overlap, 1)
