@@ -1,15 +1,20 @@
-"""Lazy arrays, and putting their chunks in order."""
+"""Lazy arrays: taking them in, building them from tasks, and handing them back."""
 
 import math
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeAlias, TypeGuard
 
 import dask
 import dask.array as da
 import numpy as np
+import xarray as xr
+from dask.base import tokenize
 from dask.core import flatten
+from dask.highlevelgraph import HighLevelGraph
 from dask.utils import parse_bytes
+from numpy.typing import DTypeLike
 
 from ..kernels.compile import Array
 from .tiles import tile_shape
@@ -17,6 +22,7 @@ from .tiles import tile_shape
 #: An array of NumPy or of dask. They share this interface, and dask is replacing its own class.
 Values = Array
 Lazy: TypeAlias = da.Array  # in annotations only
+Chunks = tuple[tuple[int, ...], ...]
 
 
 def is_lazy(values: object) -> TypeGuard[Lazy]:
@@ -28,7 +34,7 @@ def chunk_bytes() -> int:
 
 
 def without_empty_chunks(values: Values) -> Values:
-    """Drop them, since dask loses data when it reverses an array that has one."""
+    """Take an array in. dask loses data when it reverses one that has an empty chunk."""
     if not is_lazy(values):
         return values
     if any(math.isnan(size) for size in values.shape):
@@ -36,7 +42,7 @@ def without_empty_chunks(values: Values) -> Values:
             f"the chunk sizes of the array of shape {values.shape} are unknown, as after a lazy "
             "mask; call .compute_chunk_sizes() on the dask array first"
         )
-    lazy: Lazy = values
+    lazy = _classic(values)
     for axis, sizes in enumerate(lazy.chunks):
         if 0 in sizes and any(sizes):
             kept = [number for number, size in enumerate(sizes) if size]
@@ -44,8 +50,17 @@ def without_empty_chunks(values: Values) -> Values:
     return lazy
 
 
+def _classic(values: Any) -> Lazy:
+    """Give the graph of a `dask-array` array to `dask.array`, since the two do not mix."""
+    if isinstance(values, da.Array):
+        return values
+    name = next(flatten(values.__dask_keys__()))[0]
+    graph = HighLevelGraph.from_collections(name, dict(values.__dask_graph__()))
+    return da.Array(graph, name, values.chunks, meta=np.empty((0,) * values.ndim, values.dtype))
+
+
 def evenly_chunked(values: Values) -> Values:
-    """Make all chunks but the last equal, and the last no larger, as Zarr needs."""
+    """Hand a result back, in equal chunks as Zarr needs, and of the kind that xarray uses."""
     if not is_lazy(values):
         return values
     uneven = {
@@ -53,7 +68,10 @@ def evenly_chunked(values: Values) -> Values:
         for axis, sizes in enumerate(values.chunks)
         if any(size != max(sizes) for size in sizes[:-1])
     }
-    return values.rechunk(uneven) if uneven else values
+    values = values.rechunk(uneven) if uneven else values
+    if (other := sys.modules.get("dask_array.xarray")) and other.isactive():
+        return xr.DataArray(values).chunk().data
+    return values
 
 
 def bounded_tiles(values: Lazy, bytes_per_cell: int, lead: int = 1) -> Lazy:
@@ -68,6 +86,24 @@ def bounded_tiles(values: Lazy, bytes_per_cell: int, lead: int = 1) -> Lazy:
         for sizes, limit in zip(values.chunks[lead:], limits, strict=True)
     ]
     return values.rechunk((*values.chunks[:lead], *chunks))
+
+
+def from_tasks(
+    name: str,
+    task: Callable[[int, tuple[int, ...]], tuple[Any, ...]],
+    chunks: Chunks,
+    dtype: DTypeLike,
+    needs: Sequence[Any],
+    settings: object = None,
+) -> Lazy:
+    """Make each block by `task(its place along the first axis, its place along the others)`.
+
+    The tasks must follow from the collections that they need, and the `settings`.
+    """
+    name = f"extremal-{name}-{tokenize(chunks, dtype, *needs, settings)}"
+    layer = {(name, *i): task(i[0], i[1:]) for i in np.ndindex(*map(len, chunks))}
+    graph = HighLevelGraph.from_collections(name, layer, dependencies=needs)
+    return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), dtype))
 
 
 def reduce_blocks(

@@ -1,6 +1,7 @@
 """Running a plan on a dask array."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -14,12 +15,10 @@ from dask.delayed import Delayed
 
 from ..kernels.compile import Array
 from . import stream
-from .chunks import Lazy, bounded_tiles, reduce_blocks
+from .chunks import Chunks, Lazy, bounded_tiles, reduce_blocks
 from .eager import run_eager
-from .reading import Stages
+from .reading import Reading
 from .reduction import Reduction
-
-Chunks = tuple[tuple[int, ...], ...]
 
 MERGE_WIDTH = 4
 
@@ -79,17 +78,20 @@ def summaries_of(values: Lazy, tiles: Chunks, inputs: Mapping[str, Lazy], plan: 
     if plan.pool:
         members = da.from_array(np.arange(plan.members).reshape(plan.pool), values.chunks[1:lead])
     stage_of = _stages(values.chunks[0], sum(plan.depths) / plan.members)
-    stages = Stages(values, stage_of, lead) if stage_of[-1] else None
+    reading = Reading(values, lead) if stage_of[-1] else None
+    if reading and not reading.waits:  # so each chunk had better be summarised at once
+        stage_of = [0] * len(stage_of)
 
     total = bounds = None
     for stage in range(stage_of[-1] + 1):
         source = values
-        if stages and total is not None:
+        own = range(bisect_left(stage_of, stage), bisect_right(stage_of, stage))
+        if reading and total is not None:
             bounds = da.blockwise(
                 stream.bounds_of, axes, total, axes, token="extremal-bound", **objects
             )
-            source = stages.read(stage, after=_once_known(bounds, tiles, values.chunks[lead:]))
-        blocks = slice(stage_of.index(stage), len(stage_of) - stage_of[::-1].index(stage))
+            source = reading.after(_once_known(bounds, tiles, values.chunks[lead:]), own)
+        blocks = slice(own.start, own.stop)
         given = (
             (source.blocks[blocks].rechunk(dict(enumerate(tiles, start=lead))), axes),
             (None if rows is None else rows.blocks[blocks], axes[:1]),

@@ -2,96 +2,127 @@
 
 dask reads a chunk whenever a thread is free, even if what will use it has to wait. Its own remedy,
 `graph_manipulation.bind`, loses the dependencies of slices and concatenations, and nearly every
-opened archive has those. So the tasks are copied here, with one more dependency.
+opened archive has those. So the tasks that make the chunks are copied, with one more dependency.
+
+This only saves memory. The original graph stays whole beneath the copy, and is used as it is
+wherever copying could do harm.
 """
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
-import dask
 from dask.base import tokenize
 from dask.core import flatten, get_dependencies, istask, subs, toposort
 from dask.graph_manipulation import checkpoint
 from dask.highlevelgraph import HighLevelGraph
-from dask.task_spec import Alias, DataNode, GraphNode, Task, TaskRef
-from dask.utils import key_split
+from dask.task_spec import DataNode, GraphNode, List, Task, TaskRef
+from dask.utils import ensure_dict, key_split
 
 from .chunks import Lazy
 
 Key = Any
+Column = tuple[int, ...]  # the place of a block among the cells
 _token = lru_cache(maxsize=1024)(tokenize)  # the chunks of an array share their name
 
 
-def read_again(values: Lazy, after: Lazy | None) -> Lazy:
-    """Give a copy with tasks of its own, none of which starts before all of `after` is known."""
-    gate = dask.delayed(None, pure=True) if after is None else checkpoint(after)
-    tasks = _Tasks(values)
-    return tasks.copy(tasks.work, tasks.outputs, lambda key: gate.key, gate)
+def read_again(values: Lazy, after: Lazy) -> Lazy:
+    """Give the same array, of which no chunk is read before all of `after` is known."""
+    gate = checkpoint(after)
+    return Reading(values).copy(range(values.numblocks[0]), lambda column: gate.key, gate)
 
 
-class Stages:
-    """An array that is read one span of time after another, each chunk once.
+class Reading:
+    """An array that can be read anew, span by span. Its first `lead` axes are no cells."""
 
-    `stage_of` gives the stage of each block along time. The first `lead` axes are not space.
-    """
-
-    def __init__(self, values: Lazy, stage_of: Sequence[int], lead: int) -> None:
-        self._tasks, self._lead, self._stage_of = _Tasks(values), lead, stage_of
-        needs = self._tasks.needs
-        # A task's owner is the (stage, column of blocks) that needs it, or None if several do.
-        self._owner: dict[Key, Any] = {
-            key: (stage_of[key[1]], key[1 + lead :]) for key in self._tasks.outputs
+    def __init__(self, values: Lazy, lead: int = 1) -> None:
+        self.values, self._lead = values, lead
+        self._outputs = set(flatten(values.__dask_keys__()))
+        self._graph = ensure_dict(values.dask.cull(self._outputs), copy=True)
+        self._needs = {
+            key: get_dependencies(self._graph, key) & self._graph.keys() - {key}
+            for key in self._graph
         }
-        for key in reversed(toposort(self._tasks.graph, dependencies=needs)):
-            for needed in needs[key]:
-                if self._owner.setdefault(needed, self._owner.get(key)) != self._owner.get(key):
-                    self._owner[needed] = None
+        self._serves = self._blocks_served()
+        #: Whether the chunks can be made to wait. If not, their users had better not either.
+        self.waits = not (
+            any(_is_the_schedulers(self._graph[key]) for key in self._serves)
+            or any(_is_placed(layer) for layer in values.dask.layers.values())
+        )
 
-    def read(self, stage: int, after: Lazy) -> Lazy:
-        """Give a copy in which only that stage's blocks exist, and wait for their column's."""
-        own = {key for key in self._tasks.work if (self._owner.get(key) or (None,))[0] == stage}
-        outputs = {key for key in self._tasks.outputs if self._stage_of[key[1]] == stage}
+    def after(self, known: Lazy | None, blocks: range) -> Lazy:
+        """Give an array in which those blocks along time wait for their column of `known`."""
+        if known is None:
+            return self.values
+        return self.copy(blocks, lambda column: (known.name, *[0] * self._lead, *column), known)
 
-        def gate(key: Key) -> Key:
-            return after.name, *[0] * self._lead, *self._owner[key][1]
-
-        return self._tasks.copy(own, outputs, gate, after)
-
-
-class _Tasks:
-    def __init__(self, values: Lazy) -> None:
-        (self.values,) = dask.optimize(values)
-        self.graph = dict(self.values.__dask_graph__())
-        self.outputs = set(flatten(self.values.__dask_keys__()))
-        self.needs = {
-            key: get_dependencies(self.graph, key) & self.graph.keys() for key in self.graph
-        }
-        self.work = {  # as opposed to data
-            key
-            for key, task in self.graph.items()
-            if self.needs[key] or (istask(task) and not isinstance(task, DataNode))
-        }
-
-    def copy(
-        self, keys: set[Key], outputs: set[Key], gate: Callable[[Key], Key], after: Any
-    ) -> Lazy:
-        """Copy those tasks, and make the first ones among them wait for their gates."""
-        token = tokenize(self.values.name, after.__dask_keys__())
-        names = {key: _renamed(key, token) for key in keys | outputs}
-        layer: dict[Key, object] = {names[key]: Alias(names[key], key) for key in outputs - keys}
-        for key in keys:
-            task, name = self.graph[key], names[key]
-            if renamed := {old: names[old] for old in self.needs[key] & keys}:
+    def copy(self, blocks: range, gate: Callable[[Column], Key], after: Any) -> Lazy:
+        """Copy the tasks that serve those blocks alone, and make the first of them wait."""
+        own = self._serving(blocks)
+        if not (own and self.waits):
+            return self.values
+        token = tokenize(self.values.name, after.__dask_keys__(), blocks)
+        outputs = {key for key in self._outputs if key[1] in blocks}
+        names = {key: _renamed(key, token) for key in own | outputs}
+        layer: dict[Key, object] = {names[key]: (_first, key) for key in outputs - own}
+        for key in own:
+            task, name = self._graph[key], names[key]
+            if renamed := {old: names[old] for old in self._needs[key] & own}:
                 layer[name] = _with_names(task, name, renamed)
-            elif isinstance(task, GraphNode):
-                layer[name] = Task(name, _once_known, task, TaskRef(gate(key)))
             else:
-                layer[name] = _once_known, task, gate(key)
+                layer[name] = _waiting(task, name, {gate(x) for x in self._serves[key][2]})
         name = _renamed(self.values.name, token)
-        rebuild, arguments = self.values.__dask_postpersist__()
         graph = HighLevelGraph.from_collections(name, layer, dependencies=[after, self.values])
+        # The copy may use any of the original's tasks, so none of its layers may be fused away.
+        graph = HighLevelGraph(
+            graph.layers,
+            {**graph.dependencies, name: graph.dependencies[name] | self.values.dask.layers.keys()},
+        )
+        rebuild, arguments = self.values.__dask_postpersist__()
         return rebuild(graph, *arguments, rename={self.values.name: name})
+
+    def _serving(self, blocks: range) -> set[Key]:
+        return {
+            k for k, (first, last, _) in self._serves.items() if first in blocks and last in blocks
+        }
+
+    def _blocks_served(self) -> dict[Key, tuple[int, int, frozenset[Column]]]:
+        """Give each task's first and last block along time, and its columns.
+
+        Data is left out, and so is what all time shares, such as a mask or an earlier fit.
+        """
+        everything = 0, self.values.numblocks[0] - 1
+        serves = {k: (k[1], k[1], frozenset([k[1 + self._lead :]])) for k in self._outputs}
+        for key in reversed(toposort(self._graph, dependencies=self._needs)):
+            if (own := serves.get(key)) is None:
+                continue
+            if own[:2] == everything or not (self._needs[key] or _is_work(self._graph[key])):
+                del serves[key]
+                continue
+            for needed in self._needs[key]:
+                first, last, columns = serves.get(needed, own)
+                if (first, last) != everything:
+                    columns = columns if own[2] <= columns else columns | own[2]
+                serves[needed] = min(first, own[0]), max(last, own[1]), columns
+        return serves
+
+
+def _is_work(task: object) -> bool:
+    return istask(task) and not isinstance(task, DataNode)
+
+
+def _is_the_schedulers(task: Any) -> bool:
+    """Recognise a step of a peer-to-peer shuffle, which the scheduler knows by its name."""
+    function = task[0] if type(task) is tuple else getattr(task, "func", None)
+    if str(getattr(function, "__module__", "")).startswith("distributed."):
+        return True
+    needs: Iterable[Key] = task.dependencies if isinstance(task, GraphNode) else ()
+    return any(isinstance(key, str) and key.startswith("shuffle-barrier") for key in needs)
+
+
+def _is_placed(layer: Any) -> bool:
+    """Say whether the user has tied a layer to some workers, which a copy would not be."""
+    return not {"workers", "resources"}.isdisjoint(layer.annotations or ())
 
 
 def _renamed(key: Key, token: str) -> Key:
@@ -108,5 +139,12 @@ def _with_names(task: Any, name: Hashable, names: Mapping[Hashable, Hashable]) -
     return task
 
 
-def _once_known(value: object, gate: object) -> object:
+def _waiting(task: object, name: Hashable, gates: set[Key]) -> object:
+    ordered = sorted(gates)
+    if isinstance(task, GraphNode):
+        return Task(name, _first, task, List(*map(TaskRef, ordered)))
+    return _first, task, ordered
+
+
+def _first(value: object, gates: object = None) -> object:
     return value

@@ -10,9 +10,11 @@ import dask.array as da
 import numpy as np
 
 from ..kernels.compile import Array
+from .chunked import Chunked
 from .chunks import Values, is_lazy
 from .eager import run_eager
 from .lazy import run_lazy
+from .passes import InMemory, Passes
 from .reading import read_again
 from .reduction import Reduction
 from .threads import thread_count
@@ -27,6 +29,11 @@ def run(values: Values, inputs: Mapping[str, Values], plan: Reduction) -> Values
     if is_lazy(plan.covariate):
         plan = replace(plan, covariate=np.asarray(plan.covariate))
     return run_eager(values, inputs, plan, thread_count())
+
+
+def passes_over(values: Values, most: int) -> Passes:
+    """Begin work in passes over `values[time, *cells]`, in tiles of at `most` so many cells."""
+    return (Chunked if is_lazy(values) else InMemory)(values, most)
 
 
 def per_cell(

@@ -1,18 +1,16 @@
 """An estimate for each window of time: the windows become the cells of an ordinary plan."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from itertools import pairwise
+from dataclasses import dataclass
+from functools import cached_property
 
-import dask.array as da
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..engine.aligned import map_tiles
-from ..engine.chunks import Lazy, Values, is_lazy
+from ..engine.chunks import Values
 from ..engine.eager import run_eager
-from ..engine.threads import for_each, thread_count
-from ..engine.tiles import read, tiles
+from ..engine.passes import Work
+from ..engine.run import passes_over
+from ..engine.threads import for_each
 from ..jobs.plan import Plan
 from ..kernels.compile import Array
 
@@ -40,14 +38,30 @@ class Rolling:
         return self.plan.groups[0].n_rows
 
     def apply(self, values: Values) -> Values:
-        if is_lazy(values):
-            return self._lazily(values)
-        return map_tiles(lambda x, _: self._of_tile(x), np.dtype(float), values, {}, thread_count())
+        passes = passes_over(values, max(BATCH_VALUES // self.window, WIDE))
+        return passes.map("rolling", self._step, float, reach=self._covered)
 
-    def _of_tile(self, x: Array) -> Array:
-        out = np.full(x.shape, np.nan)
-        out[self.rows] = self.estimates(x)
-        return out
+    def _covered(self, rows: slice) -> slice:
+        """Give the rows of the windows whose estimates stand at those rows."""
+        starts = self.starts[self._windows_at(rows)]
+        ends = [starts[0], starts[-1] + self.window] if starts.size else [0, 0]
+        return slice(*self.slots.searchsorted(ends).tolist())
+
+    def _windows_at(self, rows: slice) -> slice:
+        return slice(*self.rows.searchsorted([rows.start, rows.stop]))
+
+    def _step(self, rows: slice) -> Work:
+        own = self._windows_at(rows)
+        piece = Rolling(
+            self.plan, self.slots[self._covered(rows)], self.starts[own], self.rows[own]
+        )
+
+        def work(x: Array) -> Array:
+            out = np.full((rows.stop - rows.start, x.shape[1]), np.nan)
+            out[piece.rows - rows.start] = piece.estimates(x)
+            return out
+
+        return work
 
     def estimates(self, x: Array) -> Array:
         """Give [window, cell] for `x[row, cell]`."""
@@ -84,44 +98,3 @@ class Rolling:
         place = np.minimum(np.diff(ends, prepend=origin), self.window).cumsum()
         after = self.slots.searchsorted(self.starts)
         return place, place[after] - (self.slots[after] - self.starts)
-
-    def _lazily(self, values: Lazy) -> Lazy:
-        """Each chunk of the result reads just the chunks that its windows cover."""
-        limits = np.cumsum((0, *values.chunks[0]))
-        axes, parts = tuple(range(values.ndim)), []
-        for start, stop in pairwise(limits.tolist()):
-            own = slice(*self.rows.searchsorted([start, stop]))
-            chunks = ((stop - start,), *values.chunks[1:])
-            if own.start == own.stop:
-                parts.append(da.full((stop - start, *values.shape[1:]), np.nan, chunks=chunks))
-                continue
-            covered = self.slots.searchsorted(
-                [self.starts[own][0], self.starts[own][-1] + self.window]
-            )
-            first, last = limits.searchsorted([covered[0], covered[1] - 1], side="right") - 1
-            rows = slice(*covered - limits[first])
-            piece = replace(
-                self,
-                slots=self.slots[slice(*covered)],
-                starts=self.starts[own],
-                rows=self.rows[own] - start,
-            )
-            parts.append(
-                da.blockwise(
-                    partial(_of_blocks, piece, rows, stop - start),
-                    (-1, *axes[1:]),
-                    *(values.blocks[first : last + 1], axes),
-                    new_axes={-1: stop - start},
-                    token="extremal-rolling",
-                    meta=np.empty((0,) * values.ndim),
-                )
-            )
-        return da.concatenate(parts)
-
-
-def _of_blocks(rolling: Rolling, rows: slice, length: int, blocks: list[Array]) -> Array:
-    out = np.full((length, *blocks[0].shape[1:]), np.nan)
-    for tile in tiles(out.shape[1:], max(BATCH_VALUES // (rows.stop - rows.start), 1)):
-        x = np.concatenate([read(block, tile) for block in blocks])[rows]
-        out[rolling.rows, *tile] = rolling.estimates(x).reshape(-1, *out[:, *tile].shape[1:])
-    return out
