@@ -30,12 +30,16 @@ ESTIMATORS = STREAMING | {"northrop": {"r": 20}, "berghaus_bucher": {"r": 20}}
 ALIGNED = {
     "exceedances": {"quantile": 0.9},
     "clusters": {"quantile": 0.9, "run_length": "auto"},
-    "decluster": {"quantile": 0.9, "run_length": 3},
+    "decluster": {"quantile": 0.9, "run_length": 3, "min_duration": 2},
     "standardize": {},
     "moving_threshold": {"quantile": 0.9},
     "rolling_theta": {"window": 300, "r": 10, "step": 7, "center": True},
 }
-METHODS = ESTIMATORS | ALIGNED
+EVENTS = {
+    "climatology": {},
+    "cluster_stats": {"quantile": 0.9, "run_length": 3, "min_duration": 2, "by": "year"},
+}
+METHODS = ESTIMATORS | ALIGNED | EVENTS
 
 
 def call(data, method, **options):

@@ -35,6 +35,7 @@ def as_function(
     method: Callable[Concatenate[ArrayMethods, P], Result],
     sample_arguments: str = "",
     along_time: bool = False,
+    shown: str = "",
 ) -> ArrayFunction[P, Result]:
     def function(
         x: ArrayLike, *args: Any, time: Any = None, axis: int = 0, **kwargs: Any
@@ -54,7 +55,7 @@ def as_function(
     )
     head = head.replace("----------\n", f"----------\n{describe('x')}\n", 1)
     returns = inspect.signature(method).return_annotation
-    shape = {Table: ".status.shape", Aligned: ".shape[1:]"}.get(returns, ".shape")
+    shape = shown or {Table: ".status.shape", Aligned: ".shape[1:]"}.get(returns, ".shape")
     example = f"extremal_accessor.{name}(x, {sample_arguments}){shape}"
     function.__doc__ = f"""{head}
 
@@ -91,6 +92,8 @@ return_level = as_function(ArrayMethods.return_level, "10, steps_per_year=365")
 standardize = as_function(ArrayMethods.standardize, "time=ts.index")
 moving_threshold = as_function(ArrayMethods.moving_threshold, "0.9, time=ts.index")
 return_period = as_function(ArrayMethods.return_period, "3000, steps_per_year=365")
+climatology = as_function(ArrayMethods.climatology, "time=ts.index", shown=".normal[0].shape")
+cluster_stats = as_function(ArrayMethods.cluster_stats, "quantile=0.98")
 change = as_function(ArrayMethods.change, "x[::-1]")
 trend = as_function(ArrayMethods.trend, "time=ts.index")
 local_persistence = as_function(ArrayMethods.local_persistence, "0.98", along_time=True)

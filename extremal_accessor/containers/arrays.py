@@ -1,11 +1,12 @@
 """NumPy arrays, whose time axis is the job's `dim`."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from ..engine.chunks import Values, is_lazy
+from ..events.job import Listing
 from ..jobs.job import AlignedJob, TableJob
 from ..jobs.record import Record, magnitude
 from ..jobs.report import report
@@ -14,6 +15,7 @@ from ..recurrence.job import Parts, StateJob
 from ..timeaxis.stamps import is_time_valued
 from .container import Container
 from .labelled_record import LabelledRecord
+from .tables import by_cell
 from .units import Units
 
 
@@ -49,6 +51,12 @@ class Arrays(Container):
     def align(self, job: AlignedJob) -> Array:
         record = ArrayRecord(self.data, job.scope.dim)
         return np.moveaxis(job.on(record).run(record), 0, record.axis)
+
+    def tabulate(self, job: Listing) -> object:
+        record = ArrayRecord(self.data, job.scope.dim)
+        cells, axes = record.values.shape[1:], np.delete(range(len(record.shape)), record.axis)
+        labels = {f"axis_{a}": (np.arange(cells[i]), (i,)) for i, a in enumerate(axes)}
+        return by_cell(job.on(record).run(record), labels, cells)
 
     def trace(self, job: StateJob) -> Fields | Array:
         def split(data: Any) -> Parts:
@@ -109,6 +117,12 @@ class ArrayRecord(LabelledRecord):
                 f"{name} has shape {record.shape}, and the data {self.shape}; use the same cells"
             )
         return record
+
+    def by_day(self, days: pd.Index) -> Self:
+        year = super().by_day(days)  # of a result, whose days come first
+        time, *pooled = (axis % self.values.ndim for axis in self._lead)
+        year._lead = (0, *(axis + (axis < time) for axis in pooled))
+        return year
 
     def _time_first(self, x: Array) -> Array:
         return np.moveaxis(x, self._lead, range(len(self._lead)))

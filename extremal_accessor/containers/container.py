@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
+from ..events.job import Listing
 from ..jobs.job import AlignedJob, TableJob
 from ..recurrence.job import StateJob
 
@@ -23,6 +24,10 @@ class Container(ABC):
     @abstractmethod
     def align(self, job: AlignedJob) -> object:
         """Run the job on each series, and label its values as the data's are."""
+
+    @abstractmethod
+    def tabulate(self, job: Listing) -> object:
+        """Run the job on each series, and join their rows in one table."""
 
     @abstractmethod
     def trace(self, job: StateJob) -> object:

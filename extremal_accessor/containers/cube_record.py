@@ -1,7 +1,7 @@
 """A DataArray as a record."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,13 @@ import xarray as xr
 from ..engine.chunks import Values, chunk_bytes, is_lazy
 from ..engine.tiles import tile_shape
 from ..estimators.fields import THETA, Field
+from ..jobs.daily import DAY_OF_YEAR
 from ..jobs.job import AlignedJob, Job, Outcome
 from ..jobs.record import Record, magnitude
 from ..kernels.compile import Array
 from ..timeaxis.stamps import as_stamps, is_time_valued
 from . import cf
+from .baselines import DAY_ATTRS
 from .climatology import CYCLES, by_date, cycle_of
 from .labelled_record import LabelledRecord, time_index
 from .labels import positions, require_kind, require_same
@@ -102,6 +104,15 @@ class CubeRecord(LabelledRecord):
                 raise ValueError(f"{name} is on another grid: its {key!r} differs; regrid it")
         return CubeRecord(other.transpose(dim, *pool, *self.cells), dim, pool)
 
+    def by_day(self, days: pd.Index) -> Self:
+        year = super().by_day(days)
+        cells = cf.coords_of(self.data, without=[self.dim])
+        year.dim = days.name
+        year.data = xr.DataArray(year.values, cells, year.axis_names()).assign_coords(
+            {days.name: days}
+        )
+        return year
+
     def axis_names(self) -> list[Hashable]:
         return [self.dim, *self.members, *self.cells]
 
@@ -145,6 +156,8 @@ class CubeRecord(LabelledRecord):
 
 def _savable(labels: pd.Index) -> xr.Variable:
     """Files hold no time zones, and no other objects than text."""
+    if isinstance(labels, pd.RangeIndex) and labels.name == DAY_OF_YEAR:  # of a climatology
+        return xr.Variable([labels.name], labels.to_numpy(), DAY_ATTRS)
     if zone := getattr(labels, "tz", None):
         return xr.Variable([labels.name], labels.tz_convert(None), {"in_utc_from": str(zone)})
     return xr.Variable(

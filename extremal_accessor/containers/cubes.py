@@ -9,15 +9,18 @@ import dask
 import numpy as np
 import xarray as xr
 
+from ..events.job import Listing
 from ..jobs.job import ALONG_TIME, AlignedJob, J, Outcome, TableJob
 from ..jobs.record import IN_DATA_UNITS, is_number
 from ..jobs.report import report
 from ..recurrence.job import StateJob
 from . import cf
+from .baselines import is_climatology
 from .container import Container
 from .cube_record import CubeRecord, time_dim
 from .labels import require_kind
 from .metadata import call_attrs, field_attrs
+from .tables import by_cell, in_cell_order, labels_of, stacked
 
 
 class DataArrays(Container):
@@ -34,6 +37,10 @@ class DataArrays(Container):
         record = CubeRecord(self.data, time_dim(self.data, job.scope.dim))
         cf.warn_of_late_stamps(self.data, record.dim, job)
         return record.label_aligned(job.on(record).run(record), job)
+
+    def tabulate(self, job: Listing) -> object:
+        record = CubeRecord(self.data, time_dim(self.data, job.scope.dim))
+        return _table(record, job.on(record))
 
     def trace(self, job: StateJob) -> xr.DataArray | xr.Dataset:
         result = _traced(self.data, job)
@@ -74,7 +81,7 @@ class Datasets(Container):
             result = xr.concat(
                 results, "variable", coords="minimal", compat="override", combine_attrs=_shared
             ).assign_coords(variable=names)
-            order = dict.fromkeys(dim for part in results for dim in part["status"].dims)
+            order = dict.fromkeys(dim for part in results for dim in _first(part).dims)
             result = result.transpose("variable", *order)
         result = result.assign_coords(cf.coords_of(self.described, without=[dim, *job.scope.pool]))
         return result.assign_attrs(call_attrs(job))
@@ -84,6 +91,10 @@ class Datasets(Container):
         return xr.Dataset(
             {name: record.label_aligned(own.run(record), job) for name, (record, own) in parts}
         ).assign_coords(cf.coords_of(self.described))
+
+    def tabulate(self, job: Listing) -> object:
+        parts = self._variables(job)[1]
+        return stacked({name: _table(*part) for name, part in parts.items()}, "variable")
 
     def trace(self, job: StateJob) -> xr.Dataset:
         return _traced(self.data, job)
@@ -140,6 +151,13 @@ def _outcome(record: CubeRecord, job: TableJob) -> Outcome:
     return outcome
 
 
+def _table(record: CubeRecord, job: Listing) -> object:
+    listed = job.run(record)
+    if record.in_pieces:
+        listed = listed._replace(parts=[in_cell_order(dask.compute(*listed.parts))])
+    return by_cell(listed, labels_of(record.data, record.cells), record.values.shape[1:])
+
+
 def _first(result: xr.Dataset) -> xr.DataArray:
     return next(iter(result.values()))
 
@@ -150,6 +168,10 @@ def _shared(attrs: list[dict[str, Any]], context: Any = None) -> dict[str, Any]:
 
 
 def _for_variable(name: Hashable, argument: str, value: Any) -> object:
+    if isinstance(value, xr.Dataset) and is_climatology(value):
+        if "variable" not in value.dims:
+            return value
+        value = {key: value.sel(variable=key, drop=True) for key in value["variable"].values}
     if isinstance(value, xr.DataArray) and "variable" in value.dims:
         value = dict(zip(value["variable"].values, value.transpose("variable", ...), strict=True))
     by_year = isinstance(value, dict) and all(map(is_number, value)) and name not in value

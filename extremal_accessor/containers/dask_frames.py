@@ -18,15 +18,20 @@ from ..engine import stream
 from ..engine.chunks import is_lazy
 from ..engine.lazy import MERGE_WIDTH
 from ..engine.run import cell_inputs, censor, varies
+from ..engine.tiles import kernel_dtype
+from ..events.job import Listing
+from ..events.table import Table
 from ..jobs.estimation import Estimation, unpack
 from ..jobs.job import AlignedJob, Job, TableJob
 from ..jobs.plan import Plan
 from ..jobs.report import report
 from ..kernels.compile import Array
 from ..recurrence.job import StateJob
+from .baselines import fields_of, is_climatology
 from .container import Container
-from .frame_record import Frame, FrameRecord
+from .frame_record import Frame, FrameRecord, numbers
 from .frames import Frames, names_a_column, refuse_dim
+from .tables import by_column, lazy_table
 
 DaskFrame: TypeAlias = dd.Series | dd.DataFrame
 
@@ -64,6 +69,13 @@ class DaskFrames(Container):
         # Made from the data's own partitions, so that dask knows the two to be aligned.
         return self.data.map_partitions(_own_rows, whole, meta=meta, enforce_metadata=False)
 
+    def tabulate(self, job: Listing) -> DaskFrame:
+        empty, partitions = self._empty(job), self.data.to_delayed()
+        whole = _task(_gathered, job.name)(Frames.tabulate, partitions, _with_arguments(job))
+        given = job.inputs.get("threshold")
+        shape = Table(empty.index, 1, kernel_dtype(numbers(empty).dtype), _has_normal(given))
+        return lazy_table([whole], by_column(shape.of([]), getattr(empty, "columns", None)))
+
     def trace(self, job: StateJob) -> Delayed:
         self._empty(job)
         return _task(_gathered, job.name)(
@@ -85,6 +97,12 @@ def _task(function: Callable[..., object], name: str) -> Delayed:
 def _regroups(job: Job, empty: Frame) -> bool:
     """Say whether the job takes the columns for something else than one series each."""
     return bool(job.scope.pool) or names_a_column(job.scope.by, empty)
+
+
+def _has_normal(threshold: Any) -> bool:
+    if isinstance(threshold, Delayed):  # only a climatology is such a result that can be one
+        return True
+    return is_climatology(threshold) and len(fields_of(threshold)) > 1
 
 
 def _index_of(partition: Frame) -> pd.Index:

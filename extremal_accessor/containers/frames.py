@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine.progress import tracked
-from ..engine.run import per_cell
-from ..engine.tiles import read
-from ..events.job import Numbering
+from ..events.job import Listing
 from ..jobs.job import AlignedJob, J, Job, Outcome, TableJob
 from ..jobs.report import report
 from ..recurrence.job import Parts, StateJob
@@ -20,6 +18,7 @@ from .frame_record import Frame, FrameRecord, in_words, like
 from .metadata import call_attrs
 from .pooled_frames import PooledRecord, widened
 from .stations import Owners, Station, as_rows, split_stations, time_level, with_longest
+from .tables import by_column
 
 
 class Frames(Container):
@@ -57,9 +56,9 @@ class Frames(Container):
         result.attrs = call_attrs(job)
         return result
 
-    def cluster_table(self, job: Numbering) -> pd.DataFrame:
+    def tabulate(self, job: Listing) -> pd.DataFrame:
         labels, stations = self._stations(job)
-        tables = [_cluster_table(station.record, station.job) for station in stations]
+        tables = [by_column(*own.run(record).parts, record.columns) for _, record, own in stations]
         return tables[0] if labels is None else _stack(tables, labels)
 
     def _stations(self, job: J) -> tuple[pd.Index | None, list[Station[J]]]:
@@ -146,27 +145,3 @@ def _as_table(
 
 def _stack(parts: list[Frame], labels: pd.Index) -> Frame:
     return pd.concat(parts, keys=labels, names=list(labels.names))
-
-
-def _cluster_table(record: FrameRecord, job: Numbering) -> pd.DataFrame:
-    timeline, values, inputs = job.prepare(record)
-    values, inputs = per_cell(values, inputs, job.scope.sign)
-    x = read(values, ())
-    inputs = {name: array.ravel() for name, array in inputs.items()}
-    rows, cells, _, number, first, peak = job.clusters(timeline).members_in(x, inputs)
-
-    last = np.append(first, rows.size)[1:] - 1
-    times = timeline.in_order(record.data.index)
-    slots = job.slots(timeline)
-    index = pd.Index(number[first], name="cluster")
-    if record.columns is not None:
-        index = pd.MultiIndex.from_arrays([record.columns.to_flat_index()[cells[first]], index])
-    columns = {
-        "start": times[rows[first]],
-        "end": times[rows[last]],
-        "duration": slots[rows[last]] - slots[rows[first]] + 1,
-        "size": last - first + 1,
-        "peak": x[rows[peak], cells[peak]],
-        "peak_time": times[rows[peak]],
-    }
-    return pd.DataFrame(columns, index)

@@ -1,17 +1,20 @@
 """What the records of all containers do alike with an argument: its units, and its times."""
 
 from collections.abc import Mapping
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ..engine.chunks import Values, is_lazy
+from ..jobs.daily import Daily
 from ..jobs.record import Record, magnitude, unmasked
 from ..kernels.compile import Array
 from ..timeaxis.periods import rows_among, years_of
 from ..timeaxis.stamps import is_time_valued
+from .baselines import days_of, fields_of, is_climatology
 from .climatology import by_date, cycle_of, is_dated
 from .labels import positions
 from .units import Units, in_units
@@ -30,6 +33,20 @@ class LabelledRecord(Record):
         if values is other.values or self.values.dtype.kind != "f":
             return values
         return values.astype(self.values.dtype)  # so that a copy of a value is one again
+
+    def daily(self, given: Any) -> Daily | None:
+        if not is_climatology(given):
+            return None
+        fields = fields_of(given)
+        year = self.by_day(days_of(fields[0]))
+        return Daily(*(year.line_up("threshold", field) for field in fields))
+
+    def by_day(self, days: pd.Index) -> Self:
+        """Give a record of the same cells, whose rows are the days of the year."""
+        year = copy(self)
+        year.index, year.name = days, "the days of the year"
+        year.values = np.broadcast_to(0.0, (days.size, *self.values.shape[1:]))
+        return year
 
     def along_time(self, name: str, given: Any) -> pd.Index | Values:
         labels, values = self._split(name, given)

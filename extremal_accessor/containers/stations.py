@@ -12,6 +12,7 @@ from ..jobs.job import ALONG_TIME, PARTNER, J
 from ..jobs.record import IN_DATA_UNITS
 from ..kernels.compile import Array
 from ..timeaxis.stamps import as_stamps, is_time_valued
+from .baselines import FIELDS, is_climatology
 from .climatology import cycle_of
 from .frame_record import Frame, FrameRecord
 from .labels import positions, require_same
@@ -95,6 +96,8 @@ def _at(owners: Owners, code: int | np.integer) -> str:
 
 def as_rows(name: str, value: Any, data: Frame) -> object:
     """Give an argument of a long table in the data's units, and as pandas holds it if it can."""
+    if is_climatology(value):
+        return value.to_dataframe()[list(FIELDS)] if isinstance(value, xr.Dataset) else value
     if name in IN_DATA_UNITS:  # before it is split, which loses the attributes
         value = in_units(name, value, Units.of(data))
     if isinstance(value, dict):
@@ -114,6 +117,8 @@ def _share(name: str, value: Any, data: Frame, owners: Owners) -> Share:
     index, labels = data.index, owners.labels
     if not isinstance(value, pd.Series | pd.DataFrame):
         return lambda code, rows: value
+    if is_climatology(value):
+        return _climatologies(value, labels, data.ndim == 2)
     if value.index.nlevels > 1 and {*value.index.names} <= {*index.names} - {None}:
         value = value.reorder_levels([x for x in index.names if x in value.index.names])
     if value.index.nlevels == index.nlevels:
@@ -125,6 +130,20 @@ def _share(name: str, value: Any, data: Frame, owners: Owners) -> Share:
         return lambda code, rows: value
     by_station = value.iloc[positions(name, value.index, labels, "the stations")]
     return lambda code, rows: by_station.iloc[code]
+
+
+def _climatologies(value: Frame, stations: pd.Index, has_columns: bool) -> Share:
+    """Split a climatology by station, unless it is one for all."""
+    named = None not in stations.names and {*stations.names} < {*value.index.names}
+    if not named and value.index.nlevels != stations.nlevels + has_columns + 1:
+        return lambda code, rows: value
+    levels = list(stations.names) if named else list(range(stations.nlevels))
+    parts = value.groupby(level=levels if len(levels) > 1 else levels[0]).indices
+    found = np.arange(len(parts))[
+        positions("threshold", pd.Index(list(parts)), stations, "the stations")
+    ]
+    listed = list(parts.values())
+    return lambda code, rows: value.iloc[listed[found[code]]].droplevel(levels)
 
 
 def _by_station_and_time(name: str, value: Frame, index: pd.MultiIndex, owners: Owners) -> Share:

@@ -12,6 +12,7 @@ from ..estimators.status import Status
 from ..notes import warn
 from ..timeaxis.stamps import is_time_valued
 from . import cf
+from .tables import stacked
 
 
 def over_nodes(
@@ -31,8 +32,10 @@ def over_nodes(
             f"no node of the tree has data along {arguments.get('dim') or 'time'!r}; name the "
             "time dimension with dim="
         )
-    if all(isinstance(result, pd.DataFrame) for result in results.values()):
-        return pd.concat({nodes[path].path: x for path, x in results.items()}, names=["node"])
+    if not any(isinstance(result, xr.Dataset) for result in results.values()):
+        tables = {nodes[path].path: x for path, x in results.items()}
+        of_events = "dim" in arguments  # whose labels are columns, as a lazy table needs
+        return stacked(tables, "node") if of_events else pd.concat(tables, names=["node"])
     _align_families(results, nodes)
     return xr.DataTree.from_dict({path: results.get(path) for path in nodes}, name=tree.name)
 

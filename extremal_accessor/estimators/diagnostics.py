@@ -7,17 +7,21 @@ import numpy as np
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
 from .base import Fields, ThresholdEstimator
-from .fields import STATUS, THRESHOLD, Field
+from .fields import RUN_LENGTH_OPT, STATUS, THRESHOLD, Field
 from .intervals import run_length_of
 from .status import Status, first_of
 
 
 @dataclass(frozen=True, kw_only=True)
 class Threshold(ThresholdEstimator):
-    fields = (THRESHOLD, STATUS)
+    """The threshold and the run length, as the data decides them."""
+
+    fields = (THRESHOLD, RUN_LENGTH_OPT, STATUS)
+
+    run_length: int | str = 1
 
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
-        return {}
+        return {"run_length_opt": np.asarray(run_length_of(exceedances, self.run_length))}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,20 +16,15 @@ from ..engine.run import run
 from ..estimators.base import Estimator
 from ..estimators.fields import COMMON_FIELDS, FILL, FRAGMENTED, STATIONARITY, STATUS, Field
 from ..timeaxis.durations import Span
-from ..timeaxis.groups import CALENDAR_GROUPS, Group, split
+from ..timeaxis.groups import Group
 from ..timeaxis.timeline import MAX_STEPS, Timeline
 from .chunking import advise
-from .job import Outcome, Prepared, Scope, TableJob
+from .job import Grouping, Outcome, Prepared, Scope, TableJob
 from .plan import Plan
 from .record import Record
 
 MAX_SWEEP = 10_000
 MAX_ESTIMATES = 100_000  # for one cell: groups times swept values
-
-
-class Grouping(NamedTuple):
-    groups: list[Group]
-    axes: list[pd.Index]  # the groups' labels, or nothing for the whole record
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,13 +58,6 @@ class Estimation(TableJob):
         timeline = prepared.timeline
         return self.plan_groups(record, timeline, self.grouping(record, timeline))
 
-    def grouping(self, record: Record, timeline: Timeline) -> Grouping:
-        if self.scope.by is None:
-            return Grouping([self.whole_axis(timeline)], [])
-        by = self._grouping(record)
-        parts, labels = split(timeline, by, self.scope.join, self.max_gap(timeline))
-        return Grouping(parts, [labels])
-
     def plan_groups(
         self, record: Record, timeline: Timeline, grouping: Grouping
     ) -> tuple[Plan, list[pd.Index]]:
@@ -94,18 +82,6 @@ class Estimation(TableJob):
     @property
     def _kinds(self) -> list[type[Estimator]]:
         return list(self.kinds.values()) if isinstance(self.kinds, Mapping) else [self.kinds]
-
-    def _grouping(self, record: Record) -> str | pd.Index:
-        by = self.scope.by
-        if isinstance(by, str) and by in CALENDAR_GROUPS and not record.has_labels(by):
-            return by
-        labels = record.row_labels(by)
-        if len(labels) != len(record.values):
-            raise ValueError(
-                f"by has {len(labels)} labels for {len(record.values)} values along "
-                f"{record.name}; give one for each"
-            )
-        return labels
 
     def fields(self, estimators: list[Estimator]) -> tuple[Field, ...]:
         fields = tuple(dict.fromkeys(field for e in estimators for field in e.own_fields()))

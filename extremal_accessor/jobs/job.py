@@ -14,10 +14,12 @@ from ..estimators.fields import Field
 from ..kernels.compile import Array
 from ..notes import warn
 from ..timeaxis.durations import Span
-from ..timeaxis.groups import Group, whole_axis
+from ..timeaxis.groups import CALENDAR_GROUPS, Group, split, whole_axis
+from ..timeaxis.periods import period_text
 from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
 from .chunking import advise
+from .daily import Daily, check_tail
 from .fills import find_fills, report_fills
 from .record import IN_DATA_UNITS, Record, is_number
 
@@ -55,6 +57,11 @@ class Prepared(NamedTuple):
     inputs: dict[str, Values]
 
 
+class Grouping(NamedTuple):
+    groups: list[Group]
+    axes: list[pd.Index]  # the groups' labels, or nothing for the whole record
+
+
 class Outcome(NamedTuple):
     fields: dict[Field, Values]  # each of [*axes, *cells]
     axes: list[pd.Index]
@@ -75,7 +82,8 @@ class Job:
     def settings(self) -> Mapping[str, object]:
         """Give the arguments that the result records: by default, the fields that a job adds."""
         shared = {field.name for field in dataclasses.fields(TableJob)}
-        return {k: v for k, v in vars(self).items() if k not in shared}
+        own = {k: v for k, v in vars(self).items() if k not in shared}
+        return own | ({"base": period_text(own["base"])} if "base" in own else {})
 
     @property
     def labelled(self) -> dict[str, Any]:
@@ -147,16 +155,25 @@ class Job:
 
     def prepare(self, record: Record) -> Prepared:
         timeline = self.timeline(record)
-        inputs = {name: record.line_up(name, given) for name, given in self.inputs.items()}
+        values, daily = timeline.in_order(record.values), self.climatology(record)
+        lined_up = {k: x for k, x in self.inputs.items() if k != "threshold" or daily is None}
+        inputs = {name: record.line_up(name, given) for name, given in lined_up.items()}
         if "threshold" in inputs:
             given, inputs["threshold"] = inputs["threshold"], record.rounded(inputs["threshold"])
             if len(given) == 1 and given is not inputs["threshold"]:
                 inputs["threshold_given"] = given
-        return Prepared(
-            timeline,
-            timeline.in_order(record.values),
-            {name: timeline.in_order(x) if len(x) > 1 else x for name, x in inputs.items()},
-        )
+        inputs = {name: timeline.in_order(x) if len(x) > 1 else x for name, x in inputs.items()}
+        if daily is not None:
+            inputs["threshold"] = daily.along(timeline, values, self.scope.sign)
+        return Prepared(timeline, values, inputs)
+
+    def climatology(self, record: Record) -> Daily | None:
+        """Give the threshold by day of the year, if a climatology was passed for it."""
+        given = self.inputs.get("threshold")
+        if given is None or is_number(given) or (daily := record.daily(given)) is None:
+            return None
+        check_tail(getattr(given, "attrs", {}), self.scope.tail)
+        return daily
 
     def steps(self, value: Any, timeline: Timeline) -> Any:
         """Turn a duration into a number of steps, and leave anything else as it is."""
@@ -183,6 +200,15 @@ class TableJob(Job, ABC):
 
     @abstractmethod
     def run(self, record: Record) -> Outcome: ...
+
+    def grouping(self, record: Record, timeline: Timeline) -> Grouping:
+        by = self.scope.by
+        if by is None:
+            return Grouping([self.whole_axis(timeline)], [])
+        if not (isinstance(by, str) and by in CALENDAR_GROUPS and not record.has_labels(by)):
+            by = record.row_labels(by)
+        parts, labels = split(timeline, by, self.scope.join, self.max_gap(timeline))
+        return Grouping(parts, [labels])
 
     def remark(self, known: Callable[[Field], Array]) -> None:
         """Give warnings of the job's own. `known` gathers a field's values, if not lazy."""

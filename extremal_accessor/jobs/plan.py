@@ -124,8 +124,11 @@ def refuse_gaps(summary: Summary, max_gap: int) -> None:
     stops, starts = edges.values[1:-1:2], edges.values[2::2]
     within_cell = ~np.isin(np.arange(2, edges.values.size, 2), edges.offsets)
     if (long := within_cell & (starts - stops > max_gap)).any():
-        row = stops[np.argmax(long)]
-        raise ValueError(
-            f"gaps='raise', and a missing value (NaN) at time step {row} leaves a gap; "
-            "fill it, or use gaps='split' or gaps='join'"
-        )
+        raise gap_error(stops[np.argmax(long)])
+
+
+def gap_error(row: int) -> ValueError:
+    return ValueError(
+        f"gaps='raise', and a missing value (NaN) at time step {row} leaves a gap; "
+        "fill it, or use gaps='split' or gaps='join'"
+    )

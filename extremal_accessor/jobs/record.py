@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine.chunks import Values, is_lazy, without_empty_chunks
+from .daily import Daily
 
 IN_DATA_UNITS = ("threshold", "value")  # among the arguments that may be labelled
 
@@ -52,6 +53,10 @@ class Record(ABC):
     @abstractmethod
     def values_like(self, name: str, other: "Record") -> Values:
         """Give the values of another record in the units of this one."""
+
+    @abstractmethod
+    def daily(self, given: Any) -> Daily | None:
+        """Line a climatology up with the cells. Give None for anything else."""
 
     @abstractmethod
     def counterpart(self, name: str, other: Any) -> "Record":

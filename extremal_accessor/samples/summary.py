@@ -71,7 +71,7 @@ def summarise(x: Array, sign: int, depth: int, bound: Array | None) -> Summary:
 def _scan(
     x: Array, sign: int, depth: int, bound: Array, time_first: bool, stride: int = 1
 ) -> Summary:
-    narrow, groups = _rounded_down(bound, x.dtype), _n_groups(depth * (2 if stride == 1 else 6))
+    narrow, groups = rounded_down(bound, x.dtype), _n_groups(depth * (2 if stride == 1 else 6))
     if len(x) < groups or (len(x) < 4 * groups and (bound > -np.inf).all()):
         groups = 0  # too few rows to improve on the bound
     given = x.dtype.type(sign), narrow, depth, groups
@@ -130,7 +130,7 @@ def _n_groups(least: int) -> int:
     return groups
 
 
-def _rounded_down(bound: Array, dtype: np.dtype) -> Array:
+def rounded_down(bound: Array, dtype: np.dtype) -> Array:
     """Narrow the bound without changing which values of that dtype lie above it."""
     narrow = bound.astype(dtype)
     if dtype == bound.dtype:

@@ -1,7 +1,6 @@
 """Percentiles for the time of year and the era, and the thresholds that go with them."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -33,13 +32,6 @@ class Seasonal(AlignedJob):
     @abstractmethod
     def look_up(self, dtype: np.dtype) -> tuple[LookUp, np.dtype]:
         """Give the last pass for data of that dtype, and the dtype of its result."""
-
-    def settings(self) -> Mapping[str, object]:
-        base = self.base
-        if isinstance(base, slice | tuple):
-            start, stop = (base.start, base.stop) if isinstance(base, slice) else base
-            base = f"{start or ''} to {stop or ''}".strip()
-        return {**super().settings(), "base": base if isinstance(base, str | None) else "labelled"}
 
     def bytes_per_cell(self, prepared: Prepared) -> float:
         sub_daily = self.season and (prepared.timeline.step_days or 1) < 1

@@ -43,6 +43,14 @@ def rows_within(base: Any, timeline: Timeline) -> Array:
     return within
 
 
+def period_text(base: Any) -> str | None:
+    """Describe a period for the attributes of a result."""
+    if isinstance(base, slice | tuple):
+        start, stop = (base.start, base.stop) if isinstance(base, slice) else base
+        return f"{start or ''} to {stop or ''}".strip()
+    return base if isinstance(base, str | None) else "labelled"
+
+
 def _between(start: Any, stop: Any, timeline: Timeline) -> Array:
     index = pd.RangeIndex(timeline.n) if timeline.stamps is None else timeline.stamps
     dated = has_calendar(timeline.stamps)

@@ -29,7 +29,7 @@ def test_cluster_table():
     days = pd.date_range("2000", periods=7)
     ts = pd.Series([0, -3, 0, -4, 0, 0, -2], days)[::-1]
     table = ts.extremal.cluster_table(threshold=-1, run_length="2D", tail="lower")
-    assert table.loc[1].tolist() == [days[1], days[3], 3, 2, -4, days[3]]
+    assert table.loc[1].tolist() == [days[1], days[3], 3, 2, -4, days[3], 5, True]
     both = pd.DataFrame({"a": ts, "b": -ts}).extremal.cluster_table(threshold=1)
     assert both.index.tolist() == [("b", 1), ("b", 2), ("b", 3)]
 

@@ -3,6 +3,6 @@
 Where one method gives a name a meaning of its own, the key is ``"method.name"``.
 """
 
-from . import estimators, levels, shared
+from . import estimators, events, levels, shared
 
-ARGUMENTS = shared.ARGUMENTS | estimators.ARGUMENTS | levels.ARGUMENTS
+ARGUMENTS = shared.ARGUMENTS | estimators.ARGUMENTS | levels.ARGUMENTS | events.ARGUMENTS

@@ -19,7 +19,8 @@ ARGUMENTS = {
         "float or labelled, optional",
         labelled(number(lambda x: not math.isnan(x), "a number")),
         """The threshold, in the data's own sign and units: a number, or a Series, DataFrame or
-        DataArray that is aligned by label, per column, per cell or along time.""",
+        DataArray that is aligned by label, per column, per cell or along time. It may also be a
+        result of `climatology`.""",
     ),
     "quantile": Argument(
         "float or list, optional",

@@ -1,0 +1,124 @@
+"""The mean and a quantile for each day of the year, after Hobday and others (2016).
+
+Only the extreme end of each window of days matters. So the base period is read once, and a value
+is dropped as soon as enough lie beyond it in every window that holds its day.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from ..engine.chunks import Values
+from ..engine.passes import Work
+from ..engine.run import passes_over
+from ..kernels.compile import Array
+from ..kernels.days import by_slot, gather, heads, select, smoothed
+from ..timeaxis.days import LEAP_DAY
+
+TILE_CELLS = 128  # whose slots fit 16 bits
+SPARE = 0.75  # times the keys that are needed may pile up before they are sifted
+
+
+class Seen(NamedTuple):
+    """What the rows so far have shown of a tile. Arrays are [day, cell]."""
+
+    sums: Array
+    valid: Array
+    bound: Array
+    keys: tuple[tuple[Array, Array], ...]  # with their slots; the first have been sifted
+    beside_leap_day: tuple[Array, ...]  # rows
+
+
+@dataclass(frozen=True)
+class DailyClimate:
+    day: Array  # of each row, from 0, or -1 outside the base period
+    days: int  # in a year
+    neighbours: Array  # the pairs of rows whose mean stands for a 29 February
+    quantile: float
+    window: int
+    smooth: int
+
+    def of(self, values: Values) -> Values:
+        """Give [normal or threshold, day, *cells]."""
+        passes = passes_over(values, TILE_CELLS)
+        return passes.array(passes.scan("climatology", self._step, self._finish), (2, self.days))
+
+    @property
+    def sign(self) -> float:
+        return -1.0 if self.quantile > 0.5 else 1.0
+
+    @property
+    def share(self) -> float:
+        return min(self.quantile, 1 - self.quantile)
+
+    @property
+    def depth(self) -> int:
+        """The most keys that a window can need."""
+        rows = np.bincount(self.day + 1, minlength=self.days + 1)[1:]
+        rows[LEAP_DAY] += len(self.neighbours)
+        return math.ceil(self._pooled(rows).max() * self.share) + 2
+
+    def _step(self, rows: slice) -> Work:
+        beside = np.isin(np.arange(rows.start, rows.stop), self.neighbours)
+        return partial(self._absorbed, self.day[rows], beside, self.depth)
+
+    def _absorbed(self, day: Array, beside: Array, depth: int, seen: Seen | None, x: Array) -> Seen:
+        shape = self.days, x.shape[1]
+        if seen is None:
+            bound = np.full(shape, np.inf, x.dtype)
+            seen = Seen(np.zeros(shape), np.zeros(shape, np.int32), bound, (), ())
+        seen = self._with(seen, x, day)._replace(beside_leap_day=(*seen.beside_leap_day, x[beside]))
+        waiting = sum(keys.size for keys, _ in seen.keys[1:])
+        if waiting < SPARE * depth / self.window * seen.sums.size:
+            return seen
+        lists = self._lists(seen)
+        (edge, _), needed = select(lists, np.full(shape[::-1], depth), self.window)
+        bound = maximum_filter1d(edge.T.astype(x.dtype, order="C"), self.window, 0, mode="wrap")
+        return seen._replace(
+            bound=bound, keys=(heads(lists.reshape(needed.size, -1), needed.ravel()),)
+        )
+
+    @np.errstate(all="ignore")
+    def _finish(self, seen: Seen) -> Array:
+        if len(self.neighbours):
+            rows = np.concatenate(seen.beside_leap_day).astype(np.float64)
+            order = np.sort(self.neighbours, axis=None).searchsorted(self.neighbours)
+            seen = seen._replace(bound=seen.bound.astype(np.float64))
+            seen = self._with(seen, rows[order].mean(axis=1), np.full(len(order), LEAP_DAY))
+        n = self._pooled(seen.valid)
+        position = np.round((n - 1).clip(0) * self.share, 9)
+        rank = position.astype(np.int64)
+        near, far = select(self._lists(seen), (rank + 1).T.copy(), self.window)[0].transpose(
+            0, 2, 1
+        )
+        key = np.where(
+            (position > rank) & (far > near), near + (position - rank) * (far - near), near
+        )
+        curves = self._pooled(seen.sums) / n, np.where(n > 0, self.sign * key, np.nan)
+        return np.array([smoothed(np.ascontiguousarray(x), self.smooth) for x in curves])
+
+    def _with(self, seen: Seen, x: Array, day: Array) -> Seen:
+        sums, valid, x = seen.sums.copy(), seen.valid.copy(), np.require(x, requirements=["C", "W"])
+        keys = gather(x, self.sign, day, seen.bound, sums, valid)
+        return seen._replace(sums=sums, valid=valid, keys=(*seen.keys, keys))
+
+    def _lists(self, seen: Seen) -> Array:
+        """Sort the keys as [cell, day, rank]."""
+        keys, slots = map(np.concatenate, zip(*seen.keys, strict=True))
+        size = seen.sums.size
+        lists = np.full((size, np.bincount(slots).max(initial=0) + 1), np.inf, keys.dtype)
+        by_slot(keys, slots, lists, np.zeros(size, np.int32))
+        lists.sort(axis=1)
+        return lists.reshape(-1, self.days, lists.shape[1])
+
+    def _pooled(self, by_day: Array) -> Array:
+        """Sum over the window around each day."""
+        around = by_day[np.arange(-(self.window // 2), self.days + self.window // 2) % self.days]
+        total = around[: self.days].copy()
+        for shift in range(1, self.window):
+            total += around[shift : shift + self.days]
+        return total

@@ -1,0 +1,113 @@
+"""Finding each cell's events in one pass through time, with all that describes them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..engine.chunks import Values
+from ..engine.passes import Known, Passes, Work
+from ..jobs.plan import gap_error
+from ..kernels.compile import Array
+from ..kernels.events import CLOCK, COLUMNS, EVENT, FIRST_GAP, RUN, SIZE, WHOLE, follow_events
+
+TILE_CELLS = 128
+
+
+class Batch(NamedTuple):
+    """Some rows of a tile, and the events that have ended in them."""
+
+    events: Array
+    rows: slice
+    x: Array
+    threshold: Array  # [place, cell]
+    place: Array  # of each row
+
+
+#: Takes what is kept of a tile so far, or None, and gives what is kept after one more batch.
+Keep = Callable[[Any, Batch], Any]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What makes an event, on one time axis."""
+
+    sign: int
+    min_duration: int
+    gaps: str
+    max_gap: int
+    absent: Array  # steps before each row
+    day: Array | None  # of each row, if the threshold is given by day of the year
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Arrays of [1, day or time; *cells]."""
+
+    threshold: Values
+    normal: Values
+    run_length: Values
+
+
+def follow(passes: Passes, rule: Rule, limits: Limits, keep: Keep, finish: Work) -> Known:
+    """Hand each tile's events to `keep` in time order, and `finish` what it has kept."""
+    moves = rule.day is None and len(limits.threshold) > 1
+    known = [passes.given(x) for x in (limits.normal, limits.run_length)]
+    return passes.scan(
+        "events",
+        partial(_step, rule, keep),
+        partial(_finish, rule, keep, finish),
+        *([] if moves else [passes.given(limits.threshold)]),
+        *known,
+        along=[limits.threshold] if moves else [],
+    )
+
+
+def _step(rule: Rule, keep: Keep, rows: slice) -> Work:
+    return partial(_advance, rule, keep, rows)
+
+
+@np.errstate(all="ignore")
+def _advance(
+    rule: Rule,
+    keep: Keep,
+    rows: slice,
+    before: tuple[Array, Any] | None,
+    x: Array,
+    threshold: Array,
+    normal: Array,
+    run_length: Array,
+) -> tuple[Array, Any]:
+    states, kept = before or (np.zeros((x.shape[1], 3, COLUMNS)), None)
+    states = states.copy()
+    place = np.arange(len(x)) % max(len(threshold), 1) if rule.day is None else rule.day[rows]
+
+    def by_cell(values: Array) -> Array:
+        return np.multiply(values.T, rule.sign, dtype=np.float64, order="C")
+
+    events = follow_events(
+        by_cell(x),
+        rows.start,
+        rule.absent[rows],
+        place,
+        by_cell(threshold),
+        by_cell(np.broadcast_to(normal, threshold.shape)),
+        (rule.min_duration, rule.max_gap, int(rule.gaps == "join")),
+        np.fmax(run_length[0], rule.min_duration > 1, dtype=np.float64),
+        states,
+    )
+    if rule.gaps == "raise" and (gaps := states[:, CLOCK, FIRST_GAP]).any():
+        raise gap_error(int(gaps[gaps > 0][0]))
+    return states, keep(kept, Batch(events, rows, x, threshold, place))
+
+
+@np.errstate(all="ignore")
+def _finish(rule: Rule, keep: Keep, finish: Work, last: tuple[Array, Any], *known: Array) -> object:
+    states, kept = last
+    events = states[:, EVENT].copy()
+    events[states[:, CLOCK, RUN] >= rule.min_duration, WHOLE] = 0  # the record ends within them
+    nothing = np.empty((0, len(states)))
+    ending = Batch(events[events[:, SIZE] > 0], slice(0, 0), nothing, nothing, np.empty(0, int))
+    return finish(keep(kept, ending))

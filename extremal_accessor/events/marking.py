@@ -1,0 +1,66 @@
+"""Exceedances and their clusters, marked where they occur."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from ..engine.chunks import Values
+from ..engine.run import elementwise, per_cell, run
+from ..engine.tiles import as_floats, kernel_dtype
+from ..estimators.diagnostics import Threshold
+from ..estimators.fields import DATA_UNITS, THRESHOLD, Field
+from ..jobs.estimation import plan_for
+from ..jobs.job import AlignedJob, Job, Prepared
+from ..jobs.plan import Plan
+from ..kernels.compile import Array
+from ..timeaxis.timeline import Timeline
+from .job import EventJob
+from .marks import Clusters
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exceeding(AlignedJob):
+    field = Field("exceedances", "exceedance of the threshold", bool)
+
+    quantile: float | None
+
+    def transform(self, prepared: Prepared) -> Values:
+        timeline, values, inputs = prepared
+        sign, threshold = self.scope.sign, inputs.get("threshold")
+        if threshold is None:
+            threshold = run(values, {}, _plan(self, timeline, self.quantile))[0, 0]
+        return elementwise(partial(_exceeds, sign), values, threshold, bool)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Numbering(EventJob, AlignedJob):
+    field = Field("clusters", "cluster number", np.int32)
+    only_peaks: ClassVar[bool] = False
+
+    def bytes_per_cell(self, prepared: Prepared) -> float:
+        share = 0 if self.quantile is None else min(self.quantile, 1 - self.quantile)
+        return 20 * share * prepared.timeline.n  # for its summary, and then its marks
+
+    def transform(self, prepared: Prepared) -> Values:
+        values, inputs = per_cell(prepared.values, prepared.inputs, self.scope.sign)
+        dtype = kernel_dtype(values.dtype) if self.only_peaks else np.dtype(self.field.dtype)
+        plan = _plan(self, prepared.timeline, self.quantile)
+        clusters = Clusters(plan, self.quantile, *self.lengths(prepared.timeline), self.only_peaks)
+        return clusters.mark(values, inputs, dtype)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Declustering(Numbering):
+    field = Field("decluster", "cluster peak", units=DATA_UNITS)
+    only_peaks = True
+
+
+def _plan(job: Job, timeline: Timeline, quantile: float | None) -> Plan:
+    whole = [job.whole_axis(timeline)]
+    return plan_for(job.scope, [Threshold(quantile=quantile)], whole, (THRESHOLD,))
+
+
+def _exceeds(sign: int, values: Array, threshold: Array) -> Array:
+    return as_floats(values) > threshold if sign > 0 else as_floats(values) < threshold

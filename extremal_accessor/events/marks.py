@@ -1,0 +1,102 @@
+"""Marking the clusters in arrays of [time, *cells] in time order.
+
+The summaries hold all that is marked, so lazy data is read once and never gathered.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..engine.chunks import Values, bounded_tiles, is_lazy
+from ..engine.passes import Work
+from ..engine.run import passes_over
+from ..estimators.base import exceedances_of
+from ..estimators.intervals import run_length_of
+from ..jobs.plan import Plan
+from ..kernels.compile import Array
+from ..samples.exceedances import Exceedances
+from ..samples.summary import Summary, bound_at, merge, summarise
+
+TILE_CELLS = 1024
+WORKING_COPIES = 4  # of a summary, while its clusters are found
+
+
+class Marks(NamedTuple):
+    """Values to put at some places of a tile, in the order of their rows."""
+
+    rows: Array
+    cells: Array
+    values: Array
+
+
+@dataclass(frozen=True)
+class Clusters:
+    plan: Plan  # which finds the threshold
+    quantile: float | None
+    run_length: int | str
+    min_duration: int
+    only_peaks: bool  # whether to mark the peaks by their values, or all members by their number
+
+    def mark(self, values: Values, inputs: Mapping[str, Values], dtype: np.dtype) -> Values:
+        if is_lazy(values):
+            values = bounded_tiles(values, WORKING_COPIES * self.plan.bytes_per_cell(values.dtype))
+        passes = passes_over(values, TILE_CELLS)
+        given = [passes.given(inputs["threshold"][None])] if self.quantile is None else []
+        marks = passes.scan("clusters", lambda rows: self._extended, self._marks, *given)
+        paint = partial(_painter, np.nan if self.only_peaks else 0, dtype)
+        return passes.map("marking", paint, dtype, marks, reach=lambda rows: slice(0, 0))
+
+    @np.errstate(all="ignore")
+    def _extended(self, before: Summary | None, x: Array, *threshold: Array) -> Summary:
+        sign, depth = self.plan.sign, self.plan.depths[0]
+        if before is None:
+            return summarise(x, sign, depth, bound_at(threshold[0][0], sign) if threshold else None)
+        return merge([before, summarise(x, sign, depth, before.bound)], depth)
+
+    @np.errstate(all="ignore")
+    def _marks(self, summary: Summary, *threshold: Array) -> Marks:
+        inputs = {"threshold": threshold[0][0]} if threshold else {}
+        found = exceedances_of(self.plan.sample(0, summary, inputs, None), self.quantile)
+        run_length = run_length_of(found, self.run_length)
+        if self.min_duration > 1:
+            run_length = np.maximum(run_length, 1)  # a chosen one may be 0
+            found = _in_long_clusters(found, run_length, self.min_duration)
+        rows, cells = found.rows, found.times.spread(np.arange(found.count.size, dtype=np.int32))
+        if self.only_peaks:
+            peaks = found.peaks(run_length).values
+            marks = Marks(rows[peaks], cells[peaks], self.plan.sign * found.values[peaks])
+        else:
+            starts = found.cluster_starts(run_length)
+            before = found.times.spread(found.times.indices(starts).offsets[:-1])
+            marks = Marks(rows, cells, (starts.cumsum() - before).astype(np.int32))
+        order = np.argsort(marks.rows)
+        return Marks(*(x[order] for x in marks))
+
+
+def _in_long_clusters(found: Exceedances, run_length: int | Array, least: int) -> Exceedances:
+    """Drop the runs of under `least` steps, but for those between two that are joined."""
+    run = found.cluster_starts(1).cumsum()
+    is_long = np.bincount(run)[run] >= least
+    starts, places = _only(found, is_long).cluster_starts(run_length), np.flatnonzero(is_long)
+    inside = np.zeros(run.size + 1, np.int8)
+    inside[places[starts]] += 1
+    inside[places[np.roll(starts, -1)] + 1] -= 1
+    return _only(found, inside.cumsum()[:-1] > 0)
+
+
+def _only(found: Exceedances, kept: Array) -> Exceedances:
+    times = found.times.where(kept)
+    return replace(found, times=times, values=found.values[kept], rows=found.rows[kept])
+
+
+def _painter(blank: float, dtype: np.dtype, rows: slice) -> Work:
+    def paint(nothing: Array, marks: Marks) -> Array:
+        out = np.full((rows.stop - rows.start, nothing.shape[1]), blank, dtype)
+        own = slice(*marks.rows.searchsorted(np.array([rows.start, rows.stop], marks.rows.dtype)))
+        out[marks.rows[own] - rows.start, marks.cells[own]] = marks.values[own]
+        return out
+
+    return paint

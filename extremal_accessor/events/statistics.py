@@ -1,0 +1,119 @@
+"""Events summed up for each cell and group. An event belongs to the group of its first step."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..estimators.fields import DATA_UNITS, FILL, N_VALID, STATUS, Field
+from ..estimators.status import Status, first_of
+from ..kernels import events as column
+from ..kernels.compile import Array
+from ..kernels.fills import fill_values
+from .following import Batch
+from .table import durations
+
+#: A group without data has none of these, so even the counts are floats.
+FIELDS = (
+    Field("n_clusters", "number of events"),
+    Field("duration_sum", "time steps in events"),
+    Field("duration_mean", "mean duration of an event in time steps"),
+    Field("duration_max", "duration of the longest event in time steps"),
+    Field("excess_sum", "distance beyond the threshold, summed over time steps", units=DATA_UNITS),
+    Field("peak", "most extreme value in an event", units=DATA_UNITS),
+)
+INTENSITIES = (
+    Field("intensity_max", "largest departure from the normal in an event", units=DATA_UNITS),
+    Field("intensity_sum", "departure from the normal, summed over time steps", units=DATA_UNITS),
+)
+DESCRIPTION = (N_VALID, STATUS, FILL)
+
+
+class Totals(NamedTuple):
+    """Arrays of [any, group, cell]. The last group takes the rows that belong to none."""
+
+    sums: Array  # of 1, the duration, the excess and the intensity
+    maxima: Array  # of the duration, the peak and the intensity
+    steps: Array  # with a value, and with a threshold too
+    highest: Array  # the two highest different peaks of each cell, which show a fill value
+
+
+@dataclass(frozen=True)
+class Statistics:
+    group: Array  # of each row, or -1
+    fewest: Array  # valid steps that each group must have
+    sign: int
+    fields: tuple[Field, ...]
+
+    def keep(self, before: Totals | None, batch: Batch) -> Totals:
+        events, cells = batch.events, batch.x.shape[1]
+        totals = Totals(*(x.copy() for x in before)) if before else self._nothing(cells)
+        cell, duration = events[:, column.CELL].astype(np.int64), durations(events)
+        group = self.group[events[:, column.FIRST].astype(np.int64)] % (self.fewest.size + 1)
+        # One event after another, so that the sums do not depend on the chunks.
+        terms = np.ones(cell.size), duration, *events.T[[column.EXCESS, column.INTENSITY_SUM]]
+        for total, term in zip(totals.sums, terms, strict=True):
+            np.add.at(total.ravel(), group * cells + cell, term)
+        peaks, intensities = events.T[[column.PEAK, column.INTENSITY_MAX]]
+        for most, term in zip(totals.maxima, (duration, peaks, intensities), strict=True):
+            np.maximum.at(most.ravel(), group * cells + cell, term)
+        self._count_steps(totals.steps, batch)
+        return totals._replace(highest=_two_highest(totals.highest, cell, peaks))
+
+    def finish(self, totals: Totals) -> Array:
+        """Give [field, group, cell]."""
+        (count, duration, excess, intensity), (longest, peak, strongest), (present, n_valid) = (
+            x[:, :-1] for x in totals[:3]
+        )
+        top, second = totals.highest
+        pairs = np.column_stack([second, top]).ravel()
+        fill = fill_values(pairs, np.arange(0, pairs.size + 1, 2), second, False)
+        status = first_of(
+            (present == 0, Status.NO_DATA),
+            (n_valid == 0, Status.NO_THRESHOLD),
+            (n_valid < self.fewest[:, None] * (1 - 1e-12), Status.BELOW_MIN_VALID),
+            (peak == fill, Status.FILL_VALUE),
+        )
+        fields = {
+            "n_clusters": count,
+            "duration_sum": duration,
+            "duration_mean": duration / count,
+            "duration_max": np.maximum(longest, 0),
+            "excess_sum": excess,
+            "peak": np.where(count, self.sign * peak, np.nan),
+            "intensity_max": np.where(count, self.sign * strongest, np.nan),
+            "intensity_sum": self.sign * intensity + 0.0,  # not -0.0
+            "n_valid": n_valid,
+            "status": status,
+            "fill": np.where(peak == fill, self.sign * fill, np.nan),
+        }
+        shown = status == Status.OK.value
+        return np.array(
+            [np.where(shown | x.descriptive, fields[x.name], np.nan) for x in self.fields]
+        )
+
+    def _nothing(self, cells: int) -> Totals:
+        shape = self.fewest.size + 1, cells
+        return Totals(
+            np.zeros((4, *shape)),
+            np.full((3, *shape), -np.inf),
+            np.zeros((2, *shape), np.int32),
+            np.full((2, cells), -np.inf),
+        )
+
+    def _count_steps(self, steps: Array, batch: Batch) -> None:
+        group, present = self.group[batch.rows], batch.x == batch.x
+        starts = np.flatnonzero(np.diff(group, prepend=-2))
+        counts = np.add.reduceat(present, starts, dtype=np.int32)
+        np.add.at(steps[0], group[starts], counts)
+        if (unknown := np.isnan(batch.threshold)).any():
+            counts = np.add.reduceat(present & ~unknown[batch.place], starts, dtype=np.int32)
+        np.add.at(steps[1], group[starts], counts)
+
+
+def _two_highest(before: Array, cell: Array, peaks: Array) -> Array:
+    cell = np.concatenate([cell, *[np.arange(before.shape[1])] * 2])
+    peaks, (top, second) = np.append(peaks, before), np.full(before.shape, -np.inf)
+    np.maximum.at(top, cell, peaks)
+    np.maximum.at(second, cell, np.where(peaks < top[cell], peaks, -np.inf))
+    return np.array([top, second])

@@ -1,0 +1,64 @@
+"""Events as the rows of a table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..engine.passes import Found
+from ..kernels import events as column
+from ..kernels.compile import Array
+from .following import Batch
+
+CELL = "_cell"  # the column with each event's cell, by its number, for a container to label
+TIMES = ("start", "end", "peak_time")
+HIGHEST_CATEGORY = 4
+
+
+def keep_all(kept: tuple[Array, ...] | None, batch: Batch) -> tuple[Array, ...]:
+    return *(kept or ()), batch.events
+
+
+def durations(events: Array) -> Array:
+    return events[:, column.END] - events[:, column.START] + 1
+
+
+@dataclass(frozen=True)
+class Table:
+    times: pd.Index  # of the rows
+    sign: int
+    dtype: np.dtype  # of the peaks
+    has_normal: bool
+
+    def of(self, tiles: Found) -> pd.DataFrame:
+        """List the events cell by cell, in time order."""
+        cells = [numbers[own[:, column.CELL].astype(np.int64)] for numbers, own in tiles]
+        cell = np.concatenate([np.empty(0, np.int64), *cells])
+        order = np.argsort(cell, kind="stable")
+        cell = cell[order]
+        events = np.concatenate([np.empty((0, column.COLUMNS)), *(own for _, own in tiles)])[order]
+
+        def time(row: int) -> pd.Index:
+            return self.times[events[:, row].astype(np.int64)]
+
+        columns = {
+            CELL: cell,
+            "start": time(column.FIRST),
+            "end": time(column.LAST),
+            "duration": durations(events).astype(np.int64),
+            "size": events[:, column.SIZE].astype(np.int64),
+            "peak": (self.sign * events[:, column.PEAK]).astype(self.dtype),
+            "peak_time": time(column.PEAK_ROW),
+            "excess": events[:, column.EXCESS],
+            "complete": events[:, column.WHOLE] > 0,
+        }
+        if self.has_normal:
+            total = self.sign * events[:, column.INTENSITY_SUM]
+            columns |= {
+                "intensity_max": self.sign * events[:, column.INTENSITY_MAX],
+                "intensity_mean": total / events[:, column.STEPS],
+                "intensity_sum": total,
+                "category": np.minimum(events[:, column.RATIO], HIGHEST_CATEGORY).astype(np.int64),
+            }
+        number = np.arange(1, cell.size + 1) - cell.searchsorted(cell)
+        return pd.DataFrame(columns, pd.Index(number, name="cluster"))

@@ -1,0 +1,55 @@
+"""A climatology, where it is passed as a threshold."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ..engine.chunks import Values
+from ..engine.passes import Work
+from ..engine.run import passes_over
+from ..engine.tiles import kernel_dtype
+from ..kernels.compile import Array
+from ..notes import warn
+from ..samples.summary import rounded_down
+from ..timeaxis.days import day_of_year
+from ..timeaxis.stamps import has_calendar
+from ..timeaxis.timeline import Timeline
+
+DAY_OF_YEAR = "dayofyear"
+TILE_CELLS = 1024
+
+
+class Daily(NamedTuple):
+    """Arrays of [day of the year, *cells], lined up with a record."""
+
+    threshold: Values
+    normal: Values | None = None
+
+    def day_of(self, timeline: Timeline) -> Array:
+        if not has_calendar(timeline.stamps):
+            raise ValueError(
+                f"threshold is a climatology, and {timeline.name} has no dates; give it some"
+            )
+        return day_of_year(timeline.stamps, len(self.threshold))
+
+    def along(self, timeline: Timeline, values: Values, sign: int) -> Values:
+        """Give the threshold of each of the values, in their precision and their chunks."""
+        day, dtype = self.day_of(timeline), kernel_dtype(values.dtype)
+        passes = passes_over(values, TILE_CELLS)
+
+        def step(rows: slice) -> Work:
+            return lambda nothing, table: (sign * rounded_down(sign * table, dtype))[day[rows]]
+
+        table = passes.given(self.threshold)
+        return passes.map("threshold", step, dtype, table, reach=lambda rows: slice(0, 0))
+
+
+def check_tail(attrs: Mapping[str, Any], tail: str) -> None:
+    """Warn of a climatology that was made for the other tail, since most values lie beyond it."""
+    quantile = attrs.get("quantile", 0.5)
+    own = "lower" if quantile < 0.5 or attrs.get("tail") == "lower" else "upper"
+    if own != tail and quantile != 0.5:
+        warn(
+            f"The threshold is a climatology of the {own} tail, and tail={tail!r}, so most values "
+            f"count as extremes. Pass tail={own!r}, or make the climatology with tail={tail!r} "
+            "and a quantile such as 0.9."
+        )

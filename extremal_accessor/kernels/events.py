@@ -1,0 +1,114 @@
+"""Following each cell's events through time, a chunk at once. The extremes are the largest values.
+
+A cell's `tally` runs from the start of its event, or of a run that may become one. It is copied to
+the `event` at each exceedance of a run that is long enough, so the steps after the last such run
+never count.
+"""
+
+import numpy as np
+
+from .compile import Array, kernel
+
+#: The columns of an event. Times count the cell's steps, and rows those of the record.
+CELL, FIRST, LAST, START, END, SIZE, PEAK, PEAK_ROW, EXCESS, WHOLE = range(10)
+STEPS, INTENSITY_MAX, INTENSITY_SUM, RATIO, COLUMNS = range(10, 15)
+TALLY, EVENT, CLOCK = range(3)  # the rows of a cell's state
+TIME, MISSING, RUN, FIRST_GAP = range(4)  # the columns of its clock
+
+
+@kernel
+def follow_events(
+    x: Array,
+    first_row: int,
+    absent: Array,
+    place: Array,
+    threshold: Array,
+    normal: Array,
+    rule: tuple[int, int, int],
+    run_length: Array,
+    states: Array,
+) -> Array:
+    """Move the `states` on over `x[cell, row]`, and list the events that have ended.
+
+    A row has `absent` steps before it, and finds its `threshold` and `normal` at its `place`. The
+    `rule` is the least duration, the longest gap that counts as time, and 1 to join longer ones.
+    """
+    least, max_gap, join = rule
+    events, found = np.empty((0, COLUMNS)), 0
+    for cell in range(len(x)):
+        if found + x.shape[1] + 1 > len(events):
+            events = _grown(events, found, 2 * found + x.shape[1] + 1)
+        tally, event, clock = states[cell, TALLY], states[cell, EVENT], states[cell, CLOCK]
+        time, missing, run, is_open = clock[TIME], clock[MISSING], clock[RUN], event[SIZE] > 0
+        for t in range(x.shape[1]):
+            value, limit = x[cell, t], threshold[cell, place[t]]
+            missing += absent[t]
+            if value != value or limit != limit:
+                missing += 1
+                continue
+            cut = time == 0 or (missing > max_gap and not join)
+            if cut or 0 < missing <= max_gap:
+                if cut and time and not clock[FIRST_GAP]:
+                    clock[FIRST_GAP] = max(first_row + t - missing, 1)
+                time += missing
+                event[WHOLE] = 0 if cut and run >= least else event[WHOLE]
+                run = 0
+            calm = time - event[END] + (value <= limit)
+            time, missing = time + 1, 0
+            runs_on = run > 0 and value > limit and run_length[cell] > 0
+            if is_open and (cut or (calm >= run_length[cell] and not runs_on)):
+                found, is_open, run = _listed(event, events, found), False, 0
+            if not (is_open or value > limit):
+                run = 0
+                continue
+            if not is_open and run == 0:
+                _begin(tally, cell, first_row + t, time, cut)
+            _add(tally, value, limit, normal[cell, place[t]], first_row + t)
+            run = run + 1 if value > limit else 0
+            if run >= least:
+                tally[LAST], tally[END], is_open = first_row + t, time, True
+                for column in range(COLUMNS):
+                    event[column] = tally[column]
+        clock[TIME], clock[MISSING], clock[RUN] = time, missing, run
+    return _grown(events, found, found)
+
+
+@kernel
+def _begin(tally: Array, cell: int, row: int, time: float, cut: bool) -> None:
+    for column in range(COLUMNS):
+        tally[column] = 0
+    tally[CELL], tally[FIRST], tally[START], tally[WHOLE] = cell, row, time, 0 if cut else 1
+    tally[PEAK] = tally[INTENSITY_MAX] = -np.inf
+
+
+@kernel
+def _add(tally: Array, value: float, limit: float, normal: float, row: int) -> None:
+    intensity = value - normal
+    tally[STEPS] += 1
+    tally[INTENSITY_SUM] += intensity
+    if intensity > tally[INTENSITY_MAX]:
+        tally[INTENSITY_MAX] = intensity
+    if value > limit:
+        tally[SIZE] += 1
+        tally[EXCESS] += value - limit
+        if value > tally[PEAK]:
+            tally[PEAK], tally[PEAK_ROW] = value, row
+        if limit > normal and intensity / (limit - normal) > tally[RATIO]:
+            tally[RATIO] = intensity / (limit - normal)
+
+
+@kernel
+def _listed(event: Array, events: Array, found: int) -> int:
+    for column in range(COLUMNS):
+        events[found, column] = event[column]
+    event[SIZE] = 0
+    return found + 1
+
+
+@kernel
+def _grown(events: Array, found: int, room: int) -> Array:
+    larger = np.empty((room, COLUMNS))
+    for i in range(found):
+        for column in range(COLUMNS):
+            larger[i, column] = events[i, column]
+    return larger

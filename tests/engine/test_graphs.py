@@ -1,0 +1,118 @@
+"""Every lazy method is right on any graph that dask can compute."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import dask
+import dask.array as da
+import numpy as np
+import pytest
+import xarray as xr
+from distributed import Client, LocalCluster
+from support import assert_same, quiet, series
+
+
+def shuffled(x):
+    order = np.random.default_rng(0).permutation(x.sizes["time"])
+    return x.isel(time=order).chunk(time=400).isel(time=np.argsort(order))
+
+
+def from_delayed(x):
+    parts = [
+        da.from_delayed(dask.delayed(np.copy)(p), p.shape, float) for p in np.split(x.values, 5)
+    ]
+    return x.copy(data=da.concatenate(parts))
+
+
+def rechunked(x, **how):
+    x = x.chunk(time=750, cell=1)
+    return x.copy(data=x.data.rechunk((125, -1), **how))
+
+
+def placed(x):
+    with dask.annotate(workers=[0], allow_other_workers=True):
+        return x.chunk(time=300) + 0
+
+
+GRAPHS = {
+    "rechunked": rechunked,
+    "shuffled": shuffled,
+    "concatenated": lambda x: xr.concat([x[:700].chunk(time=300), x[700:].chunk(time=400)], "time"),
+    "sliced": lambda x: x[::-1].chunk(time=300, cell=4)[::-1][:, [0, 1, 2, 3, 4, 5]],
+    "persisted": lambda x: (x.chunk(time=300) + 0).persist(),
+    "persisted, then changed": lambda x: (-x).chunk(time=300, cell=3).persist() * -1,
+    "with a reduction": lambda x: (y := x.chunk(time=300)) + 0 * y.max("time"),
+    "overlapping": lambda x: x.chunk(time=300).rolling(time=1).max().shift(time=0),
+    "one chunk of time": lambda x: x.chunk(cell=2) + 0,
+    "placed": placed,
+}
+ON_A_CLUSTER = {"peer to peer": lambda x: rechunked(x, method="p2p")}
+CALLS = {
+    "auto": lambda x: x.extremal.auto(by="season"),
+    "pool": lambda x: x.extremal.two_scale(20, pool="cell"),
+    "northrop": lambda x: x.extremal.northrop(20),
+    "return_level": lambda x: x.extremal.return_level(10),
+    "standardize": lambda x: x.extremal.standardize().extremal.two_scale(20),
+    "change": lambda x: x[:750].extremal.change(x[750:]),
+    "exceedances": lambda x: x.extremal.exceedances(quantile=0.9),
+    "clusters": lambda x: x.extremal.clusters(threshold=x.extremal.moving_threshold(0.9)),
+    "rolling_theta": lambda x: x.extremal.rolling_theta(400, 10, step=100),
+    "cluster_stats": lambda x: x.extremal.cluster_stats(threshold=x.extremal.climatology()),
+    "cluster_table": lambda x: x.extremal.cluster_table(quantile=0.99),
+    "local_persistence": lambda x: x[:400].extremal.local_persistence().theta,
+}
+
+
+def record():
+    values = np.column_stack([series(seed=seed) for seed in range(6)])
+    return xr.DataArray(values, {"time": series().index.values, "cell": range(6)}, name="x")
+
+
+def check(make):
+    x = record()
+    lazy = make(x)
+    with dask.config.set({"array.chunk-size": "40kB"}):
+        results = {name: call(lazy) for name, call in CALLS.items()}
+    for name, result in results.items():
+        assert dask.is_dask_collection(result), name
+        assert_same(result.compute(), CALLS[name](x))
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"n_workers": 2, "threads_per_worker": 1, "processes": False, "host": "127.0.0.1"}
+    with LocalCluster(**options, dashboard_address=None, protocol="tcp") as own:
+        yield own
+
+
+@quiet
+@pytest.mark.parametrize("make", [*GRAPHS.values(), from_delayed], ids=[*GRAPHS, "delayed"])
+def test_on_threads(make):
+    check(make)
+
+
+@quiet
+@pytest.mark.parametrize("graph", ["peer to peer", "shuffled", "persisted, then changed", "placed"])
+def test_on_a_cluster(graph, cluster):
+    with Client(cluster):
+        check((GRAPHS | ON_A_CLUSTER)[graph])
+
+
+def test_with_the_dask_array_package():
+    """In a process of its own, since xarray cannot go back to `dask.array`."""
+    pytest.importorskip("dask_array.xarray")
+    code = """
+import dask_array.xarray, numpy as np
+dask_array.xarray.register()
+from test_graphs import GRAPHS, check, record
+for graph in ("rechunked", "concatenated", "persisted", "with a reduction"):
+    check(GRAPHS[graph])
+x = record().chunk(time=300)
+scores = x.extremal.standardize()
+assert type(scores.data) is type(x.extremal.auto().theta.data) is dask_array.Array
+assert np.isfinite((scores * x).mean())
+"""
+    folder = Path(__file__).parent
+    paths = f"import sys; sys.path[:0] = {[str(folder), str(folder.parent)]}"
+    subprocess.run([sys.executable, "-W", "ignore", "-c", paths + code], check=True)
