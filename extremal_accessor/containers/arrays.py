@@ -112,6 +112,7 @@ class ArrayRecord(LabelledRecord):
 
     def counterpart(self, name: str, other: Any) -> Record:
         record, lead = ArrayRecord(Dated(other), self.axis, self._lead[1:]), len(self._lead)
+        record.name += f" of {name}"
         if record.values.shape[lead:] != self.values.shape[lead:]:
             raise ValueError(
                 f"{name} has shape {record.shape}, and the data {self.shape}; use the same cells"

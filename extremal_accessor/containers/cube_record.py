@@ -14,6 +14,7 @@ from ..jobs.daily import DAY_OF_YEAR
 from ..jobs.job import AlignedJob, Job, Outcome
 from ..jobs.record import Record, magnitude
 from ..kernels.compile import Array
+from ..timeaxis.periods import years_of
 from ..timeaxis.stamps import as_stamps, is_time_valued
 from . import cf
 from .baselines import DAY_ATTRS
@@ -45,7 +46,7 @@ class CubeRecord(LabelledRecord):
         dims = self.axis_names()
         if isinstance(labelled, pd.Series):
             if labelled.index.name not in self.cells:
-                timed = is_time_valued(labelled.index)
+                timed = is_time_valued(labelled.index) or years_of(labelled.index) is not None
                 along = self.dim if timed else cycle_of(labelled.index) or labelled.index.name
                 labelled = labelled.rename_axis(along) if labelled.index.nlevels == 1 else labelled
             labelled = labelled.to_xarray()
@@ -72,6 +73,8 @@ class CubeRecord(LabelledRecord):
                 f"{dim!r}, or rename it"
             )
         if dim in labelled.indexes and dim in data.indexes:
+            if dim == self.dim:
+                return self.rows_in(name, labelled.indexes[dim])
             return positions(name, labelled.indexes[dim], data.indexes[dim], repr(dim))
         if labelled.sizes[dim] != data.sizes[dim]:
             raise ValueError(

@@ -12,8 +12,9 @@ from ..estimators.fields import Field
 from ..jobs.job import Outcome, TableJob
 from ..jobs.record import rounded_to
 from ..kernels.compile import Array
+from ..timeaxis.periods import years_of
 from ..timeaxis.stamps import is_time_valued
-from .climatology import by_date, cycle_of, is_dated
+from .climatology import cycle_of, is_dated
 from .labelled_record import LabelledRecord
 from .labels import positions, require_kind, require_same
 from .metadata import call_attrs, words_of
@@ -54,16 +55,15 @@ class FrameRecord(LabelledRecord):
         if labelled.ndim == 1 and columns is not None:
             by_time = labels.equals(index) and not labels.equals(columns)
             by_column = columns.isin(labels).any() or len(labels) < len(index)
-            by_column &= not is_time_valued(labels) or is_time_valued(columns)
+            if is_time_valued(labels) or (is_dated(index) and years_of(labels) is not None):
+                by_column = columns.isin(labels).any()
             if cycle:  # columns 0, 1, 2 are among the hours too
                 named = labels.name is not None and labels.name != columns.name
                 by_column = not named and columns.isin(labels).all()
             if by_column and not by_time:
                 return values[positions(name, labels, columns, "the columns")][None]
             values = values[:, None]
-        if cycle:
-            return values[by_date(name, cycle, labels, index)]
-        return values[positions(name, labels, index, self.name)]
+        return values[self.rows_in(name, labels)]
 
     def rounded(self, threshold: Array) -> Array:
         dtypes = [self.data.dtype] if self.columns is None else list(self.data.dtypes)

@@ -11,6 +11,7 @@ import xarray as xr
 from ..jobs.job import ALONG_TIME, PARTNER, J
 from ..jobs.record import IN_DATA_UNITS
 from ..kernels.compile import Array
+from ..timeaxis.periods import years_of
 from ..timeaxis.stamps import as_stamps, is_time_valued
 from .baselines import FIELDS, is_climatology
 from .climatology import cycle_of
@@ -126,7 +127,8 @@ def _share(name: str, value: Any, data: Frame, owners: Owners) -> Share:
     is_column = data.ndim == 2 and value.ndim == 1 and data.columns.isin(value.index).all()
     by_cycle = cycle_of(value.index) and not labels.isin(value.index).all()
     by_time = name in (*ALONG_TIME, PARTNER) or as_stamps(value.index) is not None
-    if by_time or is_column or by_cycle:
+    by_year = years_of(value.index) is not None and not labels.isin(value.index).any()
+    if by_time or by_year or is_column or by_cycle:
         return lambda code, rows: value
     by_station = value.iloc[positions(name, value.index, labels, "the stations")]
     return lambda code, rows: by_station.iloc[code]

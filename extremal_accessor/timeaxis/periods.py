@@ -38,7 +38,7 @@ def rows_within(base: Any, timeline: Timeline) -> Array:
     if not within.any():
         raise ValueError(
             f"base={base!r} holds no step of {timeline.name}, which runs from {timeline.label(0)} "
-            f"to {timeline.label(timeline.n - 1)}; use a period within that"
+            f"to {timeline.label(timeline.n - 1)}; use a period with data"
         )
     return within
 

@@ -213,6 +213,30 @@ def test_a_yearly_covariate(covariate):
     np.testing.assert_allclose(ea.trend(ts.values, covariate, time=ts.index).slope, expected)
 
 
+def test_a_threshold_or_groups_for_each_year():
+    ts = series(N)
+    medians = ts.groupby(ts.index.year).median()
+    for threshold in (medians, medians.rename_axis(None)[::-1], ts.resample("YE").median()):
+        for found in everywhere(ts, "exceedances", threshold=threshold):
+            np.testing.assert_array_equal(found, ts > medians[ts.index.year].values)
+    odd = pd.Series(YEARS % 2, YEARS)
+    expected = ts.extremal.kgaps(quantile=0.9, by=ts.index.year % 2).theta
+    for found in everywhere(ts, "kgaps", quantile=0.9, by=odd, field="theta"):
+        np.testing.assert_array_equal(found, expected)
+
+
+def test_a_long_table_takes_arguments_by_station_and_month_or_year():
+    own = {"a": series(N), "b": series(N, seed=1) + 1}
+    long = pd.concat(own, names=["site"])
+    usual = {k: x.groupby(x.index.month.rename("month")).quantile(0.9) for k, x in own.items()}
+    warming = {"a": pd.Series(WARMING, YEARS), "b": pd.Series(WARMING**2, YEARS)}
+    marked = long.extremal.exceedances(threshold=pd.concat(usual, names=["site"]).swaplevel())
+    slopes = long.extremal.trend(pd.concat(warming, names=["site"])).slope
+    for site, ts in own.items():
+        assert_same(marked[site], ts.extremal.exceedances(threshold=usual[site]))
+        assert slopes[site] == ts.extremal.trend(warming[site]).slope
+
+
 def test_covariates_that_are_refused():
     ts, x = series(N), cube(N, gaps=False)
     for dates in (ts.index, ts.index.values, ts.index.to_series(), x.time, x.time - x.time[0]):
