@@ -75,7 +75,7 @@ def _report_stationarity(flags: Array, call: Mapping[str, Any]) -> None:
     if marked <= (BY_CHANCE * flags.size if call["standardized"] else 0):
         return  # the advice has been followed, and chance explains the rest
     seen = Stationarity(np.bitwise_or.reduce(flags))
-    commonest = Stationarity(np.bincount(flags[flags > 0]).argmax())
+    commonest = Stationarity(int(np.bincount(flags[flags > 0]).argmax()))
     whose = "" if flags.size == 1 else f" behind {marked} of {flags.size} estimates"
     warn(
         f"The extremes{whose} follow "
