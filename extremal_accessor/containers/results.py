@@ -16,6 +16,11 @@ from ..kernels.compile import Array
 
 FLAGS: dict[str, type[Flag]] = {"status": Status, "stationarity": Stationarity}
 MISSING = -1  # the code of a cell that was masked, or added by alignment
+_WITHOUT_STATUS = {
+    "sliding_theta": "use sliding, which gives one",
+    "disjoint_theta": "use disjoint, which gives one",
+    "climatology": "its cells without data are NaN",
+}
 
 
 class Summary(pd.DataFrame):
@@ -66,6 +71,8 @@ def summary(result: Any) -> pd.DataFrame:
     3
     """
     parts = [part for part in _parts(result) if part.flags]
+    if not parts and (method := getattr(result, "attrs", {}).get("method")) in _WITHOUT_STATUS:
+        raise ValueError(f"a result of {method} has no status to count; {_WITHOUT_STATUS[method]}")
     if not parts:
         raise ValueError(
             f"summary() reads the field status of a result, and this {type(result).__name__} has "

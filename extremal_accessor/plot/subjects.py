@@ -9,11 +9,10 @@ from ..containers.cube_record import time_dim
 from ..containers.results import FLAGS, codes_of
 from ..estimators.fields import THETA
 
+OF_LEVELS = ("risk_ratio", "return_level", "return_period")
 #: What a result is about: the first of these that it has.
-SUBJECTS = (
-    *("risk_ratio", "return_level", "return_period", "ratio", "slope", "theta"),
-    *("duration_sum", "extremogram"),
-)
+SUBJECTS = (*OF_LEVELS, "ratio", "slope", "theta", "duration_sum", "extremogram")
+WHOLE_YEAR = 0.9  # of the most values that a cell has in any year
 MAX_PANELS = 36
 
 
@@ -32,7 +31,12 @@ class Subject(NamedTuple):
 
     @property
     def of_levels(self) -> bool:
-        return self.about in SUBJECTS[:3] or self.call.get("method") in SUBJECTS[1:3]
+        return self.about in OF_LEVELS or self.call.get("method") in (*OF_LEVELS, "attribution")
+
+    @property
+    def of_events(self) -> bool:
+        """Whether each field is a statistic of its own, and not a part of one estimate."""
+        return self.about == "duration_sum" or "normal" in self.result
 
     def flags(self, field: str) -> np.ndarray | None:
         """Give the codes, unless the result lacks them or a mean has spoilt them."""
@@ -99,11 +103,14 @@ def _are_alike(data: xr.Dataset) -> bool:
 
 
 def with_few_panels(subject: Subject) -> Subject:
-    """Show four days of a climatology, and the mean of many years."""
+    """Show four days of a climatology, and the mean of many years but for incomplete ones."""
     result = subject.result
     if (days := result.sizes.get("dayofyear", 0)) > MAX_PANELS:
         result = result.isel(dayofyear=(days * (np.arange(4) + 1 / 6) / 4).astype(int) - 1)
-    if (years := result.sizes.get("year", 0)) > MAX_PANELS and subject.about == "duration_sum":
-        mean = subject.values.mean("year", keep_attrs=True)
+    if result.sizes.get("year", 0) > MAX_PANELS and subject.of_events and "n_valid" in result:
+        result = result.compute()
+        whole = result.n_valid > WHOLE_YEAR * result.n_valid.max("year")
+        mean = result[subject.field].where(whole).mean("year", keep_attrs=True)
+        years = int(whole.sum("year").max())
         result = mean.to_dataset().assign_attrs(result.attrs, years_averaged=years)
     return subject._replace(result=result)

@@ -1,5 +1,6 @@
 """The words that say what a map shows."""
 
+import textwrap
 from collections.abc import Hashable, Sequence
 
 import numpy as np
@@ -8,24 +9,25 @@ import xarray as xr
 
 from .grids import ADDED
 from .style import THETA, name_of
-from .subjects import Subject
+from .subjects import OF_LEVELS, Subject
 
+WIDTH = 56  # of a line, in letters
+_DESCRIBED = ("period", "quantile", "value", "at")  # in words, and not as a label
 #: By long name, so that a field that the user has changed and renamed keeps the new name.
 _NOUNS = {"extremal index": THETA, "theta": THETA, "ratio of the extremal indices": "change in θ"}
 
 
 def headline(subject: Subject) -> str:
-    """Name the field, and the result that it is part of."""
+    """Name the field and, if that says too little, the result that it is part of."""
     result, field, about = subject
-    text = " ".join(filter(None, _description(subject)))
-    if field != about:
-        text = f"{name_of(subject.values)}\n({text})"
     fixed = [name for name, x in result.coords.items() if not x.ndim and _is_label(subject, name)]
-    said = {"period", "quantile", "value", "at"}
-    labels = [label(result, [name for name in fixed if name not in said])]
+    labels = label(result, [name for name in fixed if name not in _DESCRIBED])
     if years := subject.call.get("years_averaged"):
-        labels.append(f"mean of {years} years")
-    text = ", ".join(filter(None, [text, *labels]))
+        labels = ", ".join(filter(None, [labels, f"mean of {years} years"]))
+    text = " ".join(filter(None, _description(subject)))
+    text = "\n".join(textwrap.wrap(", ".join(filter(None, [text, labels])), WIDTH))
+    if field != about and not subject.of_events:
+        text = f"{name_of(subject.values)}\n({text})"
     return text[:1].upper() + text[1:] if text[:1].isascii() else text
 
 
@@ -66,39 +68,40 @@ def _argument(subject: Subject, name: str) -> str:
 
 
 def _description(subject: Subject) -> list[str]:
-    result, _, about = subject
-    period, value, at = (_argument(subject, name) for name in ("period", "value", "at"))
-    if about in ("return_level", "return_period", "risk_ratio"):
-        lower = "low " * (subject.call.get("tail") == "lower")
-        event = value and f"of {value}{_units(result)}"
-        if "at_opt" in result and "at" not in result.dims and result.at_opt.notnull().any():
-            at = at or f"{float(result.at_opt.median()):.4g}"
-        reference = _argument(subject, "reference")
-        return [
-            *{
-                "return_level": [period and f"{period}-year", f"{lower}return level"],
-                "return_period": ["return period", event],
-                "risk_ratio": ["risk ratio", event],
-            }[about],
-            at and f"at {at}",
-            reference and f"against {reference}",
-            "from annual extremes" * (subject.call.get("fit") == "maxima"),
-        ]
-    if "normal" in result:
-        quantile = _argument(subject, "quantile")
-        return [
-            "climatology" if subject.field != about else "threshold",
-            f"at the {quantile} quantile",
-        ]
+    result, field, about = subject
+    if about in OF_LEVELS:
+        return _of_levels(subject)
+    if subject.of_events:
+        least = _argument(subject, "min_duration")
+        lasting = f"(min_duration = {least})" * (least not in ("", "1") and field != "normal")
+        return [name_of(subject.values), "" if field == "normal" else _level(subject), lasting]
     noun = "trend in θ" if about == "slope" and "theta" in result else name_of(result[about])
     return [_NOUNS.get(noun, noun), _level(subject)]
+
+
+def _of_levels(subject: Subject) -> list[str]:
+    result, call = subject.result, subject.call
+    names = ("period", "value", "at", "reference")
+    period, value, at, reference = (_argument(subject, name) for name in names)
+    if "at_opt" in result and "at" not in result.dims and result.at_opt.notnull().any():
+        at = at or f"{float(result.at_opt.median()):.4g}"
+    low = "low " * (call.get("tail") == "lower")
+    noun = subject.about.replace("_", " ").replace("return level", f"{low}return level")
+    return [
+        period and f"{period}-year",
+        noun,
+        value and f"of {value}{_units(result)}",
+        at and f"at {at}",
+        reference and f"against {reference}",
+        "from annual extremes" * (call.get("fit") == "maxima"),
+    ]
 
 
 def _level(subject: Subject) -> str:
     """Say how extreme the extremes are."""
     result, call = subject.result, subject.call
     lower = call.get("tail") == "lower"
-    side = "below" if lower else "above"
+    side = "at" if call.get("method") == "climatology" else "below" if lower else "above"
     if "threshold_given" in call:
         threshold = _argument(subject, "threshold")
         return f"{side} {threshold + _units(result) if threshold else 'the threshold given'}"

@@ -126,6 +126,23 @@ def test_a_risk_ratio_may_be_zero_or_infinite():
         result.extremal.plot.map(limits=(0, 5))
 
 
+def test_a_climatology_shows_four_days(grid):
+    usual = grid.extremal.climatology(0.9)
+    panels = usual.extremal.plot.map()
+    assert panels[1, 0].get_title() == "day 198 of the year"
+    drawn = panels[1, 0].collections[0].get_array().filled(np.nan)
+    np.testing.assert_equal(drawn, usual.threshold.sel(dayofyear=198).values)
+    assert usual.normal.sel(dayofyear=20).extremal.plot.map().get_title().startswith("Mean")
+
+
+def test_many_years_of_events_show_the_mean_of_the_whole_ones():
+    stats = cube(14_620, gaps=False).extremal.cluster_stats(threshold=3, by="year")
+    ax = stats.extremal.plot.map(field="n_clusters")
+    assert ax.get_title() == "Number of events above 3 K, mean of 40 years"
+    np.testing.assert_allclose(ax.collections[0].get_array(), stats.n_clusters[:40].mean("year"))
+    assert stats.sel(year=2003).extremal.plot.map().get_title().endswith("above 3 K, 2003")
+
+
 def test_stations_are_dots(grid):
     stations = grid.stack(station=("lat", "lon")).reset_index("station")
     ax = stations.extremal.plot.map()

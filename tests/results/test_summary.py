@@ -54,7 +54,7 @@ def test_one_series_numpy_and_a_tree():
     assert counts(summary(ea.sliding(series().values, 20))) == {"ok": 1}
     result = cube().extremal.sliding(20)
     tree = xr.DataTree.from_dict({"a": result, "b/c": result.isel(lat=[0])})
-    assert counts(summary(tree)) == {"ok": 21, "no_data": 2, "no_exceedances": 2}
+    assert counts(tree.extremal.summary()) == {"ok": 21, "no_data": 2, "no_exceedances": 2}
 
 
 @pytest.mark.parametrize("version", [1, 2])
@@ -94,6 +94,11 @@ def test_the_sentences_are_printed_in_full():
 def test_data_is_no_result(data):
     with pytest.raises(ValueError, match="call it on the whole result"):
         data.extremal.summary()
+
+
+def test_a_bare_number_has_no_status():
+    with pytest.raises(ValueError, match="use sliding,"):
+        cube().extremal.sliding_theta(20).extremal.summary()
 
 
 def test_a_status_that_is_not_ours():
