@@ -16,11 +16,6 @@ from ..kernels.compile import Array
 
 FLAGS: dict[str, type[Flag]] = {"status": Status, "stationarity": Stationarity}
 MISSING = -1  # the code of a cell that was masked, or added by alignment
-_WITHOUT_STATUS = {
-    "sliding_theta": "use sliding, which gives one",
-    "disjoint_theta": "use disjoint, which gives one",
-    "climatology": "its cells without data are NaN",
-}
 
 
 class Summary(pd.DataFrame):
@@ -71,13 +66,11 @@ def summary(result: Any) -> pd.DataFrame:
     3
     """
     parts = [part for part in _parts(result) if part.flags]
-    if not parts and (method := getattr(result, "attrs", {}).get("method")) in _WITHOUT_STATUS:
-        raise ValueError(f"a result of {method} has no status to count; {_WITHOUT_STATUS[method]}")
     if not parts:
         raise ValueError(
             f"summary() reads the field status of a result, and this {type(result).__name__} has "
-            "none; call it on the whole result of a method, as in "
-            "data.extremal.auto().extremal.summary()"
+            "none; call it on the whole result of a method that gives one, as in "
+            "data.extremal.auto().extremal.summary(), and use sliding in place of sliding_theta"
         )
     counts: Counter[tuple[str, int]] = Counter()
     calls = {}

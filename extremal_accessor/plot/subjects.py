@@ -107,10 +107,11 @@ def with_few_panels(subject: Subject) -> Subject:
     result = subject.result
     if (days := result.sizes.get("dayofyear", 0)) > MAX_PANELS:
         result = result.isel(dayofyear=(days * (np.arange(4) + 1 / 6) / 4).astype(int) - 1)
-    if result.sizes.get("year", 0) > MAX_PANELS and subject.of_events and "n_valid" in result:
+    can_average = "n_valid" in result and subject.field not in FLAGS
+    if result.sizes.get("year", 0) > MAX_PANELS and subject.of_events and can_average:
         result = result.compute()
         whole = result.n_valid > WHOLE_YEAR * result.n_valid.max("year")
-        mean = result[subject.field].where(whole).mean("year", keep_attrs=True)
+        mean = result.where(whole).mean("year", keep_attrs=True)
         years = int(whole.sum("year").max())
-        result = mean.to_dataset().assign_attrs(result.attrs, years_averaged=years)
+        result = mean.drop_vars("status", errors="ignore").assign_attrs(years_averaged=years)
     return subject._replace(result=result)

@@ -97,7 +97,7 @@ def test_data_is_no_result(data):
 
 
 def test_a_bare_number_has_no_status():
-    with pytest.raises(ValueError, match="use sliding,"):
+    with pytest.raises(ValueError, match="use sliding in place"):
         cube().extremal.sliding_theta(20).extremal.summary()
 
 
