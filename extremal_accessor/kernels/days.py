@@ -23,9 +23,11 @@ def gather(
             is_valid = values[cell] == values[cell]
             total[cell] += np.float64(values[cell]) if is_valid else 0.0
             count[cell] += is_valid
+        slot = day[row]
         for cell in range(values.size):
-            keys[found], slots[found] = sign * values[cell], cell * days + day[row]
-            found += np.uint64(keys[found] < limit[cell])
+            key = sign * values[cell]
+            keys[found], slots[found] = key, slot
+            found, slot = found + np.uint64(key < limit[cell]), slot + days
     return keys[:found].copy(), slots[:found].copy()
 
 
