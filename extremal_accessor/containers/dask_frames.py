@@ -16,9 +16,8 @@ from dask.delayed import Delayed
 
 from ..engine import stream
 from ..engine.chunks import is_lazy
-from ..engine.lazy import MERGE_WIDTH
 from ..engine.run import cell_inputs, censor, varies
-from ..engine.tiles import kernel_dtype
+from ..engine.tiles import assembled, kernel_dtype
 from ..events.job import Listing
 from ..events.table import Table
 from ..jobs.estimation import Estimation, unpack
@@ -32,6 +31,8 @@ from .container import Container
 from .frame_record import Frame, FrameRecord, numbers
 from .frames import Frames, names_a_column, refuse_dim
 from .tables import by_column, lazy_table
+
+MERGE_WIDTH = 4
 
 DaskFrame: TypeAlias = dd.Series | dd.DataFrame
 
@@ -203,9 +204,7 @@ def _merge(run: _Pass, parts: list[stream.Summaries]) -> stream.Summaries:
 
 def _finish(empty: Frame, run: _Pass, summaries: stream.Summaries, job: Estimation) -> object:
     cells = empty.shape[1:]
-    packed = stream.finish(
-        summaries, cells, cell_inputs(run.inputs, cells, run.plan.sign), run.plan
-    )
-    outcome = unpack(packed, run.plan, run.axes)
+    parts = stream.finish(summaries, cells, cell_inputs(run.inputs, cells, run.plan.sign), run.plan)
+    outcome = unpack(assembled(run.plan.shape, cells, stream.TILE_CELLS, parts), run.plan, run.axes)
     report(job, [outcome])
     return FrameRecord(empty).label(outcome, job)

@@ -13,12 +13,20 @@ from dask.delayed import Delayed
 from numpy.typing import DTypeLike
 
 from ..kernels.compile import Array
-from .chunks import Chunks, Lazy, Values, chunk_bytes, from_tasks, reduce_blocks
+from .chunks import (
+    MOST_SHARES,
+    Chunks,
+    Lazy,
+    Values,
+    chunk_bytes,
+    from_tasks,
+    merged,
+    shares_for,
+    union,
+)
 from .passes import Found, Known, Passes, Step, Work
 from .reading import Column, Reading
-from .tiles import Tile, read, tiles, write
-
-SHARE_CELLS, MOST_SHARES = 2048, 8  # the tasks among which a wide column's own work is shared
+from .tiles import Tile, assembled, read, tiles, write
 
 #: What is known of the tiles of one column of chunks, by their number.
 Tiled = dict[int, Any]
@@ -43,7 +51,7 @@ class Chunked(Passes):
             return work, shared.key, _key(source, block, column), *_keys(known, column)
 
         parts = self._layer(name, self.values.numblocks[0], task, source, shared, *known)
-        total = reduce_blocks(parts, partial(_merge, merge), 2, f"extremal-{name}-merge")
+        total = merged(f"{name}-merge", partial(_merge, merge), parts, 2)
         return self._finish(name, finish, total, known)
 
     def scan(
@@ -87,7 +95,7 @@ class Chunked(Passes):
     def array(self, known: Known, shape: tuple[int, ...]) -> Values:
         def task(block: int, index: Column) -> tuple[Any, ...]:
             column = index[len(shape) - 1 :]
-            return partial(_array, shape, self._shape(column), self.most), _key(known, 0, column)
+            return partial(assembled, shape, self._shape(column), self.most), _key(known, 0, column)
 
         chunks = (*((size,) for size in shape), *self._columns)
         return from_tasks("fields", task, chunks, float, [known])
@@ -133,7 +141,7 @@ class Chunked(Passes):
             return work, shared.key, state, *_keys(known, column)
 
         parts = self._layer(f"{name}-finish", self._shares, task, shared, states, *known)
-        return reduce_blocks(parts, _union, MOST_SHARES, f"extremal-{name}-known")
+        return merged(f"{name}-known", union, parts, MOST_SHARES)
 
     def _read(self, known: Sequence[Known]) -> Lazy:
         if not known:
@@ -192,7 +200,7 @@ class Chunked(Passes):
 
     @cached_property
     def _shares(self) -> int:
-        return int(np.clip(math.prod(map(max, self._columns)) // SHARE_CELLS, 1, MOST_SHARES))
+        return shares_for(self._columns)
 
     def _rows(self, start: int, stop: int) -> slice:
         return slice(int(self._limits[start]), int(self._limits[stop]))
@@ -272,10 +280,6 @@ def _finish(own: _Tiles, finish: Work, states: Tiled, *known: Tiled) -> Tiled:
     return {i: finish(states[i], *(x[i] for x in known)) for i, _ in own}
 
 
-def _union(parts: list[Tiled]) -> Tiled:
-    return {i: value for part in parts for i, value in part.items()}
-
-
 def _nothing(*known: object) -> None:
     return None
 
@@ -294,13 +298,6 @@ def _map(
     for i, tile in _Tiles(cells, most):
         x = _rows_of(blocks or [out[:0]], tile)[within]
         write(out, tile, work(x, *(each[i] for each in known)))
-    return out
-
-
-def _array(shape: tuple[int, ...], cells: tuple[int, ...], most: int, known: Tiled) -> Array:
-    out = np.empty(shape + cells)
-    for i, tile in _Tiles(cells, most):
-        write(out, tile, known[i])
     return out
 
 

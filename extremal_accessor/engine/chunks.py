@@ -3,7 +3,6 @@
 import math
 import sys
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, TypeAlias, TypeGuard
 
 import dask
@@ -23,6 +22,8 @@ from .tiles import tile_shape
 Values = Array
 Lazy: TypeAlias = da.Array  # in annotations only
 Chunks = tuple[tuple[int, ...], ...]
+
+SHARE_CELLS, MOST_SHARES = 2048, 8
 
 
 def is_lazy(values: object) -> TypeGuard[Lazy]:
@@ -85,7 +86,16 @@ def bounded_tiles(values: Lazy, bytes_per_cell: int, lead: int = 1) -> Lazy:
         tuple(min(limit, size - start) for size in sizes for start in range(0, size, limit)) or (0,)
         for sizes, limit in zip(values.chunks[lead:], limits, strict=True)
     ]
-    return values.rechunk((*values.chunks[:lead], *chunks))
+    return values.rechunk((*values.chunks[:lead], *chunks), method="tasks")
+
+
+def shares_for(columns: Chunks) -> int:
+    """Give the number of tasks that share the work on one column of chunks, if it is wide."""
+    return min(max(math.prod(map(max, columns)) // SHARE_CELLS, 1), MOST_SHARES)
+
+
+def union(parts: list[dict[Any, Any]]) -> dict[Any, Any]:
+    return {key: value for part in parts for key, value in part.items()}
 
 
 def from_tasks(
@@ -106,27 +116,14 @@ def from_tasks(
     return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), dtype))
 
 
-def reduce_blocks(
-    parts: Lazy, merge: Callable[[list[Any]], object], width: int, name: str, lead: int = 1
-) -> Lazy:
-    """Merge blocks that hold any object but a list, in order, along the first `lead` axes."""
-    return da.reduction(
-        parts,
-        chunk=_unchanged,
-        aggregate=partial(_merge, merge),
-        axis=tuple(range(lead)),
-        keepdims=True,
-        concatenate=False,
-        split_every=dict.fromkeys(range(lead), width),
-        name=name,
-        dtype=object,
-        meta=np.empty((0,) * parts.ndim, "O"),
-    )
+def merged(name: str, merge: Callable[[list[Any]], object], parts: Lazy, width: int) -> Lazy:
+    """Merge blocks that hold any object along the first axis: in order, and so many at once."""
+    n = parts.numblocks[0]
+    if n == 1:
+        return parts
 
+    def task(block: int, column: tuple[int, ...]) -> tuple[Any, ...]:
+        return merge, [(parts.name, i, *column) for i in range(n)[block * width :][:width]]
 
-def _unchanged(block: object, **reduction: Any) -> object:
-    return block
-
-
-def _merge(merge: Callable[[list[Any]], object], parts: Any, **reduction: Any) -> object:
-    return merge(list(flatten([parts])))
+    chunks = ((1,) * math.ceil(n / width), *parts.chunks[1:])
+    return merged(name, merge, from_tasks(name, task, chunks, object, [parts], merge), width)

@@ -51,10 +51,10 @@ class Reading:
         )
 
     def after(self, known: Lazy | None, blocks: range) -> Lazy:
-        """Give an array in which those blocks along time wait for their column of `known`."""
+        """Give an array in which those blocks along time wait for `known[0, *column]`."""
         if known is None:
             return self.values
-        return self.copy(blocks, lambda column: (known.name, *[0] * self._lead, *column), known)
+        return self.copy(blocks, lambda column: (known.name, 0, *column), known)
 
     def copy(self, blocks: range, gate: Callable[[Column], Key], after: Any) -> Lazy:
         """Copy the tasks that serve those blocks alone, and make the first of them wait."""

@@ -11,9 +11,9 @@ from ..samples.layout import Layout
 from ..samples.ragged import Ragged
 from ..samples.summary import Summary, bound_at, merge, summarise
 from .reduction import Reduction
-from .tiles import read, tiles, write
+from .tiles import read, tiles
 
-TILE_CELLS = 4096
+TILE_CELLS = 2048
 
 #: The summaries of one span of time, by (tile of the chunk, group). Absent groups have none.
 Summaries = dict[tuple[int, int], Summary]
@@ -65,11 +65,13 @@ class Reader(NamedTuple):
                 summaries[index, group] = summary
         return summaries
 
-    def merge(self, parts: Sequence[Summaries]) -> Summaries:
+    def merge(self, parts: Sequence[Summaries], share: int = 0, shares: int = 1) -> Summaries:
+        """Merge the summaries of successive spans, for one of so many shares of the tiles."""
         by_key: dict[tuple[int, int], list[Summary]] = {}
         for part in parts:
             for key, summary in part.items():
-                by_key.setdefault(key, []).append(summary)
+                if key[0] % shares == share:
+                    by_key.setdefault(key, []).append(summary)
         return {key: merge(same, self.depths[key[1]]) for key, same in by_key.items()}
 
 
@@ -95,16 +97,17 @@ def bounds_of(summaries: Summaries) -> Bounds:
 @np.errstate(all="ignore")
 def finish(
     summaries: Summaries, shape: tuple[int, ...], inputs: Mapping[str, Array], plan: Reduction
-) -> Array:
-    """Estimate for a chunk's cells, of that `shape`, from their summaries over all time."""
-    out = np.empty(plan.shape + shape)
+) -> dict[int, Array]:
+    """Give the result of each tile that has summaries over all time, in a chunk of that `shape`."""
+    found = {}
     for index, tile in enumerate(tiles(shape, TILE_CELLS)):
-        given = {name: array[tile].ravel() for name, array in inputs.items()}
-        for code in range(len(plan.groups)):
-            summary = summaries[index, code]
-            summary = summary.in_row_order() if plan.pool else summary
-            write(out[:, code], tile, plan.finish(code, summary, given, None))
-    return out
+        if (index, 0) in summaries:
+            given = {name: np.asarray(array)[tile].ravel() for name, array in inputs.items()}
+            own = [summaries[index, code] for code in range(len(plan.groups))]
+            own = [summary.in_row_order() for summary in own] if plan.pool else own
+            results = [plan.finish(code, summary, given, None) for code, summary in enumerate(own)]
+            found[index] = np.stack(results, axis=1)
+    return found
 
 
 def places_of(plan: Reduction, n: int) -> Array | None:

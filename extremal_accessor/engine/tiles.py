@@ -1,7 +1,7 @@
 """Cutting the cells of an array into tiles, and reading a tile for the kernels."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -54,6 +54,16 @@ def read(values: Array, tile: Tile, rows: Array | None = None, lead: int = 1) ->
 def write(out: Any, tile: Tile, values: Array) -> None:
     """Put `values[..., cell]` into a tile of `out[..., *cells]`."""
     out[..., *tile] = values.reshape(out[..., *tile].shape)
+
+
+def assembled(
+    shape: tuple[int, ...], cells: tuple[int, ...], most: int, parts: Mapping[int, Array]
+) -> Array:
+    """Put [*shape, *cells] together from the [*shape, cell] of each tile, by its number."""
+    out = np.empty(shape + cells)
+    for number, tile in enumerate(tiles(cells, most)):
+        write(out, tile, parts[number])
+    return out
 
 
 def _take(piece: Array, rows: Array) -> Array:

@@ -221,3 +221,11 @@ def test_bad_chunks_get_advice(method, chunks, advice):
     )
     with pytest.warns(ea.ExtremalWarning, match=advice):
         call(x, method)
+
+
+def test_a_wide_column_is_shared_among_tasks():
+    x = cube(1100, lat=70, lon=70, gaps=False)
+    lazy = x.chunk(time=100)
+    assert tasks_run(lazy.extremal.sliding_theta(20))["extremal-estimation"] == 2
+    for method in ("sliding", "clusters", "cluster_stats"):
+        assert_same(call(lazy, method), call(x, method))
