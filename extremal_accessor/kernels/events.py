@@ -42,6 +42,9 @@ def follow_events(
         time, missing, run, is_open = clock[TIME], clock[MISSING], clock[RUN], event[SIZE] > 0
         for t in range(x.shape[1]):
             value, limit = x[cell, t], threshold[cell, place[t]]
+            if value <= limit and not (is_open or missing or absent[t]):  # as most steps are
+                time, run = time + 1, 0
+                continue
             missing += absent[t]
             if value != value or limit != limit:
                 missing += 1

@@ -11,6 +11,7 @@ import xarray as xr
 from ..kernels.compile import Array
 from ..notes import each_warning_once
 from . import maps, series, states, subjects
+from .events import EventPlots
 from .level_plots import LevelPlots
 from .style import axes, pyplot
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Plots(LevelPlots):
+class Plots(LevelPlots, EventPlots):
     """Each plot draws on `ax`, or on a new figure, and returns the axes."""
 
     def stability(
@@ -90,7 +91,7 @@ class Plots(LevelPlots):
         ax : matplotlib.axes.Axes, optional
             Where to draw.
         **options
-            `tail`, `gaps` and `max_gap`.
+            `min_duration`, `tail`, `gaps` and `max_gap`.
 
         Returns
         -------

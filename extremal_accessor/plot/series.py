@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..containers.frame_record import FrameRecord
 from ..estimators.auto import FEWEST_VALUES
+from ..kernels.compile import Array
 from ..timeaxis.stamps import day_numbers, instants
 from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
@@ -153,18 +155,10 @@ def draw_comparison(ax: Any, data: pd.Series, table: pd.DataFrame) -> Axes:
 def draw_clusters(ax: Any, data: Any, run_length: Any, options: dict[str, Any]) -> Axes:
     numbers = data.extremal.clusters(run_length=run_length, **options).to_numpy()
     peaks = data.extremal.decluster(run_length=run_length, **options).to_numpy()
-    threshold = options["threshold"]
-    if threshold is None:
-        threshold = data.extremal.runs(n_boot=0, **options).threshold
-    elif np.ndim(threshold):
-        threshold = threshold.to_series() if isinstance(threshold, xr.DataArray) else threshold
-        threshold = threshold.reindex(data.index)
-
-    timeline = with_step(read_timeline(data.index, len(data), "the index"), join=True)
-    order = slice(None) if timeline.order is None else timeline.order
-    time, label = _drawable_time(data.index, timeline)
-    values, threshold = data.to_numpy(float, na_value=np.nan), np.broadcast_to(threshold, len(data))
-    values, threshold, numbers, peaks = (x[order] for x in (values, threshold, numbers, peaks))
+    timeline, threshold = timeline_of(data), limits_along(data, options)[0]
+    time, label = drawable_time(data.index, timeline)
+    values = data.to_numpy(float, na_value=np.nan)
+    values, numbers, peaks = map(timeline.in_order, (values, numbers, peaks))
 
     # A NaN after each absent row keeps the line from bridging the gap.
     broken = np.insert(time, timeline.jumps, time[timeline.jumps])
@@ -192,7 +186,27 @@ def draw_clusters(ax: Any, data: Any, run_length: Any, options: dict[str, Any]) 
     return ax
 
 
-def _drawable_time(index: pd.Index, timeline: Timeline) -> tuple[Any, str]:
+def timeline_of(data: pd.Series) -> Timeline:
+    return with_step(read_timeline(data.index, len(data), "the index"), join=True)
+
+
+def limits_along(data: pd.Series, options: dict[str, Any]) -> Array:
+    """Give the threshold of each row in time order, and its normal or NaN."""
+    record, timeline, given = FrameRecord(data), timeline_of(data), options["threshold"]
+    limits = np.full((2, len(data)), np.nan)
+    if given is None:
+        own = {name: x for name, x in options.items() if name in ("quantile", "tail", "gaps")}
+        limits[0] = data.extremal.runs(n_boot=0, **own).threshold
+    elif (daily := record.daily(given)) is None:
+        limits[0] = record.line_up("threshold", given)
+        limits[0] = timeline.in_order(limits[0])
+    else:
+        for row, curve in zip(limits, daily, strict=True):
+            row[:] = np.nan if curve is None else curve[daily.day_of(timeline)]
+    return limits
+
+
+def drawable_time(index: pd.Index, timeline: Timeline) -> tuple[Any, str]:
     stamps, name = timeline.stamps, "" if index.name is None else str(index.name)
     if stamps is None:
         return index.to_numpy() if index.dtype.kind in "iuf" else np.arange(len(index)), name
