@@ -9,19 +9,25 @@ from ..kernels.compile import Array
 from ..kernels.pareto import fit_pareto
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
+from .setting import Setting
 from .tail import FEWEST, Tail, excess_gradient, pareto_excess
 
 RAREST = 60.0  # beyond this, a period counts as infinite
 
 
 class ExceedancesTail(Tail):
-    def __init__(self, exceedances: Exceedances, sample: Sample, steps: Array) -> None:
+    def __init__(self, setting: Setting, exceedances: Exceedances) -> None:
+        sample, self.steps, self.drift = setting.sample, setting.steps, setting.drift
         times, self.origin, self.exceedances = exceedances.times, exceedances.threshold, exceedances
-        excesses = exceedances.values - times.spread(self.origin)
-        self.scale, self.shape = fit_pareto(excesses, times.offsets)
+        self.excesses = times.holding(exceedances.values - times.spread(self.origin))
+        self.scale, self.shape = fit_pareto(*self.excesses)
         # Gaps hide the longest waits between exceedances, which would push the estimate of θ up.
         self.theta, theta_se = _theta(exceedances.joined(), sample)
-        self.rate, self.steps, self.years = exceedances.rate, steps, sample.n_steps / steps
+        rows = times.holding(exceedances.rows)
+        self.by_year = setting.years(rows)
+        self.years, self.thinning = setting.observed(rows, sample.n_steps)
+        self.rate = exceedances.count / (self.years * self.steps)
+        self.copies = setting.copies(rows, self.by_year)
         self.fields = {"theta": self.theta, "theta_se": theta_se}
         self.status = first_of(
             (exceedances.count < FEWEST, Status.TOO_FEW_EXCEEDANCES),
@@ -29,19 +35,19 @@ class ExceedancesTail(Tail):
             (~(self.theta > 0) | (theta_se < 0), Status.NO_THETA),
         )
 
-    def rarity_limits(self, excess: Array, level: float) -> tuple[Array, Array]:
+    def rarity_limits(self, excess: Array, level: float, at: Array) -> tuple[Array, Array]:
         """Find by bisection where the limits of the excess reach it."""
         limits = []
         for side in (2, 1):
             low, high = np.zeros(excess.size), np.full(excess.size, RAREST)
             for _ in range(36):
                 middle = (low + high) / 2
-                short = self.excess_limits(middle, level)[side] < excess
+                short = self.excess_limits(middle, level, at)[side] < excess
                 low, high = np.where(short, middle, low), np.where(short, high, middle)
             limits.append(np.where(high < RAREST, high, np.inf))
         return limits[0], limits[1]
 
-    def excess_limits(self, rarity: Array, level: float) -> tuple[Array, Array, Array]:
+    def excess_limits(self, rarity: Array, level: float, at: Array) -> tuple[Array, Array, Array]:
         """Give the standard error of the excess over the threshold, and its limits.
 
         The estimates of log(σ(1 + ξ)), log(1 + ξ) and the rarity are uncorrelated and near
@@ -52,6 +58,7 @@ class ExceedancesTail(Tail):
         theta_error = self.fields["theta_se"] / self.theta
         sizes = exceedances.cluster_sizes(automatic_run_length(exceedances))
         independent = exceedances.count**2 / sizes.sum(sizes.values**2)  # values they are worth
+        independent = independent / self.copies
         variances = (
             np.array(
                 [np.maximum(1 + 2 * xi, 0.1), np.ones(xi.size), 1 + independent * theta_error**2]

@@ -1,153 +1,126 @@
-"""The level that goes with a period, and the period that goes with a level."""
+"""The level that goes with a period, the period that goes with a level, and how they change."""
 
-from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
+from scipy.special import ndtri
 
-from ..estimators.base import Estimator, Fields, exceedances_of, quantile_depth, threshold_fields
-from ..estimators.fields import (
-    DATA_UNITS,
-    N_CLUSTERS,
-    N_EXCEEDANCES,
-    N_VALID,
-    RUN_LENGTH_OPT,
-    STATUS,
-    THETA,
-    THRESHOLD,
-    Field,
-    limits_of,
-    with_errors,
-)
-from ..estimators.status import Status, first_of, with_doubt
+from ..estimators.base import Fields
+from ..estimators.fields import DATA_UNITS, Field, limits_of, with_errors
+from ..estimators.status import Status, first_of
 from ..kernels.compile import Array
-from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
-from . import peaks
-from .all_exceedances import ExceedancesTail
+from .fields import RETURN_LEVEL, RETURN_PERIOD
+from .model import TailEstimator
+from .points import DRAWS, PointTail
 from .tail import Tail
 
-FIT_FIELDS = (
-    THETA,
-    Field("theta_se", "standard error of the extremal index"),
-    Field("gpd_scale", "scale of the generalised Pareto distribution", units=DATA_UNITS),
-    Field("gpd_shape", "shape of the generalised Pareto distribution"),
-    Field("steps_per_year", "time steps in the observed part of a year"),
-    *(THRESHOLD, N_EXCEEDANCES, N_VALID, STATUS),
-)
-RETURN_PERIOD = Field("return_period", "return period", units="year")
-
-
-@dataclass(frozen=True, kw_only=True)
-class TailEstimator(Estimator):
-    fit: Literal["peaks", "all"]
-    period_type: Literal["annual", "recurrence"]
-    quantile: float | None = None
-    run_length: int | None = None
-    steps_per_year: float | None = None
-    positive: bool = False
-    peaks_per_year: float = peaks.PEAKS_PER_YEAR
-    year: float = 1.0  # steps in a whole one, which the job fills in
-    chooses_threshold: bool = False
-
-    @abstractmethod
-    def answer(self, tail: Tail, sample: Sample) -> Fields: ...
-
-    def own_fields(self) -> tuple[Field, ...]:
-        return (*self.fields, N_CLUSTERS, RUN_LENGTH_OPT) if self.fit == "peaks" else self.fields
-
-    def depth(self, n: int, sign: int) -> int:
-        if self.chooses_threshold:
-            return int(peaks.deepest_rank(n, self.year))
-        return quantile_depth(n, sign, self.quantile)
-
-    def extremes(self, fields: Fields, sample: Sample) -> Exceedances:
-        return self._tail(sample)[0].exceedances
-
-    def __call__(self, sample: Sample) -> Fields:
-        tail, contradicted = self._tail(sample)
-        fields = self.answer(tail, sample)
-        status = first_of(
-            (tail.exceedances.count == 0, Status.NO_EXCEEDANCES),
-            (tail.status > 0, tail.status),
-            (fields["status"] > 0, fields["status"]),
-        )
-        status = with_doubt(status, contradicted, Status.CONTRADICTED)
-        fit = {"gpd_scale": tail.scale, "gpd_shape": tail.shape, "steps_per_year": tail.steps}
-        described = threshold_fields(tail.exceedances, sample, status)
-        return fields | tail.fields | fit | described | {"threshold": sample.sign * tail.origin}
-
-    def _tail(self, sample: Sample) -> tuple[Tail, Array]:
-        """Fit the tail, once for all the periods of a sweep."""
-        key = self.quantile, self.run_length
-        if key not in sample.memo:
-            tail = self._fitted(sample)
-            sample.memo = {key: (tail, tail.contradicted())}
-        return sample.memo[key]
-
-    def _fitted(self, sample: Sample) -> Tail:
-        steps = np.full(sample.n_valid.size, self.steps_per_year or sample.steps_per_year())
-        if self.fit == "all":
-            return ExceedancesTail(exceedances_of(sample, self.quantile), sample, steps)
-        elapsed = sample.bridged(max(int(peaks.LONGEST_CALM * self.year), self.run_length or 0))
-        given = None if self.chooses_threshold else exceedances_of(elapsed, self.quantile)
-        if self.run_length is None:
-            run_length = peaks.choose_run_length(elapsed, given, self.year)
-        else:
-            run_length = np.full(steps.size, self.run_length)
-        if given is None:
-            threshold = peaks.choose_threshold(
-                elapsed, run_length, self.peaks_per_year, steps, self.year
-            )
-        else:
-            threshold = given.threshold
-        bound = 0.0 if self.positive and sample.sign < 0 else np.inf
-        return peaks.PeaksTail(sample, elapsed, threshold, run_length, steps, bound)
+RISK_RATIO = Field("risk_ratio", "risk ratio")
+COMMON = 2.0  # events a year, with which nearly every year has one
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReturnLevel(TailEstimator):
-    fields = (*with_errors(Field("return_level", "return level", units=DATA_UNITS)), *FIT_FIELDS)
+    fields = with_errors(RETURN_LEVEL)
 
     period: float
 
-    def answer(self, tail: Tail, sample: Sample) -> Fields:
-        annual = self.period_type == "annual"
+    def answer(self, tail: Tail, sample: Sample, at: Array) -> Fields:
+        annual, sign = self.period_type == "annual", sample.sign
         rarity = tail.rarity_at(-np.log1p(-1 / self.period) if annual else 1 / self.period)
         excess = tail.excess_at(rarity)
-        se, *limits = tail.excess_limits(rarity, self.level)
-        lower, upper = (sample.sign * (tail.origin + limit) for limit in limits[:: sample.sign])
+        se, *limits = tail.excess_limits(rarity, self.level, at)
+        se = tail.drift.move(se, tail.drift.amount(at)) if tail.drift.scales else se
+        lower, upper = (sign * tail.value_of(limit, at) for limit in limits[::sign])
         bounded = np.isfinite(se + lower + upper)
         found = tail.exceedances
-        never_negative = (sample.sign < 0) & (found.times.reduce(np.maximum, found.values, 1) <= 0)
+        never_negative = sign < 0 and found.times.reduce(np.maximum, found.values, 1) <= 0
         status = first_of(
-            (~(rarity > 0), Status.BELOW_THRESHOLD),
+            (~(rarity > tail.lowest), Status.BELOW_THRESHOLD),
             (~np.isfinite(excess), Status.FIT_FAILED),
             (~bounded, Status.NO_STANDARD_ERROR),
             (never_negative & (lower < 0), Status.USE_POSITIVE),
         )
         spread = {"se": se, "lower": lower + 0.0, "upper": upper}
         return {
-            "return_level": sample.sign * (tail.origin + excess) + 0.0,  # not -0.0
+            "return_level": sign * tail.value_of(excess, at) + 0.0,  # not -0.0
             **{name: np.where(bounded, x, np.nan) for name, x in spread.items()},
             "status": status,
+            "period": np.asarray(self.period),
         }
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReturnPeriod(TailEstimator):
-    fields = (RETURN_PERIOD, *limits_of(RETURN_PERIOD), *FIT_FIELDS)
+    fields = (RETURN_PERIOD, *limits_of(RETURN_PERIOD))
 
     value: float | None = None  # if it is not given for each cell
 
-    def answer(self, tail: Tail, sample: Sample) -> Fields:
-        value = sample.inputs.get("value", self.value)
-        excess = sample.sign * np.asarray(value) - tail.origin
-        rarities = tail.rarity_of(excess), *tail.rarity_limits(excess, self.level)
-        intensity = tail.intensity_at(np.array(rarities))
-        period, lower, upper = 1 / abs(
-            np.expm1(-intensity) if self.period_type == "annual" else intensity
+    def answer(self, tail: Tail, sample: Sample, at: Array) -> Fields:
+        excess = tail.excess_of(self.value_in(sample), at)
+        rarity = tail.rarity_of(excess)
+        rarities = np.array([rarity, *tail.rarity_limits(excess, self.level, at)])
+        period, lower, upper = self.period_of(tail.intensity_at(rarities))
+        status = first_of(
+            (np.isnan(excess), Status.NO_DATA), (rarity < tail.lowest, Status.BELOW_THRESHOLD)
         )
-        status = first_of((np.isnan(excess), Status.NO_DATA), (excess < 0, Status.BELOW_THRESHOLD))
-        return {"return_period": period, "lower": lower, "upper": upper, "status": status}
+        fields = {"return_period": period, "lower": lower, "upper": upper}
+        return fields | {"status": status, "period": period}
+
+    def value_in(self, sample: Sample) -> Array:
+        return sample.sign * np.asarray(sample.inputs.get("value", self.value))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Attribution(ReturnPeriod):
+    fields = (
+        *(RISK_RATIO, *limits_of(RISK_RATIO)),
+        Field("intensity_change", "change in the level of the same period", units=DATA_UNITS),
+        Field("intensity_lower", "lower confidence limit of the change", units=DATA_UNITS),
+        Field("intensity_upper", "upper confidence limit of the change", units=DATA_UNITS),
+        RETURN_PERIOD,
+        Field("return_period_reference", "return period at the reference", units="year"),
+    )  # type: ignore[assignment]
+
+    reference: float
+
+    def answer(self, tail: Tail, sample: Sample, at: Array) -> Fields:
+        assert isinstance(tail, PointTail), "only these follow a covariate"
+        value, drift = self.value_in(sample), tail.drift
+        climates = [at, np.full(at.size, self.reference)]
+        rarities = np.array([tail.rarity_of(tail.excess_of(value, c)) for c in climates])
+        period, before = self.period_of(tail.intensity_at(rarities))
+
+        margins = ndtri((1 + self.level) / 2) * np.array([[0], [-1], [1]])
+        amounts = (drift.slope + margins * drift.se) * (at - self.reference)
+        change, *limits = sample.sign * (value - drift.move(value, -amounts)) + 0.0
+
+        now, then = self.period_of(tail.intensity_at(tail.rarity_draws(value, climates)))
+        # Of two climates that cannot reach the value, the more extreme one would reach it first.
+        growth = sample.sign * change
+        draws = np.where(
+            np.isinf(now) & np.isinf(then), np.where(growth > 0, np.inf, 0), then / now
+        )
+        outside = int((1 - self.level) / 2 * DRAWS)
+        lower, upper = np.sort(draws, axis=0)[[outside, -1 - outside]]
+        ratio = before / period
+
+        # Below a threshold that is passed nearly every year, little is left to be unsure of.
+        common = self.period_type == "annual" and tail.intensity_at(np.zeros(at.size)) > COMMON
+        status = first_of(
+            (np.isnan(value), Status.NO_DATA),
+            (np.logical_not(common) & (rarities < tail.lowest).any(axis=0), Status.BELOW_THRESHOLD),
+            (np.isnan(ratio), Status.EXTRAPOLATED),
+        )
+        return {
+            "risk_ratio": ratio,
+            "lower": np.fmin(lower, ratio),
+            "upper": np.fmax(upper, ratio),
+            "intensity_change": change,
+            "intensity_lower": np.minimum(*limits),
+            "intensity_upper": np.maximum(*limits),
+            "return_period": period,
+            "return_period_reference": before,
+            "status": status,
+            "period": np.minimum(period, before),
+        }

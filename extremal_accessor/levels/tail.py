@@ -1,44 +1,58 @@
-"""A fitted tail: events above a threshold, whose excesses are generalised Pareto.
+"""A fitted tail: events above an origin, whose excesses are generalised Pareto.
 
 The *intensity* of a level is the mean number of independent events a year that exceed it, and
-its *rarity* the log of how many times less often than the threshold it is exceeded.
+its *rarity* the log of how many times less often than the origin it is exceeded.
 """
 
 from abc import ABC, abstractmethod
 
 import numpy as np
-from scipy.special import bdtr, exprel, hyp1f1
+from scipy.special import exprel, hyp1f1
 
 from ..estimators.base import Fields
 from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
+from ..samples.ragged import Ragged
+from .drift import Drift
+from .setting import Years
 
 FEWEST = 10  # excesses
-CHECKED_PERIODS = (2, 10)  # years
-IMPLAUSIBLE = 0.005  # the chance of so many years above a level, or so few
 
 
 class Tail(ABC):
-    """Everything is per cell, in the upper tail."""
+    """Everything is per cell, in the upper tail. The `drift` moves it to any covariate."""
 
     exceedances: Exceedances
     origin: Array  # of the excesses
+    excesses: Ragged  # of the events that were fitted, in time order and with the drift taken out
+    by_year: Years  # of those events
     rounding: Array | float = 0.0  # the step between the values that the data can take
+    floor: Array | float = 0.0  # the excess above which no year's threshold hides an event
+    lowest: float = 0.0  # the rarity down to which the fit holds
     scale: Array
     shape: Array
+    drift: Drift
     rate: Array  # of the excesses, per step
     theta: Array  # of the excesses
     steps: Array  # in a year
     years: Array  # that were observed
+    thinning: Array  # the share of the events that short gaps leave to be seen
+    copies: Array  # of each event, among pooled series
     status: Array
     fields: Fields  # that describe the fit
 
     @abstractmethod
-    def excess_limits(self, rarity: Array, level: float) -> tuple[Array, Array, Array]:
+    def excess_limits(self, rarity: Array, level: float, at: Array) -> tuple[Array, Array, Array]:
         """Give the standard error of the excess of that rarity, and its limits."""
 
     @abstractmethod
-    def rarity_limits(self, excess: Array, level: float) -> tuple[Array, Array]: ...
+    def rarity_limits(self, excess: Array, level: float, at: Array) -> tuple[Array, Array]: ...
+
+    def value_of(self, excess: Array, at: Array) -> Array:
+        return self.drift.move(self.origin + excess, self.drift.amount(at))
+
+    def excess_of(self, value: Array, at: Array) -> Array:
+        return self.drift.move(value, -self.drift.amount(at)) - self.origin
 
     def rarity_at(self, intensity: float) -> Array:
         return np.log(self.rate / -np.expm1(-intensity / (self.theta * self.steps)))
@@ -51,37 +65,17 @@ class Tail(ABC):
         return pareto_excess(self.scale, self.shape, rarity)
 
     def rarity_of(self, excess: Array) -> Array:
-        """Invert `excess_at`. Beyond the end of a bounded tail, it is infinite."""
-        growth = np.maximum(self.shape * excess / self.scale, -1)
-        return np.where(growth == 0, excess / self.scale, np.log1p(growth) / self.shape)
-
-    def contradicted(self) -> Array:
-        """Find the cells with far more or fewer annual maxima above a level than it implies."""
-        times, whole = self.exceedances.times, np.floor(np.nan_to_num(self.years) + 1e-9)
-        year = np.floor(
-            times.values * times.spread(self.years / self.exceedances.stretches.n_steps)
-        )
-        found = np.zeros(whole.size, bool)
-        for period in CHECKED_PERIODS:
-            excess = self.excess_at(np.maximum(self.rarity_at(-np.log1p(-1 / period)), 0))
-            excess = np.where(
-                self.rounding, np.rint(excess / self.rounding) * self.rounding, excess
-            )
-            level, chance = (
-                self.origin + excess,
-                -np.expm1(-self.intensity_at(self.rarity_of(excess))),
-            )
-            above = (self.exceedances.values > times.spread(level)) & (year < times.spread(whole))
-            years = times.holding(year).where(above)
-            is_new = np.diff(years.values, prepend=-1) != 0
-            is_new[years.offsets[:-1][years.counts > 0]] = True
-            seen, n = years.sum(is_new), whole.astype(np.int64)
-            found |= np.minimum(bdtr(seen, n, chance), bdtr(n - seen, n, 1 - chance)) < IMPLAUSIBLE
-        return found
+        return pareto_rarity(self.scale, self.shape, excess)
 
 
 def pareto_excess(scale: Array, shape: Array, rarity: Array) -> Array:
     return scale * rarity * exprel(shape * rarity)
+
+
+def pareto_rarity(scale: Array, shape: Array, excess: Array) -> Array:
+    """Invert `pareto_excess`. Beyond the end of a bounded tail, it is infinite."""
+    growth = np.maximum(shape * excess / scale, -1)
+    return np.where(growth == 0, excess / scale, np.log1p(growth) / shape)
 
 
 def excess_gradient(xi: Array, rarity: Array) -> Array:

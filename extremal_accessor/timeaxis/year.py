@@ -1,15 +1,18 @@
 """How many observations make a year, from the record itself."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 
 from ..kernels.compile import Array
 from ..samples.year import Year
-from .stamps import DAY, day_numbers, days_per_year, has_calendar, wall_clock
+from .stamps import DAY, as_stamps, day_numbers, days_per_year, has_calendar, wall_clock
 from .steps import LONGEST_HOLIDAY
-from .timeline import Timeline
+from .timeline import Timeline, read_timeline
 
 WEEK = 7 * DAY
-LONGEST_SCATTERED_GAP = 60  # days; a longer one is an outage, or a season that is not observed
+LAST_YEAR = 9999
 
 
 def year_of(timeline: Timeline) -> Year | None:
@@ -29,15 +32,36 @@ def year_of(timeline: Timeline) -> Year | None:
     days_per_row = 31 * timeline.months if timeline.months else int(np.ceil(timeline.step_days))
     slot = np.arange(timeline.n) + np.searchsorted(outages, np.arange(timeline.n), side="right")
     steps = days_per_year(timeline.stamps) / step
-    return Year(steps, length, day, days_per_row, slot, week)
+    return Year(steps, length, day - day[0] // length * length, days_per_row, slot, week)
 
 
-def scattered_share(timeline: Timeline, max_gap: int) -> float:
-    """Give the share of steps that are absent in many short gaps with no pattern."""
-    short = timeline.absent * (timeline.step_days or 0) < LONGEST_SCATTERED_GAP
-    gaps = timeline.absent[short & ~_closures(timeline) & (timeline.absent > max_gap)]
-    many = gaps.size > timeline.n / 100
-    return float(gaps.sum() / (timeline.n + gaps.sum())) if many else 0.0
+def annual_timeline(index: pd.Index | None, n: int, name: str) -> Timeline | None:
+    """Read the axis as a list of annual values, if it holds years or has about one date in each.
+
+    Each row is then a year, whatever its date: two floods of one calendar year may well belong to
+    two water years.
+    """
+    if index is None or n < 2:
+        return None
+    if index.dtype.kind in "iuf" and (index % 1 == 0).all():
+        named = "year" in str(index.name).lower() and index.min() > 0
+        if not (index.is_unique and (named or index.min() >= 1600) and index.max() <= LAST_YEAR):
+            return None
+        index = pd.PeriodIndex.from_ordinals(index.to_numpy(np.int64) - 1970, freq="Y")
+    if n > LAST_YEAR or as_stamps(index) is None:
+        return None
+    timeline = read_timeline(index, n, name)
+    if not has_calendar(timeline.stamps):
+        return None
+    years = np.diff(timeline.seconds_in()) / (DAY * days_per_year(timeline.stamps))
+    # Three rows of such a list span a whole year between them.
+    if np.median(years) < 0.6 or (years[1:] + years[:-1] < 0.9).any():
+        return None
+    absent = np.diff(
+        np.maximum.accumulate(np.floor(np.append(0, years.cumsum()) + 0.5) - np.arange(n))
+    )
+    jumps = np.flatnonzero(absent)
+    return replace(timeline, months=12, jumps=jumps + 1, absent=absent[jumps].astype(np.int64))
 
 
 def _time_of_week(timeline: Timeline) -> Array | None:

@@ -50,6 +50,10 @@ def public_calls():
         wide[:200, 2:].astype(dtype).fillna(0).extremal.local_persistence(quantile=0.9)
     call(one, "kgaps", gaps="join", max_gap=2, by="season")
     call(one, "runs", n_boot=3)
+    call(one, "return_level", covariate="year")
+    np.exp(one / 4).extremal.return_period(
+        6, fit="maxima", steps_per_year=50, covariate="year", effect="scale"
+    )
     one[:600].extremal.change(one[600:])
     call(wide[:, 2:], "sliding", pool="lon")
     long = pd.concat({i: one.dropna()[9 * i :] for i in range(20)}, names=["station", "time"])

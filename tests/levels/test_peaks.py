@@ -38,6 +38,7 @@ def test_the_limits_are_those_of_the_posterior_on_a_plain_grid(period):
     y = (peaks_of(ts, fit) - fit.threshold).to_numpy()
     sigma, xi = np.meshgrid(np.geomspace(0.4, 2.5, 150), np.linspace(-0.7, 0.9, 150))
     weights = np.exp(genpareto.logpdf(y[:, None, None], xi, scale=sigma).sum(axis=0))
+    weights *= norm.pdf(xi, scale=0.3)
     log_m = np.log(y.size / 20 / -np.log(1 - 1 / period))
     for limit, chance in ((fit.lower, 0.05), (fit.upper, 0.95)):
         rarity = -genpareto.logsf(limit - fit.threshold, xi, scale=sigma)

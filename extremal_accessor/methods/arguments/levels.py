@@ -11,6 +11,14 @@ from ..checks import (
     positive,
 )
 
+_finite = number(math.isfinite, "a finite number")
+_COVARIATE = Argument(
+    'labelled or "year", optional',
+    None,
+    """What the extremes follow, such as the global temperature: a value for each time, month or
+    year. Steps at which it is NaN count as missing.""",
+)
+
 ARGUMENTS = {
     "period": Argument(
         "float or list",
@@ -20,15 +28,40 @@ ARGUMENTS = {
     ),
     "value": Argument(
         "float, list or labelled",
-        labelled(number(math.isfinite, "a finite number")),
+        labelled(_finite),
         "The level whose period is wanted, in the units of the data. It may differ by cell.",
         sweeps=True,
     ),
     "fit": Argument(
-        '{"peaks", "all"}, optional',
-        choice("peaks", "all"),
-        """Whether the tail is fitted to cluster peaks, or to all exceedances and corrected by θ.
-        By default to peaks, unless `theta` is given.""",
+        '{"peaks", "all", "maxima"}, optional',
+        choice("peaks", "all", "maxima"),
+        """Whether the tail is fitted to cluster peaks, to all exceedances and corrected by θ, or to
+        each year's maximum. By default to peaks, unless `theta` is given or the data is a list of
+        annual values.""",
+    ),
+    "attribution.fit": Argument(
+        '{"peaks", "maxima"}, optional',
+        None,
+        """Whether the tail is fitted to cluster peaks or to each year's maximum. By default to
+        peaks, unless the data is a list of annual values.""",
+    ),
+    "return_level.covariate": _COVARIATE,
+    "return_period.covariate": _COVARIATE,
+    "attribution.covariate": _COVARIATE._replace(kind='labelled or "year"'),
+    "at": Argument(
+        "float or list, optional",
+        _finite,
+        "The covariate's value for which the result holds. By default, that at the record's end.",
+        sweeps=True,
+    ),
+    "attribution.reference": Argument(
+        "float", _finite, "The covariate's value to compare with, such as a preindustrial one."
+    ),
+    "effect": Argument(
+        '{"shift", "scale"}',
+        choice("shift", "scale"),
+        """Whether the covariate adds slope · covariate to the extremes, as suits temperature and
+        sea level, or multiplies them by exp(slope · covariate), as suits rain and floods.""",
     ),
     "period_type": Argument(
         '{"annual", "recurrence"}',
@@ -55,6 +88,6 @@ ARGUMENTS = {
         "float, optional",
         positive,
         """The number of time steps in a year. By default it comes from the record, and counts
-        only those days of the year on which the cell ever has data.""",
+        only those days of the year on which the cell usually has data. For annual maxima, 1.""",
     ),
 }

@@ -1,0 +1,132 @@
+"""What a fit needs done to the values, a month at a time, before they are summarised.
+
+Annual maxima need only the largest value of each month. Peaks under a covariate need two reads:
+those maxima give a first slope, which is then taken out so that one threshold suits all the years.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import dask.array as da
+import numpy as np
+
+from ..engine.chunks import Values, is_lazy
+from ..engine.reading import read_again
+from ..engine.tiles import as_floats, kernel_dtype
+from ..estimators.base import Estimator, Fields
+from ..estimators.fields import Field
+from ..kernels.compile import Array
+from ..kernels.pareto import unrounded
+from ..samples.sample import Sample
+from .checks import screened_maxima
+from .drift import first_slope, moved
+from .maxima import Maxima
+from .setting import Setting, monthly_maxima
+
+GROUP, MONTH, SLOT, COVARIATE = range(4)  # what is known of each row
+GOLDEN = (5**0.5 - 1) / 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class FirstLook(Estimator):
+    """What the monthly maxima show, before the covariate is taken out."""
+
+    fields = tuple(
+        Field(name, name, descriptive=True)
+        for name in ("first_slope", "end", "rounding", "decay", "fill", "clipped")
+    )
+
+    scales: bool
+
+    def __call__(self, sample: Sample) -> Fields:
+        setting = Setting(sample, None, self.scales)
+        found = sample.above(np.full(setting.size, -np.inf))
+        annual, monthly = (
+            Maxima.of(setting, found, setting.new_year),
+            monthly_maxima(setting, found),
+        )
+        fill, clipped = screened_maxima(monthly, sample.sign)
+        base = monthly.kth_largest(np.clip(2 * annual.values.counts, 1, monthly.counts), np.nan)
+        excesses = monthly.holding(monthly.values - monthly.spread(base))
+        excesses = excesses.where(excesses.values > 0).sorted()
+        rounding = unrounded(*excesses)[2]
+        return {
+            "first_slope": first_slope(self.scales, annual.values, annual.at(annual.covariate)),
+            "end": setting.drift.end,
+            "rounding": rounding,
+            "decay": np.log1p(rounding / (excesses.sum() / excesses.counts - rounding)),
+            "fill": fill,
+            "clipped": clipped,
+            "status": np.zeros(setting.size, np.int64),
+        }
+
+
+def only_maxima(sign: int, values: Array, rows: Array) -> Array:
+    """Move all but the first largest value of each month to the far end."""
+    values = as_floats(values)
+    out = np.full_like(values, -sign * np.inf)
+    for own in _months(rows):
+        x = values[own]
+        if (missing := np.isnan(x)).any():
+            x = np.where(missing, -sign * np.inf, x)
+        first = (x.argmax if sign > 0 else x.argmin)(axis=0, keepdims=True)
+        kept = out[own]
+        np.put_along_axis(kept, first, np.take_along_axis(x, first, 0), 0)
+        np.copyto(kept, np.nan, where=missing)
+        out[own] = kept
+    out[np.isnan(rows[:, COVARIATE])] = np.nan
+    return out
+
+
+def steadied(sign: int, scales: bool, values: Array, rows: Array, known: Array) -> Array:
+    """Bring the values to the covariate at the record's end. `known` is what `FirstLook` found.
+
+    Rounded values are first spread over their intervals. A small slope would otherwise sort
+    each tie by time, and the threshold would cut it there.
+    """
+    values = as_floats(values)
+    out, (slope, end, rounding, decay) = np.empty_like(values), np.nan_to_num(known[:4, :, 0])
+    by_row = rows.reshape(*rows.shape, *[1] * (values.ndim - 1))
+    rounded, slope = rounding.any(), slope if scales else sign * slope
+    for own in _months(rows):
+        x, group, covariate = values[own], int(rows[own][0, GROUP]), by_row[own, COVARIATE]
+        if rounded:
+            rate = np.clip(decay[group], 1e-6, 10)
+            within = -np.log1p((by_row[own, SLOT] * GOLDEN % 1) * np.expm1(-rate)) / rate
+            x = x + sign * rounding[group] * (within - 0.5) * ((x != 0) | (not scales))
+        if (covariate == covariate[0]).all():
+            covariate = covariate[:1]
+        out[own] = moved(scales, x, slope[group] * (end[group] - covariate))
+    return out
+
+
+def transformed(
+    function: Callable[..., Array], values: Values, rows: Values, *known: Values
+) -> Values:
+    """Apply a function of the values, their `rows`, and the results of plans on them."""
+    if not is_lazy(values):
+        with np.errstate(all="ignore"):
+            return function(values, np.asarray(rows), *known)
+    axes, given = tuple(range(values.ndim)), []
+    for result in known:  # the chunks would pile up while it is found
+        values, cells = read_again(values, result), axes[values.ndim + 3 - result.ndim :]
+        chunks = (-1, -1, -1, *(values.chunks[axis] for axis in cells))
+        given += [result.rechunk(chunks), (-4, -3, -2, *cells)]
+    return da.blockwise(
+        np.errstate(all="ignore")(function),
+        axes,
+        *(values, axes),
+        *(da.asarray(rows).rechunk((values.chunks[0], -1)), (0, -1)),
+        *given,
+        concatenate=True,
+        token="extremal-months",
+        meta=np.empty((0,) * values.ndim, kernel_dtype(values.dtype)),
+    )
+
+
+def _months(rows: Array) -> Iterator[slice | Array]:
+    """Give the rows of each month of each group, as a slice where they are adjacent."""
+    order = np.lexsort((rows[:, MONTH], rows[:, GROUP]))
+    changes = np.diff(rows[order, :SLOT], axis=0).any(axis=1)
+    for own in np.split(order, np.flatnonzero(changes) + 1) if order.size else ():
+        yield slice(own[0], own[-1] + 1) if own[-1] - own[0] < own.size else own
