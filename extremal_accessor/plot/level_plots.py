@@ -19,6 +19,8 @@ class LevelPlots(PlotMethods):
     ) -> Axes:
         """Draw one series' return level against the period, with its band and the annual maxima.
 
+        With a covariate there is a curve for each `at`, and the maxima are moved to that climate.
+
         Parameters
         ----------
         period : list, optional
@@ -26,7 +28,7 @@ class LevelPlots(PlotMethods):
         ax : matplotlib.axes.Axes, optional
             Where to draw.
         **options
-            As for ``.extremal.return_level``, with one value each.
+            As for ``.extremal.return_level``, with one value each, but for `at`.
 
         Returns
         -------
