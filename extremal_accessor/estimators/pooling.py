@@ -36,7 +36,7 @@ def pooled(estimator: Estimator, sample: Sample) -> Fields:
     found = estimator.extremes(fields, sample)
     if sample.with_errors and not estimator.errors_by_span:
         fields |= _jackknife(estimator, fields, sample, found)
-    spans = int(np.clip(sample.clock.n_rows // LONG_SPAN, 6, SPANS))
+    spans = int(np.clip(sample.clock.n_steps // LONG_SPAN, 6, SPANS))
     uneven = from_tables(_rates_differ, sample, found, spans)
     return fields | {"status": with_doubt(fields["status"], uneven, Status.UNEVEN_POOL)}
 

@@ -29,9 +29,12 @@ def in_own_order(sample: Sample, found: Exceedances) -> Sample:
     traits = (None, before, after, before**2, values, values * before)
     keys = [sample.by_member(found.times.holding(found.rows), x) for x in traits]
     starts, lengths = sample.runs
-    keys += [sample.by_member(starts, x) for x in (lengths, lengths * (starts.values % n))]
+    elapsed, first = np.append(0, sample.clock.times.cumsum()), starts.values % n
+    when = elapsed[first + lengths] - elapsed[first]  # tells apart series with different gaps
+    keys += [sample.by_member(starts, x) for x in (lengths, when)]
     if sample.series is not None:
-        keys.append(np.nansum(sample.series.reshape(members, n, -1), axis=1, dtype=float).T)
+        by_member = sample.series.reshape(members, n, -1)
+        keys.append(sample.sign * np.nansum(by_member, axis=1, dtype=float).T)
     ranked = np.lexsort([*keys[::-1], keys[len(traits)] == 0])
     lots = np.random.default_rng(0).random(members)
     lots = np.where(np.arange(members) < sample.n_series[:, None], lots, np.inf)
@@ -127,6 +130,6 @@ class Units:
             )
             return repeats(sums.reshape(cells, GROUPS, spans))
 
-        spans = min(self._sample.clock.n_rows, FINE_SPANS)
+        spans = min(self._sample.clock.n_steps, FINE_SPANS)
         overlap = from_tables(of_groups, self._sample, self._found, spans)
         return np.where(self.are_groups, overlap, 1)

@@ -199,3 +199,14 @@ def test_offsets_and_scales_in_one_period_make_no_silent_change(size):
         test = before.extremal.change(changed, pool="member")
         assert ((test.p_value < 0.05) & (test.status == 0)).mean() <= 0.1
         assert size or (test.status == 0).all()
+
+
+@quiet
+@pytest.mark.parametrize("method", ["auto", "intervals", "northrop"])
+def test_short_runs_treat_absent_rows_and_both_tails_alike(method):
+    x = runs(46, member=80).where(np.random.default_rng(0).random((46, 80)) > 0.02)
+    x[20:23] = np.nan
+    expected = call(x, method, pool="member")
+    absent = call(x.dropna("time", how="all"), method, pool="member")
+    for result in (absent, call(-x, method, pool="member", tail="lower")):
+        np.testing.assert_allclose([result.theta, result.se], [expected.theta, expected.se])
