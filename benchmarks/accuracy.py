@@ -1,4 +1,4 @@
-"""RMSE, coverage and interval width of every estimator on every process.
+"""Error and coverage of every estimator, and of `auto` on each process.
 
 python benchmarks/accuracy.py           500 series a process; writes the manual's tables
 python benchmarks/accuracy.py --quick   20 series a process; writes nothing
@@ -15,11 +15,11 @@ from processes import HARD, STANDARD, coverage, rmse
 from scipy.stats import gmean, norm
 from tqdm import tqdm
 
-from extremal_accessor import ExtremalWarning, simulate
+from extremal_accessor import ExtremalWarning
 
 SEED = 2026  # not one on which any method was developed
 PEER_SERIES = 50
-LENGTHS = (2000, 5001, 10_000, 30_011, 100_000)
+LENGTHS = (2000, 10_000, 100_000)
 
 
 def unibm(cube):
@@ -52,55 +52,43 @@ def summary(result, truth):
     return xr.Dataset(table).to_pandas()
 
 
-def table_rows(table, score, digits):
-    wide = table[score].unstack(sort=False)
-    if score == "rmse":
-        for name, processes in (("standard", STANDARD), ("hard", HARD)):
-            wide.loc[f"**Geometric mean, {name}**"] = gmean(
-                wide.loc[list(processes)], nan_policy="omit"
-            )
-    for name, row in wide.iterrows():
-        yield name, *("–" if np.isnan(x) else f"{x:.{digits}f}" for x in row)
+def estimator_rows(table):
+    for name in table.index.unique("estimator"):
+        own = table.xs(name, level="estimator").dropna()
+        kinds = [own[own.index.isin(processes)] for processes in (STANDARD, HARD)]
+        yield (
+            f"`{name}`",
+            *(f"{gmean(x.rmse):.3f}" for x in kinds),
+            *(f"{x.coverage.mean():.2f}" for x in kinds),
+            f"{own.width.mean():.2f}",
+        )
 
 
-def length_rows(series):
+def process_rows(table, series):
     for name, process in tqdm((STANDARD | HARD).items(), "auto at other lengths"):
         cells = []
         for n in LENGTHS:
             cube = process(n, seed=SEED, shape={"series": series // 2 if n > 10_000 else series})
             truth, auto = float(cube.true_theta[0]), cube.extremal.auto(level=0.9)
-            cells.append(f"{rmse(auto.theta, truth):.3f} / {coverage(auto, truth):.2f}")
-        yield name, *cells
-
-
-def smooth_rows(series):
-    for phi in (0.5, 0.7, 0.9, 0.95):
-        auto = simulate.gaussian_ar(
-            14_610, phi, seed=SEED, shape={"series": series}
-        ).extremal.auto()
-        yield (
-            phi,
-            f"{auto.theta.median():.2f}",
-            f"{auto.theta.std():.3f}",
-            f"{auto.theta.std() / auto.se.median():.2f}",
-        )
+            cells.append(f"{rmse(auto.theta, truth):.3f} ({coverage(auto, truth):.2f})")
+        others = table.loc[name].rmse.drop("auto")
+        yield name, *cells, f"{others.min():.3f} `{others.idxmin()}`"
 
 
 def main():
     series = measure.study_size(__doc__, 500, 20)
     processes = tqdm((STANDARD | HARD).items(), "all estimators")
     table = pd.concat({name: scores(process, series) for name, process in processes})
-    note = f"From {series:,} series a process, and {PEER_SERIES} of them for `unibm`."
-    header = ["Process", *(f"`{name}`" for name in table.index.unique("estimator"))]
-    for score, digits in (("rmse", 3), ("coverage", 2), ("width", 2), ("missing", 2)):
-        measure.publish(f"accuracy_{score}", header, table_rows(table, score, digits), note)
-    header = ["Process", *(f"n = {n:,}" for n in LENGTHS)]
-    note = f"From {series:,} series a process, and half as many above n = 10,000."
-    measure.publish("auto_lengths", header, list(length_rows(series)), note)
-    header = ["φ", "Median θ̂", "Its spread", "Spread / median `se`"]
-    measure.publish(
-        "auto_smooth", header, smooth_rows(series), f"From {series:,} series of 14,610."
+    header = ["Estimator", "RMSE, standard", "RMSE, hard", "Coverage, standard", "Coverage, hard"]
+    missing = table.missing[table.missing < 1]
+    note = (
+        f"From {series:,} series a process, and {PEER_SERIES} for `unibm`. The largest share "
+        f"without an estimate is {missing.max():.2f}, for `{missing.idxmax()[1]}`."
     )
+    measure.publish("accuracy_estimators", [*header, "Width"], estimator_rows(table), note)
+    header = ["Process", *(f"n = {n:,}" for n in LENGTHS), "Best other, n = 10,000"]
+    note = f"From {series:,} series a process, and half as many at n = 100,000."
+    measure.publish("accuracy_auto", header, list(process_rows(table, series)), note)
 
 
 if __name__ == "__main__":

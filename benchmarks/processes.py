@@ -43,6 +43,15 @@ HARD = {
 }
 
 
+def weather(n, slow, seed, shape):
+    """Give Gaussian AR(1) 0.75, with the share `slow` of its variance from AR(1) 0.995."""
+    fast, drift = (
+        simulate.gaussian_ar(n, phi, seed=seed + i, shape=shape)
+        for i, phi in enumerate((0.75, 0.995))
+    )
+    return np.sqrt(1 - slow) * fast + np.sqrt(slow) * drift
+
+
 def coverage(result, truth):
     """A series without an interval counts as a miss."""
     return ((result.lower <= truth) & (truth <= result.upper)).mean("series")
