@@ -58,7 +58,9 @@ class Frames(Container):
 
     def tabulate(self, job: Listing) -> pd.DataFrame:
         labels, stations = self._stations(job)
-        tables = [by_column(*own.run(record).parts, record.columns) for _, record, own in stations]
+        tables = [
+            by_column(own.run(record).parts[0], record.columns) for _, record, own in stations
+        ]
         return tables[0] if labels is None else _stack(tables, labels)
 
     def _stations(self, job: J) -> tuple[pd.Index | None, list[Station[J]]]:

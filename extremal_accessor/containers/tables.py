@@ -38,12 +38,12 @@ def labels_of(data: xr.DataArray, cells: Sequence[Hashable]) -> dict[Hashable, L
     }
 
 
-def by_cell(listed: Listed, labels: Mapping[Hashable, Label], shape: tuple[int, ...]) -> Any:
+def by_cell(listed: Listed, labels: Mapping[Any, Label], shape: tuple[int, ...]) -> Any:
     """Put the labels of each event's cell in the first columns."""
     for name in labels.keys() & {*listed.empty.columns, listed.empty.index.name}:
         raise ValueError(f"the data has a coordinate {name!r}, and so would the table; rename it")
     if not dask.is_dask_collection(listed.parts[0]):
-        return _labelled(listed.parts[0], *dask.compute(labels), shape)
+        return _labelled(listed.parts[0], dask.compute(labels)[0], shape)
     blank = {name: (np.empty((0,) * x.ndim, x.dtype), axes) for name, (x, axes) in labels.items()}
     shared, label = dask.delayed(dict(labels)), dask.delayed(_for_parquet, pure=True)
     parts = [label(part, shared, shape) for part in listed.parts]
@@ -62,7 +62,7 @@ def stacked(tables: Mapping[Any, Any], name: str) -> Any:
 
 
 def _labelled(
-    table: pd.DataFrame, labels: Mapping[Hashable, Label], shape: tuple[int, ...]
+    table: pd.DataFrame, labels: Mapping[Any, Label], shape: tuple[int, ...]
 ) -> pd.DataFrame:
     places: Sequence[Array] = np.unravel_index(table[CELL], shape) if shape else ()
     own = {name: x[tuple(places[axis] for axis in axes)] for name, (x, axes) in labels.items()}
@@ -70,7 +70,7 @@ def _labelled(
 
 
 def _for_parquet(
-    table: pd.DataFrame, labels: Mapping[Hashable, Label], shape: tuple[int, ...]
+    table: pd.DataFrame, labels: Mapping[Any, Label], shape: tuple[int, ...]
 ) -> pd.DataFrame:
     """Parquet cannot hold the dates of a model calendar, so they become text."""
     as_text = {name: "string" for name in TIMES if table[name].dtype == object}

@@ -84,7 +84,7 @@ class EventPlots(PlotMethods):
 
         ax = axes(ax, width=8)
         inside = (shown >= first) & (shown <= last)
-        _draw(ax, np.asarray(time)[shown], *curves, inside, options.get("tail", "upper"))
+        _draw(ax, np.asarray(time)[shown], curves, inside, options.get("tail", "upper"))
         ax.set_xlabel("" if timeline.stamps is not None and label != "year" else label, **PLAIN)
         ax.set_ylabel(label_of(data), **PLAIN)
         ax.set_title(_title(table.iloc[chosen], timeline), **PLAIN)
@@ -111,11 +111,10 @@ def _chosen(table: pd.DataFrame, rows: Array, which: Any, timeline: Timeline) ->
     return int(np.where(touches, size, -1).argmax())
 
 
-def _draw(
-    ax: Any, time: Array, values: Array, threshold: Array, normal: Array, inside: Array, tail: str
-) -> None:
+def _draw(ax: Any, time: Array, curves: Array, inside: Array, tail: str) -> None:
     import matplotlib.dates
 
+    values, threshold, normal = curves
     sign, has_normal = 1 if tail == "upper" else -1, not np.isnan(normal).all()
     ax.plot(time, values, color="black", linewidth=1, label="observed", zorder=3)
     ax.plot(time, threshold, "--", color="#00774F", linewidth=1.2, label="threshold", zorder=3)
