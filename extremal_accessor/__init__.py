@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from . import simulate, theory
 from .accessors import numpy_functions
 from .accessors.numpy_functions import (
+    attribution,
     auto,
     berghaus_bucher,
     blocks,
@@ -43,6 +44,7 @@ __version__ = "0.1.0"
 __all__ = [
     "ExtremalWarning",
     "StationarityWarning",
+    "attribution",
     "auto",
     "berghaus_bucher",
     "blocks",

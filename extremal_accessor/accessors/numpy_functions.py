@@ -92,6 +92,9 @@ return_level = as_function(ArrayMethods.return_level, "10, steps_per_year=365")
 standardize = as_function(ArrayMethods.standardize, "time=ts.index")
 moving_threshold = as_function(ArrayMethods.moving_threshold, "0.9, time=ts.index")
 return_period = as_function(ArrayMethods.return_period, "3000, steps_per_year=365")
+attribution = as_function(
+    ArrayMethods.attribution, "3000, covariate='year', reference=1990, time=ts.index"
+)
 climatology = as_function(ArrayMethods.climatology, "time=ts.index", shown=".normal[0].shape")
 cluster_stats = as_function(ArrayMethods.cluster_stats, "quantile=0.98")
 change = as_function(ArrayMethods.change, "x[::-1]")
