@@ -3,7 +3,6 @@
 Each case runs in a process of its own, so that its peak memory is its own. Needs Linux or macOS.
 """
 
-import os
 import resource
 import signal
 import sys
@@ -12,7 +11,6 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
-from unittest import mock
 
 import dask.array as da
 import numpy as np
@@ -25,13 +23,13 @@ import extremal_accessor  # noqa: F401
 
 N, R = 14_600, 100
 TIME_LIMIT = 300  # seconds on a cluster
-TIME_LIMIT_ON_THREADS = 45
+TIME_LIMIT_ON_THREADS = 30
 
 warnings.simplefilter("ignore")
 
 
 def generated(shape, chunks):
-    values = da.random.default_rng(0).standard_normal(shape, chunks=chunks, dtype=np.float32)
+    values = da.random.default_rng(0).random(shape, chunks=chunks, dtype=np.float32)
     return xr.DataArray(
         values,
         {"time": pd.date_range("1981", periods=shape[0], unit="s")},
@@ -67,10 +65,9 @@ def standardised(cube):
     return cube.extremal.standardize().extremal.two_scale(R)
 
 
-def anomalies(flox, cube):
-    with xr.set_options(use_flox=flox):
-        days = cube.groupby("time.dayofyear")
-        return (days - days.mean()).extremal.two_scale(R)
+def anomalies(cube):
+    days = cube.groupby("time.dayofyear")
+    return (days - days.mean()).extremal.two_scale(R)
 
 
 def xclim_percentiles(cube):
@@ -92,37 +89,56 @@ def level(cube):
     return cube.extremal.return_level(100)
 
 
+RULE = {"min_duration": 5, "run_length": 3, "by": "year"}
+
+
+def heat_waves(cube):
+    usual = cube.extremal.climatology(0.9, base=slice("1983", "2012"))
+    return cube.extremal.cluster_stats(threshold=usual, **RULE)
+
+
+def spells(cube):
+    return cube.extremal.cluster_stats(threshold=0.9, **RULE)
+
+
 def aligned(method, options, cube):
     return getattr(cube.extremal, method)(**options).max("time")
 
 
 JOBS = {
-    "`sliding_theta`": ours,
     "`sliding`, all fields": sliding,
-    "recipe": recipe,
+    "The recipe for `sliding`": recipe,
     "`auto`": auto,
     "`return_level`": level,
     "`standardize`, then `two_scale`": standardised,
-    "anomalies without flox, then `two_scale`": partial(anomalies, False),
-    "anomalies with flox, then `two_scale`": partial(anomalies, True),
+    "Anomalies, then `two_scale`": anomalies,
+    "`climatology`, then yearly `cluster_stats`": heat_waves,
+    "`cluster_stats`, given the threshold": spells,
     "xclim's `percentile_doy`": xclim_percentiles,
-    "`exceedances` at 0.98": partial(aligned, "exceedances", {"quantile": 0.98}),
     "`clusters` at 0.98": partial(aligned, "clusters", {"quantile": 0.98}),
     "`rolling_theta`, 3 years, yearly": partial(
         aligned, "rolling_theta", {"window": 1095, "r": 30, "step": 365}
     ),
 }
+PEERS = (recipe, anomalies, xclim_percentiles)
 
 
-def on_threads(job, store, cache=None):
-    cube = xr.open_zarr(store, consolidated=False).x
+def one_tile():
+    return generated((N, 150, 200), (365, -1, -1))
+
+
+def compile_kernels(job):
+    """Leave the machine code on disk, which takes enough data not to be interpreted."""
+    job(generated((N, 20, 200), (365, -1, -1))).compute()
+
+
+def on_threads(job, store=None):
+    cube = one_tile() if store is None else xr.open_zarr(store, consolidated=False).x
     (base,) = seconds(lambda: maximum(cube).compute(), repeat=2)
     signal.signal(signal.SIGALRM, _out_of_time)
     signal.alarm(TIME_LIMIT_ON_THREADS)
     try:
-        (own,) = seconds(
-            lambda: job(cube).compute(), repeat=2 if job in (ours, sliding) and not cache else 1
-        )
+        (own,) = seconds(lambda: job(cube).compute(), repeat=3 if job is sliding else 1)
         slower = f"{own / base:.2f}"
     except TimeoutError:
         slower = f"stopped at {TIME_LIMIT_ON_THREADS / base:.0f}"
@@ -142,7 +158,7 @@ def on_cluster(job, lat):
     cube = generated((N, lat, 400), (365, 130, 100))
     options = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "2GB", "host": "127.0.0.1"}
     with LocalCluster(**options, dashboard_address=None) as cluster, Client(cluster) as client:
-        job(cube[:1460, :20, :20]).compute()  # loads the kernels
+        job(cube[:7300, :130, :200]).compute()  # loads the kernels
         (base,) = seconds(lambda: maximum(cube).compute(), repeat=1)
         try:
             (own,) = seconds(lambda: client.compute(job(cube)).result(TIME_LIMIT), repeat=1)
@@ -162,43 +178,31 @@ def apart(function, *arguments):
 
 
 def run_rows():
-    with tempfile.TemporaryDirectory() as store, tempfile.TemporaryDirectory() as cache:
-        cube = generated((N, 150, 200), (365, -1, -1))
-        cube.to_zarr(store, consolidated=False)
-        for name, job in JOBS.items():
-            if job not in (recipe, xclim_percentiles):
-                job(cube[:, :4, :5]).compute()  # compiles the kernels
-            yield "1.75 GB from Zarr, threads", name, *apart(on_threads, job, store)
-        with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
-            yield (
-                "… with nothing compiled yet",
-                "`sliding`",
-                *apart(on_threads, sliding, store, cache),
-            )
-    for size, lat in (("3 GB", 130), ("30 GB", 1300)):
-        yield (
-            f"{size} generated, two 2 GB workers",
-            "`sliding_theta`",
-            *apart(on_cluster, ours, lat),
-        )
+    for name, job in JOBS.items():
+        if job not in PEERS:
+            compile_kernels(job)
+        yield "1.75 GB", name, *apart(on_threads, job)
+    with tempfile.TemporaryDirectory() as store:
+        one_tile().to_zarr(store, consolidated=False)
+        yield "1.75 GB from Zarr", "`sliding`, all fields", *apart(on_threads, sliding, store)
+    yield "30 GB, two 2 GB workers", "`sliding_theta`", *apart(on_cluster, ours, 1300)
     yield (
-        "3 GB generated, two 2 GB workers",
-        "`standardize`, then `two_scale`",
-        *apart(on_cluster, standardised, 130),
+        "3 GB, two 2 GB workers",
+        "`climatology`, `cluster_stats`",
+        *apart(on_cluster, heat_waves, 130),
     )
 
 
 def graph_rows():
-    for along_time, tiles in ((40, 25), (40, 250), (2000, 1)):
+    for along_time, tiles in ((40, 250), (2000, 1)):
         cube = generated((365 * along_time, 10 * tiles, 10), (365, 10, 10))
-        for name, job in (("`sliding_theta`", ours), ("recipe", recipe)):
-            (build,) = seconds(lambda job=job, cube=cube: dict(job(cube).data.dask), repeat=1)
-            tasks = len(job(cube).data.dask) / (along_time * tiles)
-            yield f"{along_time:,} × {tiles}", name, f"{tasks:.1f}", f"{build:.2f}"
+        (build,) = seconds(lambda cube=cube: dict(ours(cube).data.dask), repeat=1)
+        tasks = len(ours(cube).data.dask) / (along_time * tiles)
+        yield f"{along_time:,} × {tiles}", f"{tasks:.1f}", f"{build:.2f}"
 
 
 if __name__ == "__main__":
-    header = ["Chunks, time × space", "Method", "Tasks per chunk", "Seconds to build"]
+    header = ["Chunks, time × space", "Tasks per chunk", "Seconds to build"]
     publish("graphs", header, graph_rows())
     header = ["Cube", "Method", 'Time / `max("time")`', "Peak GB per process", "Spilled GB"]
     publish("large_data", header, run_rows(), machine())

@@ -12,6 +12,8 @@ import xarray as xr
 from nbclient import NotebookClient
 from support import cube
 
+from extremal_accessor.accessors import SeriesExtremal
+
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.DOTALL | re.MULTILINE)
 PAGES = [
@@ -66,3 +68,9 @@ def test_each_table_in_the_manual_has_its_figures_and_a_benchmark():
     for name, table in tables:
         assert table.startswith("| "), name
         assert f'"{name}"' in scripts or name.startswith("accuracy_"), name
+
+
+def test_the_api_page_lists_every_method():
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    methods = {name for name in dir(SeriesExtremal) if name[0] != "_"} - {"plot"}
+    assert set(re.findall(r"automethod:: SeriesExtremal\.(\w+)", page)) == methods
