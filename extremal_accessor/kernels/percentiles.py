@@ -11,13 +11,16 @@ A cell's `table` has `WIDTH` shares for each bin in turn: those above each edge 
 import numpy as np
 
 from .compile import Array, kernel
+from .regression import GROUP
 from .rowwise import choose, each
 
 LEVELS = 62
 WIDTH = LEVELS + 1
 SQUEEZE = 4.0
 #: The columns of `fit[cell, parameter]`. The centre's terms follow, and then the spread's.
-FLOOR, CEILING, LIMIT, BEND, ANCHOR, UNIT, LEAST_SPREAD, HEAD = range(8)
+FLOOR, CEILING, LIMIT, BEND, ANCHOR, UNIT, STEPS = range(7)
+LEAST_SPREAD = STEPS + GROUP  # after the ages of so many steps
+HEAD = LEAST_SPREAD + 1
 
 Bins = tuple[Array, Array, Array]
 

@@ -11,6 +11,7 @@ from ..kernels.percentiles import (
     HEAD,
     LEVELS,
     LIMIT,
+    STEPS,
     Bins,
     count_levels,
     drop_seasons,
@@ -19,7 +20,8 @@ from ..kernels.percentiles import (
     to_levels,
     to_scores,
 )
-from .design import Design
+from ..kernels.regression import GROUP
+from .design import Design, Extras
 from .regression import evaluate
 from .smooth import fit_smooth
 from .table import Table, percentiles
@@ -42,10 +44,19 @@ class Piece(NamedTuple):
     bins: Bins
     nearest: Array  # of the two bins
     in_base: Array
+    age: Array
 
     def curves(self, fit: Array) -> list[Array]:
         """Give the centre and the spread, as [cell, time]."""
-        return [evaluate(own, self.basis) for own in np.hsplit(fit[:, HEAD:], 2)]
+        coefficients = fit[:, HEAD:].reshape(len(fit), 2, -1)
+        curves = [evaluate(coefficients[:, curve], self.basis) for curve in range(2)]
+        for step in range(GROUP):  # these come last, and are each cell's own
+            sizes = coefficients[:, :, step - GROUP].astype(np.float32)
+            if (cells := np.flatnonzero(abs(sizes[:, 0]) > 0)).size:
+                after = self.age > fit[cells, STEPS + step, None]
+                for curve, size in zip(curves, sizes[cells].T, strict=True):
+                    curve[cells] += size[:, None] * after
+        return curves
 
 
 class Rows:
@@ -124,7 +135,8 @@ def _pieces(design: Design) -> Iterator[Piece]:
         own = design.select(rows)
         first, second, weight = bins = own.places()
         nearest = np.where(weight < 0.5, first, second)
-        yield Piece(rows, own.basis().astype(np.float32), bins, nearest, own.in_base)
+        basis = own.basis(Extras(drift=True, week=True))[:-GROUP].astype(np.float32)
+        yield Piece(rows, basis, bins, nearest, own.in_base, own.age)
 
 
 def _by_cell(x: Array) -> Array:

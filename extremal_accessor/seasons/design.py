@@ -1,5 +1,6 @@
 """Where each row lies in the year, the week, the day and the record, in the terms of the fit."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,14 @@ SEASON_BINS = 16
 PILOT_ROWS = 150  # for each smooth term, which fixes the fit to a twelfth of a standard deviation
 
 
+class Extras(NamedTuple):
+    """The terms that a cell gets only if its values show them beyond doubt."""
+
+    drift: bool = False  # of the season, over the years
+    week: bool = False
+    steps: tuple[float, ...] = ()  # their ages
+
+
 class Design(NamedTuple):
     """The arrays have one entry for each row."""
 
@@ -41,16 +50,32 @@ class Design(NamedTuple):
     def select(self, rows: slice | Array) -> "Design":
         return self._replace(**{name: getattr(self, name)[rows] for name in self._fields[:5]})
 
-    def basis(self, week: bool = True) -> Array:
-        """Give the smooth terms as [term, row]. The first is 1, and those of the week come last."""
+    def basis(self, extras: Extras | None = None) -> Array:
+        """Give the terms as [term, row]: the usual ones, of which the first is 1, and the extras.
+
+        Each extra has its fixed place, and is 0 where it is not asked for.
+        """
         yearly, daily, degree = self.terms
         trend = legvander(self.age, degree) * np.sqrt(2 * np.arange(degree + 1) + 1)
         year, day = _waves(self.years, yearly), _waves(self.days, daily)
         # The daily cycle itself changes with the season, and the weekly one with both.
-        terms = _in_groups([*trend.T, *year, *_products(day, year[:2])])
-        if week and self.shows_week:
-            terms += _in_groups(_products([wave[self.weekday] for wave in _WEEK], day + year[:2]))
-        return np.array(terms)
+        usual = self._in_groups([*trend.T, *year, *_products(day, [1.0, *year[:2]])])
+        if extras is None:
+            return usual
+        drift = self._in_groups(self.drift())
+        week = [wave[self.weekday] for wave in _WEEK if self.shows_week]
+        weekly = self._in_groups(_products(week, [1.0, *day, *year[:2]]))
+        steps = self.age > np.append(extras.steps, [np.inf] * GROUP)[:GROUP, None]
+        return np.vstack([usual, drift * extras.drift, weekly * extras.week, steps])
+
+    def drift(self) -> list[Array]:
+        """Give the terms by which the yearly cycle changes along the record."""
+        trend = legvander(self.age, min(self.terms[2], 3))[:, 1:]
+        return _products(_waves(self.years, min(self.terms[0], 1)), list(trend.T * np.sqrt(3)))
+
+    def _in_groups(self, terms: list[Array]) -> Array:
+        """Add terms that are 0, up to a number that the kernels can take."""
+        return np.vstack([*terms, np.zeros((-len(terms) % GROUP, self.age.size))])
 
     def places(self) -> tuple[Array, Array, Array]:
         """Give the two bins whose middles each row lies between, and the second one's weight."""
@@ -128,13 +153,8 @@ def _waves(cycles: Array, harmonics: int) -> list[Array]:
     return [np.sqrt(2) * wave(angle) for angle in angles for wave in (np.cos, np.sin)]
 
 
-def _products(waves: list[Array], swellings: list[Array]) -> list[Array]:
-    return [wave * swell for wave in waves for swell in (1.0, *swellings)]
-
-
-def _in_groups(terms: list[Array]) -> list[Array]:
-    """Add terms that are 0, up to a number that the kernels can take."""
-    return terms + [0 * terms[0]] * (-len(terms) % GROUP)
+def _products(waves: list[Array], swellings: Sequence[Array | float]) -> list[Array]:
+    return [wave * swell for wave in waves for swell in swellings]
 
 
 _WEEK = _waves(np.arange(7) / 7, 3)  # which give any seven values

@@ -53,12 +53,11 @@ class Regression:
         penalty = np.fmin(self.caution * noise / first**2, 1e3 * self.count * (self.caution > 0))
         return Fit(self._solve(moments, penalty + self.ridge / 1e3), left, noise)
 
-    def contrast(self, labels: Array, *fits: Fit) -> Array:
-        """Give χ² for the mean residual of each label, by [fit, cell]."""
-        marks = (labels == np.unique(labels)[:, None]).astype(float)
-        counts = np.maximum(project(self.masked(np.ones((1, labels.size))), marks), 1)
-        squares = [project(fit.residuals, marks) ** 2 / counts / fit.noise for fit in fits]
-        return np.sum(squares, axis=2)
+    def contrast(self, terms: Array, *fits: Fit) -> Array:
+        """Give the largest χ² that further, nearly orthogonal terms have in any of the fits."""
+        sizes = np.maximum(project(self.masked(np.ones((1, terms.shape[1]))), terms**2), 1)
+        squares = [project(fit.residuals, terms) ** 2 / sizes / fit.noise for fit in fits]
+        return np.sum(squares, axis=2).max(axis=0)
 
     def _noise(self, left: Array) -> Array:
         squares, lagged = np.vecdot(left, left), _lagged_products(left)

@@ -6,56 +6,100 @@ Arrays are [cell, row], and values are multiplied by the tail's sign.
 import numpy as np
 
 from ..kernels.compile import Array
-from ..kernels.percentiles import ANCHOR, BEND, CEILING, FLOOR, HEAD, LEAST_SPREAD, LIMIT, UNIT
-from .design import FEWEST_YEARS, Design
+from ..kernels.percentiles import (
+    ANCHOR,
+    BEND,
+    CEILING,
+    FLOOR,
+    HEAD,
+    LEAST_SPREAD,
+    LIMIT,
+    STEPS,
+    UNIT,
+)
+from ..kernels.regression import GROUP
+from .design import FEWEST_YEARS, Design, Extras
 from .regression import Fit, Regression
+from .steps import find_steps
 
 FEWEST_VALUES = 24
 TIE = 0.01  # the share of values at either end that makes a tie, as dry days do
 TRACE = 1e-4  # of the range: models write noise this small for "nothing"
 SKEWED = 2.5  # times as far from the median to one 5% point as to the other
 OUTLYING = 3.5  # mean distances from the centre, beyond which a value pulls no harder
-WEEKLY = 30.0  # χ² on six degrees of freedom is this large by chance once in 25,000
+BEYOND_DOUBT = 30.0  # χ² on six degrees of freedom is this large by chance once in 25,000
 
 
 def n_parameters(design: Design) -> int:
-    return HEAD + 2 * len(design.select(slice(1)).basis())
+    return HEAD + 2 * len(design.select(slice(1)).basis(Extras()))
 
 
 def fit_smooth(values: Array, design: Design) -> Array:
-    """Give the kernels' parameters as [parameter, cell], or NaN for a cell that has no fit."""
+    """Give the kernels' parameters as [parameter, cell], or NaN for a cell that has no fit.
+
+    Cells are fitted again for as long as their residuals show a further extra.
+    """
     values = values.copy(order="C")
     values[np.isinf(values)] = np.nan
-    out, weekly = _fit(values, design, week=False)
-    if weekly.any():
-        out[:, weekly] = _fit(values[weekly], design, week=True)[0]
+    out = np.empty((n_parameters(design), len(values)))
+    waiting = {Extras(): list(range(len(values)))}
+    while waiting:
+        extras, cells = waiting.popitem()
+        own = values if len(cells) == len(values) else values[cells]
+        out[:, cells], wanted = _fit(own, design, extras, len(out))
+        for i, more in wanted.items():
+            waiting[more] = sorted([*waiting.get(more, []), cells[i]])
     # Rounding keeps the order of the sums, which absent rows change, from showing in the scores.
     out[LEAST_SPREAD:] = out[LEAST_SPREAD:].astype(np.float32)
     return np.where(_long_enough(values, design), out, np.nan)
 
 
-def _fit(values: Array, design: Design, week: bool) -> tuple[Array, Array]:
-    """Fit with or without the terms of the week, and mark the cells that miss them."""
-    out = np.zeros((n_parameters(design), len(values)))
+def _fit(
+    values: Array, design: Design, extras: Extras, size: int
+) -> tuple[Array, dict[int, Extras]]:
+    """Give so many parameters, and the extras of those cells that want more."""
+    out = np.zeros((size, len(values)))
     ordered, n = _ordered(values)
     out[FLOOR], out[CEILING], out[LIMIT], start, stop = _ties(ordered, n)
     used = (values > out[FLOOR, :, None]) & (values < out[CEILING, :, None])
     low, q05, median, q95, high = _quantiles(ordered, start, stop, [0.01, 0.05, 0.5, 0.95, 0.99])
     bend = _skew(median - q05, q95 - median)
-    if week:  # quiet weekends alone are no reason for a logarithm
-        bend *= bend == _skew_within_days(np.where(used, values, np.nan), design.weekday)
+    if extras.week or extras.steps:  # quiet weekends, or a step, are no reason for a logarithm
+        kinds = design.weekday * extras.week + 7 * np.searchsorted(extras.steps, design.age)
+        bend *= bend == _skew_within(np.where(used, values, np.nan), kinds)
     out[BEND], (out[ANCHOR], out[UNIT]) = bend, _scale(bend, low, q05, median, q95, high)
+    out[STEPS : STEPS + len(extras.steps)] = np.array(extras.steps)[:, None]
 
     y, usual = _straighten(values, out), _straighten(np.column_stack([q05, q95]), out)
     y[~used] = 0
-    regression = Regression(design.basis(week), used, design)
+    regression = Regression(design.basis(extras if any(extras) else None), used, design)
     centre, spread, typical = _centre_and_spread(y, usual, regression)
     out[LEAST_SPREAD] = typical / 4
     for own, fit in zip(np.split(out[HEAD:], 2), (centre, spread), strict=True):
         own[: len(regression.terms)] = fit.coefficients.T
     fitted = (stop - start >= FEWEST_VALUES) & (typical > 2e-7 * np.ptp(usual, axis=1))
-    weekly = (regression.contrast(design.weekday, centre, spread) > WEEKLY).any(axis=0)
-    return np.where(fitted, out, np.nan), weekly & fitted & design.shows_week
+    wanted = _wanted(extras, design, regression, centre, spread)
+    return np.where(fitted, out, np.nan), {i: more for i, more in wanted.items() if fitted[i]}
+
+
+def _wanted(
+    extras: Extras, design: Design, regression: Regression, centre: Fit, spread: Fit
+) -> dict[int, Extras]:
+    """Add one extra at a time, since a strong one can pass for another."""
+    wanted = {}
+    if not extras.drift and (terms := design.drift()):
+        for i in np.flatnonzero(regression.contrast(np.array(terms), centre) > BEYOND_DOUBT):
+            wanted[i] = extras._replace(drift=True)
+    if len(extras.steps) < GROUP:
+        for fit in (spread, centre):
+            ages = find_steps(fit.residuals, regression.used, design)
+            for i in np.flatnonzero(ages == ages):
+                wanted[i] = extras._replace(steps=tuple(sorted([*extras.steps, ages[i]])))
+    if design.shows_week and not extras.week:
+        days = (design.weekday == np.arange(7)[:, None]).astype(float)
+        for i in np.flatnonzero(regression.contrast(days, centre, spread) > BEYOND_DOUBT):
+            wanted[i] = extras._replace(week=True)
+    return wanted
 
 
 def _centre_and_spread(y: Array, usual: Array, regression: Regression) -> tuple[Fit, Fit, Array]:
@@ -109,10 +153,11 @@ def _skew(below: Array, above: Array) -> Array:
     return 1.0 * (above > SKEWED * below) - (below > SKEWED * above)
 
 
-def _skew_within_days(values: Array, weekday: Array) -> Array:
-    days = (_ordered(values[:, weekday == day]) for day in np.unique(weekday))
-    quantiles = [_quantiles(ordered, 0 * n, n, [0.05, 0.5, 0.95]) for ordered, n in days]
-    return _skew(*np.nansum(np.diff(quantiles, axis=1), axis=0))
+def _skew_within(values: Array, kinds: Array) -> Array:
+    """Judge by the distances within each kind of row."""
+    parts = (_ordered(values[:, kinds == kind]) for kind in np.unique(kinds))
+    distances = [n * np.diff(_quantiles(x, 0 * n, n, [0.05, 0.5, 0.95]), axis=0) for x, n in parts]
+    return _skew(*np.nansum(distances, axis=0))
 
 
 def _scale(bend: Array, low: Array, q05: Array, median: Array, q95: Array, high: Array) -> Array:

@@ -9,6 +9,7 @@ from ..kernels.compile import Array
 from ..kernels.stretches import APART
 from ..samples.clock import Clock
 from ..samples.layout import Layout
+from ..samples.season import Season, with_season
 from .stamps import has_calendar, instants, month_numbers
 from .timeline import NO_ROWS, Timeline
 
@@ -25,9 +26,9 @@ class Group(NamedTuple):
     span: int  # steps, absent ones included
 
     def pooled(self, members: int) -> "Group":
-        layout, clock = (
-            self.layout.repeated(self.n_rows, members),
-            self.clock._replace(members=members),
+        layout = self.layout.repeated(self.n_rows, members)
+        clock = with_season(
+            self.clock._replace(members=members), getattr(self.clock, "season", None)
         )
         return Group(self.rows, self.n_rows * members, layout, clock, self.span * members)
 
@@ -53,17 +54,47 @@ def split(
     before[1:][(spells[1:] != spells[:-1]) | (codes[1:] != codes[:-1])] = APART
     order = np.argsort(codes, kind="stable")
     limits = np.searchsorted(codes[order], np.arange(labels.size + 1))
+    kind = by if isinstance(by, str) else "season" if labels.isin(SEASONS).all() else "labels"
+    months = {"season": 3, "month": 1}.get(kind)
+    parts, per_month = (None, 0) if kind == "year" else _parts_of_year(timeline)
     groups = []
     for code in range(labels.size):
         rows = order[limits[code] : limits[code + 1]]
         breaks = np.flatnonzero(before[rows[1:]]) + 1
         layout = Layout(breaks, before[rows[breaks]], join, max_gap)
-        groups.append(
-            Group(
-                rows, rows.size, layout, timeline.clock.select(rows), rows.size + int(absent[code])
-            )
-        )
+        clock = timeline.clock.select(rows)
+        if parts is not None:
+            clock = with_season(clock, _season(parts[rows], per_month, months))
+        groups.append(Group(rows, rows.size, layout, clock, rows.size + int(absent[code])))
     return groups, labels
+
+
+def _parts_of_year(timeline: Timeline) -> tuple[Array | None, int]:
+    """Number the thirds of months through the years, or the months if the step is longer.
+
+    Also give how many make a month.
+    """
+    if not has_calendar(timeline.stamps) or not 0 < (timeline.step_days or 0) < 32:
+        return None, 0
+    months = month_numbers(timeline.stamps)
+    if (timeline.step_days or 0) > 3:
+        return months, 1
+    days = np.asarray(instants(timeline.stamps).day)
+    return 3 * months + np.minimum((days - 1) // 10, 2), 3
+
+
+def _season(parts: Array, per_month: int, months: int | None) -> Season | None:
+    """Give the season of a group that lasts so many `months`, or as long as its rows show.
+
+    Rows show none if they cover most of the year, or do not come back.
+    """
+    per_year = 12 * per_month
+    season = Season((parts % per_year).astype(np.int8), (months or 0) * per_month)
+    if months:
+        return season
+    covered = float(season._replace(n_parts=1).share_seen(np.arange(parts.size)[None])[0])
+    recurs = parts[-1] - parts[0] >= per_year and covered < 0.75 * per_year
+    return season._replace(n_parts=covered) if recurs else None
 
 
 def _by_calendar(timeline: Timeline, by: str) -> tuple[Array, pd.Index, Array, Array]:

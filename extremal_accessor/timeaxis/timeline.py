@@ -56,16 +56,18 @@ class Timeline:
     @cached_property
     def clock(self) -> Clock:
         if self.ticks is None:
-            return Clock(NO_ROWS, np.zeros(2), self.n)
+            return Clock(NO_ROWS, np.zeros(3), self.n)
         day, step = DAY * self.per_second, self.step_days or 0
         year = days_per_year(self.stamps) * day
         lasts = float(self.ticks[-1]) - float(self.ticks[0])
         shows_year = has_calendar(self.stamps) and lasts > 0.9 * year and step < 200
         shows_day = 0 < step < 0.6 and lasts > 5 * day
+        shows_week = 0 < step < 3.5 and lasts > 35 * day
+        periods = np.array([year * shows_year, day * shows_day, 7 * day * shows_week])
         ticks = np.require(
             self.ticks, requirements=["C", "W"]
         )  # so that one compiled version serves
-        return Clock(ticks, np.array([year * shows_year, day * shows_day]), self.n)
+        return Clock(ticks, periods, self.n)
 
     def in_order(self, rows: Rows) -> Rows:
         """Put an array or an index, with the input's rows, in time order."""

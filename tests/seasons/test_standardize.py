@@ -262,3 +262,48 @@ def test_units_mirror_order_and_absent_rows_change_nothing(kind):
     shuffled = x.dropna().sample(frac=1, random_state=0)
     assert_same(shuffled.extremal.standardize(), scores[shuffled.index])
     assert_same(shuffled.extremal.moving_threshold(0.9), u[shuffled.index])
+
+
+STEPS = {
+    "middle": lambda z, age: z + 3 * (age > 0.55),
+    "early, down": lambda z, age: z - 3 * (age > 0.06),
+    "late": lambda z, age: z + 3 * (age > 0.97),
+    "huge": lambda z, age: z + 30 * (age > 0.7),
+    "and back": lambda z, age: z + 3 * (abs(age - 0.4) < 0.1),
+    "in a gap": lambda z, age: (z + 3 * (age > 0.5)).where(abs(age - 0.5) > 0.1),
+    "of a factor": lambda z, age: np.exp(z / 2) * (1 + 4 * (age > 0.3)),
+    "in the season": lambda z, age: z + np.cos(80 * np.pi * age) * (3 - 1.5 * (age > 0.65)),
+}
+
+
+@pytest.mark.parametrize("kind", STEPS)
+def test_a_step_is_taken_out(kind):
+    z = record("flat", shape={"series": 8})
+    x = STEPS[kind](z, xr.DataArray(np.linspace(0, 1, len(z)), dims="time"))
+    fit, truth = x.extremal.standardize().extremal.auto(), z.extremal.auto()
+    assert abs(fit.theta - truth.theta).max() < 0.06
+
+
+def test_each_cell_gets_its_own_extras_lazily_too():
+    x = record(years=12, shape={"series": 5})
+    later = xr.DataArray(np.arange(len(x)) > 2500, dims="time")
+    x[:, 1:3] += 12 * later
+    x[:, 2:4] += 5 * (x.time.dt.dayofweek > 4)
+    u = x.extremal.moving_threshold(0.9)
+    assert_same(x.chunk(time=1000, series=2).extremal.moving_threshold(0.9), u)
+    for cell in range(5):
+        assert_same(x[:, cell].extremal.moving_threshold(0.9), u[:, cell])
+    assert (u.diff("time").max("time") > 2).values.tolist() == [False, True, True, True, False]
+    assert abs(x.extremal.moving_threshold(0.9, trend=False)[:, 1].diff("time")).max() < 2
+
+
+def test_slow_weather_is_no_step():
+    x = simulate.gaussian_ar(14_610, 0.98, seed=1, shape={"series": 100}, start="1981")
+    jumps = abs(x.extremal.moving_threshold(0.9).diff("time")).max("time") / x.std()
+    assert (jumps > 0.2).mean() <= 0.02
+
+
+def test_the_break_near_granada_leaves_no_spot(real_data):
+    x = xr.load_dataset(real_data / "eobs_iberia_tasmax.nc").tasmax[:, :5, 10:16]
+    theta = x.extremal.standardize().extremal.auto(run_length=4).theta
+    assert theta.min() > 0.85 * theta.median()
