@@ -157,9 +157,6 @@ class Sample:
         first = self.clock.members * np.arange(self.n_valid.size)
         return rows.spread(first) + rows.values // self.clock.n_rows
 
-    def steps_per_year(self) -> Array | float:
-        return self.year.observed_steps(self.summary.edges) if self.year else np.nan
-
     @cached_property
     def ranks(self) -> Ranks:
         assert self.series is not None, "the estimator must set whole_series"
