@@ -44,6 +44,10 @@ def draw_map(
             values = np.where(values == 0, scale.norm.vmin / 2, values)
     test, none = (None, None) if fdr is None else marks.significance(subject, fdr, len(places.dims))
     headline = titles.headline(subject)
+    doubt = next((mark for mark in found if mark.colour == marks.DOUBT), None)
+    if doubt and (doubt.cells == ~np.isnan(values)).all():  # a mark everywhere only hides the map
+        found = [mark for mark in found if mark is not doubt]
+        headline += f"\nevery cell is {doubt.label}"
     if test is not None and test.cells.any():
         found.append(test)
     elif none:

@@ -49,7 +49,7 @@ def categories(subject: Subject) -> list[Mark]:
 
 def remarks(subject: Subject, pale: bool) -> list[Mark]:
     """Give the marks that go on a colour scale, which may be pale in its middle."""
-    ink, beyond = ("0.15", "#26000A") if pale else ("white", "#FFD9B3")
+    ink, beyond = ("0.15", "#FFC20A") if pale else ("white", "#FFD9B3")
     values, present = subject.values.to_numpy().astype(float), has_data(subject)
     shown, status = present & ~np.isnan(values), subject.flags("status")
     found = [Mark("infinite", np.isposinf(values), beyond)]
@@ -98,7 +98,7 @@ def significance(subject: Subject, fdr: float, cell_axes: int) -> tuple[Mark | N
     if f"{prefix}lower" in result and f"{prefix}upper" in result:
         lower, upper = arrays(f"{prefix}lower", f"{prefix}upper")
         why = f"{100 * subject.call.get('level', 0.95):g}% interval excludes {null}"
-        found = (lower > null) | (upper < null)
+        found = ((lower > null) | (upper < null)) & subject.values.notnull().to_numpy()
         return _hatched(f"significant ({why})", found), f"no cell is significant (no {why})"
     return None, None
 

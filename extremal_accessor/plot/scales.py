@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.compile import Array
-from .style import THETA, label_of, pyplot
+from .style import THETA, label_of, name_of, pyplot
 from .subjects import Subject
 
 #: The fields whose scale parts at no change, and what red and blue mean for each.
@@ -23,17 +23,18 @@ _LABELS = {
     "theta": THETA,
     "ratio of the extremal indices": "θ of the second record / θ of the first",
 }
+LARGEST_RATIO = 100  # on the scale, so that a doubled risk still has a colour
 LONGEST_PERIOD = 10_000  # in years; no record tells longer ones apart
 
 
 class Scale(NamedTuple):
-    cmap: str
+    cmap: Any
     norm: Any
     bar: dict[str, Any]  # the options of the colour bar
 
     @property
     def is_pale(self) -> bool:
-        return self.cmap != "viridis"
+        return self.cmap.name != "viridis"
 
 
 def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None) -> Scale:
@@ -59,14 +60,15 @@ def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None
         "label": _LABELS.get(label, label),
         "extend": ("neither", "min", "max", "both")[beyond],
     }
-    cmap = "viridis"
+    colours, cmap = pyplot().matplotlib.colors, pyplot().get_cmap("viridis")
     if quantity in _CHANGES:
-        of_theta = quantity in ("ratio", "slope") and not subject.of_levels
-        cmap = "RdBu" if of_theta else "RdBu_r"
+        of_theta = quantity == "ratio" or "extremal index" in name_of(subject.result[about])
+        # Without its darkest ends, on which hatching is lost.
+        shades = pyplot().get_cmap("RdBu" if of_theta else "RdBu_r")(np.linspace(0.08, 0.92, 255))
+        cmap = colours.ListedColormap(shades)
         bar["label"] += f"\n{_PERSISTENCE if of_theta else _CHANGES[quantity]}"
     if logarithmic:
         bar |= {"ticks": _round_ticks(low, high), "format": "{x:g}"}
-    colours = pyplot().matplotlib.colors
     return Scale(cmap, (colours.LogNorm if logarithmic else colours.Normalize)(low, high), bar)
 
 
@@ -75,6 +77,8 @@ def _own_limits(quantity: str, values: Array, logarithmic: bool) -> tuple[float,
     low, high = np.exp(span(np.log(values))) if logarithmic else span(values)
     if quantity in _PERIODS and low < LONGEST_PERIOD / 10:
         high = min(high, LONGEST_PERIOD)
+    if quantity == "risk_ratio":
+        low, high = max(low, 1 / LARGEST_RATIO), min(high, LARGEST_RATIO)
     return low, high
 
 

@@ -143,6 +143,29 @@ def test_many_years_of_events_show_the_mean_of_the_whole_ones():
     assert stats.sel(year=2003).extremal.plot.map().get_title().endswith("above 3 K, 2003")
 
 
+def test_levels_under_a_covariate(grid):
+    warming = grid + 0.2 * (grid.time.dt.year - 2000)
+    result = warming.extremal.return_level(10, covariate="year", at=[2000, 2019])
+    panels = result.extremal.plot.map()
+    assert [ax.get_title() for ax in panels] == ["at = 2000", "at = 2019"]
+    assert not any("significant" in text for text in legend(panels))  # the test is of the slope
+    today = result.sel(at=2019)
+    assert "significant (FDR 5%)" in legend(today.extremal.plot.map(field="slope"))
+    ax = today.slope.extremal.plot.map()
+    red, _, blue = colour_at(ax, 6, 4)
+    assert "red: rising" in bar(ax) and red > blue
+
+    event = warming.extremal.attribution(12, covariate="year", reference=2000, at=2019)
+    assert (
+        event.extremal.plot.map().get_title().startswith("Risk ratio of 12 K at 2019 against 2000")
+    )
+
+
+def test_a_doubt_about_every_cell_is_said_in_the_title(grid):
+    ax = grid.extremal.return_level(1000).extremal.plot.map()
+    assert "every cell is in doubt (extrapolated" in ax.get_title()
+
+
 def test_stations_are_dots(grid):
     stations = grid.stack(station=("lat", "lon")).reset_index("station")
     ax = stations.extremal.plot.map()
