@@ -37,13 +37,15 @@ _MORE_EXCEEDANCES = {
     "tau": "{ease}, as a larger tau or a smaller r does",
     "auto": "{ease} with quantile=, or use a longer record",
     "maps": "use a smaller quantile or exclude",
+    "threshold": "{ease}",
+    "levels": "use a longer record, or {ease}",
 }
 
 STATUSES = {
     Status.OK: Entry("no fault was found"),
     Status.NO_DATA: Entry("all values are missing"),
     Status.TOO_SHORT: Entry(
-        "too little data lies between the gaps",
+        "the record or its stretches are too short",
         "bridge gaps with max_gap",
         {
             "blocks": "use a smaller r, or bridge short gaps with max_gap",
@@ -136,12 +138,14 @@ STATUSES = {
         {"levels": "check the sensor's range, as the true level may lie beyond the limit"},
     ),
     Status.SCATTERED_GAPS: Entry(
-        "many scattered missing steps may be dry days", "if so, fill them with 0"
+        "many scattered missing steps may be dry days",
+        "if so, fill them with 0",
+        {"levels": "if so, fill them with 0; if they are truly missing, pass steps_per_year"},
     ),
     Status.PARTIAL_GROUP: Entry(
         "only part of the group's season has data",
-        "use smaller groups",
-        {"theta": "read it as θ of that part alone, or use smaller groups, such as by='month'"},
+        "select the months that have data",
+        {"theta": "select the months that have data, or read it as θ of that part alone"},
     ),
 }
 
@@ -155,7 +159,7 @@ _TREND_LEFT = (
     "has a break, treat the times before and after it separately"
 )
 _WARMING = {
-    "covariate": "nothing, if the covariate follows it",
+    "covariate": "use another covariate or effect, as this one leaves a trend",
     "levels": "pass covariate='year', or a covariate such as the global temperature",
 }
 STATIONARITIES = {
