@@ -33,7 +33,7 @@ def over_nodes(
             "time dimension with dim="
         )
     if not any(isinstance(result, xr.Dataset) for result in results.values()):
-        tables = {nodes[path].path: x for path, x in results.items()}
+        tables = {f"/{path}".removesuffix("/.") or "/": x for path, x in results.items()}
         of_events = "dim" in arguments  # whose labels are columns, as a lazy table needs
         return stacked(tables, "node") if of_events else pd.concat(tables, names=["node"])
     _align_families(results, nodes)

@@ -66,6 +66,27 @@ def test_a_node_with_data_above_another(tmp_path):
         assert_same(saved["wet"].theta, result["wet"].theta)
 
 
+@quiet
+def test_tables_name_their_nodes(tree):
+    tree = tree["a"]
+    with forbid_computing():
+        lazy = tree.chunk({"time": 500}).extremal.cluster_table(threshold=6)
+    own = tree["future"].to_dataset().extremal.cluster_table(threshold=6)
+    for table in (tree.extremal.cluster_table(threshold=6), lazy.compute()):
+        assert table.peak[table.node == "/future"].tolist() == own.peak.tolist()
+    counts = tree.extremal.auto().extremal.summary()
+    assert counts[counts.field == "status"].groupby("node")["count"].sum().tolist() == [20, 20]
+
+
+@quiet
+def test_a_tree_of_climatologies():
+    x = cube(1500, gaps=False).to_dataset()
+    tree = xr.DataTree.from_dict({"cold": x, "warm": x + 5})
+    events = tree.extremal.cluster_stats(threshold=tree.extremal.climatology())
+    assert_same(events["cold"].n_clusters, events["warm"].n_clusters)
+    assert events["cold"].n_clusters.all()
+
+
 def test_errors_and_warnings_name_the_node(tree):
     days = pd.date_range("2000", periods=3000)
     with pytest.raises(ValueError, match=r"node '/a/future': other has no data"):
