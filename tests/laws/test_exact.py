@@ -1,0 +1,222 @@
+"""The laws that hold to the last digits, whatever the data."""
+
+import warnings
+from functools import partial
+
+import dask.dataframe as dd
+import numpy as np
+import xarray as xr
+from laws.table import (
+    PUBLIC,
+    assert_agree,
+    cases,
+    in_data_units,
+    like_data,
+    name_of,
+    prepared,
+    run,
+    takes,
+    with_climatology,
+)
+
+import extremal_accessor as ea
+import extremal_accessor.dask_dataframe
+from extremal_accessor.estimators.status import Stationarity, Status
+
+#: Fields that are values of the data. Their limits are too.
+LEVELS = {"threshold", "return_level", "peak", "decluster", "moving_threshold", "normal"}
+#: Fields that are distances between values, and those that also have a direction.
+DISTANCES = {"gpd_scale", "excess", "excess_sum"}
+DIRECTED = {"intensity_max", "intensity_mean", "intensity_sum"}
+SHARES = {"standardize", "quantile_opt"}  # of the values below
+
+
+def shuffled(x, dim):
+    return x.isel({dim: np.random.default_rng(0).permutation(x.sizes[dim])})
+
+
+FORMS = {
+    "shuffled": lambda x: shuffled(shuffled(x, "time"), "site").T,
+    "chunks, newest first": lambda x: x[::-1].chunk(time=len(x) // 3 + 7, site=3),
+    "tree": lambda x: xr.DataTree.from_dict({"model": x.to_dataset()}),
+    "frame": lambda x: x.to_pandas().iloc[:, ::-1],
+    "long table": lambda x: x.to_series().sample(frac=1, random_state=0),
+    "dask frame": lambda x: dd.from_pandas(x.to_pandas(), npartitions=2),
+}
+
+
+def on_arrays(method, x, arguments, like, held=np.asarray):
+    """Call the NumPy function, and label its fields as `like` is."""
+    arguments = like_data(arguments, held) | ({"pool": 1} if "pool" in arguments else {})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ea.ExtremalWarning)
+        dated = {"x": held(x), "time": x.indexes["time"]}
+        arguments = with_climatology(arguments, partial(ea.climatology, **dated))
+        fields = getattr(ea, name_of(method))(**dated, **arguments)
+    fields = dict(fields) if isinstance(fields, dict) else {name_of(method): fields}
+    for name, flags in {"status": Status, "stationarity": Stationarity}.items():
+        if name in fields:
+            fields[name] = np.array([flag.name.lower() for flag in flags], object)[fields[name]]
+    return xr.Dataset({k: (like[k].dims, v) for k, v in fields.items()}, like.coords)
+
+
+def has_function(method, arguments):
+    """A table of events has no array to label, and a second array no dates for its seasons."""
+    return name_of(method) != "cluster_table" and not {"other", "by"} <= {*arguments}
+
+
+@cases("presentation")
+def test_presentation(method, setting):
+    x, arguments = prepared(method, setting)
+    expected = run(method, x, arguments)
+    for name, form in FORMS.items():
+        if setting != "alone" and name in ("tree", "dask frame"):
+            continue  # they hand their parts to the other containers
+        assert_agree(run(method, form(x), like_data(arguments, form)), expected, note=name)
+    if has_function(method, arguments):
+        assert_agree(on_arrays(method, x, arguments, expected), expected, note="array")
+
+
+@cases("presentation", ["pool"])
+def test_presentation_of_pooled_dimensions(method, setting):
+    def grid(x):
+        return x.coarsen(site=2).construct(site=("start", "member")).drop_vars("site")
+
+    x, arguments = prepared(method, setting)
+    arguments = like_data(arguments, grid)
+    one, two = (
+        run(method, grid(x), arguments | {"pool": pool})
+        for pool in (["start", "member"], ["member", "start"])
+    )
+    assert_agree(one, two)
+
+
+@cases(
+    "presentation", ["by"], only=lambda method: takes(method, "by") or takes(method, "threshold")
+)
+def test_presentation_of_arguments(method, setting):
+    x, arguments = prepared(method, setting)
+    own = {}
+    if takes(method, "by") and "other" not in arguments:
+        own["by"] = (x.time.dt.year % 2).rename("parity")
+    if takes(method, "threshold"):
+        own["threshold"] = x.quantile(0.05, "time").drop_vars("quantile")
+        arguments = {k: v for k, v in arguments.items() if k not in ("quantile", "tau")}
+    expected = run(method, x, arguments | own)
+    for form in (lambda y: y[::-1], lambda y: y.to_series().sample(frac=1, random_state=0)):
+        for data in (x, x.to_pandas(), x.T.to_series()):
+            held = FORMS["frame"] if data.ndim == 2 else FORMS["long table"]
+            given = arguments if data is x else like_data(arguments, held)
+            found = run(method, data, given | {k: form(v) for k, v in own.items()})
+            assert_agree(found, expected, note=type(data).__name__)
+
+
+def following(result, a, b):
+    """Give the result for ax + b, from that for x. A negative `a` swaps the tails."""
+    result, first = result.copy(), next(iter(result))
+    own = {"lower", "upper"} if first in LEVELS else set()
+    for name, x in result.items():
+        if name in LEVELS | own:
+            result[name] = a * x + b
+        elif name in DISTANCES or (name == "se" and own):
+            result[name] = abs(a) * x
+        elif name in DIRECTED:
+            result[name] = a * x
+        elif name in SHARES and a < 0:
+            result[name] = 1 - x
+    swapped = a < 0 and own and own <= {*result}
+    return result.rename(lower="upper", upper="lower") if swapped else result
+
+
+def transformed(method, x, arguments, a, b):
+    def change(value):
+        return a * value + b
+
+    return run(method, change(x), in_data_units(like_data(arguments, change), change))
+
+
+@cases("units")
+def test_units(method, setting):
+    x, arguments = prepared(method, setting, seed=1)
+    a, b = 1 / 1.8, -32 / 1.8
+    expected = following(run(method, x, arguments), a, b)
+    assert_agree(transformed(method, x, arguments, a, b), expected, rtol=1e-5)
+    given = in_data_units(arguments, lambda v: xr.DataArray(v, attrs={"units": "degF"}))
+    if any(isinstance(given.get(name), xr.DataArray) for name in ("threshold", "value")):
+        found = run(method, (a * x + b).assign_attrs(units="degC"), given)
+        assert_agree(found, expected, rtol=1e-5)
+
+
+@cases("mirror", only=lambda method: takes(method, "tail"))
+def test_mirror(method, setting):
+    x, arguments = prepared(method, setting, seed=2)
+    opposite = {"tail": "upper" if arguments.get("tail") == "lower" else "lower"}
+    found = transformed(method, x, arguments | opposite, -1, 0)
+    assert_agree(found, following(run(method, x, arguments), -1, 0), rtol=1e-7)
+
+
+@cases("missing", ["by", "pool"])
+def test_nan_a_mask_and_an_absent_row_are_the_same(method, setting):
+    def masked(y):
+        return np.ma.array(y.fillna(1e20).values, mask=y.isnull().values)
+
+    def without_rows(y):
+        return y.dropna("time", how="all")
+
+    x, arguments = prepared(method, setting, seed=3)
+    expected = run(method, x, arguments)
+    if has_function(method, arguments):
+        assert_agree(on_arrays(method, x, arguments, expected, masked), expected, note="mask")
+    found = run(method, without_rows(x), like_data(arguments, without_rows))
+    assert_agree(found, expected.sel(time=found.time) if "time" in found.dims else expected)
+
+
+def by_cell(method):
+    """The others take all the cells together as one state."""
+    return PUBLIC[name_of(method)].__module__ != "extremal_accessor.methods.recurrence"
+
+
+@cases("missing", ["alone", "by"], only=by_cell)
+def test_a_cell_does_not_depend_on_its_neighbours(method, setting):
+    def among_bad_cells(y):
+        y = y.copy()
+        y[:, 0], y[:, 2], y[5:, 3], y[::9, 3] = np.nan, 1.0, np.nan, -9999
+        return y
+
+    def alone(y):
+        return y.sel(site=[11])
+
+    x, arguments = prepared(method, setting, seed=4)
+    one, two = (run(method, f(x), like_data(arguments, f)) for f in (among_bad_cells, alone))
+    assert_agree(one.sel({dim: two[dim] for dim in two.dims}), two)
+
+
+#: The field that reports a choice, and the argument that takes it back.
+CHOICES = {
+    "r_opt": "r",
+    "tau_opt": "tau",
+    "quantile_opt": "quantile",
+    "run_length_opt": "run_length",
+    "threshold": "threshold",
+}
+
+
+@cases("replay")
+def test_replay(method, setting):
+    x, arguments = prepared(method, setting, seed=5, sites=4 if setting == "pool" else 1)
+    first = run(method, x, arguments)
+    group = {"season": "JJA"} if "season" in first.dims else {}
+    first = first.sel(group)
+    made = {
+        k: first[f].values.flat[0] for f, k in CHOICES.items() if f in first and takes(method, k)
+    }
+    assert made and np.isfinite(list(made.values())).all(), "say in the table that it has no choice"
+    own = {k: v for k, v in made.items() if k != "threshold"}
+    replays = [arguments | own] if own else []
+    if "threshold" in made and "tau" not in made:
+        others = {k: v for k, v in (arguments | made).items() if k not in ("quantile", "tau")}
+        replays.append(others)
+    for again in replays:
+        found = run(method, x, again).sel(group)
+        shared = [name for name in first if name in found]
+        assert_agree(found[shared], first[shared], rtol=1e-7, note=str(set(again)))

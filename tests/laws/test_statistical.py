@@ -1,0 +1,158 @@
+"""The laws that hold within sampling error."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from laws.table import CLIMATOLOGY, cases, like_data, name_of, prepared, run, takes
+
+from extremal_accessor import ExtremalWarning
+
+LONG = 365 * 30
+
+
+def seasonal(x, sign=1):
+    """Put the extremes in winter."""
+    return x + sign * 3 * np.cos(2 * np.pi * x.time.dt.dayofyear / 365.25)
+
+
+def sign_of(arguments):
+    return -1 if arguments.get("tail") == "lower" else 1
+
+
+def rarity(result, arguments):
+    """Give what grows with the extremes of the data, and its standard error."""
+    if "return_level" in result:
+        return sign_of(arguments) * result.return_level, result.se
+    return -np.log(result.return_period), np.log(result.return_period / result.lower) / 2
+
+
+def is_flagged(result):
+    """A StationarityWarning does not count, since it comes with any seasonal record."""
+    doubted = "status" in result and (result.status != "ok").all()
+    return doubted or ExtremalWarning in result.attrs["warnings"]
+
+
+def is_level(method):
+    return name_of(method) in ("return_level", "return_period")
+
+
+@cases("parts", ["by"], only=lambda method: takes(method, "by"))
+def test_parts(method, setting):
+    x, arguments = prepared(method, setting, seed=6, steps=LONG if is_level(method) else None)
+    x = seasonal(x, sign_of(arguments))
+    if "value" in arguments:
+        arguments["value"] = sign_of(arguments) * 9.0
+    elif takes(method, "threshold") and not is_level(method):
+        arguments = {k: v for k, v in arguments.items() if k not in ("quantile", "tau")}
+        arguments["threshold"] = sign_of(arguments) * 4.0
+    parts, whole = (run(method, x, arguments | {"by": by}) for by in ("season", None))
+    counts = {"n_valid"} | ({"n_exceedances", "n_clusters"} if "threshold" in arguments else set())
+    for name in counts & set(parts):
+        assert (parts[name].sum("season") == whole[name]).all(), name
+    if is_level(method):
+        (own, _), (overall, se) = rarity(parts, arguments), rarity(whole, arguments)
+        assert np.isfinite(own.sel(season="DJF")).all()
+        assert not (own > overall + se).any()
+    assert parts.sizes["season"] == 4
+
+
+@cases("bulk", ["alone", "by"])
+def test_the_bulk(method, setting):
+    x, arguments = prepared(method, setting, seed=7, steps=LONG, sites=1)
+    sign, arguments = sign_of(arguments), arguments | {"by": None}
+    x = seasonal(x, sign).squeeze(drop=True)
+    if "value" in arguments:
+        arguments["value"] = sign * 9.0
+    before, se = rarity(run(method, x, arguments), arguments)
+    usual = (sign * x).rolling(time=31, center=True, min_periods=1).median()
+    for kept in (x.where(x.time.dt.season != "JJA"), x.where(sign * x > usual)):
+        for data in (kept, kept.dropna("time")):
+            result = run(method, data, arguments)
+            assert is_flagged(result) or (abs(rarity(result, arguments)[0] - before) < se / 2).all()
+
+
+@cases("copies", ["pool"])
+def test_copies(method, setting):
+    def copied(y):
+        return y.isel(site=[0] * 4).drop_vars("site")
+
+    x, arguments = prepared(method, setting, seed=8, steps=LONG // 2, sites=1)
+    pooled = run(method, copied(x), like_data(arguments, copied))
+    alone = run(method, x, arguments | {"pool": None}).squeeze("site", drop=True)
+    name = "ratio" if "ratio" in alone else next(iter(alone))
+    if "lower" not in alone:
+        assert abs(pooled[name] - alone[name]).max() < 0.02
+        return
+    width, own = (each.upper - each.lower for each in (alone, pooled))
+    assert (abs(pooled[name] - alone[name]) < width / 4).all()  # a standard error
+    assert ((own / width > 2 / 3) & (own / width < 3 / 2)).all()
+
+
+@cases("shares", ["alone", "by"], only=lambda method: not is_level(method))
+@pytest.mark.parametrize("limit", [np.inf, 2.0])
+def test_shares_beyond_a_moving_threshold(method, setting, limit):
+    x, arguments = prepared(method, setting, seed=9, steps=LONG)
+    sign = sign_of(arguments)
+    x = sign * np.minimum(sign * seasonal(x, sign), limit + 1)  # as sea water freezes
+    if method == "climatology":
+        beyond = run("exceedances", x, arguments | {"threshold": CLIMATOLOGY}).exceedances
+    elif method == "standardize":
+        beyond = sign * (run(method, x, arguments).standardize - 0.5) > 0.4
+    else:
+        beyond = sign * x > sign * run(method, x, arguments)[method]
+    shares = beyond.where(x.notnull()).groupby("time.month").mean().mean("site")
+    assert shares.max() < 0.13 and (limit < np.inf or shares.min() > 0.07)
+
+
+@cases("shares", ["alone", "by"], only=is_level)
+def test_one_year_in_so_many_exceeds_its_level(method, setting):
+    x, arguments = prepared(method, setting, seed=10, steps=LONG, sites=12)
+    sign = sign_of(arguments)
+    result = run(method, x, arguments)
+    level, period = (
+        (result.return_level, result.period)
+        if method == "return_level"
+        else (arguments["value"], result.return_period)
+    )
+    spells = (sign * x).resample(time="QS-DEC" if "by" in arguments else "YS").max()[1:-1]
+    if "by" in arguments:
+        season = spells.time.dt.season
+        level, period = (
+            y.sel(season=season) if "season" in getattr(y, "dims", ()) else y
+            for y in (level, period)
+        )
+    beyond, chance = xr.broadcast(spells > sign * level, 1 / period)
+    found, expected = beyond.sum(["time", "site"]), chance.sum(["time", "site"])
+    assert (abs(found - expected) < 3 * np.sqrt(expected)).all()
+
+
+@cases("no_change", ["pool"])
+def test_members_with_offsets_of_their_own(method, setting):
+    def apart(y):
+        return y * xr.DataArray([1, 1.1, 1, 1.2], dims="site") + xr.DataArray(
+            [0, 0, 0.7, 1.4], dims="site"
+        )
+
+    x, arguments = prepared(method, setting, seed=11, steps=LONG // 2)
+    before = run(method, x, arguments)
+    if "other" in arguments:
+        arguments = like_data(arguments, apart)
+    else:
+        x = apart(x)
+    after, name = run(method, x, arguments), "ratio" if "ratio" in before else next(iter(before))
+    error = (before.upper - before.lower) / 2 if "lower" in before else 0.04
+    assert is_flagged(after) or (abs(after[name] - before[name]) < error).all()
+
+
+@cases("no_change", only=lambda method: method in ("change", "trend"))
+def test_periods_with_offsets_of_their_own(method, setting):
+    x, arguments = prepared(method, setting, seed=12, steps=LONG, sites=8)
+    sign = sign_of(arguments)
+    if "other" in arguments:
+        arguments = like_data(arguments, lambda y: 1.3 * y + sign)
+    else:
+        x = x.where(x.time < x.time[LONG // 2], 1.3 * x + sign)
+    result = run(method, x, arguments)
+    assert result.p_value.notnull().all()
+    trusted = (result.status == "ok") & (result.stationarity == "steady")
+    assert not (trusted & (result.p_value < 0.002)).any()
