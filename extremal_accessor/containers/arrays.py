@@ -1,5 +1,6 @@
 """NumPy arrays, whose time axis is the job's `dim`."""
 
+from collections.abc import Hashable
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..recurrence.job import Parts, StateJob
 from ..timeaxis.stamps import is_time_valued
 from .container import Container
 from .labelled_record import LabelledRecord
-from .tables import by_cell
+from .tables import Label, by_cell
 from .units import Units
 
 
@@ -55,7 +56,9 @@ class Arrays(Container):
     def tabulate(self, job: Listing) -> object:
         record = ArrayRecord(self.data, job.scope.dim)
         cells, axes = record.values.shape[1:], np.delete(range(len(record.shape)), record.axis)
-        labels = {f"axis_{a}": (np.arange(cells[i]), (i,)) for i, a in enumerate(axes)}
+        labels: dict[Hashable, Label] = {
+            f"axis_{a}": (np.arange(cells[i]), (i,)) for i, a in enumerate(axes)
+        }
         return by_cell(job.on(record).run(record), labels, cells)
 
     def trace(self, job: StateJob) -> Fields | Array:

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..jobs.record import magnitude
+from ..engine.chunks import Values
+from ..jobs.record import IN_DATA_UNITS, magnitude, unmasked
 
 _TEMPERATURES = {"K": "k|kelvins?", "degC": "c|celsius|centigrade", "degF": "f|fahrenheit"}
 
@@ -40,22 +41,26 @@ def in_units(name: str, given: Any, wanted: Units, own: Units | None = None) -> 
         return given
     unknown = wanted.name is None and isinstance(own.name, str)
     if unknown or _spelled(own.name) == _spelled(wanted.name):
-        return _with_numbers(given, lambda x: x)
+        return _with_numbers(given, None)
     return _with_numbers(given, _conversion(name, own, wanted))
 
 
-def _with_numbers(given: Any, convert: Callable[[Any], Any]) -> object:
+def _with_numbers(given: Any, convert: Callable[[Values], Values] | None) -> object:
     """Drop the units, so that nothing is converted twice."""
-    if isinstance(given, xr.DataArray):
-        return given.copy(deep=False, data=convert(magnitude(given.data)[0])).drop_attrs(deep=False)
     if isinstance(given, pd.Series | pd.DataFrame):
+        if convert:
+            return type(given)(convert(given.to_numpy(float, na_value=np.nan)), *given.axes)
         plain = given.copy(deep=False)
         plain.attrs = {}
-        return convert(plain)
-    return convert(magnitude(given)[0])
+        return plain
+    is_labelled = isinstance(given, xr.DataArray)
+    numbers = magnitude(given.data if is_labelled else given)[0]
+    if convert:
+        numbers = convert(unmasked(numbers) * np.float64(1))[()]
+    return given.copy(deep=False, data=numbers).drop_attrs(deep=False) if is_labelled else numbers
 
 
-def _conversion(name: str, own: Units, wanted: Units) -> Callable[[Any], Any]:
+def _conversion(name: str, own: Units, wanted: Units) -> Callable[[Values], Values]:
     kinds = {own.is_difference, wanted.is_difference}
     if kinds == {True, False}:
         raise ValueError(
@@ -77,20 +82,20 @@ def _conversion(name: str, own: Units, wanted: Units) -> Callable[[Any], Any]:
             f"data's units and pass plain numbers{helper}"
         ) from None
     slope = float(f"{(far - zero) / 1e6:.13g}")
-    if np.isfinite(slope) and np.isclose(zero + slope, one, atol=0):
-        return lambda x: (0 if True in kinds else zero) + slope * _wide(x)
-
-    def curved(x: Any) -> object:  # as from decibels
-        if isinstance(x, pd.Series | pd.DataFrame):
-            return x.transform(lambda column: curved(np.asarray(column, float)))
-        with np.errstate(divide="ignore"):
-            return quantity(_wide(x), source).m_as(target)
-
-    return curved
+    if not (np.isfinite(slope) and np.isclose(zero + slope, one, atol=0)):  # as from decibels
+        return np.errstate(divide="ignore")(lambda x: quantity(x, source).m_as(target))
+    zero = 0 if True in kinds else zero
+    if slope == 1 or name not in IN_DATA_UNITS:
+        return lambda x: zero + slope * x
+    return lambda x: _tidied(zero + slope * x, abs(zero))
 
 
-def _wide(x: Any) -> object:
-    return x.astype(np.float64) if hasattr(x, "astype") else x
+def _tidied(x: Values, zero: float) -> Values:
+    """Undo the rounding error in a short decimal, so that 86 °F still ties with 30 °C."""
+    size = np.clip(np.nan_to_num(abs(x)) + zero, 1e-12, 1e8)
+    scale = 10 ** (8 - np.floor(np.log10(size)))
+    short = np.rint(np.clip(x, -1e9, 1e9) * scale) / scale
+    return np.where(abs(short - x) < 1e-12 * size, short, x)
 
 
 def _spelled(units: object) -> str:

@@ -131,6 +131,18 @@ def test_conversions(given, wanted, expected):
         np.testing.assert_allclose(in_units("threshold", value, units), expected)
 
 
+@pytest.mark.parametrize("tail", ["upper", "lower"])
+@pytest.mark.parametrize(
+    ("given", "tie"),
+    [((86, "degF"), (30, "degC")), ((32, "degF"), (0, "degC")), ((70, "cm"), (0.7, "m"))],
+)
+def test_a_converted_threshold_still_ties(given, tie, tail):
+    x = xr.DataArray(tie[0] + np.array([-1.0, 0, 1]), dims="time", attrs={"units": tie[1]})
+    along = xr.full_like(x, given[0]).assign_attrs(units=given[1])
+    for threshold in (pint.Quantity(*given), along, along.chunk()):
+        assert x.extremal.exceedances(threshold=threshold, tail=tail).sum() == 1
+
+
 def test_a_temperature_is_no_difference():
     anomalies = cube().assign_attrs(DIFFERENCE)
     with pytest.raises(ValueError, match="difference of temperatures"):
