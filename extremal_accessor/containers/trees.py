@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any
 
-import pandas as pd
 import xarray as xr
 
 from ..estimators.status import Status
@@ -17,37 +16,33 @@ from .tables import stacked
 
 def over_nodes(
     tree: xr.DataTree, method: Callable[..., Any], arguments: Mapping[str, Any]
-) -> xr.DataTree | pd.DataFrame:
+) -> object:
     """Call a method of Datasets on each node, and give a tree of the same shape, or one table."""
     nodes = {node.relative_to(tree): node for node in tree.subtree}
     results = {}
     for path, node in nodes.items():
         data = node.to_dataset(inherit=True)
-        if _is_wanted(data, arguments):
+        if _has_time(data, arguments["dim"]):
             with _naming(node.path):
                 own = {name: _for_node(name, x, path) for name, x in arguments.items()}
                 results[path] = method(data, **own)
     if not results:
         raise ValueError(
-            f"no node of the tree has data along {arguments.get('dim') or 'time'!r}; name the "
+            f"no node of the tree has data along {arguments['dim'] or 'time'!r}; name the "
             "time dimension with dim="
         )
     if not any(isinstance(result, xr.Dataset) for result in results.values()):
-        tables = {f"/{path}".removesuffix("/.") or "/": x for path, x in results.items()}
-        of_events = "dim" in arguments  # whose labels are columns, as a lazy table needs
-        return stacked(tables, "node") if of_events else pd.concat(tables, names=["node"])
+        names = {path: "/" if path == "." else f"/{path}" for path in results}
+        return stacked({names[path]: table for path, table in results.items()}, "node")
     _align_families(results, nodes)
     return xr.DataTree.from_dict({path: results.get(path) for path in nodes}, name=tree.name)
 
 
-def _is_wanted(data: xr.Dataset, arguments: Mapping[str, Any]) -> bool:
-    """Say whether the node has data along time or, for a method of results, any data."""
-    dims = {dim for x in data.drop_vars(cf.companions(data)).values() for dim in x.dims}
-    if "dim" not in arguments:
-        return bool(data.data_vars)
-    if arguments["dim"] is not None:
-        return arguments["dim"] in dims
-    return "time" in dims or any(is_time_valued(data.get_index(dim)) for dim in dims)
+def _has_time(data: xr.Dataset, dim: Hashable | None) -> bool:
+    dims = {own for x in data.drop_vars(cf.companions(data)).values() for own in x.dims}
+    if dim is not None:
+        return dim in dims
+    return "time" in dims or any(is_time_valued(data.get_index(own)) for own in dims)
 
 
 def _for_node(name: str, value: Any, path: str) -> object:

@@ -74,8 +74,6 @@ def test_tables_name_their_nodes(tree):
     own = tree["future"].to_dataset().extremal.cluster_table(threshold=6)
     for table in (tree.extremal.cluster_table(threshold=6), lazy.compute()):
         assert table.peak[table.node == "/future"].tolist() == own.peak.tolist()
-    counts = tree.extremal.auto().extremal.summary()
-    assert counts[counts.field == "status"].groupby("node")["count"].sum().tolist() == [20, 20]
 
 
 @quiet

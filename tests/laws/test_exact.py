@@ -5,6 +5,7 @@ from functools import partial
 
 import dask.dataframe as dd
 import numpy as np
+import pytest
 import xarray as xr
 from laws.table import (
     PUBLIC,
@@ -169,6 +170,13 @@ def test_nan_a_mask_and_an_absent_row_are_the_same(method, setting):
         assert_agree(on_arrays(method, x, arguments, expected, masked), expected, note="mask")
     found = run(method, without_rows(x), like_data(arguments, without_rows))
     assert_agree(found, expected.sel(time=found.time) if "time" in found.dims else expected)
+
+
+@pytest.mark.xfail(strict=True, reason="the spans of time start at the first row, even if NaN")
+def test_nan_before_a_pooled_record_is_no_part_of_it():
+    x, arguments = prepared("kgaps", "pool", seed=3)
+    x[:100] = np.nan
+    assert_agree(run("kgaps", x, arguments), run("kgaps", x[100:], arguments))
 
 
 def by_cell(method):
