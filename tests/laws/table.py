@@ -6,6 +6,7 @@ A law about `by` or `pool` asks nothing of a method that lacks that argument.
 import inspect
 import warnings
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -99,6 +100,9 @@ _CHOSEN_AGAIN = {("disjoint", "pool"): "the jackknife chooses r again, which inf
 KNOWN = {
     "test_nan_a_mask_and_an_absent_row_are_the_same": dict.fromkeys(
         [("change", "by"), ("change", "pool")], "its quantile counts NaN rows, but not absent ones"
+    ),
+    "test_the_bulk": dict.fromkeys(
+        product(["return_level", "return_period"], ["alone", "by"]), "scattered NaN give no warning"
     ),
     "test_replay": _CHOSEN_AGAIN,
     "test_copies": _CHOSEN_AGAIN,

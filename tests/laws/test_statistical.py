@@ -46,7 +46,9 @@ def test_parts(method, setting):
         arguments = {k: v for k, v in arguments.items() if k not in ("quantile", "tau")}
         arguments["threshold"] = sign_of(arguments) * 4.0
     parts, whole = (run(method, x, arguments | {"by": by}) for by in ("season", None))
-    counts = {"n_valid"} | ({"n_exceedances", "n_clusters"} if "threshold" in arguments else set())
+    counts = {"n_valid"} | ({"n_exceedances"} if "threshold" in arguments else set())
+    if name_of(method) == "cluster_stats":  # the estimators cut a cluster at the end of a group
+        counts |= {"n_clusters", "duration_sum"}
     for name in counts & set(parts):
         assert (parts[name].sum("season") == whole[name]).all(), name
     if is_level(method):
