@@ -6,7 +6,6 @@ A law about `by` or `pool` asks nothing of a method that lacks that argument.
 import inspect
 import warnings
 from dataclasses import dataclass, field
-from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -28,20 +27,22 @@ PUBLIC = {
 }
 SECOND = object()  # stands for a second record, drawn like the first
 CLIMATOLOGY = object()  # and this for the climatology of the data, in the same container
-YEARS = 8
+DECADES = 365 * 20
+WARMING = pd.Series(np.linspace(0, 1, 50) ** 2, range(1990, 2040))
 
 
 @dataclass(frozen=True)
 class Call:
     arguments: dict = field(default_factory=dict)
     exempt: dict = field(default_factory=dict)  # the reason, by law
-    steps: int = 365 * YEARS
+    steps: int = 365 * 8
     rtol: float = 1e-9  # of what counts as the same
 
 
 NO_LEVEL = {"bulk": "it gives no return level", "shares": "it states no share"}
 NO_CHOICE = {"replay": "it reports no choice"}
 NO_TEST = {"no_change": "it neither pools nor compares"}
+NO_THETA = {"no_change": "it has no θ"}
 PLAIN = NO_LEVEL | NO_CHOICE
 ALIGNED = PLAIN | NO_TEST
 SEASONAL = {"bulk": NO_LEVEL["bulk"]} | NO_CHOICE | NO_TEST
@@ -69,8 +70,14 @@ TABLE = {
     "cluster_sizes": Call({"quantile": 0.9, "max_size": 3, "run_length": "auto"}, PLAIN),
     "change": Call({"other": SECOND}, NO_LEVEL),
     "trend": Call({}, NO_LEVEL),
-    "return_level": Call({"period": [5, 20]}, NO_TEST),
-    "return_period": Call({"value": 6.0}, NO_TEST),
+    "return_level": Call({"period": [5, 20]}, steps=DECADES),
+    "return_level, all": Call({"period": 10, "fit": "all", "quantile": 0.95}),
+    "return_level, maxima": Call(
+        {"period": 10, "fit": "maxima"}, NO_CHOICE | NO_THETA, steps=DECADES
+    ),
+    "return_level, covariate": Call({"period": 10, "covariate": WARMING}, steps=DECADES),
+    "return_period": Call({"value": 7.0}, steps=DECADES),
+    "attribution": Call({"value": 7.0, "covariate": "year", "reference": 2005}, steps=DECADES),
     "exceedances": Call({"quantile": 0.9}, ALIGNED),
     "clusters": Call({"threshold": 2.5, "run_length": 3}, ALIGNED),
     "decluster": Call({"quantile": 0.9, "run_length": "auto"}, ALIGNED),
@@ -98,12 +105,18 @@ SETTINGS = {
 #: Faults that are not mended yet: the reason, by test, method and setting.
 _CHOSEN_AGAIN = {("disjoint", "pool"): "the jackknife chooses r again, which inflates the error"}
 KNOWN = {
-    "test_nan_a_mask_and_an_absent_row_are_the_same": dict.fromkeys(
-        [("change", "by"), ("change", "pool")], "its quantile counts NaN rows, but not absent ones"
-    ),
-    "test_the_bulk": dict.fromkeys(
-        product(["return_level", "return_period"], ["alone", "by"]), "scattered NaN give no warning"
-    ),
+    "test_nan_a_mask_and_an_absent_row_are_the_same": {
+        (method, setting): why
+        for method, why in {
+            "change": "its quantile counts NaN rows, but not absent ones",
+            "return_level, covariate": "absent months are taken off the exposure twice",
+            "attribution": "absent months are taken off the exposure twice",
+        }.items()
+        for setting in ("by", "pool")
+    },
+    "test_one_year_in_so_many_exceeds_its_level": {
+        ("return_level, all", "by"): "12% of seasons exceed the 10-year level of 140 exceedances"
+    },
     "test_replay": _CHOSEN_AGAIN,
     "test_copies": _CHOSEN_AGAIN,
 }

@@ -25,10 +25,19 @@ import extremal_accessor.dask_dataframe
 from extremal_accessor.estimators.status import Stationarity, Status
 
 #: Fields that are values of the data. Their limits are too.
-LEVELS = {"threshold", "return_level", "peak", "decluster", "moving_threshold", "normal"}
+LEVELS = {
+    "gev_location",
+    "threshold",
+    "return_level",
+    "peak",
+    "decluster",
+    "moving_threshold",
+    "normal",
+}
 #: Fields that are distances between values, and those that also have a direction.
-DISTANCES = {"gpd_scale", "excess", "excess_sum"}
+DISTANCES = {"gpd_scale", "gev_scale", "slope_se", "excess", "excess_sum"}
 DIRECTED = {"intensity_max", "intensity_mean", "intensity_sum"}
+OF_LEVELS = {"slope", "intensity_change", "intensity_lower", "intensity_upper"}
 SHARES = {"standardize", "quantile_opt"}  # of the values below
 
 
@@ -100,7 +109,7 @@ def test_presentation_of_arguments(method, setting):
     own = {}
     if takes(method, "by") and "other" not in arguments:
         own["by"] = (x.time.dt.year % 2).rename("parity")
-    if takes(method, "threshold"):
+    if takes(method, "threshold") and arguments.get("fit") != "maxima":
         own["threshold"] = x.quantile(0.05, "time").drop_vars("quantile")
         arguments = {k: v for k, v in arguments.items() if k not in ("quantile", "tau")}
     expected = run(method, x, arguments | own)
@@ -121,12 +130,15 @@ def following(result, a, b):
             result[name] = a * x + b
         elif name in DISTANCES or (name == "se" and own):
             result[name] = abs(a) * x
-        elif name in DIRECTED:
+        elif name in DIRECTED or (name in OF_LEVELS and "slope_se" in result):
             result[name] = a * x
         elif name in SHARES and a < 0:
             result[name] = 1 - x
-    swapped = a < 0 and own and own <= {*result}
-    return result.rename(lower="upper", upper="lower") if swapped else result
+    for prefix in ["intensity_"] + [""] * bool(own):
+        if a < 0 and f"{prefix}lower" in result:
+            lower, upper = f"{prefix}lower", f"{prefix}upper"
+            result = result.rename({lower: upper, upper: lower})
+    return result
 
 
 def transformed(method, x, arguments, a, b):
@@ -201,6 +213,7 @@ def test_a_cell_does_not_depend_on_its_neighbours(method, setting):
 
 #: The field that reports a choice, and the argument that takes it back.
 CHOICES = {
+    "at_opt": "at",
     "r_opt": "r",
     "tau_opt": "tau",
     "quantile_opt": "quantile",

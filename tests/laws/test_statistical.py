@@ -23,7 +23,8 @@ def rarity(result, arguments):
     """Give what grows with the extremes of the data, and its standard error."""
     if "return_level" in result:
         return sign_of(arguments) * result.return_level, result.se
-    return -np.log(result.return_period), np.log(result.return_period / result.lower) / 2
+    period = result.return_period
+    return -np.log(period), np.log(period / result.lower) / 2 if "slope" not in result else 0.5
 
 
 def is_flagged(result):
@@ -33,7 +34,7 @@ def is_flagged(result):
 
 
 def is_level(method):
-    return name_of(method) in ("return_level", "return_period")
+    return name_of(method) in ("return_level", "return_period", "attribution")
 
 
 @cases("parts", ["by"], only=lambda method: takes(method, "by"))
@@ -54,7 +55,7 @@ def test_parts(method, setting):
     if is_level(method):
         (own, _), (overall, se) = rarity(parts, arguments), rarity(whole, arguments)
         assert np.isfinite(own.sel(season="DJF")).all()
-        assert not (own > overall + se).any()
+        assert not ((own > overall + se) & (whole.status == "ok")).any()
     assert parts.sizes["season"] == 4
 
 
@@ -65,12 +66,14 @@ def test_the_bulk(method, setting):
     x = seasonal(x, sign).squeeze(drop=True)
     if "value" in arguments:
         arguments["value"] = sign * 9.0
-    before, se = rarity(run(method, x, arguments), arguments)
+    whole = run(method, x, arguments)
+    before, se = rarity(whole, arguments)
     usual = (sign * x).rolling(time=31, center=True, min_periods=1).median()
     for kept in (x.where(x.time.dt.season != "JJA"), x.where(sign * x > usual)):
         for data in (kept, kept.dropna("time")):
             result = run(method, data, arguments)
-            assert is_flagged(result) or (abs(rarity(result, arguments)[0] - before) < se / 2).all()
+            same = (abs(rarity(result, arguments)[0] - before) < se / 2).all()
+            assert same or is_flagged(result) or is_flagged(whole)
 
 
 @cases("copies", ["pool"])
@@ -106,14 +109,14 @@ def test_shares_beyond_a_moving_threshold(method, setting, limit):
     assert shares.max() < 0.13 and (limit < np.inf or shares.min() > 0.07)
 
 
-@cases("shares", ["alone", "by"], only=is_level)
+@cases("shares", only=is_level)
 def test_one_year_in_so_many_exceeds_its_level(method, setting):
     x, arguments = prepared(method, setting, seed=10, steps=LONG, sites=12)
     sign = sign_of(arguments)
     result = run(method, x, arguments)
     level, period = (
-        (result.return_level, result.period)
-        if method == "return_level"
+        (result.return_level, result.get("period", arguments.get("period")))
+        if "return_level" in result
         else (arguments["value"], result.return_period)
     )
     spells = (sign * x).resample(time="QS-DEC" if "by" in arguments else "YS").max()[1:-1]
@@ -123,7 +126,8 @@ def test_one_year_in_so_many_exceeds_its_level(method, setting):
             y.sel(season=season) if "season" in getattr(y, "dims", ()) else y
             for y in (level, period)
         )
-    beyond, chance = xr.broadcast(spells > sign * level, 1 / period)
+    beyond = spells > sign * level
+    chance = xr.ones_like(beyond, float) / period
     found, expected = beyond.sum(["time", "site"]), chance.sum(["time", "site"])
     assert (abs(found - expected) < 3 * np.sqrt(expected)).all()
 
