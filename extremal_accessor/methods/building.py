@@ -23,6 +23,8 @@ AUTO: Words = {"run_length": "auto"}
 
 def checked(name: str, value: Any, words: Words | None = None) -> Any:
     """Check what can be checked without the data."""
+    if name.endswith(("quantile", "run_length")) and getattr(value, "dims", None) == ():
+        value = value.values  # as a result reports it
     is_numpy = isinstance(value, np.generic | np.ndarray)
     if is_numpy and value.ndim == 0 and value.dtype.kind not in "mM":
         value = np.nan if np.ma.is_masked(value) else value.item()

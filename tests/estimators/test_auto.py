@@ -161,3 +161,10 @@ def test_the_reported_choices_give_the_result_again(method, options):
                 assert again.quantile_opt == pytest.approx(first.quantile_opt, rel=1e-12)
                 calms.append(first.run_length_opt)
     assert len({*calms}) > 1
+
+
+def test_a_dataset_replays_its_own_choices():
+    x = simulate.gaussian_ar(5000, 0.9, seed=1, start="2000").to_xarray()
+    fit = x.extremal.auto()
+    again = x.extremal.auto(quantile=fit.quantile_opt, run_length=fit.run_length_opt)
+    assert again.theta == fit.theta
