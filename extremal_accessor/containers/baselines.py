@@ -1,6 +1,6 @@
 """Recognising a result of `climatology`, in any container and after saving, and taking it apart."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,8 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from ..jobs.daily import DAY_OF_YEAR
+from ..notes import warn
 
 FIELDS = ("threshold", "normal")
+UNITS = "data_units"  # a coordinate, where those of a Dataset's variables differ
 #: Marks the coordinate, since pandas and xarray give 1 March the number 60 in most years.
 DAY_ATTRS = {"long_name": "day of the year, with one number for each date"}
 
@@ -29,13 +31,49 @@ def is_climatology(given: Any) -> bool:
     return DAY_OF_YEAR in getattr(given, "dims", ()) or isinstance(given["normal"], np.ndarray)
 
 
+def warn_of_lost_mark(given: Any) -> None:
+    """A threshold that has lost its attributes is numbered as after ``groupby``."""
+    if isinstance(given, xr.DataArray | pd.Series) and given.name == FIELDS[0]:
+        sizes = given.sizes if isinstance(given, xr.DataArray) else {given.index.name: given.size}
+        if sizes.get(DAY_OF_YEAR) == 366:
+            warn(
+                "threshold is taken by pandas' day of the year, on which 1 March is mostly day 60. "
+                "If it comes from climatology(), pass that result whole, or it is a day off; if "
+                "not, give it another name."
+            )
+
+
+def of_variables(climatology: xr.Dataset) -> dict[Hashable, xr.Dataset]:
+    """Split the climatology of a Dataset."""
+    names = climatology["variable"].values
+    return {name: climatology.sel(variable=name).drop_vars("variable") for name in names}
+
+
+def require_cells(field: Any, cells: list[Hashable], ndim: int) -> None:
+    if isinstance(field, pd.DataFrame) and ndim == 1:
+        raise ValueError(
+            f"threshold is the climatology of {field.shape[1]} series, and the data is one; "
+            f"select its own, as with .loc[{field.columns[0]!r}]"
+        )
+    if isinstance(field, xr.DataArray) and field.ndim > ndim:
+        extra = [dim for dim in field.dims if dim not in (DAY_OF_YEAR, *cells)]
+        raise ValueError(
+            f"threshold is a climatology along {extra}, which the data lacks; select the same "
+            "cells from both"
+        )
+
+
 def fields_of(climatology: Any) -> list[Any]:
     """Give the threshold and, if it is there, the normal. In pandas, their rows are the days."""
     if isinstance(climatology, xr.DataArray | pd.Series):
         return [_by_day(climatology)]
     if isinstance(climatology, pd.DataFrame) and DAY_OF_YEAR not in climatology.index.names:
         climatology = climatology.set_index(DAY_OF_YEAR)
-    return [_by_day(climatology[name]) for name in FIELDS]
+    fields = [climatology[name] for name in FIELDS]
+    if UNITS in getattr(climatology, "coords", ()) and climatology[UNITS].ndim == 0:
+        units = climatology[UNITS].item()
+        return [field.assign_attrs(units=units) if units else field for field in fields]
+    return [_by_day(field) for field in fields]
 
 
 def days_of(field: Any) -> pd.Index:

@@ -15,7 +15,7 @@ from ..jobs.record import IN_DATA_UNITS, is_number
 from ..jobs.report import report
 from ..recurrence.job import StateJob
 from . import cf
-from .baselines import is_climatology
+from .baselines import UNITS, is_climatology, of_variables
 from .container import Container
 from .cube_record import CubeRecord, time_dim
 from .labels import require_kind
@@ -83,6 +83,11 @@ class Datasets(Container):
             ).assign_coords(variable=names)
             order = dict.fromkeys(dim for part in results for dim in _first(part).dims)
             result = result.transpose("variable", *order)
+            if is_climatology(result) and "units" not in result["normal"].attrs:
+                units = [part["normal"].attrs.get("units", "") for part in results]
+                result = result.assign_coords(
+                    {UNITS: ("variable", np.array(units, object))} if any(units) else {}
+                )
         result = result.assign_coords(cf.coords_of(self.described, without=[dim, *job.scope.pool]))
         return result.assign_attrs(call_attrs(job))
 
@@ -171,7 +176,7 @@ def _for_variable(name: Hashable, argument: str, value: Any) -> object:
     if isinstance(value, xr.Dataset) and is_climatology(value):
         if "variable" not in value.dims:
             return value
-        value = {key: value.sel(variable=key, drop=True) for key in value["variable"].values}
+        value = of_variables(value)
     if isinstance(value, xr.DataArray) and "variable" in value.dims:
         value = dict(zip(value["variable"].values, value.transpose("variable", ...), strict=True))
     by_year = isinstance(value, dict) and all(map(is_number, value)) and name not in value

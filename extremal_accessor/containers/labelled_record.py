@@ -14,7 +14,7 @@ from ..jobs.record import Record, magnitude, unmasked
 from ..kernels.compile import Array
 from ..timeaxis.periods import rows_among, years_of
 from ..timeaxis.stamps import is_time_valued
-from .baselines import days_of, fields_of, is_climatology
+from .baselines import days_of, fields_of, is_climatology, require_cells, warn_of_lost_mark
 from .climatology import by_date, cycle_of, is_dated
 from .labels import positions
 from .units import Units, in_units
@@ -36,10 +36,16 @@ class LabelledRecord(Record):
 
     def daily(self, given: Any) -> Daily | None:
         if not is_climatology(given):
+            warn_of_lost_mark(given)
             return None
         fields = fields_of(given)
-        year = self.by_day(days_of(fields[0]))
-        return Daily(*(year.line_up("threshold", field) for field in fields))
+        days = days_of(fields[0])
+        require_cells(fields[0], self.axis_names()[1:], self.values.ndim)
+        year = self.by_day(days)
+        daily = Daily(*(year.line_up("threshold", field) for field in fields))
+        if Units.of(fields[0]).name in (None, self.units.name):
+            return daily
+        return daily._replace(unconverted=year.line_up("climatology", fields[0]))
 
     def by_day(self, days: pd.Index) -> Self:
         """Give a record of the same cells, whose rows are the days of the year."""

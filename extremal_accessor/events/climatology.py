@@ -31,12 +31,15 @@ class Seen(NamedTuple):
     bound: Array
     keys: tuple[tuple[Array, Array], ...]  # with their slots; the first have been sifted
     beside_leap_day: tuple[Array, ...]  # rows
+    ends: Array  # the times of the first value, negated, and of the last, as [2, cell]
 
 
 @dataclass(frozen=True)
 class DailyClimate:
     day: Array  # of each row, from 0, or -1 outside the base period
     days: int  # in a year
+    time: Array  # of each row
+    shortest: float  # a cell whose values span less time has no climatology
     neighbours: Array  # the pairs of rows whose mean stands for a 29 February
     quantile: float
     window: int
@@ -64,14 +67,24 @@ class DailyClimate:
 
     def _step(self, rows: slice) -> Work:
         beside = np.isin(np.arange(rows.start, rows.stop), self.neighbours)
-        return partial(self._absorbed, self.day[rows], beside, self.depth)
+        return partial(self._absorbed, self.day[rows], self.time[rows], beside, self.depth)
 
-    def _absorbed(self, day: Array, beside: Array, depth: int, seen: Seen | None, x: Array) -> Seen:
+    def _absorbed(
+        self, day: Array, time: Array, beside: Array, depth: int, seen: Seen | None, x: Array
+    ) -> Seen:
         shape = self.days, x.shape[1]
         if seen is None:
             bound = np.full(shape, np.inf, x.dtype)
-            seen = Seen(np.zeros(shape), np.zeros(shape, np.int32), bound, (), ())
+            seen = Seen(
+                np.zeros(shape),
+                np.zeros(shape, np.int32),
+                bound,
+                (),
+                (),
+                np.full((2, x.shape[1]), -np.inf),
+            )
         seen = self._with(seen, x, day)._replace(beside_leap_day=(*seen.beside_leap_day, x[beside]))
+        seen = seen._replace(ends=np.maximum(seen.ends, _ends(x, time, day >= 0)))
         waiting = sum(keys.size for keys, _ in seen.keys[1:])
         if waiting < SPARE * depth / self.window * seen.sums.size:
             return seen
@@ -89,7 +102,7 @@ class DailyClimate:
             order = np.sort(self.neighbours, axis=None).searchsorted(self.neighbours)
             seen = seen._replace(bound=seen.bound.astype(np.float64))
             seen = self._with(seen, rows[order].mean(axis=1), np.full(len(order), LEAP_DAY))
-        n = self._pooled(seen.valid)
+        n = self._pooled(seen.valid) * (seen.ends.sum(axis=0) >= self.shortest)
         position = np.round((n - 1).clip(0) * self.share, 9)
         rank = position.astype(np.int64)
         near, far = select(self._lists(seen), (rank + 1).T.copy(), self.window)[0].transpose(
@@ -98,7 +111,7 @@ class DailyClimate:
         key = np.where(
             (position > rank) & (far > near), near + (position - rank) * (far - near), near
         )
-        curves = self._pooled(seen.sums) / n, np.where(n > 0, self.sign * key, np.nan)
+        curves = np.where(n > 0, [self._pooled(seen.sums) / n, self.sign * key], np.nan)
         return np.array([smoothed(np.ascontiguousarray(x), self.smooth) for x in curves])
 
     def _with(self, seen: Seen, x: Array, day: Array) -> Seen:
@@ -122,3 +135,14 @@ class DailyClimate:
         for shift in range(1, self.window):
             total += around[shift : shift + self.days]
         return total
+
+
+def _ends(x: Array, time: Array, in_base: Array) -> Array:
+    ends, rows = np.full((2, x.shape[1]), -np.inf), np.flatnonzero(in_base)
+    if rows.size:
+        ends[0], ends[1] = -time[rows[0]], time[rows[-1]]
+        if (cells := np.flatnonzero(np.isnan(x[rows[[0, -1]]]).any(axis=0))).size:
+            present = ~np.isnan(x[:, cells][rows])
+            first, last = rows[present.argmax(axis=0)], rows[::-1][present[::-1].argmax(axis=0)]
+            ends[:, cells] = np.where(present.any(axis=0), [-time[first], time[last]], -np.inf)
+    return ends

@@ -1,5 +1,7 @@
 """The jobs that describe events: their table, their statistics, and the climatology behind them."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -9,33 +11,36 @@ import pandas as pd
 from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..engine.passes import Known, Passes, Work
 from ..engine.run import passes_over, run
-from ..engine.tiles import kernel_dtype
+from ..engine.tiles import as_floats, kernel_dtype
 from ..estimators.diagnostics import Threshold
-from ..estimators.fields import DATA_UNITS, Field
+from ..estimators.fields import DATA_UNITS, STATUS, Field
+from ..estimators.status import Status
 from ..jobs.chunking import advise
-from ..jobs.daily import DAY_OF_YEAR
+from ..jobs.daily import DAY_OF_YEAR, require_short_steps
 from ..jobs.estimation import plan_for
 from ..jobs.fills import find_fills, report_fills
 from ..jobs.job import Job, Outcome, Prepared, TableJob
 from ..jobs.record import Record
 from ..kernels.compile import Array
+from ..notes import warn
 from ..samples.sample import tail_share
 from ..timeaxis.days import beside_leap_days, day_of_year, days_in_year
 from ..timeaxis.durations import Span
-from ..timeaxis.periods import rows_within
-from ..timeaxis.stamps import has_calendar
+from ..timeaxis.periods import period_text, rows_within
+from ..timeaxis.stamps import DAY, has_calendar, month_numbers
 from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
 from . import statistics
 from .climatology import DailyClimate
 from .following import TILE_CELLS, Keep, Limits, Rule, follow
 from .statistics import Statistics
-from .table import Table, keep_all
+from .table import CELL, Table, keep_all
 
 NORMAL = Field("normal", "mean for the day of the year", units=DATA_UNITS)
 DAILY_THRESHOLD = Field("threshold", "threshold for the day of the year", units=DATA_UNITS)
+ALL_BEYOND = "Nearly every value of a series is beyond the threshold. Check its units, and tail."
 FEWEST_YEARS = 3
-LONGEST_STEP = 8  # days
+SHORTEST_BASE = ((FEWEST_YEARS - 1) * 366 + 1) * DAY  # so that three summers are enough
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,7 +118,12 @@ class Listing(EventJob):
         dtype = kernel_dtype(record.values.dtype)
         table = Table(events.timeline.in_order(times), sign, dtype, events.has_normal)
         found = events.run(keep_all, np.concatenate)
-        return Listed(events.passes.collect("table", table.of, found), table.of([]))
+        parts = events.passes.collect("table", table.of, found)
+        if not is_lazy(record.values):
+            sizes = parts[0].groupby(CELL)["size"].sum()
+            if statistics.nearly_all(sizes.to_numpy(), len(record.values)).any():
+                warn(ALL_BEYOND)
+        return Listed(parts, table.of([]))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,16 +140,23 @@ class Counting(EventJob, TableJob):
         packed = events.passes.array(events.run(own.keep, own.finish), (len(fields), spans.size))
         return _outcome(fields, packed if axes else packed[:, 0], axes)
 
+    def remark(self, known: Callable[[Field], Array]) -> None:
+        if (known(STATUS) == Status.THRESHOLD_TOO_LOW.value).any():
+            warn(ALL_BEYOND)
+
     def _groups(self, record: Record, timeline: Timeline) -> tuple[Array, Array, list[pd.Index]]:
         """Give each row's group, the steps of each group, and their labels."""
         groups, axes = self.grouping(record, timeline)
         codes = np.arange(len(groups))
-        if isinstance(self.scope.by, str) and axes[0].name == "year" and axes[0].dtype.kind == "i":
+        by_year = bool(axes) and axes[0].name == "year" and axes[0].dtype.kind == "i"
+        if by_year and isinstance(self.scope.by, str):
             years = pd.Index(np.arange(axes[0][0], axes[0][-1] + 1), name="year")  # absent ones too
             codes, axes = years.get_indexer(axes[0]), [years]
         group, spans = np.full(timeline.n, -1), np.zeros(codes[-1] + 1)
         for code, own in zip(codes, groups, strict=True):
             group[slice(None) if own.rows is None else own.rows], spans[code] = code, own.span
+        if by_year:  # the record may start and end within a year
+            spans[[0, -1]] = np.maximum(spans[[0, -1]], np.median(spans[codes]))
         return group, spans, axes
 
 
@@ -174,32 +191,53 @@ class Climatology(TableJob):
         day = np.where(in_base[start:stop], day_of_year(stamps, days), -1)
         quantile = self.quantile if self.scope.sign > 0 else tail_share(self.quantile, -1)
         climate = DailyClimate(
-            day, days, beside_leap_days(stamps, day), quantile, self.window, self.smooth
+            day=day,
+            days=days,
+            time=timeline.seconds_in()[start:stop],
+            shortest=SHORTEST_BASE,
+            neighbours=beside_leap_days(stamps, day),
+            quantile=quantile,
+            window=self.window,
+            smooth=self.smooth,
         )
         advise(record, 12 * days * (2 + climate.depth / self.window))
+        curves = climate.of(values)
         if not is_lazy(values):
-            report_fills(find_fills(values, -int(climate.sign)), "spoil the climatology")
+            _report_spoilt(values, curves[0])
         axis = pd.RangeIndex(1, days + 1, name=DAY_OF_YEAR)
-        return _outcome((NORMAL, DAILY_THRESHOLD), climate.of(values), [axis])
+        return _outcome((NORMAL, DAILY_THRESHOLD), curves, [axis])
 
     def _base(self, timeline: Timeline) -> Array:
+        require_short_steps(timeline)
         in_base = rows_within(self.base, timeline)
-        if (step := timeline.step_days or 0) > LONGEST_STEP:
+        if (lasts := np.ptp(timeline.seconds_in()[in_base])) < SHORTEST_BASE:
             raise ValueError(
-                f"the steps of {step:.0f} days along {timeline.name} are too long for a "
-                "climatology by day; use moving_threshold, or a quantile for each month"
+                f"{lasts / DAY / 365:.1f} years along {timeline.name} are too few for a "
+                f"climatology; use a base of at least {FEWEST_YEARS} years, and 30 if you can"
             )
-        years = (np.ptp(timeline.seconds_in()[in_base]) / 86_400 + step) / 365
-        if years < FEWEST_YEARS - 0.05:
-            raise ValueError(
-                f"{years:.1f} years along {timeline.name} are too few for a climatology; use a "
-                f"base period of at least {FEWEST_YEARS} years, and 30 if you can"
+        asked = [int(x) for x in re.findall(r"\b\d{4}\b", period_text(self.base) or "")]
+        first, last = month_numbers(timeline.stamps[in_base][[0, -1]]) // 12  # type: ignore[index]
+        if any(not first - 1 <= year <= last + 1 for year in asked):
+            warn(
+                f"The base period is {period_text(self.base)}, and {timeline.name} has only "
+                f"{first} to {last} of it. Pass those years as base, or use a longer record."
             )
         return in_base
+
+
+def _report_spoilt(values: Array, normal: Array) -> None:
+    for sign in (1, -1):
+        report_fills(find_fills(values, sign), "spoil the climatology")
+    lost = np.isnan(normal).all(axis=0)
+    if count := np.count_nonzero(~np.isnan(as_floats(values[:, lost])).all(axis=0)):
+        warn(
+            f"{count} series have data in fewer than {FEWEST_YEARS} years of the base period, and "
+            "so no climatology. Use a base period that they cover."
+        )
 
 
 def _outcome(fields: tuple[Field, ...], packed: Values, axes: list[pd.Index]) -> Outcome:
     packed = evenly_chunked(packed)
     return Outcome(
-        {x: packed[row].astype(x.dtype, copy=False) for row, x in enumerate(fields)}, axes
+        {x: packed[row, ...].astype(x.dtype, copy=False) for row, x in enumerate(fields)}, axes
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..estimators.fields import DATA_UNITS, FILL, N_VALID, STATUS, Field
-from ..estimators.status import Status, first_of
+from ..estimators.status import Status, first_of, has_estimate
 from ..kernels import events as column
 from ..kernels.compile import Array
 from ..kernels.fills import fill_values
@@ -32,7 +32,7 @@ DESCRIPTION = (N_VALID, STATUS, FILL)
 class Totals(NamedTuple):
     """Arrays of [any, group, cell]. The last group takes the rows that belong to none."""
 
-    sums: Array  # of 1, the duration, the excess and the intensity
+    sums: Array  # of 1, the duration, the size, the excess and the intensity
     maxima: Array  # of the duration, the peak and the intensity
     steps: Array  # with a value, and with a threshold too
     highest: Array  # the two highest different peaks of each cell, which show a fill value
@@ -51,7 +51,11 @@ class Statistics:
         cell, duration = events[:, column.CELL].astype(np.int64), durations(events)
         group = self.group[events[:, column.FIRST].astype(np.int64)] % (self.fewest.size + 1)
         # One event after another, so that the sums do not depend on the chunks.
-        terms = np.ones(cell.size), duration, *events.T[[column.EXCESS, column.INTENSITY_SUM]]
+        terms = (
+            np.ones(cell.size),
+            duration,
+            *events.T[[column.SIZE, column.EXCESS, column.INTENSITY_SUM]],
+        )
         for total, term in zip(totals.sums, terms, strict=True):
             np.add.at(total.ravel(), group * cells + cell, term)
         peaks, intensities = events.T[[column.PEAK, column.INTENSITY_MAX]]
@@ -62,9 +66,11 @@ class Statistics:
 
     def finish(self, totals: Totals) -> Array:
         """Give [field, group, cell]."""
-        (count, duration, excess, intensity), (longest, peak, strongest), (present, n_valid) = (
-            x[:, :-1] for x in totals[:3]
-        )
+        (
+            (count, duration, size, excess, intensity),
+            (longest, peak, strongest),
+            (present, n_valid),
+        ) = (x[:, :-1] for x in totals[:3])
         top, second = totals.highest
         pairs = np.column_stack([second, top]).ravel()
         fill = fill_values(pairs, np.arange(0, pairs.size + 1, 2), second, False)
@@ -73,6 +79,7 @@ class Statistics:
             (n_valid == 0, Status.NO_THRESHOLD),
             (n_valid < self.fewest[:, None] * (1 - 1e-12), Status.BELOW_MIN_VALID),
             (peak == fill, Status.FILL_VALUE),
+            (nearly_all(size.sum(axis=0), n_valid.sum(axis=0)), Status.THRESHOLD_TOO_LOW),
         )
         fields = {
             "n_clusters": count,
@@ -87,7 +94,7 @@ class Statistics:
             "status": status,
             "fill": np.where(peak == fill, self.sign * fill, np.nan),
         }
-        shown = status == Status.OK.value
+        shown = has_estimate(status)
         return np.array(
             [np.where(shown | x.descriptive, fields[x.name], np.nan) for x in self.fields]
         )
@@ -95,7 +102,7 @@ class Statistics:
     def _nothing(self, cells: int) -> Totals:
         shape = self.fewest.size + 1, cells
         return Totals(
-            np.zeros((4, *shape)),
+            np.zeros((5, *shape)),
             np.full((3, *shape), -np.inf),
             np.zeros((2, *shape), np.int32),
             np.full((2, cells), -np.inf),
@@ -109,6 +116,11 @@ class Statistics:
         if (unknown := np.isnan(batch.threshold)).any():
             counts = np.add.reduceat(present & ~unknown[batch.place], starts, dtype=np.int32)
         np.add.at(steps[1], group[starts], counts)
+
+
+def nearly_all(exceedances: Array, steps: Array | int) -> Array:
+    """Doubt the threshold. Half is no reason, as a warm future may well spend that in events."""
+    return exceedances > np.maximum(0.99 * steps, 100)
 
 
 def _two_highest(before: Array, cell: Array, peaks: Array) -> Array:

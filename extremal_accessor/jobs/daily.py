@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..engine.chunks import Values
 from ..engine.passes import Work
 from ..engine.run import passes_over
@@ -16,6 +18,7 @@ from ..timeaxis.timeline import Timeline
 
 DAY_OF_YEAR = "dayofyear"
 TILE_CELLS = 1024
+LONGEST_STEP = 8  # days
 
 
 class Daily(NamedTuple):
@@ -23,12 +26,23 @@ class Daily(NamedTuple):
 
     threshold: Values
     normal: Values | None = None
+    unconverted: Values | None = None  # the threshold, if it came in other units
+
+    def keeping_ties(self, sign: int) -> "Daily":
+        """Let a constant season, as under sea ice, tie with its threshold after a conversion."""
+        if self.unconverted is None:
+            return self
+        own = self.threshold
+        is_flat = (own == np.roll(own, 1, axis=0)) | (own == np.roll(own, -1, axis=0))
+        rounding = float(np.finfo(np.float32).eps) * np.maximum(abs(own), abs(self.unconverted))
+        return self._replace(threshold=np.where(is_flat, own + sign * rounding, own))
 
     def day_of(self, timeline: Timeline) -> Array:
         if not has_calendar(timeline.stamps):
             raise ValueError(
                 f"threshold is a climatology, and {timeline.name} has no dates; give it some"
             )
+        require_short_steps(timeline)
         return day_of_year(timeline.stamps, len(self.threshold))
 
     def along(self, timeline: Timeline, values: Values, sign: int) -> Values:
@@ -41,6 +55,14 @@ class Daily(NamedTuple):
 
         table = passes.given(self.threshold)
         return passes.map("threshold", step, dtype, table, reach=lambda rows: slice(0, 0))
+
+
+def require_short_steps(timeline: Timeline) -> None:
+    if (step := timeline.step_days or 0) > LONGEST_STEP:
+        raise ValueError(
+            f"the steps of {step:.0f} days along {timeline.name} are too long for a climatology "
+            "by day; use moving_threshold, or a quantile for each month"
+        )
 
 
 def check_tail(attrs: Mapping[str, Any], tail: str) -> None:

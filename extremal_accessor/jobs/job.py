@@ -173,7 +173,7 @@ class Job:
         if given is None or is_number(given) or (daily := record.daily(given)) is None:
             return None
         check_tail(getattr(given, "attrs", {}), self.scope.tail)
-        return daily
+        return daily.keeping_ties(self.scope.sign)
 
     def steps(self, value: Any, timeline: Timeline) -> Any:
         """Turn a duration into a number of steps, and leave anything else as it is."""

@@ -123,7 +123,8 @@ def _draw(ax: Any, time: Array, curves: Array, inside: Array, tail: str) -> None
     names = CATEGORIES if has_normal else ("event",)
     for step, (name, colour) in enumerate(zip(names, COLOURS[tail], strict=False)):
         edge = threshold + step * (threshold - normal) if step else threshold
-        if (beyond := inside & (sign * values > sign * edge)).any():
+        counts = inside & ((sign * edge > sign * threshold) | (step == 0))
+        if (beyond := counts & (sign * values > sign * edge)).any():
             ax.fill_between(time, edge, values, beyond, True, color=colour, linewidth=0, label=name)
             if step:
                 ax.plot(time, edge, ":", color="0.6", linewidth=0.7)
@@ -131,7 +132,14 @@ def _draw(ax: Any, time: Array, curves: Array, inside: Array, tail: str) -> None
         ax.xaxis.set_major_formatter(
             matplotlib.dates.ConciseDateFormatter(ax.xaxis.get_major_locator())
         )
+    else:
+        ax.ticklabel_format(axis="x", useOffset=False)
     ax.margins(x=0)
+    # A flood next to a drought would flatten it.
+    own = np.concatenate([values[inside], threshold, normal])
+    low, high = np.nanmin(own), np.nanmax(own)
+    if 0 < high - low < np.inf:
+        ax.set_ylim(np.clip(ax.get_ylim(), low - (high - low) / 2, high + (high - low) / 2))
 
 
 def _title(event: pd.Series, timeline: Timeline) -> str:

@@ -201,7 +201,7 @@ def limits_along(data: pd.Series, options: dict[str, Any]) -> Array:
         limits[0] = record.line_up("threshold", given)
         limits[0] = timeline.in_order(limits[0])
     else:
-        for row, curve in zip(limits, daily, strict=True):
+        for row, curve in zip(limits, daily[:2], strict=True):
             row[:] = np.nan if curve is None else curve[daily.day_of(timeline)]
     return limits
 

@@ -160,3 +160,61 @@ def test_the_wrong_tail_is_noticed():
 def test_refusals(change, options, message):
     with pytest.raises(ValueError, match=message):
         change(series()).extremal.climatology(**options)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize("tail", ["upper", "lower"])
+def test_sea_ice_ties_with_a_baseline_in_other_units(dtype, tail):
+    ts = series(4400).rename_axis("time")
+    celsius = ts.where(ts.index.month > 4, -1.8).to_xarray()
+    pair = [
+        (celsius + x).astype(dtype).assign_attrs(units=u) for x, u in ((0, "degC"), (273.15, "K"))
+    ]
+    for x, other in (pair, pair[::-1]):
+        beyond = x.extremal.exceedances(threshold=other.extremal.climatology(tail=tail), tail=tail)
+        assert not beyond[ts.index.month.isin([2, 3])].any() and beyond.any()
+
+
+def test_variables_keep_their_own_units(tmp_path):
+    x = cube(gaps=False)
+    xr.Dataset({"t": x, "p": x.assign_attrs(units="mm")}).extremal.climatology().to_netcdf(
+        tmp_path / "a.nc"
+    )
+    data = xr.Dataset(
+        {"t": (x - 273.15).assign_attrs(units="degC"), "p": x.assign_attrs(units="mm")}
+    )
+    counts = data.extremal.cluster_stats(threshold=xr.load_dataset(tmp_path / "a.nc")).n_clusters
+    assert (counts[0] == counts[1]).all() and (counts > 20).all()
+
+
+def test_a_cell_with_one_year_has_no_climatology():
+    frame = pd.DataFrame({"a": series(), "b": series()[-400:]})
+    with pytest.warns(ea.ExtremalWarning, match="1 series have data in fewer than 3 years"):
+        usual = frame.extremal.climatology()
+    assert usual.loc["a"].notna().all(axis=None) and usual.loc["b"].isna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("act", "message"),
+    [
+        (lambda x, usual: x.mask(x.index == "2001", -9999).extremal.climatology(), "fill value"),
+        (lambda x, usual: x.extremal.climatology(base=(1991, 2020)), "only 2000 to 2004"),
+        (lambda x, usual: x.extremal.clusters(threshold=usual.threshold.to_xarray()), "a day off"),
+        (lambda x, usual: (x + 273).extremal.cluster_table(threshold=usual), "Nearly every"),
+        (lambda x, usual: (x + 273).extremal.cluster_stats(threshold=usual), "Nearly every"),
+    ],
+)
+def test_doubts(act, message):
+    with pytest.warns(ea.ExtremalWarning, match=message):
+        act(series(), series().extremal.climatology())
+
+
+def test_a_climatology_that_does_not_suit_the_data():
+    x = cube(gaps=False)
+    for data, other, message in [
+        (x[:, 0, 0], x, r"along \['lat', 'lon'\]"),
+        (x[:, 0, 0].to_series(), x[:, 0].to_pandas(), r"\.loc\["),
+        (x.resample(time="MS").mean(), x, "too long for a climatology"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            data.extremal.cluster_stats(threshold=other.extremal.climatology())

@@ -205,3 +205,9 @@ def test_a_tree_gives_one_table():
     lazy = tree.chunk(time=500)
     lazy = lazy.extremal.cluster_table(threshold=lazy.extremal.climatology(), **RULE)
     pd.testing.assert_frame_equal(lazy.compute(), table, check_dtype=False)
+
+
+@quiet
+def test_min_valid_holds_for_a_year_that_the_record_ends_in():
+    stats = series().extremal.cluster_stats(quantile=0.9, by="year", min_valid=0.9)
+    assert stats.status.tolist() == ["ok"] * 4 + ["below_min_valid"]
