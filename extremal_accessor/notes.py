@@ -14,6 +14,10 @@ class ExtremalWarning(UserWarning):
     """A result is missing, or rests on less data than it seems to."""
 
 
+class StatusWarning(ExtremalWarning):
+    """Says aloud what the result's own `status` holds, for those who have not looked."""
+
+
 class StationarityWarning(ExtremalWarning):
     """The extremes follow a season or a trend, so that θ̂ describes more than their clusters."""
 
@@ -29,9 +33,10 @@ def warn(message: str, kind: type[Warning] = ExtremalWarning) -> None:
 
 @contextlib.contextmanager
 def each_warning_once() -> Iterator[None]:
-    """Give only the first warning of each kind, where one call makes many."""
+    """Give only the first warning of each kind, where a plot makes many calls."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        warnings.simplefilter("ignore", StatusWarning)  # a curve just ends where its fits fail
         yield
     for first in {each.category: each for each in reversed(caught)}.values():
         warn(str(first.message), first.category)

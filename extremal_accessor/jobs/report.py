@@ -11,7 +11,7 @@ import numpy as np
 from ..estimators.fields import FILL, FRAGMENTED, STATIONARITY, STATUS, Field
 from ..estimators.status import ESTIMATED, Stationarity, Status, has_estimate
 from ..kernels.compile import Array
-from ..notes import StationarityWarning, warn
+from ..notes import StationarityWarning, StatusWarning, warn
 from .advice import STATIONARITIES, STATUSES, advice_on
 from .fills import report_fills
 from .job import Outcome, TableJob
@@ -25,6 +25,9 @@ BY_CHANCE = 0.02  # the largest share of steady series whose stationarity is mar
 _UNSAID = {Status.OK, Status.NO_DATA, Status.FILL_VALUE, Status.NO_STANDARD_ERROR}
 #: Said even where the result has a status to show it.
 _ALWAYS_SAID = {Status.SHORT_STRETCHES, Status.USE_POSITIVE, Status.UNEVEN_POOL}
+#: Said there too, in a warning that can be silenced apart. The user asks for the other failures.
+_ECHOED = {*Status} - {*ESTIMATED, *_UNSAID, Status.BELOW_MIN_VALID, Status.NO_THRESHOLD}
+_ECHOED |= {Status.CLIPPED, Status.PARTIAL_GROUP}
 
 
 @contextmanager
@@ -42,8 +45,10 @@ def report(job: TableJob, outcomes: Sequence[Outcome]) -> None:
     statuses = hidden if hidden.size else shown
     notes = []
     if np.count_nonzero(statuses > Status.NO_DATA.value):
-        said = {*Status} - _UNSAID if job.bare or hidden.size else _ALWAYS_SAID
-        notes += _counted(statuses, said, _call(job))
+        call, unseen = _call(job), job.bare or hidden.size
+        notes += _counted(statuses, {*Status} - _UNSAID if unseen else _ALWAYS_SAID, call)
+        if not unseen:
+            _echo(statuses, call)
     if np.count_nonzero(known(FRAGMENTED) == 1):
         notes.append(
             "Gaps, or the ends of groups, leave few or no complete blocks. Use a smaller r, pass "
@@ -56,6 +61,14 @@ def report(job: TableJob, outcomes: Sequence[Outcome]) -> None:
     flags = known(STATIONARITY._replace(hidden=job.bare))
     if job.assumes_stationarity and np.count_nonzero(flags):
         _report_stationarity(flags[has_estimate(statuses)], _call(job))
+
+
+def _echo(statuses: Array, call: Mapping[str, Any]) -> None:
+    said = _ECHOED
+    if "threshold_given" not in call and has_estimate(statuses).any():
+        said = said - {Status.NO_EXCEEDANCES}  # constant cells, which are mostly land or ice
+    if notes := _counted(statuses, said, call):
+        warn(" ".join(notes), StatusWarning)
 
 
 def _counted(statuses: Array, said: Iterable[Status], call: Mapping[str, Any]) -> list[str]:

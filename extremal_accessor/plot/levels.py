@@ -14,6 +14,7 @@ from ..jobs.covariates import covariate_of
 from ..kernels.compile import Array
 from ..levels.drift import moved
 from ..levels.tail import pareto_excess
+from ..notes import each_warning_once
 from ..timeaxis.stamps import has_calendar, month_numbers
 from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
@@ -126,7 +127,8 @@ def draw_thresholds(
     swept = options | {"threshold": None, "quantile": list(quantile)}
     if "run_length_opt" in chosen:
         swept["run_length"] = int(chosen.run_length_opt)
-    table = flat(data.extremal.return_level(1000, **swept)).dropna(subset="gpd_shape")
+    with each_warning_once():
+        table = flat(data.extremal.return_level(1000, **swept)).dropna(subset="gpd_shape")
     excesses = [
         abs(_fitted_values(_moved(data, fit, options), fit, options) - fit.threshold)
         for _, fit in table.iterrows()

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support import series
+from support import cube, series
 
 import extremal_accessor as ea
 from extremal_accessor import simulate
@@ -85,6 +85,20 @@ def test_advice_on_thresholds_follows_the_tail(tail, sign, move):
         lambda: own.sliding_theta(20, threshold=sign * 50, tail=tail)
     )
     assert not messages(lambda: own.sliding_theta(20, threshold=sign * 3, tail=tail))
+
+
+def test_a_fit_that_fails_warns_although_it_has_a_status():
+    own = series(14_610).extremal
+    said = messages(lambda: own.return_level(2, threshold=9))
+    assert "The estimate is NaN (too_few_exceedances)" in said and "Lower the threshold" in said
+    assert not messages(lambda: own.return_level(2, threshold=5))
+    assert "no_exceedances" in messages((0 * series()).extremal.auto)
+
+
+def test_lazy_failures_and_constant_cells_among_good_ones_stay_quiet():
+    assert not messages(lambda: cube().extremal.runs(quantile=0.9, n_boot=0))
+    assert "19 of 19" in messages(lambda: cube().extremal.runs(threshold=99))
+    assert not messages(lambda: cube().chunk().extremal.runs(threshold=99).compute())
 
 
 def test_the_lower_tail_is_standardized_as_such(warming):
