@@ -35,6 +35,7 @@ from .accessors.numpy_functions import (
     trend,
     two_scale,
 )
+from .containers.results import summary
 from .engine.progress import set_progress
 from .engine.threads import set_threads
 from .notes import ExtremalWarning, StationarityWarning
@@ -70,6 +71,7 @@ __all__ = [
     "sliding",
     "sliding_theta",
     "standardize",
+    "summary",
     "theory",
     "trend",
     "two_scale",

@@ -62,7 +62,8 @@ def summary(result: Any) -> pd.DataFrame:
 
     Examples
     --------
-    >>> int(summary(extremal_accessor.auto(cube.values)).loc["ok", "count"])
+    >>> table = extremal_accessor.summary(extremal_accessor.auto(cube.values))
+    >>> int(table.loc["ok", "count"])
     3
     """
     parts = [part for part in _parts(result) if part.flags]

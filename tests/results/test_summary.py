@@ -12,7 +12,6 @@ from support import cube, quiet, series
 
 import extremal_accessor as ea
 import extremal_accessor.dask_dataframe
-from extremal_accessor.containers.results import summary
 from extremal_accessor.estimators.status import ESTIMATED, Stationarity, Status
 from extremal_accessor.jobs.advice import STATIONARITIES, STATUSES, advice_on
 
@@ -50,8 +49,8 @@ def test_every_kind_of_result_gives_the_same_counts(kind):
 
 def test_one_series_numpy_and_a_tree():
     assert series().extremal.auto().extremal.summary()["count"].to_dict() == {"ok": 1, "steady": 1}
-    assert counts(summary(ea.sliding(cube().values, 20)))["ok"] == 18
-    assert counts(summary(ea.sliding(series().values, 20))) == {"ok": 1}
+    assert counts(ea.summary(ea.sliding(cube().values, 20)))["ok"] == 18
+    assert counts(ea.summary(ea.sliding(series().values, 20))) == {"ok": 1}
     result = cube().extremal.sliding(20)
     tree = xr.DataTree.from_dict({"a": result, "b/c": result.isel(lat=[0])})
     assert counts(tree.extremal.summary()) == {"ok": 21, "no_data": 2, "no_exceedances": 2}
