@@ -17,7 +17,7 @@ from .rowwise import choose, each
 LEVELS = 62
 WIDTH = LEVELS + 1
 SQUEEZE = 4.0
-#: The columns of `fit[cell, parameter]`. The centre's terms follow, and then the spread's.
+#: The columns of `fit[cell, parameter]`.
 FLOOR, CEILING, LIMIT, BEND, ANCHOR, UNIT, STEPS = range(7)
 LEAST_SPREAD = STEPS + GROUP  # after the ages of so many steps
 HEAD = LEAST_SPREAD + 1

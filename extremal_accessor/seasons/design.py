@@ -34,6 +34,11 @@ class Extras(NamedTuple):
     week: bool = False
     steps: tuple[float, ...] = ()  # their ages
 
+    @property
+    def ages(self) -> Array:
+        """Give one for each term of the steps. Those that are not needed never come."""
+        return np.append(self.steps, [np.inf] * (GROUP - len(self.steps)))
+
 
 class Design(NamedTuple):
     """The arrays have one entry for each row."""
@@ -65,7 +70,7 @@ class Design(NamedTuple):
         drift = self._in_groups(self.drift())
         week = [wave[self.weekday] for wave in _WEEK if self.shows_week]
         weekly = self._in_groups(_products(week, [1.0, *day, *year[:2]]))
-        steps = self.age > np.append(extras.steps, [np.inf] * GROUP)[:GROUP, None]
+        steps = self.age > extras.ages[:, None]
         return np.vstack([usual, drift * extras.drift, weekly * extras.week, steps])
 
     def drift(self) -> list[Array]:

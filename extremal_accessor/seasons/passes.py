@@ -12,8 +12,9 @@ from ..engine.run import passes_over
 from ..kernels.compile import Array
 from .climate import Climate, Rows, climate_of, count_dtype, fit_pilot
 from .design import Design
+from .smooth import Smooth
 
-TILE_CELLS = 128  # so that a season's part of the table stays in the cache
+TILE_CELLS = 256  # a tile's piece of rows then stays near the cache, and is worth its calls
 
 #: Gives a tile's result from its rows, its values and its climate.
 LookUp = Callable[[Rows, Array, Climate], Array]
@@ -39,7 +40,7 @@ def _together(parts: list[tuple[Array, ...]]) -> tuple[Array, ...]:
     return tuple(chain(*parts))
 
 
-def _fit(design: Design, sign: int, parts: tuple[Array, ...]) -> Array:
+def _fit(design: Design, sign: int, parts: tuple[Array, ...]) -> Smooth:
     return fit_pilot(np.concatenate(parts), design, sign)
 
 
@@ -56,5 +57,5 @@ def _add(parts: list[Array]) -> Array:
     return total
 
 
-def _climate(design: Design, counts: Array, fit: Array) -> Climate:
+def _climate(design: Design, counts: Array, fit: Smooth) -> Climate:
     return climate_of(fit, counts, design)

@@ -74,7 +74,7 @@ class Regression:
 def evaluate(coefficients: Array, terms: Array) -> Array:
     """Give smooth curves as [cell, row]. Single precision is plenty for them, and twice as fast."""
     y = np.empty((len(coefficients), terms.shape[1]), np.float32)
-    sum_terms(coefficients.astype(np.float32, order="C"), terms, y)
+    sum_terms(np.ascontiguousarray(coefficients, np.float32), terms, y)
     return y
 
 

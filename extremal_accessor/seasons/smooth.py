@@ -3,6 +3,8 @@
 Arrays are [cell, row], and values are multiplied by the tail's sign.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..kernels.compile import Array
@@ -19,7 +21,7 @@ from ..kernels.percentiles import (
 )
 from ..kernels.regression import GROUP
 from .design import FEWEST_YEARS, Design, Extras
-from .regression import Fit, Regression
+from .regression import Fit, Regression, evaluate
 from .steps import find_steps
 
 FEWEST_VALUES = 24
@@ -30,18 +32,30 @@ OUTLYING = 3.5  # mean distances from the centre, beyond which a value pulls no 
 BEYOND_DOUBT = 30.0  # χ² on six degrees of freedom is this large by chance once in 25,000
 
 
-def n_parameters(design: Design) -> int:
-    return HEAD + 2 * len(design.select(slice(1)).basis(Extras()))
+class Smooth(NamedTuple):
+    """The fits of some cells, which are NaN for a cell that has none."""
+
+    head: Array  # [cell, parameter], as the kernels take it
+    terms: Array  # the coefficients of the centre and of the spread, as [curve, cell, term]
+    width: int  # of the terms that any of them uses, the steps aside
+    steps: Array  # a row of (cell, its step) for each
+
+    def curves(self, basis: Array, age: Array) -> list[Array]:
+        """Give the centre and the spread as [cell, time]."""
+        curves = [evaluate(own, basis[: self.width]) for own in self.terms]
+        for cell, step in self.steps:
+            after = age > self.head[cell, STEPS + step]
+            for curve, size in zip(curves, self.terms[:, cell, step - GROUP], strict=True):
+                curve[cell, after] += size
+        return curves
 
 
-def fit_smooth(values: Array, design: Design) -> Array:
-    """Give the kernels' parameters as [parameter, cell], or NaN for a cell that has no fit.
-
-    Cells are fitted again for as long as their residuals show a further extra.
-    """
+@np.errstate(all="ignore")  # cells without a fit go through the same formulas
+def fit_smooth(values: Array, design: Design) -> Smooth:
+    """Fit cells again for as long as their residuals show a further extra."""
     values = values.copy(order="C")
     values[np.isinf(values)] = np.nan
-    out = np.empty((n_parameters(design), len(values)))
+    out = np.empty((HEAD + 2 * len(design.select(slice(1)).basis(Extras())), len(values)))
     waiting = {Extras(): list(range(len(values)))}
     while waiting:
         extras, cells = waiting.popitem()
@@ -51,7 +65,11 @@ def fit_smooth(values: Array, design: Design) -> Array:
             waiting[more] = sorted([*waiting.get(more, []), cells[i]])
     # Rounding keeps the order of the sums, which absent rows change, from showing in the scores.
     out[LEAST_SPREAD:] = out[LEAST_SPREAD:].astype(np.float32)
-    return np.where(_long_enough(values, design), out, np.nan)
+    out[:, ~_long_enough(values, design)] = np.nan
+    head, terms = out[:HEAD].T.copy(), out[HEAD:].reshape(2, -1, len(values)).mT
+    last = np.flatnonzero((abs(terms[..., :-GROUP]) > 0).any(axis=(0, 1))).max(initial=0)
+    width, steps = last // GROUP * GROUP + GROUP, np.argwhere(head[:, STEPS:LEAST_SPREAD] < np.inf)
+    return Smooth(head, terms.astype(np.float32, order="C"), width, steps)
 
 
 def _fit(
@@ -68,7 +86,7 @@ def _fit(
         kinds = design.weekday * extras.week + 7 * np.searchsorted(extras.steps, design.age)
         bend *= bend == _skew_within(np.where(used, values, np.nan), kinds)
     out[BEND], (out[ANCHOR], out[UNIT]) = bend, _scale(bend, low, q05, median, q95, high)
-    out[STEPS : STEPS + len(extras.steps)] = np.array(extras.steps)[:, None]
+    out[STEPS:LEAST_SPREAD] = extras.ages[:, None]
 
     y, usual = _straighten(values, out), _straighten(np.column_stack([q05, q95]), out)
     y[~used] = 0

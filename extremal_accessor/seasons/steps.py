@@ -11,8 +11,9 @@ from .design import Design
 
 SPANS = 32
 SET_ASIDE = 4  # of the largest changes between spans, which may be steps themselves
-ABRUPT = 12.0  # times the usual squared change, for the largest one
+ABRUPT = 25.0  # times the usual squared change, for the largest one
 EVIDENCE = 50.0  # the same, for the squared score of a step; up to twice that with slow weather
+LEAST_USUAL = 0.55  # times the variance of a row, as for independent rows
 SMALLEST = 0.5  # standard deviations; a smaller step hardly moves θ̂
 
 
@@ -21,8 +22,9 @@ def find_steps(left: Array, used: Array, design: Design) -> Array:
     found = np.full(len(left), np.nan)
     starts = np.flatnonzero(np.diff(np.floor((design.age + 1) * SPANS / 2.001), prepend=-1))
     if design.terms[2] and starts.size > 1:
-        sums = np.add.reduceat(left, starts, axis=1)
-        usual, largest = _changes(sums, np.add.reduceat(used, starts, axis=1, dtype=np.int32))
+        counts = np.add.reduceat(used, starts, axis=1, dtype=np.int32)
+        usual, largest = _changes(np.add.reduceat(left, starts, axis=1), counts)
+        usual = np.maximum(usual, LEAST_USUAL * np.vecdot(left, left) / counts.sum(axis=1))
         for cell in np.flatnonzero(largest > ABRUPT * usual):
             own = used[cell]
             found[cell] = _clearest(left[cell, own], design.age[own], design.terms[2], usual[cell])
