@@ -3,8 +3,10 @@
 import warnings
 
 import measure
+import numpy as np
 import pandas as pd
 import xarray as xr
+from figures import EOBS, save
 from processes import DATA, coverage, rmse
 
 from extremal_accessor import ExtremalWarning, simulate
@@ -32,13 +34,56 @@ def rows(series):
             covered.insert(1, f"{coverage(fit, theta):.2f}")
         kept = f"{scores.notnull().mean():.2f}"
         yield (
-            f"{kind}, {years} years",
-            " / ".join(errors),
-            " / ".join(covered),
+            kind if years == 40 else f"{kind}, {years} years",
+            "/".join(errors),
+            "/".join(covered),
             kept,
-            flagged(x),
-            flagged(scores),
+            f"{flagged(x)}/{flagged(scores)}",
         )
+
+
+#: Functions of the normal scores z, the age from 0 to 1, the weekend, and the year's cosine.
+FAULTS = {
+    "None": lambda z, age, weekend, c: z,
+    "Weekends 1 lower": lambda z, age, weekend, c: z - weekend,
+    "A step of 1": lambda z, age, weekend, c: z + (age > 0.6),
+    "A step of 3": lambda z, age, weekend, c: z + 3 * (age > 0.6),
+    "The spread doubles": lambda z, age, weekend, c: z * (1 + (age > 0.6)),
+    "Seven steps of 3": lambda z, age, weekend, c: z + 3 * (7.3 * age // 1 % 2),
+    "A limit, reached in summer": lambda z, age, weekend, c: np.minimum(z - 6 * c, 4),
+}
+
+
+def fault_rows(series):
+    z = simulate.climate_record("flat", 0.4, seed=SEED, shape={"series": series})
+    age, day = xr.DataArray(np.linspace(0, 1, len(z)), dims="time"), z.time.dt
+    for name, fault in FAULTS.items():
+        x = fault(z, age, day.dayofweek > 4, np.cos(2 * np.pi * day.dayofyear / 365.25))
+        fits = x.extremal.auto(), x.extremal.standardize().extremal.auto()
+        yield (
+            name,
+            *(f"{fit.theta.mean():.2f} ({(fit.stationarity > 0).mean():.0%})" for fit in fits),
+        )
+
+
+def iberia():
+    """Draw the map of the task page, and print the spell lengths that it quotes."""
+    heat = xr.load_dataset(DATA / "eobs_iberia_tasmax.nc").tasmax
+    scores = heat.extremal.standardize()
+    fit, seasons = (scores.extremal.auto(run_length=3, by=by) for by in (None, "season"))
+    save(fit.extremal.plot.map(), "iberia_spells", EOBS)
+    summer = heat.sel(time=heat.time.dt.season == "JJA")
+    for name, own in {
+        "all year": fit,
+        "raw": heat.extremal.auto(run_length=3),
+        "a calm for each cell": scores.extremal.auto(),
+        "summer, by season": seasons.sel(season="JJA"),
+        "summer, selected first": summer.extremal.standardize().extremal.auto(run_length=3),
+        "autumn": seasons.sel(season="SON"),
+    }.items():
+        days = (1 / own.theta).quantile([0.05, 0.5, 0.95]).values.round(1)
+        level, calm = float(own.quantile_opt.median()), float(own.run_length_opt.max())
+        print(f"{name}: {days} days above the {level:.3f} quantile; calms up to {calm:.0f}")
 
 
 def evenness_rows():
@@ -68,9 +113,9 @@ def evenness_rows():
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ExtremalWarning)
     series = measure.study_size(__doc__, 400, 20)
-    header = ["Record", "RMSE", "Coverage at 90%", "Kept", "Flagged raw", "Flagged after"]
-    measure.publish(
-        "seasons", header, rows(series), f"From {series} series, and a fifth as many hourly ones."
-    )
+    header = ["Record", "RMSE", "Coverage at 90%", "Kept", "Flagged raw/after"]
+    measure.publish("seasons", header, rows(series))
+    measure.publish("faults", ["Fault", "Raw", "Standardised"], fault_rows(series // 4))
     if DATA.is_dir():
+        iberia()
         measure.publish("evenness", ["Record", "Fullest month", "Fullest decade"], evenness_rows())

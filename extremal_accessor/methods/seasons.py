@@ -24,10 +24,11 @@ class SeasonMethods(Methods[Table, Number, Aligned]):
 
         Every estimator assumes a stationary series, and these scores are one. Cycles in the mean,
         the spread, the skewness and the chance of rain are taken out, and so is a curved trend.
+        So are a weekly cycle and steps, as from a moved gauge, where a cell clearly has them.
 
-        Dry days stay one tie. A season that is over 97% dry becomes missing, and so does a cell
-        that is constant or shorter than 3 years. Low values get low scores for either `tail`, so
-        pass it to the estimator too.
+        Dry days stay one tie. A season becomes missing if it is over 97% dry, or if a limit such
+        as the freezing point hides its extremes. So does a cell that is constant or shorter than
+        3 years. Low values get low scores for either `tail`, so pass it to the estimator too.
 
         {parameters}
 
@@ -65,6 +66,7 @@ class SeasonMethods(Methods[Table, Number, Aligned]):
         """Give, for each time, the value whose score in `standardize` is `quantile`.
 
         It goes straight into ``threshold=``, and its exceedances are the scores beyond `quantile`.
+        Where too many values tie at a limit, it is that limit, which nothing exceeds.
 
         {parameters}
 

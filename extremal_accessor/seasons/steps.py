@@ -11,7 +11,7 @@ from .design import Design
 
 SPANS = 32
 SET_ASIDE = 4  # of the largest changes between spans, which may be steps themselves
-ABRUPT = 25.0  # times the usual squared change, for the largest one
+ABRUPT = 20.0  # times the usual squared change, for the largest one
 EVIDENCE = 50.0  # the same, for the squared score of a step; up to twice that with slow weather
 LEAST_USUAL = 0.55  # times the variance of a row, as for independent rows
 SMALLEST = 0.5  # standard deviations; a smaller step hardly moves θ̂
