@@ -129,7 +129,7 @@ def _bracket(shares: Array, wanted: float) -> tuple[int, int]:
 
 
 @kernel
-def _share(shares: Array, bins: Bins, t: int, edge: int) -> float:
+def _share(shares: Array, bins: Bins, t: int, edge: int | np.int32) -> float:
     first, second = np.uint32(bins[0][t] * WIDTH + edge), np.uint32(bins[1][t] * WIDTH + edge)
     return _between(shares[first], shares[second], bins[2][t])
 

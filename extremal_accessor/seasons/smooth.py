@@ -104,18 +104,20 @@ def _wanted(
     extras: Extras, design: Design, regression: Regression, centre: Fit, spread: Fit
 ) -> dict[int, Extras]:
     """Add one extra at a time, since a strong one can pass for another."""
-    wanted = {}
+    wanted: dict[int, Extras] = {}
     if not extras.drift and (terms := design.drift()):
-        for i in np.flatnonzero(regression.contrast(np.array(terms), centre) > BEYOND_DOUBT):
+        for i in np.flatnonzero(
+            regression.contrast(np.array(terms), centre) > BEYOND_DOUBT
+        ).tolist():
             wanted[i] = extras._replace(drift=True)
     if len(extras.steps) < GROUP:
         for fit in (spread, centre):
             ages = find_steps(fit.residuals, regression.used, design)
-            for i in np.flatnonzero(ages == ages):
+            for i in np.flatnonzero(ages == ages).tolist():
                 wanted[i] = extras._replace(steps=tuple(sorted([*extras.steps, ages[i]])))
     if design.shows_week and not extras.week:
         days = (design.weekday == np.arange(7)[:, None]).astype(float)
-        for i in np.flatnonzero(regression.contrast(days, centre, spread) > BEYOND_DOUBT):
+        for i in np.flatnonzero(regression.contrast(days, centre, spread) > BEYOND_DOUBT).tolist():
             wanted[i] = extras._replace(week=True)
     return wanted
 
