@@ -18,6 +18,7 @@ from ..timeaxis.stamps import as_stamps
 from ..timeaxis.steps import STEADY_RUN, with_step
 from ..timeaxis.timeline import Timeline, read_timeline
 from .frame_record import Frame, FrameRecord, product
+from .labels import among
 from .stations import Owners
 from .units import Units
 
@@ -92,7 +93,7 @@ def _is_shared(job: TableJob, data: Frame, labels: pd.Index) -> bool:
             data.ndim == 1
             and labels.nlevels == 1
             and getattr(keys, "nlevels", 1) == 1
-            and labels.isin(keys).all()
+            and bool(among(labels, keys).all())
         )
 
     rest = [x for name, x in job.labelled.items() if name not in job.inputs]

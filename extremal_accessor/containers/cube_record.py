@@ -9,7 +9,7 @@ import xarray as xr
 
 from ..engine.chunks import Values, chunk_bytes, is_lazy
 from ..engine.tiles import tile_shape
-from ..estimators.fields import THETA, Field
+from ..estimators.fields import DATA_UNITS, THETA, Field
 from ..jobs.daily import DAY_OF_YEAR
 from ..jobs.job import AlignedJob, Job, Outcome
 from ..jobs.record import Record, magnitude
@@ -153,6 +153,8 @@ class CubeRecord(LabelledRecord):
     def _variable(self, dims: list[Hashable], values: Values, field: Field) -> xr.Variable:
         units = None if self.units.name is None else str(self.units.name)
         variable = xr.Variable(dims, values, field_attrs(field, units))
+        if self.units.is_difference and field.units is DATA_UNITS:
+            variable.attrs["units_metadata"] = "temperature: difference"
         cf.copy_grid_mapping(self.data, variable)
         return variable
 

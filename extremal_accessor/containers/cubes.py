@@ -182,8 +182,8 @@ def _for_variable(name: Hashable, argument: str, value: Any) -> object:
     by_year = isinstance(value, dict) and all(map(is_number, value)) and name not in value
     if by_year or not isinstance(value, Mapping):
         return value
-    if argument in ALONG_TIME and isinstance(value, xr.Dataset) and len(value) == 1:
-        return _first(value)
     if name not in value:
+        if argument in ALONG_TIME and isinstance(value, xr.Dataset):
+            return value  # one for all the variables
         raise ValueError(f"{argument} lacks the variable {name!r}, and has {list(value)}; add it")
     return value[name]

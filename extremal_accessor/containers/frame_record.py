@@ -16,7 +16,7 @@ from ..timeaxis.periods import years_of
 from ..timeaxis.stamps import is_time_valued
 from .climatology import cycle_of, is_dated
 from .labelled_record import LabelledRecord
-from .labels import positions, require_kind, require_same
+from .labels import among, positions, require_kind, require_same
 from .metadata import call_attrs, words_of
 from .units import Units
 
@@ -54,12 +54,12 @@ class FrameRecord(LabelledRecord):
         cycle = cycle_of(labels) if is_dated(index) else None
         if labelled.ndim == 1 and columns is not None:
             by_time = labels.equals(index) and not labels.equals(columns)
-            by_column = columns.isin(labels).any() or len(labels) < len(index)
+            by_column = among(columns, labels).any() or len(labels) < len(index)
             if is_time_valued(labels) or (is_dated(index) and years_of(labels) is not None):
-                by_column = columns.isin(labels).any()
+                by_column = among(columns, labels).any()
             if cycle:  # columns 0, 1, 2 are among the hours too
                 named = labels.name is not None and labels.name != columns.name
-                by_column = not named and columns.isin(labels).all()
+                by_column = not named and among(columns, labels).all()
             if by_column and not by_time:
                 return values[positions(name, labels, columns, "the columns")][None]
             values = values[:, None]

@@ -1,6 +1,5 @@
 """What the records of all containers do alike with an argument: its units, and its times."""
 
-from collections.abc import Mapping
 from copy import copy
 from typing import Any, Self
 
@@ -83,9 +82,13 @@ class LabelledRecord(Record):
     def _split(self, name: str, given: Any) -> tuple[pd.Index | None, pd.Index | Values]:
         """Give the labels of an argument that varies in time alone, and its values."""
         given = pd.Series(given) if isinstance(given, dict) else magnitude(given)[0]
+        if isinstance(given, xr.Dataset):
+            if len(given) != 1:
+                raise ValueError(f"{name} has the variables {list(given)}; select one")
+            given = next(iter(given.values()))
         if isinstance(given, pd.Series):
             return given.index, pd.Index(given)
-        if isinstance(given, Mapping) or not pd.api.types.is_list_like(given):
+        if not pd.api.types.is_list_like(given):
             raise ValueError(f"{name}={given!r} is unknown; give one label for each time step")
         labels, title = None, getattr(given, "name", None)
         if isinstance(given, pd.DataFrame):

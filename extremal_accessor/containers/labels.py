@@ -1,8 +1,12 @@
 """Matching the labels of an argument to those of the data."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
 from ..kernels.compile import Array
+from ..timeaxis.stamps import as_stamps
 
 
 def positions(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> slice | Array:
@@ -20,6 +24,14 @@ def positions(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> slic
             f"as {missing[:3].tolist()}, and has {labels[:3].tolist()}; give {name} every label"
         )
     return found
+
+
+def among(labels: pd.Index, others: Any) -> Array:
+    """Mark the labels that the others hold. Text in Arrow refuses to meet a model's dates."""
+    is_text = isinstance(labels.dtype, pd.StringDtype | pd.ArrowDtype)
+    if is_text and isinstance(others, pd.Index) and as_stamps(others) is not None:
+        return np.zeros(labels.size, bool)
+    return labels.isin(others)
 
 
 def require_same(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> None:

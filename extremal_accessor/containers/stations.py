@@ -16,7 +16,7 @@ from ..timeaxis.stamps import as_stamps, is_time_valued
 from .baselines import FIELDS, is_climatology
 from .climatology import cycle_of
 from .frame_record import Frame, FrameRecord
-from .labels import positions, require_same
+from .labels import among, positions, require_same
 from .units import Units, in_units
 
 #: Gives one station's part of an argument, from its code and its rows.
@@ -124,10 +124,10 @@ def _share(name: str, value: Any, data: Frame, owners: Owners) -> Share:
         value = value.reorder_levels([x for x in index.names if x in value.index.names])
     if value.index.nlevels == index.nlevels:
         return _by_station_and_time(name, value, index, owners)
-    is_column = data.ndim == 2 and value.ndim == 1 and data.columns.isin(value.index).all()
-    by_cycle = cycle_of(value.index) and not labels.isin(value.index).all()
+    is_column = data.ndim == 2 and value.ndim == 1 and among(data.columns, value.index).all()
+    by_cycle = cycle_of(value.index) and not among(labels, value.index).all()
     by_time = name in (*ALONG_TIME, PARTNER) or as_stamps(value.index) is not None
-    by_year = years_of(value.index) is not None and not labels.isin(value.index).any()
+    by_year = years_of(value.index) is not None and not among(labels, value.index).any()
     if by_time or by_year or is_column or by_cycle:
         return lambda code, rows: value
     by_station = value.iloc[positions(name, value.index, labels, "the stations")]

@@ -45,6 +45,16 @@ def in_units(name: str, given: Any, wanted: Units, own: Units | None = None) -> 
     return _with_numbers(given, _conversion(name, own, wanted))
 
 
+def require_units_of(owner: str, like: Any, name: str, given: Any) -> None:
+    """Refuse other units. 1.5 °C of warming is not converted, since it is no 274.65 K."""
+    own, wanted = Units.of(given).name, Units.of(like).name
+    if own is not None and wanted is not None and _spelled(own) != _spelled(wanted):
+        raise ValueError(
+            f"{name} has the units {str(own)!r}, and {owner} {str(wanted)!r}; pass plain numbers "
+            f"in the units of {owner}"
+        )
+
+
 def _with_numbers(given: Any, convert: Callable[[Values], Values] | None) -> object:
     """Drop the units, so that nothing is converted twice."""
     if isinstance(given, pd.Series | pd.DataFrame):

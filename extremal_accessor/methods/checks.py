@@ -19,6 +19,8 @@ class Argument(NamedTuple):
 
 def number(holds: Callable[[float], bool], wanted: str) -> Check:
     def check(name: str, value: Any) -> float:
+        if getattr(value, "dims", None) == () and value.dtype.kind in "iuf":
+            value = float(value)  # such as the mean of a DataArray
         if not (is_number(value) and holds(value)):
             raise ValueError(f"{name}={value!r} is not allowed; use {wanted}")
         return float(value)

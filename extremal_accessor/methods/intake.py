@@ -1,4 +1,4 @@
-"""What happens to every argument first: an iterator is read once, and a vast one is refused."""
+"""What happens to every argument first: an iterator is read once, and limits are checked."""
 
 import functools
 import inspect
@@ -6,8 +6,11 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
+from ..containers.units import require_units_of
 from ..jobs.estimation import MAX_SWEEP
 from .arguments import ARGUMENTS
+
+OF_COVARIATE = ("at", "reference")  # the arguments that are values of a covariate
 
 
 def with_intake(method: Callable[..., object]) -> Callable[..., object]:
@@ -22,6 +25,8 @@ def with_intake(method: Callable[..., object]) -> Callable[..., object]:
             rows = 0 if argument and argument.sweeps else self._longest_axis()
             return read_once(name, value, max(MAX_SWEEP, rows))
 
+        for name in kwargs.keys() & OF_COVARIATE:
+            require_units_of("covariate", kwargs.get("covariate"), name, kwargs[name])
         given = [*map(taken, names, args), *args[len(names) :]]
         return self._call(method, *given, **{name: taken(name, x) for name, x in kwargs.items()})
 

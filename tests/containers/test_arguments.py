@@ -145,6 +145,7 @@ def test_a_converted_threshold_still_ties(given, tie, tail):
 
 def test_a_temperature_is_no_difference():
     anomalies = cube().assign_attrs(DIFFERENCE)
+    assert Units.of(anomalies.extremal.kgaps(quantile=0.9).threshold).is_difference
     with pytest.raises(ValueError, match="difference of temperatures"):
         anomalies.extremal.runs(threshold=xr.DataArray(2, attrs={"units": "degC", **ON_SCALE}))
 
@@ -223,6 +224,27 @@ def test_a_yearly_covariate(covariate):
     for found in everywhere(ts, "trend", covariate, field="slope"):
         np.testing.assert_allclose(found, expected)
     np.testing.assert_allclose(ea.trend(ts.values, covariate, time=ts.index).slope, expected)
+
+
+def test_values_of_a_covariate_may_be_taken_from_it():
+    warming = xr.DataArray(WARMING, {"year": YEARS}, name="gmst", attrs={"units": "K"})
+    x, early = cube(N, 1, 1, gaps=False), warming[:5].mean(keep_attrs=True)
+    expected = x.extremal.attribution(7, covariate=warming, reference=early.item(), at=WARMING[-1])
+    given = {"covariate": warming.to_dataset(), "reference": early, "at": warming[-1]}
+    assert_same(x.extremal.attribution(7, **given), expected)
+    with pytest.raises(ValueError, match="at has the units 'degC', and covariate 'K'"):
+        x.extremal.return_level(10, covariate=warming, at=warming[-2:].assign_attrs(units="degC"))
+
+
+def test_a_long_table_on_a_model_calendar():
+    x = xr.DataArray(
+        series(N).values, {"time": xr.date_range("2000", periods=N, calendar="noleap")}
+    )
+    long, early = x.expand_dims(site=["a", "b"]).to_series(), x.time.dt.year < 2005
+    expected = x.extremal.standardize(base=early)
+    np.testing.assert_array_equal(long.extremal.standardize(base=early.to_series())["b"], expected)
+    for data in (long, long.unstack("site"), long.to_frame("a")):
+        assert np.all(data.extremal.exceedances(threshold=x.to_series() - 1))
 
 
 def test_a_threshold_or_groups_for_each_year():
