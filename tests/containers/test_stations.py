@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import ALIGNED, METHODS, assert_same, call, cube, quiet, series
+from support import ALIGNED, EVENTS, METHODS, assert_same, call, cube, quiet, series
 
 
 @quiet
@@ -19,6 +19,8 @@ def test_each_station_equals_its_result_alone(method):
     for name in "ab":
         if method in ALIGNED:
             assert_same(result.xs(name).sort_index(), call(alone[name], method))
+        elif method in EVENTS:
+            assert_same(result.loc[name], call(alone[name], method))
         else:
             assert result.loc[name].to_dict() == call(alone[name], method).to_dict()
             assert result.status["c"] != "ok"
