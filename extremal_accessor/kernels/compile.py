@@ -5,11 +5,12 @@ interpreted. Large input, a long run or many calls use that allowance up. Both p
 the same bits, so a switch can come at any time; `tests/kernels` holds that for every kernel.
 """
 
+import gc
 import linecache
 import time
 from collections import defaultdict
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cached_property, partial
 from typing import Any, TypeVar, cast
 
@@ -29,7 +30,7 @@ PER_KERNEL, PER_BYTE = 0.1, 5e-4  # of compiling a kernel, and each byte of its 
 PER_VALUE = 2e-6  # of interpreting, for each value of the input
 FIRST_LOAD = 0.15  # of reading machine code from disk; after that it is next to nothing
 
-MOST_CALLS = 100  # that are interpreted, however short
+MOST_CALLS = 250  # that are interpreted, however short
 LARGE = 2**20  # values. Such input comes with more tiles, so the other kernels compile sooner,
 HASTE = 8  # by this factor.
 
@@ -75,7 +76,8 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         return set()
 
     def machine_code(self, *arguments: object) -> Plain:
-        compiled: Plain = super()._compile_for_args(*arguments)
+        with _collector_paused():
+            compiled: Plain = super()._compile_for_args(*arguments)
         Kernel.spent_by_all += FIRST_LOAD  # Numba is now awake, so that loading is quick
         return compiled
 
@@ -104,6 +106,18 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
     def get_call_template(self, args: Types, kws: dict[str, types.Type]) -> object:
         """Compile a helper once, and not again for each constant that a kernel passes to it."""
         return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Spare the compiler the tenth of its time that goes to looking for garbage."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def kernel(function: Function) -> Function:

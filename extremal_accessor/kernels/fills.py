@@ -9,6 +9,7 @@ NINES = (99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999
 OTHERS = (9999999.0, 9.99e8, 1e10, 32766.0, 32767.0, 32768.0, 65535.0, 2.0**31)
 CERTAIN = (1e20, 9.999e20, 1e30, 9.99e33, 1e35, 1e36, 9.96921e36, 1e37, 1e38, 3.4028235e38)
 HUGE = 1e15
+_DOUBTFUL, _CERTAIN = np.array(NINES + OTHERS), np.array(CERTAIN)
 
 
 @kernel
@@ -26,9 +27,9 @@ def fill_values(values: Array, offsets: Array, threshold: Array, tied: bool) -> 
         size = abs(top)
         if not 98 < size < np.inf:
             continue
-        if _is_one_of(size, CERTAIN):
+        if _is_one_of(size, _CERTAIN):
             fills[cell] = top
-        elif size > HUGE or _is_one_of(size, NINES + OTHERS):
+        elif size > HUGE or _is_one_of(size, _DOUBTFUL):
             second = base if np.isfinite(base) else 0.0
             for value in above:
                 second = max(second, value) if value < top else second
@@ -40,7 +41,7 @@ def fill_values(values: Array, offsets: Array, threshold: Array, tied: bool) -> 
 
 
 @kernel
-def _is_one_of(size: float, codes: tuple[float, ...]) -> bool:
+def _is_one_of(size: float, codes: Array) -> bool:
     found = False
     for code in codes:
         found |= abs(size - code) < 2e-7 * code

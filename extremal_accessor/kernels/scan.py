@@ -69,9 +69,11 @@ def _by_cell(
     marks: Sequence[Array], values: Sequence[Array], counts: Array, offsets: Array
 ) -> tuple[Array, Array]:
     """Regroup the bit positions and values of each strip as the values and rows of each cell."""
-    out, rows = np.empty(counts.sum(), values[0].dtype), np.empty(counts.sum(), np.int32)
-    deal_out(np.concatenate(marks), np.concatenate(values), counts, offsets[1:], out, rows)
-    return out, rows
+    picked = np.concatenate(values)
+    bits = picked.view(f"u{picked.itemsize}")  # so that one compiled loop serves edges too
+    out, rows = np.empty_like(bits), np.empty(bits.size, np.int32)
+    deal_out(np.concatenate(marks), bits, counts, offsets[1:], out, rows)
+    return out.view(picked.dtype), rows
 
 
 @kernel

@@ -73,7 +73,8 @@ class Ragged(NamedTuple):
 
     def kth_largest(self, k: ArrayLike, otherwise: ArrayLike) -> Array:
         result = np.full(self.offsets.size - 1, otherwise, np.float64)
-        scan.kth_largest(*self, np.full(result.size, k, np.int64), result)
+        values = self.values if self.values.dtype.kind == "f" else self.values.astype(np.float64)
+        scan.kth_largest(values, self.offsets, np.full(result.size, k, np.int64), result)
         return result
 
     def sorted(self) -> "Ragged":
