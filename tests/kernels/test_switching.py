@@ -1,7 +1,10 @@
 """When a kernel is interpreted, and when it gets machine code."""
 
 import math
+import os
 import pickle
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import cloudpickle
@@ -99,3 +102,10 @@ def test_a_kernel_without_its_source_compiles():
 def test_a_worker_gets_its_own_kernel_by_name(module):
     assert pickle.loads(module.dumps(add_up)) is add_up
     assert len(module.dumps(add_up)) < 100
+
+
+def test_a_first_call_on_one_series_compiles_nothing(tmp_path):
+    code = "import extremal_accessor as ea; ea.sliding_theta([i % 997 for i in range(15_000)], 100)"
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    subprocess.run([sys.executable, "-W", "error::RuntimeWarning", "-c", code], check=True, env=env)
+    assert list(tmp_path.iterdir()) and not list(tmp_path.rglob("*.nbc"))
