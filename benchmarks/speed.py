@@ -175,6 +175,7 @@ METHODS = {
     "blocks": THRESHOLD | {"r": 20},
     "return_level": {"period": 100},
     "return_period": {"value": 4},
+    "attribution": {"value": 4, "covariate": "year", "reference": 1900},
     "rolling_theta": {"window": 1000, "r": 20, "step": 10},
 }
 

@@ -43,6 +43,7 @@ def public_calls():
             call(data, method, tail=tail)
     for dtype in ("float32", "float64"):
         call(wide.astype(dtype).chunk(time=300), "sliding", r=5).compute(scheduler="sync")
+        call(wide[:, 3:, 2:].astype(dtype).chunk(time=300), "climatology").compute(scheduler="sync")
         for code in (9999, 1e20):
             call(one.mask(one > 6, code).astype(dtype), "sliding")
         call(season.astype(dtype), "northrop", r=110)
