@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support import ESTIMATORS, METHODS, assert_same, call, cube, quiet, series
+from support import ALIGNED, ESTIMATORS, assert_same, call, cube, quiet, series
 
 import extremal_accessor as ea
 
@@ -83,7 +83,7 @@ def test_increasing_transforms_change_nothing(method):
 
 
 @quiet
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ESTIMATORS | ALIGNED)
 def test_lower_tail_is_the_upper_tail_of_the_negative(method):
     x = cube()
     before = x.copy(deep=True)
