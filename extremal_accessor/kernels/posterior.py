@@ -83,10 +83,12 @@ def solve_limit(
                 grid, value if for_excess else x, r if for_excess else value, blur[cell], zero[cell]
             )
             low, high = (t, high) if (p < chance) == for_excess else (low, t)
-            step = (chance - p) / ((by_x if for_excess else by_r) * unit * np.cosh(t))
+            # Newton's method on the log of the odds, which is nearly straight.
+            miss = np.log(chance * (1 - p) / ((1 - chance) * p)) * p * (1 - p)
+            step = miss / ((by_x if for_excess else by_r) * unit * np.cosh(t))
             step = min(max(step, -0.5), 0.5) if step == step else np.inf
-            if abs(step) < 1e-5 or high - low < 1e-7:
-                t += step if abs(step) < 1e-5 else 0
+            if abs(step) < 1e-3 or high - low < 1e-7:
+                t += step if abs(step) < 1e-3 else 0
                 break
             t = t + step if low < t + step < high else (low + high) / 2
         found[cell] = unit * np.sinh(t) if t < (39 if for_excess else 7) else np.inf

@@ -83,7 +83,7 @@ def needs_annual_peaks(
     if setting.year < 2 or not few.any():
         return np.zeros(few.size, bool)
     found = sample.above(np.where(few, threshold, np.inf))
-    maxima = Maxima.of(setting, found, setting.quiet_month(found))
+    maxima = Maxima.among(setting, found, setting.quiet_month(found))
     years = (maxima.years.shares > 0).sum(axis=(1, 2))
     even = (maxima.values.counts / years + np.expm1(-per_year) > TOO_EVEN) & (years >= SHOWS_EVEN)
     return few & (maxima.values.counts >= FEWEST) & ((per_year < TOO_FEW_PEAKS) | even)

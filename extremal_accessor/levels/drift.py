@@ -7,7 +7,7 @@ import numpy as np
 from ..kernels.compile import Array
 from ..samples.ragged import Ragged
 
-OUTLYING = 2.5  # mean deviations, beyond which a year pulls the first slope no further
+OUTLYING = 1.5  # times the residuals' upper quartile, beyond which a year pulls no further
 
 
 class Drift(NamedTuple):
@@ -47,17 +47,22 @@ def moved(scales: bool, values: Array, amount: Array) -> Array:
     return values * np.exp(amount) if scales else values + amount
 
 
-def first_slope(scales: bool, maxima: Ragged, covariate: Array) -> Array:
-    """Fit a slope that no single year sways. Values of both signs have no scale, and give NaN."""
+def first_slope(scales: bool, maxima: Ragged, covariate: Array) -> tuple[Array, Array]:
+    """Fit a slope that no single year sways, and give the spread about it.
+
+    Values of both signs have no scale, and give NaN.
+    """
     n, z = maxima.counts, maxima.values
     c = covariate - maxima.spread(maxima.sum(covariate) / n)
     slope, variation = np.zeros(n.size), maxima.sum(c**2)
-    for _ in range(6):
+    for _ in range(5):
         d = moved(scales, z, -maxima.spread(slope) * c)
-        mean = maxima.spread(maxima.sum(d) / n)
-        residuals = d / mean - 1 if scales else d - mean
-        most = maxima.spread(OUTLYING * maxima.sum(abs(residuals)) / n)
+        middle = (maxima.holding(d).kth_largest(k, np.nan) for k in ((n + 1) // 2, n // 2 + 1))
+        centre = maxima.spread(sum(middle) / 2)
+        residuals = np.nan_to_num(2 * (d - centre) / (d + centre)) if scales else d - centre
+        spread = maxima.holding(abs(residuals)).kth_largest(n // 4 + 1, np.nan)
+        most = maxima.spread(OUTLYING * spread)
         slope = slope + maxima.sum(c * residuals.clip(-most, most)) / variation
     mixed = scales & (maxima.sum(z > 0) > 0) & (maxima.sum(z < 0) > 0)
     constant = ~(variation > 1e-20 * maxima.sum(covariate**2))
-    return np.where(mixed | constant, np.nan, slope)
+    return np.where(mixed | constant, np.nan, slope), spread

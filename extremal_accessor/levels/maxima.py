@@ -27,15 +27,14 @@ class Maxima(NamedTuple):
     covariate: Array  # its mean, by [cell, pooled series, year]
 
     @classmethod
-    def of(cls, setting: Setting, found: Exceedances, start: Array) -> "Maxima":
-        rows = found.times.holding(found.rows)
-        year = setting.coverage.year_of(setting.days(rows), start)
-        places = largest_in(rows.holding(found.values), year)
-        years = setting.years(places.holding(found.rows[places.values]), start)
+    def of(cls, setting: Setting, values: Ragged, rows: Array, start: Array) -> "Maxima":
+        year = setting.coverage.year_of(setting.days(values.holding(rows)), start)
+        places = largest_in(values, year)
+        years = setting.years(places.holding(rows[places.values]), start)
         years = years._replace(shares=np.where(years.shares >= SEEN, years.shares, 0))
         if setting.year < 2:
             years.shares[
-                years.total(_cut_short(places.holding(found.values[places.values]), years)) > 0
+                years.total(_cut_short(places.holding(values.values[places.values]), years)) > 0
             ] = 0
         counts = _at(years.shares, years.of_events) > 0
         places, years = (
@@ -43,8 +42,12 @@ class Maxima(NamedTuple):
             years._replace(of_events=years.of_events.where(counts)),
         )
         covariate = np.broadcast_to(setting.yearly_covariate(start)[:, None], years.shares.shape)
-        values, own_rows = found.values[places.values].astype(float), found.rows[places.values]
-        return cls(places.holding(values), places.holding(own_rows), years, covariate)
+        own = values.values[places.values].astype(float)
+        return cls(places.holding(own), places.holding(rows[places.values]), years, covariate)
+
+    @classmethod
+    def among(cls, setting: Setting, found: Exceedances, start: Array) -> "Maxima":
+        return cls.of(setting, found.times.holding(found.values), found.rows, start)
 
     def at(self, table: Array) -> Array:
         return _at(table, self.years.of_events)
@@ -85,11 +88,11 @@ class MaximaTail(YearlyTail):
 
     def __init__(self, setting: Setting, found: Exceedances, bound: float) -> None:
         self.exceedances, drift = found, setting.drift
-        maxima = Maxima.of(setting, found, setting.new_year)
+        maxima = Maxima.among(setting, found, setting.new_year)
         values = maxima.values
         if setting.follows:
             covariate = maxima.at(maxima.covariate)
-            drift = drift._replace(first=first_slope(drift.scales, values, covariate))
+            drift = drift._replace(first=first_slope(drift.scales, values, covariate)[0])
             amount = values.spread(drift.first) * (values.spread(drift.end) - covariate)
             values = values.holding(moved(drift.scales, values.values, amount))
         self.drift = drift
@@ -118,7 +121,7 @@ class AnnualPeaksTail(YearlyTail):
         self, setting: Setting, found: Exceedances, run_length: Array, bound: float
     ) -> None:
         self.exceedances, self.drift, start = found, setting.drift, setting.quiet_month(found)
-        maxima = Maxima.of(setting, found, start)
+        maxima = Maxima.among(setting, found, start)
         values = maxima.values
         excesses = values.holding(values.values - values.spread(found.threshold))
         self.origin = found.threshold + unrounded(*excesses.sorted())[1]

@@ -162,7 +162,7 @@ def _checked(cells: Array, tail: Tail, setting: Setting) -> Fitted:
     if "fill" in sample.inputs:  # seen before the covariate was taken out
         fill, clipped = sample.inputs["fill"], sample.inputs["clipped"] > 0
     elif isinstance(tail, MaximaTail):
-        fill, clipped = checks.screened_maxima(monthly_maxima(setting, found), sample.sign)
+        fill, clipped = checks.screened_maxima(monthly_maxima(setting, found)[0], sample.sign)
     else:
         values, tied = found.times.holding(found.values), "threshold" not in sample.inputs
         fill, clipped = checks.screened(values, found.threshold, sample.sign, tied)

@@ -17,11 +17,12 @@ from ..estimators.base import Estimator, Fields
 from ..estimators.fields import Field
 from ..kernels.compile import Array
 from ..kernels.pareto import unrounded
+from ..samples.ragged import Ragged
 from ..samples.sample import Sample
 from .checks import screened_maxima
 from .drift import first_slope, moved
 from .maxima import Maxima
-from .setting import Setting, monthly_maxima
+from .setting import Setting, largest_in, monthly_maxima
 
 GROUP, MONTH, SLOT, COVARIATE = range(4)  # what is known of each row
 GOLDEN = (5**0.5 - 1) / 2
@@ -40,18 +41,15 @@ class FirstLook(Estimator):
 
     def __call__(self, sample: Sample) -> Fields:
         setting = Setting(sample, None, self.scales)
-        found = sample.above(np.full(setting.size, -np.inf))
-        annual, monthly = (
-            Maxima.of(setting, found, setting.new_year),
-            monthly_maxima(setting, found),
-        )
+        monthly, rows = monthly_maxima(setting, sample.above(np.full(setting.size, -np.inf)))
+        annual = Maxima.of(setting, monthly, rows.values, setting.new_year)
         fill, clipped = screened_maxima(monthly, sample.sign)
         base = monthly.kth_largest(np.clip(2 * annual.values.counts, 1, monthly.counts), np.nan)
         excesses = monthly.holding(monthly.values - monthly.spread(base))
         excesses = excesses.where(excesses.values > 0).sorted()
         rounding = unrounded(*excesses)[2]
         return {
-            "first_slope": first_slope(self.scales, annual.values, annual.at(annual.covariate)),
+            "first_slope": self._slope(setting, monthly, rows, annual),
             "end": setting.drift.end,
             "rounding": rounding,
             "decay": np.log1p(rounding / (excesses.sum() / excesses.counts - rounding)),
@@ -60,20 +58,33 @@ class FirstLook(Estimator):
             "status": np.zeros(setting.size, np.int64),
         }
 
+    def _slope(self, setting: Setting, monthly: Ragged, rows: Ragged, annual: Maxima) -> Array:
+        """Weigh up each year's highest month and its second, which a heavy tail spreads less."""
+        year = setting.coverage.year_of(setting.days(rows), setting.new_year)
+        others = np.ones(year.size, bool)
+        others[largest_in(monthly, year).values] = False
+        second = Maxima.of(setting, monthly.where(others), rows.values[others], setting.new_year)
+        (slope, spread), (other, other_spread) = (
+            first_slope(self.scales, each.values, each.at(each.covariate))
+            for each in (annual, second)
+        )
+        usable = (second.values.counts >= annual.values.counts) & np.isfinite(other)
+        share = spread**2 / (spread**2 + other_spread**2)
+        return np.where(usable & (other_spread > 0), slope + share * (other - slope), slope)
+
 
 def only_maxima(sign: int, values: Array, rows: Array) -> Array:
     """Move all but the first largest value of each month to the far end."""
     values = as_floats(values)
-    out = np.full_like(values, -sign * np.inf)
+    out, far = np.empty_like(values), values.dtype.type(-sign * np.inf)
     for own in _months(rows):
         x = values[own]
-        if (missing := np.isnan(x)).any():
-            x = np.where(missing, -sign * np.inf, x)
-        first = (x.argmax if sign > 0 else x.argmin)(axis=0, keepdims=True)
-        kept = out[own]
-        np.put_along_axis(kept, first, np.take_along_axis(x, first, 0), 0)
-        np.copyto(kept, np.nan, where=missing)
-        out[own] = kept
+        best = (np.fmax if sign > 0 else np.fmin).reduce(x)
+        kept = ~(x < best if sign > 0 else x > best)
+        if np.count_nonzero(kept) > best.size:  # ties, or missing values
+            tied = x == best
+            kept &= ~tied | (tied.cumsum(axis=0, dtype=np.int32) == 1)
+        out[own] = np.where(kept, x, far)
     out[np.isnan(rows[:, COVARIATE])] = np.nan
     return out
 

@@ -165,10 +165,12 @@ class Setting:
         return self.covariate(Ragged(last, edges.offsets // 2).reduce(np.maximum, last, n - 1))
 
 
-def monthly_maxima(setting: Setting, found: Exceedances) -> Ragged:
+def monthly_maxima(setting: Setting, found: Exceedances) -> tuple[Ragged, Ragged]:
+    """Give their values and their rows."""
     months = setting.calendar.month(setting.calendar.locate(found.rows))
     places = largest_in(found.times.holding(found.values), months)
-    return places.holding(found.values[places.values].astype(float))
+    values = found.values[places.values].astype(float)
+    return places.holding(values), places.holding(found.rows[places.values])
 
 
 def largest_in(values: Ragged, labels: Array) -> Ragged:

@@ -13,8 +13,8 @@ from support import assert_same, cube, forbid_computing, quiet, watched
 
 import extremal_accessor as ea
 import extremal_accessor.dask_dataframe
-from extremal_accessor.levels.drift import first_slope, moved
-from extremal_accessor.samples.ragged import Ragged
+from extremal_accessor.levels.drift import moved
+from extremal_accessor.levels.passes import FirstLook
 
 FITS = ["peaks", "maxima"]
 EFFECTS = {"shift": lambda x, c: x + 2 * c, "scale": lambda x, c: x * np.exp(0.2 * c)}
@@ -53,11 +53,11 @@ def test_the_slopes_test_keeps_its_size(fit, change):
 
 
 @pytest.mark.parametrize("effect", EFFECTS)
-def test_the_fit_maximises_the_likelihood_of_its_peaks(effect):
+def test_the_fit_maximises_the_likelihood_of_its_peaks(effect, monkeypatch):
+    first = 0.1  # any slope may tilt the threshold
+    monkeypatch.setattr(FirstLook, "_slope", lambda *_: np.array([first]))
     ts, scales, c = warming(0, effect), effect == "scale", WARMING.to_numpy() - 1.3
     fit = ts.extremal.return_level(50, covariate=WARMING, effect=effect)
-    maxima = Ragged(ts.resample("YS").max().to_numpy(), np.array([0, 40]))
-    (first,) = first_slope(scales, maxima, c)
     steady = moved(scales, ts, -first * c[DAYS.year - 1981])
     peaks = ts[steady.extremal.decluster(threshold=fit.threshold, run_length=3).notna()]
     assert peaks.size == fit.n_clusters
