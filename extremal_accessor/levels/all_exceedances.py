@@ -20,6 +20,7 @@ class ExceedancesTail(Tail):
         sample, self.steps, self.drift = setting.sample, setting.steps, setting.drift
         times, self.origin, self.exceedances = exceedances.times, exceedances.threshold, exceedances
         self.excesses = times.holding(exceedances.values - times.spread(self.origin))
+        self.floor = np.zeros(setting.size)
         self.scale, self.shape = fit_pareto(*self.excesses)
         # Gaps hide the longest waits between exceedances, which would push the estimate of θ up.
         self.theta, theta_se = _theta(exceedances.joined(), sample)

@@ -23,21 +23,21 @@ UNEVEN = 0.15  # the squared variation of the pooled series' rates, beyond chanc
 
 def doubts(tail: Tail, setting: Setting, clipped: Array) -> Array:
     """Give the status that casts most doubt on an estimate."""
-    return first_of(
-        (clipped, Status.CLIPPED),
-        (not setting.stated and _gaps_may_be_low(tail, setting), Status.SCATTERED_GAPS),
-        (setting.calendar.members > 1 and _is_uneven(tail), Status.UNEVEN_POOL),
-        (not isinstance(tail, YearlyTail) and _contradicted(tail), Status.CONTRADICTED),
-    )
+    cases = [(clipped, Status.CLIPPED)]
+    if not setting.stated:
+        cases.append((_gaps_may_be_low(tail, setting), Status.SCATTERED_GAPS))
+    if setting.calendar.members > 1:
+        cases.append((_is_uneven(tail), Status.UNEVEN_POOL))
+    if not isinstance(tail, YearlyTail):
+        cases.append((_contradicted(tail), Status.CONTRADICTED))
+    return first_of(*cases)
 
 
 def trend_p_value(tail: Tail) -> Array:
     """Test the years' extremes for a trend. Give 1 for one that is too small to matter."""
     own, shares = tail.excesses, tail.by_year.shares.sum(axis=1)
     scores = 1 + np.arcsinh(own.values / own.spread(tail.scale)) / 2
-    by_series = tail.by_year.surplus(
-        scores * (own.values > own.spread(tail.floor + 0 * tail.scale))
-    )
+    by_series = tail.by_year.surplus(scores * (own.values > own.spread(tail.floor)))
     surplus, years = by_series.sum(axis=1), shares.sum(axis=1)
     time = np.arange(shares.shape[1], dtype=float)
     time = time - (shares * time).sum(axis=1, keepdims=True) / years[:, None]

@@ -42,7 +42,7 @@ def choose_run_length(sample: Sample, threshold: Array | float, year: float) -> 
 
 def choose_threshold(setting: Setting, sample: Sample, run_length: Array, per_year: float) -> Array:
     """Lower the threshold until about the wanted number of clusters exceed it."""
-    years, copies = sample.n_valid / setting.steps, 1.0
+    years, copies = sample.n_valid / setting.steps, np.ones(setting.size)
     most = np.minimum(deepest_rank(sample.n_valid, setting.year), sample.n_valid)
 
     def above(rank: Array) -> Exceedances:

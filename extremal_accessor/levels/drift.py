@@ -57,8 +57,8 @@ def first_slope(scales: bool, maxima: Ragged, covariate: Array) -> tuple[Array, 
     slope, variation = np.zeros(n.size), maxima.sum(c**2)
     for _ in range(5):
         d = moved(scales, z, -maxima.spread(slope) * c)
-        middle = (maxima.holding(d).kth_largest(k, np.nan) for k in ((n + 1) // 2, n // 2 + 1))
-        centre = maxima.spread(sum(middle) / 2)
+        low, high = (maxima.holding(d).kth_largest(k, np.nan) for k in (n // 2 + 1, (n + 1) // 2))
+        centre = maxima.spread((low + high) / 2)
         residuals = np.nan_to_num(2 * (d - centre) / (d + centre)) if scales else d - centre
         spread = maxima.holding(abs(residuals)).kth_largest(n // 4 + 1, np.nan)
         most = maxima.spread(OUTLYING * spread)

@@ -102,8 +102,11 @@ class Levels(Estimation):
         plan, axes = Estimation.plan(replace(self, arguments=arguments), record, prepared)
         year, slots = year._replace(members=plan.members), timeline.slots()
         years = [year.of_group(group.rows, slots) for group in plan.groups]
-        shared = {field.name: getattr(plan, field.name) for field in dataclasses.fields(plan)}
-        return LevelPlan(**shared | {"covariate": covariate}, years=years), axes
+        shared: dict[str, Any] = {
+            field.name: getattr(plan, field.name) for field in dataclasses.fields(plan)
+        }
+        shared["covariate"] = covariate
+        return LevelPlan(**shared, years=years), axes
 
     def remark(self, known: Callable[[Field], Array]) -> None:
         statuses = known(STATUS)
@@ -175,5 +178,5 @@ def _units(covariate: Any) -> object:
     return getattr(covariate, "attrs", {}).get("units")
 
 
-def _behind(count: int, with_data: Array) -> str:
+def _behind(count: int | np.integer, with_data: Array) -> str:
     return "" if count == with_data.sum() else f" behind {count} of {with_data.sum()} estimates"

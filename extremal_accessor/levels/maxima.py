@@ -41,7 +41,7 @@ class Maxima(NamedTuple):
             places.where(counts),
             years._replace(of_events=years.of_events.where(counts)),
         )
-        covariate = np.broadcast_to(setting.yearly_covariate(start)[:, None], years.shares.shape)
+        covariate = np.broadcast_to(setting.covariate.by_year(start)[:, None], years.shares.shape)
         own = values.values[places.values].astype(float)
         return cls(places.holding(own), places.holding(rows[places.values]), years, covariate)
 
@@ -84,7 +84,7 @@ class YearlyTail(PointTail):
 class MaximaTail(YearlyTail):
     """`found` holds at least the maximum of each year."""
 
-    lowest = floor = -np.inf
+    lowest = -np.inf
 
     def __init__(self, setting: Setting, found: Exceedances, bound: float) -> None:
         self.exceedances, drift = found, setting.drift

@@ -80,8 +80,8 @@ class TailEstimator(Estimator):
         first, *others = sample.memo[key]
         fields = self._fields(first, sample)
         for other in others:
-            own = self._fields(other, sample)
-            fields = {name: np.where(other.cells, own[name], x) for name, x in fields.items()}
+            theirs = self._fields(other, sample)
+            fields = {name: np.where(other.cells, theirs[name], x) for name, x in fields.items()}
         return fields
 
     def _fields(self, fitted: Fitted, sample: Sample) -> Fields:
@@ -166,12 +166,12 @@ def _checked(cells: Array, tail: Tail, setting: Setting) -> Fitted:
     else:
         values, tied = found.times.holding(found.values), "threshold" not in sample.inputs
         fill, clipped = checks.screened(values, found.threshold, sample.sign, tied)
-    doubt = first_of(
+    failure = first_of(
         (fill == fill, Status.FILL_VALUE),
         (found.count == 0, Status.NO_EXCEEDANCES),
         (tail.status > 0, tail.status),
-        (np.True_, checks.doubts(tail, setting, clipped)),
     )
+    doubt = np.where(failure, failure, checks.doubts(tail, setting, clipped))
     trend = checks.trend_p_value(tail)
     fields = tail.fields | {
         "fill": sample.sign * fill,

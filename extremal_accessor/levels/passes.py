@@ -70,7 +70,9 @@ class FirstLook(Estimator):
         )
         usable = (second.values.counts >= annual.values.counts) & np.isfinite(other)
         share = spread**2 / (spread**2 + other_spread**2)
-        return np.where(usable & (other_spread > 0), slope + share * (other - slope), slope)
+        slope = np.where(usable & (other_spread > 0), slope + share * (other - slope), slope)
+        # The years say little about a covariate that changes mostly within them.
+        return slope * setting.covariate.between_years
 
 
 def only_maxima(sign: int, values: Array, rows: Array) -> Array:
@@ -118,16 +120,16 @@ def transformed(
     if not is_lazy(values):
         with np.errstate(all="ignore"):
             return function(values, np.asarray(rows), *known)
-    axes, given = tuple(range(values.ndim)), []
+    axes, chunks, given = tuple(range(values.ndim)), values.chunks, []
     for result in known:  # the chunks would pile up while it is found
         values, cells = read_again(values, result), axes[values.ndim + 3 - result.ndim :]
-        chunks = (-1, -1, -1, *(values.chunks[axis] for axis in cells))
-        given += [result.rechunk(chunks), (-4, -3, -2, *cells)]
+        own = da.asarray(result).rechunk((-1, -1, -1, *(chunks[axis] for axis in cells)))
+        given += [own, (-4, -3, -2, *cells)]
     return da.blockwise(
         np.errstate(all="ignore")(function),
         axes,
         *(values, axes),
-        *(da.asarray(rows).rechunk((values.chunks[0], -1)), (0, -1)),
+        *(da.asarray(rows).rechunk((chunks[0], -1)), (0, -1)),
         *given,
         concatenate=True,
         token="extremal-months",

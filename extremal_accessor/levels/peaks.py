@@ -31,8 +31,8 @@ class PeaksTail(PointTail):
         excesses = peaks.holding(values.values - peaks.spread(found.threshold))
         if setting.follows:
             self.origin = found.threshold
-            events = Points(excesses, setting.covariate(rows.values))
-            nodes, times = setting.covariate_nodes(years)
+            events = Points(excesses, setting.covariate.at(rows.values))
+            nodes, times = setting.covariate.nodes(years.shares.sum(axis=1), years.by_month)
         else:
             spread_out, shift, self.rounding = unrounded(*excesses.sorted())
             self.origin = found.threshold + shift
@@ -43,16 +43,29 @@ class PeaksTail(PointTail):
         time = self._fit(events, barriers, bound)
         in_order = excesses.holding(values.values - peaks.spread(self.origin))
         self.excesses = self._steadied(Points(in_order, events.covariate))
-        if setting.follows:  # years that differ more than chance allows say less about a slope
-            high = self.excesses.values > peaks.spread(self.floor)
-            dispersion = (years.surplus(high).sum(axis=1) ** 2).sum(axis=1) / peaks.sum(high)
-            se = self.drift.se * np.sqrt(np.fmax(dispersion / self.copies, 1))
-            self.drift = self.drift._replace(se=se)
+        if setting.follows:
+            self.drift = self.drift._replace(se=self.drift.se * self._widening(values, run_length))
 
         exposure = _exposure(setting.sample, bridged, 1 / theta)
         self.years, self.thinning = setting.observed(rows, exposure)
         self.rate, self.theta = self.n / (self.years * self.steps * time), np.ones(setting.size)
         self.fields = cluster_fields(found.cluster_sizes(run_length), run_length)
+
+    def _widening(self, peaks: Ragged, run_length: Array) -> Array:
+        """Say how much less the peaks know of a slope than independent ones would.
+
+        The years may differ more than chance allows. And clusters that split as the level rises
+        make their number follow a shift less closely than their peaks' heights suggest.
+        """
+        own, found = self.excesses, self.exceedances
+        high = own.values > own.spread(self.floor)
+        dispersion = (self.by_year.surplus(high).sum(axis=1) ** 2).sum(axis=1) / own.sum(high)
+
+        middle = found.times.spread(peaks.kth_largest(self.n // 2 + 1, np.nan))
+        times = found.times.where(found.values > middle)
+        upper = times.sum(np.diff(times.values, prepend=0) > times.spread(run_length))
+        response = np.clip(np.log2(self.n / upper), 0.3, 1)
+        return np.sqrt(np.fmax(dispersion / self.copies, 1)) / response
 
     def _maximise(self, events: Points, barriers: Points, eta: Array | None) -> Array:
         if self._follows or eta is not None:

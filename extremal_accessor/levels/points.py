@@ -34,11 +34,14 @@ class PointTail(Tail):
         n, self._room = events.excesses.counts, bound - self.origin
         self._zero = -self.origin if self.drift.scales else np.full(n.size, np.nan)
         largest = events.excesses.reduce(np.maximum, events.excesses.values, np.nan)
-        most = -1 / np.maximum(self._room, largest * (1 + 0.1 / n)) if bound < np.inf else np.inf
+        most = np.where(
+            bound < np.inf, -1 / np.maximum(self._room, largest * (1 + 0.1 / n)), np.inf
+        )
         fit = self._maximise(events, barriers, None)
         if bound < np.inf and (held := ~(fit[3] / fit[2] < most)).any():
             fit = np.where(held, self._maximise(events, barriers, most), fit)
         rest, variance, self.scale, self.shape = fit
+        self.floor = np.full(n.size, 0.0 if np.isfinite(self.lowest) else -np.inf)
         if np.isfinite(events.covariate).any():
             centre = events.excesses.sum(events.covariate) / n
             se = np.sqrt(variance * self.copies * n / (n - 4 * self.copies))
@@ -114,7 +117,7 @@ class PointTail(Tail):
 
     def rarity_draws(self, value: Array, covariates: list[Array]) -> Array:
         """Draw the rarity of a value from the posterior, by [covariate, draw, cell]."""
-        grids, (by_eta, *normal) = self._grids, (_EVEN[0], *ndtri(_EVEN[1:, :, None]))
+        grids, by_eta, normal = self._grids, _EVEN[0], ndtri(_EVEN[1:, :, None])
         passed = grids[:, :, grid.WEIGHT].cumsum(axis=1)
         chosen = np.zeros((DRAWS, len(grids)), np.int8)
         for limit in passed.T[:-1]:

@@ -10,7 +10,8 @@ from ..samples.exceedances import Exceedances
 from ..samples.layout import Layout
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample
-from ..samples.year import MONTHS, Coverage, tally
+from ..samples.year import Coverage, tally
+from .covariate import Covariate
 from .drift import Drift
 
 FEW_YEARS = 4  # of each pooled series, which then show too little of how their years go together
@@ -46,10 +47,10 @@ class Setting:
         self.coverage, self.size = Coverage(sample.year, sample.summary.edges), sample.n_valid.size
         self.stated = steps_per_year is not None
         self.steps = self.coverage.steps if steps_per_year is None else self._own(steps_per_year)
-        self.follows = sample.covariate is not None
-        zeros = np.zeros(self.size)
-        first, end = sample.inputs.get("first_slope", zeros), self._end() if self.follows else zeros
-        self.drift = Drift.before_fit(scales, first, end)
+        self.follows, zeros = sample.covariate is not None, np.zeros(self.size)
+        self.covariate = Covariate(sample.year, sample.covariate)
+        end = self.covariate.at_end(sample.summary.edges) if self.follows else zeros
+        self.drift = Drift.before_fit(scales, sample.inputs.get("first_slope", zeros), end)
 
     def elapsed(self, bridged: Sample) -> Sample:
         """Count the time in other groups too, so that a storm that leaves a group stays one."""
@@ -105,64 +106,12 @@ class Setting:
             copies = np.where(short, changes / (counts[:, 1:] + counts[:, :-1]).sum(axis=1), copies)
         return np.minimum(np.fmax(copies, 1), members)
 
-    def covariate(self, rows: Array) -> Array:
-        if self.sample.covariate is None:
-            return np.full(rows.size, np.nan)
-        return self.sample.covariate[rows % self.calendar.day.size]
-
-    def yearly_covariate(self, start: Array) -> Array:
-        """Give the covariate's mean in each [cell, year]."""
-        if not self.follows:
-            return np.full((self.size, self.calendar.n_years), np.nan)
-        sums = np.pad(self._monthly_sums(1).reshape(2, -1), [(0, 0), (0, MONTHS)])
-        by_start = np.lib.stride_tricks.sliding_window_view(sums, MONTHS, axis=1).sum(axis=2)
-        count, total = by_start[:, start[:, None] + MONTHS * np.arange(self.calendar.n_years)]
-        return self._middle + total / count
-
-    def covariate_nodes(self, years: Years) -> tuple[Array, Array]:
-        """Give two values of the covariate a cell, and their shares of the time.
-
-        They have the mean, variance and skewness that it has over the season of the extremes.
-        """
-        shares, sums = years.shares.sum(axis=1), self._monthly_sums(3)
-        means = np.nan_to_num(sums / sums[0]).transpose(0, 2, 1).copy()  # [power, month, year]
-        total, *raw = (
-            ((shares[:, None] * power).sum(axis=2) * years.by_month).sum(axis=1) for power in means
-        )
-        mean, square, cube = raw / total
-        variance = square - mean**2
-        lean = (cube - 3 * mean * square + 2 * mean**3) / (2 * variance)
-        reach = np.sqrt(lean**2 + variance)
-        sides = np.array([[-1], [1]])
-        return (self._middle + mean + lean + sides * reach).T, ((1 - sides * lean / reach) / 2).T
-
     def _own(self, steps: float) -> Array:
         """Take a group's part of a stated year, unless that is the group's own already."""
         skipped = self.calendar.skipped
         in_short_spells = skipped is not None and np.mean(skipped > 0) * steps > 2
         is_of_all = in_short_spells & (steps > 1.1 * self.coverage.steps)
         return np.where(is_of_all, steps * self.calendar.portion, steps)
-
-    def _monthly_sums(self, most: int) -> Array:
-        """Sum the centred covariate by [power, year, month], from the power 0."""
-        calendar, c = (
-            self.calendar,
-            self.covariate(np.arange(self.calendar.day.size)) - self._middle,
-        )
-        month, c = calendar.month(calendar.day)[c == c] + MONTHS, c[c == c]
-        sums = [np.bincount(month, c**k, calendar.n_years * MONTHS) for k in range(most + 1)]
-        return np.reshape(sums, (most + 1, -1, MONTHS))
-
-    @cached_property
-    def _middle(self) -> float:
-        return float(np.fmax.reduce(self.covariate(np.arange(self.calendar.day.size))))
-
-    def _end(self) -> Array:
-        """Give the covariate at each cell's last value."""
-        edges, n = self.sample.summary.edges, self.calendar.day.size
-        start, last = edges.values[::2], edges.values[1::2] - 1
-        last = np.where(start // n < last // n, n - 1, last % n)  # a run into the next series
-        return self.covariate(Ragged(last, edges.offsets // 2).reduce(np.maximum, last, n - 1))
 
 
 def monthly_maxima(setting: Setting, found: Exceedances) -> tuple[Ragged, Ragged]:

@@ -27,7 +27,7 @@ class Tail(ABC):
     excesses: Ragged  # of the events that were fitted, in time order and with the drift taken out
     by_year: Years  # of those events
     rounding: Array | float = 0.0  # the step between the values that the data can take
-    floor: Array | float = 0.0  # the excess above which no year's threshold hides an event
+    floor: Array  # the excess above which no year's threshold hides an event
     lowest: float = 0.0  # the rarity down to which the fit holds
     scale: Array
     shape: Array

@@ -276,14 +276,16 @@ class _Model(NamedTuple):
         return [x for x in names if getattr(self, x) is not None and getattr(self, x) is not False]
 
     def _fit(self) -> Fit:
-        default = "peaks" if self.theta is None else "all"
+        default: Fit = "peaks" if self.theta is None else "all"
         fit: Fit = default if self.fit is None else checked("fit", self.fit)
         if fit == "peaks" and self.theta is not None:
             raise ValueError("a fit to peaks needs no theta; drop it, or use fit='all'")
-        for name in self._given(*_UNUSED[fit]):
-            owner = "'all'" if name == "theta" else "'peaks', which takes no theta"
+        if unused := self._given(*_UNUSED[fit]):
+            owner = "all" if unused[0] == "theta" else "peaks"
+            cause = ", which theta implies" if self.fit is None else ""
             raise ValueError(
-                f"{name} is for fit={owner}, and not for fit={fit!r}; use that, or drop it"
+                f"{unused[0]} is for fit={owner!r}, and not for fit={fit!r}{cause}; use that, or "
+                "drop it"
             )
         return fit
 

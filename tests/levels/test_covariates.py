@@ -7,12 +7,22 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from levels.records import DAILY_WARMING, DAYS, WARMING, covered, gumbel, storm_level, storms
+from levels.records import (
+    DAILY_WARMING,
+    DAYS,
+    WARMING,
+    covered,
+    gumbel,
+    gumbel_level,
+    storm_level,
+    storms,
+)
 from scipy.optimize import minimize
 from support import assert_same, cube, forbid_computing, quiet, watched
 
 import extremal_accessor as ea
 import extremal_accessor.dask_dataframe
+from extremal_accessor import simulate
 from extremal_accessor.levels.drift import moved
 from extremal_accessor.levels.passes import FirstLook
 
@@ -52,9 +62,14 @@ def test_the_slopes_test_keeps_its_size(fit, change):
     assert 0.02 < (result.p_value < 0.05).mean() < 0.08
 
 
+def test_the_slopes_test_allows_for_long_clusters():
+    x = simulate.gaussian_ar(DAYS.size, 0.95, seed=8, shape={"series": 600}, start="1981")
+    assert (x.extremal.return_level(10, covariate="year").p_value < 0.05).mean() < 0.08
+
+
 @pytest.mark.parametrize("effect", EFFECTS)
 def test_the_fit_maximises_the_likelihood_of_its_peaks(effect, monkeypatch):
-    first = 0.1  # any slope may tilt the threshold
+    first = {"shift": 1.8, "scale": 0.18}[effect]  # which only tilts the threshold
     monkeypatch.setattr(FirstLook, "_slope", lambda *_: np.array([first]))
     ts, scales, c = warming(0, effect), effect == "scale", WARMING.to_numpy() - 1.3
     fit = ts.extremal.return_level(50, covariate=WARMING, effect=effect)
@@ -174,6 +189,15 @@ def test_a_group_gets_the_fit_of_its_own_rows():
     assert by_season[fields].tolist() == pytest.approx(alone[fields].tolist())
 
 
+@pytest.mark.parametrize("memory", [0.8, 0.995])
+def test_a_covariate_that_changes_within_the_year(memory):
+    index = simulate.gaussian_ar(DAYS.size, memory, seed=4, start="1981")
+    x = gumbel(200) + 1.5 * index.to_numpy()[:, None]
+    result = x.extremal.return_level(10, covariate=index, at=1, level=0.9)
+    assert result.slope.mean() == pytest.approx(1.5, abs=0.15)
+    assert covered(result, gumbel_level(10) + 1.5) > 0.8
+
+
 def test_years_that_miss_the_quiet_season_make_no_slope():
     x = gumbel(100) - 9 * np.cos(2 * np.pi * DAYS.day_of_year.values / 365)[:, None]
     seen = x[(DAYS.year > 2000) | DAYS.month.isin(range(4, 10))]
@@ -198,6 +222,7 @@ def test_bad_cells_get_a_status():
     for fit in FITS:
         result = frame.extremal.return_level(10, covariate="year", effect="scale", fit=fit)
         assert result.status.drop("flat").tolist() == ["ok", "no_data", "fit_failed", "fill_value"]
+        assert frame.none.extremal.return_level(10, covariate="year", fit=fit).status == "no_data"
         assert result.return_level.notna().tolist() == [True] + [False] * 4
 
 
