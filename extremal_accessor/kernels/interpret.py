@@ -136,9 +136,10 @@ def _power(base: Number, exponent: Number) -> Number:
     if not isinstance(exponent, int | np.integer):
         return np.float64(math.pow(base, exponent))
     result: Number = 1
-    for bit in range(abs(int(exponent)).bit_length()):
+    times = abs(int(exponent))
+    for bit in range(times.bit_length()):
         base = base * base if bit else base
-        result = result * base if abs(exponent) >> bit & 1 else result
+        result = result * base if times >> bit & 1 else result
     return result if exponent >= 0 else 1 / result
 
 

@@ -65,7 +65,7 @@ def weigh_blocks(
             if weights.size:
                 found[p, i] = rest[p, stop] * _product(above, levels, weights, p, first, stop)
             else:
-                total = 0
+                total = np.int64(0)
                 for j in range(np.uint64(first), np.uint64(stop)):
                     total += np.int64(above[levels[p, j]])
                 found[p, i] = rest[p, stop] + total

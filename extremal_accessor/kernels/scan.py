@@ -48,9 +48,9 @@ def scan_time_first(
         )
         parts.append((marks[:marked].copy(), values[:marked].copy(), changes[:changed].copy()))
     offsets, edge_offsets = np.zeros((2, cells + 1), np.int64)
-    marks, values, changes = zip(*parts, strict=True)
-    top, top_rows = _by_cell(marks, values, counts[0], offsets)
-    edges = _by_cell(changes, changes, counts[1], edge_offsets)[1]
+    all_marks, all_values, all_changes = zip(*parts, strict=True)
+    top, top_rows = _by_cell(all_marks, all_values, counts[0], offsets)
+    edges = _by_cell(all_changes, all_changes, counts[1], edge_offsets)[1]
     return top, top_rows, offsets, edges, edge_offsets
 
 
@@ -124,8 +124,8 @@ def mark_strips(
                 above[cell], valid[cell] = is_above, is_valid
         counts[0, strip] = _bits_in_rounds(above, busy, marks, marked)
         for i in range(np.uint64(marked), np.uint64(marked + counts[0, strip])):
-            row, cell = start + np.int64(marks[i] % _WORD), np.int64(marks[i] // _WORD)
-            values[i] = sign * memory[np.uint64(first + row * step + cell)]
+            at, column = start + np.int64(marks[i] % _WORD), np.int64(marks[i] // _WORD)
+            values[i] = sign * memory[np.uint64(first + at * step + column)]
         _to_edges(valid, was_valid)
         counts[1, strip] = _bits_in_rounds(valid, busy, changes, changed)
         marked, changed, strip = marked + counts[0, strip], changed + counts[1, strip], strip + 1
@@ -318,7 +318,7 @@ def _bits_in_rounds(words: Array, busy: Array, positions: Array, start: int) -> 
 
     Clear them, and give their number.
     """
-    anything = 0
+    anything = np.int64(0)
     for i in range(words.size):
         anything |= np.int64(words[i])
     at, n_busy = np.uint64(start), np.uint64(0)
