@@ -15,7 +15,6 @@ from ..jobs.plan import Plan
 from ..kernels.compile import Array
 
 BATCH_VALUES = 2**22
-WIDE = 64  # cells, from which one window of all of them is worth a call of its own
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Rolling:
         return self.plan.groups[0].n_rows
 
     def apply(self, values: Values) -> Values:
-        passes = passes_over(values, max(BATCH_VALUES // self.window, WIDE))
+        passes = passes_over(values, max(BATCH_VALUES // self.window, 1))
         return passes.map("rolling", self._step, float, reach=self._covered)
 
     def _covered(self, rows: slice) -> slice:
@@ -83,7 +82,7 @@ class Rolling:
             )
             out[batch] = run_eager(np.moveaxis(taken, -1, 0), {}, self.plan, threads=1)[0, 0, 0]
 
-        size = 1 if x.shape[1] >= WIDE else max(BATCH_VALUES // (self.window * x.shape[1]), 1)
+        size = max(BATCH_VALUES // (self.window * x.shape[1]), 1)
         for_each(work, [slice(i, i + size) for i in range(0, len(out), size)], threads=1)
         return out
 
