@@ -6,7 +6,7 @@ from typing import Any
 
 from ..changes.job import Change, Trending
 from ..changes.trend import Trend
-from .base import Aligned, Gaps, Methods, Number, Pool, Steps, Table, Tail
+from .base import Aligned, Gaps, Methods, Number, Numbers, Pool, Steps, Table, Tail
 from .building import checked, estimation, scope_of
 from .docstrings import documented
 from .gaps import Calm, with_calm
@@ -66,7 +66,7 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         self,
         covariate: Any = None,
         *,
-        quantile: float | None = None,
+        quantile: Numbers | None = None,
         run_length: Calm | None = None,
         tail: Tail = "upper",
         level: float = 0.95,

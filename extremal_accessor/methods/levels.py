@@ -284,8 +284,8 @@ class _Model(NamedTuple):
             owner = "all" if unused[0] == "theta" else "peaks"
             cause = ", which theta implies" if self.fit is None else ""
             raise ValueError(
-                f"{unused[0]} is for fit={owner!r}, and not for fit={fit!r}{cause}; use that, or "
-                "drop it"
+                f"{unused[0]} is for fit={owner!r}, and not for fit={fit!r}{cause}; drop "
+                f"{unused[0]}, or pass fit={owner!r}"
             )
         return fit
 

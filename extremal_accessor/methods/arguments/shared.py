@@ -35,7 +35,9 @@ ARGUMENTS = {
         "Exceedances at most this many steps apart belong to one cluster.",
         sweeps=True,
     ),
-    "season": Argument("bool", flag, "Whether to take out the cycles of the year and the day."),
+    "season": Argument(
+        "bool", flag, "Whether to take out the cycles of the year, the week and the day."
+    ),
     "trend": Argument("bool", flag, "Whether to take out slow change in the centre and spread."),
     "base": Argument(
         "slice or booleans along time, optional",
