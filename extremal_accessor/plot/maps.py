@@ -40,7 +40,7 @@ def draw_map(
         scale = scale_of(subject, values, limits)
         paint = {"cmap": scale.cmap, "norm": scale.norm}
         found = marks.remarks(subject, scale.is_pale)
-        if "ticks" in scale.bar:  # a logarithmic scale, which would take 0 for missing
+        if scale.is_logarithmic:  # which would take 0 for missing
             values = np.where(values == 0, scale.norm.vmin / 2, values)
     test, none = (None, None) if fdr is None else marks.significance(subject, fdr, len(places.dims))
     headline = titles.headline(subject)

@@ -12,7 +12,7 @@ from ..kernels.compile import Array
 from .style import BLUE, GREEN, ORANGE, PURPLE, VERMILION
 from .subjects import Subject
 
-FAILED, DOUBT = "0.6", "#FF2D95"
+FAILED, QUIET, DOUBT = "0.6", "0.88", "#FF2D95"
 _FINE = "#D5E8D4"  # of ok and of steady
 _FAULTS = (VERMILION, BLUE, ORANGE, PURPLE, GREEN, "#56B4E9", "#F0E442", "0.2", "#8C510A", "0.6")
 
@@ -55,6 +55,9 @@ def remarks(subject: Subject, pale: bool) -> list[Mark]:
     found = [Mark("infinite", np.isposinf(values), beyond)]
     if status is not None:
         failed, doubted = present & ~shown, shown & (status != Status.OK)
+        if "duration_sum" in subject.result:  # without events, their mean and peak are missing
+            found.append(Mark("no events", failed & (status == Status.OK), QUIET))
+            failed &= status != Status.OK
         found.append(Mark(f"no estimate{_words(status[failed])}", failed, FAILED))
         found.append(Mark(f"in doubt{_words(status[doubted])}", doubted, DOUBT, "++"))
     if (flags := subject.flags("stationarity")) is not None:

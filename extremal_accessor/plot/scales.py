@@ -36,6 +36,10 @@ class Scale(NamedTuple):
     def is_pale(self) -> bool:
         return self.cmap.name != "viridis"
 
+    @property
+    def is_logarithmic(self) -> bool:
+        return isinstance(self.norm, pyplot().matplotlib.colors.LogNorm)
+
 
 def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None) -> Scale:
     _, field, about = subject
@@ -69,6 +73,8 @@ def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None
         bar["label"] += f"\n{_PERSISTENCE if of_theta else _CHANGES[quantity]}"
     if logarithmic:
         bar |= {"ticks": _round_ticks(low, high), "format": "{x:g}"}
+    elif (usable % 1 == 0).all():
+        bar["ticks"] = pyplot().MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10])
     return Scale(cmap, (colours.LogNorm if logarithmic else colours.Normalize)(low, high), bar)
 
 

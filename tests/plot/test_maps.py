@@ -171,3 +171,10 @@ def test_stations_are_dots(grid):
     ax = stations.extremal.plot.map()
     np.testing.assert_equal(ax.collections[0].get_offsets().data, np.c_[stations.lon, stations.lat])
     assert colour_at(ax, 3, 0) == (153, 153, 153)
+
+
+def test_a_cell_without_events_has_not_failed_and_counts_have_whole_ticks(grid):
+    stats = grid.extremal.cluster_stats(threshold=float(grid.quantile(0.9999)))
+    assert legend(stats.extremal.plot.map(field="duration_mean")) == ["no events", "no data"]
+    ticks = stats.extremal.plot.map(field="n_clusters").figure.axes[-1].get_yticks()
+    assert len(ticks) > 1 and (ticks % 1 == 0).all()
