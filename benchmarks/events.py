@@ -73,7 +73,6 @@ def rows(file):
     sst = sea()
     sst.to_netcdf(file)
     own, theirs = ours(file), events_of_heatwave3(file)
-    print(theirs.head())
     keys = [
         set(zip(x.lat, x.lon, pd.to_datetime(start).dt.date, x.duration, strict=True))
         for x, start in ((own, own.start), (theirs, theirs.date_start))

@@ -36,6 +36,5 @@ if __name__ == "__main__":
     save(states.extremal.plot.persistence(), "sst_persistence", OSTIA)
 
     scores = sst.extremal.standardize()
-    save(scores.extremal.auto().extremal.plot.map(), "sst_theta", OSTIA)
     past, present = scores.sel(time=slice("1982", "2001")), scores.sel(time=slice("2002", "2021"))
     save(past.extremal.change(present).extremal.plot.map(), "sst_change", OSTIA)
