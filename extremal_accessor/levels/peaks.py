@@ -63,7 +63,9 @@ class PeaksTail(PointTail):
 
         middle = found.times.spread(peaks.kth_largest(self.n // 2 + 1, np.nan))
         times = found.times.where(found.values > middle)
-        upper = times.sum(np.diff(times.values, prepend=0) > times.spread(run_length))
+        starts = np.diff(times.values, prepend=0) > times.spread(run_length)
+        starts[times.offsets[:-1][times.counts > 0]] = True
+        upper = times.sum(starts)
         response = np.clip(np.log2(self.n / upper), 0.3, 1)
         return np.sqrt(np.fmax(dispersion / self.copies, 1)) / response
 
