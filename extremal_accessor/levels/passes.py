@@ -6,6 +6,7 @@ those maxima give a first slope, which is then taken out so that one threshold s
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import dask.array as da
 import numpy as np
@@ -118,15 +119,14 @@ def transformed(
 ) -> Values:
     """Apply a function of the values, their `rows`, and the results of plans on them."""
     if not is_lazy(values):
-        with np.errstate(all="ignore"):
-            return function(values, np.asarray(rows), *known)
+        return _quietly(function, values, np.asarray(rows), *known)
     axes, chunks, given = tuple(range(values.ndim)), values.chunks, []
     for result in known:  # the chunks would pile up while it is found
         values, cells = read_again(values, result), axes[values.ndim + 3 - result.ndim :]
         own = da.asarray(result).rechunk((-1, -1, -1, *(chunks[axis] for axis in cells)))
         given += [own, (-4, -3, -2, *cells)]
     return da.blockwise(
-        np.errstate(all="ignore")(function),
+        partial(_quietly, function),
         axes,
         *(values, axes),
         *(da.asarray(rows).rechunk((chunks[0], -1)), (0, -1)),
@@ -135,6 +135,11 @@ def transformed(
         token="extremal-months",
         meta=np.empty((0,) * values.ndim, kernel_dtype(values.dtype)),
     )
+
+
+def _quietly(function: Callable[..., Array], *arguments: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return function(*arguments)
 
 
 def _months(rows: Array) -> Iterator[slice | Array]:
