@@ -5,9 +5,11 @@ import inspect
 import os
 import warnings
 from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 _PACKAGE = str(Path(__file__).parent) + os.sep
+_held: ContextVar[list[tuple[str, type[Warning]]] | None] = ContextVar("held", default=None)
 
 
 class ExtremalWarning(UserWarning):
@@ -23,6 +25,8 @@ class StationarityWarning(ExtremalWarning):
 
 
 def warn(message: str, kind: type[Warning] = ExtremalWarning) -> None:
+    if (held := _held.get()) is not None:
+        return held.append((message, kind))
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(
         (_PACKAGE, contextlib.__file__)
@@ -32,11 +36,20 @@ def warn(message: str, kind: type[Warning] = ExtremalWarning) -> None:
 
 
 @contextlib.contextmanager
+def held_back() -> Iterator[list[tuple[str, type[Warning]]]]:
+    """Collect our warnings. Unlike `warnings.catch_warnings`, this leaves other threads alone."""
+    token = _held.set(held := list[tuple[str, type[Warning]]]())
+    try:
+        yield held
+    finally:
+        _held.reset(token)
+
+
+@contextlib.contextmanager
 def each_warning_once() -> Iterator[None]:
     """Give only the first warning of each kind, where a plot makes many calls."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        warnings.simplefilter("ignore", StatusWarning)  # a curve just ends where its fits fail
+    with held_back() as held:
         yield
-    for first in {each.category: each for each in reversed(caught)}.values():
-        warn(str(first.message), first.category)
+    for kind, message in {kind: message for message, kind in reversed(held)}.items():
+        if kind is not StatusWarning:  # a curve just ends where its fits fail
+            warn(message, kind)

@@ -1,14 +1,13 @@
 """xarray DataTrees, whose nodes are each taken as a Dataset."""
 
 import contextlib
-import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any
 
 import xarray as xr
 
 from ..estimators.status import Status
-from ..notes import warn
+from ..notes import held_back, warn
 from ..timeaxis.stamps import is_time_valued
 from . import cf
 from .tables import stacked
@@ -60,14 +59,13 @@ def _for_node(name: str, value: Any, path: str) -> object:
 def _naming(path: str) -> Iterator[None]:
     """Put the node in front of errors and warnings."""
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
+        with held_back() as held:
             yield
     except (ValueError, TypeError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"in the node {path!r}: {error}") from error
-    for each in caught:
-        warn(f"In the node {path!r}: {each.message}", each.category)
+    for message, category in held:
+        warn(f"In the node {path!r}: {message}", category)
 
 
 def _align_families(results: dict[str, xr.Dataset], nodes: Mapping[str, xr.DataTree]) -> None:
