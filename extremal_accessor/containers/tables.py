@@ -1,6 +1,6 @@
 """Labelling a table of events by its cells, in memory or as a dask DataFrame."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import dask
@@ -40,11 +40,10 @@ def labels_of(data: xr.DataArray, cells: Sequence[Hashable]) -> dict[Hashable, L
 
 def by_cell(listed: Listed, labels: Mapping[Any, Label], shape: tuple[int, ...]) -> Any:
     """Put the labels of each event's cell in the first columns."""
-    for name in labels.keys() & {*listed.empty.columns, listed.empty.index.name}:
-        raise ValueError(f"the data has a coordinate {name!r}, and so would the table; rename it")
+    _require_apart(labels, [*listed.empty.columns, listed.empty.index.name])
     if not dask.is_dask_collection(listed.parts[0]):
         return _labelled(listed.parts[0], dask.compute(labels)[0], shape)
-    blank = {name: (np.empty((0,) * x.ndim, x.dtype), axes) for name, (x, axes) in labels.items()}
+    blank = {name: (_without_values(x), axes) for name, (x, axes) in labels.items()}
     shared, label = dask.delayed(dict(labels)), dask.delayed(_for_parquet, pure=True)
     parts = [label(part, shared, shape) for part in listed.parts]
     return lazy_table(parts, _for_parquet(listed.empty, blank, shape))
@@ -56,9 +55,24 @@ def lazy_table(parts: Sequence[Any], empty: pd.DataFrame) -> Any:
 
 def stacked(tables: Mapping[Any, Any], name: str) -> Any:
     """Join the tables of several variables or nodes, and name each in a first column."""
+    _require_apart([name], [column for x in tables.values() for column in x.columns])
     named = [x.assign(**{name: str(key)})[[name, *x.columns]] for key, x in tables.items()]
-    is_lazy = any(map(dask.is_dask_collection, named))
-    return (_dask_dataframe() if is_lazy else pd).concat(named)
+    if not any(map(dask.is_dask_collection, named)):
+        return pd.concat(named)
+    if len({x.dtypes[TIMES[0]] for x in named}) > 1:  # a column of Parquet has one type
+        named = [x.astype(dict.fromkeys(TIMES, "string")) for x in named]
+    return _dask_dataframe().concat(named)
+
+
+def _require_apart(names: Iterable[Hashable], others: Iterable[Hashable]) -> None:
+    for name in {*names} & {*others}:
+        raise ValueError(f"the data has a coordinate {name!r}, and so would the table; rename it")
+
+
+def _without_values(label: Any) -> object:
+    if isinstance(label.dtype, np.dtype):  # which may be lazy
+        return np.empty((0,) * label.ndim, label.dtype)
+    return label[:0]
 
 
 def _labelled(

@@ -1,5 +1,7 @@
 """DataTrees, whose nodes have grids and calendars of their own."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ import xarray as xr
 from support import assert_same, call, cube, forbid_computing, quiet
 
 import extremal_accessor as ea
+from extremal_accessor.notes import held_back, warn
 
 MODELS = ("a/past", "a/future", "b")
 
@@ -95,3 +98,25 @@ def test_errors_and_warnings_name_the_node(tree):
         tree["b"].extremal.sliding_theta(20, threshold=100)
     with pytest.raises(ValueError, match="no node of the tree has data along 'day'"):
         tree.extremal.auto(dim="day")
+
+
+def test_warnings_of_other_threads_are_left_alone():
+    with held_back() as held:
+        with pytest.warns(ea.ExtremalWarning, match="elsewhere"):
+            ThreadPoolExecutor().submit(warn, "elsewhere").result()
+        warn("here")
+    assert held == [("here", ea.ExtremalWarning)]
+
+
+@quiet
+def test_a_table_of_several_calendars_goes_to_parquet(tree, tmp_path):
+    tree.chunk({"time": 500}).extremal.cluster_table(threshold=6).to_parquet(tmp_path)
+    saved, table = pd.read_parquet(tmp_path), tree.extremal.cluster_table(threshold=6)
+    assert saved.start.str[:10].tolist() == [str(day)[:10] for day in table.start]
+
+
+@quiet
+def test_a_coordinate_is_not_overwritten():
+    x = cube(gaps=False).rename(lat="node").to_dataset()
+    with pytest.raises(ValueError, match=r"coordinate 'node'.*rename it"):
+        xr.DataTree.from_dict({"a": x}).extremal.cluster_table(threshold=6)

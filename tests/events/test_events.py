@@ -211,3 +211,18 @@ def test_a_tree_gives_one_table():
 def test_min_valid_holds_for_a_year_that_the_record_ends_in():
     stats = series().extremal.cluster_stats(quantile=0.9, by="year", min_valid=0.9)
     assert stats.status.tolist() == ["ok"] * 4 + ["below_min_valid"]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        pd.interval_range(0, 4),
+        pd.CategoricalIndex([*"abcd"]),
+        pd.date_range("2000", periods=4, tz="Europe/Lisbon"),
+        pd.period_range("2000", periods=4, freq="Y"),
+    ],
+)
+def test_cells_with_any_labels(labels):
+    x = cube(gaps=False).assign_coords(lat=labels)
+    lazy = x.chunk(time=500).extremal.cluster_table(threshold=6).compute()
+    assert lazy.lat.tolist() == x.extremal.cluster_table(threshold=6).lat.tolist()
