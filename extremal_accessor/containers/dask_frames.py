@@ -6,6 +6,7 @@ reads the index alone; the values then go through the same one-pass reduction as
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
+from uuid import uuid4
 
 import dask
 import dask.dataframe as dd
@@ -53,7 +54,7 @@ class DaskFrames(Container):
         empty, data, known = self._empty(job), self.data.optimize(), _with_arguments(job)
         partitions = data.to_delayed(optimize_graph=False)
         if not (isinstance(job, Estimation) and job.streams) or _regroups(job, empty):
-            return _task(_gathered, "estimation")(Frames.estimate, partitions, known)
+            return _task(_gathered, job.name)(Frames.estimate, partitions, known)
         indexes = data.map_partitions(_index_of, meta=empty.index).to_delayed(optimize_graph=False)
         run = _task(_plan, "plan")(empty, indexes, known)
         summarise, merge = _task(_summarise, "summary"), _task(_merge, "merge")
@@ -91,8 +92,11 @@ class DaskFrames(Container):
         return empty
 
 
-def _task(function: Callable[..., object], name: str) -> Delayed:
-    return dask.delayed(function, name=f"extremal-{name}", pure=False)
+def _task(function: Callable[..., object], name: str) -> Callable[..., Delayed]:
+    def call(*arguments: object) -> Delayed:
+        return dask.delayed(function)(*arguments, dask_key_name=f"extremal-{name}-{uuid4().hex}")
+
+    return call
 
 
 def _regroups(job: Job, empty: Frame) -> bool:
@@ -101,8 +105,8 @@ def _regroups(job: Job, empty: Frame) -> bool:
 
 
 def _has_normal(threshold: Any) -> bool:
-    if isinstance(threshold, Delayed):  # only a climatology is such a result that can be one
-        return True
+    if isinstance(threshold, Delayed):  # of which nothing is known yet but its name
+        return str(threshold.key).startswith("extremal-climatology-")
     return is_climatology(threshold) and len(fields_of(threshold)) > 1
 
 
