@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.chunks import Values, is_lazy
+from ..engine.chunks import Values, is_lazy, without_empty_chunks
 from ..timeaxis.periods import years_of
 from ..timeaxis.stamps import is_time_valued
 from ..timeaxis.timeline import Timeline
@@ -19,12 +19,16 @@ def covariate_of(record: Record, timeline: Timeline, given: Any) -> Values:
     )
     if is_lazy(values):
         _require_numbers(pd.Index(np.empty(0, values.dtype)))
-        return timeline.in_order(values.astype(np.float64))
+        return timeline.in_order(_finite(without_empty_chunks(values).astype(np.float64)))
     _require_numbers(index := pd.Index(values))
     covariate = index.to_series().to_numpy(np.float64, na_value=np.nan)
     if np.unique(covariate[np.isfinite(covariate)]).size < 2:
         raise ValueError("covariate does not vary; pass one that does")
-    return timeline.in_order(np.where(np.isfinite(covariate), covariate, np.nan))
+    return timeline.in_order(_finite(covariate))
+
+
+def _finite(values: Values) -> Values:
+    return np.where(np.isfinite(values), values, np.nan)
 
 
 def _require_numbers(values: pd.Index) -> None:

@@ -238,3 +238,12 @@ def test_a_curve_for_each_climate():
         fitted, observed = own.plot.quantiles(fit=fit, **options).lines[0].get_data()
         assert np.median(abs(fitted - observed)) < 0.4
     plt.close("all")
+
+
+@quiet
+def test_a_lazy_covariate_is_cleaned_like_one_in_memory():
+    x = cube(4000, 1, 2, gaps=False)[::-1]
+    covariate = x.time.copy(data=np.linspace(0, 1, 4000))
+    covariate[100] = np.inf
+    lazy = covariate.chunk(time=(1000, 0, 3000))
+    assert_same(*(x.extremal.return_level(10, covariate=own) for own in (lazy, covariate)))
