@@ -7,6 +7,7 @@ the same bits, so a switch can come at any time; `tests/kernels` holds that for 
 
 import gc
 import linecache
+import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -14,7 +15,7 @@ from contextlib import contextmanager, suppress
 from functools import cached_property, partial
 from typing import Any, TypeVar, cast
 
-from numba import types
+from numba import config, types
 from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 from numpy.typing import NDArray
@@ -83,6 +84,8 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
 
     def _compile_for_args(self, *arguments: object) -> Plain:
         """Give what to call. Numba asks only if it lacks machine code, which so runs undelayed."""
+        if config.DISABLE_JIT:
+            return lambda *given: attempt(self.plain, given, math.inf)
         signature = tuple(map(self.typeof_pyval, arguments))
         values = sum(array.size for array in arrays_in(arguments))
         Kernel.large_input_seen |= values >= LARGE

@@ -109,3 +109,9 @@ def test_a_first_call_on_one_series_compiles_nothing(tmp_path):
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     subprocess.run([sys.executable, "-W", "error::RuntimeWarning", "-c", code], check=True, env=env)
     assert list(tmp_path.iterdir()) and not list(tmp_path.rglob("*.nbc"))
+
+
+def test_nothing_is_compiled_where_numba_is_switched_off(monkeypatch):
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", True)
+    own = Kernel(product)
+    assert own(np.full(compiling.LARGE, 3.0)) == 9 and not own.signatures
