@@ -116,7 +116,7 @@ def _spelled(units: object) -> str:
         if re.fullmatch(f"(°|degs?|degrees?)?({spellings})", plain):
             return name
     text = re.sub(r"\bmet(er|re)s?\b", "m", re.sub(r"\bdays?\b", "d", text))
-    text = re.sub(r"\s*(\*\*|\^)\s*", "", text)
+    text = re.sub(r"(?<=[A-Za-z])\s*(\*\*|\^)\s*", "", text)
     text = re.sub(r"(?<=\w)\s*[.*·\s]\s*(?=[A-Za-z])", " ", text)
     text = re.sub(r"\s*/\s*([A-Za-z]+)(\d*)", lambda m: f" {m[1]}-{m[2] or 1}", text)
     return re.sub(r"(?<=[A-Za-z])(-?\d+)\b", r"**\1", text)

@@ -119,6 +119,7 @@ DIFFERENCE, ON_SCALE = ({"units_metadata": f"temperature: {x}"} for x in ("diffe
         ({"units": "degree_K"}, {"units": "K"}, 2),
         ({"units": "kg.m-2.s-1"}, {"units": "kg m-2 s-1"}, 2),
         ({"units": "g*m**-2*s^-1"}, {"units": "kg/m2/s"}, 0.002),
+        ({"units": "m^3 s^-1"}, {"units": "m3/s"}, 2),
         ({"units": "dBm"}, {"units": "mW"}, 10**0.2),
         ({"units": "mW"}, {"units": "dBm"}, 10 * np.log10(2)),
         ({"units": "dBW"}, {"units": "dBm"}, 32),
