@@ -12,6 +12,23 @@ class PlotMethods:
     def __init__(self, data: Any) -> None:
         self._data = data
 
+    def _members(self, plot: str, pool: Any) -> pd.DataFrame:
+        """Give the data as one column for each pooled series."""
+        data, pool = self._data, [pool] if isinstance(pool, str) else list(pool)
+        if isinstance(data, xr.Dataset) and len(data) == 1:
+            (data,) = data.values()
+        if isinstance(data, pd.DataFrame) and data.index.nlevels == 1 and pool == ["columns"]:
+            return data
+        if not isinstance(data, xr.DataArray) or len({*data.squeeze().dims} - {*pool}) != 1:
+            raise ValueError(
+                f"plot.{plot} draws one pool, of a DataArray's dimensions or of a DataFrame's "
+                f"'columns', and pool={pool} does not give that; select one variable and cell"
+            )
+        stacked = data.stack(_member=pool, create_index=False).squeeze()
+        frame: pd.DataFrame = stacked.transpose(..., "_member").to_pandas()
+        frame.attrs = {"long_name": data.name or "", **data.attrs}
+        return frame
+
     def _series(self, plot: str) -> pd.Series:
         """Give the data as the one series that `plot` draws."""
         pyplot()  # so that a missing matplotlib is said before the work, and not after it

@@ -39,7 +39,10 @@ class LevelPlots(PlotMethods):
         >>> np.log(ts).extremal.plot.return_levels().get_xlabel()
         'return period [years]'
         """
-        return levels.draw_levels(ax, self._series("return_levels"), period, options)
+        if options.get("pool") is None:
+            return levels.draw_levels(ax, self._series("return_levels"), period, options)
+        members = self._members("return_levels", options["pool"])
+        return levels.draw_levels(ax, members, period, options | {"pool": "columns"})
 
     def quantiles(self, *, ax: Any = None, **options: Any) -> Axes:
         """Draw the values that a return level's tail was fitted to, against the fit's quantiles.

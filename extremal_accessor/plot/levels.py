@@ -43,7 +43,9 @@ def draw_levels(
 ) -> Axes:
     annual = options.get("period_type", "annual") == "annual"
     periods = np.geomspace(1.2 if annual else 0.5, 200, 40) if period is None else np.sort(period)
-    result = data.extremal.return_level(periods, **options)
+    with each_warning_once():
+        result = data.extremal.return_level(periods, **options)
+    members = [data] if data.ndim == 1 else [own for _, own in data.items()]
     curves = [result]
     if "at" in result.index.names:
         curves = [result.xs(at, level="at") for at in result.index.unique("at")]
@@ -51,17 +53,15 @@ def draw_levels(
     ax, band = axes(ax), f"{100 * result.attrs['level']:g}% interval"
     for table, colour in zip(map(flat, curves), _colours(len(curves)), strict=True):
         fit = _usable(table.iloc[-1])
-        steady = _moved(data, fit, options)
+        steady = [_moved(own, fit, options) for own in members]
         if annual or "gev_shape" in fit:
-            observed = _annual_extremes(steady, sign, fit.steps_per_year)
+            observed = np.hstack([_annual_extremes(x, sign, fit.steps_per_year) for x in steady])
             name = f"annual {'maxima' if sign > 0 else 'minima'}"
             chances = np.arange(1, observed.size + 1) / (observed.size + 1)
             times = 1 / chances if annual else -1 / np.log1p(-chances)
         else:
-            observed, name = (
-                _fitted_values(steady, fit, options | {"fit": "peaks"}),
-                "cluster peaks",
-            )
+            peaks = [_fitted_values(x, fit, options | {"fit": "peaks"}) for x in steady]
+            observed, name = np.hstack(peaks), "cluster peaks"
             times = fit.n_valid / fit.steps_per_year / np.arange(1, observed.size + 1)
         ranked = sign * np.sort(sign * observed)[::-1]
         ax.plot(periods, table.return_level, color=colour, label=_curve(fit, options))
@@ -77,7 +77,7 @@ def draw_levels(
     # The far end of the band would squeeze everything else into a corner.
     low, high = ax.get_ylim()
     ax.set_ylim(max(low, min(shown) - np.ptp(shown)), min(high, max(shown) + np.ptp(shown)))
-    ax.set_ylabel(label_of(data), **PLAIN)
+    ax.set_ylabel(label_of(members[0].rename(getattr(data, "name", None))), **PLAIN)
     doubts = table.status[~table.status.isin(["ok", "extrapolated", "below_threshold"])]
     ax.set_title(f"status: {doubts.iloc[-1]}" if doubts.size else "")
     legend_below(ax, columns=3 if len(curves) == 1 else 2)

@@ -180,3 +180,12 @@ def test_the_ends_of_the_colour_scale():
     span = result.theta.min(), result.theta.max()
     for limits, expected in ((None, span), ((0.3, 0.7), (0.3, 0.7))):
         assert result.extremal.plot.map(limits=limits).collections[0].get_clim() == expected
+
+
+@pytest.mark.parametrize("options", [{}, {"covariate": "year"}, {"period_type": "recurrence"}])
+def test_the_return_levels_of_a_pool(options):
+    x = np.log(simulate.max_autoregressive(3652, 0.5, seed=1, shape={"run": 3}, start="2001"))
+    ax = x.extremal.plot.return_levels([2, 20], pool="run", **options)
+    curve, points = (line.get_ydata() for line in ax.lines)
+    expected = x.extremal.return_level([2, 20], pool="run", **options).return_level
+    assert list(curve) == pytest.approx(expected.values) and len(points) >= 30
