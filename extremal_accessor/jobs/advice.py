@@ -85,7 +85,9 @@ STATUSES = {
     Status.FIT_FAILED: Entry(
         "the fit has no solution",
         "{ease}",
-        _MORE_EXCEEDANCES | {"maxima": "use a record with more years, or fit='peaks'"},
+        {"scale": "use effect='shift' if the extremes have both signs, or else a longer record"}
+        | _MORE_EXCEEDANCES
+        | {"maxima": "use a record with more years, or fit='peaks'"},
     ),
     Status.NO_THETA: Entry("fit='all' has no usable θ", "use fit='peaks'"),
     Status.BELOW_THRESHOLD: Entry(
@@ -108,7 +110,8 @@ STATUSES = {
         "compare with fit='maxima'",
         {
             "all": "use fit='peaks'",
-            "maxima": "look at plot.return_levels()",
+            "maxima": "look for years far milder than the rest. Mask them if they are faults. If "
+            "they are real, as dry years are, use fit='peaks' with a threshold beyond them",
             "levels": "use a longer run_length, or fit='maxima'",
         },
     ),
@@ -128,7 +131,7 @@ STATUSES = {
         {"auto": "{tighten} with quantile="},
     ),
     Status.EXTRAPOLATED: Entry(
-        "the period is over ten times the record",
+        "the period or the climate is far beyond the record",
         "quote the limits too",
         {"levels": "quote the limits too, ask for a shorter period, or pool more years"},
     ),
@@ -140,7 +143,10 @@ STATUSES = {
     Status.SCATTERED_GAPS: Entry(
         "many scattered missing steps may be dry days",
         "if so, fill them with 0",
-        {"levels": "if so, fill them with 0; if they are truly missing, pass steps_per_year"},
+        {
+            "maxima": "if so, fill them with 0; if they are truly missing, use fit='peaks'",
+            "levels": "if so, fill them with 0; if they are truly missing, pass steps_per_year",
+        },
     ),
     Status.PARTIAL_GROUP: Entry(
         "only part of the group's season has data",
@@ -203,4 +209,9 @@ def _traits_of(call: Mapping[str, Any]) -> set[object]:
         "threshold": "threshold_given" in call,
         "covariate": "levels" in traits and "covariate" in call,
     }
-    return {*traits, call.get("fit"), *(trait for trait, holds in present.items() if holds)}
+    return {
+        *traits,
+        call.get("fit"),
+        call.get("effect"),
+        *(trait for trait, holds in present.items() if holds),
+    }

@@ -67,6 +67,8 @@ def _echo(statuses: Array, call: Mapping[str, Any]) -> None:
     said = _ECHOED
     if "threshold_given" not in call and has_estimate(statuses).any():
         said = said - {Status.NO_EXCEEDANCES}  # constant cells, which are mostly land or ice
+    if np.mean(statuses[statuses != Status.NO_DATA] == Status.CONTRADICTED) > 2 * BY_CHANCE:
+        said = said | {Status.CONTRADICTED}
     if notes := _counted(statuses, said, call):
         warn(" ".join(notes), StatusWarning)
 

@@ -18,17 +18,21 @@ MOSTLY_PRESENT = 0.85  # the share of the events that gaps may leave, without a 
 MANY_GAPS = 30  # of which none touches a high value, if gaps hide only low ones
 TIED = 4  # values at the top, before a limit is suspected; twice as many if they are in a row
 TRENDING = 0.2  # of the years' standard deviation, from the middle of the record to its end
+#: A gap, in distances between the quartiles. Minima such as low flows trail off far on that side.
+STRAY = {1: 1.5, -1: 4.0}
 UNEVEN = 0.15  # the squared variation of the pooled series' rates, beyond chance
 
 
 def doubts(tail: Tail, setting: Setting, clipped: Array) -> Array:
     """Give the status that casts most doubt on an estimate."""
     cases = [(clipped, Status.CLIPPED)]
-    if not setting.stated:
+    if not setting.stated or isinstance(tail, MaximaTail):
         cases.append((_gaps_may_be_low(tail, setting), Status.SCATTERED_GAPS))
     if setting.calendar.members > 1:
         cases.append((_is_uneven(tail), Status.UNEVEN_POOL))
-    if not isinstance(tail, YearlyTail):
+    if isinstance(tail, MaximaTail):
+        cases.append((_has_stray_years(tail.maxima, setting.sample.sign), Status.CONTRADICTED))
+    elif not isinstance(tail, YearlyTail):
         cases.append((_contradicted(tail), Status.CONTRADICTED))
     return first_of(*cases)
 
@@ -76,6 +80,24 @@ def screened_maxima(maxima: Ragged, sign: int) -> tuple[Array, Array]:
     return screened(maxima.where(maxima.values > maxima.spread(base)), base, sign, True)
 
 
+def low_fill(maxima: Ragged) -> Array:
+    """Give any fill value at the mild end of annual maxima, where the fit would feel it too."""
+    turned = maxima.holding(-maxima.values)
+    base = turned.kth_largest(turned.counts // 2 + 1, np.nan)
+    return -fill_values(*turned.where(turned.values > turned.spread(base)), base, False)
+
+
+def _has_stray_years(maxima: Ragged, sign: int) -> Array:
+    """Find the cells with years of zero, or with a wide gap among their mildest years."""
+    ordered = maxima.sorted()
+    high, low = (ordered.kth_largest(share * ordered.counts + 1, np.nan) for share in (0.25, 0.75))
+    rank = np.arange(ordered.values.size) - ordered.spread(ordered.offsets[:-1])
+    apart = ordered.spread(np.where(high > low, STRAY[sign] * (high - low), np.inf))
+    stray = (np.diff(ordered.values, prepend=0) > apart) & (rank > 0)
+    stray &= 3 * rank <= ordered.spread(ordered.counts)
+    return ordered.sum(stray | ((rank == 0) & (ordered.values == 0) & (sign > 0))) > 0
+
+
 def _largest(values: Ragged) -> Array:
     return values.reduce(np.maximum, values.values, np.nan)
 
@@ -117,10 +139,15 @@ def _gaps_may_be_low(tail: Tail, setting: Setting) -> Array:
 
 
 def _is_uneven(tail: Tail) -> Array:
-    """Find the pools whose series exceed the origin at clearly different rates."""
-    counts = tail.by_year.total(tail.excesses.values > 0).sum(axis=2)
+    """Find the pools whose series have extremes at clearly different rates."""
+    own, high = tail.excesses, 0.0
+    if isinstance(tail, YearlyTail):  # most years of any series exceed its origin
+        high = own.spread(own.kth_largest(own.counts // 4 + 1, np.nan))
+    counts = tail.by_year.total(own.values > high).sum(axis=2)
     years = tail.by_year.shares.sum(axis=2)
     n, degrees = counts.sum(axis=1), (years > 0).sum(axis=1) - 1
     expected = years * (n / years.sum(axis=1))[:, None]
     statistic = np.where(years > 0, (counts - expected) ** 2 / expected, 0).sum(axis=1)
+    if isinstance(tail, YearlyTail):  # a year counts once at most, so the counts vary less
+        statistic /= 1 - n / years.sum(axis=1)
     return (chdtrc(degrees, statistic) < IMPLAUSIBLE) & (statistic - degrees > UNEVEN * n)

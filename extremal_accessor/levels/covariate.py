@@ -11,6 +11,13 @@ from ..samples.year import MONTHS, Year
 
 SLOW = 0.9  # the least share of a slow covariate's variance that lies between the years
 NODES = 32  # values that stand for a faster one
+FAR = 5  # times its range, beyond either end of that
+
+
+def is_far(at: float, values: Array | None) -> bool:
+    assert values is not None, "only a covariate has an `at`"
+    low, high = (x.reduce(values, initial=np.nan) for x in (np.fmin, np.fmax))
+    return bool(max(low - at, at - high) > FAR * (high - low))
 
 
 class Covariate:
@@ -53,7 +60,10 @@ class Covariate:
         Time is weighted as the cells see the years, and as their extremes fall in the months.
         """
         (months, values), size = self._known, self._calendar.n_years * MONTHS
-        rows = np.maximum(np.bincount(months, minlength=size), 1)
+        rows = np.bincount(months, minlength=size)
+        # A year's share allows for its absent months already.
+        present = (by_month[:, None] * (rows > 0).reshape(-1, MONTHS)).sum(axis=2)
+        by_year, rows = np.where(present > 0, by_year / present, 0), np.maximum(rows, 1)
 
         def total(terms: Array) -> Array:
             means = (np.bincount(months, terms, size) / rows).reshape(-1, MONTHS).T.copy()

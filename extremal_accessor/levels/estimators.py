@@ -84,6 +84,9 @@ class Attribution(ReturnPeriod):
 
     reference: float
 
+    def climates(self) -> list[float]:
+        return [*super().climates(), self.reference]
+
     def answer(self, tail: Tail, sample: Sample, at: Array) -> Fields:
         assert isinstance(tail, PointTail), "only these follow a covariate"
         value, drift = self.value_in(sample), tail.drift

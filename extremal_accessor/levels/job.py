@@ -25,6 +25,7 @@ from ..samples.year import Year
 from ..timeaxis.timeline import Timeline
 from ..timeaxis.year import annual_timeline, year_of
 from .checks import IMPLAUSIBLE
+from .covariate import is_far
 from .fields import TREND_P_VALUE, of_covariate
 from .passes import FirstLook, only_maxima, steadied, transformed
 from .plan import LevelPlan
@@ -100,6 +101,7 @@ class Levels(Estimation):
             own = getattr(getattr(record, "units", None), "name", None)
             arguments["of_covariate"] = of_covariate(scales, own, units)
         plan, axes = Estimation.plan(replace(self, arguments=arguments), record, prepared)
+        self._warn_of_misreadings(timeline, covariate)
         year, slots = year._replace(members=plan.members), timeline.slots()
         years = [year.of_group(group.rows, slots) for group in plan.groups]
         shared: dict[str, Any] = {
@@ -116,7 +118,7 @@ class Levels(Estimation):
                 "NaN or absent (scattered_gaps), which are assumed to be missing at random. If "
                 "only events such as wet days were kept, the level is too extreme: fill in the dry "
                 "days, as asfreq('D').fillna(0) does. If they are truly missing, say so by passing "
-                "steps_per_year."
+                "steps_per_year, and fit peaks: annual maxima are too mild then."
             )
         p_values = np.sort(known(TREND_P_VALUE))
         p_values = p_values[p_values <= 1]
@@ -130,6 +132,31 @@ class Levels(Estimation):
                 "temperature. The field stationarity marks this.",
                 StationarityWarning,
             )
+
+    def _warn_of_misreadings(self, timeline: Timeline, covariate: Values | None) -> None:
+        if timeline.months == 12 and self.settings()["fit"] == "maxima":
+            if timeline.span > 2 * timeline.n and self.arguments["steps_per_year"] is None:
+                warn(
+                    f"The data is read as annual extremes, but has only {timeline.n} values in "
+                    f"{timeline.span} years. If it lists only the events beyond a threshold, the "
+                    "level is too extreme: fill in the other days, as asfreq('D', fill_value=0) "
+                    "does, and pass that threshold. If not, say so by passing steps_per_year=1."
+                )
+            if isinstance(self.scope.by, str):
+                warn(
+                    f"The data has one value a year, so each {self.scope.by} gets only the years "
+                    "whose extreme fell in it, and its level is too extreme. Pass the whole record."
+                )
+        if covariate is None or is_lazy(covariate):
+            return
+        for name in ("at", "reference"):
+            given = np.ravel(() if self.arguments.get(name) is None else self.arguments[name])
+            for value in [x for x in given if is_far(x, covariate)][:1]:
+                warn(
+                    f"{name}={value:g} is far outside the covariate, which runs from "
+                    f"{np.nanmin(covariate):g} to {np.nanmax(covariate):g}, so the status is "
+                    f"extrapolated. Give {name} in the covariate's units."
+                )
 
     def _year(self, timeline: Timeline) -> Year:
         stated = self.arguments["steps_per_year"]

@@ -19,7 +19,7 @@ APART = 1.5  # times the distance between the quartiles
 
 
 class Maxima(NamedTuple):
-    """The largest exceedance of each year that counts. Other years have the share 0."""
+    """The season's largest exceedance in each year that counts. Other years have the share 0."""
 
     values: Ragged
     rows: Ragged
@@ -30,7 +30,8 @@ class Maxima(NamedTuple):
     def of(cls, setting: Setting, values: Ragged, rows: Array, start: Array) -> "Maxima":
         year = setting.coverage.year_of(setting.days(values.holding(rows)), start)
         places = largest_in(values, year)
-        years = setting.years(places.holding(rows[places.values]), start)
+        high = _highest_months(setting, values, rows, places.counts)
+        years = setting.years(places.holding(rows[places.values]), start, high)
         years = years._replace(shares=np.where(years.shares >= SEEN, years.shares, 0))
         if setting.year < 2:
             years.shares[
@@ -47,7 +48,9 @@ class Maxima(NamedTuple):
 
     @classmethod
     def among(cls, setting: Setting, found: Exceedances, start: Array) -> "Maxima":
-        return cls.of(setting, found.times.holding(found.values), found.rows, start)
+        inside = setting.coverage.in_season(setting.days(found.times.holding(found.rows)))
+        values = found.times.holding(found.values).where(inside)
+        return cls.of(setting, values, found.rows[inside], start)
 
     def at(self, table: Array) -> Array:
         return _at(table, self.years.of_events)
@@ -72,9 +75,10 @@ class YearlyTail(PointTail):
         time = self._fit(events, Points(levels, maxima.covariate[seen], shares[seen]), bound)
         self.excesses, self.rate = self._steadied(events), excesses.counts / time
         self.steps, self.years = setting.steps, levels.sum(shares[seen])
-        self.thinning = setting.observed(maxima.rows, setting.sample.n_steps)[1]
+        thinning = setting.observed(maxima.rows, setting.sample.n_steps)[1]
+        self.thinning = thinning * setting.steps / setting.coverage.steps
 
-    def rarity_at(self, intensity: float) -> Array:
+    def rarity_at(self, intensity: Array | float) -> Array:
         return np.log(self.rate / intensity)
 
     def intensity_at(self, rarity: Array) -> Array:
@@ -89,7 +93,7 @@ class MaximaTail(YearlyTail):
     def __init__(self, setting: Setting, found: Exceedances, bound: float) -> None:
         self.exceedances, drift = found, setting.drift
         maxima = Maxima.among(setting, found, setting.new_year)
-        values = maxima.values
+        self.maxima = values = maxima.values
         if setting.follows:
             covariate = maxima.at(maxima.covariate)
             drift = drift._replace(first=first_slope(drift.scales, values, covariate)[0])
@@ -129,6 +133,14 @@ class AnnualPeaksTail(YearlyTail):
         sizes = setting.years(found.times.holding(found.rows), start).total()
         kept = (sizes > 0) & (maxima.years.shares > 0)
         self.fields = cluster_fields(Ragged(sizes[kept], values.offsets), run_length)
+
+
+def _highest_months(setting: Setting, values: Ragged, rows: Array, n: Array) -> Ragged:
+    """Give their rows. The maxima themselves would crowd into the months that most years see."""
+    places = largest_in(values, setting.calendar.month(setting.calendar.locate(rows)))
+    monthly = places.holding(values.values[places.values].astype(float))
+    high = monthly.values >= monthly.spread(monthly.kth_largest(np.maximum(n, 1), np.nan))
+    return places.holding(rows[places.values]).where(high)
 
 
 def _cut_short(maxima: Ragged, years: Years) -> Array:

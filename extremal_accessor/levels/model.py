@@ -15,6 +15,7 @@ from ..samples.members import in_own_order
 from ..samples.sample import Sample
 from . import checks, choices
 from .all_exceedances import ExceedancesTail
+from .covariate import is_far
 from .fields import OF_FIT, TREND_P_VALUE
 from .maxima import AnnualPeaksTail, MaximaTail
 from .peaks import PeaksTail
@@ -66,6 +67,10 @@ class TailEstimator(Estimator):
             return n + 1 if self.fit == "maxima" else int(choices.deepest_rank(n, self.year))
         return quantile_depth(n, sign, self.quantile)
 
+    def climates(self) -> list[float]:
+        """Give the values of the covariate that were asked for."""
+        return [] if self.at is None else [self.at]
+
     def period_of(self, intensity: Array) -> Array:
         return 1 / abs(np.expm1(-intensity) if self.period_type == "annual" else intensity)
 
@@ -90,6 +95,7 @@ class TailEstimator(Estimator):
         fields = self.answer(tail, sample, at)
         own, period = fields["status"], fields.pop("period")
         far = (period > FARTHEST * tail.years / tail.copies) & np.isfinite(period)
+        far |= any(is_far(at, sample.covariate) for at in self.climates())
         status = first_of(
             (~has_estimate(fitted.doubt), fitted.doubt),
             (~has_estimate(own), own),
@@ -163,6 +169,7 @@ def _checked(cells: Array, tail: Tail, setting: Setting) -> Fitted:
         fill, clipped = sample.inputs["fill"], sample.inputs["clipped"] > 0
     elif isinstance(tail, MaximaTail):
         fill, clipped = checks.screened_maxima(monthly_maxima(setting, found)[0], sample.sign)
+        fill = np.where(fill == fill, fill, checks.low_fill(tail.maxima))
     else:
         values, tied = found.times.holding(found.values), "threshold" not in sample.inputs
         fill, clipped = checks.screened(values, found.threshold, sample.sign, tied)
@@ -193,4 +200,5 @@ def _checked(cells: Array, tail: Tail, setting: Setting) -> Fitted:
     scale = drift.move(scale, drift.amount(drift.end)) if drift.scales else scale
     fields |= threshold_fields(found, sample, doubt)
     fields |= {"threshold": sample.sign * tail.origin, "gpd_scale": scale, "gpd_shape": tail.shape}
-    return Fitted(cells, tail, fields.pop("status"), fields)
+    status = fields.pop("status")  # most of a list of annual peaks may well exceed the threshold
+    return Fitted(cells, tail, doubt if setting.year < 2 else status, fields)

@@ -26,6 +26,7 @@ from .maxima import Maxima
 from .setting import Setting, largest_in, monthly_maxima
 
 GROUP, MONTH, SLOT, COVARIATE = range(4)  # what is known of each row
+USUAL = 0.7  # months that fewer of the years see would pass for a trend
 GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -43,14 +44,15 @@ class FirstLook(Estimator):
     def __call__(self, sample: Sample) -> Fields:
         setting = Setting(sample, None, self.scales)
         monthly, rows = monthly_maxima(setting, sample.above(np.full(setting.size, -np.inf)))
-        annual = Maxima.of(setting, monthly, rows.values, setting.new_year)
+        usual = setting.coverage.in_season(setting.days(rows), USUAL)
+        annual = Maxima.of(setting, monthly.where(usual), rows.values[usual], setting.new_year)
         fill, clipped = screened_maxima(monthly, sample.sign)
         base = monthly.kth_largest(np.clip(2 * annual.values.counts, 1, monthly.counts), np.nan)
         excesses = monthly.holding(monthly.values - monthly.spread(base))
         excesses = excesses.where(excesses.values > 0).sorted()
         rounding = unrounded(*excesses)[2]
         return {
-            "first_slope": self._slope(setting, monthly, rows, annual),
+            "first_slope": self._slope(setting, monthly.where(usual), rows.where(usual), annual),
             "end": setting.drift.end,
             "rounding": rounding,
             "decay": np.log1p(rounding / (excesses.sum() / excesses.counts - rounding)),

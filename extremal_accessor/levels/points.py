@@ -1,5 +1,6 @@
 """What peaks and annual maxima share: a fit as a Poisson process, and limits from its posterior."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -101,8 +102,22 @@ class PointTail(Tail):
         origin = own.spread(self.origin)
         return own.holding(drift.move(origin + own.values, amount) - origin)
 
+    @cached_property
+    def _dry(self) -> tuple[Array, Array]:
+        """The excess of zero, and its rarity where several years end there, as a river runs dry."""
+        own, zero = self.excesses, -self.origin
+        dry = (self.by_year.total(own.values == own.spread(zero)) > 0).sum(axis=(1, 2))
+        is_end = (dry > self.copies) & (own.reduce(np.maximum, own.values, np.nan) == zero)
+        chance = np.minimum(dry / self.years, 0.99)
+        return zero, np.where(is_end, self.rarity_at(-np.log1p(-chance)), np.inf)
+
     def excess_at(self, rarity: Array) -> Array:
-        return np.minimum(super().excess_at(rarity), self._room)
+        excess, (zero, dry) = np.minimum(super().excess_at(rarity), self._room), self._dry
+        return np.where(rarity >= dry, zero, excess)
+
+    def rarity_of(self, excess: Array) -> Array:
+        rarity, (zero, dry) = super().rarity_of(excess), self._dry
+        return np.where(excess <= zero, np.minimum(rarity, dry), rarity)
 
     def excess_limits(self, rarity: Array, level: float, at: Array) -> tuple[Array, Array, Array]:
         excess = self.excess_at(rarity)

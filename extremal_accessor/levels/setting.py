@@ -24,7 +24,7 @@ class Years(NamedTuple):
 
     of_events: Ragged  # the years, numbered on through the pooled series
     shares: Array  # of each year's extremes that the record would show
-    by_month: Array  # the events in [cell, month of the year]
+    by_month: Array  # the rate of extremes in [cell, month of the year]
 
     def total(self, terms: Array | None = None) -> Array:
         """Count the events, or add up terms."""
@@ -65,10 +65,13 @@ class Setting:
     def days(self, rows: Ragged) -> Ragged:
         return rows.holding(self.calendar.locate(rows.values))
 
-    def years(self, rows: Ragged, start: Array | None = None) -> Years:
-        """Sort events into years that begin with the month `start`, by default as `new_year`."""
+    def years(self, rows: Ragged, start: Array | None = None, high: Ragged | None = None) -> Years:
+        """Sort events into years that begin with the month `start`, by default as `new_year`.
+
+        The rows of `high` values show when extremes occur, if the events themselves do not.
+        """
         start, days = self.new_year if start is None else start, self.days(rows)
-        by_month = self.coverage.by_month(days)
+        by_month = self.coverage.by_month(days if high is None else self.days(high))
         shares = self.coverage.shares(by_month, start).reshape(self.size, self.calendar.members, -1)
         return Years(rows.holding(self.coverage.year_of(days, start)), shares, by_month)
 

@@ -54,7 +54,7 @@ class Tail(ABC):
     def excess_of(self, value: Array, at: Array) -> Array:
         return self.drift.move(value, -self.drift.amount(at)) - self.origin
 
-    def rarity_at(self, intensity: float) -> Array:
+    def rarity_at(self, intensity: Array | float) -> Array:
         return np.log(self.rate / -np.expm1(-intensity / (self.theta * self.steps)))
 
     def intensity_at(self, rarity: Array) -> Array:

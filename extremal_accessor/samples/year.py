@@ -131,41 +131,47 @@ class Coverage:
         # Most cells of a cube have the same spans as the one before.
         self._kind, first = _kinds(self._starts, self._stops)
         seen = self._times_seen(first) * (np.asarray(year.share) > 0)
-        most = seen.max(axis=1, keepdims=True)
-        season = (seen > SEASON * most) * year.share
-        self._seen = np.where(season, seen, most)
-        self._before = np.pad(season.cumsum(axis=1), [(0, 0), (1, 0)])  # days of the season
-        days = self._before[:, -1]
+        self._seen, self._most = seen, seen.max(axis=1)
+        season = (seen > SEASON * self._most[:, None]) * year.share
+        days = season.sum(axis=1)
         self._mean_seen = ((seen * year.share).sum(axis=1) / days)[self._kind]
         self._firsts = -(-np.arange(MONTHS + 1) * year.length // MONTHS)  # days of the months
-        self.days_by_month = np.diff(self._before[:, self._firsts])[self._kind]
+        self._before = _days_before((seen > 0) * year.share)
+        self._days_ever_seen = np.diff(self._before[:, self._firsts])[self._kind]
+        self.days_by_month = np.diff(_days_before(season)[:, self._firsts])[self._kind]
         self.steps = year.steps * (days / year.length)[self._kind] * year.open_share(edges)
 
     @property
     def n_spans(self) -> Array:
         return self._starts.counts
 
+    def in_season(self, days: Ragged, share: float = SEASON) -> Array:
+        """Mark the days that are seen over that share as often as any other."""
+        return self._seen_on(days) > days.spread(share * self._most[self._kind])
+
     def years_seen(self, days: Ragged) -> tuple[Array, Array]:
         """Count the years that see the season of these events, and the years of data in all.
 
-        They differ where some years miss the part of the year that holds no extremes.
+        They differ where some years miss the part of the year that holds no extremes. Events
+        outside the cell's season add nothing to its rate.
         """
-        seen = self._seen[days.spread(self._kind), days.values % self.year.length]
-        return np.where(
-            days.counts, days.counts / days.sum(1 / seen), self._mean_seen
-        ), self._mean_seen
+        rate = days.sum(self.in_season(days) / self._seen_on(days))
+        return np.where(days.counts, days.counts / rate, self._mean_seen), self._mean_seen
 
     def by_month(self, days: Ragged) -> Array:
-        """Count events by [cell, month of the year]."""
-        return tally(days, self.year.month(days.values) % MONTHS, MONTHS)
+        """Give the yearly rate of events by [cell, month of the year]."""
+        return tally(days, self.year.month(days.values) % MONTHS, MONTHS, 1 / self._seen_on(days))
 
     def year_of(self, days: Ragged, start: Array) -> Array:
         """Number the years of events, where each cell's years begin with its month `start`."""
         return (self.year.month(days.values) - days.spread(start)) // MONTHS + 1
 
     def shares(self, by_month: Array, start: Array) -> Array:
-        """Give the share of the extremes, spread over the months so, that [cell, year] can see."""
-        weights = np.where(self.days_by_month > 0, by_month + 1e-9, 0)
+        """Give the share of the extremes, spread over the months so, that [cell, year] can see.
+
+        That of the season is 1, so a year that sees more than the season has more.
+        """
+        weights = np.where(self._days_ever_seen > 0, by_month + 1e-9, 0)
         weights /= weights.sum(axis=1, keepdims=True)
         passed, spans = weights.cumsum(axis=1) - weights, self._starts
         cell, kind = spans.spread(np.arange(len(weights))), spans.spread(self._kind)
@@ -174,14 +180,19 @@ class Coverage:
             year, day = np.divmod(days, self.year.length)
             month = self.year.month(day)
             within = self._before[kind, day] - self._before[kind, self._firsts[month]]
-            within /= np.maximum(self.days_by_month[cell, month], 1e-9)
+            within /= np.maximum(self._days_ever_seen[cell, month], 1e-9)
             time = passed[cell, month] + weights[cell, month] * within - passed[cell, start[cell]]
             whole, part = np.divmod(np.nan_to_num(time), 1)
             place = np.minimum(year + 1 + whole.astype(int), width - 2)
             shares += sign * (
                 tally(spans, place, width, 1 - part) + tally(spans, place + 1, width, part)
             )
-        return np.cumsum(shares, axis=1)[:, :-1].round(9)
+        usual = weights * self.days_by_month / np.maximum(self._days_ever_seen, 1e-9)
+        usual = np.maximum(usual.sum(axis=1, keepdims=True), 1 / MONTHS)
+        return (np.cumsum(shares, axis=1)[:, :-1] / usual).round(9)
+
+    def _seen_on(self, days: Ragged) -> Array:
+        return self._seen[days.spread(self._kind), days.values % self.year.length]
 
     def _times_seen(self, cells: Array) -> Array:
         """Count the years in which those cells see each day."""
@@ -204,6 +215,10 @@ def tally(lists: Ragged, places: Array, width: int, terms: Array | None = None) 
     cells = lists.offsets.size - 1
     places = places + lists.spread(width * np.arange(cells))
     return np.bincount(places, terms, cells * width).reshape(cells, width)
+
+
+def _days_before(days: Array) -> Array:
+    return np.pad(days.cumsum(axis=1), [(0, 0), (1, 0)])
 
 
 def _kinds(starts: Ragged, stops: Array) -> tuple[Array, Array]:

@@ -53,9 +53,10 @@ def with_step(timeline: Timeline, join: bool, refine: bool = False) -> Timeline:
         if join:
             return replace(timeline, seconds=None, months=None)
         raise ValueError(
-            f"the axis {timeline.name} has no regular step: {timeline.label(odd)} is followed by "
+            f"{timeline.name} has no regular step: {timeline.label(odd)} is followed by "
             f"{timeline.label(odd + 1)}; {timeline.change + '; ' if timeline.change else ''}"
-            "resample the data, pass the longest step as max_gap, or use gaps='join' to take the "
+            "resample the data (a list of events needs the other days, as from asfreq('D', "
+            "fill_value=0)), pass the longest step as max_gap, or use gaps='join' to take the "
             "rows as consecutive"
         )
     whole = np.where(steps > 1.5, np.rint(steps), 1).astype(np.int64)

@@ -243,7 +243,16 @@ def test_a_curve_for_each_climate():
 @quiet
 def test_a_lazy_covariate_is_cleaned_like_one_in_memory():
     x = cube(4000, 1, 2, gaps=False)[::-1]
-    covariate = x.time.copy(data=np.linspace(0, 1, 4000))
+    covariate = xr.DataArray(np.linspace(0, 1, 4000), {"time": x.time})
     covariate[100] = np.inf
     lazy = covariate.chunk(time=(1000, 0, 3000))
     assert_same(*(x.extremal.return_level(10, covariate=own) for own in (lazy, covariate)))
+
+
+def test_a_climate_in_other_units_is_named():
+    own = gumbel().extremal
+    with pytest.warns(ea.ExtremalWarning, match=r"at=1.5 is far outside.* 1981 to 2020"):
+        levels = own.return_level(10, covariate="year", at=[1.5, 2100])
+    assert levels.status.tolist() == ["extrapolated", "ok"]
+    with pytest.warns(ea.ExtremalWarning, match="reference=1980 is far outside"):
+        own.attribution(25, covariate=WARMING, reference=1980)

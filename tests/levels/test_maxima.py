@@ -9,6 +9,8 @@ from levels.records import DAYS, covered, gumbel
 from scipy.stats import genextreme
 from support import assert_same
 
+import extremal_accessor as ea
+
 GEV = ["gev_location", "gev_scale", "gev_shape"]
 
 
@@ -94,3 +96,33 @@ def test_too_few_years():
     assert gumbel()[:"1988"].extremal.return_level(10, fit="maxima").status == "too_short"
     with pytest.raises(ValueError, match="steps_per_year="):
         gev(gumbel().reset_index(drop=True))
+
+
+@pytest.mark.parametrize(
+    ("years", "value", "status"),
+    [([20], 0, "contradicted"), (range(5, 40, 5), 0, "contradicted"), ([20], -999, "fill_value")],
+)
+def test_stray_years_are_named(years, value, status):
+    peaks = gumbel().resample("YS").max()
+    peaks.iloc[years] = value
+    with pytest.warns(ea.ExtremalWarning, match="Mask"):
+        assert peaks.extremal.return_level(100).status == status
+    assert peaks.where(peaks > 0).extremal.return_level(100).status == "ok"
+    assert peaks.extremal.return_level(100, fit="peaks", threshold=20).status == "ok"
+
+
+@pytest.mark.parametrize("shape", [-0.3, 0, 0.4])
+def test_ordinary_years_are_not_stray(shape):
+    x = genextreme.rvs(-shape, size=(30, 500), random_state=3)
+    assert (ea.return_level(x, 10, fit="maxima")["status"] > 0).mean() < 0.03
+
+
+def test_lists_that_are_not_what_they_seem():
+    ts = gumbel()
+    peaks = ts[ts.groupby(DAYS.year).idxmax()]
+    with pytest.warns(ea.ExtremalWarning, match="only 14 values in 40 years"):
+        peaks[::3].extremal.return_level(10)
+    peaks[::3].extremal.return_level(10, steps_per_year=1)
+    with pytest.warns(ea.ExtremalWarning, match=r"one value a year|too_short") as said:
+        peaks.extremal.return_level(10, by="season")
+    assert "each season gets only the years" in str(said[0].message)

@@ -202,3 +202,38 @@ def test_members_of_different_level():
     x = storms(6) + np.array([0, 0, 0, 0, 1.5, 1.5])
     with pytest.warns(ea.ExtremalWarning, match="uneven_pool"):
         x.extremal.return_level(20, pool="series")
+
+
+def test_maxima_of_members_of_different_level():
+    x = storms(6) + np.array([0, 0, 0, 0, 1.5, 1.5])
+    with pytest.warns(ea.ExtremalWarning, match="uneven_pool"):
+        x.extremal.return_level(20, pool="series", fit="maxima")
+
+
+@quiet
+@pytest.mark.parametrize("fit", ["peaks", "maxima"])
+@pytest.mark.parametrize(("full_years", "days"), [(5, 123), (9, 123), (12, 365.25), (20, 365.25)])
+def test_a_gauge_that_is_read_all_year_at_first(fit, full_years, days):
+    x = gumbel(100)[DAYS.month.isin([5, 6, 7, 8]) | (DAYS.year < 1981 + full_years)]
+    result = x.extremal.return_level(2, fit=fit)
+    assert result.return_level.median() == pytest.approx(gumbel_level(2, days), abs=0.3)
+    assert (result.stationarity > 0).mean() < 0.05
+    assert (x.extremal.return_level(2, fit=fit, covariate="year").p_value < 0.05).mean() < 0.2
+
+
+def test_maxima_stay_in_doubt_where_days_are_truly_missing():
+    ts = gumbel().mask(SECTORS < 3)
+    with pytest.warns(ea.ExtremalWarning, match="fit peaks"):
+        result = ts.extremal.return_level(2, fit="maxima", steps_per_year=365.25)
+    assert result.status == "scattered_gaps"
+
+
+@quiet
+@pytest.mark.parametrize("options", [{}, {"positive": True}, {"fit": "maxima", "positive": True}])
+def test_a_river_that_runs_dry(options):
+    flow = np.exp(sea(1)[:, 0].to_series() / 2)
+    minima = np.sort(flow.to_numpy().reshape(40, -1).min(axis=1))
+    own = (flow - minima[7]).clip(lower=0).extremal  # dry in 8 years of 40
+    levels = own.return_level([2, 10, 50], tail="lower", **options).return_level
+    assert levels[2] > 0 and levels[10] == levels[50] == 0
+    assert own.return_period(0, tail="lower", **options).return_period < 8

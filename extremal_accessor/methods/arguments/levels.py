@@ -16,7 +16,7 @@ _COVARIATE = Argument(
     'labelled or "year", optional',
     None,
     """What the extremes follow, such as the global temperature: a value for each time, month or
-    year. Steps at which it is NaN count as missing.""",
+    year. Years are calendar years. Steps at which it is NaN count as missing.""",
 )
 
 ARGUMENTS = {
@@ -29,7 +29,7 @@ ARGUMENTS = {
     "value": Argument(
         "float, list or labelled",
         labelled(_finite),
-        "The level whose period is wanted, in the units of the data. It may differ by cell.",
+        "The size of the event, in the units of the data. It may differ by cell.",
         sweeps=True,
     ),
     "fit": Argument(
@@ -70,7 +70,7 @@ ARGUMENTS = {
         mean time between events. Only the second can be a year or less.""",
     ),
     "positive": Argument(
-        "bool", flag, "Whether a lower tail must end above zero, as low flows do. It needs peaks."
+        "bool", flag, "Whether a lower tail must end above zero, as low flows do."
     ),
     "peaks_per_year": Argument("float", positive, "How many peaks a chosen threshold leaves."),
     "theta": Argument(
