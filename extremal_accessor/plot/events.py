@@ -143,9 +143,10 @@ def _draw(ax: Any, time: Array, curves: Array, inside: Array, tail: str) -> None
 
 
 def _title(event: pd.Series, timeline: Timeline) -> str:
-    is_daily = timeline.step_days == 1
+    unit = {86400.0: "day", 3600.0: "hour"}.get(round((timeline.step_days or 0) * 86400), "step")
+    is_daily = unit == "day"
     start, end = (str(x)[: 10 if is_daily else None] for x in (event.start, event.end))
-    title = f"{start} to {end}: {event.duration} {'day' if is_daily else 'step'}"
+    title = f"{start} to {end}: {event.duration} {unit}"
     title += "s" if event.duration > 1 else ""
     category = event.get("category", 0)
     return f"{title}, {CATEGORIES[category - 1]}" if category else title

@@ -36,14 +36,13 @@ def categories(subject: Subject) -> list[Mark]:
     codes, kind = subject.flags(subject.field), FLAGS[subject.field]
     found = [(flag, (codes == flag) & has_data(subject)) for flag in kind]
     found = [(flag, cells) for flag, cells in found if cells.any()]
-    colours = iter(_FAULTS * 3)
+    taken: list[str] = []
+    for flag, _ in found:  # each keeps its colour from map to map, unless another has it
+        own = [*np.roll(_FAULTS, -flag).tolist()] if flag else [_FINE]
+        taken.append(next((colour for colour in own if colour not in taken), own[0]))
     return [
-        Mark(
-            f"{flag.name.lower()}: {entry_of(flag).meaning}",
-            cells,
-            next(colours) if flag else _FINE,
-        )
-        for flag, cells in found
+        Mark(f"{flag.name.lower()}: {entry_of(flag).meaning}", cells, colour)
+        for (flag, cells), colour in zip(found, taken, strict=True)
     ]
 
 

@@ -117,4 +117,5 @@ def _round_ticks(low: float, high: float) -> list[float]:
         ticks = np.outer(10**decades, steps).ravel()
         if (ticks := ticks[(low <= ticks) & (ticks <= high)]).size >= 4:
             return ticks.tolist()
-    return [float(f"{x:.3g}") for x in np.geomspace(low, high, 21)[[1, 10, 19]]]
+    ticks = pyplot().MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)
+    return [float(f"{x:.6g}") for x in ticks if low <= x <= high]

@@ -178,3 +178,18 @@ def test_a_cell_without_events_has_not_failed_and_counts_have_whole_ticks(grid):
     assert legend(stats.extremal.plot.map(field="duration_mean")) == ["no events", "no data"]
     ticks = stats.extremal.plot.map(field="n_clusters").figure.axes[-1].get_yticks()
     assert len(ticks) > 1 and (ticks % 1 == 0).all()
+
+
+def test_the_reciprocal_of_theta_is_not_called_theta(grid):
+    ax = (1 / grid.extremal.auto().theta).extremal.plot.map()
+    assert ax.get_title().startswith("1/θ")
+
+
+def test_a_status_keeps_its_colour(grid):
+    result = grid.extremal.auto()
+    more = result.assign(status=result.status.where(result.lat < 6, 2))
+    colours = [
+        x.extremal.plot.map(field="status").figure.legends[0].legend_handles[-2].get_facecolor()
+        for x in (result, more)
+    ]
+    assert colours[0] == colours[1]
