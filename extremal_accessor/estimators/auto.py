@@ -124,7 +124,7 @@ class Auto(Estimator):
         status = first_of(
             (blocks < FEWEST_VALUES // 8, Status.TOO_SHORT),
             ((band.counts[0] == 0) & (wanted * sample.n_valid >= 1), Status.NO_EXCEEDANCES),
-            (wanted > 0.5, Status.THRESHOLD_TOO_LOW),
+            (np.fmax(wanted, share * asked) > 0.5, Status.THRESHOLD_TOO_LOW),
             (~(fit.starts >= 1) | (unsupported & asked), Status.TOO_FEW_EXCEEDANCES),
             (long_clusters | (variation(band.lowest, sample) > 0.5).any(axis=0), Status.UNSTABLE),
         )

@@ -168,3 +168,9 @@ def test_a_dataset_replays_its_own_choices():
     fit = x.extremal.auto()
     again = x.extremal.auto(quantile=fit.quantile_opt, run_length=fit.run_length_opt)
     assert again.theta == fit.theta
+
+
+def test_a_level_inside_a_tie_of_most_values_is_in_doubt():
+    x = simulate.max_autoregressive(10_000, 0.5, seed=1)
+    rain = (x - x.quantile(0.56)).clip(lower=0)
+    assert rain.extremal.auto(tail="lower", quantile=0.49).status == "threshold_too_low"
