@@ -37,7 +37,8 @@ class Extremal(
     # Advice depends on whether the data are scores, which jobs cannot see.
     def _table(self, job: TableJob) -> Table:
         scores = ScoreCheck(self._data, job.scope.sign)
-        with knowing(scores):
+        other = scores if job.partner is None else ScoreCheck(job.partner, job.scope.sign)
+        with knowing(lambda: scores() and other()):
             result = super()._table(job)
         scores.record_on(result)
         return result

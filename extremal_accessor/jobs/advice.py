@@ -61,7 +61,8 @@ STATUSES = {
             "maxima": "leave out constant series, which have no extremes",
             "ranks": "leave out constant series, which have no extremes",
             "tau": "{ease}, as a larger tau or a smaller r does, unless the series is constant",
-            "auto": "{ease} with quantile=, unless the series is constant",
+            "auto": "{ease} with quantile=, unless the series is constant. If many values tie at "
+            "the end, as dry days do, use runs with a threshold just short of them",
             "levels": "{ease}, unless the series is constant",
         },
     ),
@@ -157,12 +158,13 @@ STATUSES = {
 
 _SEASON_LEFT = (
     "select the months of interest, or pass by='month'. The data are scores already, and what is "
-    "left changes too sharply for a smooth cycle, as where a dry or snowy season ends"
+    "left changes too sharply for a smooth cycle, as where a dry season ends, or is chance"
 )
 _TREND_LEFT = (
     "select the period first, and compute its scores afterwards. The data are scores already, but "
-    "those of another period, or of trend=False, keep slow swings that lower θ̂. If the record "
-    "has a break, treat the times before and after it separately"
+    "those of another period, or of trend=False, keep slow swings that lower θ̂. If the scores are "
+    "this period's own, a break or spells of several years remain: treat the two sides of a break "
+    "separately, and read θ̂ as including such spells"
 )
 _WARMING = {
     "covariate": "use another covariate or effect, as this one leaves a trend",

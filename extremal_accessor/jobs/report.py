@@ -89,12 +89,11 @@ def _report_stationarity(flags: Array, call: Mapping[str, Any]) -> None:
     marked = np.count_nonzero(flags)
     if marked <= (BY_CHANCE * flags.size if call["standardized"] else 0):
         return  # the advice has been followed, and chance explains the rest
-    seen = Stationarity(np.bitwise_or.reduce(flags))
     commonest = Stationarity(int(np.bincount(flags[flags > 0]).argmax()))
     whose = "" if flags.size == 1 else f" behind {marked} of {flags.size} estimates"
     warn(
-        f"The extremes{whose} follow "
-        f"{STATIONARITIES[seen].meaning}, which passes for clustering. "
+        f"The extremes{whose} follow {'mostly ' * bool((flags[flags > 0] != commonest).any())}"
+        f"{STATIONARITIES[commonest].meaning}, which passes for clustering. "
         f"{_sentence(advice_on(commonest, call))} "
         "The field stationarity marks this; about 1 in 100 steady series is marked by chance.",
         StationarityWarning,

@@ -117,3 +117,9 @@ def test_a_part_of_real_scores(real_data):
     said = messages(sst.extremal.standardize().sel(time=years).extremal.auto)
     assert "standardize()" not in said
     assert not messages(sst.sel(time=years).extremal.standardize().extremal.auto)
+
+
+def test_a_second_record_that_is_raw_is_told_to_be_standardised():
+    sea = simulate.climate_record("ocean", theta=0.25, seed=1)
+    said = messages(lambda: sea.extremal.standardize()[:7000].extremal.change(sea[7000:]))
+    assert "standardize() first" in said and "scores already" not in said
