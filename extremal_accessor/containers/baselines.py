@@ -58,8 +58,8 @@ def require_cells(field: Any, cells: list[Hashable], ndim: int) -> None:
     if isinstance(field, xr.DataArray) and field.ndim > ndim:
         extra = [dim for dim in field.dims if dim not in (DAY_OF_YEAR, *cells)]
         raise ValueError(
-            f"threshold is a climatology along {extra}, which the data lacks; select the same "
-            "cells from both"
+            f"threshold is a climatology along {extra}, which the data lacks; select the data's "
+            f"part of it, as with .sel({extra[0]}=...)"
         )
 
 

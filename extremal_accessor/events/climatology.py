@@ -46,9 +46,9 @@ class DailyClimate:
     smooth: int
 
     def of(self, values: Values) -> Values:
-        """Give [normal or threshold, day, *cells]."""
+        """Give [normal, threshold or the number of values behind them; day; *cells]."""
         passes = passes_over(values, TILE_CELLS)
-        return passes.array(passes.scan("climatology", self._step, self._finish), (2, self.days))
+        return passes.array(passes.scan("climatology", self._step, self._finish), (3, self.days))
 
     @property
     def sign(self) -> float:
@@ -112,7 +112,7 @@ class DailyClimate:
             (position > rank) & (far > near), near + (position - rank) * (far - near), near
         )
         curves = np.where(n > 0, [self._pooled(seen.sums) / n, self.sign * key], np.nan)
-        return np.array([smoothed(np.ascontiguousarray(x), self.smooth) for x in curves])
+        return np.array([*(smoothed(np.ascontiguousarray(x), self.smooth) for x in curves), n])
 
     def _with(self, seen: Seen, x: Array, day: Array) -> Seen:
         sums, valid, x = seen.sums.copy(), seen.valid.copy(), np.require(x, requirements=["C", "W"])

@@ -1,6 +1,5 @@
-"""The jobs that describe events: their table, their statistics, and the climatology behind them."""
+"""The jobs that describe events: their table and their statistics."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -13,34 +12,23 @@ from ..engine.passes import Known, Passes, Work
 from ..engine.run import passes_over, run
 from ..engine.tiles import as_floats, kernel_dtype
 from ..estimators.diagnostics import Threshold
-from ..estimators.fields import DATA_UNITS, STATUS, Field
+from ..estimators.fields import STATUS, Field
 from ..estimators.status import Status
 from ..jobs.chunking import advise
-from ..jobs.daily import DAY_OF_YEAR, require_short_steps
 from ..jobs.estimation import plan_for
 from ..jobs.fills import find_fills, report_fills
 from ..jobs.job import Job, Outcome, Prepared, TableJob
 from ..jobs.record import Record
 from ..kernels.compile import Array
 from ..notes import warn
-from ..samples.sample import tail_share
-from ..timeaxis.days import beside_leap_days, day_of_year, days_in_year
 from ..timeaxis.durations import Span
-from ..timeaxis.periods import period_text, rows_within
-from ..timeaxis.stamps import DAY, has_calendar, month_numbers
-from ..timeaxis.steps import with_step
-from ..timeaxis.timeline import Timeline, read_timeline
+from ..timeaxis.timeline import Timeline
 from . import statistics
-from .climatology import DailyClimate
 from .following import TILE_CELLS, Keep, Limits, Rule, follow
 from .statistics import Statistics
 from .table import CELL, Table, keep_all
 
-NORMAL = Field("normal", "mean for the day of the year", units=DATA_UNITS)
-DAILY_THRESHOLD = Field("threshold", "threshold for the day of the year", units=DATA_UNITS)
 ALL_BEYOND = "Nearly every value of a series is beyond the threshold. Check its units, and tail."
-FEWEST_YEARS = 3
-SHORTEST_BASE = ((FEWEST_YEARS - 1) * 366 + 1) * DAY  # so that three summers are enough
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +42,11 @@ class EventJob(Job):
     def lengths(self, timeline: Timeline) -> tuple[int | str, int]:
         """Give the run length and the least duration, in steps."""
         run_length, least = (self.steps(x, timeline) for x in (self.run_length, self.min_duration))
+        if least > 1 and not self.scope.join and timeline.jumps.size > timeline.n / 4:
+            warn(
+                f"Many rows along {timeline.name} have absent steps between them, and each ends a "
+                "run, so that few last min_duration. Resample to one step, and fill in the rest."
+            )
         if run_length == 0 and least > 1:
             raise ValueError(
                 f"run_length={self.run_length!r} makes each exceedance an event of its own, and "
@@ -75,6 +68,8 @@ class EventJob(Job):
             chosen = self._chosen(prepared, run_length)
             threshold = chosen[:1] if threshold is None else threshold
             lengths = chosen[1:] if isinstance(run_length, str) else lengths
+        if self.scope.sign < 0 and not (is_lazy(values) or is_lazy(threshold)):
+            _report_floor(values, threshold)
         absent = np.zeros(timeline.n)
         absent[timeline.jumps] = timeline.absent
         day = None if daily is None else daily.day_of(timeline)
@@ -138,7 +133,7 @@ class Counting(EventJob, TableJob):
         advise(record, 8 * (len(fields) + 8) * spans.size)
         own = Statistics(group, self.scope.min_valid * spans, self.scope.sign, fields)
         packed = events.passes.array(events.run(own.keep, own.finish), (len(fields), spans.size))
-        return _outcome(fields, packed if axes else packed[:, 0], axes)
+        return outcome_of(fields, packed if axes else packed[:, 0], axes)
 
     def remark(self, known: Callable[[Field], Array]) -> None:
         if (known(STATUS) == Status.THRESHOLD_TOO_LOW.value).any():
@@ -148,95 +143,40 @@ class Counting(EventJob, TableJob):
         """Give each row's group, the steps of each group, and their labels."""
         groups, axes = self.grouping(record, timeline)
         codes = np.arange(len(groups))
-        by_year = bool(axes) and axes[0].name == "year" and axes[0].dtype.kind == "i"
-        if by_year and isinstance(self.scope.by, str):
+        if isinstance(self.scope.by, str) and axes[0].name == "year" and axes[0].dtype.kind == "i":
             years = pd.Index(np.arange(axes[0][0], axes[0][-1] + 1), name="year")  # absent ones too
             codes, axes = years.get_indexer(axes[0]), [years]
         group, spans = np.full(timeline.n, -1), np.zeros(codes[-1] + 1)
         for code, own in zip(codes, groups, strict=True):
             group[slice(None) if own.rows is None else own.rows], spans[code] = code, own.span
-        if by_year:  # the record may start and end within a year
-            spans[[0, -1]] = np.maximum(spans[[0, -1]], np.median(spans[codes]))
+        if axes and timeline.step_days and not timeline.working_days:
+            spans = np.maximum(spans, _whole(axes[0], np.median(spans[codes]), timeline.step_days))
+        elif axes and axes[0].name == "year":
+            spans = np.maximum(spans, np.median(spans[codes]))
         return group, spans, axes
 
 
-@dataclass(frozen=True, kw_only=True)
-class Climatology(TableJob):
-    assumes_stationarity = False
+def _whole(labels: pd.Index, usual: float, step_days: float) -> Array | float:
+    """Give the steps of groups that are periods or years, which the record may cover in part."""
+    if isinstance(labels, pd.PeriodIndex):
+        days = ((labels + 1).start_time - labels.start_time) / pd.Timedelta("1D")
+        return np.floor(days.to_numpy() / step_days + 1e-6)
+    is_year = labels.name == "year" or 359 < usual * step_days < 367
+    return np.floor(min(usual, 365.3 / step_days)) * is_year
 
-    quantile: float
-    base: Any
-    window: int
-    smooth: int
 
-    def timeline(self, record: Record) -> Timeline:
-        """Any spacing will do, since each value is taken on its own."""
-        return with_step(read_timeline(record.index, len(record.values), record.name), join=True)
-
-    def run(self, record: Record) -> Outcome:
-        timeline, values, _ = self.prepare(record)
-        if not has_calendar(timeline.stamps):
-            raise ValueError(
-                f"a climatology needs dates, and {timeline.name} has none; give it some"
-            )
-        days = days_in_year(timeline.stamps)
-        try:
-            in_base = self._base(timeline)
-        except ValueError:
-            if self.longest is None or timeline.name == self.longest.name:
-                raise
-            in_base = np.zeros(timeline.n, bool)  # one short station among others
-        start, stop = np.flatnonzero(in_base)[[0, -1]] + (0, 1) if in_base.any() else (0, 1)
-        values, stamps = values[start:stop], timeline.stamps[start:stop]  # type: ignore[index]
-        day = np.where(in_base[start:stop], day_of_year(stamps, days), -1)
-        quantile = self.quantile if self.scope.sign > 0 else tail_share(self.quantile, -1)
-        climate = DailyClimate(
-            day=day,
-            days=days,
-            time=timeline.seconds_in()[start:stop],
-            shortest=SHORTEST_BASE,
-            neighbours=beside_leap_days(stamps, day),
-            quantile=quantile,
-            window=self.window,
-            smooth=self.smooth,
-        )
-        advise(record, 12 * days * (2 + climate.depth / self.window))
-        curves = climate.of(values)
-        if not is_lazy(values):
-            _report_spoilt(values, curves[0])
-        axis = pd.RangeIndex(1, days + 1, name=DAY_OF_YEAR)
-        return _outcome((NORMAL, DAILY_THRESHOLD), curves, [axis])
-
-    def _base(self, timeline: Timeline) -> Array:
-        require_short_steps(timeline)
-        in_base = rows_within(self.base, timeline)
-        if (lasts := np.ptp(timeline.seconds_in()[in_base])) < SHORTEST_BASE:
-            raise ValueError(
-                f"{lasts / DAY / 365:.1f} years along {timeline.name} are too few for a "
-                f"climatology; use a base of at least {FEWEST_YEARS} years, and 30 if you can"
-            )
-        asked = [int(x) for x in re.findall(r"\b\d{4}\b", period_text(self.base) or "")]
-        first, last = month_numbers(timeline.stamps[in_base][[0, -1]]) // 12  # type: ignore[index]
-        if any(not first - 1 <= year <= last + 1 for year in asked):
+def _report_floor(values: Array, threshold: Array) -> None:
+    at_zero = (threshold == 0).all(axis=0)
+    if at_zero.any():
+        low, high = (x.reduce(as_floats(values), initial=np.nan) for x in (np.fmin, np.fmax))
+        if count := np.count_nonzero(at_zero & (low == 0) & (high > 0)):
             warn(
-                f"The base period is {period_text(self.base)}, and {timeline.name} has only "
-                f"{first} to {last} of it. Pass those years as base, or use a longer record."
+                f"The threshold of {count} series is 0, and no value lies below it. For dry "
+                "spells, pass a threshold just above 0."
             )
-        return in_base
 
 
-def _report_spoilt(values: Array, normal: Array) -> None:
-    for sign in (1, -1):
-        report_fills(find_fills(values, sign), "spoil the climatology")
-    lost = np.isnan(normal).all(axis=0)
-    if count := np.count_nonzero(~np.isnan(as_floats(values[:, lost])).all(axis=0)):
-        warn(
-            f"{count} series have data in fewer than {FEWEST_YEARS} years of the base period, and "
-            "so no climatology. Use a base period that they cover."
-        )
-
-
-def _outcome(fields: tuple[Field, ...], packed: Values, axes: list[pd.Index]) -> Outcome:
+def outcome_of(fields: tuple[Field, ...], packed: Values, axes: list[pd.Index]) -> Outcome:
     packed = evenly_chunked(packed)
     return Outcome(
         {x: packed[row, ...].astype(x.dtype, copy=False) for row, x in enumerate(fields)}, axes

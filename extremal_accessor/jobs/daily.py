@@ -66,12 +66,14 @@ def require_short_steps(timeline: Timeline) -> None:
 
 
 def check_tail(attrs: Mapping[str, Any], tail: str) -> None:
-    """Warn of a climatology that was made for the other tail, since most values lie beyond it."""
+    """Warn of a threshold that was made for the other tail, since most values lie beyond it."""
+    if attrs.get("method") not in ("climatology", "moving_threshold"):
+        return
     quantile = attrs.get("quantile", 0.5)
     own = "lower" if quantile < 0.5 or attrs.get("tail") == "lower" else "upper"
     if own != tail and quantile != 0.5:
         warn(
-            f"The threshold is a climatology of the {own} tail, and tail={tail!r}, so most values "
-            f"count as extremes. Pass tail={own!r}, or make the climatology with tail={tail!r} "
+            f"The threshold was made for the {own} tail, and tail={tail!r}, so most values "
+            f"count as extremes. Pass tail={own!r}, or make the threshold with tail={tail!r} "
             "and a quantile such as 0.9."
         )

@@ -118,6 +118,7 @@ class Job:
         own: dict[str, Any] = {}
         if (base := getattr(self, "base", None)) is not None:
             own["base"] = record.period(base)
+        check_tail(getattr(self.inputs.get("threshold"), "attrs", {}), self.scope.tail)
         if (arguments := getattr(self, "arguments", {})).keys() & IN_DATA_UNITS:
             own["arguments"] = {name: converted(name, x) for name, x in arguments.items()}
         return dataclasses.replace(self, **own) if own else self
@@ -172,7 +173,6 @@ class Job:
         given = self.inputs.get("threshold")
         if given is None or is_number(given) or (daily := record.daily(given)) is None:
             return None
-        check_tail(getattr(given, "attrs", {}), self.scope.tail)
         return daily.keeping_ties(self.scope.sign)
 
     def steps(self, value: Any, timeline: Timeline) -> Any:

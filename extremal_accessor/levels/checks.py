@@ -140,7 +140,7 @@ def _gaps_may_be_low(tail: Tail, setting: Setting) -> Array:
 
 def _is_uneven(tail: Tail) -> Array:
     """Find the pools whose series have extremes at clearly different rates."""
-    own, high = tail.excesses, 0.0
+    own, high = tail.excesses, np.zeros(())
     if isinstance(tail, YearlyTail):  # most years of any series exceed its origin
         high = own.spread(own.kth_largest(own.counts // 4 + 1, np.nan))
     counts = tail.by_year.total(own.values > high).sum(axis=2)

@@ -3,7 +3,8 @@
 from collections.abc import Hashable
 from typing import Any, TypeVar
 
-from ..events.job import Climatology, Counting, EventJob, Listing
+from ..events.baseline import Climatology
+from ..events.job import Counting, EventJob, Listing
 from ..events.marking import Declustering, Exceeding, Numbering
 from ..jobs.job import Scope
 from ..rolling.job import RollingTheta

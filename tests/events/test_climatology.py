@@ -36,6 +36,7 @@ def record(kind):
     "kind",
     ["plain", "float32", "ties", "gaps", "summer", "8-hourly", "noleap", "360_day", "all_leap"],
 )
+@pytest.mark.filterwarnings("ignore:.*next to no data")
 def test_it_equals_a_loop_in_any_chunks(kind, quantile, window, smooth):
     ts, options = record(kind), {"quantile": quantile, "window": window, "smooth": smooth}
     found = ts.extremal.climatology(**options)

@@ -226,3 +226,32 @@ def test_cells_with_any_labels(labels):
     x = cube(gaps=False).assign_coords(lat=labels)
     lazy = x.chunk(time=500).extremal.cluster_table(threshold=6).compute()
     assert lazy.lat.tolist() == x.extremal.cluster_table(threshold=6).lat.tolist()
+
+
+@pytest.mark.parametrize(
+    "label", [lambda t: t.to_period("Y-SEP"), lambda t: t.year + (t.month > 9)]
+)
+def test_min_valid_holds_for_water_years(label):
+    ts = series(3650)["2000-08":"2008-10"]
+    ts = ts.drop(ts["2003-01":"2004-05"].index)
+    stats = ts.extremal.cluster_stats(threshold=3, by=label(ts.index), min_valid=0.9)
+    assert (stats.status == "ok").tolist() == (stats.n_valid >= 365).tolist()
+    assert (stats.status == "below_min_valid").sum() == 4
+
+
+def test_rules_that_can_find_nothing_are_named():
+    rain, own = (series() - 1).clip(lower=0), cube(gaps=False).extremal
+    with pytest.warns(ea.ExtremalWarning, match="just above 0"):
+        rain.extremal.cluster_stats(quantile=0.1, tail="lower")
+    with pytest.warns(ea.ExtremalWarning, match="made for the lower tail"):
+        own.cluster_stats(threshold=own.moving_threshold(0.1, tail="lower"))
+    mixed = pd.concat([rain[:100], rain[100::3]])
+    with pytest.warns(ea.ExtremalWarning, match="few last min_duration"):
+        mixed.extremal.cluster_table(threshold=0.1, tail="lower", min_duration=5, max_gap="3D")
+
+
+def test_a_base_that_lacks_a_season_is_named():
+    ts = series(3650)
+    for kept in (ts.index.month > 2, (ts.index.month > 2) | (ts.index.year == 2004)):
+        with pytest.warns(ea.ExtremalWarning, match="next to no data"):
+            ts[kept].extremal.climatology()
