@@ -127,6 +127,16 @@ def kernel(function: Function) -> Function:
     return cast(Function, Kernel(function))
 
 
+def interpreted_as(plain: Plain) -> Callable[[Function], Function]:
+    """Give a small kernel an equivalent in NumPy, which is quicker to interpret than its loop."""
+
+    def define(function: Any) -> Any:
+        function.plain = plain
+        return function
+
+    return define
+
+
 def instruction(plain: Plain) -> Callable[[Plain], Plain]:
     """Define a function for kernels by the LLVM code that it stands for, and in `plain` Python."""
 

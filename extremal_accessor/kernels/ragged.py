@@ -3,6 +3,7 @@
 import numpy as np
 
 from .compile import Array, kernel
+from .selection import SPAN, bits_between, count_above, lowest_bit
 
 
 @kernel
@@ -12,19 +13,19 @@ def keep_above(
     """Keep the values above each cell's bound, with their rows."""
     kept_offsets = np.zeros_like(offsets)
     for cell in range(bound.size):
-        pool, limit, count = values[offsets[cell] : offsets[cell + 1]], bound[cell], 0
-        for i in range(pool.size):
-            count += pool[i] > limit
+        count = count_above(values[offsets[cell] : offsets[cell + 1]], bound[cell])
         kept_offsets[cell + 1] = kept_offsets[cell] + count
     total = kept_offsets[bound.size]
-    kept, kept_rows = np.empty(total + 1, values.dtype), np.empty(total + 1, rows.dtype)
+    kept, kept_rows = np.empty(total, values.dtype), np.empty(total, rows.dtype)
     at = np.uint64(0)
     for cell in range(bound.size):
-        limit = bound[cell]
-        for i in range(np.uint64(offsets[cell]), np.uint64(offsets[cell + 1])):
-            kept[at], kept_rows[at] = values[i], rows[i]
-            at += np.uint64(values[i] > limit)
-    return kept[:total], kept_rows[:total], kept_offsets
+        for start in range(offsets[cell], offsets[cell + 1], SPAN):
+            word = bits_between(values, start, offsets[cell + 1], bound[cell], np.inf)
+            while word:
+                i = np.uint64(start + lowest_bit(word))
+                kept[at], kept_rows[at] = values[i], rows[i]
+                word, at = word & (word - 1), at + np.uint64(1)
+    return kept, kept_rows, kept_offsets
 
 
 @kernel

@@ -19,6 +19,7 @@ from numba.core.typing import Signature
 from numpy.lib.stride_tricks import as_strided
 
 from .compile import Array, instruction, kernel
+from .selection import count_bits, kth_largest, lowest_bit, select
 
 WORD = 32
 _WORD = np.uint32(WORD)  # unsigned indices need no check for a negative one
@@ -157,7 +158,7 @@ def scan_time_last(x: Array, sign: Any, bound: Array, depth: int, groups: int) -
                 piece = series[start : start + groups]
                 for i in range(piece.size):
                     maxima[i] = _larger(maxima[i], sign * piece[i])
-            bound[cell] = _select(maxima, depth, maxima, spare)
+            bound[cell] = select(maxima, depth, maxima, spare)
         _mark_series(series, sign, bound[cell], above, valid)
         changed[0] = valid[0] ^ (valid[0] << 1)
         for i in range(valid.size - 1):
@@ -172,64 +173,6 @@ def scan_time_last(x: Array, sign: Any, bound: Array, depth: int, groups: int) -
     top_rows, offsets = _end_to_end(marks)
     edges, edge_offsets = _end_to_end(changes)
     return _end_to_end(values)[0], top_rows, offsets, edges, edge_offsets
-
-
-@kernel
-def quantiles(
-    values: Array, offsets: Array, bound: Array, n: Array, level: float, from_top: bool
-) -> Array:
-    """Interpolate as pandas does, among `n` values of which those not listed equal the bound."""
-    result = np.full(n.size, np.nan)
-    for cell in range(n.size):
-        pool, position = values[offsets[cell] : offsets[cell + 1]], (n[cell] - 1) * level
-        high, low = np.empty_like(pool), np.empty_like(pool)
-        index = int(position)
-        weight, rank = position - index, index + 1 if from_top else n[cell] - index
-        if n[cell]:
-            near = far = float(_select(pool, rank, high, low) if rank <= pool.size else bound[cell])
-            rank += 1 if from_top else -1
-            if weight:
-                far = float(_select(pool, rank, high, low) if rank <= pool.size else bound[cell])
-            step = far - near
-            between = near + step * weight if weight < 0.5 else far - step * (1 - weight)
-            result[cell] = between if np.isfinite(between) else min(near, far)
-    return result
-
-
-@kernel
-def kth_largest(values: Array, offsets: Array, k: Array, result: Array) -> None:
-    """Put the `k[cell]`-th largest of each list in `result`, where the list has one."""
-    longest = 0
-    for cell in range(k.size):
-        longest = max(longest, offsets[cell + 1] - offsets[cell])
-    high, low = np.empty(longest, values.dtype), np.empty(longest, values.dtype)
-    for cell in range(k.size):
-        pool = values[offsets[cell] : offsets[cell + 1]]
-        if 0 < k[cell] <= pool.size:
-            result[cell] = _select(pool, k[cell], high, low)
-
-
-@kernel
-def _select(pool: Array, rank: int, high: Array, low: Array) -> float:
-    """Quickselect without branches. Scattered pivots keep it fast on ordered data."""
-    state = 1
-    while True:
-        state = (state * 1103515245 + 12345) & 0x7FFFFFFF
-        i = (state * pool.size) >> 32
-        a, b, c = pool[i], pool[pool.size // 2], pool[pool.size - 1 - i]
-        pivot = max(min(a, b), min(max(a, b), c))
-        n_high = n_low = np.uint64(0)
-        for value in pool:
-            high[n_high] = low[n_low] = value
-            n_high += np.uint64(value > pivot)
-            n_low += np.uint64(value < pivot)
-        n_not_low = pool.size - np.int64(n_low)
-        if rank <= np.int64(n_high):
-            pool = high[:n_high]
-        elif rank > n_not_low:
-            pool, rank = low[:n_low], int(rank - n_not_low)
-        else:
-            return pivot
 
 
 @kernel
@@ -284,17 +227,12 @@ def _set_if(word: Any, bit: int, condition: bool) -> np.uint32:
     return np.uint32(word | (np.uint32(bit) if condition else np.uint32(0)))
 
 
-@instruction(lambda word: int(word).bit_count())
-def _count_bits(context: Any, word: Any) -> Instruction:
-    return word(word), lambda context, builder, signature, args: builder.ctpop(args[0])
-
-
 @kernel
 def _set_bits(words: Array) -> Array:
     """List the positions of the bits that are set."""
     total = 0
     for i in range(words.size):
-        total += _count_bits(words[i])
+        total += count_bits(words[i])
     positions = np.empty(total, np.int32)
     if total == 0:
         return positions
@@ -306,7 +244,7 @@ def _set_bits(words: Array) -> Array:
     for i in busy[:n_busy]:
         word = np.int64(words[i])
         while word:
-            positions[at] = i * WORD + _count_bits((word & -word) - 1)
+            positions[at] = i * WORD + lowest_bit(word)
             word &= word - 1
             at += np.uint64(1)
     return positions
@@ -330,7 +268,7 @@ def _bits_in_rounds(words: Array, busy: Array, positions: Array, start: int) -> 
         for j in range(listed):
             cell = busy[j]
             word = np.int64(words[cell])
-            positions[at] = cell * WORD + _count_bits((word & -word) - 1)
+            positions[at] = cell * WORD + lowest_bit(word)
             words[cell], busy[n_busy] = word & (word - 1), cell
             at, n_busy = at + np.uint64(1), n_busy + np.uint64(word & (word - 1) != 0)
     return int(np.int64(at) - start)

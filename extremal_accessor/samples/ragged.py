@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernels import ragged, scan
+from ..kernels import ragged, selection
 from ..kernels.compile import Array
 
 
@@ -74,7 +74,7 @@ class Ragged(NamedTuple):
     def kth_largest(self, k: ArrayLike, otherwise: ArrayLike) -> Array:
         result = np.full(self.offsets.size - 1, otherwise, np.float64)
         values = self.values if self.values.dtype.kind == "f" else self.values.astype(np.float64)
-        scan.kth_largest(values, self.offsets, np.full(result.size, k, np.int64), result)
+        selection.kth_largest(values, self.offsets, np.full(result.size, k, np.int64), result)
         return result
 
     def sorted(self) -> "Ragged":

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..kernels.compile import Array
 from ..kernels.ragged import keep_above
-from ..kernels.scan import quantiles
+from ..kernels.selection import quantiles
 from ..kernels.stretches import count_valid, drop_rows, times_of
 from .clock import SPANS, Clock
 from .exceedances import Exceedances

@@ -1,4 +1,4 @@
-"""The scan and the block variance, in the cases that public calls seldom meet."""
+"""The scan, selection and the block variance, in the cases that public calls seldom meet."""
 
 import literal
 import numpy as np
@@ -6,6 +6,8 @@ import pytest
 
 from extremal_accessor.estimators.northrop import _block_starts, _variance_by_levels
 from extremal_accessor.kernels import scan
+from extremal_accessor.kernels.ragged import keep_above
+from extremal_accessor.samples.ragged import Ragged
 
 VIEWS = {
     "whole": lambda x: x,
@@ -31,6 +33,32 @@ def test_the_scan_lists_all_values_above_the_bound_in_any_view(view):
         np.testing.assert_array_equal(values[own], series[series > 0.5])
         changes = np.diff(np.isfinite(series), prepend=False, append=False)
         np.testing.assert_array_equal(edges[runs], np.flatnonzero(changes))
+
+
+LISTS = {
+    "noise": lambda x: x,
+    "ascending": np.sort,
+    "descending": lambda x: -np.sort(x),
+    "ties": np.round,
+    "constant": np.zeros_like,
+    "heavy tail": lambda x: np.exp(20 * x),
+    "infinite": lambda x: np.where(abs(x) > 0.5, x * np.inf, x),
+}
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize("kind", LISTS)
+def test_selection_equals_sorting(kind, dtype):
+    random = np.random.default_rng(0)
+    counts = np.append([1, 55, 56, 57, 112], random.integers(2, 900, 60))
+    lists = [LISTS[kind](random.standard_normal(n)).astype(dtype) for n in counts]
+    ragged = Ragged.from_counts(np.concatenate(lists), counts)
+    for ranks in (counts * 0 + 1, counts, random.integers(1, counts + 1)):
+        found = ragged.kth_largest(ranks, np.nan)
+        assert found.tolist() == [np.sort(x)[-k] for x, k in zip(lists, ranks, strict=True)]
+        rows = np.arange(counts.sum(), dtype=np.int32)
+        kept = keep_above(ragged.values, rows, ragged.offsets, found)[1]
+        np.testing.assert_array_equal(kept, rows[ragged.values > ragged.spread(found)])
 
 
 @pytest.mark.parametrize("logarithmic", [True, False])

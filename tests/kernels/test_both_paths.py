@@ -9,6 +9,7 @@ import pkgutil
 import warnings
 from collections import defaultdict
 
+import dask
 import numpy as np
 import pandas as pd
 import pytest
@@ -43,7 +44,8 @@ def public_calls():
             call(data, method, tail=tail)
     for dtype in ("float32", "float64"):
         call(wide.astype(dtype).chunk(time=300), "sliding", r=5).compute(scheduler="sync")
-        call(wide[:, 3:, 2:].astype(dtype).chunk(time=300), "climatology").compute(scheduler="sync")
+        with dask.config.set({"array.chunk-size": "1kB", "scheduler": "sync"}):  # several batches
+            call(wide[:, 3:, 2:].astype(dtype).chunk(time=300), "climatology").compute()
         for code in (9999, 1e20):
             call(one.mask(one > 6, code).astype(dtype), "sliding")
         call(season.astype(dtype), "northrop", r=110)
