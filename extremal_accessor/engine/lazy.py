@@ -143,9 +143,10 @@ def _bounds(totals: Lazy) -> Lazy:
 
 
 def _stages(chunks: Sequence[int], depth: float) -> list[int]:
-    """Give the stage of each chunk. The first stage is long enough to yield a bound."""
+    """Give the stage of each chunk. The first stages are long enough to yield a bound."""
     # Each stage holds about (growth - 1) summaries, so deep ones take more and shorter stages.
-    growth, first = (3, 4 * depth) if 2 * depth <= max(chunks) else (1.6, depth)
+    deep = (1.2, depth / 2) if 12 * depth > sum(chunks) else (1.6, depth)
+    growth, first = (3, 4 * depth) if 2 * depth <= max(chunks) else deep
     stage_of, stage, start = [], 0, 0
     for stop in np.cumsum(chunks).tolist():
         stage_of.append(stage)

@@ -13,7 +13,7 @@ from ..samples.summary import Summary, bound_at, merge, summarise
 from .reduction import Reduction
 from .tiles import read, tiles
 
-TILE_CELLS = 2048
+TILE_CELLS = 1024
 
 #: The summaries of one span of time, by (tile of the chunk, group). Absent groups have none.
 Summaries = dict[tuple[int, int], Summary]
