@@ -209,8 +209,8 @@ class LevelMethods(Methods[Table, Number, Aligned]):
         --------
         >>> warming = np.log(ts) + 0.05 * (ts.index.year - 2000)
         >>> event = warming.extremal.attribution(9.0, covariate="year", reference=2000)
-        >>> round(event.risk_ratio), round(event.intensity_change, 1)
-        (3, 1.0)
+        >>> round(event.risk_ratio, 1), round(event.intensity_change, 1)
+        (2.4, 1.0)
         """
         if covariate is None:
             raise ValueError("attribution needs a covariate; pass 'year', or a value for each year")

@@ -182,7 +182,7 @@ class Coverage:
             within = self._before[kind, day] - self._before[kind, self._firsts[month]]
             within /= np.maximum(self._days_ever_seen[cell, month], 1e-9)
             time = passed[cell, month] + weights[cell, month] * within - passed[cell, start[cell]]
-            whole, part = np.divmod(np.nan_to_num(time), 1)
+            whole, part = np.divmod(np.nan_to_num(time).clip(-1), 1)
             place = np.minimum(year + 1 + whole.astype(int), width - 2)
             shares += sign * (
                 tally(spans, place, width, 1 - part) + tally(spans, place + 1, width, part)
