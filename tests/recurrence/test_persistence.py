@@ -11,6 +11,7 @@ import pytest
 import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.colors import to_rgb
 from scipy.integrate import solve_ivp
 from support import assert_same, forbid_computing
 
@@ -146,6 +147,8 @@ def test_mistakes_name_the_fix():
 
 def test_the_picture_is_coloured_by_season():
     result = field().extremal.local_persistence()
-    summer = result.extremal.plot.persistence().collections[2]
-    assert summer.get_label() == "JJA"
-    assert_same(pd.Series(summer.get_offsets()[:, 1]), pd.Series(result.theta[152:244].values))
+    ax = result.extremal.plot.persistence()
+    (points,), summer = ax.collections, ax.lines[2]
+    np.testing.assert_array_equal(points.get_offsets()[:, 1], result.theta)
+    is_summer = (points.get_facecolors()[:, :3] == to_rgb(summer.get_color())).all(axis=1)
+    assert summer.get_label() == "JJA" and np.flatnonzero(is_summer).tolist() == [*range(152, 244)]
