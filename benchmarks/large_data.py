@@ -134,16 +134,20 @@ def compile_kernels(job):
 
 def on_threads(job, store=None):
     cube = one_tile() if store is None else xr.open_zarr(store, consolidated=False).x
-    (base,) = seconds(lambda: maximum(cube).compute(), repeat=2)
+    (base,) = seconds(lambda: maximum(cube).compute(), repeat=3)
     signal.signal(signal.SIGALRM, _out_of_time)
-    signal.alarm(TIME_LIMIT_ON_THREADS)
+    signal.alarm(TIME_LIMIT_ON_THREADS * (job in PEERS))
     try:
-        (own,) = seconds(lambda: job(cube).compute(), repeat=3 if job is sliding else 1)
+        (own,) = seconds(lambda: job(cube).compute(), repeat=1)
+        peak = peak_gb()  # of one run, since freed memory is not all handed back
+        if job not in PEERS:
+            both = (lambda each=each: each(cube).compute() for each in (job, maximum))
+            own, base = map(min, (own, base), seconds(*both, repeat=5 if job is sliding else 1))
         slower = f"{own / base:.2f}"
     except TimeoutError:
-        slower = f"stopped at {TIME_LIMIT_ON_THREADS / base:.0f}"
+        slower, peak = f"stopped at {TIME_LIMIT_ON_THREADS / base:.0f}", peak_gb()
     signal.alarm(0)
-    return slower, f"{peak_gb():.2f}", ""
+    return slower, f"{peak:.2f}", ""
 
 
 def _out_of_time(*signalled):

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.colors import to_rgb
 from scipy.integrate import solve_ivp
-from support import assert_same, forbid_computing
+from support import forbid_computing
 
 import extremal_accessor as ea
 import extremal_accessor.dask_dataframe
