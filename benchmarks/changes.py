@@ -34,8 +34,8 @@ def change_rows(series):
         yield name, rejected(a.extremal.change(shorter)), rejected(a.extremal.trend())
     for kind in ("temperature", "rain"):
         x = simulate.climate_record(kind, seed=SEED, shape={"series": series // 2})
-        scores = x.extremal.standardize()
-        halves = scores[:7305].extremal.change(scores[7305:])
+        scores, first, second = (part.extremal.standardize() for part in (x, x[:7305], x[7305:]))
+        halves = first.extremal.change(second)
         yield f"standardised {kind}", rejected(halves), rejected(scores.extremal.trend())
     before, after = draw(MAX_AR, series), draw(partial(MAX_AR, theta=0.4), series, seed=1)
     drifting = draw(partial(simulate.drifting_theta, first=0.5, last=0.4), series)

@@ -35,6 +35,6 @@ if __name__ == "__main__":
     states = sst.extremal.local_persistence(weights=np.cos(np.radians(sst.lat)))
     save(states.extremal.plot.persistence(), "sst_persistence", OSTIA)
 
-    scores = sst.extremal.standardize()
-    past, present = scores.sel(time=slice("1982", "2001")), scores.sel(time=slice("2002", "2021"))
+    past = sst.sel(time=slice("1982", "2001")).extremal.standardize()
+    present = sst.sel(time=slice("2002", "2021")).extremal.standardize()
     save(past.extremal.change(present).extremal.plot.map(), "sst_change", OSTIA)
