@@ -25,7 +25,7 @@ from .accessors.extremal import Extremal
 from .containers.dask_frames import DaskFrame, DaskFrames
 
 
-class DaskFrameExtremal(Extremal[Delayed, Delayed, DaskFrame]):
+class DaskFrameExtremal(Extremal[Delayed, Delayed, DaskFrame, DaskFrame]):
     """The ``.extremal`` accessor of a dask Series or DataFrame with sorted partitions."""
 
     _container = DaskFrames

@@ -3,7 +3,7 @@
 from ..containers.scores import ScoreCheck
 from ..jobs.job import TableJob
 from ..jobs.report import knowing
-from ..methods.base import Aligned, Number, Table
+from ..methods.base import Aligned, Events, Number, Table
 from ..methods.blocks import BlockMethods
 from ..methods.changes import ChangeMethods
 from ..methods.diagnostics import DiagnosticMethods
@@ -21,7 +21,7 @@ class Extremal(
     BlockMethods[Table, Number, Aligned],
     GapMethods[Table, Number, Aligned],
     DiagnosticMethods[Table, Number, Aligned],
-    EventMethods[Table, Number, Aligned],
+    EventMethods[Table, Number, Aligned, Events],
     ChangeMethods[Table, Number, Aligned],
     LevelMethods[Table, Number, Aligned],
     RecurrenceMethods[Table, Number, Aligned],

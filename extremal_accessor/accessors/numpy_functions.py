@@ -27,7 +27,7 @@ class ArrayFunction(Protocol[P, Result]):
     def __call__(self, x: ArrayLike, *args: Any, time: Any, **kwargs: Any) -> Result: ...
 
 
-class ArrayMethods(Extremal[Fields, Array, Array]):
+class ArrayMethods(Extremal[Fields, Array, Array, Any]):
     _container = Arrays
 
 

@@ -7,7 +7,7 @@ from ..methods.base import Aligned, Number, Table
 from .extremal import Extremal
 
 
-class PandasExtremal(Extremal[Table, Number, Aligned]):
+class PandasExtremal(Extremal[Table, Number, Aligned, pd.DataFrame]):
     _container = Frames
 
 

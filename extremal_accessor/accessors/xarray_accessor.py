@@ -11,19 +11,19 @@ from ..containers.trees import over_nodes
 from .extremal import Extremal
 
 
-class DataArrayExtremal(Extremal[xr.Dataset, xr.DataArray, xr.DataArray]):
+class DataArrayExtremal(Extremal[xr.Dataset, xr.DataArray, xr.DataArray, Any]):
     """The ``.extremal`` accessor of a DataArray, which works on each cell along time."""
 
     _container = DataArrays
 
 
-class DatasetExtremal(Extremal[xr.Dataset, xr.Dataset, xr.Dataset]):
+class DatasetExtremal(Extremal[xr.Dataset, xr.Dataset, xr.Dataset, Any]):
     """The ``.extremal`` accessor of a Dataset, which works on each variable that has time."""
 
     _container = Datasets
 
 
-class DataTreeExtremal(Extremal[xr.DataTree, xr.DataTree, xr.DataTree]):
+class DataTreeExtremal(Extremal[xr.DataTree, xr.DataTree, xr.DataTree, Any]):
     """The ``.extremal`` accessor of a DataTree, which works on each node that has time.
 
     The result is a tree of the same shape, whose other nodes are empty. An argument that is

@@ -20,6 +20,7 @@ Gaps = Literal["split", "join", "raise"]
 Table = TypeVar("Table")  # of fields
 Number = TypeVar("Number")  # one for each cell
 Aligned = TypeVar("Aligned")  # with the input
+Events = TypeVar("Events")  # a row for each
 
 
 class Methods(Generic[Table, Number, Aligned]):

@@ -1,21 +1,21 @@
 """Methods that mark, list and sum up events, or follow θ along the input's own index."""
 
 from collections.abc import Hashable
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 from ..events.baseline import Climatology
 from ..events.job import Counting, EventJob, Listing
 from ..events.marking import Declustering, Exceeding, Numbering
 from ..jobs.job import Scope
 from ..rolling.job import RollingTheta
-from .base import Aligned, Gaps, Methods, Number, Steps, Table, Tail, Tau
+from .base import Aligned, Events, Gaps, Methods, Number, Steps, Table, Tail, Tau
 from .building import AUTO, OPTIMAL, checked, inputs_of, require_one_threshold, scope_of
 from .docstrings import documented
 
 Kind = TypeVar("Kind", bound=EventJob)
 
 
-class EventMethods(Methods[Table, Number, Aligned]):
+class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Aligned, Events]):
     @documented
     def climatology(
         self,
@@ -75,7 +75,7 @@ class EventMethods(Methods[Table, Number, Aligned]):
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         dim: Hashable | None = None,
-    ) -> Any:
+    ) -> Events:
         """List the events of each series or cell, numbered as by `clusters`.
 
         The standard marine heat wave has a `climatology` as its threshold, ``min_duration=5`` and
@@ -110,7 +110,7 @@ class EventMethods(Methods[Table, Number, Aligned]):
         job = _event_job(
             Listing, "cluster_table", scope, threshold, quantile, run_length, min_duration
         )
-        return self._container(self._data).tabulate(job)
+        return cast(Events, self._container(self._data).tabulate(job))
 
     @documented
     def cluster_stats(
