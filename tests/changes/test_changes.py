@@ -62,7 +62,7 @@ def test_cells_are_matched_by_label_in_every_container():
     frames = [x[:, 2].to_pandas() for x in (a, b)]
     for result in (
         frames[0].extremal.change(frames[1].iloc[:, ::-1]),
-        frames[0].stack().extremal.change(frames[1].stack()),
+        frames[0].stack(future_stack=True).extremal.change(frames[1].stack(future_stack=True)),
         dd.from_pandas(frames[0], npartitions=3)
         .extremal.change(dd.from_pandas(frames[1], npartitions=2))
         .compute(),

@@ -31,9 +31,9 @@ import extremal_accessor as ea
 
 
 def tasks_run(result):
-    keys = []
+    keys, wanted = [], list(flatten(result.__dask_keys__()))
     with Callback(pretask=lambda key, *state: keys.append(key)):
-        result.compute(scheduler="sync", optimize_graph=False)
+        dask.get(cull(dict(result.__dask_graph__()), wanted)[0], wanted)
     return Counter(map(key_split, keys))
 
 
@@ -201,7 +201,8 @@ def test_later_chunks_wait_until_they_can_be_summarised():
     lazy = watched(cube(6000).chunk(time=100), reads.append).extremal.sliding(100).theta.data
     graph = dict(lazy.dask.cull(set(flatten(lazy.__dask_keys__()))))
     bounds = [key for key in graph if key_split(key) == "extremal-bound"]
-    dask.get(graph, min(bounds, key=lambda key: len(cull(graph, [key])[0])))
+    first = min(bounds, key=lambda key: len(cull(graph, [key])[0]))
+    dask.get(cull(graph, [first])[0], first)
     first_stage = len(reads)
     ready = [key for key in graph if key_split(key) == "read" and key[1] >= first_stage]
     assert len(ready) == 60 - first_stage > 50
