@@ -67,9 +67,7 @@ def paired(function: Callable[[Array, Array], Array], a: Values, b: Values, fiel
     chunks = da.asarray(a if is_lazy(a) else b).chunks
     pair = (da.asarray(x).rechunk(chunks) for x in (a, b))
     meta = np.empty((0,) * a.ndim)
-    return da.map_blocks(
-        function, *pair, chunks=(fields, *chunks[1:]), token="extremal-pair", meta=meta
-    )
+    return da.map_blocks(function, *pair, chunks=(fields, *chunks[1:]), meta=meta)
 
 
 def elementwise(function: Any, values: Values, other: Values, dtype: Any) -> Values:
@@ -81,7 +79,7 @@ def elementwise(function: Any, values: Values, other: Values, dtype: Any) -> Val
         values = read_again(values, other.blocks[(0,) * other.ndim])
     other = da.asarray(other).rechunk(chunks)
     meta = np.empty((0,) * values.ndim, dtype)
-    return da.map_blocks(function, values, other, token="extremal-threshold", meta=meta)
+    return da.map_blocks(function, values, other, meta=meta)
 
 
 def censor(sign: int, values: Array, threshold: Array) -> Array:
