@@ -32,10 +32,16 @@ def labels_of(data: xr.DataArray, cells: Sequence[Hashable]) -> dict[Hashable, L
     names = [*cells, *(name for name, x in data.coords.items() if x.dims and {*x.dims} <= {*cells})]
     stacked = {name for name in cells if isinstance(data.indexes.get(name), pd.MultiIndex)}
     return {
-        name: (data[name].data, tuple(map(cells.index, data[name].dims)))
+        name: (_values_of(data, name), tuple(map(cells.index, data[name].dims)))
         for name in names
         if name not in stacked
     }
+
+
+def _values_of(data: xr.DataArray, name: Hashable) -> Any:
+    """Older xarray turns dates with a time zone into integers, unless asked for its index."""
+    index = data.indexes.get(name)
+    return index.array if isinstance(index, pd.DatetimeIndex) and index.tz else data[name].data
 
 
 def by_cell(listed: Listed, labels: Mapping[Any, Label], shape: tuple[int, ...]) -> Any:

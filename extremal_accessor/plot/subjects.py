@@ -94,14 +94,14 @@ def _as_fields(data: xr.DataArray | xr.Dataset) -> xr.Dataset:
             return data
         data = data.to_dataarray().assign_attrs(next(iter(data.values())).attrs)
     is_theta = data.attrs.get("long_name") == THETA.long_name
-    if is_theta and _is_reciprocal(data):
+    if (is_theta or data.name == THETA.name) and _is_reciprocal(data):
         return data.drop_attrs(deep=False).to_dataset(name="1/θ, the mean size of a cluster")
     name = "theta" if is_theta else "value" if data.name is None else str(data.name)
     return data.to_dataset(name=name).assign_attrs(data.attrs)
 
 
 def _is_reciprocal(theta: xr.DataArray) -> bool:
-    """Arithmetic keeps the attributes, and no map of θ lies wholly so far above 1."""
+    """Arithmetic keeps the labels, and no map of θ lies wholly so far above 1."""
     return bool(theta.min() >= 1 and theta.mean() > 1.2)
 
 

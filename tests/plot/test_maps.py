@@ -144,7 +144,7 @@ def test_many_years_of_events_show_the_mean_of_the_whole_ones():
 
 
 def test_levels_under_a_covariate(grid):
-    warming = grid + 0.2 * (grid.time.dt.year - 2000)
+    warming = (grid + 0.2 * (grid.time.dt.year - 2000)).assign_attrs(grid.attrs)
     result = warming.extremal.return_level(10, covariate="year", at=[2000, 2019])
     panels = result.extremal.plot.map()
     assert [ax.get_title() for ax in panels] == ["at = 2000", "at = 2019"]
