@@ -69,7 +69,9 @@ class DaskFrames(Container):
         meta = self._empty(job).astype(job.field.dtype)
         whole = _task(_aligned, job.name)(self.data.to_delayed(), _with_arguments(job))
         # Made from the data's own partitions, so that dask knows the two to be aligned.
-        return self.data.map_partitions(_own_rows, whole, meta=meta, enforce_metadata=False)
+        return self.data.map_partitions(
+            _own_rows, _scalar(whole), meta=meta, enforce_metadata=False
+        )
 
     def tabulate(self, job: Listing) -> DaskFrame:
         empty, partitions = self._empty(job), self.data.to_delayed()
@@ -97,6 +99,17 @@ def _task(function: Callable[..., object], name: str) -> Callable[..., Delayed]:
         return dask.delayed(function)(*arguments, dask_key_name=f"extremal-{name}-{uuid4().hex}")
 
     return call
+
+
+def _scalar(value: Delayed) -> object:
+    """Make an argument for every partition. dask 2025.1 would not compute a delayed one."""
+    boxed = _task(pd.Series, "box")([value])
+    lone = dd.from_delayed([boxed], meta=pd.Series(dtype=float), verify_meta=False)
+    return lone.reduction(pd.Series.copy, aggregate=_only, meta=0.0)
+
+
+def _only(box: Frame) -> object:
+    return box.to_numpy().item()
 
 
 def _regroups(job: Job, empty: Frame) -> bool:
