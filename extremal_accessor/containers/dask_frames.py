@@ -5,6 +5,7 @@ reads the index alone; the values then go through the same one-pass reduction as
 """
 
 from collections.abc import Callable, Mapping
+from threading import Lock
 from typing import Any, NamedTuple, TypeAlias
 from uuid import uuid4
 
@@ -34,6 +35,7 @@ from .frames import Frames, names_a_column, refuse_dim
 from .tables import by_column, lazy_table
 
 MERGE_WIDTH = 4
+_LOOKUP = Lock()  # pandas builds an index's hash table on first use, which threads can corrupt
 
 DaskFrame: TypeAlias = dd.Series | dd.DataFrame
 
@@ -178,9 +180,10 @@ def _own_rows(partition: Frame, whole: _Whole, partition_info: Any = None) -> Fr
     if alike := [number for number, own in enumerate(digests) if own == digest]:
         number = partition_info["number"] if partition_info["number"] in alike else alike[0]
         return result.iloc[starts[number] : starts[number + 1]]
-    if not result.index.is_unique:
-        raise ValueError("the partitions differ between two readings; call .persist() first")
-    return result.loc[partition.index]
+    with _LOOKUP:
+        if not result.index.is_unique:
+            raise ValueError("the partitions differ between two readings; call .persist() first")
+        return result.loc[partition.index]
 
 
 def _plan(empty: Frame, indexes: list[pd.Index], job: Estimation) -> _Pass:
