@@ -93,8 +93,8 @@ def _as_fields(data: xr.DataArray | xr.Dataset) -> xr.Dataset:
         if {*SUBJECTS} & {*data} or len(data) < 2 or not _are_alike(data):
             return data
         data = data.to_dataarray().assign_attrs(next(iter(data.values())).attrs)
-    is_theta = data.attrs.get("long_name") == THETA.long_name
-    if (is_theta or data.name == THETA.name) and _is_reciprocal(data):
+    is_theta = data.attrs.get("long_name", data.name) in (THETA.long_name, THETA.name)
+    if is_theta and _is_reciprocal(data):
         return data.drop_attrs(deep=False).to_dataset(name="1/θ, the mean size of a cluster")
     name = "theta" if is_theta else "value" if data.name is None else str(data.name)
     return data.to_dataset(name=name).assign_attrs(data.attrs)
