@@ -1,12 +1,17 @@
 """What the methods stand on: a container that runs their jobs, and the types that it returns."""
 
 import inspect
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar, Generic, Literal, TypeVar, cast
+from typing import Any, ClassVar, Generic, Literal, TypeAlias, TypeVar, cast
+
+import pandas as pd
+import xarray as xr
+from dask.typing import DaskCollection
 
 from ..containers.container import Container
 from ..jobs.job import AlignedJob, TableJob
+from ..kernels.compile import Array
 from ..timeaxis.durations import Duration
 from .intake import with_intake
 
@@ -16,6 +21,15 @@ Numbers = float | Sequence[float]
 Tail = Literal["upper", "lower"]
 Pool = Hashable | Sequence[Hashable]
 Gaps = Literal["split", "join", "raise"]
+
+Labelled: TypeAlias = pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset | xr.DataTree
+Data: TypeAlias = Labelled | Array | DaskCollection | Sequence[float]
+PerCell: TypeAlias = float | Data  # one number for all cells, or numbers lined up with the data
+Threshold: TypeAlias = PerCell | Mapping[str, Array]  # the last is a NumPy climatology
+AlongTime: TypeAlias = Data | pd.Index | Sequence[Hashable]
+By: TypeAlias = str | AlongTime
+Covariate: TypeAlias = str | AlongTime
+Base: TypeAlias = slice | AlongTime
 
 Table = TypeVar("Table")  # of fields
 Number = TypeVar("Number")  # one for each cell

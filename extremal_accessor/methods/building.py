@@ -12,6 +12,7 @@ from ..jobs.estimation import MAX_SWEEP, Estimation
 from ..jobs.job import Scope
 from ..jobs.record import IN_DATA_UNITS, Measured, is_number, magnitude
 from .arguments import ARGUMENTS
+from .base import By, Threshold
 from .intake import read_once
 
 #: The words that an argument takes in place of a number, by its name.
@@ -64,7 +65,7 @@ def scope_of(
     max_gap: object,
     dim: Hashable | None,
     *,
-    by: Any = None,
+    by: By | None = None,
     pool: object = None,
     min_valid: float = 0.0,
 ) -> Scope:
@@ -84,7 +85,7 @@ def inputs_of(**given: Any) -> dict[str, Any]:
     return {name: checked(name, value) for name, value in given.items() if value is not None}
 
 
-def require_one_threshold(method: str, threshold: Any, quantile: object) -> None:
+def require_one_threshold(method: str, threshold: Threshold | None, quantile: object) -> None:
     if (threshold is None) == (quantile is None):
         problem = "neither" if threshold is None else "both"
         raise ValueError(

@@ -2,11 +2,23 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any
 
 from ..changes.job import Change, Trending
 from ..changes.trend import Trend
-from .base import Aligned, Gaps, Methods, Number, Numbers, Pool, Steps, Table, Tail
+from .base import (
+    Aligned,
+    By,
+    Covariate,
+    Data,
+    Gaps,
+    Methods,
+    Number,
+    Numbers,
+    Pool,
+    Steps,
+    Table,
+    Tail,
+)
 from .building import checked, estimation, scope_of
 from .docstrings import documented
 from .gaps import Calm, with_calm
@@ -16,7 +28,7 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
     @documented
     def change(
         self,
-        other: Any,
+        other: Data,
         *,
         quantile: float | None = None,
         run_length: Calm | None = None,
@@ -24,7 +36,7 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
-        by: Any = None,
+        by: By | None = None,
         pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -64,7 +76,7 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
     @documented
     def trend(
         self,
-        covariate: Any = None,
+        covariate: Covariate | None = None,
         *,
         quantile: Numbers | None = None,
         run_length: Calm | None = None,
@@ -72,7 +84,7 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
-        by: Any = None,
+        by: By | None = None,
         pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,

@@ -1,7 +1,6 @@
 """Methods that check an estimate."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 from ..estimators import (
     auto,
@@ -17,7 +16,7 @@ from ..estimators import (
 )
 from ..estimators.base import Estimator
 from ..estimators.diagnostics import ClusterSize, Extremogram
-from .base import Aligned, Gaps, Methods, Number, Numbers, Pool, Steps, Table, Tail
+from .base import Aligned, By, Gaps, Methods, Number, Numbers, Pool, Steps, Table, Tail, Threshold
 from .building import AUTO, checked, estimation, scope_of
 from .docstrings import documented
 
@@ -52,7 +51,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
-        by: Any = None,
+        by: By | None = None,
         pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -97,12 +96,12 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         self,
         lag: Steps | Sequence[Steps] = range(1, 21),
         *,
-        threshold: Any = None,
+        threshold: Threshold | None = None,
         quantile: Numbers | None = None,
         tail: Tail = "upper",
         gaps: Gaps = "split",
         max_gap: Steps = 0,
-        by: Any = None,
+        by: By | None = None,
         pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -133,14 +132,14 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
     def cluster_sizes(
         self,
         *,
-        threshold: Any = None,
+        threshold: Threshold | None = None,
         quantile: Numbers | None = None,
         run_length: Steps | Sequence[Steps] = 1,
         max_size: int = 20,
         tail: Tail = "upper",
         gaps: Gaps = "split",
         max_gap: Steps = 0,
-        by: Any = None,
+        by: By | None = None,
         pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,

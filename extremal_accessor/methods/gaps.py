@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import Any
 
 from ..estimators.auto import Auto
 from ..estimators.dgaps import DGaps
@@ -11,7 +10,7 @@ from ..estimators.iwls import IteratedLeastSquares
 from ..estimators.kgaps import KGaps
 from ..estimators.runs import Runs
 from ..jobs.estimation import Estimation
-from .base import Aligned, Gaps, Methods, Number, Numbers, Pool, Steps, Table, Tail
+from .base import Aligned, By, Gaps, Methods, Number, Numbers, Pool, Steps, Table, Tail, Threshold
 from .building import estimation, scope_of, swept
 from .docstrings import documented
 
@@ -35,7 +34,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
-        by: Any = None,
+        by: By | None = None,
         pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -68,7 +67,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
     def runs(
         self,
         *,
-        threshold: Any = None,
+        threshold: Threshold | None = None,
         quantile: Numbers | None = None,
         run_length: Steps | Sequence[Steps] = 1,
         n_boot: int = 200,
@@ -77,7 +76,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
-        by: Any = None,
+        by: By | None = None,
         pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -118,7 +117,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
     def intervals(
         self,
         *,
-        threshold: Any = None,
+        threshold: Threshold | None = None,
         quantile: Numbers | None = None,
         n_boot: int = 200,
         seed: int = 0,
@@ -126,7 +125,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
-        by: Any = None,
+        by: By | None = None,
         pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -166,7 +165,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
     def iwls(
         self,
         *,
-        threshold: Any = None,
+        threshold: Threshold | None = None,
         quantile: Numbers | None = None,
         n_boot: int = 200,
         seed: int = 0,
@@ -174,7 +173,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
-        by: Any = None,
+        by: By | None = None,
         pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -215,7 +214,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
     def kgaps(
         self,
         *,
-        threshold: Any = None,
+        threshold: Threshold | None = None,
         quantile: Numbers | None = None,
         run_length: Steps | Sequence[Steps] = 1,
         censored: bool = True,
@@ -223,7 +222,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
-        by: Any = None,
+        by: By | None = None,
         pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
@@ -266,7 +265,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
     def dgaps(
         self,
         *,
-        threshold: Any = None,
+        threshold: Threshold | None = None,
         quantile: Numbers | None = None,
         run_length: Steps | Sequence[Steps] = 1,
         censored: bool = True,
@@ -274,7 +273,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
-        by: Any = None,
+        by: By | None = None,
         pool: Pool = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
