@@ -15,6 +15,11 @@ TIMES = ("start", "end", "peak_time")
 HIGHEST_CATEGORY = 4
 
 
+def times_in(table: pd.DataFrame) -> list[str]:
+    """Name the columns that hold times. The last needs a climatology."""
+    return [name for name in (*TIMES, "intensity_time") if name in table.columns]
+
+
 def keep_all(kept: tuple[Array, ...] | None, batch: Batch) -> tuple[Array, ...]:
     return *(kept or ()), batch.events
 
