@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..estimators.fields import DATA_UNITS, Field
+from ..estimators.status import MASKS, STORED
 from ..jobs.job import Job
 from ..jobs.record import is_number
 from ..kernels.compile import Array
@@ -19,9 +20,26 @@ def field_attrs(field: Field, data_units: object) -> dict[str, Any]:
     if field.flags:
         attrs["flag_values"] = np.array(list(field.flags), np.int8)
         attrs["flag_meanings"] = " ".join(words_of(field))
+    elif field.bitwise:
+        attrs["flag_masks"] = np.array([MASKS[flag] for flag in STORED], field.dtype)
+        attrs["flag_meanings"] = " ".join(flag.word for flag in STORED)
     elif units is not None:
         attrs["units"] = units
     return attrs
+
+
+def as_words(field: Field, values: Array) -> Array:
+    """Spell out a field of codes or bits, as pandas holds it. Leave any other as it is."""
+    if field.bitwise:
+        found, places = np.unique(values, return_inverse=True)
+        words = np.array([_words_in(flags) for flags in found.tolist()], object)
+        return words[places.reshape(np.shape(values))]
+    return words_of(field)[values] if field.flags else values
+
+
+@cache
+def _words_in(flags: int) -> str:
+    return " ".join(flag.word for flag in STORED if flags & MASKS[flag])
 
 
 @cache

@@ -19,6 +19,8 @@ class Field(NamedTuple):
     descriptive: bool = False  # of the sample, so that it stands even without an estimate
     flags: type[IntEnum] | None = None  # the meaning of its codes
     hidden: bool = False  # feeds a warning, and is left out of the result
+    bitwise: bool = False  # whether it holds the bits of quality flags
+    difference: bool = False  # of two values in the data's units, so that no offset applies
 
 
 def count(name: str, long_name: str) -> Field:
@@ -26,20 +28,25 @@ def count(name: str, long_name: str) -> Field:
 
 
 def limits_of(estimate: Field) -> tuple[Field, Field]:
+    limit = Field("", "", units=estimate.units, difference=estimate.difference)
     return (
-        Field("lower", "lower confidence limit", units=estimate.units),
-        Field("upper", "upper confidence limit", units=estimate.units),
+        limit._replace(name="lower", long_name="lower confidence limit"),
+        limit._replace(name="upper", long_name="upper confidence limit"),
     )
 
 
 def with_errors(estimate: Field) -> tuple[Field, ...]:
-    return estimate, Field("se", "standard error", units=estimate.units), *limits_of(estimate)
+    se = Field("se", "standard error", units=estimate.units, difference=estimate.units != "1")
+    return estimate, se, *limits_of(estimate)
 
 
 THETA = Field("theta", "extremal index")
 SE = with_errors(THETA)[1]
 N_VALID = count("n_valid", "number of non-missing values")
 STATUS = Field("status", "status of the estimate", np.int8, descriptive=True, flags=Status)
+QUALITY_FLAGS = Field(
+    "quality_flags", "doubts and automatic rules", np.int32, descriptive=True, bitwise=True
+)
 THRESHOLD = Field("threshold", "threshold", units=DATA_UNITS, descriptive=True)
 N_EXCEEDANCES = count("n_exceedances", "number of exceedances")
 N_CLUSTERS = count("n_clusters", "number of clusters")

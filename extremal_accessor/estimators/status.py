@@ -1,6 +1,10 @@
-"""Why a cell has, or lacks, an estimate."""
+"""Why a cell has, or lacks, an estimate, and which automatic rules shaped it.
 
-from enum import IntEnum
+Every check gives its findings as bits, by `flags_of`, and bits combine with ``|`` in any order.
+The status is the gravest of them.
+"""
+
+from enum import Enum, IntEnum, auto
 
 import numpy as np
 
@@ -35,6 +39,31 @@ class Status(IntEnum):
     CLIPPED = 22
     SCATTERED_GAPS = 23
     PARTIAL_GROUP = 24
+    UNEVEN_REGION = 25
+    POOR_FIT = 26
+    UNCERTAIN_SHAPE = 27
+    COLLINEAR = 28
+
+    @property
+    def word(self) -> str:
+        return self.name.lower()
+
+
+class Rule(Enum):
+    """An automatic rule that changed a number. It is no fault, and leaves the status alone."""
+
+    ANNUAL_PEAKS = auto()
+    WIDE_PRIOR = auto()
+    ROUNDED_VALUES = auto()
+    YEAR_DROPPED = auto()
+    SLOPE_ERROR_INFLATED = auto()
+    THRESHOLD_RAISED = auto()
+    ZERO_YEARS = auto()
+    SHAPE_BOUNDED = auto()
+    DEPENDENT_POOL = auto()
+    YEARS_REWEIGHTED = auto()
+    MULTI_YEAR_BLOCKS = auto()
+    BREAK_REMOVED = auto()
 
     @property
     def word(self) -> str:
@@ -50,23 +79,91 @@ class Stationarity(IntEnum):
     BOTH = 3
 
 
-#: The statuses that still come with an estimate.
-ESTIMATED = (
-    Status.OK,
-    Status.NO_STANDARD_ERROR,
-    Status.UNSTABLE,
-    Status.THRESHOLD_TOO_LOW,
-    Status.SHORT_STRETCHES,
-    Status.CONTRADICTED,
-    Status.USE_POSITIVE,
-    Status.UNEVEN_POOL,
+#: The statuses without an estimate, gravest first: a cause comes before what follows from it.
+FAILURES = (
+    Status.NO_DATA,
+    Status.BELOW_MIN_VALID,
+    Status.NO_THRESHOLD,
+    Status.FILL_VALUE,
+    Status.NO_EXCEEDANCES,
+    Status.TOO_SHORT,
+    Status.SATURATED,
+    Status.TOO_FEW_EXCEEDANCES,
+    Status.COLLINEAR,
+    Status.NOT_CONVERGED,
+    Status.FIT_FAILED,
+    Status.NO_THETA,
+    Status.BELOW_THRESHOLD,
+)
+#: Those that keep it, gravest first: faults of the data, then of the model, then of the limits.
+DOUBTS = (
     Status.LEVELS_DIFFER,
-    Status.EXTRAPOLATED,
+    Status.PARTIAL_GROUP,
+    Status.THRESHOLD_TOO_LOW,
     Status.CLIPPED,
     Status.SCATTERED_GAPS,
-    Status.PARTIAL_GROUP,
+    Status.UNEVEN_POOL,
+    Status.UNSTABLE,
+    Status.SHORT_STRETCHES,
+    Status.CONTRADICTED,
+    Status.UNCERTAIN_SHAPE,
+    Status.POOR_FIT,
+    Status.UNEVEN_REGION,
+    Status.NO_STANDARD_ERROR,
+    Status.USE_POSITIVE,
+    Status.EXTRAPOLATED,
 )
+ESTIMATED = (Status.OK, *DOUBTS)
+
+#: The bits of the field quality_flags. Saved results hold them: add new ones at the end, and
+#: never move one. There is room for 31, as netCDF3 has no wider integer.
+STORED: tuple[Status | Rule, ...] = (*sorted(DOUBTS), *Rule)
+#: Failures take the bits above those, and are never stored.
+MASKS = {flag: 1 << bit for bit, flag in enumerate((*STORED, *FAILURES))}
+
+_FAILED = sum(MASKS[status] for status in FAILURES)
+_MASK_OF_CODE = np.array([MASKS.get(status, 0) for status in Status], np.int64)
 _HAS_ESTIMATE = np.isin(np.arange(len(Status)), ESTIMATED)
+
+
+def flags_of(*cases: tuple[Array | bool, Status | Rule]) -> Array:
+    """Give each cell the bits of all the conditions that hold for it."""
+    flags = np.zeros((), np.int64)
+    for condition, flag in cases:
+        flags = flags | np.where(condition, np.int64(MASKS[flag]), 0)
+    return flags
+
+
+def holds(flags: Array, flag: Status | Rule) -> Array:
+    return flags & MASKS[flag] != 0
+
+
+def without(flags: Array, flag: Status | Rule) -> Array:
+    return flags & ~MASKS[flag]
+
+
+def failed(flags: Array) -> Array:
+    return flags & _FAILED != 0
+
+
+def gravest(flags: Array) -> Array:
+    """Give each cell's first status in the order of FAILURES and DOUBTS, else OK."""
+    status = np.zeros(np.shape(flags), np.int64)
+    if anywhere := int(np.bitwise_or.reduce(flags, axis=None)):
+        for each in reversed((*FAILURES, *DOUBTS)):
+            if anywhere & MASKS[each]:
+                status[holds(flags, each)] = each.value
+    return status
+
+
+def verdict(flags: Array) -> dict[str, Array]:
+    """Give the two fields of a result. Doubts and rules are about an estimate, and go with it."""
+    return {"status": gravest(flags), "quality_flags": np.where(failed(flags), 0, flags)}
+
+
+def as_flags(status: Array | int) -> Array:
+    """Give the bit of each status code."""
+    return _MASK_OF_CODE[np.asarray(status, np.intp)]
 
 
 def first_of(*cases: tuple[Array, Status | Array]) -> Array:

@@ -33,6 +33,7 @@ _MOVES = {
 _STANDARDIZE = "call {standardize} first"
 _MORE_EXCEEDANCES = {
     "maxima": "use a record with more years",
+    "events": "use a list with more events",
     "ranks": "use a smaller r",
     "tau": "{ease}, as a larger tau or a smaller r does",
     "auto": "{ease} with quantile=, or use a longer record",
@@ -73,7 +74,12 @@ STATUSES = {
     ),
     Status.BELOW_MIN_VALID: Entry("less data than min_valid demands", "lower min_valid"),
     Status.NO_THRESHOLD: Entry("the threshold given is NaN", "fill it in"),
-    Status.TOO_FEW_EXCEEDANCES: Entry("there are too few clusters", "{ease}", _MORE_EXCEEDANCES),
+    Status.TOO_FEW_EXCEEDANCES: Entry(
+        "there are too few clusters",
+        "{ease}",
+        _MORE_EXCEEDANCES
+        | {"levels": "use fit='maxima', which needs no threshold, or a longer record, or {ease}"},
+    ),
     Status.NOT_CONVERGED: Entry("the iteration does not settle", "try another threshold"),
     Status.NO_STANDARD_ERROR: Entry(
         "the uncertainty cannot be estimated", "{ease}", _MORE_EXCEEDANCES
@@ -153,6 +159,27 @@ STATUSES = {
         "only part of the group's season has data",
         "select the months that have data",
         {"theta": "select the months that have data, or read it as θ of that part alone"},
+    ),
+    Status.UNEVEN_REGION: Entry(
+        "the region's shapes differ by more than chance",
+        "use a smaller window, or labels that follow the border",
+    ),
+    Status.POOR_FIT: Entry(
+        "the extremes do not follow the fitted tail",
+        "see plot.quantiles, then {tighten} or part the kinds of event with by=",
+        {
+            "maxima": "look in plot.quantiles for two populations or a cap. Then use fit='peaks' "
+            "with a threshold beyond the milder kind, or fit the kinds of event apart with by=",
+            "levels": "look in plot.quantiles for two populations, a cap or a bend near the "
+            "threshold. Then {tighten}, or fit the kinds of event apart with by=",
+        },
+    ),
+    Status.UNCERTAIN_SHAPE: Entry(
+        "ξ is so far from 0 that the prior decides the limits",
+        "pass shape=, region= or interval='profile'",
+    ),
+    Status.COLLINEAR: Entry(
+        "the covariates do not vary, or nearly repeat one another", "leave one out"
     ),
 }
 

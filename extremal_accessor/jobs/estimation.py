@@ -14,7 +14,15 @@ import pandas as pd
 from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..engine.run import run
 from ..estimators.base import Estimator
-from ..estimators.fields import COMMON_FIELDS, FILL, FRAGMENTED, STATIONARITY, STATUS, Field
+from ..estimators.fields import (
+    COMMON_FIELDS,
+    FILL,
+    FRAGMENTED,
+    QUALITY_FLAGS,
+    STATIONARITY,
+    STATUS,
+    Field,
+)
 from ..timeaxis.durations import Span
 from ..timeaxis.groups import Group
 from ..timeaxis.timeline import MAX_STEPS, Timeline
@@ -90,7 +98,7 @@ class Estimation(TableJob):
         if self.bare:
             fields = (fields[0], *(x._replace(hidden=True) for x in (STATUS, STATIONARITY)))
         else:
-            fields = (*fields, STATIONARITY)
+            fields = (*fields, STATIONARITY, QUALITY_FLAGS)
         return (*fields, FRAGMENTED, FILL)
 
     def _estimators(self, timeline: Timeline) -> tuple[list[Estimator], list[pd.Index]]:

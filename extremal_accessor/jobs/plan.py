@@ -11,11 +11,10 @@ from ..estimators.base import Estimator, Fields
 from ..estimators.fields import SE, Field
 from ..estimators.pooling import pooled, pooled_depth
 from ..estimators.screening import screen
-from ..estimators.status import Status, first_of, has_estimate
+from ..estimators.status import Status, as_flags, failed, flags_of, verdict
 from ..kernels.compile import Array
 from ..samples.sample import Sample
 from ..samples.summary import Summary
-from ..samples.year import Year
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +25,6 @@ class Plan(Reduction):
     fields: tuple[Field, ...]
     gaps: str = "split"
     min_valid: float = 0.0
-    year: Year | None = None
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -73,14 +71,14 @@ class Plan(Reduction):
             group, summary = group.pooled(self.members), summary.trimmed(self.depths[index])
         if covariate is not None and group.rows is not None:
             covariate = covariate[group.rows]
-        year = self.year and self.year.select(group.rows)
         return Sample(
-            summary, self.sign, group.layout, group.clock, inputs, series, year, covariate
+            summary, self.sign, group.layout, group.clock, inputs, series, covariate=covariate
         )
 
     def estimate(self, estimator: Estimator, sample: Sample) -> Fields:
         fields = pooled(estimator, sample) if self.pool else estimator(sample)
-        return fields | screen(fields["status"], estimator.extremes(fields, sample), sample)
+        flags = fields.get("quality_flags", np.int64(0))
+        return fields | screen(flags, estimator.extremes(fields, sample), sample)
 
     def finish(
         self, index: int, summary: Summary, inputs: Mapping[str, Array], series: Array | None
@@ -88,18 +86,16 @@ class Plan(Reduction):
         sample = self.sample(index, summary, inputs, series)
         span = self.groups[index].span * self.members
         sample.with_errors, n_valid = SE in self.fields, sample.n_valid
-        unusable = np.where(n_valid, 0, Status.NO_DATA.value)
-        if self.min_valid or "threshold" in inputs:
-            unusable = first_of(
-                (n_valid == 0, Status.NO_DATA),
-                (n_valid < self.min_valid * span * (1 - 1e-12), Status.BELOW_MIN_VALID),
-                (np.isnan(inputs.get("threshold", 0.0)), Status.NO_THRESHOLD),
-            )
+        unusable = flags_of(
+            (n_valid == 0, Status.NO_DATA),
+            (n_valid < fewest_valid(self.min_valid, span), Status.BELOW_MIN_VALID),
+            (np.isnan(inputs.get("threshold", 0.0)), Status.NO_THRESHOLD),
+        )
         out = np.empty((len(self.fields), len(self.estimators), n_valid.size))
         for column, estimator in enumerate(self.estimators):
             fields = self.estimate(estimator, sample)
-            status = np.where(unusable, unusable, fields["status"])
-            fields |= {"n_valid": n_valid, "status": status}
+            flags = unusable | fields.get("quality_flags", 0) | as_flags(fields.get("status", 0))
+            fields |= {"n_valid": n_valid, **verdict(flags)}
             if r := estimator.block_size():
                 fields["fragmented"] = leaves_few_blocks(sample.stretches.n_blocks(r), n_valid // r)
             if "threshold" in fields:  # an infinite one stands for one that varies in time
@@ -107,10 +103,15 @@ class Plan(Reduction):
                 fields["threshold"] = np.where(np.isinf(threshold), np.nan, threshold)
             for row, field in enumerate(self.fields):
                 out[row, column] = fields.get(field.name, np.nan)
-            if not (estimated := has_estimate(status)).all():
+            if (lacking := failed(flags)).any():
                 masked = np.array([not field.descriptive for field in self.fields])
-                out[:, column][np.ix_(masked, ~estimated)] = np.nan
+                out[:, column][np.ix_(masked, lacking)] = np.nan
         return out
+
+
+def fewest_valid(min_valid: float, steps: Array | int) -> Array | float:
+    """Give the count that a share demands, less what rounding may have added to it."""
+    return min_valid * steps * (1 - 1e-12)
 
 
 def leaves_few_blocks(complete: Array | int, without_gaps: Array | int) -> Array:
