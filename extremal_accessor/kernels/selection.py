@@ -14,28 +14,6 @@ SPAN = 56  # values for each word, in whole vectors and short of its sign
 
 
 @kernel
-def quantiles(
-    values: Array, offsets: Array, bound: Array, n: Array, level: float, from_top: bool
-) -> Array:
-    """Interpolate as pandas does, among `n` values of which those not listed equal the bound."""
-    result = np.full(n.size, np.nan)
-    for cell in range(n.size):
-        pool, position = values[offsets[cell] : offsets[cell + 1]], (n[cell] - 1) * level
-        high, low = np.empty_like(pool), np.empty_like(pool)
-        index = int(position)
-        weight, rank = position - index, index + 1 if from_top else n[cell] - index
-        if n[cell]:
-            near = far = float(select(pool, rank, high, low) if rank <= pool.size else bound[cell])
-            rank += 1 if from_top else -1
-            if weight:
-                far = float(select(pool, rank, high, low) if rank <= pool.size else bound[cell])
-            step = far - near
-            between = near + step * weight if weight < 0.5 else far - step * (1 - weight)
-            result[cell] = between if np.isfinite(between) else min(near, far)
-    return result
-
-
-@kernel
 def kth_largest(values: Array, offsets: Array, k: Array, result: Array) -> None:
     """Put the `k[cell]`-th largest of each list in `result`, where the list has one."""
     longest = 0

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from ..kernels.compile import Array
 from ..kernels.ragged import keep_above
-from ..kernels.selection import quantiles
 from ..kernels.stretches import count_valid, drop_rows, times_of
 from .clock import SPANS, Clock
 from .exceedances import Exceedances
 from .layout import Layout
+from .quantiles import interpolate, position
 from .ragged import Ragged
 from .ranks import Ranks
 from .stretches import Stretches
@@ -56,10 +56,12 @@ class Sample:
         value = self.summary.top.kth_largest(rank, self.summary.bound)
         return np.where((self.n_valid >= rank) & np.greater(rank, 0), value, np.nan)
 
-    def quantile(self, level: float) -> Array:
-        """Interpolate as pandas does."""
-        (values, offsets), from_top = self.summary.top, _is_share(level, self.sign)
-        return quantiles(values, offsets, self.summary.bound, self.n_valid, level, from_top)
+    def quantile(self, quantile: float) -> Array:
+        """Find each cell's threshold at this quantile."""
+        at = position(self.n_valid, quantile)
+        places = np.array([np.floor(at), np.ceil(at)], np.int64)
+        ranks = places + 1 if _is_share(quantile, self.sign) else self.n_valid - places
+        return interpolate(self.largest(ranks[0]), self.largest(ranks[1]), at)
 
     def above(self, threshold: Array) -> Exceedances:
         """Find the exceedances. A sweep at one threshold finds them once."""
