@@ -19,7 +19,7 @@ class Runs(Bootstrapped):
     run_length: int
 
     def point_estimate(self, exceedances: Exceedances) -> Fields:
-        clusters = exceedances.times.sum(exceedances.cluster_starts(self.run_length))
+        clusters = exceedances.n_clusters(self.run_length)
         return {"theta": clusters / exceedances.count, "n_clusters": clusters}
 
     def resampled(

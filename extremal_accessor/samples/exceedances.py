@@ -45,6 +45,11 @@ class Exceedances:
         """Close up the stretches of the marked cells, or of all."""
         return replace(self, stretches=self.stretches.joined(cells))
 
+    def where(self, kept: Array) -> "Exceedances":
+        """Keep only the marked ones, so that they can be declustered by the same rule."""
+        times = self.times.where(kept)
+        return replace(self, times=times, values=self.values[kept], rows=self.rows[kept])
+
     @property
     def rate(self) -> Array:
         """The share q of values above the threshold."""
@@ -72,9 +77,12 @@ class Exceedances:
         return self.waits.where(self.waits.values != UNBOUNDED)
 
     def cluster_starts(self, run_length: int | Array) -> Array:
-        """Mark the exceedances that follow a wait longer than the run length."""
+        """Mark those that follow a wait longer than the run length: runs declustering."""
         limit = self.times.spread(run_length) if isinstance(run_length, np.ndarray) else run_length
         return self.waits.values > limit
+
+    def n_clusters(self, run_length: int | Array) -> Array:
+        return self.times.sum(self.cluster_starts(run_length))
 
     def cluster_sizes(self, run_length: int | Array) -> Ragged:
         """Count the exceedances in each cluster."""
