@@ -14,7 +14,7 @@ from scipy.special import fdtrc
 from ..kernels.compile import Array
 from ..samples.clock import SPANS
 from ..samples.exceedances import Exceedances
-from ..samples.members import LONG_SPAN, Units, from_tables, in_own_order, repeats, surplus
+from ..samples.members import LONG_SPAN, Units, design_effect, from_tables, in_own_order, surplus
 from ..samples.sample import Sample
 from .base import Estimator, Fields
 from .bootstrap import Bootstrapped
@@ -82,7 +82,7 @@ def _rates_differ(counts: Array, steps: Array) -> Array:
     between = (common.sum(axis=2) ** 2 / lengths).sum(axis=1) / (series - 1)
     within = (own**2).sum(axis=(1, 2)) / (n - ((steps**2).sum(axis=2) / lengths).sum(axis=1))
     variation = (between - within) * (series - 1) * n / counts.sum(axis=(1, 2)) ** 2
-    degrees = np.maximum(series / repeats(np.diff(own)) - 1, 1)
+    degrees = np.maximum(series / design_effect(np.diff(own)) - 1, 1)
     significant = fdtrc(degrees, (spans - 1) * degrees, between / within) < BY_CHANCE
 
     # A long cluster also raises a short series' rate. But it fades, and an offset does not.

@@ -66,8 +66,12 @@ def surplus(counts: Array, steps: Array, axis: int | tuple[int, int] = 2) -> Arr
     return counts - steps * (counts.sum(axis, keepdims=True) / exposure)
 
 
-def repeats(surplus: Array) -> Array:
-    """Divide the variance of the sum over series by what it would be for independent ones."""
+def design_effect(surplus: Array) -> Array:
+    """Divide the variance of the sum over series by what it would be for independent ones.
+
+    This is Kish's design effect, from the surplus by [cell, series, span of time]. It is 1 for
+    independent series, and m for m copies of one.
+    """
     return np.fmax((surplus.sum(axis=1) ** 2).sum(axis=1) / (surplus**2).sum(axis=(1, 2)), 1)
 
 
@@ -83,7 +87,7 @@ class Units:
         self._sample, self._found = sample, found
         self.copies = np.ones(sample.n_valid.size)  # how many of the series repeat each storm
         if sample.clock.members > 1:
-            self.copies = from_tables(lambda *x: repeats(surplus(*x)), sample, found, SPANS)
+            self.copies = from_tables(lambda *x: design_effect(surplus(*x)), sample, found, SPANS)
         independent = sample.n_series / self.copies
         spans = sample.n_steps / sample.n_series / max(LONG_SPAN, 4 * block)
         self.are_groups = (spans < SPANS) & (independent > np.maximum(spans, FEWEST_SERIES))
@@ -128,7 +132,7 @@ class Units:
             sums = np.bincount(
                 (place + np.arange(spans - 1)).ravel(), change.ravel(), cells * GROUPS * spans
             )
-            return repeats(sums.reshape(cells, GROUPS, spans))
+            return design_effect(sums.reshape(cells, GROUPS, spans))
 
         spans = min(self._sample.clock.n_steps, FINE_SPANS)
         overlap = from_tables(of_groups, self._sample, self._found, spans)
