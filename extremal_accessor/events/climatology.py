@@ -17,10 +17,12 @@ from ..engine.passes import Work
 from ..engine.run import passes_over
 from ..kernels.compile import Array
 from ..kernels.days import by_slot, gather, heads, select, smoothed
+from ..kernels.rules import interpolate_each
 from ..timeaxis.days import LEAP_DAY
 
 TILE_CELLS = 128  # whose slots fit 16 bits
-SPARE = 0.75  # times the keys that are needed may pile up before they are sifted
+SPARE = 0.75  # times the needed keys may pile up unsifted; this trades memory for time only
+RANK_DIGITS = 9  # so that 1 - 0.9, which is just under 0.1, gives the ranks of 0.1
 
 
 class Seen(NamedTuple):
@@ -103,16 +105,16 @@ class DailyClimate:
             seen = seen._replace(bound=seen.bound.astype(np.float64))
             seen = self._with(seen, rows[order].mean(axis=1), np.full(len(order), LEAP_DAY))
         n = self._pooled(seen.valid) * (seen.ends.sum(axis=0) >= self.shortest)
-        position = np.round((n - 1).clip(0) * self.share, 9)
-        rank = position.astype(np.int64)
-        near, far = select(self._lists(seen), (rank + 1).T.copy(), self.window)[0].transpose(
-            0, 2, 1
-        )
-        key = np.where(
-            (position > rank) & (far > near), near + (position - rank) * (far - near), near
-        )
-        curves = np.where(n > 0, [self._pooled(seen.sums) / n, self.sign * key], np.nan)
+        curves = np.where(n > 0, [self._pooled(seen.sums) / n, self._quantiles(seen, n)], np.nan)
         return np.array([*(smoothed(np.ascontiguousarray(x), self.smooth) for x in curves), n])
+
+    def _quantiles(self, seen: Seen, n: Array) -> Array:
+        """Give the quantile of the `n` values in the window around each day."""
+        weight, rank = np.modf(np.round((n.T - 1).clip(0) * self.share, RANK_DIGITS))
+        ranks = np.ascontiguousarray(rank + 1, np.int64)
+        (near, far), _ = select(self._lists(seen), ranks, self.window)
+        keys = interpolate_each(near.ravel(), far.ravel(), weight.ravel())
+        return self.sign * keys.reshape(near.shape).T
 
     def _with(self, seen: Seen, x: Array, day: Array) -> Seen:
         sums, valid, x = seen.sums.copy(), seen.valid.copy(), np.require(x, requirements=["C", "W"])

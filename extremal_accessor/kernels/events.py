@@ -8,6 +8,7 @@ never count.
 import numpy as np
 
 from .compile import Array, kernel
+from .rules import starts_one_cluster
 
 #: The columns of an event. Times count the cell's steps, and rows those of the record.
 CELL, FIRST, LAST, START, END, SIZE, PEAK, PEAK_ROW, EXCESS, WHOLE = range(10)
@@ -56,10 +57,10 @@ def follow_events(
                 time += missing
                 event[WHOLE] = 0 if cut and run >= least else event[WHOLE]
                 run = 0
-            calm = time - event[END] + (value <= limit)
             time, missing = time + 1, 0
+            wait = time - event[END] + (value <= limit)  # for the next exceedance, at the least
             runs_on = run > 0 and value > limit and run_length[cell] > 0
-            if is_open and (cut or (calm >= run_length[cell] and not runs_on)):
+            if is_open and (cut or (starts_one_cluster(wait, run_length[cell]) and not runs_on)):
                 found, is_open, run = _listed(event, events, found), False, 0
             if not (is_open or value > limit):
                 run = 0
