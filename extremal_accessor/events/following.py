@@ -13,7 +13,7 @@ from ..jobs.plan import gap_error
 from ..kernels.compile import Array
 from ..kernels.events import CLOCK, COLUMNS, EVENT, FIRST_GAP, RUN, SIZE, WHOLE, follow_events
 
-TILE_CELLS = 128
+TILE_CELLS = 128  # in one thread's piece of work; no result depends on it
 
 
 class Batch(NamedTuple):

@@ -19,6 +19,8 @@ from ..timeaxis.timeline import Timeline
 from .job import EventJob
 from .marks import Clusters
 
+BYTES_PER_EXCEEDANCE = 20  # 8 in a cell's summary, and 12 for its mark
+
 
 @dataclass(frozen=True, kw_only=True)
 class Exceeding(AlignedJob):
@@ -41,7 +43,7 @@ class Numbering(EventJob, AlignedJob):
 
     def bytes_per_cell(self, prepared: Prepared) -> float:
         share = 0 if self.quantile is None else min(self.quantile, 1 - self.quantile)
-        return 20 * share * prepared.timeline.n  # for its summary, and then its marks
+        return BYTES_PER_EXCEEDANCE * share * prepared.timeline.n
 
     def transform(self, prepared: Prepared) -> Values:
         values, inputs = per_cell(prepared.values, prepared.inputs, self.scope.sign)

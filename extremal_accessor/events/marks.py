@@ -20,8 +20,8 @@ from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
 from ..samples.summary import Summary, bound_at, merge, summarise
 
-TILE_CELLS = 1024
-WORKING_COPIES = 4  # of a summary, while its clusters are found
+TILE_CELLS = 1024  # in one thread's piece of work; no result depends on it
+SUMMARIES_HELD = 4  # finding the clusters takes the memory of about so many summaries
 
 
 class Marks(NamedTuple):
@@ -42,7 +42,7 @@ class Clusters:
 
     def mark(self, values: Values, inputs: Mapping[str, Values], dtype: np.dtype) -> Values:
         if is_lazy(values):
-            values = bounded_tiles(values, WORKING_COPIES * self.plan.bytes_per_cell(values.dtype))
+            values = bounded_tiles(values, SUMMARIES_HELD * self.plan.bytes_per_cell(values.dtype))
         passes = passes_over(values, TILE_CELLS)
         given = [passes.given(inputs["threshold"][None])] if self.quantile is None else []
         marks = passes.scan("clusters", lambda rows: self._extended, self._marks, *given)

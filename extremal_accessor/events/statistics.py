@@ -28,6 +28,11 @@ INTENSITIES = (
 )
 DESCRIPTION = (N_VALID, STATUS, FILL)
 
+#: A threshold that this share of the values exceeds is in the wrong units or tail. Half is no
+#: reason for doubt, as a warm future may well spend that in events.
+NEARLY_ALL = 0.99
+LONGEST_EXCERPT = 100  # steps. A record so short may well have been cut from one event
+
 
 class Totals(NamedTuple):
     """Arrays of [any, group, cell]. The last group takes the rows that belong to none."""
@@ -119,8 +124,7 @@ class Statistics:
 
 
 def nearly_all(exceedances: Array, steps: Array | int) -> Array:
-    """Doubt the threshold. Half is no reason, as a warm future may well spend that in events."""
-    return exceedances > np.maximum(0.99 * steps, 100)
+    return exceedances > np.maximum(NEARLY_ALL * steps, LONGEST_EXCERPT)
 
 
 def _two_highest(before: Array, cell: Array, peaks: Array) -> Array:

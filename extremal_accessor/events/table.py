@@ -12,7 +12,7 @@ from .following import Batch
 
 CELL = "_cell"  # the column with each event's cell, by its number, for a container to label
 TIMES = ("start", "end", "peak_time")
-HIGHEST_CATEGORY = 4
+HIGHEST_CATEGORY = 4  # "extreme", the last of Hobday and others (2018)
 
 
 def times_in(table: pd.DataFrame) -> list[str]:
