@@ -12,13 +12,9 @@ from scipy.special import ndtri
 from ..containers.frame_record import FrameRecord
 from ..jobs.covariates import covariate_of
 from ..kernels.compile import Array
-from ..levels.drift import moved
-from ..levels.tail import pareto_excess
 from ..notes import each_warning_once
 from ..timeaxis.stamps import has_calendar, month_numbers
-from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
-from ..timeaxis.year import year_of
 from .series import flat
 from .style import (
     BLUE,
@@ -90,7 +86,7 @@ def draw_quantiles(ax: Any, data: Any, options: dict[str, Any]) -> Axes:
     options = options | {"at": None}
     fit, sign = _fit(data, options), _sign(options)
     steady = _moved(data, fit, options)
-    by_year = _is_by_year(data, fit)
+    by_year = _is_by_year(fit)
     values = (
         _annual_extremes(steady, sign, fit.steps_per_year)
         if by_year
@@ -103,9 +99,9 @@ def draw_quantiles(ax: Any, data: Any, options: dict[str, Any]) -> Axes:
         known = table.return_level.notna().to_numpy()
         fitted, observed = table.return_level.to_numpy()[known], observed[known]
     else:
-        fitted = fit.threshold + sign * pareto_excess(
-            fit.gpd_scale, fit.gpd_shape, -np.log(chances)
-        )
+        from scipy.stats import genpareto  # which takes half a second to import
+
+        fitted = fit.threshold + sign * genpareto.isf(chances, fit.gpd_shape, scale=fit.gpd_scale)
     ax = axes(ax, width=4.5)
     ax.plot(fitted, observed, ".", color=BLUE)
     ax.plot(fitted[[0, -1]], fitted[[0, -1]], color=GREY, zorder=0)
@@ -201,21 +197,20 @@ def _moved(data: pd.Series, fit: pd.Series, options: dict[str, Any]) -> pd.Serie
     timeline = _timeline(data)
     covariate = covariate_of(FrameRecord(data), timeline, options["covariate"])
     amount = fit.slope * (fit.at_opt - timeline.in_input_order(np.asarray(covariate)))
-    values = moved(options.get("effect") == "scale", data.to_numpy(float, na_value=np.nan), amount)
-    return pd.Series(values, data.index)
+    values = pd.Series(data.to_numpy(float, na_value=np.nan), data.index)
+    return values * np.exp(amount) if options.get("effect") == "scale" else values + amount
 
 
-def _is_by_year(data: pd.Series, fit: pd.Series) -> bool:
+def _is_by_year(fit: pd.Series) -> bool:
     """Say whether the fit took one value a year."""
     if "run_length_opt" not in fit:
         return "gev_shape" in fit
-    year = year_of(with_step(_timeline(data), join=True))
-    return bool(1 < fit.run_length_opt == round(year.steps if year else fit.steps_per_year))
+    return bool(fit.run_length_opt >= max(int(fit.steps_per_year), 2))
 
 
 def _fitted_values(data: Any, fit: pd.Series, options: dict[str, Any]) -> Array:
     """Give the peaks or, for a fit without a run length, all exceedances."""
-    if _is_by_year(data, fit):
+    if _is_by_year(fit):
         extremes = _annual_extremes(data, _sign(options), fit.steps_per_year)
         return extremes[_sign(options) * (extremes - fit.threshold) > 0]
     run_length = int(fit.get("run_length_opt", 0)) or (
