@@ -22,14 +22,13 @@ from .climatology import CYCLES, by_date, cycle_of
 from .labelled_record import LabelledRecord, time_index
 from .labels import positions, require_kind, require_same
 from .metadata import call_attrs, field_attrs
+from .storage import is_large_file
 from .units import Units
 
 
 class CubeRecord(LabelledRecord):
     def __init__(self, data: xr.DataArray, dim: Hashable, pool: tuple[Hashable, ...] = ()) -> None:
-        # xarray has no public way to ask whether the values are still on disk.
-        on_disk = data.chunks is None and not getattr(data.variable, "_in_memory", True)
-        self.in_pieces = on_disk and data.nbytes > chunk_bytes()
+        self.in_pieces = is_large_file(data)
         self.data, self.dim = data, dim
         others = [other for other in data.dims if other != dim]
         if not {*pool} <= {*others}:

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.chunks import chunk_bytes
 from .arrays import Dated
 from .cf import companions
+from .storage import is_large_file
 
 #: Places in an array, as shares of its size, that fall in step with no cycle and no grid.
 _PLACES = np.arange(4096) * (np.sqrt(5) - 1) / 2 % 1
@@ -52,8 +52,7 @@ def _arrays(data: Any) -> Iterator[object]:
         for name in data.keys() - set(companions(data)):
             yield from _arrays(data[name])
     elif isinstance(data, xr.DataArray):
-        at_hand = getattr(data.variable, "_in_memory", True) or data.nbytes <= chunk_bytes()
-        yield data.data if at_hand else None
+        yield None if is_large_file(data) else data.data
     elif isinstance(data, pd.Series | pd.DataFrame):
         frame = pd.DataFrame(data)
         for _, column in frame.iloc[:, :: frame.shape[1] // _COLUMNS + 1].items():

@@ -10,6 +10,7 @@ import xarray as xr
 
 from ..engine.chunks import Values
 from ..jobs.record import IN_DATA_UNITS, magnitude, unmasked
+from .storage import empty_slice
 
 _TEMPERATURES = {"K": "k|kelvins?", "degC": "c|celsius|centigrade", "degF": "f|fahrenheit"}
 
@@ -22,9 +23,7 @@ class Units(NamedTuple):
     def of(cls, value: Any) -> "Units":
         """Read them from a quantity, or from the attributes of the CF conventions."""
         attrs = getattr(value, "attrs", {})
-        if isinstance(value, xr.DataArray):  # whose `data` would read a file
-            value = getattr(value.variable, "_data", None)
-        name = magnitude(value)[1]
+        name = magnitude(empty_slice(value) if isinstance(value, xr.DataArray) else value)[1]
         name = attrs.get("units") if name is None else name
         if str(name).startswith("delta_"):
             return cls(name, True)
