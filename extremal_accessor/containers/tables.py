@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..events.job import Listed
-from ..events.table import CELL, TIMES
+from ..events.table import CELL, times_in
 from ..kernels.compile import Array
 
 #: A label's values, and the axes of the cells that it varies along.
@@ -65,8 +65,8 @@ def stacked(tables: Mapping[Any, Any], name: str) -> Any:
     named = [x.assign(**{name: str(key)})[[name, *x.columns]] for key, x in tables.items()]
     if not any(map(dask.is_dask_collection, named)):
         return pd.concat(named)
-    if len({x.dtypes[TIMES[0]] for x in named}) > 1:  # a column of Parquet has one type
-        named = [x.astype(dict.fromkeys(TIMES, "string")) for x in named]
+    if len({x.dtypes["start"] for x in named}) > 1:  # a column of Parquet has one type
+        named = [x.astype(dict.fromkeys(times_in(x), "string")) for x in named]
     return _dask_dataframe().concat(named)
 
 
@@ -93,7 +93,7 @@ def _for_parquet(
     table: pd.DataFrame, labels: Mapping[Any, Label], shape: tuple[int, ...]
 ) -> pd.DataFrame:
     """Parquet cannot hold the dates of a model calendar, so they become text."""
-    as_text = {name: "string" for name in TIMES if table[name].dtype == object}
+    as_text = {name: "string" for name in times_in(table) if table[name].dtype == object}
     return _labelled(table.astype(as_text), labels, shape)
 
 
