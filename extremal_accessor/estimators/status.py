@@ -64,6 +64,7 @@ class Rule(Enum):
     YEARS_REWEIGHTED = auto()
     MULTI_YEAR_BLOCKS = auto()
     BREAK_REMOVED = auto()
+    GAPS_JOINED = auto()
 
     @property
     def word(self) -> str:
