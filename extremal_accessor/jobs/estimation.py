@@ -27,6 +27,7 @@ from ..timeaxis.durations import Span
 from ..timeaxis.groups import Group
 from ..timeaxis.timeline import MAX_STEPS, Timeline
 from .chunking import advise
+from .closed_days import warn_of_closed_days
 from .job import Grouping, Outcome, Prepared, Scope, TableJob
 from .plan import Plan
 from .record import Record
@@ -58,6 +59,7 @@ class Estimation(TableJob):
     def run(self, record: Record) -> Outcome:
         prepared = self.prepare(record)
         plan, axes = self.plan(record, prepared)
+        warn_of_closed_days(self.scope, prepared)
         advise(record, plan.bytes_per_cell(record.values.dtype))
         return unpack(run(prepared.values, prepared.inputs, plan), plan, axes)
 

@@ -12,6 +12,7 @@ from .timeline import Timeline
 
 LONGEST_HOLIDAY = 10  # days
 STEADY_RUN = 16  # equal differences in a row, which gaps at random do not produce
+RARE_WEEKDAY = 0.1  # of the commonest one's rows: a few special Saturdays make no working day
 FINEST_GRID = 100  # rows that a usual step may be divided into, to hold several steps
 
 
@@ -97,7 +98,12 @@ def _working_share(stamps: Any, days: Array) -> float:
         stamps[i].strftime("%w") == "5" and days[i] == 3 for i in skips
     ):
         return 1.0
-    return float(np.mean(weekdays > 0.1 * weekdays.max()))
+    return float(np.mean(open_weekdays(weekdays)))
+
+
+def open_weekdays(counts: Array) -> Array:
+    """Tell the working days from the counts of values, of [weekday, *cells]."""
+    return counts > RARE_WEEKDAY * counts.max(axis=0)
 
 
 def _is_monthly(stamps: Any, seconds: Array) -> bool:

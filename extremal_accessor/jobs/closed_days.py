@@ -1,0 +1,46 @@
+"""Warning of weekdays that are NaN in every week, as where markets sit beside daily weather.
+
+An axis without weekends counts working days. One with them has a step of a day, for all its cells,
+so that NaN there is a gap like any other.
+"""
+
+import numpy as np
+
+from ..engine.chunks import is_lazy
+from ..engine.tiles import as_floats
+from ..kernels.compile import Array
+from ..notes import warn
+from ..timeaxis.stamps import DAY, has_calendar
+from ..timeaxis.steps import open_weekdays
+from ..timeaxis.timeline import Timeline
+from .job import Prepared, Scope
+
+#: Weeks to look at, spread over the record. Gaps at random do not empty one weekday in so many.
+WEEKS = 32
+FEWEST_WEEKS = 8  # of those, with data
+
+
+def warn_of_closed_days(scope: Scope, prepared: Prepared) -> None:
+    timeline, values, _ = prepared
+    is_daily = timeline.seconds == DAY and has_calendar(timeline.stamps)
+    chosen = scope.gaps != "split" or scope.max_gap
+    if not is_daily or timeline.working_days or chosen or is_lazy(values):
+        return
+    if series := np.count_nonzero(_has_closed_days(values, timeline)):
+        warn(
+            f"{series} series along {timeline.name} are NaN on the same days of every week, such "
+            "as weekends. These are gaps, which end every cluster and block. To count working "
+            "days, pass gaps='join', or drop those rows, as with dropna()."
+        )
+
+
+def _has_closed_days(values: Array, timeline: Timeline) -> Array:
+    """Mark the cells that almost never have a value on a weekday that the axis has."""
+    starts = np.arange(0, timeline.span - 6, 7 * (timeline.span // (7 * WEEKS) or 1))
+    rows = weeks = starts[:, None] + np.arange(7)
+    if timeline.jumps.size:
+        days = timeline.slots()
+        rows = days.searchsorted(weeks)
+        rows = rows[(days[rows] == weeks).all(axis=1)]  # of the weeks without an absent row
+    counts = (~np.isnan(as_floats(values[rows]))).sum(axis=0)
+    return (counts.max(axis=0) >= FEWEST_WEEKS) & ~open_weekdays(counts).all(axis=0)
