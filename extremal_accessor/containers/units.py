@@ -54,6 +54,12 @@ def require_units_of(owner: str, like: Any, name: str, given: Any) -> None:
         )
 
 
+def has_temperature(units: object) -> bool:
+    """Say whether a temperature is among the factors, as in 'K', 'degC/(year)' or 'mm K-1'."""
+    factors = re.findall(r"[^\s/()*^.·\d-]+", str(units))
+    return any(_spelled(factor) in _TEMPERATURES for factor in factors)
+
+
 def _with_numbers(given: Any, convert: Callable[[Values], Values] | None) -> object:
     """Drop the units, so that nothing is converted twice."""
     if isinstance(given, pd.Series | pd.DataFrame):
