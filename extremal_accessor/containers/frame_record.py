@@ -17,7 +17,7 @@ from ..timeaxis.stamps import is_time_valued
 from .climatology import cycle_of, is_dated
 from .labelled_record import LabelledRecord
 from .labels import among, positions, require_kind, require_same
-from .metadata import call_attrs, words_of
+from .metadata import as_words, call_attrs
 from .units import Units
 
 Frame: TypeAlias = pd.Series | pd.DataFrame
@@ -126,10 +126,7 @@ def _names(*names: str) -> pd.Index:
 
 
 def in_words(fields: Mapping[Field, Array]) -> dict[str, Array]:
-    return {
-        field.name: words_of(field)[values] if field.flags else values
-        for field, values in fields.items()
-    }
+    return {field.name: as_words(field, values) for field, values in fields.items()}
 
 
 def like(data: Frame, values: Array, index: pd.Index) -> Frame:
@@ -172,7 +169,10 @@ def _is_numeric(column: pd.Series) -> bool:
 
 def product(axes: list[pd.Index]) -> pd.Index:
     if len(axes) == 1:
-        return axes[0]
+        # Parquet holds a range as a mere note, which dask cannot read back if it has a name.
+        (axis,) = axes
+        is_range = isinstance(axis, pd.RangeIndex) and axis.name is not None
+        return pd.Index(axis.to_numpy(), name=axis.name) if is_range else axis
     # The levels keep the order given, so the rows count as sorted.
     codes = np.indices([len(axis) for axis in axes]).reshape(len(axes), -1)
     levels = [
