@@ -17,7 +17,7 @@ from ..engine.passes import Work
 from ..engine.run import passes_over
 from ..kernels.compile import Array
 from ..kernels.days import by_slot, gather, heads, select, smoothed
-from ..kernels.rules import interpolate_each
+from ..samples.quantiles import interpolate, position
 from ..timeaxis.days import LEAP_DAY
 
 TILE_CELLS = 128  # whose slots fit 16 bits
@@ -110,11 +110,10 @@ class DailyClimate:
 
     def _quantiles(self, seen: Seen, n: Array) -> Array:
         """Give the quantile of the `n` values in the window around each day."""
-        weight, rank = np.modf(np.round((n.T - 1).clip(0) * self.share, RANK_DIGITS))
-        ranks = np.ascontiguousarray(rank + 1, np.int64)
+        at = np.round(position(n.T, self.share), RANK_DIGITS)
+        ranks = np.ascontiguousarray(at, np.int64) + 1
         (near, far), _ = select(self._lists(seen), ranks, self.window)
-        keys = interpolate_each(near.ravel(), far.ravel(), weight.ravel())
-        return self.sign * keys.reshape(near.shape).T
+        return -self.sign * interpolate(-near, -far, at).T  # which ranks the extremes highest
 
     def _with(self, seen: Seen, x: Array, day: Array) -> Seen:
         sums, valid, x = seen.sums.copy(), seen.valid.copy(), np.require(x, requirements=["C", "W"])

@@ -4,7 +4,7 @@ The summaries hold all that is marked, so lazy data is read once and never gathe
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -80,16 +80,11 @@ def _in_long_clusters(found: Exceedances, run_length: int | Array, least: int) -
     """Drop the runs of under `least` steps, but for those between two that are joined."""
     run = found.cluster_starts(1).cumsum()
     is_long = np.bincount(run)[run] >= least
-    starts, places = _only(found, is_long).cluster_starts(run_length), np.flatnonzero(is_long)
+    starts, places = found.where(is_long).cluster_starts(run_length), np.flatnonzero(is_long)
     inside = np.zeros(run.size + 1, np.int8)
     inside[places[starts]] += 1
     inside[places[np.roll(starts, -1)] + 1] -= 1
-    return _only(found, inside.cumsum()[:-1] > 0)
-
-
-def _only(found: Exceedances, kept: Array) -> Exceedances:
-    times = found.times.where(kept)
-    return replace(found, times=times, values=found.values[kept], rows=found.rows[kept])
+    return found.where(inside.cumsum()[:-1] > 0)
 
 
 def _painter(blank: float, dtype: np.dtype, rows: slice) -> Work:

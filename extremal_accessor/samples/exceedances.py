@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.compile import Array
+from ..kernels.rules import starts_cluster
 from ..kernels.windows import window_sums
 from .ragged import Ragged
 from .stretches import Stretches
@@ -79,7 +80,7 @@ class Exceedances:
     def cluster_starts(self, run_length: int | Array) -> Array:
         """Mark those that follow a wait longer than the run length: runs declustering."""
         limit = self.times.spread(run_length) if isinstance(run_length, np.ndarray) else run_length
-        return self.waits.values > limit
+        return starts_cluster(self.waits.values, limit)
 
     def n_clusters(self, run_length: int | Array) -> Array:
         return self.times.sum(self.cluster_starts(run_length))
