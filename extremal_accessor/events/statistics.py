@@ -1,17 +1,21 @@
 """Events summed up for each cell and group. An event belongs to the group of its first step."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ..estimators.fields import DATA_UNITS, FILL, N_VALID, STATUS, Field
-from ..estimators.status import Status, first_of, has_estimate
+from ..estimators.fields import DATA_UNITS, FILL, N_VALID, QUALITY_FLAGS, STATUS, Field
+from ..estimators.status import Status, failed, flags_of, verdict
+from ..jobs.plan import fewest_valid
 from ..kernels import events as column
 from ..kernels.compile import Array
 from ..kernels.fills import fill_values
 from .following import Batch
 from .table import durations
+
+_difference = partial(Field, units=DATA_UNITS, difference=True)
 
 #: A group without data has none of these, so even the counts are floats.
 FIELDS = (
@@ -19,14 +23,14 @@ FIELDS = (
     Field("duration_sum", "time steps in events"),
     Field("duration_mean", "mean duration of an event in time steps"),
     Field("duration_max", "duration of the longest event in time steps"),
-    Field("excess_sum", "distance beyond the threshold, summed over time steps", units=DATA_UNITS),
+    _difference("excess_sum", "distance beyond the threshold, summed over time steps"),
     Field("peak", "most extreme value in an event", units=DATA_UNITS),
 )
 INTENSITIES = (
-    Field("intensity_max", "largest departure from the normal in an event", units=DATA_UNITS),
-    Field("intensity_sum", "departure from the normal, summed over time steps", units=DATA_UNITS),
+    _difference("intensity_max", "largest departure from the normal in an event"),
+    _difference("intensity_sum", "departure from the normal, summed over time steps"),
 )
-DESCRIPTION = (N_VALID, STATUS, FILL)
+DESCRIPTION = (N_VALID, STATUS, QUALITY_FLAGS, FILL)
 
 #: A threshold that this share of the values exceeds is in the wrong units or tail. Half is no
 #: reason for doubt, as a warm future may well spend that in events.
@@ -79,10 +83,13 @@ class Statistics:
         top, second = totals.highest
         pairs = np.column_stack([second, top]).ravel()
         fill = fill_values(pairs, np.arange(0, pairs.size + 1, 2), second, False)
-        status = first_of(
+        flags = flags_of(
             (present == 0, Status.NO_DATA),
             (n_valid == 0, Status.NO_THRESHOLD),
-            (n_valid < self.fewest[:, None] * (1 - 1e-12), Status.BELOW_MIN_VALID),
+            (
+                (n_valid > 0) & (n_valid < fewest_valid(1, self.fewest[:, None])),
+                Status.BELOW_MIN_VALID,
+            ),
             (peak == fill, Status.FILL_VALUE),
             (nearly_all(size.sum(axis=0), n_valid.sum(axis=0)), Status.THRESHOLD_TOO_LOW),
         )
@@ -96,10 +103,10 @@ class Statistics:
             "intensity_max": np.where(count, self.sign * strongest, np.nan),
             "intensity_sum": self.sign * intensity + 0.0,  # not -0.0
             "n_valid": n_valid,
-            "status": status,
             "fill": np.where(peak == fill, self.sign * fill, np.nan),
+            **verdict(flags),
         }
-        shown = has_estimate(status)
+        shown = ~failed(flags)
         return np.array(
             [np.where(shown | x.descriptive, fields[x.name], np.nan) for x in self.fields]
         )

@@ -1,14 +1,27 @@
 """Methods that mark, list and sum up events, or follow θ along the input's own index."""
 
 from collections.abc import Hashable
-from typing import Any, Generic, TypeVar, cast
+from typing import Generic, TypeVar, cast
 
 from ..events.baseline import Climatology
 from ..events.job import Counting, EventJob, Listing
 from ..events.marking import Declustering, Exceeding, Numbering
 from ..jobs.job import Scope
 from ..rolling.job import RollingTheta
-from .base import Aligned, Events, Gaps, Methods, Number, Steps, Table, Tail, Tau
+from .base import (
+    Aligned,
+    Base,
+    By,
+    Events,
+    Gaps,
+    Methods,
+    Number,
+    Steps,
+    Table,
+    Tail,
+    Tau,
+    Threshold,
+)
 from .building import AUTO, OPTIMAL, checked, inputs_of, require_one_threshold, scope_of
 from .docstrings import documented
 
@@ -21,7 +34,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
         self,
         quantile: float = 0.9,
         *,
-        base: Any = None,
+        base: Base | None = None,
         window: int = 11,
         smooth: int = 31,
         tail: Tail = "upper",
@@ -67,7 +80,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
     def cluster_table(
         self,
         *,
-        threshold: Any = None,
+        threshold: Threshold | None = None,
         quantile: float | None = None,
         run_length: Steps = 1,
         min_duration: Steps = 1,
@@ -116,14 +129,14 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
     def cluster_stats(
         self,
         *,
-        threshold: Any = None,
+        threshold: Threshold | None = None,
         quantile: float | None = None,
         run_length: Steps = 1,
         min_duration: Steps = 1,
         tail: Tail = "upper",
         gaps: Gaps = "split",
         max_gap: Steps = 0,
-        by: Any = None,
+        by: By | None = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -138,8 +151,8 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
         -------
         Series, DataFrame or Dataset
             `n_clusters`; `duration_sum`, `duration_mean` and `duration_max`, in time steps;
-            `excess_sum`, the most extreme `peak`, `n_valid` and `status`. A climatology adds
-            `intensity_max` and `intensity_sum`. The result is lazy if the data is.
+            `excess_sum`, the most extreme `peak`, `n_valid`, `status` and `quality_flags`.
+            A climatology adds `intensity_max` and `intensity_sum`. It is lazy if the data is.
 
         Examples
         --------
@@ -160,7 +173,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
     def exceedances(
         self,
         *,
-        threshold: Any = None,
+        threshold: Threshold | None = None,
         quantile: float | None = None,
         tail: Tail = "upper",
         gaps: Gaps = "split",
@@ -194,7 +207,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
     def clusters(
         self,
         *,
-        threshold: Any = None,
+        threshold: Threshold | None = None,
         quantile: float | None = None,
         run_length: Steps = 1,
         min_duration: Steps = 1,
@@ -230,7 +243,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
     def decluster(
         self,
         *,
-        threshold: Any = None,
+        threshold: Threshold | None = None,
         quantile: float | None = None,
         run_length: Steps = 1,
         min_duration: Steps = 1,
@@ -307,7 +320,7 @@ def _event_job(
     kind: type[Kind],
     method: str,
     scope: Scope,
-    threshold: Any,
+    threshold: Threshold | None,
     quantile: float | None,
     run_length: Steps,
     min_duration: Steps,
@@ -322,6 +335,6 @@ def _event_job(
     )
 
 
-def _quantile(method: str, threshold: Any, quantile: float | None) -> float | None:
+def _quantile(method: str, threshold: Threshold | None, quantile: float | None) -> float | None:
     require_one_threshold(method, threshold, quantile)
     return None if quantile is None else checked("quantile", quantile)

@@ -120,5 +120,6 @@ def with_few_panels(subject: Subject) -> Subject:
         whole = result.n_valid > WHOLE_YEAR * result.n_valid.max("year")
         mean = result.where(whole).mean("year", keep_attrs=True)
         years = int(whole.sum("year").max())
-        result = mean.drop_vars("status", errors="ignore").assign_attrs(years_averaged=years)
+        result = mean.drop_vars(["status", "quality_flags"], errors="ignore")
+        result = result.assign_attrs(years_averaged=years)
     return subject._replace(result=result)
