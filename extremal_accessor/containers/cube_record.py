@@ -20,7 +20,7 @@ from . import cf
 from .baselines import DAY_ATTRS
 from .climatology import CYCLES, by_date, cycle_of
 from .labelled_record import LabelledRecord, time_index
-from .labels import positions, require_kind, require_same
+from .labels import positions, require_kind, require_same, tolerance
 from .metadata import call_attrs, field_attrs
 from .storage import is_large_file
 from .units import Units
@@ -102,7 +102,7 @@ class CubeRecord(LabelledRecord):
                 and {*own.dims} <= {*self.cells}
                 and key in other.coords
             )
-            if places and not own.chunks and not own.variable.broadcast_equals(other[key].variable):
+            if places and not own.chunks and not _same_places(own.variable, other[key].variable):
                 raise ValueError(f"{name} is on another grid: its {key!r} differs; regrid it")
         return CubeRecord(other.transpose(dim, *pool, *self.cells), dim, pool)
 
@@ -156,6 +156,11 @@ class CubeRecord(LabelledRecord):
             variable.attrs["units_metadata"] = "temperature: difference"
         cf.copy_grid_mapping(self.data, variable)
         return variable
+
+
+def _same_places(own: xr.Variable, other: xr.Variable) -> bool:
+    is_same = (abs(own - other) <= tolerance(own.values)) | (own.isnull() & other.isnull())
+    return bool(is_same.all())
 
 
 def _savable(labels: pd.Index) -> xr.Variable:

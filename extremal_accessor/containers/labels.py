@@ -1,12 +1,14 @@
 """Matching the labels of an argument to those of the data."""
 
-from typing import Any
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ..kernels.compile import Array
 from ..timeaxis.stamps import as_stamps
+
+SINGLE_PRECISION = float(np.finfo(np.float32).eps)
 
 
 def positions(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> slice | Array:
@@ -16,7 +18,7 @@ def positions(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> slic
     if not labels.is_unique:
         duplicate = labels[labels.duplicated()][0]
         raise ValueError(f"{name} has the label {duplicate!r} twice along {along}; keep one")
-    found = labels.get_indexer(wanted)
+    found = _snapped(labels, wanted).get_indexer(wanted)
     if (found < 0).any():
         missing = wanted[found < 0]
         raise ValueError(
@@ -26,22 +28,47 @@ def positions(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> slic
     return found
 
 
-def among(labels: pd.Index, others: Any) -> Array:
+def among(labels: pd.Index, others: pd.Index | Sequence[Hashable]) -> Array:
     """Mark the labels that the others hold. Text in Arrow refuses to meet a model's dates."""
     is_text = isinstance(labels.dtype, pd.StringDtype | pd.ArrowDtype)
     if is_text and isinstance(others, pd.Index) and as_stamps(others) is not None:
         return np.zeros(labels.size, bool)
-    return labels.isin(others)
+    return labels.isin(_snapped(pd.Index(others), labels))
 
 
 def require_same(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> None:
     """Refuse a second record whose cells are not those of the first, in any order."""
-    odd = labels.symmetric_difference(wanted, sort=False)
+    odd = _snapped(labels, wanted).symmetric_difference(wanted, sort=False)
     if odd.size or labels.size != wanted.size:
         raise ValueError(
             f"{name} is on another grid: along {along} it has {labels.size} labels and the data "
             f"{wanted.size}, and {odd[:3].tolist()} are not in both; select or regrid to the same"
         )
+
+
+def tolerance(labels: Array) -> float:
+    """Give the rounding error of a coordinate that was held, or computed, in single precision."""
+    return SINGLE_PRECISION * float(np.abs(labels[np.isfinite(labels)]).max(initial=0))
+
+
+def _snapped(labels: pd.Index, wanted: pd.Index) -> pd.Index:
+    """Replace each label by the wanted one that it equals to single precision, if there is one."""
+    if isinstance(labels, pd.MultiIndex) and labels.nlevels == wanted.nlevels > 1:
+        if None not in labels.names and {*labels.names} == {*wanted.names}:
+            labels = labels.reorder_levels(wanted.names)
+        return labels.set_levels(list(map(_snapped, labels.levels, wanted.levels)))
+    if "f" not in (kinds := {labels.dtype.kind, wanted.dtype.kind}) or kinds - {*"iuf"}:
+        return labels
+    own, theirs = (x.to_numpy(np.float64, na_value=np.nan) for x in (labels, wanted))
+    grid, own_grid = (np.unique(x[np.isfinite(x)]) for x in (theirs, own))
+    if not grid.size:
+        return labels
+    nearest = grid[((grid[1:] + grid[:-1]) / 2).searchsorted(own)]
+    # Neighbours stay apart however large they are, and so do whole numbers, which may be names.
+    spacing = min(np.diff(x).min(initial=np.inf) for x in (grid, own_grid))
+    is_near = abs(nearest - own) <= min(max(tolerance(grid), tolerance(own)), spacing / 4)
+    is_near &= (own != np.rint(own)) | (nearest != np.rint(nearest))
+    return pd.Index(np.where(is_near, nearest, own), name=labels.name) if is_near.any() else labels
 
 
 def require_kind(name: str, other: object, kind: type) -> None:

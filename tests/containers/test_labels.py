@@ -1,6 +1,7 @@
 """The shape and labels of results."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from support import ESTIMATORS, assert_same, call, cube, series
@@ -124,3 +125,59 @@ def test_a_users_own_year_wins():
     x = ts.to_xarray().assign_coords(year=("time", water_year))
     for data in (x, x.to_dataset().reset_coords(), ts.to_frame().assign(year=water_year)):
         assert np.ravel(data.extremal.runs(threshold=3, by="year").theta).tolist() == expected
+
+
+def on_tenths(dtype):
+    x = cube(gaps=False)
+    return x.assign_coords(
+        lat=np.arange(-0.1, 0.25, 0.1).astype(dtype), lon=(359.1 + np.arange(5) / 10).astype(dtype)
+    )
+
+
+@pytest.mark.parametrize(
+    "held",
+    [
+        lambda x: x,
+        lambda x: x.stack(cell=["lat", "lon"]),
+        lambda x: x.isel(lat=0, drop=True).to_pandas(),
+        lambda x: x.stack(cell=["lat", "lon"]).to_pandas(),
+        lambda x: x.isel(lat=0, drop=True).to_series(),
+        lambda x: x.to_series(),
+    ],
+    ids=["cube", "stacked", "frame", "two levels", "stations", "stations by two levels"],
+)
+@pytest.mark.parametrize(("own", "other"), [("f8", "f4"), ("f4", "f8")])
+def test_labels_that_agree_to_single_precision_are_the_same(held, own, other):
+    data = held(on_tenths(own))
+
+    def results(source):
+        if isinstance(source, pd.Series):
+            u = source.groupby(source.index.names[1:]).quantile(0.9)[::-1]
+        else:
+            u = source.quantile(0.9, *["time"] * isinstance(source, xr.DataArray))[::-1]
+        yield data.extremal.kgaps(threshold=u)
+        yield data.extremal.exceedances(threshold=source * 0.5 + 1)
+        yield data.extremal.cluster_stats(threshold=source.extremal.climatology())
+        yield data.extremal.change(source)
+
+    for found, expected in zip(results(held(on_tenths(other))), results(data), strict=True):
+        assert_same(found, expected)
+
+
+def test_a_curvilinear_grid_in_single_precision_is_the_same():
+    x = cube(gaps=False).rename(lat="j", lon="i")
+    x["nav_lat"] = x.j / 7 + x.i / 3
+    rounded = x.assign_coords(nav_lat=x.nav_lat.astype("f4"))
+    assert_same(x.extremal.change(rounded), x.extremal.change(x))
+    with pytest.raises(ValueError, match="another grid"):
+        x.extremal.change(x.assign_coords(nav_lat=x.nav_lat + 1e-4))
+
+
+@pytest.mark.parametrize(
+    ("own", "other"),
+    [([0.1, 0.2], [0.1, 0.20001]), ([1e8], [1e8 + 1]), ([1e7 + 0.1, 1e7 + 0.2], [1e7 + 0.1])],
+)
+def test_labels_that_differ_stay_apart(own, other):
+    frame = pd.DataFrame(dict.fromkeys(own, series()))
+    with pytest.raises(ValueError, match="lacks 1"):
+        frame.extremal.kgaps(threshold=pd.Series(3.0, other))
