@@ -1,31 +1,30 @@
 """The passes over a dask array. Each one reads the chunks anew, once it can use them."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
-from itertools import pairwise
+from operator import getitem
 from typing import Any
 
-import dask
 import dask.array as da
 import numpy as np
-from dask.delayed import Delayed
+from dask.task_spec import TaskRef
 from numpy.typing import DTypeLike
 
 from ..kernels.compile import Array
 from .chunks import (
-    MOST_SHARES,
-    Chunks,
-    Lazy,
     Values,
     chunk_bytes,
-    from_tasks,
-    merged,
+    joined,
+    row_bytes,
+    runs_within,
     shares_for,
+    slices_of,
+    spans_of,
     union,
 )
+from .graph import Column, Graph, Lazy, columns_of
 from .passes import Found, Known, Passes, Step, Work
-from .reading import Column, Reading
+from .reading import Reading, nothing
 from .tiles import Tile, assembled, read, tiles, write
 
 #: What is known of the tiles of one column of chunks, by their number.
@@ -33,41 +32,74 @@ Tiled = dict[int, Any]
 
 
 class Chunked(Passes):
-    """What is known is an array with one `Tiled` block for each column of chunks."""
+    """What is known is an array with one `Tiled` block for each column of chunks.
+
+    The work is done on spans of time, in which short chunks are joined.
+    """
 
     values: Lazy
 
+    def __init__(self, values: Values, most: int) -> None:
+        super().__init__(values, most)
+        self._spans, self._columns = joined(values), columns_of(self.values.chunks[1:])
+        self._rows = slices_of(self._spans.chunks[0])
+        self._shares = shares_for(self.values.chunks[1:])
+
     def given(self, array: Values) -> Known:
         blocks = self._like_values(array, -1)
-        return self._layer(
-            "given", 1, lambda _, c: (partial(_given, self._tiles(c)), _key(blocks, 0, c)), blocks
-        )
+        graph = self._graph("given", blocks)
+        for column in self._columns:
+            index = 0, *column
+            graph.add("given", index, _given, self._tiles(column), graph.block(blocks, *index))
+        return self._known(graph, "given")
+
+    def whole(self, table: Values) -> Known:
+        table = da.asarray(table).rechunk(-1)
+        graph = self._graph("whole", table)
+        block = graph.block(table, *[0] * table.ndim)
+        for column in self._columns:
+            graph.add("whole", (0, *column), _whole, self._tiles(column), block)
+        return self._known(graph, "whole")
 
     def fold(self, name: str, step: Step, merge: Work, finish: Work, *known: Known) -> Known:
-        source, shared = self._read(known), _shared(step)
-
-        def task(block: int, column: Column) -> tuple[Any, ...]:
-            work = partial(_summarise, self._tiles(column), self._rows(block, block + 1))
-            return work, shared.key, _key(source, block, column), *_keys(known, column)
-
-        parts = self._layer(name, self.values.numblocks[0], task, source, shared, *known)
-        total = merged(f"{name}-merge", partial(_merge, merge), parts, 2)
-        return self._finish(name, finish, total, known)
+        graph = self._graph(name, step, merge, finish, known)
+        source, shared = self._read(graph, known), graph.shared("step", step)
+        totals, merging = {}, partial(_merge, merge)
+        for column in self._columns:
+            work, given = partial(_summarise, self._tiles(column)), _blocks(graph, known, column)
+            parts = [
+                graph.add(name, (i, *column), work, rows, shared, source(i, *column), *given)
+                for i, rows in enumerate(self._rows)
+            ]
+            totals[column] = graph.reduced(f"{name}-merge", column, merging, parts, 2)
+        return self._finish(graph, name, finish, totals, known)
 
     def scan(
         self, name: str, step: Step, finish: Work, *known: Known, along: Sequence[Values] = ()
     ) -> Known:
-        arrays = (self._like_values(x, self.values.chunks[0]) for x in along)
-        readings, shared = [self._reading, *map(Reading, arrays)], _shared(step)
+        arrays = [self._like_values(x, self._spans.chunks[0]) for x in along]
+        batches = runs_within(self._spans.chunks[0], chunk_bytes() / row_bytes(self.values))
+        graph = self._graph(name, step, finish, known, arrays, batches)
         # The next batch is read while this one is worked on.
-        gates, states = [self._gate(known)] * 2, None
-        for blocks in self._batches():
-            gate = gates.pop(0)
-            sources = [reading.after(gate, blocks) for reading in readings]
-            states = self._advance(name, shared, states, sources, blocks, known)
-            gates.append(self._gate([states]))
-        assert states is not None
-        return self._finish(name, finish, states, known)
+        gates = [self._ready(graph, known)] * 2 + [f"ready-{i}" for i in range(len(batches))]
+        gates = [gate for gate, batch in zip(gates, batches, strict=False) for _ in batch]
+        sources = [x.into(graph, gates) for x in (self._reading, *map(Reading, arrays))]
+        shared, states = graph.shared("step", step), {}
+        for column in self._columns:
+            given = _blocks(graph, known, column)
+            own: list[Any] = [None] * self._shares
+            for i, batch in enumerate(batches):
+                rows = slice(self._rows[batch[0]].start, self._rows[batch[-1]].stop)
+                blocks = [[source(span, *column) for span in batch] for source in sources]
+                done = []
+                for share, state in enumerate(own):
+                    index, work = (share, *column), partial(_advance, self._share(share, column))
+                    arguments = rows, shared, state, blocks, *given
+                    own[share] = graph.add(f"{name}-{i}", index, work, *arguments)
+                    done.append(graph.add(f"done-{i}", index, nothing, own[share]))
+                graph.add(f"ready-{i}", column, nothing, *done)
+            states[column] = own
+        return self._finish(graph, name, finish, states, known)
 
     def map(
         self,
@@ -77,142 +109,104 @@ class Chunked(Passes):
         *known: Known,
         reach: Callable[[slice], slice] | None = None,
     ) -> Values:
-        source, shared, limits = self._read(known), _shared(step), self._limits
-        rows = [slice(*pair) for pair in pairwise(limits.tolist())]
-        wanted = [reach(own) for own in rows] if reach else rows
-
-        def task(block: int, column: Column) -> tuple[Any, ...]:
-            start, stop = wanted[block].start, wanted[block].stop
-            first, last = limits.searchsorted([start, stop - 1], side="right") - 1
-            blocks = [_key(source, i, column) for i in range(first, last + 1) if start < stop]
-            within = slice(start - limits[first], stop - limits[first])
-            work = partial(_map, self._shape(column), self.most, dtype, rows[block], within)
-            return work, shared.key, blocks, *_keys(known, column)
-
-        needs = source, shared, *known
-        return from_tasks(name, task, self.values.chunks, dtype, needs, (self.most, wanted))
+        wanted = [reach(rows) for rows in self._rows] if reach else self._rows
+        graph = self._graph(name, step, np.dtype(dtype), known, wanted)
+        source, shared = self._read(graph, known), graph.shared("step", step)
+        starts, needed = np.array([rows.start for rows in self._rows]), []
+        for rows in wanted:
+            first, last = starts.searchsorted([rows.start, rows.stop - 1], side="right") - 1
+            within = slice(rows.start - starts[first], rows.stop - starts[first])
+            needed.append((range(first, last + 1) if rows.start < rows.stop else (), within))
+        for column, shape in self._columns.items():
+            work, given = partial(_map, shape, self.most, dtype), _blocks(graph, known, column)
+            for i, (rows, (spans, within)) in enumerate(zip(self._rows, needed, strict=True)):
+                blocks = [source(span, *column) for span in spans]
+                graph.add(name, (i, *column), work, rows, within, shared, blocks, *given)
+        return self._in_own_chunks(graph.array(name, self._spans.chunks, dtype))
 
     def array(self, known: Known, shape: tuple[int, ...]) -> Values:
-        def task(block: int, index: Column) -> tuple[Any, ...]:
-            column = index[len(shape) - 1 :]
-            return partial(assembled, shape, self._shape(column), self.most), _key(known, 0, column)
-
-        chunks = (*((size,) for size in shape), *self._columns)
-        return from_tasks("fields", task, chunks, float, [known])
+        graph = self._graph("fields", known, shape)
+        for column, cells in self._columns.items():
+            index, parts = (*[0] * len(shape), *column), graph.block(known, 0, *column)
+            graph.add("fields", index, assembled, shape, cells, self.most, parts)
+        return graph.array("fields", (*((n,) for n in shape), *self.values.chunks[1:]), float)
 
     def collect(self, name: str, function: Callable[[Found], Any], known: Known) -> list[Any]:
-        shared, starts = _shared(function), [np.cumsum((0, *x)).tolist() for x in self._columns]
+        graph, cells = self._graph(name, function, known), self.values.shape[1:]
+        shared, cuts = graph.shared("step", function), list(map(slices_of, self.values.chunks[1:]))
+        for column in self._columns:
+            places = [range(n)[own[i]] for n, own, i in zip(cells, cuts, column, strict=True)]
+            work = partial(_collect, cells, places, self._tiles(column))
+            graph.add(name, (0, *column), work, shared, graph.block(known, 0, *column))
+        return list(self._known(graph, name).to_delayed().ravel())
 
-        def task(block: int, column: Column) -> tuple[Any, ...]:
-            places = [range(own[i], own[i + 1]) for own, i in zip(starts, column, strict=True)]
-            work = partial(_collect, self.values.shape[1:], places, self._tiles(column))
-            return work, shared.key, _key(known, 0, column)
-
-        return list(self._layer(name, 1, task, shared, known).to_delayed().ravel())
-
-    def _advance(
+    def _finish(
         self,
+        graph: Graph,
         name: str,
-        step: Delayed,
-        states: Lazy | None,
-        sources: list[Lazy],
-        blocks: range,
+        finish: Work,
+        states: dict[Column, list[TaskRef]],
         known: Sequence[Known],
-    ) -> Lazy:
-        def task(share: int, column: Column) -> tuple[Any, ...]:
-            rows = self._rows(blocks.start, blocks.stop)
-            return (
-                partial(_advance, self._share(share, column), rows),
-                step.key,
-                None if states is None else _key(states, share, column),
-                [[_key(source, block, column) for block in blocks] for source in sources],
-                *_keys(known, column),
-            )
+    ) -> Known:
+        """Each column has one state for all of its shares, or one for each."""
+        shared = graph.shared("finish", finish)
+        for column, own in states.items():
+            parts = [
+                graph.add(
+                    f"{name}-finish",
+                    (share, *column),
+                    partial(_finish, self._share(share, column)),
+                    *(shared, own[share % len(own)], *_blocks(graph, known, column)),
+                )
+                for share in range(self._shares)
+            ]
+            graph.add(f"{name}-known", (0, *column), union, parts)
+        return self._known(graph, f"{name}-known")
 
-        needs = step, *sources, *known, *([] if states is None else [states])
-        return self._layer(name, self._shares, task, *needs, blocks_read=blocks)
+    def _read(self, graph: Graph, known: Sequence[Known]) -> Callable[..., TaskRef]:
+        return self._reading.into(graph, [self._ready(graph, known)] * len(self._rows))
 
-    def _finish(self, name: str, finish: Work, states: Lazy, known: Sequence[Known]) -> Known:
-        shared = _shared(finish)
-
-        def task(share: int, column: Column) -> tuple[Any, ...]:
-            state = _key(states, share % states.numblocks[0], column)
-            work = partial(_finish, self._share(share, column))
-            return work, shared.key, state, *_keys(known, column)
-
-        parts = self._layer(f"{name}-finish", self._shares, task, shared, states, *known)
-        return merged(f"{name}-known", union, parts, MOST_SHARES)
-
-    def _read(self, known: Sequence[Known]) -> Lazy:
-        if not known:
-            return self.values
-        return self._reading.after(self._gate(known), range(self.values.numblocks[0]))
-
-    def _gate(self, known: Sequence[Known]) -> Lazy | None:
-        """Give an empty block for each column, once that is known. Workers need not pass it on."""
+    def _ready(self, graph: Graph, known: Sequence[Known]) -> str | None:
+        """Add a task for each column that ends once that is known, and give their name."""
         if not known:
             return None
-        last = known[-1]
-        done = self._layer(
-            "done", last.numblocks[0], lambda i, c: (_nothing, _key(last, i, c)), last
-        )
-        shares = range(done.numblocks[0])
-        return self._layer(
-            "ready",
-            1,
-            lambda _, c: (_nothing, [_key(done, i, c) for i in shares], *_keys(known[:-1], c)),
-            done,
-            *known[:-1],
-        )
+        for column in self._columns:
+            graph.add("ready", column, nothing, *_blocks(graph, known, column))
+        return "ready"
 
-    def _batches(self) -> Iterator[range]:
-        """Group the blocks along time, as many as fill dask's chunk size."""
-        row = math.prod(map(max, self._columns)) * self.values.dtype.itemsize
-        start, limits = 0, self._limits * row
-        while start < len(limits) - 1:
-            stop = int(limits.searchsorted(limits[start] + chunk_bytes(), side="right")) - 1
-            yield range(start, start := max(stop, start + 1))
+    def _in_own_chunks(self, result: Lazy) -> Lazy:
+        """Cut a result in spans into the chunks that the values came in."""
+        if result.chunks == self.values.chunks:
+            return result
+        graph, steps = Graph(result, self.values), self.values.chunks[0]
+        for number, span in enumerate(spans_of(self.values)):
+            for block, rows in zip(span, slices_of(steps[span.start : span.stop]), strict=True):
+                for column in self._columns:
+                    whole = graph.block(result, number, *column)
+                    graph.add("cut", (block, *column), getitem, whole, rows)
+        return graph.array("cut", self.values.chunks, result.dtype)
 
-    def _layer(
-        self, name: str, blocks: int, task: Work, *needs: Any, blocks_read: range = range(0)
-    ) -> Lazy:
-        chunks = ((1,) * blocks, *self._columns)
-        return from_tasks(name, task, chunks, object, needs, (self.most, blocks_read))
+    def _graph(self, *settings: object) -> Graph:
+        return Graph(self._spans, self.most, *settings)
 
-    def _like_values(self, array: Values, along_time: Any) -> Lazy:
-        sizes = zip(array.shape[1:], self._columns, strict=True)
+    def _known(self, graph: Graph, name: str) -> Known:
+        return graph.array(name, ((1,), *self.values.chunks[1:]), object)
+
+    def _like_values(self, array: Values, along_time: int | tuple[int, ...]) -> Lazy:
+        columns = self.values.chunks[1:]
+        sizes = zip(array.shape[1:], columns, strict=True)
         own = da.asarray(array).rechunk((along_time, *(c if n > 1 else -1 for n, c in sizes)))
-        return da.broadcast_to(
-            own, (len(array), *self.values.shape[1:]), (own.chunks[0], *self._columns)
-        )
+        return da.broadcast_to(own, (len(array), *self.values.shape[1:]), (own.chunks[0], *columns))
 
     @cached_property
     def _reading(self) -> Reading:
-        return Reading(self.values)
-
-    @cached_property
-    def _limits(self) -> Array:
-        return np.cumsum((0, *self.values.chunks[0]))
-
-    @property
-    def _columns(self) -> Chunks:
-        return self.values.chunks[1:]
-
-    @cached_property
-    def _shares(self) -> int:
-        return shares_for(self._columns)
-
-    def _rows(self, start: int, stop: int) -> slice:
-        return slice(int(self._limits[start]), int(self._limits[stop]))
-
-    def _shape(self, column: Column) -> tuple[int, ...]:
-        return tuple(sizes[i] for sizes, i in zip(self._columns, column, strict=True))
+        return Reading(self._spans)
 
     def _tiles(self, column: Column) -> "_Tiles":
-        return _Tiles(self._shape(column), self.most)
+        return _Tiles(self._columns[column], self.most)
 
     def _share(self, share: int, column: Column) -> "_Tiles":
-        return _Tiles(self._shape(column), self.most, slice(share, None, self._shares))
+        return _Tiles(self._columns[column], self.most, slice(share, None, self._shares))
 
 
 class _Tiles:
@@ -226,17 +220,8 @@ class _Tiles:
         return iter(list(enumerate(tiles(shape, most)))[some])
 
 
-def _shared(function: Work) -> Delayed:
-    """Put a function, with all that it holds, in the graph once for all its tasks."""
-    return dask.delayed(function, traverse=False, pure=True)
-
-
-def _key(array: Lazy, block: int, column: Column) -> tuple[Any, ...]:
-    return array.name, block, *column
-
-
-def _keys(known: Sequence[Known], column: Column) -> list[tuple[Any, ...]]:
-    return [_key(each, 0, column) for each in known]
+def _blocks(graph: Graph, known: Sequence[Known], column: Column) -> list[TaskRef]:
+    return [graph.block(each, 0, *column) for each in known]
 
 
 def _rows_of(blocks: Sequence[Array], tile: Tile) -> Array:
@@ -246,6 +231,10 @@ def _rows_of(blocks: Sequence[Array], tile: Tile) -> Array:
 
 def _given(own: _Tiles, block: Array) -> Tiled:
     return {i: read(block, tile) for i, tile in own}
+
+
+def _whole(own: _Tiles, table: Array) -> Tiled:
+    return {i: table for i, _ in own}
 
 
 def _summarise(own: _Tiles, rows: slice, step: Step, block: Array, *known: Tiled) -> Tiled:
@@ -278,10 +267,6 @@ def _advance(
 
 def _finish(own: _Tiles, finish: Work, states: Tiled, *known: Tiled) -> Tiled:
     return {i: finish(states[i], *(x[i] for x in known)) for i, _ in own}
-
-
-def _nothing(*known: object) -> None:
-    return None
 
 
 def _map(

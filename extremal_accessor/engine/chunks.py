@@ -1,29 +1,29 @@
-"""Lazy arrays: taking them in, building them from tasks, and handing them back."""
+"""Lazy arrays: taking them in, changing their chunks, and handing them back."""
 
 import math
 import sys
-from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias, TypeGuard
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, TypeGuard
 
 import dask
 import dask.array as da
 import numpy as np
 import xarray as xr
-from dask.base import tokenize
 from dask.core import flatten
 from dask.highlevelgraph import HighLevelGraph
 from dask.utils import parse_bytes
-from numpy.typing import DTypeLike
 
 from ..kernels.compile import Array
+from .graph import Chunks, Graph, Lazy, columns_of
 from .tiles import tile_shape
 
 #: An array of NumPy or of dask. They share this interface, and dask is replacing its own class.
 Values = Array
-Lazy: TypeAlias = da.Array  # in annotations only
-Chunks = tuple[tuple[int, ...], ...]
 
 SHARE_CELLS, MOST_SHARES = 2048, 8
+FEWEST_SPANS = 8  # left by joining, so that a record with one column is still shared among workers
+SPANS_IN_A_CHUNK = 4  # of dask's size: a span is held twice while it is joined, in each thread
 
 
 def is_lazy(values: object) -> TypeGuard[Lazy]:
@@ -75,6 +75,47 @@ def evenly_chunked(values: Values) -> Values:
     return values
 
 
+def spans_of(values: Lazy) -> list[range]:
+    """Group the blocks along time, so that short ones do not each cost tasks and summaries."""
+    room = chunk_bytes() / SPANS_IN_A_CHUNK
+    return runs_within(values.chunks[0], min(room / row_bytes(values), len(values) / FEWEST_SPANS))
+
+
+def row_bytes(values: Lazy) -> int:
+    """Give the size of one step of the widest chunk."""
+    return max(math.prod(map(max, values.chunks[1:])), 1) * values.dtype.itemsize
+
+
+def runs_within(sizes: tuple[int, ...], most: float) -> list[range]:
+    """Group neighbours while their sizes add up to no more than `most`."""
+    starts, total = [], math.inf
+    for number, size in enumerate(sizes):
+        if (total := total + size) > most:
+            starts.append(number)
+            total = size
+    return [range(*pair) for pair in pairwise([*starts, len(sizes)])]
+
+
+def joined(values: Values) -> Values:
+    """Join short chunks along time. Data in memory stays as it is."""
+    if not is_lazy(values) or len(spans := spans_of(values)) == values.numblocks[0]:
+        return values
+    graph = Graph(values, spans)
+    for column in columns_of(values.chunks[1:]):
+        for number, span in enumerate(spans):
+            blocks = [graph.block(values, block, *column) for block in span]
+            graph.add("join", (number, *column), _concatenate, blocks)
+    steps = tuple(sum(values.chunks[0][span.start : span.stop]) for span in spans)
+    return graph.array("join", (steps, *values.chunks[1:]), values.dtype)
+
+
+def _concatenate(blocks: list[Array]) -> Array:
+    if len(blocks) == 1:
+        return blocks[0]
+    masked = any(map(np.ma.isMaskedArray, blocks))
+    return np.ma.concatenate(blocks) if masked else np.concatenate(blocks)
+
+
 def bounded_tiles(values: Lazy, bytes_per_cell: int, lead: int = 1) -> Lazy:
     """Split the chunks in space, never joining any, until a tile fits dask's chunk size.
 
@@ -89,6 +130,10 @@ def bounded_tiles(values: Lazy, bytes_per_cell: int, lead: int = 1) -> Lazy:
     return values.rechunk((*values.chunks[:lead], *chunks), method="tasks")
 
 
+def slices_of(sizes: Sequence[int]) -> list[slice]:
+    return [slice(*pair) for pair in pairwise(np.cumsum((0, *sizes)).tolist())]
+
+
 def shares_for(columns: Chunks) -> int:
     """Give the number of tasks that share the work on one column of chunks, if it is wide."""
     return min(max(math.prod(map(max, columns)) // SHARE_CELLS, 1), MOST_SHARES)
@@ -96,34 +141,3 @@ def shares_for(columns: Chunks) -> int:
 
 def union(parts: list[dict[Any, Any]]) -> dict[Any, Any]:
     return {key: value for part in parts for key, value in part.items()}
-
-
-def from_tasks(
-    name: str,
-    task: Callable[[int, tuple[int, ...]], tuple[Any, ...]],
-    chunks: Chunks,
-    dtype: DTypeLike,
-    needs: Sequence[Any],
-    settings: object = None,
-) -> Lazy:
-    """Make each block by `task(its place along the first axis, its place along the others)`.
-
-    The tasks must follow from the collections that they need, and the `settings`.
-    """
-    name = f"extremal-{name}-{tokenize(chunks, dtype, *needs, settings)}"
-    layer = {(name, *i): task(i[0], i[1:]) for i in np.ndindex(*map(len, chunks))}
-    graph = HighLevelGraph.from_collections(name, layer, dependencies=needs)
-    return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), dtype))
-
-
-def merged(name: str, merge: Callable[[list[Any]], object], parts: Lazy, width: int) -> Lazy:
-    """Merge blocks that hold any object along the first axis: in order, and so many at once."""
-    n = parts.numblocks[0]
-    if n == 1:
-        return parts
-
-    def task(block: int, column: tuple[int, ...]) -> tuple[Any, ...]:
-        return merge, [(parts.name, i, *column) for i in range(n)[block * width :][:width]]
-
-    chunks = ((1,) * math.ceil(n / width), *parts.chunks[1:])
-    return merged(name, merge, from_tasks(name, task, chunks, object, [parts], merge), width)

@@ -1,76 +1,89 @@
 """Running a reduction on a dask array."""
 
 import math
-from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
-from typing import Any
+from itertools import groupby, product
+from typing import NamedTuple
 
-import dask
 import dask.array as da
 import numpy as np
-from dask.delayed import Delayed
+from dask.task_spec import TaskRef
 
 from ..kernels.compile import Array
 from . import stream
-from .chunks import Lazy, bounded_tiles, from_tasks, merged, shares_for, union
+from .chunks import Values, bounded_tiles, is_lazy, joined, shares_for, slices_of, union
 from .eager import run_eager
-from .reading import Column, Reading
+from .graph import Chunks, Column, Graph, Lazy, columns_of
+from .reading import Reading
 from .reduction import Reduction
 from .tiles import assembled
 
 MERGE_WIDTH = 32  # summaries in one task, at most
 
 
-def run_lazy(values: Lazy, inputs: Mapping[str, Any], plan: Reduction) -> Lazy:
+class Totals(NamedTuple):
+    """The summaries of all time, in blocks of [share, *columns]."""
+
+    blocks: Lazy
+
+    @classmethod
+    def of(cls, values: Lazy, inputs: Mapping[str, Values], *plans: Reduction) -> "Totals":
+        """Read the values once, for plans that need the same summaries."""
+        plan, values = plans[0], joined(values)
+        shares = shares_for(values.chunks[plan.lead :])  # a task holds only its own
+        held = max(max(x.bytes_per_cell(values.dtype) // shares, x.result_bytes) for x in plans)
+        values = bounded_tiles(values, held, plan.lead)
+        threshold = _in_columns(inputs, values.chunks[plan.lead :]).get("threshold")
+        return cls(_summaries(values, threshold, plan))
+
+    def finish(self, inputs: Mapping[str, Values], plan: Reduction) -> Lazy:
+        totals, columns = self.blocks, self.blocks.chunks[1:]
+        given = _in_columns(inputs, columns)
+        graph = Graph(totals, given, plan)
+        shared = _shared(graph, plan)
+        for column, shape in columns_of(columns).items():
+            work = partial(_of_summaries, tuple(given), shape)
+            own = [graph.block(x, *column) for x in given.values()]
+            parts = [
+                graph.add("estimation", index, work, shared, graph.block(totals, *index), own)
+                for index in ((share, *column) for share in range(totals.numblocks[0]))
+            ]
+            graph.add("fields", (0, 0, 0, *column), _assembled, plan.shape, shape, parts)
+        return graph.array("fields", _result_chunks(plan, columns), float)
+
+
+def run_lazy(values: Lazy, inputs: Mapping[str, Values], plan: Reduction) -> Lazy:
     """Reduce `values[time, *pool, *cells]`. Each input has one number per cell."""
-    lead, held = plan.lead, plan.bytes_per_cell(values.dtype)
-    at_once = plan.whole_series or math.prod(values.numblocks[:lead]) == 1
-    if not at_once:  # a task then holds only its share of the summaries
-        held = max(held // shares_for(values.chunks[lead:]), 8 * math.prod(plan.shape))
-    values = bounded_tiles(values, held, lead)
-    columns, shared = values.chunks[lead:], _delayed(plan)
-    inputs = {name: da.asarray(x).rechunk(columns) for name, x in inputs.items()}
-    chunks = (*((size,) for size in plan.shape), *columns)
-
-    def given(column: Column) -> list[Any]:
-        return [(x.name, *column) for x in inputs.values()]
-
-    def shape(column: Column) -> tuple[int, ...]:
-        return tuple(sizes[i] for sizes, i in zip(columns, column, strict=True))
-
-    if at_once:
-        series = values.rechunk(dict.fromkeys(range(lead), -1))
-
-        def estimate(_: int, index: Column) -> tuple[Any, ...]:
-            source = series.name, *[0] * lead, *index[2:]
-            return partial(_of_series, tuple(inputs)), shared.key, source, given(index[2:])
-
-        needs = series, shared, *inputs.values()
-        return from_tasks("estimation", estimate, chunks, float, needs, tuple(inputs))
-
-    totals = _summaries(values, inputs.get("threshold"), plan)
-
-    def finish(share: int, column: Column) -> tuple[Any, ...]:
-        work = partial(_of_summaries, tuple(inputs), shape(column))
-        return work, shared.key, (totals.name, share, *column), given(column)
-
-    def assemble(_: int, index: Column) -> tuple[Any, ...]:
-        shares = [(parts.name, share, *index[2:]) for share in range(parts.numblocks[0])]
-        return partial(assembled, plan.shape, shape(index[2:]), stream.TILE_CELLS), (union, shares)
-
-    needs = totals, shared, *inputs.values()
-    parts = from_tasks("estimation", finish, totals.chunks, object, needs, tuple(inputs))
-    return from_tasks("fields", assemble, chunks, float, [parts])
+    lead = plan.lead
+    if not plan.whole_series and math.prod(values.numblocks[:lead]) > 1:
+        return Totals.of(values, inputs, plan).finish(inputs, plan)
+    values = bounded_tiles(joined(values), plan.bytes_per_cell(values.dtype), lead)
+    series, columns = values.rechunk(dict.fromkeys(range(lead), -1)), values.chunks[lead:]
+    given = _in_columns(inputs, columns)
+    graph = Graph(series, given, plan)
+    shared, work = _shared(graph, plan), partial(_of_series, tuple(given))
+    for column in columns_of(columns):
+        block = graph.block(series, *[0] * lead, *column)
+        own = [graph.block(x, *column) for x in given.values()]
+        graph.add("estimation", (0, 0, 0, *column), work, shared, block, own)
+    return graph.array("estimation", _result_chunks(plan, columns), float)
 
 
-def _delayed(plan: Reduction) -> Delayed:
-    known = dask.delayed(replace(plan, covariate=None), traverse=False, pure=True)
-    if plan.covariate is None:
-        return known
-    return dask.delayed(replace, pure=True)(known, covariate=plan.covariate)
+def _in_columns(inputs: Mapping[str, Values], columns: Chunks) -> dict[str, Lazy]:
+    return {name: da.asarray(x).rechunk(columns) for name, x in inputs.items()}
+
+
+def _result_chunks(plan: Reduction, columns: Chunks) -> Chunks:
+    return *((size,) for size in plan.shape), *columns
+
+
+def _shared(graph: Graph, plan: Reduction) -> TaskRef:
+    if not is_lazy(plan.covariate):
+        return graph.shared("plan", plan)
+    covariate = graph.block(plan.covariate.rechunk(-1), *[0] * plan.covariate.ndim)
+    return graph.add("plan", (0,), _with_covariate, replace(plan, covariate=None), covariate)
 
 
 def _summaries(values: Lazy, threshold: Lazy | None, plan: Reduction) -> Lazy:
@@ -79,67 +92,59 @@ def _summaries(values: Lazy, threshold: Lazy | None, plan: Reduction) -> Lazy:
     The chunks of a stage are read in parallel. They drop what is below the bound that the
     stages before have reached, so only small summaries and bounds pass between workers.
     """
-    lead, reader = plan.lead, stream.Reader.of(plan)
-    places: Any = stream.places_of(plan, len(values))
-    if places is not None:
-        places = da.from_array(places, chunks=values.chunks[:1])
-    members = None
-    if plan.pool:
-        members = da.from_array(np.arange(plan.members).reshape(plan.pool), values.chunks[1:lead])
+    lead, reader, places = plan.lead, stream.Reader.of(plan), stream.places_of(plan, len(values))
+    columns, reading = values.chunks[lead:], Reading(values, lead)
+    graph, shares = Graph(values, threshold, reader, places, lead), shares_for(columns)
     stage_of = _stages(values.chunks[0], sum(plan.depths) / plan.members)
-    reading = Reading(values, lead) if stage_of[-1] else None
-    if reading and not reading.waits:  # so each chunk had better be summarised at once
+    if not reading.waits:  # so each chunk had better be summarised at once
         stage_of = [0] * len(stage_of)
+    source = reading.into(graph, [f"bound-{stage}" if stage else None for stage in stage_of])
+    places_in = [None if places is None else places[rows] for rows in slices_of(values.chunks[0])]
+    members_in = _members(plan, values.chunks[1:lead])
 
-    def summarised(blocks: range, bounds: Lazy | None) -> Lazy:
-        source = reading.after(bounds, blocks) if reading else values
+    def summarised(stage: int, blocks: list[int], column: Column, *limits: object) -> list[TaskRef]:
+        parts = [
+            graph.add(
+                f"summary-{stage}",
+                index := (block, *pooled, *column),
+                reader.summarise,
+                *(source(*index), places_in[block], *limits, members_in[pooled]),
+            )
+            for block, pooled in product(blocks, members_in)
+        ]
+        name = f"merge-{stage}"
+        return graph.reduced(name, column, reader.merge, parts, MERGE_WIDTH // 4, MERGE_WIDTH)
 
-        pieces = list(product(blocks, np.ndindex(values.numblocks[1:lead])))
-
-        def task(i: int, column: Column) -> tuple[Any, ...]:
-            block, pooled = pieces[i]
-            where = (block, *pooled, *column), (block,), column, (0, *column), pooled
-            keys = (x if x is None else (x.name, *own) for x, own in zip(given, where, strict=True))
-            return reader.summarise, *keys
-
-        given = source, places, threshold, bounds, members
-        grid = ((1,) * len(pieces), *values.chunks[lead:])
-        needs = [x for x in given if x is not None]
-        parts = from_tasks("summary", task, grid, object, needs, (reader, blocks))
-        if len(pieces) <= MERGE_WIDTH:
-            return parts
-        return merged("merge", reader.merge, parts, MERGE_WIDTH // 4)
-
-    totals = None
-    for stage in range(stage_of[-1] + 1):
-        blocks = range(bisect_left(stage_of, stage), bisect_right(stage_of, stage))
-        parts = summarised(blocks, None if totals is None else _bounds(totals))
-        totals = _extended(reader, totals, parts)
-    return totals
-
-
-def _extended(reader: stream.Reader, before: Lazy | None, parts: Lazy) -> Lazy:
-    columns = parts.chunks[1:]
-    shares = shares_for(columns)
-
-    def task(share: int, column: Column) -> tuple[Any, ...]:
-        keys = [(parts.name, i, *column) for i in range(parts.numblocks[0])]
-        earlier = [] if before is None else [(before.name, share, *column)]
-        return partial(reader.merge, share=share, shares=shares), earlier + keys
-
-    needs = [parts] if before is None else [before, parts]
-    return from_tasks("merge", task, ((1,) * shares, *columns), object, needs)
+    stages = [list(own) for _, own in groupby(range(len(stage_of)), stage_of.__getitem__)]
+    merges = [partial(reader.merge, share=share, shares=shares) for share in range(shares)]
+    for column in columns_of(columns):
+        given = None if threshold is None else graph.block(threshold, *column)
+        totals: list[TaskRef] = []
+        for stage, blocks in enumerate(stages):
+            parts = summarised(stage, blocks, column, given, _bound(graph, stage, column, totals))
+            totals = [
+                graph.add(f"total-{stage}", (i, *column), merge, totals[i : i + 1] + parts)
+                for i, merge in enumerate(merges)
+            ]
+    return graph.array(f"total-{stage_of[-1]}", ((1,) * shares, *columns), object)
 
 
-def _bounds(totals: Lazy) -> Lazy:
-    def task(share: int, column: Column) -> tuple[Any, ...]:
-        return stream.bounds_of, (totals.name, share, *column)
+def _bound(graph: Graph, stage: int, column: Column, totals: list[TaskRef]) -> TaskRef | None:
+    """Gather the bounds that a stage begins with, without moving the summaries that hold them."""
+    parts = [
+        graph.add(f"limit-{stage}", (share, *column), stream.bounds_of, total)
+        for share, total in enumerate(totals)
+    ]
+    return graph.add(f"bound-{stage}", column, union, parts) if parts else None
 
-    def joined(_: int, column: Column) -> tuple[Any, ...]:
-        return union, [(parts.name, share, *column) for share in range(parts.numblocks[0])]
 
-    parts = from_tasks("limit", task, totals.chunks, object, [totals])
-    return from_tasks("bound", joined, ((1,), *totals.chunks[1:]), object, [parts])
+def _members(plan: Reduction, chunks: Chunks) -> Mapping[Column, Array | None]:
+    """Number the series in each block of the pooled axes."""
+    if not plan.pool:
+        return {(): None}
+    numbers = np.arange(plan.members).reshape(plan.pool)
+    cuts = product(*map(slices_of, chunks))
+    return {block: numbers[cut] for block, cut in zip(columns_of(chunks), cuts, strict=True)}
 
 
 def _stages(chunks: Sequence[int], depth: float) -> list[int]:
@@ -153,6 +158,16 @@ def _stages(chunks: Sequence[int], depth: float) -> list[int]:
         if stop >= max(first or math.inf, growth * start):
             stage, start = stage + 1, stop
     return stage_of
+
+
+def _with_covariate(plan: Reduction, covariate: Array) -> Reduction:
+    return replace(plan, covariate=covariate)
+
+
+def _assembled(
+    shape: tuple[int, ...], cells: tuple[int, ...], parts: list[dict[int, Array]]
+) -> Array:
+    return assembled(shape, cells, stream.TILE_CELLS, union(parts))
 
 
 def _of_series(names: Sequence[str], plan: Reduction, block: Array, inputs: list[Array]) -> Array:

@@ -39,6 +39,10 @@ class Passes(ABC):
         """Take an array of [any, *cells], which may have length 1 where it does not vary."""
 
     @abstractmethod
+    def whole(self, table: Values) -> Known:
+        """Take a small array of any shape, all of which each tile is given."""
+
+    @abstractmethod
     def fold(self, name: str, step: Step, merge: Work, finish: Work, *known: Known) -> Known:
         """Summarise each chunk by `work(x, *known)`, `merge` lists of those, and `finish` one.
 
@@ -98,6 +102,10 @@ class InMemory(Passes):
     def given(self, array: Values) -> Known:
         whole = np.broadcast_to(np.asarray(array), (len(array), *self.values.shape[1:]))
         return lambda piece: read(whole, piece.tile)
+
+    def whole(self, table: Values) -> Known:
+        computed = np.asarray(table)
+        return lambda piece: computed
 
     def fold(self, name: str, step: Step, merge: Work, finish: Work, *known: Known) -> Known:
         work = step(self._rows)

@@ -4,107 +4,139 @@ dask reads a chunk whenever a thread is free, even if what will use it has to wa
 `graph_manipulation.bind`, loses the dependencies of slices and concatenations, and nearly every
 opened archive has those. So the tasks that make the chunks are copied, with one more dependency.
 
-This only saves memory. The original graph stays whole beneath the copy, and is used as it is
-wherever copying could do harm.
+This only saves memory. The original tasks stay beneath the copy, and are used as they are wherever
+copying could do harm.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from functools import lru_cache
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from dask.base import tokenize
-from dask.core import flatten, get_dependencies, istask, subs, toposort
+from dask.core import flatten, get_dependencies, istask, subs
 from dask.graph_manipulation import checkpoint
 from dask.highlevelgraph import HighLevelGraph
-from dask.task_spec import DataNode, GraphNode, List, Task, TaskRef
-from dask.utils import ensure_dict, key_split
+from dask.task_spec import DataNode, GraphNode, Task, TaskRef
+from dask.utils import ensure_dict
 
-from .chunks import Lazy
+from .graph import Column, Graph, Key, Lazy, columns_of
 
-Key = Any
-Column = tuple[int, ...]  # the place of a block among the cells
-_token = lru_cache(maxsize=1024)(tokenize)  # the chunks of an array share their name
+# dask culls a graph in time that grows as its layers times its chunks. An archive has layers for
+# each file, and is then quicker to take whole.
+MANY_LAYERS = 100
 
 
 def read_again(values: Lazy, after: Lazy) -> Lazy:
     """Give the same array, of which no chunk is read before all of `after` is known."""
-    gate = checkpoint(after)
-    return Reading(values).copy(range(values.numblocks[0]), lambda column: gate.key, gate)
+    known, graph = checkpoint(after), Graph("again", values, after)
+    graph.use(known.key, known.dask)
+    for column in columns_of(values.chunks[1:]):
+        graph.add("ready", column, nothing, TaskRef(known.key))
+    source = Reading(values).into(graph, ["ready"] * values.numblocks[0])
+    for index in np.ndindex(values.numblocks):
+        graph.add("again", index, _first, source(*index))
+    return graph.array("again", values.chunks, values.dtype)
+
+
+def nothing(*known: object) -> None:
+    """Mark that something is known, in a result that workers pass on at no cost."""
+
+
+@dataclass(slots=True)
+class _Served:
+    """The blocks that a task helps to make: the first and last along time, and their columns."""
+
+    first: int
+    last: int
+    columns: set[Column]
 
 
 class Reading:
     """An array that can be read anew, span by span. Its first `lead` axes are no cells."""
 
     def __init__(self, values: Lazy, lead: int = 1) -> None:
-        self.values, self._lead = values, lead
-        self._outputs = set(flatten(values.__dask_keys__()))
-        self._graph = ensure_dict(values.dask.cull(self._outputs), copy=True)
-        self._needs = {
-            key: get_dependencies(self._graph, key) & self._graph.keys() - {key}
-            for key in self._graph
-        }
-        self._serves = self._blocks_served()
+        self._values, self._lead = values, lead
+        self._outputs = list(flatten(values.__dask_keys__()))
+        layers = values.dask
+        self._tasks = ensure_dict(
+            layers if len(layers.layers) > MANY_LAYERS else layers.cull(self._outputs)
+        )
+        self._needs, users = self._dependencies()
+        self._served = self._blocks_served(users)
         #: Whether the chunks can be made to wait. If not, their users had better not either.
         self.waits = not (
-            any(_is_the_schedulers(self._graph[key]) for key in self._serves)
-            or any(_is_placed(layer) for layer in values.dask.layers.values())
+            any(_is_the_schedulers(self._tasks[key]) for key in self._needs)
+            or any(_is_placed(layer) for layer in layers.layers.values())
         )
+        # A copy may use any of the original tasks. In one layer, none of them can be fused away.
+        self._layer = f"extremal-source-{tokenize(values)}"
+        needed = {key: self._tasks[key] for key in self._needs}
+        self._source = HighLevelGraph({self._layer: needed}, {self._layer: set()})
 
-    def after(self, known: Lazy | None, blocks: range) -> Lazy:
-        """Give an array in which those blocks along time wait for `known[0, *column]`."""
-        if known is None:
-            return self.values
-        return self.copy(blocks, lambda column: (known.name, 0, *column), known)
+    def into(self, graph: Graph, gates: Sequence[str | None]) -> Callable[..., TaskRef]:
+        """Let a graph read the array. Give the task for the index of a block.
 
-    def copy(self, blocks: range, gate: Callable[[Column], Key], after: Any) -> Lazy:
-        """Copy the tasks that serve those blocks alone, and make the first of them wait."""
-        own = self._serving(blocks)
-        if not (own and self.waits):
-            return self.values
-        token = tokenize(self.values.name, after.__dask_keys__(), blocks)
-        outputs = {key for key in self._outputs if key[1] in blocks}
-        names = {key: _renamed(key, token) for key in own | outputs}
-        layer: dict[Key, object] = {names[key]: (_first, key) for key in outputs - own}
-        for key in own:
-            task, name = self._graph[key], names[key]
-            if renamed := {old: names[old] for old in self._needs[key] & own}:
-                layer[name] = _with_names(task, name, renamed)
-            else:
-                layer[name] = _waiting(task, name, {gate(x) for x in self._serves[key][2]})
-        name = _renamed(self.values.name, token)
-        graph = HighLevelGraph.from_collections(name, layer, dependencies=[after, self.values])
-        # The copy may use any of the original's tasks, so none of its layers may be fused away.
-        graph = HighLevelGraph(
-            graph.layers,
-            {**graph.dependencies, name: graph.dependencies[name] | self.values.dask.layers.keys()},
-        )
-        rebuild, arguments = self.values.__dask_postpersist__()
-        return rebuild(graph, *arguments, rename={self.values.name: name})
+        `gates` has, for each block along time, the name of the tasks in that graph which it waits
+        for, one in each column. Blocks with None, which come first, wait for nothing.
+        """
+        values = self._values
+        if not self.waits:
+            return lambda *index: graph.block(values, *index)
+        graph.use(self._layer, self._source)
+        tokens = {gate: tokenize(graph.token, values, gate) for gate in set(gates)}
+        gate_of = {key: gate for key, own in self._served.items() if (gate := gates[own.first])}
+        names = {key: _renamed(key, tokens[gate]) for key, gate in gate_of.items()}
+        for key, gate in gate_of.items():
+            task, name = self._tasks[key], names[key]
+            copied = {old: names[old] for old in self._needs[key] if old in names}
+            if copied:
+                task = _with_names(task, name, copied)
+            if not any(gate_of[old] == gate for old in copied):
+                columns = sorted(self._served[key].columns)
+                task = _waiting(task, name, [graph.key(gate, column) for column in columns])
+            graph.tasks[name] = task
+        return lambda *index: TaskRef(names.get(key := (values.name, *index), key))
 
-    def _serving(self, blocks: range) -> set[Key]:
-        return {
-            k for k, (first, last, _) in self._serves.items() if first in blocks and last in blocks
-        }
+    def _dependencies(self) -> tuple[dict[Key, list[Key]], dict[Key, int]]:
+        """Give what each of the array's tasks needs, and the number of tasks that need each."""
+        tasks, needs = self._tasks, {}
+        users, stack = dict.fromkeys(self._outputs, 0), self._outputs.copy()
+        while stack:
+            task = tasks[key := stack.pop()]
+            own = task.dependencies if isinstance(task, GraphNode) else get_dependencies(tasks, key)
+            needs[key] = [other for other in own if other != key and other in tasks]
+            for other in needs[key]:
+                if other not in users:
+                    stack.append(other)
+                users[other] = users.get(other, 0) + 1
+        return needs, users
 
-    def _blocks_served(self) -> dict[Key, tuple[int, int, frozenset[Column]]]:
-        """Give each task's first and last block along time, and its columns.
+    def _blocks_served(self, users: dict[Key, int]) -> dict[Key, _Served]:
+        """Go from the blocks down to what they need, to each task after all of its users.
 
         Data is left out, and so is what all time shares, such as a mask or an earlier fit.
         """
-        everything = 0, self.values.numblocks[0] - 1
-        serves = {k: (k[1], k[1], frozenset([k[1 + self._lead :]])) for k in self._outputs}
-        for key in reversed(toposort(self._graph, dependencies=self._needs)):
-            if (own := serves.get(key)) is None:
-                continue
-            if own[:2] == everything or not (self._needs[key] or _is_work(self._graph[key])):
-                del serves[key]
-                continue
-            for needed in self._needs[key]:
-                first, last, columns = serves.get(needed, own)
-                if (first, last) != everything:
-                    columns = columns if own[2] <= columns else columns | own[2]
-                serves[needed] = min(first, own[0]), max(last, own[1]), columns
-        return serves
+        everything = 0, self._values.numblocks[0] - 1
+        served = {k: _Served(k[1], k[1], {k[1 + self._lead :]}) for k in self._outputs}
+        stack = [key for key in self._outputs if not users[key]]
+        while stack:
+            own, needs = served.get(key := stack.pop()), self._needs[key]
+            if own and (
+                (own.first, own.last) == everything or not (needs or _is_work(self._tasks[key]))
+            ):
+                own = None
+                del served[key]
+            for needed in needs:
+                users[needed] -= 1
+                if not users[needed]:
+                    stack.append(needed)
+                if own and (other := served.get(needed)):
+                    other.first, other.last = min(other.first, own.first), max(other.last, own.last)
+                    other.columns |= own.columns
+                elif own:
+                    served[needed] = _Served(own.first, own.last, own.columns.copy())
+        return served
 
 
 def _is_work(task: object) -> bool:
@@ -126,9 +158,7 @@ def _is_placed(layer: Any) -> bool:
 
 
 def _renamed(key: Key, token: str) -> Key:
-    name, *index = key if isinstance(key, tuple) else (key,)
-    name = f"{key_split(name)}-{_token(name, token)}"
-    return (name, *index) if index else name
+    return (f"{key[0]}-{token}", *key[1:]) if isinstance(key, tuple) else f"{key}-{token}"
 
 
 def _with_names(task: Any, name: Hashable, names: Mapping[Hashable, Hashable]) -> object:
@@ -139,12 +169,11 @@ def _with_names(task: Any, name: Hashable, names: Mapping[Hashable, Hashable]) -
     return task
 
 
-def _waiting(task: object, name: Hashable, gates: set[Key]) -> object:
-    ordered = sorted(gates)
+def _waiting(task: object, name: Hashable, gates: list[Key]) -> object:
     if isinstance(task, GraphNode):
-        return Task(name, _first, task, List(*map(TaskRef, ordered)))
-    return _first, task, ordered
+        return Task(name, _first, task, *map(TaskRef, gates))
+    return _first, task, *gates
 
 
-def _first(value: object, gates: object = None) -> object:
+def _first(value: object, *gates: object) -> object:
     return value

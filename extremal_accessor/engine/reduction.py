@@ -22,7 +22,7 @@ class Reduction(ABC):
     groups: Sequence[Group]
     sign: int = 1
     pool: tuple[int, ...] = ()  # the shape of the axes after time whose series are pooled
-    covariate: Array | None = None  # for each row; it may be lazy until `finish` is called
+    covariate: Array | None = None  # of any shape; it may be lazy until `finish` is called
 
     @property
     @abstractmethod
@@ -60,10 +60,13 @@ class Reduction(ABC):
         rows = sum(group.n_rows for group in self.groups) * self.members
         return breaks + (min(sum(self.depths), rows) or int(ASSUMED_RATE * rows))
 
+    @property
+    def result_bytes(self) -> int:
+        """The size of one cell's result."""
+        return 8 * math.prod(self.shape)
+
     def bytes_per_cell(self, dtype: np.dtype) -> int:
         """Estimate how much of one cell is held at once, for data of that dtype."""
         if self.whole_series:
             return 8 * self.members * sum(group.n_rows for group in self.groups)
-        return max(
-            self.summary_size * (kernel_dtype(dtype).itemsize + 4), 8 * math.prod(self.shape)
-        )
+        return max(self.summary_size * (kernel_dtype(dtype).itemsize + 4), self.result_bytes)

@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import dask.array as da
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..kernels.compile import Array
 from .chunked import Chunked
 from .chunks import Values, is_lazy
 from .eager import run_eager
-from .lazy import run_lazy
+from .lazy import Totals, run_lazy
 from .passes import InMemory, Passes
 from .reading import read_again
 from .reduction import Reduction
@@ -29,6 +29,29 @@ def run(values: Values, inputs: Mapping[str, Values], plan: Reduction) -> Values
     if is_lazy(plan.covariate):
         plan = replace(plan, covariate=np.asarray(plan.covariate))
     return run_eager(values, inputs, plan, thread_count())
+
+
+def run_twice(
+    values: Values,
+    inputs: Mapping[str, Values],
+    first: Reduction,
+    between: Callable[[Values], Mapping[str, Values]],
+    second: Reduction,
+) -> Values:
+    """Run the `second` plan, with further inputs that `between` makes from the `first`'s result.
+
+    Lazy data is read once, and its summaries are finished twice. So the plans must need the same
+    summaries, and the further inputs cannot change the threshold.
+    """
+    if (first.depths, first.sign, first.pool) != (second.depths, second.sign, second.pool):
+        raise ValueError("the two plans need different summaries; run each on its own")
+    if not is_lazy(values) or first.whole_series or second.whole_series:
+        return run(values, {**inputs, **between(run(values, inputs, first))}, second)
+    lazy, inputs = per_cell(values, inputs, first.sign, first.lead)
+    totals = Totals.of(lazy, inputs, first, second)
+    further = between(totals.finish(inputs, first))
+    further = cell_inputs(further, lazy.shape[first.lead :], first.sign, first.lead)
+    return totals.finish(inputs | further, second)
 
 
 def passes_over(values: Values, most: int) -> Passes:
@@ -70,7 +93,18 @@ def paired(function: Callable[[Array, Array], Array], a: Values, b: Values, fiel
     return da.map_blocks(function, *pair, chunks=(fields, *chunks[1:]), meta=meta)
 
 
-def elementwise(function: Any, values: Values, other: Values, dtype: Any) -> Values:
+def gathered(function: Callable[[Array], Array], array: Values, fields: int) -> Values:
+    """Apply a function to all of a small array of [rows, *cells]. It gives [fields, *cells]."""
+    if not is_lazy(array):
+        return function(array)
+    whole, meta = array.rechunk(-1, method="tasks"), np.empty((0,) * array.ndim)
+    result = whole.map_blocks(function, chunks=(fields, *array.shape[1:]), meta=meta)
+    return result.rechunk((fields, *array.chunks[1:]), method="tasks")
+
+
+def elementwise(
+    function: Callable[[Array, Array], Array], values: Values, other: Values, dtype: DTypeLike
+) -> Values:
     """Apply a function of the values and of an array that broadcasts against them."""
     if not is_lazy(values):
         return function(values, np.asarray(other))

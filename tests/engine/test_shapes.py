@@ -1,0 +1,98 @@
+"""The shapes of work give the same on lazy arrays as in memory."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import dask.array as da
+import numpy as np
+import pytest
+from support import forbid_computing
+
+from extremal_accessor.engine.chunks import joined
+from extremal_accessor.engine.reduction import Reduction
+from extremal_accessor.engine.run import gathered, passes_over, run, run_twice
+from extremal_accessor.timeaxis.groups import whole_axis
+from extremal_accessor.timeaxis.timeline import Timeline
+
+X = np.random.default_rng(0).random((200, 4, 6))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Largest(Reduction):
+    """The value of some rank, less an input and the sum of the covariate."""
+
+    rank: int = 3
+    shape = (1, 1, 1)
+
+    @property
+    def depths(self):
+        return [self.rank]
+
+    def finish(self, index, summary, inputs, series):
+        value = summary.top.kth_largest(self.rank, summary.bound) - inputs.get("less", 0)
+        return (value - (0 if self.covariate is None else self.covariate.sum()))[None, None]
+
+
+def largest(**options):
+    return Largest(groups=[whole_axis(Timeline(len(X), "time"), False, 0)], **options)
+
+
+def counted(chunks, reads):
+    def read(block, block_id=None):
+        reads[block_id] += 1
+        return block
+
+    return da.from_array(X, chunks).map_blocks(read, meta=X[:0, :0, :0])
+
+
+def grand_mean(array):
+    return np.full((1, *array.shape[1:]), array.mean())
+
+
+@pytest.mark.parametrize("chunks", [(200, 2, 4), (50, 2, 4), (1, 4, 6)])
+def test_two_plans_share_one_reading(chunks):
+    def between(first):
+        return {"less": gathered(grand_mean, first[0, 0], 1)}
+
+    third, reads = np.sort(X, axis=0)[-3], Counter()
+    with forbid_computing():
+        lazy = run_twice(counted(chunks, reads), {}, largest(), between, largest())
+    for result in (lazy.compute(), run_twice(X, {}, largest(), between, largest())):
+        np.testing.assert_allclose(result[0, 0, 0], third - third.mean())
+    assert set(reads.values()) == {1}
+
+
+def test_plans_that_need_other_summaries_are_refused():
+    with pytest.raises(ValueError, match="different summaries"):
+        run_twice(X, {}, largest(), dict, largest(rank=4))
+
+
+def test_a_gathered_result_keeps_the_chunks_of_the_cells():
+    result = gathered(lambda x: np.cumsum(x[:2], axis=2), da.from_array(X, (50, 3, 4)), 2)
+    assert result.chunks == ((2,), (3, 1), (4, 2))
+    np.testing.assert_array_equal(result, np.cumsum(X[:2], axis=2))
+
+
+@pytest.mark.parametrize("chunks", [(200, 2, 4), (50, 2, 4)])
+def test_a_lazy_covariate_of_any_shape(chunks):
+    table = np.arange(24.0).reshape(2, 3, 4)
+    lazy = run(da.from_array(X, chunks), {}, largest(covariate=da.from_array(table, 2)))
+    np.testing.assert_array_equal(lazy, run(X, {}, largest(covariate=table)))
+
+
+@pytest.mark.parametrize("steps", [None, 1, 7, 50])
+def test_a_map_is_given_a_result_and_a_whole_table(steps):
+    values = X if steps is None else da.from_array(X, (steps, 3, 4))
+    table, passes = np.arange(400.0).reshape(200, 2), passes_over(values, 5)
+    known = passes.given(run(values, {}, largest())[0, 0]), passes.whole(da.from_array(table, 64))
+    result = passes.map("less", lambda rows: lambda x, a, b: x - a + b[rows, 1:], float, *known)
+    np.testing.assert_array_equal(result, X - np.sort(X, axis=0)[-3] + table[:, 1:, None])
+    assert steps is None or result.chunks == values.chunks
+
+
+def test_short_chunks_are_joined_once_and_keep_their_mask():
+    masked = np.ma.masked_greater(X, 0.9)
+    result = joined(da.from_array(masked, (1, 4, 6), asarray=False))
+    assert result.chunks[0] == (25,) * 8
+    assert joined(result) is result
+    np.testing.assert_array_equal(result.compute().mask, masked.mask)
