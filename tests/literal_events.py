@@ -88,6 +88,7 @@ def events(x, threshold, normal, run_length, min_duration, gaps="split", max_gap
                     "intensity_mean": np.mean(intensity),
                     "intensity_sum": sum(intensity),
                     "category": min(math.floor(ratio), 4),
+                    "intensity_time": steps[np.argmax(intensity)],
                 }
             )
     return table

@@ -11,13 +11,13 @@ from ..kernels.compile import Array
 from .following import Batch
 
 CELL = "_cell"  # the column with each event's cell, by its number, for a container to label
-TIMES = ("start", "end", "peak_time")
+TIMES = ("start", "end", "peak_time", "intensity_time")
 HIGHEST_CATEGORY = 4  # "extreme", the last of Hobday and others (2018)
 
 
 def times_in(table: pd.DataFrame) -> list[str]:
     """Name the columns that hold times. The last needs a climatology."""
-    return [name for name in (*TIMES, "intensity_time") if name in table.columns]
+    return [name for name in TIMES if name in table.columns]
 
 
 def keep_all(kept: tuple[Array, ...] | None, batch: Batch) -> tuple[Array, ...]:
@@ -64,6 +64,7 @@ class Table:
                 "intensity_mean": total / events[:, column.STEPS],
                 "intensity_sum": total,
                 "category": np.minimum(events[:, column.RATIO], HIGHEST_CATEGORY).astype(np.int64),
+                "intensity_time": time(column.INTENSITY_ROW),
             }
         number = np.arange(1, cell.size + 1) - cell.searchsorted(cell)
         return pd.DataFrame(columns, pd.Index(number, name="cluster"))

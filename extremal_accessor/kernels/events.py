@@ -12,7 +12,7 @@ from .rules import starts_one_cluster
 
 #: The columns of an event. Times count the cell's steps, and rows those of the record.
 CELL, FIRST, LAST, START, END, SIZE, PEAK, PEAK_ROW, EXCESS, WHOLE = range(10)
-STEPS, INTENSITY_MAX, INTENSITY_SUM, RATIO, COLUMNS = range(10, 15)
+STEPS, INTENSITY_MAX, INTENSITY_ROW, INTENSITY_SUM, RATIO, COLUMNS = range(10, 16)
 TALLY, EVENT, CLOCK = range(3)  # the rows of a cell's state
 TIME, MISSING, RUN, FIRST_GAP = range(4)  # the columns of its clock
 
@@ -82,7 +82,7 @@ def _begin(tally: Array, cell: int, row: int, time: float, cut: bool) -> None:
     for column in range(COLUMNS):
         tally[column] = 0
     tally[CELL], tally[FIRST], tally[START], tally[WHOLE] = cell, row, time, 0 if cut else 1
-    tally[PEAK] = tally[INTENSITY_MAX] = -np.inf
+    tally[PEAK], tally[INTENSITY_MAX], tally[INTENSITY_ROW] = -np.inf, -np.inf, row
 
 
 @kernel
@@ -91,7 +91,7 @@ def _add(tally: Array, value: float, limit: float, normal: float, row: int) -> N
     tally[STEPS] += 1
     tally[INTENSITY_SUM] += intensity
     if intensity > tally[INTENSITY_MAX]:
-        tally[INTENSITY_MAX] = intensity
+        tally[INTENSITY_MAX], tally[INTENSITY_ROW] = intensity, row
     if value > limit:
         tally[SIZE] += 1
         tally[EXCESS] += value - limit

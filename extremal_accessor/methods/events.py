@@ -104,8 +104,8 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
             counted, the `size` in exceedances, the `peak` and its `peak_time`, and the `excess`,
             which sums the distances beyond the threshold. `complete` is False where the event
             touches a gap or an end of the record. A climatology adds `intensity_max`,
-            `intensity_mean` and `intensity_sum`, of the departures from its normal, and the
-            `category`, from 1 to 4.
+            `intensity_mean` and `intensity_sum`, of the departures from its normal, the
+            `category`, from 1 to 4, and `intensity_time`, the first step of `intensity_max`.
 
         References
         ----------

@@ -17,7 +17,7 @@ import extremal_accessor as ea
 
 RULE = {"min_duration": 2, "run_length": 3}
 STANDARD = {"min_duration": 5, "run_length": 3}
-TIMES = ["start", "end", "peak_time"]
+TIMES = ["start", "end", "peak_time", "intensity_time"]
 
 
 def baseline(generator):
@@ -136,7 +136,21 @@ def test_a_model_calendar_goes_to_parquet(tmp_path):
     lazy.extremal.cluster_table(threshold=lazy.extremal.climatology()).to_parquet(tmp_path / "a")
     expected = x.extremal.cluster_table(threshold=x.extremal.climatology())
     saved = pd.read_parquet(tmp_path / "a").query("variable == 'a'")
-    assert saved.start.tolist() == expected.start.map(str).tolist()
+    for name in TIMES:
+        assert saved[name].tolist() == expected[name].map(str).tolist()
+
+
+@pytest.mark.parametrize(("sign", "tail"), [(1, "upper"), (-1, "lower")])
+def test_the_largest_departure_need_not_be_the_peak(sign, tail):
+    days = pd.RangeIndex(1, 367, name="dayofyear")
+    usual = sign * pd.DataFrame({"normal": days, "threshold": days + 1}, days)
+    ts = sign * pd.Series([1, 7, 8, 8, 9, 6.0], pd.date_range("2000", periods=6, name="time"))
+    rule = {"threshold": usual, "tail": tail}
+    for data in (ts[::-1], ts.to_frame("a"), ts.to_xarray(), ts.to_xarray().chunk(time=2)):
+        (table,) = dask.compute(data.extremal.cluster_table(**rule))
+        assert table.peak_time.dt.day.tolist() == [5]
+        assert table.intensity_time.dt.day.tolist() == [2]  # the first of two that tie
+    assert "intensity_time" not in ts.extremal.cluster_table(threshold=sign * 5, tail=tail)
 
 
 def test_a_year_without_events_is_not_one_without_data():
