@@ -11,7 +11,7 @@ import xarray as xr
 from ..kernels.compile import Array
 from ..notes import each_warning_once
 from . import maps, series, states, subjects
-from .events import EventPlots
+from .event_plots import EventPlots
 from .level_plots import LevelPlots
 from .style import axes, pyplot
 
@@ -33,9 +33,9 @@ class Plots(LevelPlots, EventPlots):
         ax: Any = None,
         **options: Any,
     ) -> Axes:
-        """Draw θ̂ of one series against the block size or the level, and mark the choice of `auto`.
+        """Draw θ̂ of one series against the block size or quantile, and mark the choice of `auto`.
 
-        ``method="auto"`` shows how θ depends on the level.
+        ``method="auto"`` shows how θ depends on the threshold.
 
         Parameters
         ----------
@@ -185,13 +185,13 @@ class Plots(LevelPlots, EventPlots):
         field : str, optional
             What to colour. By default the result's own subject: θ, a return level or period, a
             ratio, the slope of a trend, the time in clusters, or a climatology's threshold.
-            "status" and "stationarity" get a legend in words.
+            "status", "stationarity" and "quality_flags" get a legend in words.
         limits : pair of float, optional
             The ends of the colour scale. By default it spans the data.
         fdr : float or None
             The false discovery rate, held in each panel by the rule of Benjamini and Hochberg.
-            Hatching marks a significant change or trend, or a θ not significantly below 1. An
-            attribution is hatched by its intervals instead. None hatches nothing.
+            Hatching marks a significant change, slope or risk ratio, or a θ not significantly
+            below 1. None hatches nothing.
         x, y : str, optional
             The coordinates, which may have two dimensions. By default longitude and latitude.
         ax : matplotlib.axes.Axes or array of them, optional

@@ -27,6 +27,7 @@ from .style import (
     THETA,
     VERMILION,
     label_of,
+    label_y,
     legend_below,
     name_of,
 )
@@ -90,7 +91,7 @@ def stability_curves(
 
 
 def own_choice(data: Any, options: dict[str, Any]) -> pd.Series | None:
-    """Give what `auto` estimates at the level that it chooses, if it can."""
+    """Give what `auto` estimates at the quantile that it chooses, if it can."""
     auto = data.extremal.auto
     fit = auto(**_accepted(auto, options)) if data.count() >= FEWEST_VALUES else None
     return fit if fit is not None and fit.theta == fit.theta else None
@@ -181,7 +182,7 @@ def draw_clusters(ax: Any, data: Any, run_length: Any, options: dict[str, Any]) 
         label="clusters",
     )
     ax.set_xlabel(label, **PLAIN)
-    ax.set_ylabel(label_of(data), **PLAIN)
+    label_y(ax, label_of(data))
     ax.legend(frameon=False, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1))
     return ax
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +12,19 @@ if TYPE_CHECKING:
 #: From the palette of Okabe and Ito, which stays distinct for colour-blind readers.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
 GREY = "#BBBBBB"
+CATEGORY_COLOURS = {
+    "upper": ("#FFC866", "#FF6900", "#9E0000", "#2D0000"),
+    "lower": ("#A5DCE8", "#6BA6C4", "#4A6A94", "#111433"),
+}
+BACKDROP: dict[str, Any] = {"color": "0.92", "linewidth": 0, "zorder": 0}
 THETA = "extremal index θ"
 
 #: Users' names and units are text, even with dollar signs in them.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+#: The letters that fit in a title over the narrowest figure, and along an upright axis.
+TITLE_WIDTH, LABEL_WIDTH = 56, 36
+WIDE, WIDE_TITLE = 8, 80  # the inches of a figure along time, and the letters over it
 
 
 def pyplot() -> ModuleType:
@@ -39,6 +49,15 @@ def legend_below(ax: Any, columns: int, **how: Any) -> None:
     below = offset_copy(ax.transAxes, ax.figure, y=-34, units="points")
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
     ax.legend(frameon=False, ncols=columns, **place, **how)
+
+
+def sentence(*parts: str, width: int = TITLE_WIDTH) -> str:
+    """Join the parts that are not empty, in lines that fit a title."""
+    return textwrap.fill(" ".join(filter(None, parts)), width, break_on_hyphens=False)
+
+
+def label_y(ax: Axes, text: str) -> None:
+    ax.set_ylabel(sentence(text, width=LABEL_WIDTH), **PLAIN)
 
 
 def name_of(data: Any) -> str:

@@ -1,5 +1,6 @@
 """Which result a map shows, and which of its fields."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +13,16 @@ from ..estimators.fields import THETA
 OF_LEVELS = ("risk_ratio", "return_level", "return_period")
 #: What a result is about: the first of these that it has.
 SUBJECTS = (*OF_LEVELS, "ratio", "slope", "theta", "duration_sum", "extremogram")
-WHOLE_YEAR = 0.9  # of the most values that a cell has in any year
-MAX_PANELS = 36
+#: The limits, and the estimate that each belongs to if that is not the result's subject.
+LIMITS = {
+    **dict.fromkeys(("lower", "upper"), ""),
+    **dict.fromkeys(("intensity_lower", "intensity_upper"), "intensity_change"),
+}
+WHOLE_YEAR = 0.9  # of the most values that a cell has in any year; fewer would bias a count
+NO_THETA = 1.2  # estimates pass 1 by chance, but not this far on average
+MAX_PANELS = 36  # beyond which none can be read
+#: With several covariates, these fields end in the name of one.
+_OF_COVARIATE = re.compile(r"(slope_se|slope|p_value|at_opt)(_.+)?")
 
 
 class Subject(NamedTuple):
@@ -26,8 +35,20 @@ class Subject(NamedTuple):
         return self.result[self.field]
 
     @property
+    def quantity(self) -> str:
+        """What the field measures: that of its estimate for a limit, and no covariate's name."""
+        if self.field in LIMITS:
+            return LIMITS[self.field] or self.about
+        match = _OF_COVARIATE.fullmatch(self.field)
+        return match[1] if match else self.field
+
+    @property
     def call(self) -> dict[str, Any]:
         return self.result.attrs
+
+    @property
+    def is_categorical(self) -> bool:
+        return self.field in FLAGS or "flag_masks" in self.values.attrs
 
     @property
     def of_levels(self) -> bool:
@@ -102,7 +123,7 @@ def _as_fields(data: xr.DataArray | xr.Dataset) -> xr.Dataset:
 
 def _is_reciprocal(theta: xr.DataArray) -> bool:
     """Arithmetic keeps the labels, and no map of θ lies wholly so far above 1."""
-    return bool(theta.min() >= 1 and theta.mean() > 1.2)
+    return bool(theta.min() >= 1 and theta.mean() > NO_THETA)
 
 
 def _are_alike(data: xr.Dataset) -> bool:
@@ -114,7 +135,7 @@ def with_few_panels(subject: Subject) -> Subject:
     result = subject.result
     if (days := result.sizes.get("dayofyear", 0)) > MAX_PANELS:
         result = result.isel(dayofyear=(days * (np.arange(4) + 1 / 6) / 4).astype(int) - 1)
-    can_average = "n_valid" in result and subject.field not in FLAGS
+    can_average = "n_valid" in result and not subject.is_categorical
     if result.sizes.get("year", 0) > MAX_PANELS and subject.of_events and can_average:
         result = result.compute()
         whole = result.n_valid > WHOLE_YEAR * result.n_valid.max("year")
