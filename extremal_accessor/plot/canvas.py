@@ -54,10 +54,10 @@ class Grid(Canvas):
         from matplotlib.path import Path
 
         row, column = np.nonzero(present[1:] != present[:-1])
-        level = np.stack([corners[row + 1, column], corners[row + 1, column + 1]], 1)
+        flat = np.stack([corners[row + 1, column], corners[row + 1, column + 1]], 1)
         row, column = np.nonzero(present[:, 1:] != present[:, :-1])
         upright = np.stack([corners[row, column + 1], corners[row + 1, column + 1]], 1)
-        ends = np.concatenate([level, upright]).reshape(-1, 2)
+        ends = np.concatenate([flat, upright]).reshape(-1, 2)
         if ends.size:
             path = Path(ends, np.resize([Path.MOVETO, Path.LINETO], len(ends)))
             self.ax.add_artist(PathPatch(path, fill=False, zorder=2, **COAST, **self.where))

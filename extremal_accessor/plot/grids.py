@@ -30,7 +30,10 @@ ADDED = {
 }
 _NAMES = {"x": ("lon", "longitude", "nav_lon"), "y": ("lat", "latitude", "nav_lat")}
 _UNITS = {"x": "degrees_east", "y": "degrees_north"}
+_RADIANS = ("rad", "radian", "radians")
 _HEMISPHERES = {"x": "WE", "y": "SN"}
+POLAR = 80  # degrees, beyond which a map is stretched no further
+FLATTEST, TALLEST = 0.2, 3  # height over width; a thinner strip is unreadable at true scale
 
 
 class Places(NamedTuple):
@@ -47,8 +50,8 @@ class Places(NamedTuple):
         if not (_is_degrees(self.across, "x") and _is_degrees(self.up, "y")):
             return None
         x, y = (known[np.isfinite(known)] for known in self.positions)
-        aspect = 1 / np.cos(np.radians(min(abs(y.min() + y.max()) / 2, 80)))
-        return aspect if 0.2 * np.ptp(x) < aspect * np.ptp(y) < 3 * np.ptp(x) else None
+        aspect = 1 / np.cos(np.radians(min(abs(y.min() + y.max()) / 2, POLAR)))
+        return aspect if FLATTEST * np.ptp(x) < aspect * np.ptp(y) < TALLEST * np.ptp(x) else None
 
     @property
     def shape(self) -> float:
@@ -73,7 +76,8 @@ class Places(NamedTuple):
 
 def arranged(result: xr.Dataset, field: str, x: Hashable, y: Hashable) -> tuple[xr.Dataset, Places]:
     """Put the result in the order of its coordinates, from west to east."""
-    across, up = coordinates(result[field], x, y)
+    across, up = map(_in_degrees, coordinates(result[field], x, y), "xy")
+    result = result.assign_coords({c.name: c.variable for c in (across, up) if c.name in c.coords})
     if _is_degrees(across, "x"):
         result = result.assign_coords({across.name: across_the_seam(across.variable)})
     sizes = dict(xr.broadcast(up, across)[0].sizes)
@@ -114,10 +118,26 @@ def coordinates(field: xr.DataArray, x: Hashable, y: Hashable) -> list[xr.DataAr
     return found
 
 
-def _is_degrees(coordinate: xr.DataArray, axis: str) -> bool:
+def _is_on_globe(coordinate: xr.DataArray, axis: str) -> bool:
     names = {str(coordinate.name).lower(), coordinate.attrs.get("standard_name")}
-    known = names & {*_NAMES[axis]} or coordinate.attrs.get("units") == _UNITS[axis]
+    known = names & {*_NAMES[axis]} or _units(coordinate) == _UNITS[axis]
     return bool(known) and coordinate.dtype.kind in "iuf" and coordinate.name in coordinate.coords
+
+
+def _is_degrees(coordinate: xr.DataArray, axis: str) -> bool:
+    """Go by the name only where the units do not say otherwise."""
+    units = _units(coordinate)
+    return _is_on_globe(coordinate, axis) and (not units or "deg" in units or "°" in units)
+
+
+def _in_degrees(coordinate: xr.DataArray, axis: str) -> xr.DataArray:
+    if not (_is_on_globe(coordinate, axis) and _units(coordinate) in _RADIANS):
+        return coordinate
+    return coordinate.copy(data=np.degrees(coordinate.to_numpy())).assign_attrs(units=_UNITS[axis])
+
+
+def _units(coordinate: xr.DataArray) -> str:
+    return str(coordinate.attrs.get("units", "")).strip().lower()
 
 
 def _degrees(hemispheres: str, value: float, _: object) -> str:

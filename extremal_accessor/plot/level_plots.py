@@ -70,7 +70,7 @@ class LevelPlots(PlotMethods):
     ) -> Array:
         """Draw the tail's shape and the mean excess against the threshold, with the choice marked.
 
-        Above a good threshold, the shape is level and the mean excess a straight line.
+        Above a good threshold, the shape is constant and the mean excess a straight line.
 
         Parameters
         ----------

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..containers.results import FLAGS
 from ..kernels.compile import Array
 from . import marks, titles
 from .canvas import Grid, Stations
@@ -34,7 +33,7 @@ def draw_map(
     others = subject.values.dims[: -len(places.dims)]
     present = marks.has_data(subject)
     values = np.where(present, subject.values.to_numpy(), np.nan)
-    if subject.field in FLAGS:
+    if subject.is_categorical:
         scale, paint, found = None, {}, marks.categories(subject)
     else:
         scale = scale_of(subject, values, limits)

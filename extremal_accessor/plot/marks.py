@@ -6,11 +6,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..containers.results import FLAGS, MISSING
-from ..estimators.status import Stationarity, Status
+from ..estimators.status import ESTIMATED, Stationarity, Status
 from ..jobs.advice import entry_of
 from ..kernels.compile import Array
 from .style import BLUE, GREEN, ORANGE, PURPLE, VERMILION
-from .subjects import Subject
+from .subjects import LIMITS, Subject
 
 FAILED, QUIET, DOUBT = "0.6", "0.88", "#FF2D95"
 _FINE = "#D5E8D4"  # of ok and of steady
@@ -32,7 +32,9 @@ def has_data(subject: Subject) -> Array:
 
 
 def categories(subject: Subject) -> list[Mark]:
-    """Give each status, or each stationarity, a colour."""
+    """Give each status, stationarity or set of quality flags a colour."""
+    if subject.field not in FLAGS:
+        return _sets_of_flags(subject)
     codes, kind = subject.flags(subject.field), FLAGS[subject.field]
     found = [(flag, (codes == flag) & has_data(subject)) for flag in kind]
     found = [(flag, cells) for flag, cells in found if cells.any()]
@@ -44,6 +46,23 @@ def categories(subject: Subject) -> list[Mark]:
         Mark(f"{flag.name.lower()}: {entry_of(flag).meaning}", cells, colour)
         for (flag, cells), colour in zip(found, taken, strict=True)
     ]
+
+
+def _sets_of_flags(subject: Subject) -> list[Mark]:
+    """Name the commonest sets, by the masks and meanings that the field holds."""
+    attrs, bits = subject.values.attrs, subject.values.fillna(0).to_numpy().astype(np.int64)
+    words = dict(zip(attrs["flag_meanings"].split(), attrs["flag_masks"], strict=True))
+    status, present = subject.flags("status"), has_data(subject)
+    shown = present if status is None else present & np.isin(status, ESTIMATED)
+    sets, counts = np.unique(bits[shown & (bits > 0)], return_counts=True)
+    named = sets[np.argsort(-counts)][: len(_FAULTS) - 2]  # the last two colours are kept for below
+    found = [Mark("no flags", shown & (bits == 0), _FINE)]
+    for own, colour in zip(named, _FAULTS, strict=False):
+        label = ", ".join(word for word, mask in words.items() if own & int(mask))
+        found.append(Mark(label, shown & (bits == own), colour))
+    found.append(Mark("other flags", shown & ~np.isin(bits, [0, *named]), _FAULTS[-2]))
+    found.append(Mark("no estimate", present & ~shown, FAILED))
+    return [mark for mark in found if mark.cells.any()]
 
 
 def remarks(subject: Subject, pale: bool) -> list[Mark]:
@@ -87,22 +106,26 @@ def significance(subject: Subject, fdr: float, cell_axes: int) -> tuple[Mark | N
         panels = p.reshape(-1, *p.shape[-cell_axes:])
         return np.reshape([discoveries(each, fdr) for each in panels], p.shape)
 
-    if field in ("ratio", "slope", "p_value") and "p_value" in result:
-        found = by_panel(*arrays("p_value"))
+    if test := _test_of(subject):
+        found = by_panel(*arrays(test)) & subject.values.notnull().to_numpy()
         return _hatched(f"significant ({rate})", found), f"no cell is significant ({rate})"
     if field == about == "theta" and "se" in result:
         p = p_of_clustering(*arrays("theta", "se"))
         unsure = ~np.isnan(p) & ~by_panel(p)
         return _hatched(f"clustering not significant ({rate})", unsure), None
-    prefix, null = {"risk_ratio": ("", 1), "intensity_change": ("intensity_", 0)}.get(
-        field, ("?", 0)
-    )
-    if f"{prefix}lower" in result and f"{prefix}upper" in result:
-        lower, upper = arrays(f"{prefix}lower", f"{prefix}upper")
-        why = f"{100 * subject.call.get('level', 0.95):g}% interval excludes {null}"
-        found = ((lower > null) | (upper < null)) & subject.values.notnull().to_numpy()
-        return _hatched(f"significant ({why})", found), f"no cell is significant (no {why})"
     return None, None
+
+
+def _test_of(subject: Subject) -> str | None:
+    """Name the p-value of no change in the field, if the result has one."""
+    result, field, _ = subject
+    if field in ("risk_ratio", "intensity_change", "ratio_p_value"):
+        names = ["ratio_p_value", "p_value"]  # older results have one covariate, and only its test
+    elif subject.quantity in ("ratio", "slope", "p_value") and field not in LIMITS:
+        names = ["p_value" + field.removeprefix(subject.quantity)]
+    else:
+        return None
+    return next((name for name in names if name in result), None)
 
 
 def _hatched(label: str, cells: Array) -> Mark:

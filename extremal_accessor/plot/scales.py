@@ -5,16 +5,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.compile import Array
-from .style import THETA, label_of, name_of, pyplot
+from .style import THETA, name_of, pyplot, sentence, with_units
 from .subjects import Subject
+from .titles import name_of_field
 
-#: The fields whose scale parts at no change, and what red and blue mean for each.
+#: The quantities whose scale parts at 0, or at a ratio of 1, and what red and blue mean for each.
 _PERSISTENCE = "red: more persistent, blue: less"
-_CHANGES = {
+_DIVERGING = {
     "ratio": _PERSISTENCE,
     "slope": "red: rising, blue: falling",
     "risk_ratio": "red: more likely, blue: less",
     "intensity_change": "red: higher, blue: lower",
+    **dict.fromkeys(("gpd_shape", "gev_shape"), "red: heavy tail, blue: bounded"),
 }
 _RATIOS = ("ratio", "risk_ratio")
 _PERIODS = ("return_period", "return_period_reference")
@@ -22,9 +24,13 @@ _LABELS = {
     "extremal index": THETA,
     "theta": THETA,
     "ratio of the extremal indices": "θ of the second record / θ of the first",
+    "shape of the generalised Pareto distribution": "shape ξ",
+    "shape of the generalised extreme value distribution": "shape ξ",
 }
 LARGEST_RATIO = 100  # on the scale, so that a doubled risk still has a colour
 LONGEST_PERIOD = 10_000  # in years; no record tells longer ones apart
+WILD = 0.02  # the share of cells at either end that may not set the scale
+DEEPEST = 0.42  # from the middle of a diverging colour map, as hatching is lost on its ends
 
 
 class Scale(NamedTuple):
@@ -42,9 +48,7 @@ class Scale(NamedTuple):
 
 
 def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None) -> Scale:
-    _, field, about = subject
-    quantity = about if field in ("lower", "upper") else field  # limits are drawn like it
-    quantity = "intensity_change" if field in ("intensity_lower", "intensity_upper") else quantity
+    quantity = subject.quantity
     logarithmic = quantity in (*_RATIOS, *_PERIODS)
     usable = values[np.isfinite(values) & ((values > 0) | (not logarithmic))]
     low, high = _own_limits(quantity, usable, logarithmic)
@@ -57,20 +61,21 @@ def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None
             kind = "positive numbers, as the scale is logarithmic" if logarithmic else "numbers"
             raise ValueError(f"limits={limits!r} makes no scale; use two different {kind}")
 
-    label = label_of(subject.values)
+    label = with_units(name_of_field(subject), subject.values)
     margin = 1e-9 * abs(high - low)
     beyond = (values < low - margin).any() + 2 * (usable > high + margin).any()
     bar: dict[str, Any] = {
-        "label": _LABELS.get(label, label),
+        "label": sentence(_LABELS.get(label, label)),
         "extend": ("neither", "min", "max", "both")[beyond],
     }
     colours, cmap = pyplot().matplotlib.colors, pyplot().get_cmap("viridis")
-    if quantity in _CHANGES:
-        of_theta = quantity == "ratio" or "extremal index" in name_of(subject.result[about])
-        # Without its darkest ends, on which hatching is lost.
-        shades = pyplot().get_cmap("RdBu" if of_theta else "RdBu_r")(np.linspace(0.08, 0.92, 255))
-        cmap = colours.ListedColormap(shades)
-        bar["label"] += f"\n{_PERSISTENCE if of_theta else _CHANGES[quantity]}"
+    if quantity in _DIVERGING:
+        about = name_of(subject.result[subject.about])
+        of_theta = quantity == "ratio" or (quantity == "slope" and "extremal index" in about)
+        ends = np.log([low, high]) if logarithmic else np.array([low, high])
+        places = 0.5 + DEEPEST * np.linspace(*ends, 255) / abs(ends).max()  # so that 0 is white
+        cmap = colours.ListedColormap(pyplot().get_cmap("RdBu" if of_theta else "RdBu_r")(places))
+        bar["label"] += f"\n{_PERSISTENCE if of_theta else _DIVERGING[quantity]}"
     if logarithmic:
         bar |= {"ticks": _round_ticks(low, high), "format": "{x:g}"}
     elif (usable % 1 == 0).all():
@@ -79,7 +84,7 @@ def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None
 
 
 def _own_limits(quantity: str, values: Array, logarithmic: bool) -> tuple[float, float]:
-    span = _around_zero if quantity in _CHANGES else _span
+    span = _around_zero if quantity in _DIVERGING else _span
     low, high = np.exp(span(np.log(values))) if logarithmic else span(values)
     if quantity in _PERIODS and low < LONGEST_PERIOD / 10:
         high = min(high, LONGEST_PERIOD)
@@ -92,7 +97,7 @@ def _span(values: Array) -> Array:
     """Span the values, but for a few wild ones that would leave the others one colour."""
     if not values.size:
         return np.array([0.0, 1.0])
-    least, low, high, most = np.quantile(values, [0, 0.02, 0.98, 1])
+    least, low, high, most = np.quantile(values, [0, WILD, 1 - WILD, 1])
     if least == most:
         return least + np.array([-0.05, 0.05]) * (abs(least) or 1)
     room = (high - low) / 2 or np.inf
@@ -100,7 +105,7 @@ def _span(values: Array) -> Array:
 
 
 def _around_zero(changes: Array) -> Array:
-    reach = np.quantile(abs(changes), 0.98) if changes.size else 0
+    reach = np.quantile(abs(changes), 1 - WILD) if changes.size else 0
     return np.array([-1, 1]) * (reach or 0.05)
 
 

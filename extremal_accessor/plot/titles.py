@@ -1,55 +1,61 @@
 """The words that say what a map shows."""
 
-import textwrap
 from collections.abc import Hashable, Sequence
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
+from ..kernels.compile import Array
 from .grids import ADDED
-from .style import THETA, name_of
-from .subjects import OF_LEVELS, Subject
+from .style import THETA, name_of, sentence
+from .subjects import LIMITS, OF_LEVELS, Subject
+from .words import covariates, interval, text_of, titled
 
-WIDTH = 56  # of a line, in letters
 _DESCRIBED = ("period", "quantile", "value", "at")  # in words, and not as a label
 #: By long name, so that a field that the user has changed and renamed keeps the new name.
 _NOUNS = {"extremal index": THETA, "theta": THETA, "ratio of the extremal indices": "change in θ"}
 
 
 def headline(subject: Subject) -> str:
-    """Name the field and, if that says too little, the result that it is part of."""
+    """Name the variable, the field and, if that says too little, the result that it is part of."""
     result, field, about = subject
     fixed = [name for name, x in result.coords.items() if not x.ndim and _is_label(subject, name)]
     labels = label(result, [name for name in fixed if name not in _DESCRIBED])
     if years := subject.call.get("years_averaged"):
         labels = ", ".join(filter(None, [labels, f"mean of {years} years"]))
     text = " ".join(filter(None, _description(subject)))
-    text = "\n".join(textwrap.wrap(", ".join(filter(None, [text, labels])), WIDTH))
-    if field != about and not subject.of_events:
-        text = f"{name_of(subject.values)}\n({text})"
-    return text[:1].upper() + text[1:] if text[:1].isascii() else text
+    text = ", ".join(filter(None, [text, labels]))
+    variable = subject.call.get("variable_name")
+    if field == about or subject.of_events:
+        return titled(variable, text)
+    return f"{titled(variable, name_of_field(subject))}\n({sentence(text)})"
+
+
+def name_of_field(subject: Subject) -> str:
+    """Give a limit its confidence, and a slope its covariate, where the result records them."""
+    field, call, name = subject.field, subject.call, name_of(subject.values)
+    if field in LIMITS and "level" in call:
+        of = f" of the {subject.quantity.replace('_', ' ')}" * bool(LIMITS[field])
+        return f"{field.rpartition('_')[2]} limit of the {interval(call)}{of}"
+    if subject.of_levels and field in ("slope", "slope_se") and "covariate" in call:
+        return f"{name} against {', '.join(covariates(call))}"
+    return name
 
 
 def label(part: xr.Dataset, names: Sequence[Hashable]) -> str:
     """Say which of the labels along these dimensions a part of the result has."""
-    return ", ".join(_labelled(str(name), part[name]) for name in names if name in part.coords)
+    own, *others = covariates(part.attrs)
+    called: dict[Hashable, str] = {} if others else {"at": f"at {own}"}
+    known = (name for name in names if name in part.coords)
+    return ", ".join(_labelled(called.get(name, str(name)), part[name]) for name in known)
 
 
 def _labelled(name: str, coordinate: xr.DataArray) -> str:
-    text = _text(coordinate.to_numpy()[()])
+    text = text_of(coordinate.to_numpy()[()])
     if name == "year" or (coordinate.dtype.kind in "OUSM" and name not in ("r", "run_length")):
         return text
     special = {"period": f"period = {text} years", "dayofyear": f"day {text} of the year"}
     return special.get(name, f"{name} = {text}")
-
-
-def _text(value: object) -> str:
-    if isinstance(value, np.datetime64):
-        return str(pd.Timestamp(value)).removesuffix(" 00:00:00")
-    if isinstance(value, np.timedelta64):
-        return str(pd.Timedelta(value)).removesuffix(" 00:00:00")
-    return f"{value:.5g}" if isinstance(value, float | np.floating) else str(value)
 
 
 def _is_label(subject: Subject, name: Hashable) -> bool:
@@ -62,9 +68,9 @@ def _argument(subject: Subject, name: str) -> str:
     """Give an argument's value, or nothing if it differs between the panels or the cells."""
     result, call = subject.result, subject.call
     if name in result.coords:
-        return "" if result[name].ndim else _text(result[name].to_numpy()[()])
+        return "" if result[name].ndim else text_of(result[name].to_numpy()[()])
     value = call.get(name, call.get(f"{name}_given"))
-    return "" if value is None or np.ndim(value) or value == "labelled" else _text(value)
+    return "" if value is None or np.ndim(value) or value == "labelled" else text_of(value)
 
 
 def _description(subject: Subject) -> list[str]:
@@ -74,37 +80,61 @@ def _description(subject: Subject) -> list[str]:
     if subject.of_events:
         least = _argument(subject, "min_duration")
         lasting = f"(min_duration = {least})" * (least not in ("", "1") and field != "normal")
-        return [name_of(subject.values), "" if field == "normal" else _level(subject), lasting]
+        return [name_of(subject.values), "" if field == "normal" else _threshold(subject), lasting]
     noun = "trend in θ" if about == "slope" and "theta" in result else name_of(result[about])
-    return [_NOUNS.get(noun, noun), _level(subject)]
+    return [_NOUNS.get(noun, noun), _threshold(subject)]
 
 
 def _of_levels(subject: Subject) -> list[str]:
+    """Name the quantity, the event and the climates."""
     result, call = subject.result, subject.call
-    names = ("period", "value", "at", "reference")
-    period, value, at, reference = (_argument(subject, name) for name in names)
-    if "at_opt" in result and "at" not in result.dims and result.at_opt.notnull().any():
-        at = at or f"{float(result.at_opt.median()):.4g}"
-    low = "low " * (call.get("tail") == "lower")
-    noun = subject.about.replace("_", " ").replace("return level", f"{low}return level")
+    period, value = (_argument(subject, name) for name in ("period", "value"))
+    is_lower = call.get("tail") == "lower"
+    if subject.about == "return_level":
+        what = [period and f"{period}-year", "low" * is_lower, "return level"]
+    else:
+        event = f"the {period}-year event" if period else value and value + _units(subject)
+        event = event or "each cell's given value" * (call.get("value_given") == "labelled")
+        what = [subject.about.replace("_", " "), event and f"of {event}"]
+        what.append("or less" * bool(is_lower and event and not period))
+    fitted = {"maxima": "from annual extremes", "events": "from listed events"}
     return [
-        period and f"{period}-year",
-        noun,
-        value and f"of {value}{_units(result)}",
-        at and f"at {at}",
-        reference and f"against {reference}",
-        "from annual extremes" * (call.get("fit") == "maxima"),
+        *what,
+        *_climates(subject),
+        fitted.get(str(call.get("fit")), ""),
+        "with a regional shape" * ("n_region" in result),
     ]
 
 
-def _level(subject: Subject) -> str:
+def _climates(subject: Subject) -> list[str]:
+    """Give each covariate's value, and its reference. The panels name what differs among them."""
+    result, phrases = subject.result, []
+    for name, ending in covariates(subject.call).items():
+        if (held := result.get(f"at_opt{ending}")) is None:
+            continue
+        known = np.unique(held.to_numpy()[held.notnull()].astype(np.float32))
+        at = "" if {"at", f"at{ending}", f"at_{name}"} & {*held.dims} else _range(known)
+        reference = _argument(subject, f"reference_{name}") or _argument(subject, "reference")
+        if at:
+            phrases.append(f"{name} = {at}" + f" against {reference}" * bool(reference))
+        elif reference:
+            phrases.append(f"each {name} against {reference}")
+    return ["at", " and ".join(phrases)] if phrases else []
+
+
+def _range(values: Array) -> str:
+    ends = [f"{x:.4g}" for x in (values.min(), values.max())] if values.size else []
+    return " to ".join(dict.fromkeys(ends))
+
+
+def _threshold(subject: Subject) -> str:
     """Say how extreme the extremes are."""
     result, call = subject.result, subject.call
     lower = call.get("tail") == "lower"
     side = "at" if call.get("method") == "climatology" else "below" if lower else "above"
     if "threshold_given" in call:
         threshold = _argument(subject, "threshold")
-        return f"{side} {threshold + _units(result) if threshold else 'the threshold given'}"
+        return f"{side} {threshold + _units(subject) if threshold else 'the threshold given'}"
     if "quantile" in result.dims:
         return f"in the {call.get('tail', 'upper')} tail"
     if "quantile_opt" in result:
@@ -126,9 +156,10 @@ def _level(subject: Subject) -> str:
     return f"{side} the {' to '.join(dict.fromkeys(f'{x:g}' for x in ends))} quantile"
 
 
-def _units(result: xr.Dataset) -> str:
+def _units(subject: Subject) -> str:
+    result = subject.result
     in_units = (
         result[x] for x in ("threshold", "intensity_change", "peak", "gev_location") if x in result
     )
-    units = next((x.attrs.get("units") for x in in_units), None)
+    units = next((x.attrs.get("units") for x in in_units), subject.call.get("variable_units"))
     return "" if units in (None, "", "1") else f" {units}"

@@ -21,6 +21,17 @@ def legend(ax):
     return [text.get_text() for each in np.ravel(ax)[0].figure.legends for text in each.texts]
 
 
+def title(ax):
+    return ax.get_title().replace("\n", " ")
+
+
+def hatched(ax):
+    layers = [x for x in ax.collections if x.get_hatch() == "///"]
+    return sorted(
+        tuple(p.get_extents().get_points().mean(0)) for x in layers for p in x.get_paths()
+    )
+
+
 def bar(ax):
     return ax.figure.axes[-1].get_ylabel()
 
@@ -32,7 +43,7 @@ def colour_at(ax, x, y):
 
 
 @pytest.mark.parametrize(
-    ("method", "options", "title"),
+    ("method", "options", "expected"),
     [
         ("auto", {"quantile": 0.95}, "Extremal index θ above the 0.95 quantile"),
         ("runs", {"quantile": 0.9, "tail": "lower"}, "Extremal index θ below the 0.1 quantile"),
@@ -44,8 +55,8 @@ def colour_at(ax, x, y):
         ("return_period", {"value": 8}, "Return period of 8 K"),
     ],
 )
-def test_the_title_says_what_is_drawn(grid, method, options, title):
-    assert getattr(grid.extremal, method)(**options).extremal.plot.map().get_title() == title
+def test_the_title_says_what_is_drawn(grid, method, options, expected):
+    assert title(getattr(grid.extremal, method)(**options).extremal.plot.map()) == expected
 
 
 def test_the_title_names_the_season(grid):
@@ -115,10 +126,10 @@ def test_levels_are_dotted_for_a_trend_and_not_for_a_season(grid):
 
 def test_a_risk_ratio_may_be_zero_or_infinite():
     ratio = xr.DataArray([[0, 0.5, 2], [8, 30, np.inf]], dims=("y", "x"))
-    result = xr.Dataset({"risk_ratio": ratio, "lower": ratio / 4, "upper": ratio * 4})
+    result = xr.Dataset({"risk_ratio": ratio, "p_value": 0.01 / (1 + ratio)})
     ax = result.extremal.plot.map()
     assert ax.collections[0].norm(1) == pytest.approx(0.5)
-    assert legend(ax) == ["infinite", "significant (95% interval excludes 1)"]
+    assert legend(ax) == ["infinite", "significant (FDR 5%)"]
     plain = result.extremal.plot.map(fdr=None)
     assert colour_at(plain, 0, 0)[2] > colour_at(plain, 0, 0)[0]
     assert len({colour_at(plain, x, 1) for x in range(3)}) == 3
@@ -147,7 +158,7 @@ def test_levels_under_a_covariate(grid):
     warming = (grid + 0.2 * (grid.time.dt.year - 2000)).assign_attrs(grid.attrs)
     result = warming.extremal.return_level(10, covariate="year", at=[2000, 2019])
     panels = result.extremal.plot.map()
-    assert [ax.get_title() for ax in panels] == ["at = 2000", "at = 2019"]
+    assert [ax.get_title() for ax in panels] == ["at year = 2000", "at year = 2019"]
     assert not any("significant" in text for text in legend(panels))  # the test is of the slope
     today = result.sel(at=2019)
     assert "significant (FDR 5%)" in legend(today.extremal.plot.map(field="slope"))
@@ -156,9 +167,9 @@ def test_levels_under_a_covariate(grid):
     assert "red: rising" in bar(ax) and red > blue
 
     event = warming.extremal.attribution(12, covariate="year", reference=2000, at=2019)
-    assert (
-        event.extremal.plot.map().get_title().startswith("Risk ratio of 12 K at 2019 against 2000")
-    )
+    assert "ratio of 12 K at year = 2019 against 2000" in title(event.extremal.plot.map())
+    upper = event.extremal.plot.map(field="upper")
+    assert "pper limit of the 95% " in title(upper) and "95%" in bar(upper)
 
 
 def test_a_doubt_about_every_cell_is_said_in_the_title(grid):
@@ -193,3 +204,45 @@ def test_a_status_keeps_its_colour(grid):
         for x in (result, more)
     ]
     assert colours[0] == colours[1]
+
+
+@pytest.mark.parametrize("field", ["risk_ratio", "intensity_change"])
+def test_an_attribution_is_hatched_by_the_false_discovery_rate(field):
+    p = xr.DataArray([[0.001, 0.015, 0.04], [0.045, 0.5, np.nan]], dims=("y", "x"))
+    saved = xr.Dataset({"risk_ratio": 2 + p, "intensity_change": p, "lower": 1 + p, "p_value": p})
+    assert hatched(saved.extremal.plot.map(field=field)) == [(0, 0), (1, 0)]
+    assert len(hatched(saved.extremal.plot.map(field=field, fdr=0.1))) == 4
+    assert not hatched(saved.extremal.plot.map(field=field, fdr=None))
+    result = saved.assign(ratio_p_value=p.where(p > 0.01, 0.9) ** 3)
+    assert hatched(result.extremal.plot.map(field=field)) == [(0, 1), (1, 0), (2, 0)]
+
+
+@pytest.mark.parametrize("field", ["gpd_shape", "gev_shape", "slope_season"])
+@pytest.mark.parametrize("limits", [None, (-0.2, 0.6)])
+def test_a_shape_or_a_slope_is_white_at_zero(field, limits):
+    result = xr.Dataset({field: (("y", "x"), [[-0.15, 0, 0.4], [0.1, 0.2, 0.3]])})
+    ax = result.extremal.plot.map(limits=limits)
+    below, zero, above = (np.array(colour_at(ax, x, 0)) for x in range(3))
+    assert below[2] > below[0] and zero.min() > 240 and above[0] > above[2]
+
+
+@pytest.mark.parametrize("as_stations", [False, True])
+def test_coordinates_are_degrees_only_if_their_units_allow(grid, as_stations):
+    result = grid.extremal.sliding(20)
+    if as_stations:
+        result = result.stack(station=("lat", "lon")).reset_index("station")
+
+    def drawn(convert, units):
+        coords = {x: convert(result[x]).assign_attrs(units=units).variable for x in ("lat", "lon")}
+        return result.assign_coords(coords).extremal.plot.map()
+
+    degrees, radians, km = drawn(abs, "degrees"), drawn(np.radians, "radian"), drawn(abs, "km")
+    assert radians.axis() == pytest.approx(degrees.axis())
+    assert radians.xaxis.get_major_formatter()(6) == "6°E"
+    assert km.get_xlabel() == "lon [km]" and "°" not in km.get_xticklabels()[1].get_text()
+
+
+def test_quality_flags_are_named(grid):
+    ax = grid.extremal.return_level(1000).extremal.plot.map(field="quality_flags")
+    assert "extrapolated" in legend(ax)[0] and legend(ax)[-2:] == ["no estimate", "no data"]
+    assert len(ax.figure.axes) == 1
