@@ -38,9 +38,9 @@ from .accessors.numpy_functions import (
 from .containers.results import summary
 from .engine.progress import set_progress
 from .engine.threads import set_threads
+from .environment import show_versions
 from .notes import ExtremalWarning, StationarityWarning
-
-__version__ = "0.1.0"
+from .version import __version__ as __version__
 
 __all__ = [
     "ExtremalWarning",
@@ -67,6 +67,7 @@ __all__ = [
     "runs",
     "set_progress",
     "set_threads",
+    "show_versions",
     "simulate",
     "sliding",
     "sliding_theta",
