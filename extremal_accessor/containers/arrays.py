@@ -14,9 +14,10 @@ from ..jobs.report import report
 from ..kernels.compile import Array
 from ..recurrence.job import Parts, StateJob
 from ..timeaxis.stamps import is_time_valued
+from .baselines import Climatology, as_dataset
 from .container import Container
 from .labelled_record import LabelledRecord
-from .tables import Label, by_cell
+from .tables import Label, by_cell, described
 from .units import Units
 
 
@@ -59,7 +60,7 @@ class Arrays(Container):
         labels: dict[Hashable, Label] = {
             f"axis_{a}": (np.arange(cells[i]), (i,)) for i, a in enumerate(axes)
         }
-        return by_cell(job.on(record).run(record), labels, cells)
+        return described(by_cell(job.on(record).run(record), labels, cells), job)
 
     def trace(self, job: StateJob) -> Fields | Array:
         def split(data: Any) -> Parts:
@@ -121,6 +122,9 @@ class ArrayRecord(LabelledRecord):
                 f"{name} has shape {record.shape}, and the data {self.shape}; use the same cells"
             )
         return record
+
+    def suited(self, climatology: Climatology) -> Climatology:
+        return as_dataset(climatology, ())
 
     def by_day(self, days: pd.Index) -> Self:
         year = super().by_day(days)  # of a result, whose days come first

@@ -17,7 +17,7 @@ from ..kernels.compile import Array
 from ..timeaxis.periods import years_of
 from ..timeaxis.stamps import as_stamps, is_time_valued
 from . import cf
-from .baselines import DAY_ATTRS
+from .baselines import DAY_ATTRS, VARIABLE, Climatology, as_dataset, of_variable, unbroadcast
 from .climatology import CYCLES, by_date, cycle_of
 from .labelled_record import LabelledRecord, time_index
 from .labels import positions, require_kind, require_same, tolerance
@@ -105,6 +105,14 @@ class CubeRecord(LabelledRecord):
             if places and not own.chunks and not _same_places(own.variable, other[key].variable):
                 raise ValueError(f"{name} is on another grid: its {key!r} differs; regrid it")
         return CubeRecord(other.transpose(dim, *pool, *self.cells), dim, pool)
+
+    def suited(self, climatology: Climatology) -> Climatology:
+        whole, cells = climatology, self.axis_names()[1:]
+        part = whole if VARIABLE in cells else of_variable(whole, self.data.name)
+        climatology = as_dataset(part, cells)
+        if part is not whole and isinstance(climatology, xr.Dataset):
+            return unbroadcast(climatology, cells)
+        return climatology
 
     def by_day(self, days: pd.Index) -> Self:
         year = super().by_day(days)

@@ -15,12 +15,12 @@ from ..jobs.record import IN_DATA_UNITS, is_number
 from ..jobs.report import report
 from ..recurrence.job import StateJob
 from . import cf
-from .baselines import UNITS, is_climatology, of_variables
+from .baselines import UNITS, is_climatology
 from .container import Container
 from .cube_record import CubeRecord, time_dim
 from .labels import require_kind
 from .metadata import call_attrs, field_attrs
-from .tables import by_cell, in_cell_order, labels_of, stacked
+from .tables import by_cell, described, in_cell_order, labels_of, stacked
 
 
 class DataArrays(Container):
@@ -40,7 +40,7 @@ class DataArrays(Container):
 
     def tabulate(self, job: Listing) -> object:
         record = CubeRecord(self.data, time_dim(self.data, job.scope.dim))
-        return _table(record, job.on(record))
+        return described(_table(record, job.on(record)), job)
 
     def trace(self, job: StateJob) -> xr.DataArray | xr.Dataset:
         result = _traced(self.data, job)
@@ -99,7 +99,8 @@ class Datasets(Container):
 
     def tabulate(self, job: Listing) -> object:
         parts = self._variables(job)[1]
-        return stacked({name: _table(*part) for name, part in parts.items()}, "variable")
+        tables = {name: _table(*part) for name, part in parts.items()}
+        return described(stacked(tables, "variable"), job)
 
     def trace(self, job: StateJob) -> xr.Dataset:
         return _traced(self.data, job)
@@ -174,9 +175,9 @@ def _shared(attrs: list[dict[str, Any]], context: Any = None) -> dict[str, Any]:
 
 def _for_variable(name: Hashable, argument: str, value: Any) -> object:
     if isinstance(value, xr.Dataset) and is_climatology(value):
-        if "variable" not in value.dims:
-            return value
-        value = of_variables(value)
+        if "variable" not in value.dims or name in value.indexes["variable"]:
+            return value  # of which each record takes its part
+        value = dict.fromkeys(value.indexes["variable"])
     if isinstance(value, xr.DataArray) and "variable" in value.dims:
         value = dict(zip(value["variable"].values, value.transpose("variable", ...), strict=True))
     by_year = isinstance(value, dict) and all(map(is_number, value)) and name not in value

@@ -14,12 +14,13 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 from dask.core import flatten
-from dask.delayed import Delayed
+from dask.delayed import Delayed, DelayedLeaf
 
 from ..engine import stream
 from ..engine.chunks import is_lazy
 from ..engine.run import cell_inputs, censor, varies
 from ..engine.tiles import assembled, kernel_dtype
+from ..events.baseline import Climatology
 from ..events.job import Listing
 from ..events.table import Table
 from ..jobs.estimation import Estimation, unpack
@@ -28,16 +29,25 @@ from ..jobs.plan import Plan
 from ..jobs.report import report
 from ..kernels.compile import Array
 from ..recurrence.job import StateJob
-from .baselines import fields_of, is_climatology
+from .baselines import has_normal
 from .container import Container
 from .frame_record import Frame, FrameRecord, numbers
 from .frames import Frames, names_a_column, refuse_dim
+from .intervals import levels_of
+from .stations import time_level
+from .storage import is_dask_frame
 from .tables import by_column, lazy_table
 
 MERGE_WIDTH = 4
 _LOOKUP = Lock()  # pandas builds an index's hash table on first use, which threads can corrupt
 
 DaskFrame: TypeAlias = dd.Series | dd.DataFrame
+
+
+class DelayedClimatology(Delayed):  # type: ignore[misc]
+    """Is known to be a climatology before it is computed."""
+
+    __slots__ = ()
 
 
 class _Pass(NamedTuple):
@@ -56,7 +66,9 @@ class DaskFrames(Container):
         empty, data, known = self._empty(job), self.data.optimize(), _with_arguments(job)
         partitions = data.to_delayed(optimize_graph=False)
         if not (isinstance(job, Estimation) and job.streams) or _regroups(job, empty):
-            return _task(_gathered, job.name)(Frames.estimate, partitions, known)
+            result = _task(_gathered, job.name)(Frames.estimate, partitions, known)
+            is_climate = isinstance(job, Climatology)
+            return DelayedClimatology(result.key, result.dask) if is_climate else result
         indexes = data.map_partitions(_index_of, meta=empty.index).to_delayed(optimize_graph=False)
         run = _task(_plan, "plan")(empty, indexes, known)
         summarise, merge = _task(_summarise, "summary"), _task(_merge, "merge")
@@ -77,10 +89,9 @@ class DaskFrames(Container):
 
     def tabulate(self, job: Listing) -> DaskFrame:
         empty, partitions = self._empty(job), self.data.to_delayed()
+        job = job.with_labelled(lambda name, value: _revealed(value))
         whole = _task(_gathered, job.name)(Frames.tabulate, partitions, _with_arguments(job))
-        given = job.inputs.get("threshold")
-        shape = Table(empty.index, 1, kernel_dtype(numbers(empty).dtype), _has_normal(given))
-        return lazy_table([whole], by_column(shape.of([]), getattr(empty, "columns", None)))
+        return lazy_table([whole], _no_events(empty, job.inputs.get("threshold")))
 
     def trace(self, job: StateJob) -> Delayed:
         self._empty(job)
@@ -119,10 +130,25 @@ def _regroups(job: Job, empty: Frame) -> bool:
     return bool(job.scope.pool) or names_a_column(job.scope.by, empty)
 
 
-def _has_normal(threshold: Any) -> bool:
-    if isinstance(threshold, Delayed):  # of which nothing is known yet but its name
-        return str(threshold.key).startswith("extremal-climatology-")
-    return is_climatology(threshold) and len(fields_of(threshold)) > 1
+def _revealed(argument: object) -> object:
+    """Compute a delayed value of an unknown kind, since a table's columns depend on it."""
+    if isinstance(argument, DelayedLeaf):  # an object that was only wrapped, so that no task runs
+        return argument.compute(scheduler="synchronous")
+    is_unknown = isinstance(argument, Delayed) and not isinstance(argument, DelayedClimatology)
+    return dask.compute(argument)[0] if is_unknown else argument
+
+
+def _no_events(empty: Frame, threshold: object) -> pd.DataFrame:
+    """Give the table of events without its rows."""
+    threshold = dd.utils.make_meta(threshold) if isinstance(threshold, dd.DataFrame) else threshold
+    normal = isinstance(threshold, DelayedClimatology) or has_normal(threshold)
+    labels = levels_of(empty.index)
+    times = labels.pop(time_level(empty.index) if len(labels) > 1 else 0)
+    table = Table(times, 1, kernel_dtype(numbers(empty).dtype), normal).of([])
+    table = by_column(table, getattr(empty, "columns", None))
+    if labels:
+        table.index = pd.MultiIndex.from_arrays([*labels, *levels_of(table.index)])
+    return table
 
 
 def _index_of(partition: Frame) -> pd.Index:
@@ -139,7 +165,7 @@ def _with_arguments(job: Job) -> Delayed:
 def _delayed(argument: Any) -> Delayed:
     if isinstance(argument, Delayed):
         return argument
-    if is_lazy(argument) and hasattr(argument, "npartitions") and not hasattr(argument, "chunks"):
+    if is_dask_frame(argument):
         return _task(_joined, "argument")(list(flatten([argument.to_delayed()])))
     return dask.delayed(argument, traverse=is_lazy(argument))
 

@@ -14,6 +14,7 @@ from ..jobs.record import rounded_to
 from ..kernels.compile import Array
 from ..timeaxis.periods import years_of
 from ..timeaxis.stamps import is_time_valued
+from .baselines import Climatology, as_table, of_variable
 from .climatology import cycle_of, is_dated
 from .labelled_record import LabelledRecord
 from .labels import among, positions, require_kind, require_same
@@ -64,6 +65,10 @@ class FrameRecord(LabelledRecord):
                 return values[positions(name, labels, columns, "the columns")][None]
             values = values[:, None]
         return values[self.rows_in(name, labels)]
+
+    def suited(self, climatology: Climatology) -> Climatology:
+        is_one = self.columns is None
+        return as_table(of_variable(climatology, self.data.name) if is_one else climatology)
 
     def rounded(self, threshold: Array) -> Array:
         dtypes = [self.data.dtype] if self.columns is None else list(self.data.dtypes)

@@ -15,10 +15,11 @@ from ..recurrence.job import Parts, StateJob
 from .batches import Batch, batches_of
 from .container import Container
 from .frame_record import Frame, FrameRecord, in_words, like
+from .intervals import storable
 from .metadata import call_attrs
 from .pooled_frames import PooledRecord, widened
 from .stations import Owners, Station, as_rows, split_stations, time_level, with_longest
-from .tables import by_column
+from .tables import by_column, described
 
 
 class Frames(Container):
@@ -61,7 +62,7 @@ class Frames(Container):
         tables = [
             by_column(own.run(record).parts[0], record.columns) for _, record, own in stations
         ]
-        return tables[0] if labels is None else _stack(tables, labels)
+        return described(tables[0] if labels is None else _stack(tables, storable(labels)), job)
 
     def _stations(self, job: J) -> tuple[pd.Index | None, list[Station[J]]]:
         data, job, record_of = self._arranged(job)

@@ -1,5 +1,6 @@
 """What the records of all containers do alike with an argument: its units, and its times."""
 
+from abc import abstractmethod
 from copy import copy
 from typing import Any, Self
 
@@ -13,7 +14,14 @@ from ..jobs.record import Record, magnitude, unmasked
 from ..kernels.compile import Array
 from ..timeaxis.periods import rows_among, years_of
 from ..timeaxis.stamps import is_time_valued
-from .baselines import days_of, fields_of, is_climatology, require_cells, warn_of_lost_mark
+from .baselines import (
+    Climatology,
+    days_of,
+    fields_of,
+    is_climatology,
+    require_cells,
+    warn_of_lost_mark,
+)
 from .climatology import by_date, cycle_of, is_dated
 from .labels import positions
 from .units import Units, in_units
@@ -37,7 +45,7 @@ class LabelledRecord(Record):
         if not is_climatology(given):
             warn_of_lost_mark(given)
             return None
-        fields = fields_of(given)
+        fields = fields_of(self.suited(given))
         days = days_of(fields[0])
         require_cells(fields[0], self.axis_names()[1:], self.values.ndim)
         year = self.by_day(days)
@@ -45,6 +53,10 @@ class LabelledRecord(Record):
         if Units.of(fields[0]).name in (None, self.units.name):
             return daily
         return daily._replace(unconverted=year.line_up("climatology", fields[0]))
+
+    @abstractmethod
+    def suited(self, climatology: Climatology) -> Climatology:
+        """Give the data's part of a climatology from any container, as this one holds it."""
 
     def by_day(self, days: pd.Index) -> Self:
         """Give a record of the same cells, whose rows are the days of the year."""

@@ -13,7 +13,7 @@ from ..jobs.record import IN_DATA_UNITS
 from ..kernels.compile import Array
 from ..timeaxis.periods import years_of
 from ..timeaxis.stamps import as_stamps, is_time_valued
-from .baselines import FIELDS, is_climatology
+from .baselines import as_table, is_climatology, of_variable
 from .climatology import cycle_of
 from .frame_record import Frame, FrameRecord
 from .labels import among, positions, require_same
@@ -98,7 +98,7 @@ def _at(owners: Owners, code: int | np.integer) -> str:
 def as_rows(name: str, value: Any, data: Frame) -> object:
     """Give an argument of a long table in the data's units, and as pandas holds it if it can."""
     if is_climatology(value):
-        return value.to_dataframe()[list(FIELDS)] if isinstance(value, xr.Dataset) else value
+        return as_table(of_variable(value, data.name) if data.ndim == 1 else value)
     if name in IN_DATA_UNITS:  # before it is split, which loses the attributes
         value = in_units(name, value, Units.of(data))
     if isinstance(value, dict):

@@ -1,9 +1,9 @@
-"""Learning how a DataArray holds its values, without reading them."""
+"""Learning how values are held, without reading them."""
 
 import numpy as np
 import xarray as xr
 
-from ..engine.chunks import chunk_bytes
+from ..engine.chunks import chunk_bytes, is_lazy
 from ..jobs.record import magnitude
 
 
@@ -23,3 +23,9 @@ def is_large_file(data: xr.DataArray) -> bool:
     if not (isinstance(one, np.ndarray) and isinstance(other, np.ndarray)):
         return False
     return one.base is None or one.base is not other.base
+
+
+def is_dask_frame(value: object) -> bool:
+    """Recognise dask's frames, indexes and scalars, without the pyarrow that importing needs."""
+    has_partitions = hasattr(type(value), "npartitions") and not hasattr(type(value), "chunks")
+    return has_partitions and is_lazy(value)

@@ -6,6 +6,9 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
+from dask.delayed import Delayed
+
+from ..containers.storage import is_dask_frame
 from ..containers.units import require_units_of
 from ..jobs.estimation import MAX_SWEEP
 from .arguments import ARGUMENTS
@@ -19,6 +22,11 @@ def with_intake(method: Callable[..., object]) -> Callable[..., object]:
     @functools.wraps(method)
     def wrapped(self: Any, *args: Any, **kwargs: Any) -> object:
         def taken(name: str, value: Any) -> object:
+            if name == "threshold" and not is_dask_frame(self._data):
+                # Only a dask frame can wait for these, which hide their labels until computed.
+                value = (
+                    value.compute() if isinstance(value, Delayed) or is_dask_frame(value) else value
+                )
             if not isinstance(value, Iterator | range):
                 return value
             argument = ARGUMENTS.get(f"{method.__name__}.{name}") or ARGUMENTS.get(name)

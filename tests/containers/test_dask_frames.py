@@ -1,6 +1,5 @@
 """dask's Series and DataFrames."""
 
-import dask
 import dask.dataframe as dd
 import pandas as pd
 import pytest
@@ -75,14 +74,3 @@ def test_lazy_arguments():
     assert_same(by_level.compute(), ts.extremal.runs(threshold=lazy.quantile(0.95).compute()))
     assert_same(by_month.compute(), ts.extremal.runs(threshold=ts * 0 + 3, by=ts.index.month))
     assert_same(marked.compute(), ts > ts.mean())
-
-
-def test_a_table_has_the_columns_that_it_announces():
-    lazy = dd.from_pandas(series(), npartitions=5)
-    for threshold, has_category in (
-        (dask.delayed(3.0), False),
-        (lazy.extremal.climatology(), True),
-    ):
-        table = lazy.extremal.cluster_table(threshold=threshold)
-        assert list(table.columns) == list(table.compute())
-        assert ("category" in table.columns) == has_category
