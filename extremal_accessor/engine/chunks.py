@@ -38,6 +38,12 @@ def without_empty_chunks(values: Values) -> Values:
     """Take an array in. dask loses data when it reverses one that has an empty chunk."""
     if not is_lazy(values):
         return values
+    if da.Array is not da.core.Array:
+        raise NotImplementedError(
+            "dask's experimental array.query-planning is on, and its arrays lack operations that "
+            "lazy results need; turn it off before dask.array is first imported, as by the "
+            "environment variable DASK_ARRAY__QUERY_PLANNING=False, or compute() the data first"
+        )
     if any(math.isnan(size) for size in values.shape):
         raise ValueError(
             f"the chunk sizes of the array of shape {values.shape} are unknown, as after a lazy "

@@ -119,3 +119,20 @@ assert np.isfinite((scores * x).mean())
     folder = Path(__file__).parent
     paths = f"import sys; sys.path[:0] = {[str(folder), str(folder.parent)]}"
     subprocess.run([sys.executable, "-W", "ignore", "-c", paths + code], check=True)
+
+
+def test_query_planning_is_refused_with_the_remedy():
+    """In a process of its own, since dask reads that setting once."""
+    code = """
+import dask
+dask.config.set({"array.query-planning": True})
+import dask.array, pytest
+from extremal_accessor import simulate
+x = simulate.max_autoregressive(1000, 0.5, seed=1, shape={"site": 2})
+assert x.extremal.sliding_theta(20).notnull().all()
+with pytest.raises(NotImplementedError, match="DASK_ARRAY__QUERY_PLANNING=False"):
+    x.chunk().extremal.sliding_theta(20)
+"""
+    if not hasattr(da, "array_expr_enabled"):
+        pytest.skip("this dask has no query planning for arrays")
+    subprocess.run([sys.executable, "-c", code], check=True)
