@@ -1,10 +1,10 @@
 """Methods for which all the cells together make one state."""
 
 from collections.abc import Hashable
-from typing import Any, cast
+from typing import cast
 
 from ..recurrence.job import CoRecurrence, LocalPersistence
-from .base import Aligned, Methods, Number, Steps, Table
+from .base import Aligned, Data, Methods, Number, PerCell, Steps, Table
 from .building import checked, inputs_of, scope_of
 from .docstrings import documented
 
@@ -15,9 +15,9 @@ class RecurrenceMethods(Methods[Table, Number, Aligned]):
         self,
         quantile: float = 0.98,
         *,
-        weights: Any = None,
+        weights: PerCell | None = None,
         exclude: Steps = 0,
-        reference: Any = None,
+        reference: Data | None = None,
         dim: Hashable | None = None,
     ) -> Table:
         """Give, for each map of a field, how long it persists and its local dimension.
@@ -34,7 +34,7 @@ class RecurrenceMethods(Methods[Table, Number, Aligned]):
         Returns
         -------
         DataFrame or Dataset
-            `theta`, `dimension` and `status` along time, lazy if the data is.
+            `theta`, `dimension`, `status` and `quality_flags` along time, lazy if the data is.
 
         References
         ----------
@@ -59,10 +59,10 @@ class RecurrenceMethods(Methods[Table, Number, Aligned]):
     @documented
     def co_recurrence(
         self,
-        other: Any,
+        other: Data,
         quantile: float = 0.98,
         *,
-        weights: Any = None,
+        weights: PerCell | None = None,
         exclude: Steps = 0,
         dim: Hashable | None = None,
     ) -> Number:

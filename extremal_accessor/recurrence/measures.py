@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..estimators.fields import STATUS, THETA, Field
+from ..estimators.fields import QUALITY_FLAGS, STATUS, THETA, Field
 from ..estimators.kgaps import KGaps
-from ..estimators.status import Status, first_of
+from ..estimators.status import Status, failed, flags_of, verdict
 from ..kernels.compile import Array
 from .neighbours import Search
 
@@ -13,6 +13,7 @@ PERSISTENCE = (
     THETA._replace(long_name="local extremal index"),
     Field("dimension", "local dimension"),
     STATUS,
+    QUALITY_FLAGS,
 )
 CO_RECURRENCE = (Field("co_recurrence", "share of neighbours in common"),)
 
@@ -22,11 +23,13 @@ def persistence(rows: slice, search: Search) -> Array:
     estimator = KGaps(quantile=search.quantile, run_length=1, censored=False)
     theta = estimator.maximum(estimator.terms(found), np.array(1 - search.quantile))[1]
     dimension = found.count / found.times.sum(found.values - found.times.spread(found.threshold))
-    status = first_of(
+    flags = flags_of(
         (np.isnan(search.own.norms[rows]), Status.NO_DATA),
         ((found.count < 2) | ~np.isfinite(found.threshold + theta), Status.TOO_FEW_EXCEEDANCES),
     )
-    return np.array([*np.where(status, np.nan, [theta, dimension]), status])
+    return np.array(
+        [*np.where(failed(flags), np.nan, [theta, dimension]), *verdict(flags).values()]
+    )
 
 
 def co_recurrence(rows: slice, first: Search, second: Search) -> Array:

@@ -14,6 +14,8 @@ from ..samples.sample import Sample
 from ..samples.summary import Summary, summarise
 
 PIECE = 2**20  # values that are centred at once, in float64
+SPARE = 16  # maps listed beyond the neighbours, so that a second search is rarely needed
+SAMPLED_MAPS = 256  # for the centre and scale, which only guard float32's precision
 
 
 class Maps(NamedTuple):
@@ -42,7 +44,7 @@ class Search(NamedTuple):
             np.minimum(row[start:stop], -np.inf, out=row[start:stop])  # keeps NaN
         n_valid = int(np.count_nonzero(~np.isnan(self.others.norms)))
         rank = n_valid - int((n_valid - 1) * self.quantile)  # of the value below the quantile
-        depth = quantile_depth(n_valid, 1, self.quantile) + 16
+        depth = quantile_depth(n_valid, 1, self.quantile) + SPARE
         while (summary := self._exact(nearness, rows, rank, depth)) is None:
             depth *= 4  # copies and near ties took up the spare places
         clock = Clock(np.zeros(0, np.int64), np.zeros(2), summary.n_rows)
@@ -80,7 +82,7 @@ def centre(own: Array, others: Array, weights: Array) -> tuple[Maps, Maps, Array
         own, weights = own[:, used], weights[used]
         others = own if is_same else others[:, used]
     complete = np.flatnonzero(np.isfinite(others).all(axis=1))
-    few = others[complete[:: max(complete.size // 256, 1)]].astype(np.float64)
+    few = others[complete[:: max(complete.size // SAMPLED_MAPS, 1)]].astype(np.float64)
     mean = few.sum(axis=0) / len(few)
     weights = weights / (np.nansum(weights * (few - mean) ** 2) / max(len(few), 1) or 1)
     maps = _maps(own, mean, weights)
