@@ -6,13 +6,18 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import extremal_accessor
 
 FEATURES = ["seasons", "changes", "levels", "events", "rolling", "recurrence"]
 LAYERS = [
-    *("notes", "kernels", "samples", "theory", "simulate", "timeaxis"),
-    *("engine", "estimators", "jobs", *FEATURES, "containers", "methods", "plot", "accessors"),
+    *("version", "notes", "kernels", "samples", "theory", "simulate", "timeaxis"),
+    *("engine", "estimators", "jobs", *FEATURES),
+    *("descriptions", "containers", "methods", "plot", "accessors"),
 ]
+ENGINE_SHAPES = {"run", "rows", "reduction", "passes", "eager", "threads", "tiles"}
+ENGINE_HELPERS = {"Values", "is_lazy", "joined", "bounded_tiles", "evenly_chunked"}
 ROOT = Path(extremal_accessor.__file__).parent
 
 
@@ -32,6 +37,20 @@ def test_imports_go_one_way():
     for path, node in imports:
         target = (node.module or node.names[0].name).split(".")[0]
         assert LAYERS.index(target) < LAYERS.index(path.parent.name), path
+
+
+@pytest.mark.parametrize("feature", [name for name in FEATURES if name != "levels"])
+def test_features_build_no_graphs(feature):
+    imports = list(nodes(f"{feature}/**/*.py", ast.Import | ast.ImportFrom))
+    assert imports
+    for path, node in imports:
+        for alias in node.names:
+            *modules, name = f"{getattr(node, 'module', None) or ''}.{alias.name}".split(".")
+            assert not {"dask", "distributed"} & {*modules, name}, path
+            if "engine" in modules:
+                assert modules[-1] in ENGINE_SHAPES or name in ENGINE_HELPERS, (path, name)
+    for path, node in nodes(f"{feature}/**/*.py", ast.Attribute):
+        assert node.attr not in {"dask", "map_blocks", "map_overlap", "rechunk", "to_delayed"}, path
 
 
 def test_few_functions_return_any():

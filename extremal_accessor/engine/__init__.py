@@ -2,4 +2,5 @@
 
 `run.run` reduces each cell to fields, from its largest values or from its whole series.
 `run.passes_over` offers the other shapes of work: `fold`, `scan` and `map`.
+`rows.by_rows` works on blocks of rows, each of which needs all the data.
 """

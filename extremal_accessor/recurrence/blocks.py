@@ -1,21 +1,21 @@
-"""Running a search for neighbours in blocks of rows, in memory or as dask's tasks."""
+"""Running a search for neighbours in blocks of rows."""
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
-import dask
-import dask.array as da
 import numpy as np
 
-from ..engine.chunks import Values, is_lazy
-from ..engine.threads import for_each
+from ..engine.chunks import Values
+from ..engine.rows import Whole, by_rows
 from ..engine.tiles import as_floats
 from ..kernels.compile import Array
 from ..samples.layout import Layout
 from .neighbours import Search, centre
 
-BLOCK_ROWS = 1024
+BLOCK_ROWS = 1024  # enough for the matrix product to reach its full speed
+FEWEST_ROWS, FEWEST_BLOCKS = 32, 4  # for that speed with many maps, and to share out few
 BLOCK_VALUES = 2**24  # distances held at once, at most
 
 
@@ -23,7 +23,7 @@ class Fields(NamedTuple):
     """Arrays of [time, *cells], whose cells together make a map."""
 
     own: Sequence[Values]
-    others: Sequence[Values] | None  # None to search the own maps
+    others: Sequence[Values]  # none, to search the own maps
     weights: Sequence[Values]
     layout: Layout
     excluded: Array
@@ -34,37 +34,27 @@ def by_blocks(measure: Callable[..., Array], n_fields: int, searches: Sequence[F
     """Give [field, time]. Each task needs all the maps, but only its own rows of distances."""
     first = searches[0]
     n, width = len(first.own[0]), len((first.others or first.own)[0])
-    step = min(BLOCK_ROWS, max(BLOCK_VALUES // width, 32), math.ceil(n / 4))
+    step = min(BLOCK_ROWS, max(BLOCK_VALUES // width, FEWEST_ROWS), math.ceil(n / FEWEST_BLOCKS))
     blocks = [slice(start, min(start + step, n)) for start in range(0, n, step)]
-    if any(is_lazy(x) for each in searches for x in (*each.own, *(each.others or ()))):
-        ready = [dask.delayed(_search)(*each) for each in searches]
-        task = dask.delayed(_measure, name="extremal-neighbours", pure=False)
-        parts = [
-            da.from_delayed(task(measure, rows, *ready), (n_fields, rows.stop - rows.start), float)
-            for rows in blocks
-        ]
-        return da.concatenate(parts, axis=1)
-    out, ready = np.empty((n_fields, n)), [_search(*each) for each in searches]
-
-    def work(rows: slice) -> None:
-        out[:, rows] = _measure(measure, rows, *ready)
-
-    for_each(work, blocks, threads=1)  # the matrix product has threads of its own
-    return out
+    wholes = [
+        Whole(partial(_search, x.layout, x.excluded, x.quantile), (x.own, x.others, x.weights))
+        for x in searches
+    ]
+    return by_rows(partial(_measure, measure), blocks, wholes, n_fields)
 
 
 @np.errstate(all="ignore")
 def _search(
-    own: Sequence[Array],
-    others: Sequence[Array] | None,
-    weights: Sequence[Array],
     layout: Layout,
     excluded: Array,
     quantile: float,
+    own: Sequence[Array],
+    others: Sequence[Array],
+    weights: Sequence[Array],
 ) -> Search:
     by_cell = [np.broadcast_to(w, (1, *x.shape[1:])) for w, x in zip(weights, own, strict=True)]
     maps, flat = _side_by_side(own), np.nan_to_num(_side_by_side(by_cell)[0])
-    centred = centre(maps, maps if others is None else _side_by_side(others), flat)
+    centred = centre(maps, _side_by_side(others) if others else maps, flat)
     return Search(*centred, layout, excluded, quantile)
 
 

@@ -79,7 +79,7 @@ class StateJob(Job, ABC):
         reference = [record.values_like("reference", other) for (record, _), other in pairs]
         return Fields(
             [timeline.in_order(record.values) for record, _ in parts],
-            [searched.in_order(values) for values in reference] or None,
+            [searched.in_order(values) for values in reference],
             [_weights(record, job.inputs.get("weights", 1)) for record, job in parts],
             self.whole_axis(searched).layout,
             excluded,
@@ -160,12 +160,12 @@ def _weights(record: Record, given: Any) -> Values:
     return weights
 
 
-def _steps_since(timeline: Timeline, origin: Timeline) -> Array:
-    """Count the origin's steps from its first map to each of the timeline's."""
-    stamps: Any = timeline.stamps, origin.stamps
+def _steps_since(timeline: Timeline, searched: Timeline) -> Array:
+    """Count steps, of the searched maps, from the first of those to each of the timeline's."""
+    stamps: Any = timeline.stamps, searched.stamps
     try:
         offset = (stamps[0][0] - stamps[1][0]).total_seconds()
-        return (timeline.seconds_in() + offset) / ((origin.step_days or 1) * DAY)
+        return (timeline.seconds_in() + offset) / ((searched.step_days or 1) * DAY)
     except (TypeError, AttributeError):
         raise ValueError(
             "exclude needs the data and the reference on one calendar; use exclude=0"
