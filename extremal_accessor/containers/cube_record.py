@@ -10,15 +10,17 @@ import xarray as xr
 from ..engine.chunks import Values, chunk_bytes, is_lazy
 from ..engine.tiles import tile_shape
 from ..estimators.fields import DATA_UNITS, THETA, Field
-from ..jobs.daily import DAY_OF_YEAR
+from ..jobs.daily import DAY_OF_YEAR, Daily
 from ..jobs.job import AlignedJob, Job, Outcome
 from ..jobs.record import Record, magnitude
 from ..kernels.compile import Array
+from ..notes import warn
 from ..timeaxis.periods import years_of
 from ..timeaxis.stamps import as_stamps, is_time_valued
 from . import cf
 from .baselines import DAY_ATTRS, VARIABLE, Climatology, as_dataset, of_variable, unbroadcast
-from .climatology import CYCLES, by_date, cycle_of
+from .climatology import CYCLES, by_date, cycle_of, is_dated
+from .forecasts import BY_VALID_TIME, Forecast
 from .labelled_record import LabelledRecord, time_index
 from .labels import positions, require_kind, require_same, tolerance
 from .metadata import call_attrs, field_attrs
@@ -39,7 +41,9 @@ class CubeRecord(LabelledRecord):
         values = magnitude(variable.transpose(dim, *pool, *self.cells).data)[0]
         self.units, self.has_own_index = Units.of(data), dim in data.coords
         values = values if is_lazy(values) else np.asarray(values)
-        super().__init__(values, time_index(data, dim), repr(dim))
+        self.labels = time_index(data, dim)
+        self.forecast = Forecast.of(data, dim, self.labels)
+        super().__init__(values, self.forecast.dates if self.forecast else self.labels, repr(dim))
 
     def broadcast(self, name: str, labelled: Any) -> Values:
         dims = self.axis_names()
@@ -52,8 +56,7 @@ class CubeRecord(LabelledRecord):
         if not isinstance(labelled, xr.DataArray):
             raise TypeError(f"{name} is a {type(labelled).__name__}; use a number or a DataArray")
         for cycle in set(CYCLES) & set(labelled.dims) - set(dims):
-            found = by_date(name, cycle, labelled.get_index(cycle), self.index)
-            labelled = labelled.isel({cycle: xr.Variable(self.dim, found)})
+            labelled = labelled.isel({cycle: self._by_date(name, labelled, cycle)})
             labelled = labelled.drop_vars(cycle, errors="ignore")
         for dim in labelled.dims:
             labelled = labelled.isel({dim: self._positions(name, labelled, dim)})
@@ -64,6 +67,46 @@ class CubeRecord(LabelledRecord):
             .data
         )
 
+    def _by_date(self, name: str, labelled: xr.DataArray, cycle: str) -> xr.Variable:
+        """Find the label of each row in the cycle, or of each value if the cells' dates differ."""
+        labels = labelled.get_index(cycle)
+        if self.forecast is None:
+            return xr.Variable(self.dim, by_date(name, cycle, labels, self.index))
+        if self.forecast.goes_by_start(labelled):
+            warn(
+                f"{name} was made from forecasts, so it is taken by the {cycle} of their start. If "
+                f"it is by that of {self.forecast.valid.name!r}, drop its coordinate for the lead."
+            )
+            return xr.Variable(self.dim, by_date(name, cycle, labels, self.labels))
+        valid = self.forecast.valid
+        found = by_date(name, cycle, labels, pd.Index(valid.values.ravel()))
+        return xr.Variable(valid.dims, found.reshape(valid.shape))
+
+    def daily(self, given: object) -> Daily | None:
+        daily = super().daily(given)
+        if daily is None or self.forecast is None:
+            return daily
+        if isinstance(given, xr.DataArray | xr.Dataset) and self.forecast.goes_by_start(given):
+            return daily._replace(dates=self.labels)
+        self.forecast.require_one_date_a_row()
+        return daily
+
+    def labels_along(self, given: xr.DataArray, dim: Hashable) -> pd.Index | None:
+        """Match two forecasts by their valid dates, unless they have the same starts."""
+        labels = super().labels_along(given, dim)
+        if self.index is self.labels or not is_dated(labels) or labels.equals(self.labels):  # type: ignore[union-attr]
+            return labels
+        other = Forecast.of(given, dim, labels)
+        return other.dates if other else labels
+
+    def rows_in(self, name: str, labels: pd.Index) -> slice | Array:
+        own = self.labels
+        if own is not None and own is not self.index:
+            is_lead = labels.name == self.dim and not (is_dated(own) or is_dated(labels))
+            if labels.equals(own) or (is_lead and years_of(labels) is None):
+                return positions(name, labels, own, self.name)
+        return super().rows_in(name, labels)
+
     def _positions(self, name: str, labelled: xr.DataArray, dim: Hashable) -> slice | Array:
         data = self.data
         if dim not in data.dims:
@@ -73,7 +116,7 @@ class CubeRecord(LabelledRecord):
             )
         if dim in labelled.indexes and dim in data.indexes:
             if dim == self.dim:
-                return self.rows_in(name, labelled.indexes[dim])
+                return self.rows_in(name, self.labels_along(labelled, dim))
             return positions(name, labelled.indexes[dim], data.indexes[dim], repr(dim))
         if labelled.sizes[dim] != data.sizes[dim]:
             raise ValueError(
@@ -117,7 +160,7 @@ class CubeRecord(LabelledRecord):
     def by_day(self, days: pd.Index) -> Self:
         year = super().by_day(days)
         cells = cf.coords_of(self.data, without=[self.dim])
-        year.dim = days.name
+        year.dim, year.labels, year.forecast = days.name, days, None
         year.data = xr.DataArray(year.values, cells, year.axis_names()).assign_coords(
             {days.name: days}
         )
@@ -130,7 +173,7 @@ class CubeRecord(LabelledRecord):
         return name in self.data.coords and self.data[name].dims == (self.dim,)
 
     def row_labels(self, by: Any) -> pd.Index:
-        if isinstance(by, str) and (by in self.data.coords or by.startswith(f"{self.dim}.")):
+        if isinstance(by, str) and {by, by.partition(".")[0]} & {self.dim, *self.data.coords}:
             by = self.data[by]
         return super().row_labels(by)
 
@@ -148,7 +191,10 @@ class CubeRecord(LabelledRecord):
         }
         for name in {names[0], THETA.name} & {*names}:
             fields[name].attrs |= call_attrs(job)
-        return xr.Dataset(fields, coords).assign_coords({x.name: _savable(x) for x in outcome.axes})
+        axes = {x.name: _savable(x) for x in outcome.axes}
+        if DAY_OF_YEAR in axes and self.index is not self.labels:
+            axes[DAY_OF_YEAR].attrs |= BY_VALID_TIME
+        return xr.Dataset(fields, coords).assign_coords(axes)
 
     def label_aligned(self, values: Values, job: AlignedJob) -> xr.DataArray:
         variable = self._variable([self.dim, *self.cells], values, job.field)

@@ -158,7 +158,7 @@ def _outcome(record: CubeRecord, job: TableJob) -> Outcome:
 
 
 def _table(record: CubeRecord, job: Listing) -> object:
-    listed = job.run(record)
+    listed = job.run(record, record.labels)
     if record.in_pieces:
         listed = listed._replace(parts=[in_cell_order(dask.compute(*listed.parts))])
     return by_cell(listed, labels_of(record.data, record.cells), record.values.shape[1:])

@@ -1,6 +1,7 @@
 """What the records of all containers do alike with an argument: its units, and its times."""
 
 from abc import abstractmethod
+from collections.abc import Hashable
 from copy import copy
 from typing import Any, Self
 
@@ -91,6 +92,10 @@ class LabelledRecord(Record):
             return slice(None)
         return positions(name, labels, index, self.name)
 
+    def labels_along(self, given: xr.DataArray, dim: Hashable) -> pd.Index | None:
+        """Give the labels by which an argument is matched to the rows."""
+        return time_index(given, dim)
+
     def _split(self, name: str, given: Any) -> tuple[pd.Index | None, pd.Index | Values]:
         """Give the labels of an argument that varies in time alone, and its values."""
         given = pd.Series(given) if isinstance(given, dict) else magnitude(given)[0]
@@ -111,7 +116,8 @@ class LabelledRecord(Record):
             if not along:
                 raise _not_along_time(name, self)
             along.sort(key=lambda x: not _is_calendar(given.get_index(x)))
-            labels, title = time_index(given, along[0]), None if title in (time, *others) else title
+            labels = self.labels_along(given, along[0])
+            title = None if title in (time, *others) else title
             given = magnitude(given.transpose(along[0], ...).data)[0]
         elif is_lazy(given):
             title = None
@@ -146,7 +152,7 @@ def _is_calendar(labels: pd.Index) -> bool:
     return is_time_valued(labels) or cycle_of(labels) is not None or years_of(labels) is not None
 
 
-def time_index(data: xr.DataArray, dim: Any) -> pd.Index | None:
+def time_index(data: xr.DataArray, dim: Hashable) -> pd.Index | None:
     """Give the dimension's index or, without one, its one coordinate of dates."""
     if dim in data.coords:
         index = data.get_index(dim) if dim in data.indexes else data[dim].variable.to_index()

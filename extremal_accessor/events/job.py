@@ -105,11 +105,13 @@ class Listed(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Listing(EventJob):
-    def run(self, record: Record) -> Listed:
+    def run(self, record: Record, labels: pd.Index | None = None) -> Listed:
+        """List the events by the `labels` of their rows, which by default are their dates."""
         events, sign = self.prepare_events(record), self.scope.sign
         if not is_lazy(record.values):
             report_fills(find_fills(record.values, sign), "count as extremes")
-        times = pd.RangeIndex(len(record.values)) if record.index is None else record.index
+        times = record.index if labels is None else labels
+        times = pd.RangeIndex(len(record.values)) if times is None else times
         dtype = kernel_dtype(record.values.dtype)
         table = Table(events.timeline.in_order(times), sign, dtype, events.has_normal)
         found = events.run(keep_all, np.concatenate)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..engine.chunks import Values
 from ..engine.passes import Work
@@ -13,7 +14,7 @@ from ..kernels.compile import Array
 from ..notes import warn
 from ..samples.summary import rounded_down
 from ..timeaxis.days import day_of_year
-from ..timeaxis.stamps import has_calendar
+from ..timeaxis.stamps import as_stamps, has_calendar
 from ..timeaxis.timeline import Timeline
 
 DAY_OF_YEAR = "dayofyear"
@@ -27,6 +28,7 @@ class Daily(NamedTuple):
     threshold: Values
     normal: Values | None = None
     unconverted: Values | None = None  # the threshold, if it came in other units
+    dates: pd.Index | None = None  # of the rows, if it does not go by those of the time axis
 
     def keeping_ties(self, sign: int) -> "Daily":
         """Let a constant season, as under sea ice, tie with its threshold after a conversion."""
@@ -43,7 +45,8 @@ class Daily(NamedTuple):
                 f"threshold is a climatology, and {timeline.name} has no dates; give it some"
             )
         require_short_steps(timeline)
-        return day_of_year(timeline.stamps, len(self.threshold))
+        dates = timeline.stamps if self.dates is None else as_stamps(timeline.in_order(self.dates))
+        return day_of_year(dates, len(self.threshold))
 
     def along(self, timeline: Timeline, values: Values, sign: int) -> Values:
         """Give the threshold of each of the values, in their precision and their chunks."""
