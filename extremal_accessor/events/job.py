@@ -15,9 +15,11 @@ from ..estimators.diagnostics import Threshold
 from ..estimators.fields import STATUS, Field
 from ..estimators.status import Status
 from ..jobs.chunking import advise
+from ..jobs.closed_days import warn_of_closed_days
 from ..jobs.estimation import plan_for
 from ..jobs.fills import find_fills, report_fills
 from ..jobs.job import Job, Outcome, Prepared, TableJob
+from ..jobs.plan import fewest_valid
 from ..jobs.record import Record
 from ..kernels.compile import Array
 from ..notes import warn
@@ -56,16 +58,15 @@ class EventJob(Job):
 
     def prepare_events(self, record: Record) -> "Following":
         daily = self.climatology(record)
-        timeline, values, inputs = (self if daily is None else replace(self, inputs={})).prepare(
-            record
-        )
+        prepared = (self if daily is None else replace(self, inputs={})).prepare(record)
+        warn_of_closed_days(self.scope, prepared)
+        timeline, values, inputs = prepared
         run_length, least = self.lengths(timeline)
         one = (1,) * values.ndim
         threshold = inputs.get("threshold") if daily is None else daily.threshold
         lengths: Values = np.full(one, 0.0 if isinstance(run_length, str) else run_length)
         if threshold is None or isinstance(run_length, str):  # these take a pass of their own
-            prepared = Prepared(timeline, values, inputs) if daily is None else self.prepare(record)
-            chosen = self._chosen(prepared, run_length)
+            chosen = self._chosen(prepared if daily is None else self.prepare(record), run_length)
             threshold = chosen[:1] if threshold is None else threshold
             lengths = chosen[1:] if isinstance(run_length, str) else lengths
         if self.scope.sign < 0 and not (is_lazy(values) or is_lazy(threshold)):
@@ -133,7 +134,7 @@ class Counting(EventJob, TableJob):
         intensities = statistics.INTENSITIES if events.has_normal else ()
         fields = (*statistics.FIELDS, *intensities, *statistics.DESCRIPTION)
         advise(record, 8 * (len(fields) + 8) * spans.size)
-        own = Statistics(group, self.scope.min_valid * spans, self.scope.sign, fields)
+        own = Statistics(group, fewest_valid(self.scope.min_valid, spans), self.scope.sign, fields)
         packed = events.passes.array(events.run(own.keep, own.finish), (len(fields), spans.size))
         return outcome_of(fields, packed if axes else packed[:, 0], axes)
 

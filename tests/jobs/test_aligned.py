@@ -64,3 +64,10 @@ def test_rolling_theta_equals_a_loop(center):
     assert_same(ts.extremal.rolling_theta("120D", "10D", center=center), expected)
     thinned = ts.extremal.rolling_theta(120, 10, step=50, center=center)
     assert_same(thinned.dropna(), expected.dropna()[::50])
+
+
+@pytest.mark.parametrize("method", ["cluster_table", "cluster_stats"])
+def test_events_warn_of_weekends_that_are_nan(method):
+    ts = series()
+    with pytest.warns(UserWarning, match="same days of every week"):
+        getattr(ts.where(ts.index.dayofweek < 5).extremal, method)(quantile=0.9)
