@@ -1,5 +1,6 @@
 """All the methods of ``.extremal``."""
 
+from ..containers.provenance import with_provenance
 from ..containers.scores import ScoreCheck
 from ..jobs.job import TableJob
 from ..jobs.report import knowing
@@ -41,8 +42,8 @@ class Extremal(
         with knowing(lambda: scores() and other()):
             result = super()._table(job)
         scores.record_on(result)
-        return result
+        return with_provenance(result, self._data)
 
     def _number(self, job: TableJob) -> Number:
         with knowing(ScoreCheck(self._data, job.scope.sign)):
-            return super()._number(job)
+            return with_provenance(super()._number(job), self._data)

@@ -10,8 +10,10 @@ from ..estimators.status import MASKS, STORED
 from ..jobs.job import Job
 from ..jobs.record import is_number
 from ..kernels.compile import Array
+from ..version import __version__
+from .units import has_temperature
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def field_attrs(field: Field, data_units: object) -> dict[str, Any]:
@@ -25,6 +27,8 @@ def field_attrs(field: Field, data_units: object) -> dict[str, Any]:
         attrs["flag_meanings"] = " ".join(flag.word for flag in STORED)
     elif units is not None:
         attrs["units"] = units
+        if field.difference and has_temperature(units):
+            attrs["units_metadata"] = "temperature: difference"
     return attrs
 
 
@@ -50,7 +54,11 @@ def words_of(field: Field) -> Array:
 def call_attrs(job: Job) -> dict[str, Any]:
     """Record the method and its arguments, in types that netCDF and Zarr both hold."""
     scope = job.scope
-    attrs: dict[str, Any] = {"method": job.name, "format_version": FORMAT_VERSION}
+    attrs: dict[str, Any] = {
+        "method": job.name,
+        "format_version": FORMAT_VERSION,
+        "extremal_accessor_version": __version__,
+    }
     shared = {
         "tail": scope.tail,
         "gaps": scope.gaps,

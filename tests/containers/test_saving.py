@@ -43,7 +43,7 @@ def saved_results():
     return {method: call(cube(lat=3, lon=3), method) for method in ESTIMATORS}
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_saved_results_keep_their_meaning(version):
     for method, today in saved_results().items():
         if version == 1 and method not in FORMAT_1:
@@ -53,6 +53,7 @@ def test_saved_results_keep_their_meaning(version):
         if version == 1 and method == "return_level":
             today = call(cube(lat=3, lon=3), method, fit="all")
         assert saved.attrs.pop("format_version") == version
+        assert bool(saved.attrs.pop("extremal_accessor_version", None)) == (version >= 3)
         assert saved.attrs.items() <= today.attrs.items()
         for name, field in saved.items():
             assert (today[name].dtype, today[name].attrs.get("units")) == (
@@ -60,6 +61,12 @@ def test_saved_results_keep_their_meaning(version):
                 field.attrs.get("units"),
             )
         assert today.status.flag_meanings.startswith(saved.status.flag_meanings)
+        if version >= 3:
+            flags = saved.quality_flags
+            assert today.quality_flags.flag_meanings.startswith(flags.flag_meanings)
+            assert today.quality_flags.flag_masks.tolist()[: flags.flag_masks.size] == [
+                *flags.flag_masks
+            ]
         assert_same(today.status, saved.status)
         assert saved.extremal.plot.map().collections
 
