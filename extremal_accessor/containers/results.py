@@ -1,58 +1,38 @@
-"""Reading the statuses back from a result of any kind, and saying what they mean."""
+"""Reading a result of any kind back, to say what it holds."""
 
-import textwrap
-from collections import Counter
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Collection, Hashable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
 
 import dask
 import numpy as np
 import pandas as pd
 import xarray as xr
+from dask.delayed import Delayed
 
-from ..estimators.status import Stationarity, Status
-from ..jobs.advice import Flag, advice_on, entry_of
+from ..descriptions.facts import MISSING, Facts
+from ..descriptions.paragraph import WITHOUT_ESTIMATES, paragraphs
+from ..descriptions.summary import READ, summarise
+from ..estimators.status import MASKS, STORED, Stationarity, Status
 from ..kernels.compile import Array
 
-FLAGS: dict[str, type[Flag]] = {"status": Status, "stationarity": Stationarity}
-MISSING = -1  # the code of a cell that was masked, or added by alignment
-
-
-class Summary(pd.DataFrame):
-    """A table that prints its sentences in full, where pandas would cut them short."""
-
-    def __repr__(self) -> str:
-        if self.empty or list(self) != ["field", "count", "meaning", "advice"]:
-            return super().__repr__()
-        words, digits = max(map(len, self.index)), len(str(self["count"].max()))
-        lines = []
-        for field, rows in self.groupby("field", sort=False):
-            lines.append(str(field))
-            for word, _, count, meaning, advice in rows.itertuples():
-                head = f"  {word:<{words}}  {count:>{digits}}  "
-                text = f"{meaning}. Try: {advice}" if advice else meaning
-                lines += textwrap.wrap(
-                    text, 100, initial_indent=head, subsequent_indent=" " * len(head)
-                )
-        return "\n".join(lines)
-
-    def _repr_html_(self) -> str:
-        return self.to_html()
-
-
-class _Part(NamedTuple):
-    flags: dict[str, Any]  # by field, as words or codes
-    call: Mapping[str, Any]
+FLAGS: dict[str, type[Status | Stationarity]] = {"status": Status, "stationarity": Stationarity}
+_COUNTED = {*FLAGS, "quality_flags"}
+#: The dimensions that a call may add, besides one for each argument that is a list.
+_ADDED = {"variable", "estimator", "group", "size"}
+#: Attributes whose names a dimension of the cells may well have.
+_NEVER_SWEPT = {"level", "region", "method", "step"}
+_LATER = "use a result as it was returned, or upgrade if a later release saved it"
 
 
 def summary(result: Any) -> pd.DataFrame:
-    """Count a result's cells by status and by stationarity, and say what to try.
+    """Count a result's cells by status, stationarity and quality flag, and say what to try.
 
     This is ``result.extremal.summary()``, for the results of the NumPy functions too.
 
     Parameters
     ----------
-    result : dict of ndarray, Series, DataFrame, Dataset or DataTree
+    result : dict of ndarray, Series, DataFrame, Dataset, DataTree or Delayed
         What a method or a function returned.
 
     Returns
@@ -66,37 +46,27 @@ def summary(result: Any) -> pd.DataFrame:
     >>> int(table.loc["ok", "count"])
     3
     """
-    parts = [part for part in _parts(result) if part.flags]
+    parts = [part for part in _read(result, READ) if _COUNTED & {*part.fields}]
     if not parts:
         raise ValueError(
             f"summary() reads the field status of a result, and this {type(result).__name__} has "
             "none; call it on the whole result of a method that gives one, as in "
             "data.extremal.auto().extremal.summary(), and use sliding in place of sliding_theta"
         )
-    counts: Counter[tuple[str, int]] = Counter()
-    calls = {}
-    for part, flags in zip(parts, dask.compute(*(part.flags for part in parts)), strict=True):
-        codes = {field: codes_of(field, values) for field, values in flags.items()}
-        for field, own in codes.items():
-            if field != "status" and "status" in codes:
-                own = own[codes["status"] != Status.NO_DATA]
-            for code, count in zip(
-                *np.unique(own[own != MISSING], return_counts=True), strict=True
-            ):
-                counts[field, code] += count
-                calls[field, code] = part.call
-    rows = {
-        flag.name.lower(): (
-            field,
-            count,
-            entry_of(flag).meaning,
-            advice_on(flag, calls[field, flag]),
+    return summarise(parts)
+
+
+def describe(result: Any) -> str:
+    calls = [part.call for part in _parts(result, ()) if "format_version" in part.call]
+    if not calls:
+        raise ValueError(
+            f"describe() reads the attributes of a result, and this {type(result).__name__} has "
+            "none; call it on the whole result of a method, as in "
+            "data.extremal.auto().extremal.describe(). netCDF, Zarr and Parquet keep them, and "
+            "CSV does not"
         )
-        for field, kind in FLAGS.items()
-        for flag in kind
-        if (count := counts[field, flag])
-    }
-    return Summary(list(rows.values()), list(rows), ["field", "count", "meaning", "advice"])
+    names = () if all(call["method"] in WITHOUT_ESTIMATES for call in calls) else None
+    return paragraphs([part for part in _read(result, names) if "format_version" in part.call])
 
 
 def codes_of(field: str, values: Any) -> Array:
@@ -106,30 +76,99 @@ def codes_of(field: str, values: Any) -> Array:
     known = {key: flag.value for flag in kind for key in (flag.value, flag.name.lower())}
     if unknown := [x for x in found.tolist() if x not in known]:
         raise ValueError(
-            f"{field} holds {unknown[0]!r}, which is not one of this library's; use a result as "
-            "it was returned, or upgrade if a later release saved it"
+            f"{field} holds {unknown[0]!r}, which is not one of this library's; {_LATER}"
         )
     return np.array([*(known[x] for x in found), MISSING])[places].reshape(array.shape)
 
 
-def _parts(result: Any) -> Iterator[_Part]:
+def bits_of(values: Any) -> Array:
+    """Give the bits of quality flags, likewise. No words at all come back from CSV as NaN."""
+    known, array = {flag.word: MASKS[flag] for flag in STORED}, np.asarray(values)
+    places, found = pd.factorize(array.ravel())
+
+    def bits(flags: Any) -> int:
+        if isinstance(flags, str) and {*flags.split()} <= {*known}:
+            return sum(known[word] for word in {*flags.split()})
+        if isinstance(flags, str) or flags % 1 or not 0 <= flags <= sum(known.values()):
+            raise ValueError(
+                f"quality_flags holds {flags!r}, which is not one of this library's; {_LATER}"
+            )
+        return int(flags)
+
+    return np.array([*map(bits, found.tolist()), 0])[places].reshape(array.shape)
+
+
+def _read(result: Any, names: Collection[str] | None) -> list[Facts]:
+    """Compute those fields, or all, in one pass over lazy data."""
+    parts = list(_parts(result.compute() if isinstance(result, Delayed) else result, names))
+    return [
+        replace(
+            part,
+            call={name: _as_written(x) for name, x in part.call.items()},
+            fields={name: _plain(name, x) for name, x in fields.items()},
+        )
+        for part, fields in zip(parts, dask.compute(*(x.fields for x in parts)), strict=True)
+    ]
+
+
+def _as_written(attribute: object) -> object:
+    """Files give NumPy's numbers back."""
+    return attribute.tolist() if isinstance(attribute, np.generic | np.ndarray) else attribute
+
+
+def _plain(name: str, values: Any) -> Array:
+    if name in FLAGS:
+        return codes_of(name, values).ravel()
+    return np.ravel(bits_of(values) if name == "quality_flags" else values)
+
+
+def _parts(result: Any, names: Collection[str] | None) -> Iterator[Facts]:
+    """Give each node's fields as they are held."""
+
+    def among(present: Any) -> list[str]:
+        return [x for x in present if isinstance(x, str) and (names is None or x in names)]
+
     if isinstance(result, xr.DataTree):
         for node in result.subtree:
-            yield from _parts(node.to_dataset())
-        return
-    call = (
-        result.attrs
-        if isinstance(result, xr.DataArray | xr.Dataset | pd.Series | pd.DataFrame)
-        else {}
-    )
-    if isinstance(result, xr.Dataset):
-        fields = [field for field in FLAGS if field in result]
-        arrays = xr.broadcast(*(result[field] for field in fields))
-        yield _Part({str(x.name): x.data for x in arrays}, call)
-    elif isinstance(result, Mapping) or hasattr(result, "columns"):
-        names = result if isinstance(result, Mapping) else result.columns
-        yield _Part({field: result[field] for field in FLAGS if field in names}, call)
+            for part in _parts(node.to_dataset(), names):
+                yield replace(part, node=node.path)
+    elif isinstance(result, xr.Dataset | xr.DataArray):
+        data = result
+        if isinstance(data, xr.DataArray):
+            data = xr.Dataset({data.name or "": data.variable}, attrs=data.attrs).assign_coords(
+                {name: x for name, x in data.coords.items() if name != data.name}
+            )
+        yield _of_dataset(data, among(data))
     elif isinstance(result, pd.Series) and result.dtype == object and "status" in result.index:
-        yield _Part({field: [result[field]] for field in FLAGS if field in result.index}, call)
-    elif getattr(result, "name", None) in FLAGS:
-        yield _Part({result.name: result}, call)
+        yield Facts(result.attrs, {name: [result[name]] for name in among(result.index)})
+    elif isinstance(result, pd.Series | pd.DataFrame):
+        table, call = pd.DataFrame(result), result.attrs
+        labels = {x: table.index.get_level_values(x) for x in table.index.names if x is not None}
+        axes = {str(name): np.asarray(x) for name, x in labels.items() if _is_added(name, call)}
+        yield Facts(call, {name: table[name] for name in among(table)}, axes)
+    elif isinstance(result, Mapping) or hasattr(result, "columns"):
+        present = result if isinstance(result, Mapping) else result.columns
+        yield Facts({}, {name: result[name] for name in among(present)})
+    elif getattr(result, "name", None) in _COUNTED:
+        yield Facts({}, dict.fromkeys(among([result.name]), result))
+
+
+def _of_dataset(data: xr.Dataset, names: list[str]) -> Facts:
+    # A Dataset of values along time has the attributes on its variables.
+    call = next(
+        (x.attrs for x in (data, *data.values()) if "format_version" in x.attrs), data.attrs
+    )
+    added = [str(name) for name in data.coords if names and _is_added(name, call)]
+    arrays = dict(zip(names + added, xr.broadcast(*(data[x] for x in names + added)), strict=True))
+    return Facts(
+        call,
+        {name: arrays[name].data for name in names},
+        {name: np.ravel(arrays[name]) for name in added},
+        {name: str(data[name].attrs["units"]) for name in names if "units" in data[name].attrs},
+    )
+
+
+def _is_added(name: Hashable, call: Mapping[str, Any]) -> bool:
+    """Tell the labels of groups and swept values from those of the cells."""
+    by = str(call.get("by", "group")).rpartition(".")[2]  # as of "time.month"
+    return name in {*_ADDED, by, *call} - _NEVER_SWEPT

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ..estimators.status import Stationarity, Status
+from ..estimators.status import Rule, Stationarity, Status
 
-Flag = Status | Stationarity
+Flag = Status | Stationarity | Rule
 
 
 class Entry(NamedTuple):
@@ -183,6 +183,27 @@ STATUSES = {
     ),
 }
 
+RULES = {
+    Rule.ANNUAL_PEAKS: Entry("spells are long, so each year gave one peak"),
+    Rule.WIDE_PRIOR: Entry("the prior of ξ was widened"),
+    Rule.ROUNDED_VALUES: Entry("rounded values were spread over their intervals"),
+    Rule.YEAR_DROPPED: Entry("an incomplete year was left out"),
+    Rule.SLOPE_ERROR_INFLATED: Entry("the slope's error was raised for dependent peaks"),
+    Rule.THRESHOLD_RAISED: Entry("the threshold was raised above its first choice"),
+    Rule.ZERO_YEARS: Entry("years of zero count as years without an event"),
+    Rule.SHAPE_BOUNDED: Entry("ξ was held at a bound"),
+    Rule.DEPENDENT_POOL: Entry("the pooled series share events, and count as fewer"),
+    Rule.YEARS_REWEIGHTED: Entry("unevenly observed seasons were reweighted"),
+    Rule.MULTI_YEAR_BLOCKS: Entry("each maximum spans several years"),
+    Rule.BREAK_REMOVED: Entry("standardize took a break out"),
+    Rule.GAPS_JOINED: Entry("the stretches are short, so gaps were closed up"),
+}
+NOISY_SHAPES = Entry(
+    "the shapes are uncertain, and differ between cells mostly by chance",
+    "share the shape between like cells with region=, as in region={'lat': 9, 'lon': 9} on a grid "
+    "or region='station' for stations",
+)
+
 _SEASON_LEFT = (
     "select the months of interest, or pass by='month'. The data are scores already, and what is "
     "left changes too sharply for a smooth cycle, as where a dry season ends, or is chance"
@@ -216,6 +237,8 @@ STATIONARITIES = {
 
 
 def entry_of(flag: Flag) -> Entry:
+    if isinstance(flag, Rule):
+        return RULES[flag]
     return STATUSES[flag] if isinstance(flag, Status) else STATIONARITIES[flag]
 
 

@@ -11,7 +11,7 @@ _RESULT = """Series, DataFrame or Dataset
     A Series of fields for a Series, one row per column for a DataFrame, and a Dataset for
     xarray, lazy if the data is. A list for an argument adds a dimension or index level of that
     name, and so does `by`. The fields are `theta`, its standard error `se`, the limits `lower`
-    and `upper`, `n_valid`, `status` and `stationarity`."""
+    and `upper`, `n_valid`, `status`, `stationarity` and `quality_flags`."""
 _THRESHOLD_RESULT = _RESULT[:-1] + ", and also `threshold` and `n_exceedances`."
 _THETA = """float, Series, DataArray or Dataset
     θ̂, as one number per series, column or cell, lazy if the data is. A list for an argument

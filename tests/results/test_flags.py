@@ -3,6 +3,10 @@
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from support import cube, quiet
 
 from extremal_accessor.estimators.status import (
     DOUBTS,
@@ -38,3 +42,70 @@ def test_a_cell_without_an_estimate_keeps_no_doubt_about_it():
     found = verdict(flags_of((True, Status.CLIPPED), (fails, Status.FIT_FAILED)))
     assert found["status"].tolist() == [Status.CLIPPED, Status.FIT_FAILED]
     assert found["quality_flags"].tolist() == [MASKS[Status.CLIPPED], 0]
+
+
+def doubtful():
+    """Half the cells have only June in their summer, and one of each half a threshold too low."""
+    x = cube(gaps=False, lat=2, lon=2).stack(cell=["lat", "lon"]).drop_vars(["cell", "lat", "lon"])
+    x = x.sel(time=x.time.dt.season == "JJA").assign_coords(cell=list("abcd"))
+    x = x.where((x.time.dt.month == 6) | x.cell.isin(["c", "d"]))
+    threshold = xr.DataArray([-1.0, 2, -1, 2], {"cell": x.cell})
+    return x, {"threshold": threshold, "by": "season", "n_boot": 0}
+
+
+WORDS = ["threshold_too_low partial_group", "partial_group", "threshold_too_low", ""]
+
+
+def decoded(flags):
+    meanings = list(zip(flags.flag_masks, flags.flag_meanings.split(), strict=True))
+    return [" ".join(word for mask, word in meanings if x & mask) for x in flags.values.ravel()]
+
+
+@quiet
+def test_a_grave_doubt_hides_no_other():
+    x, options = doubtful()
+    table = x.to_pandas().extremal.runs(**options)
+    assert table.status.tolist() == ["partial_group", "partial_group", "threshold_too_low", "ok"]
+    assert table.quality_flags.tolist() == WORDS
+    for data in (x, x.chunk(time=100)):
+        assert decoded(data.extremal.runs(**options).quality_flags) == WORDS
+
+
+@quiet
+def test_flags_are_counted_after_any_round_trip(tmp_path):
+    x, options = doubtful()
+    result, table = x.extremal.runs(**options), x.to_pandas().extremal.runs(**options)
+    result.to_netcdf(tmp_path / "4.nc")
+    result.to_netcdf(tmp_path / "3.nc", format="NETCDF3_CLASSIC")
+    result.to_zarr(tmp_path / "zarr", consolidated=False)
+    table.to_parquet(tmp_path / "parquet")
+    table.to_csv(tmp_path / "csv")
+    cubes = [
+        *(xr.load_dataset(tmp_path / name) for name in ("3.nc", "4.nc")),
+        xr.open_zarr(tmp_path / "zarr", consolidated=False),
+    ]
+    assert all(decoded(back.quality_flags) == WORDS for back in cubes)
+    tables = [pd.read_parquet(tmp_path / "parquet"), pd.read_csv(tmp_path / "csv")]
+    for back in (*cubes, *tables, result.pad(cell=1)):
+        counts = back.extremal.summary()["count"]
+        assert counts.index.is_unique
+        assert counts[["partial_group", "threshold_too_low"]].tolist() == [2, 1]
+        assert counts["threshold_too_low (in all)"] == 2
+
+
+def test_rules_and_hidden_doubts_get_their_own_word():
+    table = pd.DataFrame(
+        {"status": ["clipped"], "quality_flags": ["clipped extrapolated wide_prior"]}
+    )
+    fields = table.extremal.summary().field.to_dict()
+    assert fields == {
+        "clipped": "status",
+        "extrapolated": "quality_flags",
+        "wide_prior": "quality_flags",
+    }
+
+
+@pytest.mark.parametrize("flags", ["dubious", 2**30 + 0.5, -1])
+def test_flags_that_are_not_ours(flags):
+    with pytest.raises(ValueError, match="quality_flags holds"):
+        pd.DataFrame({"status": ["ok"], "quality_flags": [flags]}).extremal.summary()

@@ -12,8 +12,8 @@ from support import cube, quiet, series
 
 import extremal_accessor as ea
 import extremal_accessor.dask_dataframe
-from extremal_accessor.estimators.status import ESTIMATED, Stationarity, Status
-from extremal_accessor.jobs.advice import STATIONARITIES, STATUSES, advice_on
+from extremal_accessor.estimators.status import ESTIMATED, Rule, Stationarity, Status
+from extremal_accessor.jobs.advice import RULES, STATIONARITIES, STATUSES, advice_on
 
 pytestmark = quiet
 SAVED = Path(__file__).parents[1] / "saved"
@@ -47,6 +47,37 @@ def test_every_kind_of_result_gives_the_same_counts(kind):
     assert sum(counts(table, "stationarity").values()) == (0 if "its" in kind else 19)
 
 
+def test_the_delayed_result_of_a_dask_frame():
+    lazy = dd.from_pandas(frame(), 3).extremal.sliding(20)
+    for table in (ea.summary(lazy), lazy.extremal.summary().compute()):
+        assert counts(table) == {"ok": 18, "no_data": 1, "no_exceedances": 1}
+
+
+def shapes(spread, se, n=200, **fields):
+    xi = np.random.default_rng(0).normal(0.1, spread, n)
+    return pd.DataFrame({"gpd_shape": xi, "shape_se": se, "status": "ok", **fields})
+
+
+def test_a_region_is_suggested_where_shapes_are_noise():
+    table = shapes(0.1, 0.1).extremal.summary()
+    assert table["count"]["noisy_shapes"] == 200 and "region=" in table.advice["noisy_shapes"]
+
+
+@pytest.mark.parametrize(
+    "result",
+    [shapes(0.25, 0.1), shapes(0.02, 0.02), shapes(0.1, 0.1, n=5), shapes(0.1, 0.1, n_region=9)],
+    ids=["truly different", "known well", "few cells", "shared already"],
+)
+def test_no_region_is_suggested(result):
+    assert list(result.extremal.summary().index) == ["ok"]
+
+
+def test_swept_values_are_no_cells_of_a_region():
+    result = shapes(0.1, 0.1).rename_axis("period")
+    result.attrs["period"] = result.index.tolist()
+    assert list(result.extremal.summary().index) == ["ok"]
+
+
 def test_one_series_numpy_and_a_tree():
     assert series().extremal.auto().extremal.summary()["count"].to_dict() == {"ok": 1, "steady": 1}
     assert counts(ea.summary(ea.sliding(cube().values, 20)))["ok"] == 18
@@ -56,14 +87,14 @@ def test_one_series_numpy_and_a_tree():
     assert counts(tree.extremal.summary()) == {"ok": 21, "no_data": 2, "no_exceedances": 2}
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_saved_results(version):
     with xr.open_datatree(SAVED / f"format_{version}.nc") as tree:
         for node in tree.children.values():
             table = node.to_dataset().extremal.summary()
             words = np.array(node.status.flag_meanings.split())[node.status.values.ravel()]
             assert counts(table) == pd.Series(words).value_counts().to_dict()
-            assert bool(counts(table, "stationarity")) == (version == 2)
+            assert bool(counts(table, "stationarity")) == (version >= 2)
 
 
 def test_the_advice_follows_the_tail_and_the_method():
@@ -119,3 +150,5 @@ def test_the_manual_holds_the_same_table():
         for flag, entry in table.items()
     ]
     assert [tuple(map(str.strip, row)) for row in rows] == expected
+    rules = re.findall(r"^\| ([a-z_]+) \| ([^|]*) \|$", page.replace("`", ""), re.MULTILINE)
+    assert rules[-len(Rule) :] == [(rule.word, RULES[rule].meaning) for rule in Rule]
