@@ -1,10 +1,9 @@
 """Taking season and trend out of a record."""
 
 from collections.abc import Hashable
-from typing import Any
 
 from ..seasons.job import MovingThreshold, Standardizing
-from .base import Aligned, Methods, Number, Table, Tail
+from .base import Aligned, Base, Methods, Number, Table, Tail
 from .building import checked, scope_of
 from .docstrings import documented
 
@@ -16,7 +15,7 @@ class SeasonMethods(Methods[Table, Number, Aligned]):
         *,
         season: bool = True,
         trend: bool = True,
-        base: Any = None,
+        base: Base | None = None,
         tail: Tail = "upper",
         dim: Hashable | None = None,
     ) -> Aligned:
@@ -59,7 +58,7 @@ class SeasonMethods(Methods[Table, Number, Aligned]):
         *,
         season: bool = True,
         trend: bool = True,
-        base: Any = None,
+        base: Base | None = None,
         tail: Tail = "upper",
         dim: Hashable | None = None,
     ) -> Aligned:

@@ -1,1 +1,1 @@
-"""Taking season and trend out of a record: a smooth fit, then the percentiles of what is left."""
+"""Taking season and trend out of a record. `pipeline.py` has the model, and the order of steps."""

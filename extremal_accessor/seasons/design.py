@@ -1,4 +1,4 @@
-"""Where each row lies in the year, the week, the day and the record, in the terms of the fit."""
+"""Step 1: where each row lies in the year, the week, the day and the record, and the regressors."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,7 +8,8 @@ from numpy.polynomial.legendre import legvander
 
 from ..kernels.compile import Array
 from ..kernels.evenness import GOLDEN
-from ..kernels.regression import GROUP
+from ..kernels.products import GROUP
+from ..kernels.standardizing import Bins
 from ..timeaxis.stamps import (
     DAY,
     day_numbers,
@@ -20,84 +21,106 @@ from ..timeaxis.stamps import (
 )
 from ..timeaxis.timeline import Timeline
 
-FEWEST_YEARS = 3
-HARMONICS = 4  # of the year
-DAILY_HARMONICS = 3
-SEASON_BINS = 16
-PILOT_ROWS = 150  # for each smooth term, which fixes the fit to a twelfth of a standard deviation
+FEWEST_YEARS = 3  # with fewer, one year's weather passes for the season
+SHORTFALL = 0.05  # of a year, so that three years pass though some days at their ends are absent
+YEARLY_HARMONICS, DAILY_HARMONICS = 4, 3  # down to three months and eight hours
+CUBIC, YEARS_PER_DEGREE, HIGHEST_DEGREE = 3, 50, 6  # of the trend: a longer record can bend more
+SEASONS, HOURS = 16, 24  # bins of the year and of the day; three weeks are short beside a season
+HALF_WEEK = 3.5  # days; steps this long cannot show a weekly cycle
+JITTER = 1e-3  # of a bin of the day, by which a stamp may be early
+PILOT_ROWS = 150  # for each regressor, which fixes the fit to a twelfth of a standard deviation
+PILOT_REGRESSORS = 12  # at least, as for daily data, since a smaller pilot would save nothing
+SPARSEST = 8  # where most rows are absent, the pilot is smaller by this factor at most
+MOST_BREAKS = GROUP
+
+
+class Orders(NamedTuple):
+    """How fine the model is, which depends on the record's step and length."""
+
+    yearly: int  # harmonics
+    daily: int  # harmonics
+    degree: int  # of the trend
+    seasons: int  # bins of the year
+    hours: int  # bins of the day
+    has_week: bool
 
 
 class Extras(NamedTuple):
-    """The terms that a cell gets only if its values show them beyond doubt."""
+    """The regressors that a cell gets only if its values show them beyond doubt."""
 
-    drift: bool = False  # of the season, over the years
+    changing_cycle: bool = False
     week: bool = False
-    steps: tuple[float, ...] = ()  # their ages
+    breaks: tuple[float, ...] = ()  # their τ, in order
 
     @property
-    def ages(self) -> Array:
-        """Give one for each term of the steps. Those that are not needed never come."""
-        return np.append(self.steps, [np.inf] * (GROUP - len(self.steps)))
+    def break_times(self) -> Array:
+        """Give `MOST_BREAKS` values of τ. The breaks that are not needed never come."""
+        return np.append(self.breaks, [np.inf] * (MOST_BREAKS - len(self.breaks)))
 
 
 class Design(NamedTuple):
-    """The arrays have one entry for each row."""
+    """The arrays have one entry for each row, and regressors come as [term, row]."""
 
+    orders: Orders
     years: Array  # since the start of the first row's year
     days: Array  # since the first row
-    age: Array  # from -1 to 1 over the base period, and constant outside it
+    tau: Array  # from -1 to 1 over the base period, and constant outside it
     weekday: Array  # 0 on the first row's day
     in_base: Array
-    terms: tuple[int, int, int]  # harmonics of the year and of the day, and the trend's degree
-    bins: tuple[int, int]  # of the year and of the day
-    shows_week: bool
+    in_pilot: Array  # the rows to which μ and σ are fitted
 
     def select(self, rows: slice | Array) -> "Design":
-        return self._replace(**{name: getattr(self, name)[rows] for name in self._fields[:5]})
+        return Design(self.orders, *(x[rows] for x in self[1:]))
 
-    def basis(self, extras: Extras | None = None) -> Array:
-        """Give the terms as [term, row]: the usual ones, of which the first is 1, and the extras.
+    def regressors(self, extras: Extras) -> Array:
+        """Give the usual terms, then any extras. Each has its place, and is 0 if not asked for."""
+        if not any(extras):
+            return _in_groups(self.usual())
+        return np.vstack(
+            [
+                _in_groups(self.usual()),
+                _in_groups(self.changing_cycle()) * extras.changing_cycle,
+                _in_groups(self.week()) * extras.week,
+                self.tau > extras.break_times[:, None],
+            ]
+        )
 
-        Each extra has its fixed place, and is 0 where it is not asked for.
-        """
-        yearly, daily, degree = self.terms
-        trend = legvander(self.age, degree) * np.sqrt(2 * np.arange(degree + 1) + 1)
-        year, day = _waves(self.years, yearly), _waves(self.days, daily)
-        # The daily cycle itself changes with the season, and the weekly one with both.
-        usual = self._in_groups([*trend.T, *year, *_products(day, [1.0, *year[:2]])])
-        if extras is None:
-            return usual
-        drift = self._in_groups(self.drift())
-        week = [wave[self.weekday] for wave in _WEEK if self.shows_week]
-        weekly = self._in_groups(_products(week, [1.0, *day, *year[:2]]))
-        steps = self.age > extras.ages[:, None]
-        return np.vstack([usual, drift * extras.drift, weekly * extras.week, steps])
+    def usual(self) -> Array:
+        """Give 1, the trend, the yearly cycle, and a daily cycle that changes with the season."""
+        degree = self.orders.degree
+        trend = legvander(self.tau, degree) * np.sqrt(2 * np.arange(degree + 1) + 1)
+        year, day = _waves(self.years, self.orders.yearly), _waves(self.days, self.orders.daily)
+        return np.vstack([trend.T, year, _products(day, [self._ones, *year[:2]])])
 
-    def drift(self) -> list[Array]:
-        """Give the terms by which the yearly cycle changes along the record."""
-        trend = legvander(self.age, min(self.terms[2], 3))[:, 1:]
-        return _products(_waves(self.years, min(self.terms[0], 1)), list(trend.T * np.sqrt(3)))
+    def changing_cycle(self) -> Array:
+        """Give the first yearly harmonic, times the trend up to its cubic term."""
+        trend = legvander(self.tau, min(self.orders.degree, CUBIC))[:, 1:]
+        return _products(self._first_harmonic, trend.T * np.sqrt(3))
 
-    def _in_groups(self, terms: list[Array]) -> Array:
-        """Add terms that are 0, up to a number that the kernels can take."""
-        return np.vstack([*terms, np.zeros((-len(terms) % GROUP, self.age.size))])
+    def week(self) -> Array:
+        """Give a weekly cycle that changes with the time of day and with the season."""
+        week = _waves(np.arange(7) / 7, 3 * self.orders.has_week)  # which give any seven values
+        day = _waves(self.days, self.orders.daily)
+        return _products(week[:, self.weekday], [self._ones, *day, *self._first_harmonic])
 
-    def places(self) -> tuple[Array, Array, Array]:
+    def bins(self) -> Bins:
         """Give the two bins whose middles each row lies between, and the second one's weight."""
-        seasons, hours = self.bins
+        seasons, hours = self.orders.seasons, self.orders.hours
         position = self.years * seasons - 0.5
         before = np.floor(position).astype(np.int64)
-        hour = np.floor(self.days * hours + 1e-3).astype(np.int64) % hours
-        first, second = (np.uint32(bin % seasons * hours + hour) for bin in (before, before + 1))
-        return first, second, position - before  # type: ignore[return-value]
+        hour = np.floor(self.days * hours + JITTER).astype(np.int64) % hours
+        first, second = (
+            (i % seasons * hours + hour).astype(np.uint32) for i in (before, before + 1)
+        )
+        return first, second, position - before
 
-    def pilot(self, step_days: float) -> Array:
-        """Mark the rows for the smooth fit. They depend on time alone, and match no cycle."""
-        days = self.days[self.in_base]
-        yearly, daily, degree = self.terms
-        wanted = PILOT_ROWS * max(1 + degree + 2 * yearly + 6 * daily, 12)
-        share = max(wanted / max(np.ptp(days) / step_days, 1), wanted / 8 / days.size)
-        return self.in_base & (np.rint(self.days / step_days) * GOLDEN % 1 < share)
+    @property
+    def _ones(self) -> Array:
+        return np.ones(self.tau.size)
+
+    @property
+    def _first_harmonic(self) -> Array:
+        return _waves(self.years, min(self.orders.yearly, 1))
 
 
 def design_of(timeline: Timeline, in_base: Array, season: bool, trend: bool) -> Design:
@@ -107,36 +130,42 @@ def design_of(timeline: Timeline, in_base: Array, season: bool, trend: bool) -> 
             f"the season needs dates, and {timeline.name} has none; give the data a time index, "
             "or pass season=False to take out the trend alone"
         )
-    days = (
-        np.arange(timeline.n, dtype=float)
-        if timeline.ticks is None
-        else timeline.seconds_in() / DAY
-    )
+    positional = timeline.ticks is None
+    days = np.arange(timeline.n, dtype=float) if positional else timeline.seconds_in() / DAY
     years = _years(timeline, days) if dated else np.zeros(timeline.n)
-    step = step_days(timeline, days)
+    step = timeline.step_days or (float(np.median(np.diff(days))) if days.size > 1 else 1.0)
     first, last = days[in_base][[0, -1]]
     length = (last - first + step) / days_per_year(timeline.stamps) if dated else 0
-    if season and length < FEWEST_YEARS - 0.05:
+    if season and length < FEWEST_YEARS - SHORTFALL:
         raise ValueError(
             f"{length:.1f} years along {timeline.name} are too few to tell the season from the "
             f"weather; use at least {FEWEST_YEARS} years, or pass season=False"
         )
     per_year = round(days_per_year(timeline.stamps) / step) if season else 1
     per_day = round(1 / step) if season else 1
-    degree = min(3 + int(length // 50), 6) if trend else 0
-    terms = min(HARMONICS, per_year // 2), min(DAILY_HARMONICS, per_day // 2), degree
-    bins = max(min(SEASON_BINS, per_year), 1), max(min(24, per_day), 1)
-    age = np.clip(2 * (days - first) / max(last - first, step) - 1, -1, 1)
-    shows_week = season and step < 3.5
-    weekday = _weekdays(timeline, step) if shows_week else np.zeros(timeline.n, np.int8)
-    return Design(years, days, age, weekday, in_base, terms, bins, shows_week)
+    orders = Orders(
+        yearly=min(YEARLY_HARMONICS, per_year // 2),
+        daily=min(DAILY_HARMONICS, per_day // 2),
+        degree=min(CUBIC + int(length // YEARS_PER_DEGREE), HIGHEST_DEGREE) if trend else 0,
+        seasons=max(min(SEASONS, per_year), 1),
+        hours=max(min(HOURS, per_day), 1),
+        has_week=season and step < HALF_WEEK,
+    )
+    tau = np.clip(2 * (days - first) / max(last - first, step) - 1, -1, 1)
+    weekday = _weekdays(timeline, step) if orders.has_week else np.zeros(timeline.n, np.int8)
+    return Design(orders, years, days, tau, weekday, in_base, _pilot(orders, days, step, in_base))
 
 
-def step_days(timeline: Timeline, days: Array) -> float:
-    return timeline.step_days or (float(np.median(np.diff(days))) if days.size > 1 else 1.0)
+def _pilot(orders: Orders, days: Array, step: float, in_base: Array) -> Array:
+    """Pick rows by the golden ratio, so that they depend on time alone and match no cycle."""
+    regressors = 1 + orders.degree + 2 * orders.yearly + 6 * orders.daily
+    wanted, base = PILOT_ROWS * max(regressors, PILOT_REGRESSORS), days[in_base]
+    share = max(wanted / max(np.ptp(base) / step, 1), wanted / SPARSEST / base.size)
+    return in_base & (np.rint(days / step) * GOLDEN % 1 < share)
 
 
 def _years(timeline: Timeline, days: Array) -> Array:
+    """Count to the middle of a row's month or day."""
     if timeline.months:
         months = month_numbers(timeline.stamps)
         return (months - months[0] // 12 * 12 + 0.5) / 12
@@ -146,20 +175,23 @@ def _years(timeline: Timeline, days: Array) -> Array:
 
 
 def _weekdays(timeline: Timeline, step: float) -> Array:
-    """Go by the local clock, as people do."""
+    """Go by the local clock, as people do. Daily rows count from noon, whatever their stamps."""
     assert timeline.stamps is not None
-    first = instants(timeline.stamps[:1])[0]
-    start = 0.5 if step > 0.9 else (first.hour + (first.minute + 1) / 60) / 24
+    first, is_daily = instants(timeline.stamps[:1])[0], step > 0.9
+    start = 0.5 if is_daily else (first.hour + (first.minute + 1) / 60) / 24
     return (np.floor(start + wall_clock(timeline.stamps) / DAY) % 7).astype(np.int8)
 
 
-def _waves(cycles: Array, harmonics: int) -> list[Array]:
-    angles = (2 * np.pi * k * (cycles % 1) for k in range(1, harmonics + 1))
-    return [np.sqrt(2) * wave(angle) for angle in angles for wave in (np.cos, np.sin)]
+def _waves(cycles: Array, harmonics: int) -> Array:
+    """Give the cosine and the sine of each harmonic, with variance 1."""
+    angles = np.outer(2 * np.pi * np.arange(1, harmonics + 1), cycles % 1)
+    return np.sqrt(2) * np.stack([np.cos(angles), np.sin(angles)], 1).reshape(-1, cycles.size)
 
 
-def _products(waves: list[Array], swellings: Sequence[Array | float]) -> list[Array]:
-    return [wave * swell for wave in waves for swell in swellings]
+def _products(waves: Array, factors: Array | Sequence[Array]) -> Array:
+    return (waves[:, None] * np.asarray(factors)).reshape(-1, waves.shape[1])
 
 
-_WEEK = _waves(np.arange(7) / 7, 3)  # which give any seven values
+def _in_groups(terms: Array) -> Array:
+    """Add terms that are 0, up to a number that the kernel can take."""
+    return np.vstack([terms, np.zeros((-len(terms) % GROUP, terms.shape[1]))])

@@ -1,80 +1,86 @@
-"""Least squares for many cells at once, on arrays of [cell, row]."""
+"""Ridge regression for many cells at once, on arrays of [cell, row]."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..kernels.compile import Array
-from ..kernels.regression import sum_terms
+from ..kernels.products import sum_products
 from .design import Design
 
-CAUTION = 3.0  # a term is halved where its square is this many times its variance
+SHRINKAGE = 3.0  # κ: a coefficient is halved where its square is this many times its variance
+DECADE = 10  # years. Slower swings are the era's own climate, so a long trend is shrunk less.
+MOST_MEMORY = 0.8  # of the lag-one correlation, whose effect on the variance has a pole at 1
+# Penalties for each row. A little settles the terms that a summer record, say, cannot tell apart.
+RIDGE, INTERCEPT_RIDGE = 1e-3, 1e-9
+SECOND_RIDGE = 1e-3  # of those, in the second solution, where the shrinkage does their job
+MOST_PENALTY = 1e3  # which leaves nothing of a term, and keeps the equations finite
 
 
 class Fit(NamedTuple):
-    coefficients: Array
-    residuals: Array
-    noise: Array  # their variance, raised for their memory
+    coefficients: Array  # [cell, term], shrunk
+    residuals: Array  # of the fit before shrinking, and 0 in the rows not used
+    variance: Array  # v: their long-run variance
 
 
 class Regression:
     """Fits `terms[term, row]` to each cell, on the rows that it `used`."""
 
     def __init__(self, terms: Array, used: Array, design: Design) -> None:
-        self.terms, self.used, self.caution = terms, used, _caution(design, len(terms))
-        self._narrow = terms.astype(np.float32)
+        self.terms, self.used, self._narrow = terms, used, terms.astype(np.float32)
         count = np.count_nonzero(used, axis=1)
-        self.count, self.gappy = np.maximum(count, 1)[:, None], count < used.shape[1]
-        self.gram = np.tile(project(terms, terms), (len(used), 1, 1))
-        for cell in np.flatnonzero(self.gappy & (count > 0)):
+        self.n, self._gappy = np.maximum(count, 1)[:, None], np.flatnonzero(count < used.shape[1])
+        self._partial = self._gappy[count[self._gappy] > 0]
+        self._gram = np.tile(project(terms, terms), (len(used), 1, 1))
+        for cell in self._partial:
             own = terms.compress(used[cell], axis=1)
-            self.gram[cell] = project(own, own)
-        # A little ridge settles the terms that a summer record, say, cannot tell apart.
-        self.ridge = np.where(np.arange(len(terms)) > 0, 1e-3, 1e-9) * self.count
+            self._gram[cell] = project(own, own)
+        self._ridge = np.where(np.arange(len(terms)) > 0, RIDGE, INTERCEPT_RIDGE) * self.n
+        self._kappa = _shrinkage(design, len(terms))
 
     def masked(self, y: Array) -> Array:
-        return y * self.used if self.gappy.any() else y
+        """Put 0 in the rows not used, in place."""
+        return np.multiply(y, self.used, out=y) if self._gappy.size else y
 
-    def evaluate(self, coefficients: Array) -> Array:
-        return evaluate(coefficients, self._narrow)
+    def curve(self, coefficients: Array) -> Array:
+        return product(coefficients.T, self._narrow)
 
-    def solve(self, y: Array) -> Array:
-        return self._solve(project(self.masked(y), self.terms), self.ridge)
+    def plain(self, y: Array) -> Array:
+        """Give the coefficients with hardly any penalty. `y` is masked."""
+        return self._solve(project(self.masked(y), self.terms), self._ridge)
 
     def shrunk(self, y: Array) -> Fit:
-        """Solve twice, the second time holding back the terms that noise could explain.
-
-        `y` is used up.
-        """
+        """Solve again with the penalty κ v / β² on each plain coefficient β. `y` is used up."""
         moments = project(self.masked(y), self.terms)
-        first = self._solve(moments, self.ridge)
-        left = self.masked(np.subtract(y, self.evaluate(first), out=y))
-        noise = self._noise(left)
-        penalty = np.fmin(self.caution * noise / first**2, 1e3 * self.count * (self.caution > 0))
-        return Fit(self._solve(moments, penalty + self.ridge / 1e3), left, noise)
+        beta = self._solve(moments, self._ridge)
+        residuals = self.masked(np.subtract(y, self.curve(beta), out=y))
+        v = self._long_run_variance(residuals)
+        penalty = np.fmin(self._kappa * v / beta**2, MOST_PENALTY * self.n * (self._kappa > 0))
+        return Fit(self._solve(moments, penalty + SECOND_RIDGE * self._ridge), residuals, v)
 
-    def contrast(self, terms: Array, *fits: Fit) -> Array:
-        """Give the largest χ² that further, nearly orthogonal terms have in any of the fits."""
-        sizes = np.maximum(project(self.masked(np.ones((1, terms.shape[1]))), terms**2), 1)
-        squares = [project(fit.residuals, terms) ** 2 / sizes / fit.noise for fit in fits]
-        return np.sum(squares, axis=2).max(axis=0)
+    def score_test(self, terms: Array, fit: Fit) -> Array:
+        """Give χ² = Σⱼ (Σₜ rₜ bⱼₜ)² / (v Σₜ bⱼₜ²), for further, nearly orthogonal terms b."""
+        used = self.used.astype(float) if self._gappy.size else np.ones((1, terms.shape[1]))
+        sizes = np.maximum(project(used, terms**2), 1)
+        return np.sum(project(fit.residuals, terms) ** 2 / sizes / fit.variance, axis=1)
 
-    def _noise(self, left: Array) -> Array:
-        squares, lagged = np.vecdot(left, left), _lagged_products(left)
-        for cell in np.flatnonzero(self.gappy):
-            lagged[cell] = _lagged_products(left[cell].compress(self.used[cell]))
-        memory = (lagged / squares).clip(0, 0.8)
-        return (squares * (1 + memory) / (1 - memory))[:, None] / self.count
+    def _long_run_variance(self, r: Array) -> Array:
+        """Give v = mean(r²) (1 + ρ) / (1 - ρ), with ρ the correlation of successive residuals."""
+        squares, lagged = np.vecdot(r, r), _lagged_products(r)
+        for cell in self._partial:
+            lagged[cell] = _lagged_products(r[cell].compress(self.used[cell]))
+        rho = (lagged / squares).clip(0, MOST_MEMORY)
+        return (squares * (1 + rho) / (1 - rho))[:, None] / self.n
 
     def _solve(self, moments: Array, penalty: Array) -> Array:
-        system = self.gram + penalty[:, :, None] * np.eye(len(self.terms))
-        return np.linalg.solve(system, np.nan_to_num(moments)[..., None])[..., 0].copy()
+        system = self._gram + penalty[:, :, None] * np.eye(len(self.terms))
+        return np.linalg.solve(system, np.nan_to_num(moments)[..., None])[..., 0]
 
 
-def evaluate(coefficients: Array, terms: Array) -> Array:
-    """Give smooth curves as [cell, row]. Single precision is plenty for them, and twice as fast."""
-    y = np.empty((len(coefficients), terms.shape[1]), np.float32)
-    sum_terms(np.ascontiguousarray(coefficients, np.float32), terms, y)
+def product(a: Array, b: Array) -> Array:
+    """Give `a.T @ b`. Single precision is plenty for smooth curves, and twice as fast."""
+    y = np.empty((a.shape[1], b.shape[1]), np.float32)
+    sum_products(np.ascontiguousarray(a, np.float32), np.ascontiguousarray(b, np.float32), y)
     return y
 
 
@@ -87,9 +93,8 @@ def _lagged_products(y: Array) -> Array:
     return np.vecdot(y[..., 1:], y[..., :-1])
 
 
-def _caution(design: Design, terms: int) -> Array:
-    """Over decades, slow swings are the era's own climate, so the trend is held back less."""
-    caution = np.full(terms, CAUTION)
-    caution[0] = 0
-    caution[1 : design.terms[2] + 1] /= max(np.ptp(design.years) / 10, 1) ** 2
-    return caution
+def _shrinkage(design: Design, terms: int) -> Array:
+    kappa = np.full(terms, SHRINKAGE)
+    kappa[0] = 0
+    kappa[1 : design.orders.degree + 1] /= max(np.ptp(design.years) / DECADE, 1) ** 2
+    return kappa

@@ -1,0 +1,115 @@
+"""Step 5: the distribution of each cell's residuals by time of year and of day, from their counts.
+
+A season's own shares are noisy, and following the noise would take up some of the clustering:
+one long cluster would raise the very percentiles that it is judged by. So each season follows a
+smooth cycle as far as its own counts allow. Arrays are [season, hour, cell, edge].
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.compile import Array
+from ..kernels.standardizing import CLASSES
+from .design import Orders
+
+RARE = 0.03  # a season needs more of its values above the lower tie, and fewer in the upper one
+SEASONAL_TIE = 3  # times its share in the season that has least of it; chance gives less
+HIGHEST_TIE = 0.9  # of the lower tie's score, so that estimators find enough values above it
+TOLERANCE = 0.07  # of √(p(1 - p)), between a share p and its own count: a third, at 5%
+WELL_KNOWN = 450  # values in a bin, or 20 years of days; with fewer, the tolerance grows
+HARMONICS = 2  # at most, in the smooth cycle; the faster ones measure the noise
+LEAST_VARIANCE = 0.005  # p(1 - p) of the edges that judge a harmonic; others have too few values
+NOISE_FACTOR = 2  # a harmonic needs this many times the power of noise, as in Mallows's criterion
+UNIFORM = 0.001  # this share is spread over all classes, so that unseen values keep their order
+NEVER = -1e9  # a margin that no neighbouring season makes up for
+
+
+class Distribution(NamedTuple):
+    """Arrays are [bin, cell], and between two bins they are interpolated."""
+
+    survival: Array  # [bin, cell, edge]: the share S above each edge of the classes
+    most: Array  # [cell]: the S that all values of the lower tie get
+    upper_tie: Array  # its share of the values
+    wet: Array  # a margin, which is positive where enough values lie above the lower tie
+    scored: Array  # positive where, besides, the upper tie does not hide the extremes
+
+
+def distribution_of(counts: Array, orders: Orders) -> Distribution:
+    """Read counts [bin, cell, class], whose first class is the lower tie and last the upper one."""
+    counts = counts.reshape(orders.seasons, orders.hours, *counts.shape[1:])
+    beyond = counts[..., ::-1].cumsum(axis=-1, dtype=np.float32)[..., ::-1]
+    total, wet, top = beyond[..., :1], beyond[..., 1:2], beyond[..., -1:]
+    capped, untied = _capped(top, total), wet - top
+    tolerance = TOLERANCE * np.maximum(WELL_KNOWN / (total + 1), 1) ** 2
+
+    # S is first that among the untied values, then among the wet ones, and then among all.
+    s = _smoothed(beyond[..., 1:] - top, untied, tolerance * np.sqrt(total / (untied + 1)), capped)
+    s *= np.float32(1 - UNIFORM)
+    s += np.linspace(UNIFORM, 0, CLASSES + 1, dtype=np.float32)
+    if top.any():  # a tie comes and goes too abruptly to follow a smooth cycle
+        s += top / np.maximum(wet, 1) * (1 - s)
+    s *= _smoothed(wet, total, tolerance, capped)
+
+    margin = _wet_margin(wet, total)
+    dry = np.where((margin > 0) & (counts[..., :1] > 0), 1 - s[..., :1], 0)
+    return Distribution(
+        survival=s.astype(np.float32, order="C").reshape(-1, *s.shape[2:]),
+        most=1 - np.minimum(dry.max(axis=(0, 1, 3)).astype(np.float64), HIGHEST_TIE),
+        upper_tie=_by_bin(top / np.maximum(total, 1)),
+        wet=_by_bin(margin),
+        scored=_by_bin(np.where(capped, NEVER, margin)),
+    )
+
+
+def _smoothed(beyond: Array, n: Array, tolerance: Array, apart: Array) -> Array:
+    """Give the shares `beyond / n`, moved towards a smooth cycle, and falling along the edges.
+
+    The seasons that stand `apart` neither shape that cycle nor follow it.
+    """
+    pooled = (beyond * ~apart).sum(axis=(0, 1)) / np.maximum((n * ~apart).sum(axis=(0, 1)), 1)
+    own = (beyond + pooled) / (n + 1)  # so that an empty bin has the pooled share
+    regular = np.where(apart, pooled, own) if apart.any() else own
+    by_hour = regular.mean(axis=0)
+    smooth = np.clip(by_hour + _cycle(regular - by_hour, pooled * (1 - pooled)), 0, 1)
+    reach = tolerance * ~apart * np.sqrt(smooth * (1 - smooth))
+    shares = np.minimum(np.maximum(smooth, own - reach), own + reach)
+    return np.minimum.accumulate(shares, axis=-1, out=shares)
+
+
+def _cycle(deviation: Array, variance: Array) -> Array:
+    """Keep each slow harmonic as far as it stands out from the fast ones."""
+    seasons = len(deviation)
+    if seasons < 4 * HARMONICS:  # there are fewer fast harmonics than slow ones
+        return deviation
+    spectrum = np.fft.rfft(deviation, axis=0)[1:]
+    weight = np.where(variance > LEAST_VARIANCE, 1 / np.maximum(variance, LEAST_VARIANCE), 0)
+    power = ((spectrum.real**2 + spectrum.imag**2) * weight).sum(axis=(1, 3))
+    noise = NOISE_FACTOR * power[HARMONICS:].mean(axis=0)
+    gain = np.maximum(1 - noise / np.maximum(power[:HARMONICS], 1e-30), 0)
+    kept = np.zeros_like(spectrum, shape=(HARMONICS + 1, *spectrum.shape[1:]))
+    kept[1:] = spectrum[:HARMONICS] * gain[:, None, :, None]
+    return np.fft.irfft(kept, seasons, axis=0)
+
+
+def _wet_margin(wet: Array, total: Array) -> Array:
+    """Pool with the neighbours, or chance would drop a season that is not nearly all dry.
+
+    They can at most double a season's own share. The margin stops at ±`RARE`, so that a season
+    without a wet value ends half way to its neighbour.
+    """
+    near_wet, near = (2 * x + np.roll(x, 1, axis=0) + np.roll(x, -1, axis=0) for x in (wet, total))
+    share = np.minimum(near_wet / np.maximum(near, 1), np.where(total, 2 * wet / (total + 1), 1))
+    return np.where(near > 0, np.minimum(share - RARE, RARE), -1)
+
+
+def _capped(top: Array, total: Array) -> Array:
+    """Mark the seasons in which the upper tie is common, if it is rare in a well-observed one."""
+    top, total = top.sum(axis=1, keepdims=True), total.sum(axis=1, keepdims=True)
+    share = top / np.maximum(total, 1)
+    least = share.min(axis=0, where=2 * total > total.max(axis=0), initial=1)
+    return (share > RARE + SEASONAL_TIE * least) & (least < RARE)
+
+
+def _by_bin(x: Array) -> Array:
+    return x.astype(np.float32, order="C").reshape(-1, x.shape[2])
