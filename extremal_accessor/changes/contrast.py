@@ -20,8 +20,16 @@ from ..estimators.auto import (
     usual_share,
 )
 from ..estimators.base import Fields
-from ..estimators.fields import RUN_LENGTH_OPT, STATIONARITY, STATUS, THETA, Field, limits_of
-from ..estimators.status import Status, first_of, has_estimate, with_doubt
+from ..estimators.fields import (
+    QUALITY_FLAGS,
+    RUN_LENGTH_OPT,
+    STATIONARITY,
+    STATUS,
+    THETA,
+    Field,
+    limits_of,
+)
+from ..estimators.status import Status, as_flags, flags_of, verdict
 from ..kernels.compile import Array
 from ..samples.sample import Sample
 
@@ -34,6 +42,7 @@ FIELDS = (
     THETA,
     Field("theta_other", "extremal index of the other record"),
     *(RATIO, *limits_of(RATIO), P_VALUE, QUANTILE_OPT, RUN_LENGTH_OPT, STATUS, STATIONARITY),
+    QUALITY_FLAGS,
 )
 
 
@@ -85,16 +94,14 @@ def contrast(
     degrees = se**4 / (variances**2 / at_calm("degrees")).sum(axis=0)  # as in Welch's test
     margin = stdtrit(degrees, (1 + level) / 2) * se
 
-    first, second = (x["status"].astype(np.int64) for x in (own, other))
-    status = first_of(
-        (~has_estimate(first), first),
-        (~has_estimate(second), second),
-        (~np.isfinite(change + margin), Status.TOO_FEW_EXCEEDANCES),
-        (first > 0, first),
-        (second > 0, second),
-    )
     levels = own["quantile_opt"], other["quantile_opt"]
     apart = abs(np.log(own["share"] / other["share"])) > np.log(APART)
+    first, second = (
+        as_flags(x["status"]) | x["quality_flags"].astype(np.int64) for x in (own, other)
+    )
+    flags = flags_of(
+        (~np.isfinite(change + margin), Status.TOO_FEW_EXCEEDANCES), (apart, Status.LEVELS_DIFFER)
+    )
     return {
         "theta": np.exp(logs[0]),
         "theta_other": np.exp(logs[1]),
@@ -104,6 +111,6 @@ def contrast(
         "p_value": 2 * stdtr(degrees, -abs(change) / se),
         "quantile_opt": np.where(abs(levels[0] - 0.5) < abs(levels[1] - 0.5), *levels),
         "run_length_opt": np.take(calms, rung),
-        "status": with_doubt(status, apart, Status.LEVELS_DIFFER),
+        **verdict(first | second | flags),
         "stationarity": own["stationarity"].astype(np.int8) | other["stationarity"].astype(np.int8),
     }

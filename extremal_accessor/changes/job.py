@@ -13,6 +13,7 @@ from ..engine.chunks import Values
 from ..engine.run import paired, run
 from ..estimators.fields import FILL
 from ..estimators.status import has_estimate
+from ..jobs.closed_days import warn_of_closed_days
 from ..jobs.covariates import covariate_of
 from ..jobs.estimation import Estimation, unpack
 from ..jobs.job import Outcome, Prepared, TableJob
@@ -38,6 +39,8 @@ class Change(TableJob):
         records = record, record.counterpart("other", self.partner)
         prepared = [self.prepare(each) for each in records]
         _require_one_step(*(each.timeline for each in prepared))
+        for each in prepared:
+            warn_of_closed_days(self.scope, each)
 
         shared = {field.name: getattr(self, field.name) for field in dataclasses.fields(TableJob)}
         job = Estimation(**shared, kinds=AfterEachCalm, arguments={})

@@ -10,10 +10,10 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from ..estimators.auto import LEAST_ALLOWANCE, QUANTILE_OPT, Auto, fit_at
-from ..estimators.base import Fields
+from ..estimators.base import Fields, flagged, flags_in
 from ..estimators.fields import N_VALID, RUN_LENGTH_OPT, STATUS, THETA, Field, with_errors
 from ..estimators.screening import MATTERS
-from ..estimators.status import Status, first_of, has_estimate, with_doubt
+from ..estimators.status import Status, gravest
 from ..kernels.compile import Array
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample
@@ -61,16 +61,15 @@ class Trend(Auto):
         margin = stdtrit(degrees, (1 + self.level) / 2) * se
 
         fields = self.description(band, calm, fit, sample)
-        status = first_of(
-            (fields["status"] > 0, fields["status"]),
-            (~(fit.starts >= FEWEST_STARTS), Status.TOO_FEW_EXCEEDANCES),
-        )
+        too_few = ~(fit.starts >= FEWEST_STARTS) & (gravest(flags_in(fields)) == Status.OK)
         # Where θ depends on the level, a level that moves through the data would pass for a slope.
         drift, of_drift = tilt(z, exceedances, steps)
         moves = (drift**2 > MATTERS) & (abs(drift) > 3 * error(of_drift))
-        status = with_doubt(status, moves, Status.UNSTABLE)
-        status = np.where(
-            has_estimate(status) & ~np.isfinite(slope + margin), Status.FIT_FAILED.value, status
+        fields = flagged(
+            fields,
+            (too_few, Status.TOO_FEW_EXCEEDANCES),
+            (moves, Status.UNSTABLE),
+            (~np.isfinite(slope + margin), Status.FIT_FAILED),
         )
         return fields | {
             "slope": slope,
@@ -79,7 +78,6 @@ class Trend(Auto):
             "upper": slope + margin,
             "p_value": 2 * stdtr(degrees, -abs(slope) / se),
             "theta": np.minimum(fit.theta, 1),
-            "status": status,
         }
 
 

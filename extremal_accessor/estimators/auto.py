@@ -16,10 +16,10 @@ from ..kernels.compile import Array
 from ..samples.band import BAND, Band, Terms
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample, tail_share
-from .base import Estimator, Fields
+from .base import Estimator, Fields, block_flags
 from .fields import COMMON_FIELDS, R_OPT, RUN_LENGTH_OPT, Field
 from .screening import variation
-from .status import Status, first_of
+from .status import Rule, Status, flags_of
 
 SHORTEST_CALM = 3  # steps
 EVIDENCE = 3.0  # standard errors at which a longer calm starts to count; one more, and it does
@@ -120,12 +120,14 @@ class Auto(Estimator):
         stated = np.where(asked, band.share_to_ask_for, share)
         unsupported = (fit.starts < FEWEST_STARTS) | (share < wanted / 2)
         long_clusters = calm * fit.theta * share > 3  # they then fill the waits between them
-        blocks = sample.stretches.n_blocks(2 * SHORTEST_CALM) / band.units.copies
-        status = first_of(
-            (blocks < FEWEST_VALUES // 8, Status.TOO_SHORT),
-            ((band.counts[0] == 0) & (wanted * sample.n_valid >= 1), Status.NO_EXCEEDANCES),
-            (np.fmax(wanted, share * asked) > 0.5, Status.THRESHOLD_TOO_LOW),
-            (~(fit.starts >= 1) | (unsupported & asked), Status.TOO_FEW_EXCEEDANCES),
+        blocks = sample.stretches.n_blocks(2 * SHORTEST_CALM) / band.units.design_effect
+        none = (band.counts[0] == 0) & (wanted * sample.n_valid >= 1)
+        too_low = np.fmax(wanted, share * asked) > 0.5
+        too_few = ~(fit.starts >= 1) | (unsupported & asked)
+        flags = block_flags(blocks < FEWEST_VALUES // 8, none) | flags_of(
+            (too_low, Status.THRESHOLD_TOO_LOW),
+            (too_few & ~too_low, Status.TOO_FEW_EXCEEDANCES),
+            (band.units.are_dependent, Rule.DEPENDENT_POOL),
             (long_clusters | (variation(band.lowest, sample) > 0.5).any(axis=0), Status.UNSTABLE),
         )
         return {
@@ -134,7 +136,7 @@ class Auto(Estimator):
             "share": share,
             "run_length_opt": calm,
             "lowest": band.lowest.threshold,
-            "status": status,
+            "quality_flags": flags,
         }
 
 
@@ -151,7 +153,7 @@ def choose_calm(band: Band, sample: Sample) -> Calm:
 
     Clusters that outlast a calm push θ up, so only an excess of exceedances counts.
     """
-    copies = band.units.copies
+    copies = band.units.design_effect
     longest = np.minimum(sample.n_steps / copies / 16, sample.n_steps / sample.n_series / 2)
     rungs = int(np.log2(longest.max(initial=2))) + 1
     starts, at_risk = band.ladder(rungs)
@@ -201,5 +203,5 @@ def fit_at(band: Band, calm: Array) -> Fit:
     shares = [x / x.cumsum(axis=1)[:, -1:] for x in units.sums(*terms)]
     variance = units.variance(shares[0] - shares[1] - shares[2] + shares[3])
     theta = theta / (1 + np.minimum(variance, 1))  # a ratio is too high by about that much
-    starts = starts / len(band.rate) / units.copies
+    starts = starts / len(band.rate) / units.design_effect
     return Fit(theta, variance, starts, 1 / (1 / units.degrees + 3 / starts), terms)

@@ -12,7 +12,7 @@ from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample, tail_share
 from .fields import COMMON_FIELDS, THRESHOLD_FIELDS, Field
-from .status import Status, with_doubt
+from .status import Rule, Status, flags_of, with_doubt
 
 Fields = dict[str, Array]
 
@@ -77,8 +77,8 @@ class ThresholdEstimator(Estimator):
     def __call__(self, sample: Sample) -> Fields:
         exceedances = exceedances_of(sample, self.quantile)
         fields = self.estimate(exceedances, sample)
-        status = np.where(exceedances.count, fields.get("status", 0), Status.NO_EXCEEDANCES.value)
-        return fields | threshold_fields(exceedances, sample, status)
+        none = flags_of((exceedances.count == 0, Status.NO_EXCEEDANCES))
+        return fields | at_threshold(exceedances, sample, flags_in(fields) | none)
 
     def depth(self, n: int, sign: int) -> int:
         return quantile_depth(n, sign, self.quantile)
@@ -94,6 +94,34 @@ def exceedances_of(sample: Sample, quantile: float | None) -> Exceedances:
     if quantile is None:
         return sample.above(sample.sign * sample.inputs["threshold"])
     return sample.above(sample.quantile(quantile))
+
+
+def flags_in(fields: Fields) -> Array:
+    return fields.get("quality_flags", flags_of())
+
+
+def flagged(fields: Fields, *cases: tuple[Array, Status | Rule]) -> Fields:
+    """Add to the flags that the fields have already."""
+    return fields | {"quality_flags": flags_in(fields) | flags_of(*cases)}
+
+
+def block_flags(too_short: Array, empty: Array, full: Array | bool = False) -> Array:
+    """Say why blocks give no estimate. Too few of them explain why they all are empty."""
+    return flags_of(
+        (too_short, Status.TOO_SHORT),
+        (empty & ~too_short, Status.NO_EXCEEDANCES),
+        (full, Status.SATURATED),
+    )
+
+
+def at_threshold(exceedances: Exceedances, sample: Sample, flags: Array) -> Fields:
+    """Describe the threshold, and doubt one that most values exceed: it marks no extremes."""
+    too_low = 2 * exceedances.count > sample.n_steps + 1
+    return {
+        "threshold": sample.sign * exceedances.threshold,
+        "n_exceedances": exceedances.count,
+        "quality_flags": flags | flags_of((too_low, Status.THRESHOLD_TOO_LOW)),
+    }
 
 
 def threshold_fields(exceedances: Exceedances, sample: Sample, status: Array) -> Fields:

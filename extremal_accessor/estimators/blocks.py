@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
-from .base import Fields
+from .base import Fields, block_flags
 from .bootstrap import Bootstrapped
 from .fields import N_CLUSTERS, THRESHOLD_FIELDS
 from .intervals import automatic_run_length
-from .status import Status, first_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,8 +20,8 @@ class Blocks(Bootstrapped):
         clusters, in_blocks = exceedances.blocks(self.r)
         stretches = exceedances.stretches
         too_short = (stretches.n_steps // self.r < 2) | (stretches.n_blocks(self.r) == 0)
-        status = first_of((too_short, Status.TOO_SHORT), (in_blocks == 0, Status.NO_EXCEEDANCES))
-        return {"theta": clusters / in_blocks, "n_clusters": clusters, "status": status}
+        flags = block_flags(too_short, in_blocks == 0)
+        return {"theta": clusters / in_blocks, "n_clusters": clusters, "quality_flags": flags}
 
     def declustering(self, exceedances: Exceedances) -> Array:
         return automatic_run_length(exceedances)

@@ -13,7 +13,7 @@ from ..samples.exceedances import UNBOUNDED, Exceedances
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample
 from ..samples.stretches import Stretches
-from .base import Fields, ThresholdEstimator
+from .base import Fields, ThresholdEstimator, flagged
 from .status import Status
 
 BATCH = 2**20  # exceedances resampled at once
@@ -39,8 +39,7 @@ class Bootstrapped(ThresholdEstimator):
         if self.n_boot:
             se = self.spreads(exceedances, np.flatnonzero(np.isfinite(theta)))
             lacking = np.isfinite(theta) & np.isnan(se)
-            status = fields.get("status", Status.OK)
-            fields["status"] = np.where(lacking, Status.NO_STANDARD_ERROR, status)
+            fields = flagged(fields, (lacking, Status.NO_STANDARD_ERROR))
         return fields | self.normal_interval(theta, se, clip=True)
 
     def spreads(self, exceedances: Exceedances, cells: Array) -> Array:

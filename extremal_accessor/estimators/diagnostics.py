@@ -6,10 +6,10 @@ import numpy as np
 
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
-from .base import Fields, ThresholdEstimator
+from .base import Fields, ThresholdEstimator, flagged
 from .fields import RUN_LENGTH_OPT, STATUS, THRESHOLD, Field
-from .intervals import run_length_of
-from .status import Status, first_of
+from .intervals import lacks_long_waits, run_length_of
+from .status import Rule, Status
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +39,7 @@ class Extremogram(ThresholdEstimator):
         observed = exceedances.margins[1] >= self.lag
         repeated = observed & (clock.take(np.searchsorted(clock, later), mode="clip") == later)
         chance = times.sum(repeated) / times.sum(observed)
-        return {"extremogram": chance, "status": first_of((np.isnan(chance), Status.TOO_SHORT))}
+        return flagged({"extremogram": chance}, (np.isnan(chance), Status.TOO_SHORT))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,4 +55,6 @@ class ClusterSize(ThresholdEstimator):
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
         sizes = exceedances.cluster_sizes(run_length_of(exceedances, self.run_length))
         matches = np.minimum(sizes.values, self.max_size) == self.size
-        return {"cluster_share": sizes.sum(matches) / sizes.counts}
+        joined = lacks_long_waits(exceedances) & (self.run_length == "auto")
+        shares = {"cluster_share": sizes.sum(matches) / sizes.counts}
+        return flagged(shares, (joined, Rule.GAPS_JOINED))

@@ -8,12 +8,13 @@ from ..kernels.compile import Array
 from ..kernels.resampling import resampled_sums
 from ..samples.exceedances import UNBOUNDED, Exceedances
 from ..samples.sample import Sample
-from .base import Fields, guarded_floor
+from .base import Fields, flagged, guarded_floor
 from .bootstrap import Bootstrapped
 from .fields import RUN_LENGTH_OPT, THRESHOLD_FIELDS
-from .status import Status, first_of
+from .status import Rule, Status
 
-LONG_STRETCH = 30  # exceedances
+#: Exceedances in a stretch. With fewer, it misses the long waits, which makes θ̂ too high.
+LONG_STRETCH = 30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,13 +22,13 @@ class Intervals(Bootstrapped):
     fields = (*THRESHOLD_FIELDS, RUN_LENGTH_OPT)
 
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
-        exceedances = with_long_waits(exceedances)
-        run_length = automatic_run_length(exceedances)
-        return super().estimate(exceedances, sample) | {"run_length_opt": run_length}
+        joined = with_long_waits(exceedances)
+        fields = super().estimate(joined, sample) | {"run_length_opt": automatic_run_length(joined)}
+        return flagged(fields, (lacks_long_waits(exceedances), Rule.GAPS_JOINED))
 
     def point_estimate(self, exceedances: Exceedances) -> Fields:
         theta = intervals_theta(exceedances)
-        return {"theta": theta, "status": first_of((np.isnan(theta), Status.TOO_FEW_EXCEEDANCES))}
+        return flagged({"theta": theta}, (np.isnan(theta), Status.TOO_FEW_EXCEEDANCES))
 
     def resampled(
         self, waits: Array, first: Array, between: Array, chosen: Array, gaps: Array
@@ -38,16 +39,21 @@ class Intervals(Bootstrapped):
         return automatic_run_length(exceedances)
 
 
+def lacks_long_waits(exceedances: Exceedances) -> Array:
+    """Mark the cells whose stretches are too short to hold the long waits."""
+    stretches = exceedances.stretches
+    is_short = stretches.typical_length * exceedances.rate < LONG_STRETCH
+    return is_short & (stretches.lengths.counts > 1)
+
+
 def with_long_waits(exceedances: Exceedances) -> Exceedances:
-    """Close up the stretches of the cells where they are too short to hold the long waits.
+    """Close up the stretches of the cells that lack them.
 
     A wait that spans a join is as long as it would be in an unbroken record. Only the few
     clusters that a join cuts come out wrong.
     """
-    stretches = exceedances.stretches
-    if (stretches.lengths.counts <= 1).all():
-        return exceedances
-    return exceedances.joined(stretches.typical_length * exceedances.rate < LONG_STRETCH)
+    lacking = lacks_long_waits(exceedances)
+    return exceedances.joined(lacking) if lacking.any() else exceedances
 
 
 def intervals_theta(exceedances: Exceedances) -> Array:

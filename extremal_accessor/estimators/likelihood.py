@@ -11,7 +11,7 @@ from ..kernels.likelihood import gap_terms, information_and_limits
 from ..samples.exceedances import Exceedances
 from ..samples.ragged import Ragged
 from .base import Fields, ThresholdEstimator
-from .status import Status, first_of
+from .status import Status, flags_of
 
 MOST_UNUSED = 0.1  # beyond this, the likelihood misses so many long waits that θ is too high
 
@@ -49,10 +49,10 @@ class GapsLikelihood(ThresholdEstimator):
         drop = NormalDist().inv_cdf((1 + self.level) / 2) ** 2 / 2
         information, lower, upper = information_and_limits(sums, theta, drop)
         se = np.where(information > 0, information**-0.5, np.nan)
-        status = first_of(
+        flags = flags_of(
             (terms.n_short + terms.long.counts == 0, Status.TOO_FEW_EXCEEDANCES),
             (terms.unused > MOST_UNUSED, Status.SHORT_STRETCHES),
             (np.isnan(se), Status.NO_STANDARD_ERROR),
         )
-        limits = {"lower": lower, "upper": upper}
-        return {"theta": theta, "se": se, **limits, "information": information, "status": status}
+        estimate = {"theta": theta, "se": se, "lower": lower, "upper": upper}
+        return estimate | {"information": information, "quality_flags": flags}

@@ -11,8 +11,8 @@ from ..kernels.partitions import count_above, weigh_blocks
 from ..samples.exceedances import Exceedances
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample
-from .base import Estimator, Fields
-from .status import Status, first_of
+from .base import Estimator, Fields, block_flags
+from .status import Status, flags_of
 
 SLIDING_GAIN = 3 - 4 * np.log(2)
 
@@ -61,13 +61,9 @@ class Northrop(Estimator):
         se = theta**2 * np.sqrt(sigma2 / k)
         if self.bias_correction:
             theta = theta - theta / k - theta**3 * sigma2 / k
-        status = first_of(
-            (complete_blocks < 2, Status.TOO_SHORT),
-            (ranks.constant, Status.NO_EXCEEDANCES),
-            (mean == 0, Status.SATURATED),
-            (np.isnan(se), Status.NO_STANDARD_ERROR),
-        )
-        return self.normal_interval(theta, se, self.clip) | {"status": status}
+        flags = block_flags(complete_blocks < 2, ranks.constant, mean == 0)
+        flags |= flags_of((np.isnan(se), Status.NO_STANDARD_ERROR))
+        return self.normal_interval(theta, se, self.clip) | {"quality_flags": flags}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,9 +16,9 @@ from ..samples.clock import SPANS
 from ..samples.exceedances import Exceedances
 from ..samples.members import LONG_SPAN, Units, design_effect, from_tables, in_own_order, surplus
 from ..samples.sample import Sample
-from .base import Estimator, Fields
+from .base import Estimator, Fields, flagged, flags_in
 from .bootstrap import Bootstrapped
-from .status import Status, with_doubt
+from .status import Rule, Status, flags_of, without
 
 UNEVEN = 0.02  # a squared variation of the series' rates that lowers θ̂ by up to as much
 BY_CHANCE = 0.002
@@ -38,7 +38,7 @@ def pooled(estimator: Estimator, sample: Sample) -> Fields:
         fields |= _jackknife(estimator, fields, sample, found)
     spans = int(np.clip(sample.clock.n_steps // LONG_SPAN, 6, SPANS))
     uneven = from_tables(_rates_differ, sample, found, spans)
-    return fields | {"status": with_doubt(fields["status"], uneven, Status.UNEVEN_POOL)}
+    return flagged(fields, (uneven, Status.UNEVEN_POOL))
 
 
 def _within_reach(estimator: Estimator, sample: Sample) -> Exceedances:
@@ -69,9 +69,12 @@ def _jackknife(estimator: Estimator, fields: Fields, sample: Sample, found: Exce
     mean = np.where(used, others, 0).cumsum(axis=1)[:, -1:] / count
     se = np.sqrt(units.variance(np.where(used, (mean - others) * (count - 1) / count, 0)))
     clip = getattr(estimator, "clip", True)
-    status = np.where(fields["status"] == Status.NO_STANDARD_ERROR.value, 0, fields["status"])
     limits = estimator.log_interval(theta, se / theta, units.degrees, clip)
-    return limits | {"status": with_doubt(status, np.isnan(limits["se"]), Status.NO_STANDARD_ERROR)}
+    flags = without(flags_in(fields), Status.NO_STANDARD_ERROR) | flags_of(
+        (np.isnan(limits["se"]), Status.NO_STANDARD_ERROR),
+        (units.are_dependent, Rule.DEPENDENT_POOL),
+    )
+    return limits | {"quality_flags": flags}
 
 
 def _rates_differ(counts: Array, steps: Array) -> Array:

@@ -13,12 +13,14 @@ from ..samples.sample import Sample
 from .base import (
     Estimator,
     Fields,
+    at_threshold,
+    block_flags,
     exceedances_of,
+    flags_in,
     guarded_floor,
-    threshold_fields,
 )
 from .fields import R_OPT, THRESHOLD_FIELDS, Field, count
-from .status import Status, first_of, has_estimate
+from .status import failed
 
 MIN_TAU, MAX_TAU = 0.5, 20.0  # the optimum itself goes to 0 as c² does
 
@@ -107,12 +109,8 @@ class Sliding(TauEstimator):
         free_share = (
             windows.free_share if self.blocks == "sliding" else _free_blocks(exceedances, r)
         )
-        status = first_of(
-            (too_short, Status.TOO_SHORT),
-            ((tau_hat == 0) | (free_share == 1), Status.NO_EXCEEDANCES),
-            (free_share == 0, Status.SATURATED),
-        )
-        alpha = np.where(status == Status.OK, -np.log(free_share), np.nan)
+        flags = block_flags(too_short, (tau_hat == 0) | (free_share == 1), free_share == 0)
+        alpha = np.where(failed(flags), np.nan, -np.log(free_share))
         theta = alpha / tau_hat
 
         c2 = np.maximum(-np.log(windows.free_share) * windows.variance(n, r) / tau_hat**2 - 1, 0)
@@ -123,7 +121,7 @@ class Sliding(TauEstimator):
             from_gaps = np.expm1(alpha) * (1 / sample.stretches.n_blocks(r) - 1 / k)
         se = theta * np.sqrt(theory.variance(alpha, c2, self.blocks) / k + from_gaps / alpha**2)
         own = {"theta": theta, "se": se, "tau_hat": tau_hat, "c2": c2, "n_blocks": k}
-        return own | threshold_fields(exceedances, sample, status)
+        return own | at_threshold(exceedances, sample, flags)
 
     def at_optimal_tau(self, sample: Sample, r: int) -> Fields:
         pilot = self.estimate(sample, r, 1.0)
@@ -142,7 +140,7 @@ class Sliding(TauEstimator):
 
     def best_tau(self, pilot: Fields, most: float) -> Array:
         tau = theory.optimal_alpha(pilot["c2"], self.blocks) / pilot["theta"]
-        return np.where(has_estimate(pilot["status"]), np.clip(tau, MIN_TAU, most), 1.0)
+        return np.where(failed(flags_in(pilot)), 1.0, np.clip(tau, MIN_TAU, most))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,5 +158,6 @@ def _free_blocks(exceedances: Exceedances, r: int | Array) -> Array:
 
 
 def _after(pilot: Fields, final: Fields) -> Fields:
-    failed = ~has_estimate(pilot["status"])
-    return final | {"status": np.where(failed, pilot["status"], final["status"])}
+    """Fail for the pilot's reason, where it failed."""
+    first, second = flags_in(pilot), flags_in(final)
+    return final | {"quality_flags": np.where(failed(first), first, second)}

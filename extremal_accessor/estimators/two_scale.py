@@ -8,9 +8,9 @@ from scipy.special import exprel
 from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances, Windows
 from ..samples.sample import Sample
-from .base import Fields, threshold_fields
+from .base import Fields, at_threshold, block_flags
 from .sliding import TauEstimator, free_covariance
-from .status import Status, first_of
+from .status import Status, flags_of
 
 #: c² is drawn towards 1 - θ, that of geometric cluster sizes, as if by this many more clusters.
 #: From a handful of clusters alone it comes out too small, and the interval too short.
@@ -52,15 +52,11 @@ class TwoScale(TauEstimator):
         variance = (var_long - 2 * both + var_short) / scale**2 + (c2 - 1) / alpha
         bias = (var_long - var_short) / (2 * scale) + c2 / alpha
 
-        status = first_of(
-            (too_short, Status.TOO_SHORT),
-            (long.free_share == 1, Status.NO_EXCEEDANCES),
-            (long.free_share == 0, Status.SATURATED),
-            (~(theta > 0), Status.TOO_FEW_EXCEEDANCES),
-        )
+        flags = block_flags(too_short, long.free_share == 1, long.free_share == 0)
+        flags |= flags_of((~(theta > 0), Status.TOO_FEW_EXCEEDANCES))
         theta = theta / (1 + bias / k)
         fields = self.log_interval(theta, np.sqrt(variance / k), np.maximum(clusters, 2), self.clip)
-        return fields | threshold_fields(exceedances, sample, status)
+        return fields | at_threshold(exceedances, sample, flags)
 
     def c2(self, exceedances: Exceedances, long: Windows, theta: Array) -> Array:
         """Estimate c² from how fast the variance of a window's count grows with its length."""

@@ -13,6 +13,7 @@ from .sample import Sample
 GROUPS = 40  # of series, where those are the units of an error
 LONG_SPAN = 100  # steps: spans of time at least this long are taken as independent
 FEWEST_SERIES = 3  # independent ones, to show a spread
+DEPENDENT = 2  # a design effect that independent series reach in under 1% of pools
 FINE_SPANS = 64
 BATCH = 2**20  # entries of a table that are held at once
 
@@ -85,14 +86,20 @@ class Units:
 
     def __init__(self, sample: Sample, found: Exceedances, block: int = 0) -> None:
         self._sample, self._found = sample, found
-        self.copies = np.ones(sample.n_valid.size)  # how many of the series repeat each storm
+        self.design_effect = np.ones(sample.n_valid.size)  # how many series repeat each storm
         if sample.clock.members > 1:
-            self.copies = from_tables(lambda *x: design_effect(surplus(*x)), sample, found, SPANS)
-        independent = sample.n_series / self.copies
+            self.design_effect = from_tables(
+                lambda *x: design_effect(surplus(*x)), sample, found, SPANS
+            )
+        independent = sample.n_series / self.design_effect
         spans = sample.n_steps / sample.n_series / max(LONG_SPAN, 4 * block)
         self.are_groups = (spans < SPANS) & (independent > np.maximum(spans, FEWEST_SERIES))
         self.count = np.where(self.are_groups, np.minimum(sample.n_series, GROUPS), SPANS)
         self.degrees = np.where(self.are_groups, np.minimum(independent, SPANS), SPANS) - 1
+
+    @property
+    def are_dependent(self) -> Array:
+        return self.design_effect >= DEPENDENT
 
     @cached_property
     def group(self) -> Array:

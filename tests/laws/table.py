@@ -14,6 +14,7 @@ import xarray as xr
 
 from extremal_accessor import ExtremalWarning, simulate
 from extremal_accessor.accessors import DataArrayExtremal, SeriesExtremal
+from extremal_accessor.estimators.status import MASKS, STORED
 
 LAWS = (
     *("presentation", "units", "mirror", "missing", "replay"),
@@ -92,6 +93,7 @@ TABLE = {
     "local_persistence": Call({"quantile": 0.9}, ALIGNED, steps=400, rtol=1e-5),  # in float32
     "co_recurrence": Call({"other": SECOND, "quantile": 0.9}, ALIGNED, steps=400),
     "summary": Call({}, dict.fromkeys(LAWS, "it reads a result, and no data")),
+    "describe": Call({}, dict.fromkeys(LAWS, "it reads a result, and no data")),
 }
 
 #: "gaps" puts holes in the data. The rest are passed to the methods that take them.
@@ -218,10 +220,19 @@ def as_dataset(result, method):
     return result.assign({name: _in_words(x) for name, x in result.items()})
 
 
+def flag_words(bits):
+    def words(each):
+        return " ".join(flag.word for flag in STORED if each & MASKS[flag])
+
+    return np.vectorize(words, [object])(bits)
+
+
 def _in_words(x):
     if "flag_meanings" not in x.attrs:
         return x
-    return x.copy(data=np.array(x.flag_meanings.split(), object)[x.values]).drop_attrs()
+    words = np.array(x.flag_meanings.split(), object)
+    data = flag_words(x.values) if "flag_masks" in x.attrs else words[x.values]
+    return x.copy(data=data).drop_attrs()
 
 
 def assert_agree(found, expected, rtol=0.0, note=""):

@@ -11,6 +11,7 @@ from laws.table import (
     PUBLIC,
     assert_agree,
     cases,
+    flag_words,
     in_data_units,
     like_data,
     name_of,
@@ -67,6 +68,8 @@ def on_arrays(method, x, arguments, like, held=np.asarray):
     for name, flags in {"status": Status, "stationarity": Stationarity}.items():
         if name in fields:
             fields[name] = np.array([flag.name.lower() for flag in flags], object)[fields[name]]
+    if "quality_flags" in fields:
+        fields["quality_flags"] = flag_words(fields["quality_flags"])
     return xr.Dataset({k: (like[k].dims, v) for k, v in fields.items()}, like.coords)
 
 
