@@ -1,4 +1,4 @@
-"""Periods of the record: selecting one, and finding the year or month that holds each row."""
+"""Selecting a period of the record."""
 
 import bisect
 import re
@@ -9,8 +9,10 @@ import pandas as pd
 import xarray as xr
 
 from ..kernels.compile import Array
-from .stamps import as_stamps, has_calendar, month_numbers
+from .stamps import has_calendar
 from .timeline import Timeline
+from .year import rows_among as rows_among
+from .year import years_of as years_of
 
 _DATE = re.compile(r"(\d{4})(?:-?(\d\d?)(?:-?(\d\d?)(?:[T ](\d\d)(?::(\d\d)(?::(\d\d))?)?)?)?)?")
 _MOST = (9999, 12, 31, 23, 59, 59)
@@ -82,58 +84,3 @@ def _by_fields(index: Any, start: Any, stop: Any) -> slice:
         None if start is None else row(start, bisect.bisect_left),
         None if stop is None else row(stop, bisect.bisect_right),
     )
-
-
-def years_of(index: pd.Index) -> Array | None:
-    """Give the year of each date, or the labels themselves if they are plainly years."""
-    if has_calendar(stamps := as_stamps(index)):
-        return month_numbers(stamps) // 12
-    years = _plain_years(index)
-    if years is None or str(index.name).lower() in ("year", "years"):
-        return years
-    return years if years.min() >= 1000 and years.max() <= 3000 else None
-
-
-def rows_among(name: str, labels: pd.Index, index: pd.Index) -> Array | None:
-    """Find each row among labels that stand for whole years, quarters or months.
-
-    They are plain years, periods, or one date in each year or month. Give None for any others.
-    """
-    if isinstance(labels, pd.MultiIndex) or labels.hasnans or (years := years_of(index)) is None:
-        return None
-    stamps, own = as_stamps(labels), as_stamps(index)
-    months = 12 * years + 6 if own is None else month_numbers(own)
-    if not has_calendar(stamps):
-        starts, length = _plain_years(labels), 12
-        if starts is None or own is None:
-            return None
-        may_count_rows = starts.min() == 0 or starts.size >= len(index)
-        if years_of(labels) is None and (may_count_rows or not np.isin(years, starts).all()):
-            return None
-        starts = 12 * starts
-    elif isinstance(stamps, pd.PeriodIndex) and stamps.freqstr[0] in "YQ":
-        starts, length = month_numbers(stamps), 12 if stamps.freqstr[0] == "Y" else 3
-    else:
-        starts, length = month_numbers(stamps), 1
-        if pd.Index(starts // 12).is_unique:
-            starts, length = starts // 12 * 12, 12
-    if not (starts.size and pd.Index(starts).is_unique):
-        return None
-    order = np.argsort(starts)
-    rows = order[starts[order].searchsorted(months, side="right") - 1]
-    lacking = np.unique(months[(months < starts[rows]) | (months >= starts[rows] + length)])
-    if lacking.size:
-        dates = [f"{x // 12}" if length == 12 else f"{x // 12}-{x % 12 + 1:02}" for x in lacking]
-        raise ValueError(
-            f"{name} lacks {', '.join(list(dict.fromkeys(dates))[:3])}, which the data reaches; "
-            f"extend {name}, or select the times that it covers"
-        )
-    return rows
-
-
-def _plain_years(labels: pd.Index) -> Array | None:
-    """Read whole numbers, also as text, or decimal years with one in each."""
-    if isinstance(labels, pd.MultiIndex) or labels.dtype.kind not in "iufO" or not labels.size:
-        return None
-    numbers = pd.to_numeric(np.asarray(labels), errors="coerce").astype(float)
-    return np.floor(numbers).astype(np.int64) if (abs(numbers) < 1e6).all() else None

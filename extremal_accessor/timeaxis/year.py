@@ -1,5 +1,6 @@
-"""How many observations make a year, from the record itself."""
+"""Years: which labels are years, which axes list annual values, and how many steps make one."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,12 +8,27 @@ import pandas as pd
 
 from ..kernels.compile import Array
 from ..samples.year import Year
-from .stamps import DAY, as_stamps, day_numbers, days_per_year, has_calendar, wall_clock
+from .stamps import (
+    DAY,
+    as_stamps,
+    day_numbers,
+    days_per_year,
+    has_calendar,
+    month_numbers,
+    wall_clock,
+)
 from .steps import LONGEST_HOLIDAY
 from .timeline import Timeline, read_timeline
 
 WEEK = 7 * DAY
-LAST_YEAR = 9999
+LAST_YEAR = 9999  # that pandas' periods can name
+#: Unnamed numbers in this range are years: it holds instrumental records and scenarios to 3000.
+PLAUSIBLE_YEARS = 1000, 3000
+#: A RangeIndex that starts before this year counts rows, as after a burn-in of 1000 is cut off.
+FIRST_COUNTED_YEAR = 1600
+#: In years. Dated annual extremes usually lie a year apart, and three of them span a whole one.
+LEAST_USUAL_WAIT, LEAST_TWO_WAITS = 0.6, 0.9
+_NAMED_YEAR = re.compile(r"(?<!of)(?<!of[ _])year", re.IGNORECASE)  # and not dayofyear
 
 
 def year_of(timeline: Timeline) -> Year | None:
@@ -35,33 +51,87 @@ def year_of(timeline: Timeline) -> Year | None:
     return Year(steps, length, day - day[0] // length * length, days_per_row, slot, week)
 
 
+def years_of(index: pd.Index) -> Array | None:
+    """Give the year of each date, or the labels themselves if their name or range says years."""
+    if has_calendar(stamps := as_stamps(index)):
+        return month_numbers(stamps) // 12
+    years = _whole_numbers(index)
+    if years is None or _NAMED_YEAR.search(str(index.name)):
+        return years
+    first, last = PLAUSIBLE_YEARS
+    first = FIRST_COUNTED_YEAR if isinstance(index, pd.RangeIndex) else first
+    return years if first <= years.min() and years.max() <= last else None
+
+
+def rows_among(name: str, labels: pd.Index, index: pd.Index) -> Array | None:
+    """Find each row among labels that stand for whole years, quarters or months.
+
+    They are plain years, periods, or one date in each year or month. Give None for any others.
+    """
+    if isinstance(labels, pd.MultiIndex) or labels.hasnans or (years := years_of(index)) is None:
+        return None
+    stamps, own = as_stamps(labels), as_stamps(index)
+    months = 12 * years + 6 if own is None else month_numbers(own)
+    if not has_calendar(stamps):
+        starts, length = _whole_numbers(labels), 12
+        if starts is None or own is None:
+            return None
+        may_count_rows = starts.min() == 0 or starts.size >= len(index)
+        if years_of(labels) is None and (may_count_rows or not np.isin(years, starts).all()):
+            return None
+        starts = 12 * starts
+    elif isinstance(stamps, pd.PeriodIndex) and stamps.freqstr[0] in "YQ":
+        starts, length = month_numbers(stamps), 12 if stamps.freqstr[0] == "Y" else 3
+    else:
+        starts, length = month_numbers(stamps), 1
+        if pd.Index(starts // 12).is_unique:
+            starts, length = starts // 12 * 12, 12
+    if not (starts.size and pd.Index(starts).is_unique):
+        return None
+    order = np.argsort(starts)
+    rows = order[starts[order].searchsorted(months, side="right") - 1]
+    lacking = np.unique(months[(months < starts[rows]) | (months >= starts[rows] + length)])
+    if lacking.size:
+        dates = [f"{x // 12}" if length == 12 else f"{x // 12}-{x % 12 + 1:02}" for x in lacking]
+        raise ValueError(
+            f"{name} lacks {', '.join(list(dict.fromkeys(dates))[:3])}, which the data reaches; "
+            f"extend {name}, or select the times that it covers"
+        )
+    return rows
+
+
 def annual_timeline(index: pd.Index | None, n: int, name: str) -> Timeline | None:
     """Read the axis as a list of annual values, if it holds years or has about one date in each.
 
     Each row is then a year, whatever its date: two floods of one calendar year may well belong to
     two water years.
     """
-    if index is None or n < 2:
+    if index is None or not 2 <= n <= LAST_YEAR:
         return None
-    if index.dtype.kind in "iuf" and (index % 1 == 0).all():
-        named = "year" in str(index.name).lower() and index.min() > 0
-        if not (index.is_unique and (named or index.min() >= 1600) and index.max() <= LAST_YEAR):
+    if as_stamps(index) is None:
+        labels = years_of(index)
+        if labels is None or np.unique(labels[(labels > 0) & (labels <= LAST_YEAR)]).size < n:
             return None
-        index = pd.PeriodIndex.from_ordinals(index.to_numpy(np.int64) - 1970, freq="Y")
-    if n > LAST_YEAR or as_stamps(index) is None:
-        return None
+        index = pd.PeriodIndex.from_ordinals(labels - 1970, freq="Y")
     timeline = read_timeline(index, n, name)
     if not has_calendar(timeline.stamps):
         return None
     years = np.diff(timeline.seconds_in()) / (DAY * days_per_year(timeline.stamps))
-    # Three rows of such a list span a whole year between them.
-    if np.median(years) < 0.6 or (years[1:] + years[:-1] < 0.9).any():
+    if np.median(years) < LEAST_USUAL_WAIT or (years[1:] + years[:-1] < LEAST_TWO_WAITS).any():
         return None
     absent = np.diff(
         np.maximum.accumulate(np.floor(np.append(0, years.cumsum()) + 0.5) - np.arange(n))
     )
     jumps = np.flatnonzero(absent)
     return replace(timeline, months=12, jumps=jumps + 1, absent=absent[jumps].astype(np.int64))
+
+
+def _whole_numbers(labels: pd.Index) -> Array | None:
+    """Read numbers, also as text. A decimal year lies in the year that it rounds down to."""
+    if isinstance(labels, pd.MultiIndex) or labels.dtype.kind not in "iufO" or not labels.size:
+        return None
+    numbers = pd.to_numeric(np.asarray(labels), errors="coerce").astype(float)
+    return np.floor(numbers).astype(np.int64) if (abs(numbers) < 1e6).all() else None
 
 
 def _time_of_week(timeline: Timeline) -> Array | None:

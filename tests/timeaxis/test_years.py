@@ -1,0 +1,30 @@
+"""One rule says which labels are years."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from extremal_accessor.timeaxis.year import annual_timeline, years_of
+
+YEARS = {
+    "range": pd.RangeIndex(1950, 2000),
+    "text": pd.Index(np.arange(1950, 2000).astype(str)),
+    "mid-year": pd.Index(np.arange(1950, 2000) + 0.5),
+    "last millennium": pd.Index(np.arange(1000, 1050)),
+    "model years": pd.RangeIndex(1, 51, name="model_year"),
+    "water years": pd.RangeIndex(4001, 4051, name="Water Year"),
+}
+OTHERS = {
+    "rows": pd.RangeIndex(50),
+    "rows after a burn-in": pd.RangeIndex(1000, 3000),
+    "later rows": pd.RangeIndex(4000, 8000),
+    "days": pd.RangeIndex(1, 366, name="dayofyear"),
+    "weeks": pd.RangeIndex(1, 53, name="week_of_year"),
+}
+
+
+@pytest.mark.parametrize("kind", [*YEARS, *OTHERS])
+def test_covariates_and_lists_of_maxima_agree(kind):
+    index = (YEARS | OTHERS)[kind]
+    assert (years_of(index) is not None) == (kind in YEARS)
+    assert (annual_timeline(index, len(index), "the index") is not None) == (kind in YEARS)
