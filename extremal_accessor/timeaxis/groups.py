@@ -16,6 +16,10 @@ from .timeline import NO_ROWS, Timeline
 CALENDAR_GROUPS = ("season", "month", "year")
 SEASONS = ["DJF", "MAM", "JJA", "SON"]
 MAX_GROUPS = 10_000
+MAX_ABSENT = 10_000_000  # steps to date, in under 1 GB: 27,000 years of days, or 1,100 of hours
+LONGEST_MONTHLY_STEP = 31  # days
+LONGEST_STEP_FOR_THIRDS = 3  # days, so that a third of a month holds three rows
+WHOLE_YEAR = 0.75  # labels that cover more of the year than this mark an era, and no season
 
 
 class Group(NamedTuple):
@@ -74,10 +78,13 @@ def _parts_of_year(timeline: Timeline) -> tuple[Array | None, int]:
 
     Also give how many make a month.
     """
-    if not has_calendar(timeline.stamps) or not 0 < (timeline.step_days or 0) < 32:
+    if (
+        not has_calendar(timeline.stamps)
+        or not 0 < (timeline.step_days or 0) <= LONGEST_MONTHLY_STEP
+    ):
         return None, 0
     months = month_numbers(timeline.stamps)
-    if (timeline.step_days or 0) > 3:
+    if (timeline.step_days or 0) > LONGEST_STEP_FOR_THIRDS:
         return months, 1
     days = np.asarray(instants(timeline.stamps).day)
     return 3 * months + np.minimum((days - 1) // 10, 2), 3
@@ -93,7 +100,7 @@ def _season(parts: Array, per_month: int, months: int | None) -> Season | None:
     if months:
         return season
     covered = float(season._replace(n_parts=1).share_seen(np.arange(parts.size)[None])[0])
-    recurs = parts[-1] - parts[0] >= per_year and covered < 0.75 * per_year
+    recurs = parts[-1] - parts[0] >= per_year and covered < WHOLE_YEAR * per_year
     return season._replace(n_parts=covered) if recurs else None
 
 
@@ -124,6 +131,12 @@ def _absent_by_month(timeline: Timeline) -> tuple[Array, Array]:
     # Short steps are dated in bundles of up to an hour, so that a long gap costs little.
     bundle = max(int(3600 // (timeline.seconds or np.inf)), 1)
     bundles = -(-timeline.absent // bundle)
+    if bundles.sum() > MAX_ABSENT:
+        row = timeline.jumps[timeline.absent.argmax()]
+        raise ValueError(
+            f"{timeline.name} jumps from {timeline.label(row - 1)} to {timeline.label(row)}, which "
+            "is too far to group by the calendar; mend or drop the stray stamp, or pass labels as by"
+        )
     gap = np.repeat(np.arange(bundles.size), bundles)
     skipped = (np.arange(gap.size) - (bundles.cumsum() - bundles)[gap]) * bundle
     counts = np.minimum(timeline.absent[gap] - skipped, bundle)

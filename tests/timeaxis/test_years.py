@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from support import series
 
 from extremal_accessor.timeaxis.year import annual_timeline, years_of
 
@@ -28,3 +29,12 @@ def test_covariates_and_lists_of_maxima_agree(kind):
     index = (YEARS | OTHERS)[kind]
     assert (years_of(index) is not None) == (kind in YEARS)
     assert (annual_timeline(index, len(index), "the index") is not None) == (kind in YEARS)
+
+
+@pytest.mark.parametrize("by", ["year", "season", "month"])
+@pytest.mark.parametrize(("step", "year"), [("D", "1000000"), ("h", "9999")])
+def test_a_stray_stamp_is_refused_by_name(by, step, year):
+    times = (np.datetime64("2000-01-01", step) + np.arange(1500)).astype("M8[s]")
+    times[-1] = np.datetime64(f"{year}-01-01")
+    with pytest.raises(ValueError, match=f"to {year}-01-01.*stray stamp"):
+        series().set_axis(pd.DatetimeIndex(times)).extremal.runs(quantile=0.9, by=by)
