@@ -124,7 +124,7 @@ STATUSES = {
     ),
     Status.USE_POSITIVE: Entry("a limit is negative, but the data never is", "pass positive=True"),
     Status.UNEVEN_POOL: Entry(
-        "the pooled series differ in level or scale",
+        "the pooled series differ in location or scale",
         _STANDARDIZE,
         {
             "scores": "pool only series whose scores were fitted to the same period",
@@ -133,7 +133,7 @@ STATUSES = {
         },
     ),
     Status.LEVELS_DIFFER: Entry(
-        "ties put the two records at different levels",
+        "ties put the two records at different quantiles",
         "{tighten}",
         {"auto": "{tighten} with quantile="},
     ),

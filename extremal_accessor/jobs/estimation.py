@@ -32,7 +32,7 @@ from .job import Grouping, Outcome, Prepared, Scope, TableJob
 from .plan import Plan
 from .record import Record
 
-MAX_SWEEP = 10_000
+MAX_SWEEP = 10_000  # a longer list is data passed by mistake
 MAX_ESTIMATES = 100_000  # for one cell: groups times swept values
 
 

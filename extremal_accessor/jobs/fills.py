@@ -7,6 +7,8 @@ from ..kernels.compile import Array
 from ..kernels.fills import fill_values
 from ..notes import warn
 
+BULK = 0.9  # the quantile above which a series' other extremes lie, to compare a code with
+
 
 def report_fills(fills: Array, consequence: str) -> None:
     """Warn of the values that are not NaN, of which there is one for each cell."""
@@ -30,7 +32,7 @@ def find_fills(values: Array, sign: int) -> Array:
         where = np.unravel_index(cell, values.shape[1:])
         series = sign * np.moveaxis(values, 0, -1)[where].astype(np.float64)
         rest = series[series < top[cell]]
-        base = np.quantile(rest, [0.9], method="lower") if rest.size else top[[cell]]
+        base = np.quantile(rest, [BULK], method="lower") if rest.size else top[[cell]]
         above = series[series > base]
         alone[cell] = fill_values(above, np.array([0, above.size]), base, True)[0]
     return sign * alone

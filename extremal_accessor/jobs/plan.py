@@ -115,6 +115,7 @@ def fewest_valid(min_valid: float, steps: Array | int) -> Array | float:
 
 
 def leaves_few_blocks(complete: Array | int, without_gaps: Array | int) -> Array:
+    """Say whether gaps take over half of the blocks, or leave under two."""
     return np.greater(without_gaps, 1) & np.less(
         complete, np.maximum(np.divide(without_gaps, 2), 2)
     )

@@ -8,7 +8,12 @@ from .compile import Array, kernel
 NINES = (99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0)
 OTHERS = (9999999.0, 9.99e8, 1e10, 32766.0, 32767.0, 32768.0, 65535.0, 2.0**31)
 CERTAIN = (1e20, 9.999e20, 1e30, 9.99e33, 1e35, 1e36, 9.96921e36, 1e37, 1e38, 3.4028235e38)
-HUGE = 1e15
+HUGE = 1e15  # beyond most measured sizes, so that any value which stands alone there is a code
+#: A code stands above the next value by so many times the spread of the other exceedances,
+APART_IN_SPREADS = 3
+#: and by this share of itself: a true record seldom beats the last by as much.
+APART, APART_IF_HUGE = 0.3, 0.999
+ROUNDING = 2e-7  # relative, of a code held in float32
 _DOUBTFUL, _CERTAIN = np.array(NINES + OTHERS), np.array(CERTAIN)
 
 
@@ -25,7 +30,7 @@ def fill_values(values: Array, offsets: Array, threshold: Array, tied: bool) -> 
         for value in above:
             top = max(top, value)
         size = abs(top)
-        if not 98 < size < np.inf:
+        if not NINES[0] - 1 < size < np.inf:
             continue
         if _is_one_of(size, _CERTAIN):
             fills[cell] = top
@@ -34,7 +39,8 @@ def fill_values(values: Array, offsets: Array, threshold: Array, tied: bool) -> 
             for value in above:
                 second = max(second, value) if value < top else second
             spread = second - base if np.isfinite(base) else 0.0
-            alone = top - second > max(3 * spread, (0.999 if size > HUGE else 0.3) * size)
+            share = APART_IF_HUGE if size > HUGE else APART
+            alone = top - second > max(APART_IN_SPREADS * spread, share * size)
             if alone or (above.size == 0 and size != 99 and size < HUGE):
                 fills[cell] = top
     return fills
@@ -44,5 +50,5 @@ def fill_values(values: Array, offsets: Array, threshold: Array, tied: bool) -> 
 def _is_one_of(size: float, codes: Array) -> bool:
     found = False
     for code in codes:
-        found |= abs(size - code) < 2e-7 * code
+        found |= abs(size - code) < ROUNDING * code
     return found

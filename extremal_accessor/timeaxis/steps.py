@@ -10,10 +10,17 @@ from ..kernels.compile import Array
 from .stamps import DAY, days_per_year, has_calendar, month_numbers
 from .timeline import Timeline
 
-LONGEST_HOLIDAY = 10  # days
+LONGEST_HOLIDAY = 10  # days, as at the Chinese New Year
 STEADY_RUN = 16  # equal differences in a row, which gaps at random do not produce
 RARE_WEEKDAY = 0.1  # of the commonest one's rows: a few special Saturdays make no working day
+FEWEST_WEEKS = 3  # in fewer, any gap can take a weekday away
 FINEST_GRID = 100  # rows that a usual step may be divided into, to hold several steps
+JITTER = 0.25  # of a step: half way to where a stamp would belong to the next one
+GAP = 1.5  # steps, from which a difference is nearer two than one
+ODD_SHARE = 0.1  # of the differences may be unlike the rest, as at restarts of a logger
+SAME_DIFFERENCE = 0.11  # relative: 31 days are 10.7% more than 28
+OTHER_STEP = 0.15  # relative, and so beyond that
+DAYS_APART_IN_MONTH = 6  # monthly stamps may wander by that, as first Mondays do
 
 
 def with_step(timeline: Timeline, join: bool, refine: bool = False) -> Timeline:
@@ -60,7 +67,7 @@ def with_step(timeline: Timeline, join: bool, refine: bool = False) -> Timeline:
             "fill_value=0)), pass the longest step as max_gap, or use gaps='join' to take the "
             "rows as consecutive"
         )
-    whole = np.where(steps > 1.5, np.rint(steps), 1).astype(np.int64)
+    whole = np.where(steps > GAP, np.rint(steps), 1).astype(np.int64)
     if timeline.seconds == DAY and (share := _working_share(stamps, whole)) < 1:
         whole = np.where(whole > LONGEST_HOLIDAY + 1, np.rint(whole * share), 1)
         timeline = replace(timeline, working_days=True)
@@ -74,17 +81,17 @@ def as_text(seconds: float) -> str:
 
 def _off_grid(steps: Array) -> int | None:
     """Find a row that shows the axis to be irregular."""
-    off = abs(steps - np.rint(steps)) > 0.25
+    off = abs(steps - np.rint(steps)) > JITTER
     if steps.min() < 0.5:
         return int(np.argmax(steps < 0.5))
-    return int(np.argmax(off)) if off.sum() > max(2, 0.1 * steps.size) else None
+    return int(np.argmax(off)) if off.sum() > max(2, ODD_SHARE * steps.size) else None
 
 
 def _other_steps(differences: Array, step: float) -> Array:
     """Find the rows that start a steady run at another step. Months differ by up to a tenth."""
-    starts = np.flatnonzero(abs(np.diff(differences, prepend=0)) > 0.11 * differences)
+    starts = np.flatnonzero(abs(np.diff(differences, prepend=0)) > SAME_DIFFERENCE * differences)
     steady = starts[np.diff(starts, append=differences.size) >= STEADY_RUN]
-    return steady[abs(differences[steady] / step - 1) > 0.15]
+    return steady[abs(differences[steady] / step - 1) > OTHER_STEP]
 
 
 def _working_share(stamps: Any, days: Array) -> float:
@@ -93,8 +100,8 @@ def _working_share(stamps: Any, days: Array) -> float:
     if not (has_calendar(stamps) and skips.size):
         return 1.0
     weekdays = np.bincount(np.append(0, days.cumsum()) % 7, minlength=7)
-    # In under three weeks any gap can take a weekday away, so then it must be a real weekend.
-    if weekdays.max() < 3 and not all(
+    # A short record must skip real weekends.
+    if weekdays.max() < FEWEST_WEEKS and not all(
         stamps[i].strftime("%w") == "5" and days[i] == 3 for i in skips
     ):
         return 1.0
@@ -107,20 +114,23 @@ def open_weekdays(counts: Array) -> Array:
 
 
 def _is_monthly(stamps: Any, seconds: Array) -> bool:
-    if not has_calendar(stamps) or seconds.min() < 25 * DAY:
+    if not has_calendar(stamps) or seconds.min() < (31 - DAYS_APART_IN_MONTH) * DAY:
         return False
-    return bool(np.ptp(np.asarray(stamps.day)) <= 6 and np.diff(month_numbers(stamps)).all())
+    return bool(
+        np.ptp(np.asarray(stamps.day)) <= DAYS_APART_IN_MONTH
+        and np.diff(month_numbers(stamps)).all()
+    )
 
 
 def _usual(differences: Array) -> float:
     """Find the shortest common difference; gaps may well be in the majority."""
-    short = np.quantile(differences, 0.1, method="lower")
-    return float(np.quantile(differences[differences <= 1.5 * short], 0.5, method="lower"))
+    short = np.quantile(differences, ODD_SHARE, method="lower")
+    return float(np.quantile(differences[differences <= GAP * short], 0.5, method="lower"))
 
 
 def _without_jitter(step: float, seconds: Array) -> float:
     """Round the step to the largest unit that the scatter of the stamps allows."""
-    jitter = np.quantile(abs(seconds[abs(seconds - step) < 0.25 * step] - step), 0.9)
+    jitter = np.quantile(abs(seconds[abs(seconds - step) < JITTER * step] - step), 1 - ODD_SHARE)
     for unit in (DAY, 3600, 60, 1, 1e-3):
         if abs(round(step / unit) * unit - step) <= 1.001 * jitter:
             return float(round(step / unit) * unit)

@@ -20,6 +20,10 @@ from .stamps import (
 )
 
 MAX_STEPS = 2_000_000_000  # rows are held as int32
+#: To show a cycle, a record must last most of a year, or five days or weeks,
+LEAST_YEARS, FEWEST_CYCLES = 0.9, 5
+#: and have about two steps in each. These are the longest steps, in days.
+FOR_YEAR, FOR_WEEK, FOR_DAY = 200, 3.5, 0.6
 Rows = TypeVar("Rows", Array, pd.Index)
 NO_ROWS = np.zeros(0, np.int64)
 
@@ -60,9 +64,9 @@ class Timeline:
         day, step = DAY * self.per_second, self.step_days or 0
         year = days_per_year(self.stamps) * day
         lasts = float(self.ticks[-1]) - float(self.ticks[0])
-        shows_year = has_calendar(self.stamps) and lasts > 0.9 * year and step < 200
-        shows_day = 0 < step < 0.6 and lasts > 5 * day
-        shows_week = 0 < step < 3.5 and lasts > 35 * day
+        shows_year = has_calendar(self.stamps) and lasts > LEAST_YEARS * year and step < FOR_YEAR
+        shows_day = 0 < step < FOR_DAY and lasts > FEWEST_CYCLES * day
+        shows_week = 0 < step < FOR_WEEK and lasts > FEWEST_CYCLES * 7 * day
         periods = np.array([year * shows_year, day * shows_day, 7 * day * shows_week])
         ticks = np.require(
             self.ticks, requirements=["C", "W"]
