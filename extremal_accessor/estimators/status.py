@@ -116,8 +116,8 @@ DOUBTS = (
 )
 ESTIMATED = (Status.OK, *DOUBTS)
 
-#: The bits of the field quality_flags. Saved results hold them: add new ones at the end, and
-#: never move one. There is room for 31, as netCDF3 has no wider integer.
+#: The bits of the field quality_flags. Saved results hold them, so a new doubt or rule goes at the
+#: very end. There is room for 31, as netCDF3 has no wider integer.
 STORED: tuple[Status | Rule, ...] = (*sorted(DOUBTS), *Rule)
 #: Failures take the bits above those, and are never stored.
 MASKS = {flag: 1 << bit for bit, flag in enumerate((*STORED, *FAILURES))}

@@ -38,7 +38,6 @@ _MORE_EXCEEDANCES = {
     "tau": "{ease}, as a larger tau or a smaller r does",
     "auto": "{ease} with quantile=, or use a longer record",
     "maps": "use a smaller quantile or exclude",
-    "threshold": "{ease}",
     "levels": "use a longer record, or {ease}",
 }
 
@@ -78,7 +77,7 @@ STATUSES = {
         "there are too few clusters",
         "{ease}",
         _MORE_EXCEEDANCES
-        | {"levels": "use fit='maxima', which needs no threshold, or a longer record, or {ease}"},
+        | {"levels": "use fit='maxima' with no threshold, or a longer record, or {ease}"},
     ),
     Status.NOT_CONVERGED: Entry("the iteration does not settle", "try another threshold"),
     Status.NO_STANDARD_ERROR: Entry(

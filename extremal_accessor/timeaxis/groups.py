@@ -135,7 +135,7 @@ def _absent_by_month(timeline: Timeline) -> tuple[Array, Array]:
         row = timeline.jumps[timeline.absent.argmax()]
         raise ValueError(
             f"{timeline.name} jumps from {timeline.label(row - 1)} to {timeline.label(row)}, which "
-            "is too far to group by the calendar; mend or drop the stray stamp, or pass labels as by"
+            "is too far to group by the calendar; mend or drop the stray stamp, or group by labels"
         )
     gap = np.repeat(np.arange(bundles.size), bundles)
     skipped = (np.arange(gap.size) - (bundles.cumsum() - bundles)[gap]) * bundle

@@ -90,7 +90,7 @@ def test_advice_on_thresholds_follows_the_tail(tail, sign, move):
 def test_a_fit_that_fails_warns_although_it_has_a_status():
     own = series(14_610).extremal
     said = messages(lambda: own.return_level(2, threshold=9))
-    assert "The estimate is NaN (too_few_exceedances)" in said and "Lower the threshold" in said
+    assert "The estimate is NaN (too_few_exceedances)" in said and "lower the threshold" in said
     assert not messages(lambda: own.return_level(2, threshold=5))
     assert "no_exceedances" in messages((0 * series()).extremal.auto)
 
@@ -123,3 +123,17 @@ def test_a_second_record_that_is_raw_is_told_to_be_standardised():
     sea = simulate.climate_record("ocean", theta=0.25, seed=1)
     said = messages(lambda: sea.extremal.standardize()[:7000].extremal.change(sea[7000:]))
     assert "standardize() first" in said and "scores already" not in said
+
+
+@pytest.mark.filterwarnings("ignore::extremal_accessor.ExtremalWarning")
+def test_monthly_low_flows_of_a_smooth_river_are_sent_to_maxima():
+    days = pd.date_range("1990", "2019-12-31")
+    slow = pd.Series(np.random.default_rng(0).normal(size=days.size), days).ewm(halflife=60).mean()
+    flow = (
+        np.exp(5 * slow + np.cos(2 * np.pi * days.day_of_year.to_numpy() / 365)).rolling(7).mean()
+    )
+    options = {"period": 10, "tail": "lower", "by": "month"}
+    for given in ({}, {"threshold": flow.quantile(0.01)}):
+        advice = flow.extremal.return_level(**options, **given).extremal.summary().advice
+        assert "fit='maxima'" in advice["too_few_exceedances"]
+    assert flow.extremal.return_level(**options, fit="maxima").return_level.notna().all()
