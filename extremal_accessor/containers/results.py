@@ -140,7 +140,7 @@ def _parts(result: Any, names: Collection[str] | None) -> Iterator[Facts]:
             )
         yield _of_dataset(data, among(data))
     elif isinstance(result, pd.Series) and result.dtype == object and "status" in result.index:
-        yield Facts(result.attrs, {name: [result[name]] for name in among(result.index)})
+        yield Facts(result.attrs, {name: np.array([result[name]]) for name in among(result.index)})
     elif isinstance(result, pd.Series | pd.DataFrame):
         table, call = pd.DataFrame(result), result.attrs
         labels = {x: table.index.get_level_values(x) for x in table.index.names if x is not None}

@@ -58,7 +58,8 @@ class Facts:
         return found[~pd.isna(found)].astype(np.float64)
 
     def count(self, flag: Status | Rule) -> int:
-        return int(np.count_nonzero(holds(self.fields.get("quality_flags", np.int64(0)), flag)))
+        """Count the cells with that doubt or rule among their quality flags."""
+        return int(holds(self.fields.get("quality_flags", np.zeros(0, np.int64)), flag).sum())
 
     def split(self, names: Iterable[str]) -> Iterator[tuple[dict[str, Any], Self]]:
         """Give the part at each combination of labels along those axes."""

@@ -25,7 +25,7 @@ _BY_PERIOD_TYPE = {
     "annual": "A period of T years means that a year's extreme passes the level with chance 1/T",
     "recurrence": "A period of T years is the mean time between the events that pass the level",
 }
-_ESTIMATES = {
+_ESTIMATES: dict[str, list[tuple[str, ...]]] = {
     "return_level": [("the return level", "return_level", "lower", "upper")],
     "return_period": [("the return period in years", "return_period", "lower", "upper")],
     "attribution": [

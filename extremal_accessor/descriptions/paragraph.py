@@ -113,7 +113,7 @@ def _checks(facts: Facts) -> list[str]:
         "The checks raised": (counted(x, facts.count(x) or with_status(x)) for x in DOUBTS),
         "Automatic rules acted:": (counted(x, facts.count(x)) for x in Rule),
         "The extremes are not spread evenly in time:": (
-            counted(x, np.count_nonzero(stationarity == x.value)) for x in Stationarity if x
+            counted(x, int((stationarity == x.value).sum())) for x in Stationarity if x
         ),
     }
     ok = with_status(Status.OK)

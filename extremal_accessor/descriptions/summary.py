@@ -73,10 +73,8 @@ def _counts(part: Facts) -> Iterator[tuple[str, Flag, int]]:
     status, stationarity = (part.fields.get(x, np.empty(0)) for x in ("status", "stationarity"))
     if status.size and stationarity.size:
         stationarity = stationarity[status != Status.NO_DATA]
-    yield from (("status", x, np.count_nonzero(status == x.value)) for x in Status)
-    yield from (
-        ("stationarity", x, np.count_nonzero(stationarity == x.value)) for x in Stationarity
-    )
+    yield from (("status", x, int((status == x.value).sum())) for x in Status)
+    yield from (("stationarity", x, int((stationarity == x.value).sum())) for x in Stationarity)
     yield from (("quality_flags", x, part.count(x)) for x in STORED)
 
 

@@ -43,7 +43,7 @@ def _has_closed_days(values: Array, timeline: Timeline) -> Array:
         rows = days.searchsorted(weeks)
         rows = rows[(days[rows] == weeks).all(axis=1)]  # of the weeks without an absent row
     # Most cubes have no gaps but land, which a few of the weeks show at a fraction of the cost.
-    if not _has_ragged_week(values[rows[:: FEWEST_WEEKS]]):
+    if not _has_ragged_week(values[rows[::FEWEST_WEEKS]]):
         return np.zeros(0, bool)
     counts = _seen(values[rows]).sum(axis=0)
     return (counts.max(axis=0) >= FEWEST_WEEKS) & ~open_weekdays(counts).all(axis=0)

@@ -77,7 +77,7 @@ class Plan(Reduction):
 
     def estimate(self, estimator: Estimator, sample: Sample) -> Fields:
         fields = pooled(estimator, sample) if self.pool else estimator(sample)
-        flags = fields.get("quality_flags", np.int64(0))
+        flags = fields.get("quality_flags", flags_of())
         return fields | screen(flags, estimator.extremes(fields, sample), sample)
 
     def finish(
@@ -109,9 +109,9 @@ class Plan(Reduction):
         return out
 
 
-def fewest_valid(min_valid: float, steps: Array | int) -> Array | float:
+def fewest_valid(min_valid: float, steps: Array | int) -> Array:
     """Give the count that a share demands, less what rounding may have added to it."""
-    return min_valid * steps * (1 - 1e-12)
+    return np.multiply(min_valid * (1 - 1e-12), steps)
 
 
 def leaves_few_blocks(complete: Array | int, without_gaps: Array | int) -> Array:
