@@ -144,6 +144,7 @@ def _parts(result: Any, names: Collection[str] | None) -> Iterator[Facts]:
     elif isinstance(result, pd.Series | pd.DataFrame):
         table, call = pd.DataFrame(result), result.attrs
         labels = {x: table.index.get_level_values(x) for x in table.index.names if x is not None}
+        labels |= {x: table[x] for x in table if _is_reset(x, call)}
         axes = {str(name): np.asarray(x) for name, x in labels.items() if _is_added(name, call)}
         yield Facts(call, {name: table[name] for name in among(table)}, axes)
     elif isinstance(result, Mapping) or hasattr(result, "columns"):
@@ -170,5 +171,13 @@ def _of_dataset(data: xr.Dataset, names: list[str]) -> Facts:
 
 def _is_added(name: Hashable, call: Mapping[str, Any]) -> bool:
     """Tell the labels of groups and swept values from those of the cells."""
-    by = str(call.get("by", "group")).rpartition(".")[2]  # as of "time.month"
-    return name in {*_ADDED, by, *call} - _NEVER_SWEPT
+    return name in {*_ADDED, _group_name(call), *call} - _NEVER_SWEPT
+
+
+def _is_reset(column: Hashable, call: Mapping[str, Any]) -> bool:
+    """Find such labels among the columns, where `reset_index` puts them."""
+    return column == _group_name(call) or isinstance(call.get(str(column)), list)
+
+
+def _group_name(call: Mapping[str, Any]) -> str:
+    return str(call.get("by_name", call.get("by", "group"))).rpartition(".")[2]  # "time.month" too

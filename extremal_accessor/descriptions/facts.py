@@ -108,7 +108,7 @@ def _filled(template: str, texts: Mapping[str, str]) -> str:
 
 def as_text(value: object, digits: int = 10) -> str:
     if isinstance(value, np.timedelta64):
-        return str(pd.Timedelta(value))
+        return str(pd.Timedelta(value)).removesuffix(" 00:00:00")
     if not isinstance(value, int | float | np.number):
         return str(value)
     number = float(value)

@@ -48,6 +48,8 @@ def _data(facts: Facts) -> list[str]:
         variable += f" in {units}"
     if facts.method in theta.OF_FIELDS or not facts.n_series:
         what = "a record" * bool(variable)
+    elif "pool" in call:
+        what = "one pool of series" if facts.n_series == 1 else f"{facts.n_series} pools of series"
     else:
         what = "one series" if facts.n_series == 1 else f"{facts.n_series} series"
     several = facts.n_series > 1 or "by" in call
@@ -58,7 +60,7 @@ def _data(facts: Facts) -> list[str]:
         "The values were scores: percentiles for the time of year and the era."
         * bool(call.get("standardized")),
         "A break in the record had been removed from them." * bool(call.get("break_removed")),
-        say("The series along {pool} were pooled into one sample."),
+        say("A pool joined the series along {pool} into one sample."),
         "Each group of the labels given was analysed separately."
         if call.get("by") == "labelled"
         else say("Each {by} was analysed separately."),

@@ -53,6 +53,8 @@ def test_a_saved_result_says_the_same(method, tmp_path):
         (lambda x: x.extremal.cluster_sizes(quantile=0.9), "after at least 1 step without"),
         (lambda x: x[:300].to_frame().extremal.local_persistence(), "the dimension ranges"),
         (lambda x: x.extremal.auto(by="season"), "For season JJA,"),
+        (lambda x: x.extremal.auto(by=(x.index.year % 2).rename("odd")), "For odd 1, the"),
+        (lambda x: x.extremal.sliding([10, 20]).reset_index(), "For r 20, the"),
         (lambda x: x.rename("{r} flow").extremal.sliding(20), "one series of {r} flow, with 1500"),
         (lambda x: (x * np.nan).extremal.return_level(10), "with the status no_data"),
         (lambda x: x.extremal.return_level(1e5), "extrapolated (the period"),
