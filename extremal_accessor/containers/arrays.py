@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..engine.chunks import Values, is_lazy
 from ..events.job import Listing
@@ -17,7 +18,7 @@ from ..timeaxis.stamps import is_time_valued
 from .baselines import Climatology, as_dataset
 from .container import Container
 from .labelled_record import LabelledRecord
-from .tables import Label, by_cell, described
+from .tables import AnyTable, Label, by_cell, described
 from .units import Units
 
 
@@ -34,11 +35,11 @@ class Fields(dict[str, Array]):
 class Dated(NamedTuple):
     """An array, and the times along its time axis if there are any."""
 
-    values: Any
-    time: Any = None
+    values: ArrayLike
+    time: ArrayLike | None = None
 
 
-class Arrays(Container):
+class Arrays(Container[Dated]):
     @property
     def longest_axis(self) -> int:
         return max(np.shape(self.data.values), default=0)
@@ -54,7 +55,7 @@ class Arrays(Container):
         record = ArrayRecord(self.data, job.scope.dim)
         return np.moveaxis(job.on(record).run(record), 0, record.axis)
 
-    def tabulate(self, job: Listing) -> object:
+    def tabulate(self, job: Listing) -> AnyTable:
         record = ArrayRecord(self.data, job.scope.dim)
         cells, axes = record.values.shape[1:], np.delete(range(len(record.shape)), record.axis)
         labels: dict[Hashable, Label] = {
@@ -63,7 +64,7 @@ class Arrays(Container):
         return described(by_cell(job.on(record).run(record), labels, cells), job)
 
     def trace(self, job: StateJob) -> Fields | Array:
-        def split(data: Any) -> Parts:
+        def split(data: ArrayLike) -> Parts:
             return [(ArrayRecord(Dated(data, self.data.time), job.scope.dim), job)]
 
         fields = Fields({k.name: x for k, x in job.run(split(self.data.values), split).items()})
@@ -96,7 +97,7 @@ class ArrayRecord(LabelledRecord):
         self._lead, self.member_axes = (self.axis, *pool), len(pool)
         super().__init__(self._time_first(x), index, f"axis {axis}")
 
-    def broadcast(self, name: str, labelled: Any) -> Values:
+    def broadcast(self, name: str, labelled: object) -> Values:
         is_timed = isinstance(labelled, pd.Series) and is_time_valued(labelled.index)
         if is_timed and self.index is not None:
             along = np.asarray(self.along_time(name, labelled))
@@ -109,8 +110,8 @@ class ArrayRecord(LabelledRecord):
         sizes = zip(array.shape, self.values.shape, strict=False)
         if array.ndim > self.values.ndim or any(own not in (1, size) for own, size in sizes):
             raise ValueError(
-                f"{name} has shape {np.shape(labelled)}; use one that broadcasts to the cells, "
-                f"{cells}, or to the data, {self.shape}"
+                f"{name} has shape {np.asanyarray(labelled).shape}; use one that broadcasts to "
+                f"the cells, {cells}, or to the data, {self.shape}"
             )
         return array
 
@@ -135,7 +136,7 @@ class ArrayRecord(LabelledRecord):
     def _time_first(self, x: Array) -> Array:
         return np.moveaxis(x, self._lead, range(len(self._lead)))
 
-    def along_time(self, name: str, given: Any) -> pd.Index | Values:
+    def along_time(self, name: str, given: object) -> pd.Index | Values:
         if isinstance(given, np.ndarray) and given.ndim == self.values.ndim:
             given = self._time_first(given)
         return super().along_time(name, given)

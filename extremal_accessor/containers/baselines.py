@@ -157,7 +157,8 @@ def _indexed(table: pd.DataFrame) -> pd.DataFrame:
     """
     if DAY_OF_YEAR in table.index.names and table.index.is_unique:
         return table
-    flat, cells, count = table.reset_index(), [], 1
+    cells: list[Hashable] = []
+    flat, count = table.reset_index(), 1
     for name in flat.columns.difference([DAY_OF_YEAR, UNITS, *FIELDS], sort=False):
         days = flat.groupby([*cells, name], dropna=False, observed=True)[DAY_OF_YEAR].nunique()
         if days.size > count and (days == flat[DAY_OF_YEAR].nunique()).all():

@@ -1,21 +1,23 @@
 """What every container does for the methods."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Generic, TypeVar
 
 from ..events.job import Listing
 from ..jobs.job import AlignedJob, TableJob
 from ..recurrence.job import StateJob
 
+Held = TypeVar("Held")
 
-class Container(ABC):
-    def __init__(self, data: Any) -> None:
+
+class Container(ABC, Generic[Held]):
+    def __init__(self, data: Held) -> None:
         self.data = data
 
     @property
     def longest_axis(self) -> int:
         """No argument can have more labels than this."""
-        return max(self.data.shape, default=0)
+        return max(getattr(self.data, "shape", ()), default=0)
 
     @abstractmethod
     def estimate(self, job: TableJob) -> object:

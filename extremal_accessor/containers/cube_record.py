@@ -1,7 +1,7 @@
 """A DataArray as a record."""
 
 from collections.abc import Hashable
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -45,14 +45,10 @@ class CubeRecord(LabelledRecord):
         self.forecast = Forecast.of(data, dim, self.labels)
         super().__init__(values, self.forecast.dates if self.forecast else self.labels, repr(dim))
 
-    def broadcast(self, name: str, labelled: Any) -> Values:
+    def broadcast(self, name: str, labelled: object) -> Values:
         dims = self.axis_names()
         if isinstance(labelled, pd.Series):
-            if labelled.index.name not in self.cells:
-                timed = is_time_valued(labelled.index) or years_of(labelled.index) is not None
-                along = self.dim if timed else cycle_of(labelled.index) or labelled.index.name
-                labelled = labelled.rename_axis(along) if labelled.index.nlevels == 1 else labelled
-            labelled = labelled.to_xarray()
+            labelled = self._as_cube(labelled)
         if not isinstance(labelled, xr.DataArray):
             raise TypeError(f"{name} is a {type(labelled).__name__}; use a number or a DataArray")
         for cycle in set(CYCLES) & set(labelled.dims) - set(dims):
@@ -66,6 +62,14 @@ class CubeRecord(LabelledRecord):
             .transpose(*dims)
             .data
         )
+
+    def _as_cube(self, series: pd.Series) -> xr.DataArray:
+        """Name a Series' index after the dimension or the cycle that its labels belong to."""
+        labels = series.index
+        if labels.name not in self.cells and labels.nlevels == 1:
+            timed = is_time_valued(labels) or years_of(labels) is not None
+            series = series.rename_axis(self.dim if timed else cycle_of(labels) or labels.name)
+        return series.to_xarray()
 
     def _by_date(self, name: str, labelled: xr.DataArray, cycle: str) -> xr.Variable:
         """Find the label of each row in the cycle, or of each value if the cells' dates differ."""
@@ -125,8 +129,8 @@ class CubeRecord(LabelledRecord):
             )
         return slice(None)
 
-    def counterpart(self, name: str, other: Any) -> Record:
-        require_kind(name, other, xr.DataArray)
+    def counterpart(self, name: str, other: object) -> Record:
+        other = require_kind(name, other, xr.DataArray)
         dim = self.dim if self.dim in other.dims else time_dim(other, None)
         pool = tuple(x for x in self.members if x in other.dims)
         if {*other.dims} != {dim, *pool, *self.cells}:
@@ -172,7 +176,7 @@ class CubeRecord(LabelledRecord):
     def has_labels(self, name: str) -> bool:
         return name in self.data.coords and self.data[name].dims == (self.dim,)
 
-    def row_labels(self, by: Any) -> pd.Index:
+    def row_labels(self, by: object) -> pd.Index:
         if isinstance(by, str) and {by, by.partition(".")[0]} & {self.dim, *self.data.coords}:
             by = self.data[by]
         return super().row_labels(by)

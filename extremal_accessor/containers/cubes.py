@@ -15,15 +15,15 @@ from ..jobs.record import IN_DATA_UNITS, is_number
 from ..jobs.report import report
 from ..recurrence.job import StateJob
 from . import cf
-from .baselines import UNITS, is_climatology
+from .baselines import UNITS, has_normal, is_climatology
 from .container import Container
 from .cube_record import CubeRecord, time_dim
 from .labels import require_kind
 from .metadata import call_attrs, field_attrs
-from .tables import by_cell, described, in_cell_order, labels_of, stacked
+from .tables import AnyTable, by_cell, described, in_cell_order, labels_of, stacked
 
 
-class DataArrays(Container):
+class DataArrays(Container[xr.DataArray]):
     def estimate(self, job: TableJob) -> xr.DataArray | xr.Dataset:
         record = CubeRecord(self.data, time_dim(self.data, job.scope.dim), job.scope.pool)
         cf.warn_of_late_stamps(self.data, record.dim, job)
@@ -38,7 +38,7 @@ class DataArrays(Container):
         cf.warn_of_late_stamps(self.data, record.dim, job)
         return record.label_aligned(job.on(record).run(record), job)
 
-    def tabulate(self, job: Listing) -> object:
+    def tabulate(self, job: Listing) -> AnyTable:
         record = CubeRecord(self.data, time_dim(self.data, job.scope.dim))
         return described(_table(record, job.on(record)), job)
 
@@ -47,7 +47,7 @@ class DataArrays(Container):
         return result if len(result) > 1 else _first(result)
 
 
-class Datasets(Container):
+class Datasets(Container[xr.Dataset]):
     """Each variable that has time is a record."""
 
     @cached_property
@@ -97,7 +97,7 @@ class Datasets(Container):
             {name: record.label_aligned(own.run(record), job) for name, (record, own) in parts}
         ).assign_coords(cf.coords_of(self.described))
 
-    def tabulate(self, job: Listing) -> object:
+    def tabulate(self, job: Listing) -> AnyTable:
         parts = self._variables(job)[1]
         tables = {name: _table(*part) for name, part in parts.items()}
         return described(stacked(tables, "variable"), job)
@@ -130,10 +130,10 @@ class Datasets(Container):
 def _traced(data: xr.DataArray | xr.Dataset, job: StateJob) -> xr.Dataset:
     alone = replace(job, partner=None)
 
-    def split(field: Any, own: StateJob = alone) -> list[tuple[CubeRecord, StateJob]]:
+    def split(field: object, own: StateJob = alone) -> list[tuple[CubeRecord, StateJob]]:
         if isinstance(field, xr.Dataset):
             return list(Datasets(field)._variables(own)[1].values())
-        require_kind("the second field", field, xr.DataArray)
+        field = require_kind("the second field", field, xr.DataArray)
         return [(CubeRecord(field, time_dim(field, job.scope.dim)), own)]
 
     parts = split(data, job if job.shares_cells else alone)
@@ -157,7 +157,7 @@ def _outcome(record: CubeRecord, job: TableJob) -> Outcome:
     return outcome
 
 
-def _table(record: CubeRecord, job: Listing) -> object:
+def _table(record: CubeRecord, job: Listing) -> AnyTable:
     listed = job.run(record, record.labels)
     if record.in_pieces:
         listed = listed._replace(parts=[in_cell_order(dask.compute(*listed.parts))])
@@ -168,16 +168,16 @@ def _first(result: xr.Dataset) -> xr.DataArray:
     return next(iter(result.values()))
 
 
-def _shared(attrs: list[dict[str, Any]], context: Any = None) -> dict[str, Any]:
+def _shared(attrs: list[dict[str, Any]], context: object = None) -> dict[str, Any]:
     first, *rest = attrs
     return {k: v for k, v in first.items() if all(np.array_equal(v, x.get(k)) for x in rest)}  # type: ignore[arg-type]
 
 
-def _for_variable(name: Hashable, argument: str, value: Any) -> object:
-    if isinstance(value, xr.Dataset) and is_climatology(value):
+def _for_variable(name: Hashable, argument: str, value: object) -> object:
+    if isinstance(value, xr.Dataset) and has_normal(value):
         if "variable" not in value.dims or name in value.indexes["variable"]:
             return value  # of which each record takes its part
-        value = dict.fromkeys(value.indexes["variable"])
+        value = dict.fromkeys(value.indexes["variable"])  # to be refused below
     if isinstance(value, xr.DataArray) and "variable" in value.dims:
         value = dict(zip(value["variable"].values, value.transpose("variable", ...), strict=True))
     by_year = isinstance(value, dict) and all(map(is_number, value)) and name not in value

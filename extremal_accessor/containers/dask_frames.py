@@ -6,7 +6,7 @@ reads the index alone; the values then go through the same one-pass reduction as
 
 from collections.abc import Callable, Mapping
 from threading import Lock
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 from uuid import uuid4
 
 import dask
@@ -24,7 +24,7 @@ from ..events.baseline import Climatology
 from ..events.job import Listing
 from ..events.table import Table
 from ..jobs.estimation import Estimation, unpack
-from ..jobs.job import AlignedJob, Job, TableJob
+from ..jobs.job import AlignedJob, J, Job, TableJob
 from ..jobs.plan import Plan
 from ..jobs.report import report
 from ..kernels.compile import Array
@@ -58,7 +58,7 @@ class _Pass(NamedTuple):
     inputs: Mapping[str, Array]  # each with one row, or one for every row of the data
 
 
-class DaskFrames(Container):
+class DaskFrames(Container[DaskFrame]):
     longest_axis = 10**7  # the rows are not counted yet, and more labels should be lazy too
 
     def estimate(self, job: TableJob) -> Delayed:
@@ -162,25 +162,26 @@ def _with_arguments(job: Job) -> Delayed:
     return _task(_completed, "arguments")(dask.delayed(bare, traverse=False), arguments)
 
 
-def _delayed(argument: Any) -> Delayed:
+def _delayed(argument: object) -> Delayed:
     if isinstance(argument, Delayed):
         return argument
     if is_dask_frame(argument):
-        return _task(_joined, "argument")(list(flatten([argument.to_delayed()])))
+        parts = cast(DaskFrame, argument).to_delayed()
+        return _task(_joined, "argument")(list(flatten([parts])))
     return dask.delayed(argument, traverse=is_lazy(argument))
 
 
-def _joined(parts: list[Any]) -> object:
+def _joined(parts: list[Frame | pd.Index]) -> object:
     if isinstance(parts[0], pd.Index):
         return parts[0].append(parts[1:])
     return pd.concat(parts) if len(parts) > 1 else parts[0]
 
 
-def _completed(job: Job, arguments: Mapping[str, Any]) -> Job:
+def _completed(job: Job, arguments: Mapping[str, object]) -> Job:
     return job.with_labelled(lambda name, _: arguments[name])
 
 
-def _gathered(how: Callable[[Frames, Any], object], partitions: list[Frame], job: Job) -> object:
+def _gathered(how: Callable[[Frames, J], object], partitions: list[Frame], job: J) -> object:
     return how(Frames(pd.concat(partitions)), job)
 
 
@@ -199,12 +200,15 @@ def _aligned(partitions: list[Frame], job: AlignedJob) -> _Whole:
     return _Whole(result, np.cumsum([0, *map(len, partitions)]), list(map(_digest, partitions)))
 
 
-def _own_rows(partition: Frame, whole: _Whole, partition_info: Any = None) -> Frame:
+def _own_rows(
+    partition: Frame, whole: _Whole, partition_info: Mapping[str, int] | None = None
+) -> Frame:
     """Find a partition's rows of the result. dask may since have renumbered or regrouped them."""
     result, starts, digests = whole
     digest = _digest(partition)
     if alike := [number for number, own in enumerate(digests) if own == digest]:
-        number = partition_info["number"] if partition_info["number"] in alike else alike[0]
+        claimed = partition_info["number"] if partition_info else None
+        number = claimed if claimed in alike else alike[0]
         return result.iloc[starts[number] : starts[number + 1]]
     with _LOOKUP:
         if not result.index.is_unique:

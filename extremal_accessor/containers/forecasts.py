@@ -44,7 +44,7 @@ class Forecast(NamedTuple):
         starts = self._starts()
         return starts is None or starts.size < 2 or np.diff(np.sort(starts)).min() < SHORTEST_MONTH
 
-    def goes_by_start(self, given: xr.DataArray) -> bool:
+    def goes_by_start(self, given: xr.DataArray | xr.Dataset) -> bool:
         """Say whether a threshold by the calendar was made from the starts of such forecasts."""
         has_lead = any(x.dtype.kind == "m" and x.values.any() for x in given.coords.values())
         days = given[DAY_OF_YEAR].attrs if DAY_OF_YEAR in given.coords else {}

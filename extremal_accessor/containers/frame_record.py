@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -35,14 +35,13 @@ class FrameRecord(LabelledRecord):
         self.data, self.units = data, Units.of(data)
         self.columns = data.columns if data.ndim == 2 else None
 
-    def broadcast(self, name: str, labelled: Any) -> Array:
+    def broadcast(self, name: str, labelled: object) -> Array:
         index, columns = self.index, self.columns
         if isinstance(labelled, Mapping):
             labelled = pd.Series(labelled)
         elif hasattr(labelled, "to_pandas"):
-            labelled = labelled.to_pandas()
-            if labelled.ndim == 2 and _is_transposed(labelled, self.data):
-                labelled = labelled.T
+            held = labelled.to_pandas()
+            labelled = held.T if held.ndim == 2 and _is_transposed(held, self.data) else held
         if not isinstance(labelled, pd.Series | pd.DataFrame) or labelled.ndim > self.data.ndim:
             raise TypeError(
                 f"{name} is a {type(labelled).__name__}; use a number, or a Series labelled by "
@@ -85,8 +84,8 @@ class FrameRecord(LabelledRecord):
     def cell_labels(self) -> pd.Index | None:
         return self.columns
 
-    def counterpart(self, name: str, other: Any) -> "FrameRecord":
-        require_kind(name, other, pd.Series if self.columns is None else pd.DataFrame)
+    def counterpart(self, name: str, other: Frame) -> "FrameRecord":
+        other = require_kind(name, other, pd.Series if self.columns is None else pd.DataFrame)
         if isinstance(other.index, pd.MultiIndex):
             raise ValueError(f"{name} has several stations, and the data one; select one")
         if self.columns is None:

@@ -22,7 +22,7 @@ from .stations import Owners, Station, as_rows, split_stations, time_level, with
 from .tables import by_column, described
 
 
-class Frames(Container):
+class Frames(Container[Frame]):
     def estimate(self, job: TableJob) -> Frame | float:
         data, job, record_of = self._arranged(job)
         if not isinstance(data.index, pd.MultiIndex):

@@ -32,7 +32,7 @@ class LabelledRecord(Record):
     units = Units(None)
     has_own_index = True  # unlike an array, whose times are passed beside it
 
-    def converted(self, name: str, given: Any) -> object:
+    def converted(self, name: str, given: object) -> object:
         return in_units(name, given, self.units)
 
     def values_like(self, name: str, other: Record) -> Values:
@@ -42,7 +42,7 @@ class LabelledRecord(Record):
             return values
         return values.astype(self.values.dtype)  # so that a copy of a value is one again
 
-    def daily(self, given: Any) -> Daily | None:
+    def daily(self, given: object) -> Daily | None:
         if not is_climatology(given):
             warn_of_lost_mark(given)
             return None
@@ -66,7 +66,7 @@ class LabelledRecord(Record):
         year.values = np.broadcast_to(0.0, (days.size, *self.values.shape[1:]))
         return year
 
-    def along_time(self, name: str, given: Any) -> pd.Index | Values:
+    def along_time(self, name: str, given: object) -> pd.Index | Values:
         labels, values = self._split(name, given)
         rows = slice(None) if labels is None else self.rows_in(name, labels)
         if len(values := values[rows]) != len(self.values):

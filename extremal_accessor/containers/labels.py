@@ -1,6 +1,7 @@
 """Matching the labels of an argument to those of the data."""
 
 from collections.abc import Hashable, Sequence
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from ..kernels.compile import Array
 from ..timeaxis.stamps import as_stamps
 
+Kind = TypeVar("Kind")
 SINGLE_PRECISION = float(np.finfo(np.float32).eps)
 
 
@@ -71,8 +73,9 @@ def _snapped(labels: pd.Index, wanted: pd.Index) -> pd.Index:
     return pd.Index(np.where(is_near, nearest, own), name=labels.name) if is_near.any() else labels
 
 
-def require_kind(name: str, other: object, kind: type) -> None:
+def require_kind(name: str, other: object, kind: type[Kind]) -> Kind:
     if not isinstance(other, kind):
         raise TypeError(
             f"{name} is a {type(other).__name__}; use a {kind.__name__}, as the data is"
         )
+    return other

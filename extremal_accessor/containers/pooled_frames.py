@@ -1,7 +1,6 @@
 """pandas data whose columns, or some of whose index levels, are pooled."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,14 +25,14 @@ class PooledRecord(FrameRecord):
     def cell_labels(self) -> pd.Index | None:
         return self.rows
 
-    def broadcast(self, name: str, labelled: Any) -> Array:
+    def broadcast(self, name: str, labelled: object) -> Array:
         return self._by_member(super().broadcast(name, labelled))
 
     def rounded(self, threshold: Array) -> Array:
         return Record.rounded(self, threshold)
 
-    def counterpart(self, name: str, other: Any) -> FrameRecord:
-        require_kind(name, other, pd.DataFrame)
+    def counterpart(self, name: str, other: Frame) -> FrameRecord:
+        other = require_kind(name, other, pd.DataFrame)
         if self.rows is not None:
             require_same(name, other.columns.unique(0), self.rows, "the columns")
             other = other[self.rows]
@@ -64,7 +63,7 @@ def widened(data: Frame, job: J) -> tuple[pd.DataFrame, int, J]:
             f"{list(data.index.names)}"
         )
 
-    def wide(name: str, value: Any) -> object:
+    def wide(name: str, value: object) -> object:
         if not (isinstance(value, pd.Series | pd.DataFrame) and {*pool} < {*value.index.names}):
             return value
         if name not in ALONG_TIME:

@@ -4,7 +4,6 @@ Only xarray keeps their attributes, and not through every operation, so the valu
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,7 +23,7 @@ _COLUMNS = 8  # of a wide table, to look at
 class ScoreCheck:
     """Tells whether all the variables are scores. It looks at the values only when asked."""
 
-    def __init__(self, data: Any, sign: int) -> None:
+    def __init__(self, data: object, sign: int) -> None:
         self._data, self._sign = data, sign
         self._verdict = True if _says_so(data) else None
 
@@ -46,7 +45,7 @@ def _says_so(data: object) -> bool:
     return isinstance(data, xr.DataArray) and data.attrs.get("method") == "standardize"
 
 
-def _arrays(data: Any) -> Iterator[object]:
+def _arrays(data: object) -> Iterator[object]:
     """Give the values of each variable, as they are held: nothing lazy is computed."""
     if isinstance(data, xr.Dataset):
         for name in data.keys() - set(companions(data)):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Generic, NamedTuple
+from typing import Generic, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -95,7 +95,7 @@ def _at(owners: Owners, code: int | np.integer) -> str:
     return f" at {owners.labels[[code]].tolist()[0]!r}"
 
 
-def as_rows(name: str, value: Any, data: Frame) -> object:
+def as_rows(name: str, value: object, data: Frame) -> object:
     """Give an argument of a long table in the data's units, and as pandas holds it if it can."""
     if is_climatology(value):
         return as_table(of_variable(value, data.name) if data.ndim == 1 else value)
@@ -107,17 +107,25 @@ def as_rows(name: str, value: Any, data: Frame) -> object:
         stations = set(data.index.names) - {data.index.names[time_level(data.index)]}
         return value.to_series() if stations & {*value.dims} else value
     is_listed = isinstance(value, list | np.ndarray | pd.Index | pd.api.extensions.ExtensionArray)
-    if name in (*ALONG_TIME, PARTNER) and is_listed and np.shape(value) == (len(data),):
+    if (
+        name in (*ALONG_TIME, PARTNER)
+        and is_listed
+        and np.shape(cast(Array, value)) == (len(data),)
+    ):
         labels = value if np.ma.isMaskedArray(value) else pd.Index(value)
         return pd.Series(labels, data.index, name=getattr(value, "name", None))
     return value
 
 
-def _share(name: str, value: Any, data: Frame, owners: Owners) -> Share:
+def _share(name: str, value: object, data: Frame, owners: Owners) -> Share:
     """Line an argument up with the table, once for all stations."""
-    index, labels = data.index, owners.labels
     if not isinstance(value, pd.Series | pd.DataFrame):
         return lambda code, rows: value
+    return _share_of_table(name, value, data, owners)
+
+
+def _share_of_table(name: str, value: Frame, data: Frame, owners: Owners) -> Share:
+    index, labels = data.index, owners.labels
     if is_climatology(value):
         return _climatologies(value, labels, data.ndim == 2)
     if value.index.nlevels > 1 and {*value.index.names} <= {*index.names} - {None}:

@@ -44,7 +44,7 @@ def _has_time(data: xr.Dataset, dim: Hashable | None) -> bool:
     return "time" in dims or any(is_time_valued(data.get_index(own)) for own in dims)
 
 
-def _for_node(name: str, value: Any, path: str) -> object:
+def _for_node(name: str, value: object, path: str) -> object:
     """Take the same node of an argument that is a tree. A tree of one node serves for all."""
     if not isinstance(value, xr.DataTree):
         return value

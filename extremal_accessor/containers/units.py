@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ class Units(NamedTuple):
     is_difference: bool | None = None  # of temperatures; None where nothing says
 
     @classmethod
-    def of(cls, value: Any) -> "Units":
+    def of(cls, value: object) -> "Units":
         """Read them from a quantity, or from the attributes of the CF conventions."""
         attrs = getattr(value, "attrs", {})
         name = magnitude(empty_slice(value) if isinstance(value, xr.DataArray) else value)[1]
@@ -31,7 +31,7 @@ class Units(NamedTuple):
         return cls(name, {"difference": True, "on_scale": False}.get("".join(kind)))
 
 
-def in_units(name: str, given: Any, wanted: Units, own: Units | None = None) -> object:
+def in_units(name: str, given: object, wanted: Units, own: Units | None = None) -> object:
     """Convert a quantity, or an object with a `units` attribute, to plain numbers in `wanted`."""
     if isinstance(given, dict):
         return {key: in_units(name, value, wanted) for key, value in given.items()}
@@ -44,7 +44,7 @@ def in_units(name: str, given: Any, wanted: Units, own: Units | None = None) -> 
     return _with_numbers(given, _conversion(name, own, wanted))
 
 
-def require_units_of(owner: str, like: Any, name: str, given: Any) -> None:
+def require_units_of(owner: str, like: object, name: str, given: object) -> None:
     """Refuse other units. 1.5 °C of warming is not converted, since it is no 274.65 K."""
     own, wanted = Units.of(given).name, Units.of(like).name
     if own is not None and wanted is not None and _spelled(own) != _spelled(wanted):
@@ -60,7 +60,7 @@ def has_temperature(units: object) -> bool:
     return any(_spelled(factor) in _TEMPERATURES for factor in factors)
 
 
-def _with_numbers(given: Any, convert: Callable[[Values], Values] | None) -> object:
+def _with_numbers(given: object, convert: Callable[[Values], Values] | None) -> object:
     """Drop the units, so that nothing is converted twice."""
     if isinstance(given, pd.Series | pd.DataFrame):
         if convert:
@@ -68,11 +68,12 @@ def _with_numbers(given: Any, convert: Callable[[Values], Values] | None) -> obj
         plain = given.copy(deep=False)
         plain.attrs = {}
         return plain
-    is_labelled = isinstance(given, xr.DataArray)
-    numbers = magnitude(given.data if is_labelled else given)[0]
+    numbers = magnitude(given.data if isinstance(given, xr.DataArray) else given)[0]
     if convert:
         numbers = convert(unmasked(numbers) * np.float64(1))[()]
-    return given.copy(deep=False, data=numbers).drop_attrs(deep=False) if is_labelled else numbers
+    if isinstance(given, xr.DataArray):
+        return given.copy(deep=False, data=numbers).drop_attrs(deep=False)
+    return numbers
 
 
 def _conversion(name: str, own: Units, wanted: Units) -> Callable[[Values], Values]:

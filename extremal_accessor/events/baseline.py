@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,7 +36,7 @@ class Climatology(TableJob):
     assumes_stationarity = False
 
     quantile: float
-    base: Any
+    base: object  # a slice or a pair of dates, a mask, or None
     window: int
     smooth: int
 

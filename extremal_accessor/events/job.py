@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from dask.delayed import Delayed
 
 from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..engine.passes import Known, Passes, Work
@@ -100,7 +101,7 @@ class Following(NamedTuple):
 
 
 class Listed(NamedTuple):
-    parts: list[Any]  # one table, or a delayed one for each column of chunks
+    parts: list[pd.DataFrame | Delayed]  # one table, or a delayed one for each column of chunks
     empty: pd.DataFrame
 
 
@@ -134,7 +135,8 @@ class Counting(EventJob, TableJob):
         intensities = statistics.INTENSITIES if events.has_normal else ()
         fields = (*statistics.FIELDS, *intensities, *statistics.DESCRIPTION)
         advise(record, 8 * (len(fields) + 8) * spans.size)
-        own = Statistics(group, fewest_valid(self.scope.min_valid, spans), self.scope.sign, fields)
+        fewest = np.asarray(fewest_valid(self.scope.min_valid, spans))
+        own = Statistics(group, fewest, self.scope.sign, fields)
         packed = events.passes.array(events.run(own.keep, own.finish), (len(fields), spans.size))
         return outcome_of(fields, packed if axes else packed[:, 0], axes)
 

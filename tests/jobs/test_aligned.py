@@ -70,4 +70,4 @@ def test_rolling_theta_equals_a_loop(center):
 def test_events_warn_of_weekends_that_are_nan(method):
     ts = series()
     with pytest.warns(UserWarning, match="same days of every week"):
-        getattr(ts.where(ts.index.dayofweek < 5).extremal, method)(quantile=0.9)
+        getattr(ts.where(ts.index.day_of_week < 5).extremal, method)(quantile=0.9)
