@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable
 
+from ..containers.breaks import note_breaks
+from ..seasons.findings import collecting_breaks
 from ..seasons.job import MovingThreshold, Standardizing
 from .base import Aligned, Base, Methods, Number, Table, Tail
 from .building import checked, scope_of
@@ -23,7 +25,8 @@ class SeasonMethods(Methods[Table, Number, Aligned]):
 
         Every estimator assumes a stationary series, and these scores are one. Cycles in the mean,
         the spread, the skewness and the chance of rain are taken out, and so is a curved trend.
-        So are a weekly cycle and steps, as from a moved gauge, where a cell clearly has them.
+        So are a weekly cycle and breaks, as from a moved gauge, where a cell clearly has them.
+        In memory, the attribute ``break_removed`` then lists the breaks, as a table in JSON.
 
         Dry days stay one tie. A season becomes missing if it is over 97% dry, or if a limit such
         as the freezing point hides its extremes. So does a cell that is constant or shorter than
@@ -49,7 +52,10 @@ class SeasonMethods(Methods[Table, Number, Aligned]):
             trend=checked("trend", trend),
             base=base,
         )
-        return self._aligned(job)
+        with collecting_breaks() as breaks:
+            scores = self._aligned(job)
+        note_breaks(scores, breaks, dim)
+        return scores
 
     @documented
     def moving_threshold(

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..engine.chunks import Values, is_lazy
+from ..engine.chunks import Values
 from ..engine.tiles import as_floats, kernel_dtype
 from ..estimators.fields import DATA_UNITS, Field
 from ..jobs.job import AlignedJob, Prepared
@@ -42,19 +42,17 @@ class Seasonal(AlignedJob):
     def transform(self, prepared: Prepared) -> Values:
         timeline, values, _ = prepared
         look_up, dtype = self.look_up(kernel_dtype(values.dtype))
-        findings = None if is_lazy(values) else Findings(timeline, values.shape[1:])
+        findings = Findings(timeline, values)
         try:
             design = design_of(timeline, rows_within(self.base, timeline), self.season, self.trend)
         except ValueError:
             if self.longest is None or timeline.name == self.longest.name:
                 raise
-            assert findings is not None  # one short station among others, which are in memory
-            result = np.full(values.shape, np.nan, dtype)
+            result = np.full(values.shape, np.nan, dtype)  # one short station among others
             findings.note_missing(findings.cells, as_floats(values), result)
         else:
             result = pipeline.run(values, design, self.scope.sign, look_up, dtype, findings)
-        if findings is not None:
-            findings.warn_of_lost_values()
+        findings.report()
         return result
 
 

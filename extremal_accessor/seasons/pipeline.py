@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.chunks import Values
+from ..engine.chunks import Values, is_lazy
 from ..engine.passes import Work
 from ..engine.run import passes_over
 from ..kernels.compile import Array
@@ -58,7 +58,7 @@ def run(
     sign: int,
     look_up: LookUp,
     dtype: np.dtype,
-    findings: Findings | None,
+    findings: Findings,
 ) -> Values:
     """Fit `values[time, *cells]` on the pilot's rows, count the base period, and look up."""
     passes = passes_over(values, TILE_CELLS)
@@ -66,7 +66,7 @@ def run(
     models = passes.fold("pilot", pick, _together, fit)
     count = partial(_on_rows, _count, design, sign)
     known = [passes.fold("count", count, _add, partial(_climate, design), models)]
-    if findings is not None:
+    if not is_lazy(values):
         look_up = partial(_noting, findings, look_up)
         known.append(passes.given(findings.cells[None]))
     return passes.map("season", partial(_on_rows, look_up, design, sign), dtype, *known)
