@@ -15,8 +15,8 @@ from ..jobs.job import AlignedJob, Job, Outcome
 from ..jobs.record import Record, magnitude
 from ..kernels.compile import Array
 from ..notes import warn
-from ..timeaxis.periods import years_of
 from ..timeaxis.stamps import as_stamps, is_time_valued
+from ..timeaxis.year import years_of
 from . import cf
 from .baselines import DAY_ATTRS, VARIABLE, Climatology, as_dataset, of_variable, unbroadcast
 from .climatology import CYCLES, by_date, cycle_of, is_dated

@@ -12,8 +12,8 @@ from ..estimators.fields import Field
 from ..jobs.job import Outcome, TableJob
 from ..jobs.record import rounded_to
 from ..kernels.compile import Array
-from ..timeaxis.periods import years_of
 from ..timeaxis.stamps import is_time_valued
+from ..timeaxis.year import years_of
 from .baselines import Climatology, as_table, of_variable
 from .climatology import cycle_of, is_dated
 from .labelled_record import LabelledRecord

@@ -13,8 +13,8 @@ from ..engine.chunks import Values, is_lazy
 from ..jobs.daily import Daily
 from ..jobs.record import Record, magnitude, unmasked
 from ..kernels.compile import Array
-from ..timeaxis.periods import rows_among, years_of
 from ..timeaxis.stamps import is_time_valued
+from ..timeaxis.year import rows_among, years_of
 from .baselines import (
     Climatology,
     days_of,

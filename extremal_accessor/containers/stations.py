@@ -11,8 +11,8 @@ import xarray as xr
 from ..jobs.job import ALONG_TIME, PARTNER, J
 from ..jobs.record import IN_DATA_UNITS
 from ..kernels.compile import Array
-from ..timeaxis.periods import years_of
 from ..timeaxis.stamps import as_stamps, is_time_valued
+from ..timeaxis.year import years_of
 from .baselines import as_table, is_climatology, of_variable
 from .climatology import cycle_of
 from .frame_record import Frame, FrameRecord
