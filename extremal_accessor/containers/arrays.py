@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..engine.chunks import Values, is_lazy
+from ..engine.chunks import Values, is_lazy, without_empty_chunks
 from ..events.job import Listing
 from ..jobs.job import AlignedJob, TableJob
 from ..jobs.record import Record, magnitude
@@ -76,7 +76,7 @@ class ArrayRecord(LabelledRecord):
 
     def __init__(self, data: Dated, axis: object, pool: tuple[Any, ...] = ()) -> None:
         x, self.units = magnitude(data.values)[0], Units.of(data.values)
-        x = x if is_lazy(x) or np.ma.isMaskedArray(x) else np.asarray(x)
+        x = without_empty_chunks(x) if is_lazy(x) or np.ma.isMaskedArray(x) else np.asarray(x)
         if not isinstance(axis, int | np.integer) or not -x.ndim <= axis < x.ndim:
             raise ValueError(
                 f"axis={axis!r} is not an axis of an array of shape {x.shape}; "
