@@ -72,8 +72,8 @@ def call_attrs(job: Job) -> dict[str, Any]:
         attrs[f"{name}_given"] = float(value) if is_number(value) else "labelled"
     if scope.by is not None:
         attrs["by"] = scope.by if isinstance(scope.by, str) else "labelled"
-        if (name := getattr(scope.by, "name", None)) is not None:
-            attrs["by_name"] = str(name)
+        if (label := getattr(scope.by, "name", None)) is not None:
+            attrs["by_name"] = str(label)
     if scope.pool:
         attrs["pool"] = ", ".join(map(str, scope.pool))
     return attrs

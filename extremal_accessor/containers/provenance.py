@@ -1,18 +1,29 @@
 """Noting on a result what its data were, which jobs cannot see."""
 
 from collections.abc import Mapping
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import dask
+import numpy as np
 import pandas as pd
 import xarray as xr
 from dask.delayed import Delayed
 
+from ..estimators.status import ESTIMATED, MASKS, STORED, Rule, Status
+from ..kernels.compile import Array
+from .breaks import had_break
+from .frame_record import product
+
 Result = TypeVar("Result")
+Marks: TypeAlias = bool | pd.Series | xr.DataArray  # of the series
 
 
 def with_provenance(result: Result, data: object) -> Result:
-    if not (attrs := _variable_attrs(data)):
+    attrs: dict[str, object] = {**_variable_attrs(data)}
+    if (found := had_break(data)) is not None and np.any(marks := _as_one_array(found)):
+        attrs["break_removed"] = 1
+        _flag_breaks(result, marks)
+    if not attrs:
         return result
     if isinstance(result, Delayed):
         return dask.delayed(_with_attrs, pure=True)(result, attrs)
@@ -38,3 +49,46 @@ def _with_attrs(result: Result, attrs: Mapping[str, object]) -> Result:
             if "format_version" in holder.attrs:
                 holder.attrs.update(attrs)
     return result
+
+
+def _as_one_array(marks: Marks | pd.DataFrame | xr.Dataset) -> Marks:
+    """Lay them out as a result's cells are."""
+    if isinstance(marks, xr.Dataset):
+        return marks.to_dataarray()
+    if isinstance(marks, pd.DataFrame):
+        return pd.Series(marks.to_numpy().ravel(), product([marks.index, marks.columns]))
+    return marks
+
+
+def _flag_breaks(result: object, marks: Marks) -> None:
+    """Add the rule to the estimates whose series, or any in their pool, had a break taken out."""
+    if isinstance(result, xr.Dataset) and isinstance(marks, xr.DataArray):
+        if (flags := result.get("quality_flags")) is not None:
+            marks = marks.any([dim for dim in marks.dims if dim not in flags.dims])
+            if "variable" in marks.dims:
+                marks = marks.reindex(variable=flags["variable"].values, fill_value=False)
+            own = result["status"].isin(ESTIMATED).variable & marks.variable
+            bit = own.astype(flags.dtype) * MASKS[Rule.BREAK_REMOVED]
+            flags.variable.data = (flags.variable | bit).data
+    elif isinstance(result, pd.Series) and "quality_flags" in result.index:
+        result["quality_flags"] = _with_break(result["status"], result["quality_flags"])
+    elif isinstance(result, pd.DataFrame) and "quality_flags" in result:
+        words = [*map(_with_break, result["status"], result["quality_flags"])]
+        result["quality_flags"] = result["quality_flags"].mask(_by_row(marks, result), words)
+
+
+def _by_row(marks: Marks, result: pd.DataFrame) -> Array:
+    """A table's first levels name its series. A pool has lost some, and is left unmarked."""
+    if not isinstance(marks, pd.Series):
+        return np.full(len(result), bool(marks))
+    if "pool" in result.attrs:
+        return np.zeros(len(result), bool)
+    series = result.index.droplevel([*range(marks.index.nlevels, result.index.nlevels)])
+    return series.isin(marks.index[marks])
+
+
+def _with_break(status: str, words: str) -> str:
+    if Status[status.upper()] not in ESTIMATED:
+        return words
+    present = {*words.split(), Rule.BREAK_REMOVED.word}
+    return " ".join(flag.word for flag in STORED if flag.word in present)

@@ -59,7 +59,7 @@ def _data(facts: Facts) -> list[str]:
         "The extremes were the lowest values." * facts.is_lower,
         "The values were scores: percentiles for the time of year and the era."
         * bool(call.get("standardized")),
-        "A break in the record had been removed from them." * bool(call.get("break_removed")),
+        "At least one break had been removed from them." * bool(call.get("break_removed")),
         say("A pool joined the series along {pool} into one sample."),
         "Each group of the labels given was analysed separately."
         if call.get("by") == "labelled"

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 from support import cube, quiet
 
+from extremal_accessor import simulate
 from extremal_accessor.estimators.status import (
     DOUBTS,
     FAILURES,
@@ -109,3 +110,30 @@ def test_rules_and_hidden_doubts_get_their_own_word():
 def test_flags_that_are_not_ours(flags):
     with pytest.raises(ValueError, match="quality_flags holds"):
         pd.DataFrame({"status": ["ok"], "quality_flags": [flags]}).extremal.summary()
+
+
+@quiet
+def test_a_break_that_standardize_took_out_shows_in_its_own_cell():
+    x = simulate.climate_record("flat", 0.9, years=4, seed=2, shape={"site": 3})
+    x = x.drop_vars(set(x.coords) - {"time"}).assign_coords(site=list("abc"))
+    broken = x + 20 * (x.time >= np.datetime64("1983-03-05")) * (x.site == "b")
+    frame, expected = broken.to_pandas(), ["", "break_removed", ""]
+
+    def fit(data, **options):
+        return data.extremal.standardize().extremal.sliding([10, 20], **options)
+
+    scores = broken.extremal.standardize()
+    for result in (fit(broken), scores.chunk(site=1).extremal.sliding([10, 20])):
+        assert decoded(result.quality_flags) == 2 * expected
+        assert result.quality_flags.dtype == np.int32
+    both = fit(xr.Dataset({"clean": x, "broken": broken})).sel(r=10)
+    assert decoded(both.quality_flags) == ["", "", "", *expected]
+    assert all(
+        "break_removed" in words for words in decoded(fit(broken, pool="site").quality_flags)
+    )
+    long = frame.stack(future_stack=True).swaplevel()
+    for data in (frame, long, long.to_frame("x")):
+        assert fit(data).quality_flags.tolist()[::2] == expected
+    alone = frame.b.extremal.standardize().extremal.sliding(10)
+    assert alone.quality_flags == "break_removed" and "break had" in alone.extremal.describe()
+    assert "break_removed" not in scores.sel(site="a").extremal.sliding(10).attrs
