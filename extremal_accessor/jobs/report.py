@@ -28,6 +28,8 @@ _ALWAYS_SAID = {Status.SHORT_STRETCHES, Status.USE_POSITIVE, Status.UNEVEN_POOL}
 #: Said there too, in a warning that can be silenced apart. The user asks for the other failures.
 _ECHOED = {*Status} - {*ESTIMATED, *_UNSAID, Status.BELOW_MIN_VALID, Status.NO_THRESHOLD}
 _ECHOED |= {Status.CLIPPED, Status.PARTIAL_GROUP}
+#: Tests of the fit are said only beyond the share of sound series that they may mark by chance.
+_TESTS = {Status.CONTRADICTED: 0.04, Status.POOR_FIT: 0.05, Status.UNEVEN_REGION: 0.05}
 
 
 @contextmanager
@@ -67,8 +69,8 @@ def _echo(statuses: Array, call: Mapping[str, Any]) -> None:
     said = _ECHOED
     if "threshold_given" not in call and has_estimate(statuses).any():
         said = said - {Status.NO_EXCEEDANCES}  # constant cells, which are mostly land or ice
-    if np.mean(statuses[statuses != Status.NO_DATA] == Status.CONTRADICTED) > 2 * BY_CHANCE:
-        said = said | {Status.CONTRADICTED}
+    present = statuses[statuses != Status.NO_DATA]
+    said = said | {test for test, share in _TESTS.items() if np.mean(present == test) > share}
     if notes := _counted(statuses, said, call):
         warn(" ".join(notes), StatusWarning)
 
