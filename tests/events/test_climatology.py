@@ -219,3 +219,11 @@ def test_a_climatology_that_does_not_suit_the_data():
     ]:
         with pytest.raises(ValueError, match=message):
             data.extremal.cluster_stats(threshold=other.extremal.climatology())
+
+
+def test_a_quantile_that_falls_on_a_value_is_that_value():
+    """Rounding makes (11 - 1) * (1 - 0.9) a little less than 1."""
+    time = xr.date_range("2001", periods=11 * 365, calendar="noleap")
+    ts = pd.Series(np.repeat([*range(-9, 1), 1e3], 365), time)
+    usual = ts.extremal.climatology(0.9, window=1, smooth=1)
+    assert (usual.threshold == 0).all()

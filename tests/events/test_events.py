@@ -269,3 +269,32 @@ def test_a_base_that_lacks_a_season_is_named():
     for kept in (ts.index.month > 2, (ts.index.month > 2) | (ts.index.year == 2004)):
         with pytest.warns(ea.ExtremalWarning, match="next to no data"):
             ts[kept].extremal.climatology()
+
+
+def test_a_threshold_that_is_not_beyond_the_normal_gives_no_category():
+    usual = pd.DataFrame({"normal": 2.0, "threshold": 2.0}, pd.RangeIndex(1, 367, name="dayofyear"))
+    ts = pd.Series([1, 3, 1.0], pd.date_range("2000", periods=3))
+    assert ts.extremal.cluster_table(threshold=usual).category.tolist() == [0]
+
+
+def test_a_series_without_events_has_durations_of_zero_and_no_peak():
+    stats = series().extremal.cluster_stats(threshold=100)
+    assert (stats.n_clusters, stats.duration_max, stats.excess_sum) == (0, 0, 0)
+    assert np.isnan([stats.peak, stats.duration_mean]).all()
+
+
+@quiet
+@pytest.mark.parametrize(("steps", "status"), [(100, "ok"), (101, "threshold_too_low")])
+def test_only_a_short_record_may_be_all_one_event(steps, status):
+    assert series(steps).extremal.cluster_stats(threshold=-9).status == status
+
+
+def test_a_chosen_run_length_of_zero_still_finds_runs():
+    ts = pd.Series(np.tile([0, 0, 0, 0, 0, 0, 0, 1.0], 60))
+    ts.iloc[[8, 9]] = 1
+    rule = {"threshold": 0.5, "run_length": "auto"}
+    assert ts.extremal.cluster_table(**rule)["size"].max() == 1  # as θ is estimated to be 1
+    assert ts.extremal.cluster_table(**rule, min_duration=2)[["start", "end"]].values.tolist() == [
+        [7, 9]
+    ]
+    assert np.flatnonzero(ts.extremal.clusters(**rule, min_duration=2)).tolist() == [7, 8, 9]
