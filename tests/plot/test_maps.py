@@ -45,18 +45,20 @@ def colour_at(ax, x, y):
 @pytest.mark.parametrize(
     ("method", "options", "expected"),
     [
-        ("auto", {"quantile": 0.95}, "Extremal index θ above the 0.95 quantile"),
-        ("runs", {"quantile": 0.9, "tail": "lower"}, "Extremal index θ below the 0.1 quantile"),
-        ("sliding", {"r": 50}, "Extremal index θ above the 0.98 quantile"),
-        ("sliding_theta", {"r": "50D"}, "Extremal index θ from blocks of 50D"),
-        ("intervals", {"threshold": 3.5}, "Extremal index θ above 3.5 K"),
+        ("auto", {"quantile": 0.95}, "extremal index θ above the 0.95 quantile"),
+        ("runs", {"quantile": 0.9, "tail": "lower"}, "extremal index θ below the 0.1 quantile"),
+        ("sliding", {"r": 50}, "extremal index θ above the 0.98 quantile"),
+        ("sliding_theta", {"r": "50D"}, "extremal index θ from blocks of 50D"),
+        ("intervals", {"threshold": 3.5}, "extremal index θ above 3.5 K"),
         ("return_level", {"period": 20}, "20-year return level"),
         ("return_level", {"period": [20]}, "20-year return level"),
-        ("return_period", {"value": 8}, "Return period of 8 K"),
+        ("return_period", {"value": 8}, "return period of 8 K"),
     ],
 )
 def test_the_title_says_what_is_drawn(grid, method, options, expected):
-    assert title(getattr(grid.extremal, method)(**options).extremal.plot.map()) == expected
+    assert (
+        title(getattr(grid.extremal, method)(**options).extremal.plot.map()) == f"tas: {expected}"
+    )
 
 
 def test_the_title_names_the_season(grid):
@@ -106,7 +108,7 @@ def test_each_field_has_its_own_label_and_scale(grid):
 def test_a_field_of_the_users_own_keeps_its_name(grid):
     size = (1 / grid.extremal.auto().theta).assign_attrs(long_name="mean cluster size")
     ax = size.extremal.plot.map(limits=(1, None))
-    assert bar(ax) == "mean cluster size" and ax.get_title() == "Mean cluster size"
+    assert bar(ax) == "mean cluster size" and ax.get_title() == "tas: mean cluster size"
     assert ax.collections[0].get_clim() == (1, size.max())
 
 
@@ -143,13 +145,13 @@ def test_a_climatology_shows_four_days(grid):
     assert panels[1, 0].get_title() == "day 198 of the year"
     drawn = panels[1, 0].collections[0].get_array().filled(np.nan)
     np.testing.assert_equal(drawn, usual.threshold.sel(dayofyear=198).values)
-    assert usual.normal.sel(dayofyear=20).extremal.plot.map().get_title().startswith("Mean")
+    assert usual.normal.sel(dayofyear=20).extremal.plot.map().get_title().startswith("tas: mean")
 
 
 def test_many_years_of_events_show_the_mean_of_the_whole_ones():
     stats = cube(14_620, gaps=False).extremal.cluster_stats(threshold=3, by="year")
     ax = stats.extremal.plot.map(field="n_clusters")
-    assert ax.get_title() == "Number of events above 3 K, mean of 40 years"
+    assert ax.get_title() == "tas: number of events above 3 K, mean of 40 years"
     np.testing.assert_allclose(ax.collections[0].get_array(), stats.n_clusters[:40].mean("year"))
     assert stats.sel(year=2003).extremal.plot.map().get_title().endswith("above 3 K, 2003")
 
