@@ -8,7 +8,6 @@ import numpy as np
 
 from ..estimators.fields import DATA_UNITS, FILL, N_VALID, QUALITY_FLAGS, STATUS, Field
 from ..estimators.status import Status, failed, flags_of, verdict
-from ..jobs.plan import fewest_valid
 from ..kernels import events as column
 from ..kernels.compile import Array
 from ..kernels.fills import fill_values
@@ -87,7 +86,7 @@ class Statistics:
             (present == 0, Status.NO_DATA),
             (n_valid == 0, Status.NO_THRESHOLD),
             (
-                (n_valid > 0) & (n_valid < fewest_valid(1, self.fewest[:, None])),
+                (n_valid > 0) & (n_valid < self.fewest[:, None]),
                 Status.BELOW_MIN_VALID,
             ),
             (peak == fill, Status.FILL_VALUE),
