@@ -15,7 +15,8 @@ from ..estimators.fields import N_VALID, RUN_LENGTH_OPT, STATUS, THETA, Field, w
 from ..estimators.screening import MATTERS
 from ..estimators.status import Status, gravest
 from ..kernels.compile import Array
-from ..samples.ragged import Ragged
+from ..kernels.slopes import log_linear_fit, standardize
+from ..samples.probes import in_series
 from ..samples.sample import Sample
 from .contrast import P_VALUE, share_for_tests
 
@@ -40,21 +41,21 @@ class Trend(Auto):
         calm = self.calm(band, sample).length
         fit, found = fit_at(band, calm), band.lowest
         assert sample.covariate is not None
-        z = found.times.holding(sample.covariate[found.rows % sample.clock.n_rows])
-        starts, at_risk, exceedances, steps = (
-            np.where(np.isnan(z.values), 0, x) for x in fit.terms
-        )
-        z = z.holding(np.nan_to_num(z.values))
-        z = z.holding(z.values - z.spread(z.sum(steps * z.values) / z.sum(steps)))
-        unit = np.sqrt(z.sum(steps * z.values**2) / z.sum(steps))
-        z = z.holding(z.values / z.spread(unit))
+        z, terms = sample.covariate.astype(float)[in_series(found.rows, sample.clock)], fit.terms
+        unknown = np.flatnonzero(np.isnan(z))
+        z[unknown] = terms[:, unknown] = 0
+        starts, at_risk, exceedances, steps = terms
+        offsets, span = found.times.offsets, sample.span_of(found, SPANS)
+        unit = standardize(z, offsets, steps)
+
+        def fitted(counts: Array, exposure: Array) -> tuple[Array, Array]:
+            return log_linear_fit(z, offsets, counts, exposure, span, SPANS)
 
         def error(influence: Array) -> Array:
-            (by_span,) = sample.by_span(found, influence, spans=SPANS)
-            return np.sqrt((by_span**2).sum(axis=1) * SPANS / (SPANS - 3))
+            return np.sqrt((influence**2).sum(axis=1) * SPANS / (SPANS - 3))
 
-        clustering, of_clustering = tilt(z, starts, exceedances)
-        calms, of_calms = tilt(z, at_risk, steps)
+        clustering, of_clustering = fitted(starts, exceedances)
+        calms, of_calms = fitted(at_risk, steps)
         slope, se = (clustering - calms) / unit, error(of_clustering - of_calms) / unit
         se *= np.sqrt(1 + LEAST_ALLOWANCE)
         degrees = 1 / (2 / SPANS + 3 / fit.starts)
@@ -63,7 +64,7 @@ class Trend(Auto):
         fields = self.description(band, calm, fit, sample)
         too_few = ~(fit.starts >= FEWEST_STARTS) & (gravest(flags_in(fields)) == Status.OK)
         # Where θ depends on the level, a level that moves through the data would pass for a slope.
-        drift, of_drift = tilt(z, exceedances, steps)
+        drift, of_drift = fitted(exceedances, steps)
         moves = (drift**2 > MATTERS) & (abs(drift) > 3 * error(of_drift))
         fields = flagged(
             fields,
@@ -79,17 +80,3 @@ class Trend(Auto):
             "p_value": 2 * stdtr(degrees, -abs(slope) / se),
             "theta": np.minimum(fit.theta, 1),
         }
-
-
-def tilt(z: Ragged, counts: Array, exposure: Array) -> tuple[Array, Array]:
-    """Fit counts ∝ exposure · exp(slope · z). Give the slope, and each term's influence on it."""
-    total = z.sum(counts)
-    observed, slope = z.sum(counts * z.values) / total, np.zeros(total.size)
-    for _ in range(5):  # Newton's method
-        share = exposure * np.exp(z.spread(slope) * z.values)
-        share /= z.spread(z.sum(share))
-        mean = z.sum(share * z.values)
-        centred = z.values - z.spread(mean)
-        variance = z.sum(share * centred**2)
-        slope = slope + np.clip((observed - mean) / variance, -1, 1)
-    return slope, centred * (counts / z.spread(total) - share) / z.spread(variance)

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from ..kernels.compile import Array
-from ..samples.band import BAND, Band, Terms
+from ..samples.band import BAND, Band
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample, tail_share
 from .base import Estimator, Fields, block_flags
@@ -43,7 +43,7 @@ class Fit(NamedTuple):
     variance: Array  # of log θ
     starts: Array  # the clusters that it rests on
     degrees: Array  # of freedom: the units and the clusters both limit them
-    terms: Terms
+    terms: Array
 
 
 class Calm(NamedTuple):
@@ -193,14 +193,15 @@ def _between_rungs(values: Array, calm: Array) -> Array:
 def fit_at(band: Band, calm: Array) -> Fit:
     """Solve starts = Σ at risk · (1 - F^θ) over the thresholds."""
     terms, at_risk = band.terms(calm)
-    times = band.lowest.times
-    starts = times.sum(terms.starts)
+    units = band.units
+    by_unit = units.sums(terms)
+    totals = by_unit.cumsum(axis=2)[..., -1]  # in order, so that unused units change no digit
+    starts = totals[0]
     theta = starts / (at_risk * band.rate).sum(axis=0)
     for _ in range(4):
         theta = theta * starts / (at_risk * -np.expm1(-theta * band.rate)).sum(axis=0)
     # θ is nearly (starts / at risk) / (exceedances / steps), which gives each unit's influence.
-    units = band.units
-    shares = [x / x.cumsum(axis=1)[:, -1:] for x in units.sums(*terms)]
+    shares = by_unit / totals[..., None]
     variance = units.variance(shares[0] - shares[1] - shares[2] + shares[3])
     theta = theta / (1 + np.minimum(variance, 1))  # a ratio is too high by about that much
     starts = starts / len(band.rate) / units.design_effect

@@ -40,6 +40,14 @@ SHAPES = np.array([_CYCLE, _CYCLE, _CYCLE, _CURVE])  # [dial, shape, bin]
 
 def variation(exceedances: Exceedances, sample: Sample) -> Array:
     """Give the squared variation of the exceedance rate by [dial, cell]; 0 if it may be chance."""
+    tested, result = sample.memo.get(variation, (None, None))
+    if tested is not exceedances:  # `auto` and the screening ask about the same ones
+        result = _variation(exceedances, sample)
+        sample.memo[variation] = exceedances, result
+    return result
+
+
+def _variation(exceedances: Exceedances, sample: Sample) -> Array:
     count, (squares, degrees) = exceedances.count, _scores(exceedances, sample)
     cutoffs = CUTOFFS[degrees]
     # Most cells would pass even if their exceedances were independent.

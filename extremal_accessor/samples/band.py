@@ -1,28 +1,18 @@
 """The exceedances of several thresholds at once, and the calms between them."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import xlogy
 
-from ..kernels.calms import calm_ladder, calm_terms
 from ..kernels.compile import Array
+from ..kernels.run_lengths import THRESHOLDS, fill_terms, ladder_sums
 from .members import Units
 from .sample import Sample
 
 #: The shares above the thresholds, as multiples of the level's: their mean on a log scale is 1.
-BAND = np.array([4.0, 3.0, 2.0, 1.0])
+BAND = np.arange(THRESHOLDS, 0.0, -1)
 BAND /= np.exp(np.average(np.log(BAND), weights=BAND))
-
-
-class Terms(NamedTuple):
-    """What each exceedance of the lowest threshold adds, summed over the thresholds."""
-
-    starts: Array
-    at_risk: Array  # weighted by each threshold's `rate`
-    exceedances: Array
-    steps: Array  # weighted likewise
 
 
 class Band:
@@ -65,12 +55,16 @@ class Band:
 
     def ladder(self, rungs: int) -> Array:
         """Give [starts, steps at risk] by level, rung and cell, for calms of 1, 2, 4, … steps."""
-        return calm_ladder(*self._lists, self._height, len(self.rate), rungs)
+        return ladder_sums(*self._lists, self._height, rungs)
 
-    def terms(self, calm: Array) -> tuple[Terms, Array]:
-        """Give the terms for a calm of that many steps, and the steps at risk by level."""
-        terms, at_risk = calm_terms(*self._lists, self._height, self.rate, calm)
-        return Terms(*terms), at_risk
+    def terms(self, calm: Array) -> tuple[Array, Array]:
+        """Give the terms at that run length, and the steps at risk by [threshold, cell].
+
+        The terms are the [starts, steps at risk, exceedances, steps] that each exceedance of the
+        lowest threshold adds, summed over the thresholds. The steps are weighted by `rate`.
+        """
+        terms = np.zeros((4, self._height.size))
+        return terms, fill_terms(*self._lists, self._height, self.rate, calm, terms)
 
     @property
     def _lists(self) -> tuple[Array, Array, Array, Array]:

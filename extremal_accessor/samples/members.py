@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..kernels.compile import Array
+from ..kernels.slopes import add_by_bin
 from .clock import SPANS
 from .exceedances import Exceedances
 from .sample import Sample
@@ -107,15 +108,17 @@ class Units:
         place = np.arange(self._sample.clock.members) * self.count[:, None]
         return np.minimum(place // self._sample.n_series[:, None], self.count[:, None] - 1)
 
-    def sums(self, *terms: Array) -> list[Array]:
-        """Sum terms, one for each exceedance, by [cell, unit]."""
+    def sums(self, terms: Array) -> Array:
+        """Sum `terms[term, exceedance]` by [term, cell, unit]."""
         sample, found = self._sample, self._found
-        if not self.are_groups.any():
-            return sample.by_span(found, *terms)
-        cell = found.times.spread(np.arange(self.count.size))
-        group = self.group[cell, found.rows // sample.clock.n_rows]
-        unit = GROUPS * cell + np.where(self.are_groups[cell], group, sample.span_of(found))
-        return [np.bincount(unit, x, GROUPS * self.count.size).reshape(-1, GROUPS) for x in terms]
+        unit = sample.span_of(found)
+        if self.are_groups.any():
+            cell = found.times.spread(np.arange(self.count.size))
+            group = self.group[cell, found.rows // sample.clock.n_rows]
+            unit = np.where(self.are_groups[cell], group, unit)
+        sums = np.zeros((len(terms), self.count.size, self.count.max()))
+        add_by_bin(terms, found.times.offsets, unit, sums)
+        return sums
 
     def variance(self, influence: Array) -> Array:
         """Give the variance of a sum of influences by [cell, unit], which add up to 0."""

@@ -79,18 +79,12 @@ class Sample:
         layout = self.layout._replace(max_gap=max(max_gap, self.layout.max_gap))
         return Sample(self.summary, self.sign, layout, self.clock, self.inputs)
 
-    def by_span(self, exceedances: Exceedances, *terms: Array, spans: int = SPANS) -> list[Array]:
-        """Sum terms, one for each exceedance, by [cell, span of time]."""
-        times, cells = exceedances.times, self.n_steps.size
-        span = self.span_of(exceedances, spans) + times.spread(spans * np.arange(cells))
-        return [np.bincount(span, x, spans * cells).reshape(cells, spans) for x in terms]
-
     def span_of(self, exceedances: Exceedances, spans: int = SPANS) -> Array:
         if self.clock.members > 1:  # the same dates in each series
             span_of_row = np.repeat(np.arange(spans), np.diff(self.clock.span_limits(spans)))
             return span_of_row[exceedances.rows % self.clock.n_rows]
         times = exceedances.times
-        return (times.values * times.spread(spans / self.n_steps)).astype(np.int64)
+        return (times.values * times.spread(spans / self.n_steps)).astype(np.int8)
 
     def by_member(self, rows: Ragged, terms: Array | None = None) -> Array:
         """Sum terms, one for each of the rows, by [cell, pooled series]. By default, count."""

@@ -8,11 +8,14 @@ import pandas as pd
 import pytest
 import xarray as xr
 from matplotlib.colors import LogNorm
+from scipy.optimize import brentq
 from support import assert_same, cube, forbid_computing, series
 
 import extremal_accessor as ea
 import extremal_accessor.dask_dataframe
 from extremal_accessor import simulate
+from extremal_accessor.estimators.status import Status
+from extremal_accessor.kernels.slopes import log_linear_fit
 
 N = 10_957
 NULLS = {
@@ -116,6 +119,31 @@ def test_a_covariate_sets_the_units():
     assert_same(ts.extremal.trend(yearly), ts.extremal.trend(ts.index.year - 2000.0))
     with pytest.raises(ValueError, match="pass a covariate"):
         ts.reset_index(drop=True).extremal.trend()
+
+
+def test_a_covariate_that_is_constant_within_a_group_gives_no_slope():
+    yearly = pd.Series(np.linspace(0, 1, 8) ** 2 + 0.1, range(2000, 2008))
+    result = cube(2922, gaps=False).extremal.trend(yearly, by="year")
+    assert result.slope.isnull().all() and (result.status == Status.FIT_FAILED).any()
+
+
+@pytest.mark.parametrize("slope", [0, 0.3, -1.2])
+def test_the_log_linear_fit_solves_its_score_equation(slope):
+    random = np.random.default_rng(0)
+    z, exposure, span = random.standard_normal(400), random.random(400), np.arange(400) // 100
+    counts = random.poisson(5 * exposure * np.exp(slope * z)).astype(float)
+
+    def root(weights):
+        def score(b):
+            fitted = weights * exposure * np.exp(b * z)
+            return np.average(z, weights=weights * counts) - np.average(z, weights=fitted)
+
+        return brentq(score, -5, 5, xtol=1e-14)
+
+    (found,), (influence,) = log_linear_fit(z, np.array([0, 400]), counts, exposure, span, 4)
+    assert found == pytest.approx(root(1.0), abs=1e-9)
+    changes = [(root(1 + 1e-6 * (span == j)) - root(1.0)) / 1e-6 for j in range(4)]
+    assert influence == pytest.approx(changes, abs=1e-6)
 
 
 def test_a_trend_in_the_mean_is_flagged():

@@ -58,6 +58,7 @@ def public_calls():
         6, fit="maxima", steps_per_year=50, covariate="year", effect="scale"
     )
     one[:600].extremal.change(one[600:])
+    one.extremal.trend()
     call(wide[:, 2:], "sliding", pool="lon")
     long = pd.concat({i: one.dropna()[9 * i :] for i in range(20)}, names=["station", "time"])
     long.extremal.sliding(20)
