@@ -2,9 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .fitted import Member
 from .style import pyplot
 
 
@@ -12,22 +14,25 @@ class PlotMethods:
     def __init__(self, data: Any) -> None:
         self._data = data
 
-    def _members(self, plot: str, pool: Any) -> pd.DataFrame:
-        """Give the data as one column for each pooled series."""
+    def _pool(self, plot: str, pool: Any) -> tuple[pd.DataFrame | xr.DataArray, list[Member]]:
+        """Give the data as one pool, and its series."""
+        pyplot()
         data, pool = self._data, [pool] if isinstance(pool, str) else list(pool)
         if isinstance(data, xr.Dataset) and len(data) == 1:
             (data,) = data.values()
         if isinstance(data, pd.DataFrame) and data.index.nlevels == 1 and pool == ["columns"]:
-            return data
+            return data, [Member(own.rename(None), {"columns": key}) for key, own in data.items()]
         if not isinstance(data, xr.DataArray) or len({*data.squeeze().dims} - {*pool}) != 1:
             raise ValueError(
                 f"plot.{plot} draws one pool, of a DataArray's dimensions or of a DataFrame's "
                 f"'columns', and pool={pool} does not give that; select one variable and cell"
             )
-        stacked = data.stack(_member=pool, create_index=False).squeeze()
-        frame: pd.DataFrame = stacked.transpose(..., "_member").to_pandas()
-        frame.attrs = {"long_name": data.name or "", **data.attrs}
-        return frame
+        data, members = data.compute(), []
+        for place in np.ndindex(*(data.sizes[dim] for dim in pool)):
+            own = data.isel(dict(zip(pool, place, strict=True)))
+            labels = {dim: data.get_index(dim)[i] for dim, i in zip(pool, place, strict=True)}
+            members.append(Member(PlotMethods(own)._series(plot), labels))
+        return data, members
 
     def _series(self, plot: str) -> pd.Series:
         """Give the data as the one series that `plot` draws."""

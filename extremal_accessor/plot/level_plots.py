@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from ..kernels.compile import Array
 from . import levels
 from .base import PlotMethods
+from .fitted import Member
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,7 +18,7 @@ if TYPE_CHECKING:
 
 class LevelPlots(PlotMethods):
     def return_levels(
-        self, period: Sequence[float] | None = None, *, ax: Any = None, **options: Any
+        self, period: Sequence[float] | None = None, *, ax: Axes | None = None, **options: Any
     ) -> Axes:
         """Draw one series' return level against the period, with its band and the annual maxima.
 
@@ -40,11 +43,13 @@ class LevelPlots(PlotMethods):
         'return period [years]'
         """
         if options.get("pool") is None:
-            return levels.draw_levels(ax, self._series("return_levels"), period, options)
-        members = self._members("return_levels", options["pool"])
-        return levels.draw_levels(ax, members, period, options | {"pool": "columns"})
+            data = self._alone("return_levels", options)
+            return levels.draw_levels(ax, data, [Member(data, {})], period, options)
+        return levels.draw_levels(
+            ax, *self._pool("return_levels", options["pool"]), period, options
+        )
 
-    def quantiles(self, *, ax: Any = None, **options: Any) -> Axes:
+    def quantiles(self, *, ax: Axes | None = None, **options: Any) -> Axes:
         """Draw the values that a return level's tail was fitted to, against the fit's quantiles.
 
         Parameters
@@ -63,7 +68,7 @@ class LevelPlots(PlotMethods):
         >>> len(np.log(ts).extremal.plot.quantiles().lines)
         2
         """
-        return levels.draw_quantiles(ax, self._series("quantiles"), options)
+        return levels.draw_quantiles(ax, self._alone("quantiles", options), options)
 
     def thresholds(
         self, quantile: Sequence[float] | None = None, *, ax: Any = None, **options: Any
@@ -90,4 +95,12 @@ class LevelPlots(PlotMethods):
         >>> np.log(ts).extremal.plot.thresholds()[0].get_ylabel()
         'shape ξ'
         """
-        return levels.draw_thresholds(ax, self._series("thresholds"), quantile, options)
+        return levels.draw_thresholds(ax, self._alone("thresholds", options), quantile, options)
+
+    def _alone(self, plot: str, options: dict[str, Any]) -> pd.Series:
+        if options.get("region") is not None:
+            raise ValueError(
+                f"plot.{plot} draws one series, which has no region; select a cell, and pass its "
+                "shape and shape_se from the regional result in place of region="
+            )
+        return self._series(plot)

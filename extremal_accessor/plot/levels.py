@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from scipy.special import ndtri
 
-from ..containers.frame_record import FrameRecord
-from ..jobs.covariates import covariate_of
+from ..containers.results import codes_of
+from ..estimators.status import Status
 from ..kernels.compile import Array
 from ..notes import each_warning_once
-from ..timeaxis.stamps import has_calendar, month_numbers
-from ..timeaxis.timeline import Timeline, read_timeline
+from .fitted import Fitted, Member
 from .series import flat
 from .style import (
     BLUE,
@@ -25,108 +25,89 @@ from .style import (
     VERMILION,
     axes,
     label_of,
+    label_y,
     legend_below,
+    name_of,
     pyplot,
     with_units,
 )
+from .words import amount, interval, text_of, titled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+BAND: dict[str, Any] = {"alpha": 0.15, "linewidth": 0}
+ANY_PERIOD = 1000  # years, for a call of which only the fit is wanted; it lies above any threshold
+#: These depend on the period that was asked for, and say nothing against the fit.
+_OF_THE_PERIOD = ("ok", "extrapolated", "below_threshold")
+
 
 def draw_levels(
-    ax: Any, data: Any, period: Sequence[float] | None, options: dict[str, Any]
+    ax: Axes | None,
+    data: pd.Series | pd.DataFrame | xr.DataArray,
+    members: list[Member],
+    period: Sequence[float] | None,
+    options: dict[str, Any],
 ) -> Axes:
     annual = options.get("period_type", "annual") == "annual"
     periods = np.geomspace(1.2 if annual else 0.5, 200, 40) if period is None else np.sort(period)
     with each_warning_once():
-        result = data.extremal.return_level(periods, **options)
-    members = [data] if data.ndim == 1 else [own for _, own in data.items()]
-    curves = [result]
-    if "at" in result.index.names:
-        curves = [result.xs(at, level="at") for at in result.index.unique("at")]
-    sign, follows, shown = _sign(options), "slope" in result, []
-    ax, band = axes(ax), f"{100 * result.attrs['level']:g}% interval"
-    for table, colour in zip(map(flat, curves), _colours(len(curves)), strict=True):
-        fit = _usable(table.iloc[-1])
-        steady = [_moved(own, fit, options) for own in members]
-        if annual or "gev_shape" in fit:
-            observed = np.hstack([_annual_extremes(x, sign, fit.steps_per_year) for x in steady])
-            name = f"annual {'maxima' if sign > 0 else 'minima'}"
-            chances = np.arange(1, observed.size + 1) / (observed.size + 1)
-            times = 1 / chances if annual else -1 / np.log1p(-chances)
-        else:
-            peaks = [_fitted_values(x, fit, options | {"fit": "peaks"}) for x in steady]
-            observed, name = np.hstack(peaks), "cluster peaks"
-            times = fit.n_valid / fit.steps_per_year / np.arange(1, observed.size + 1)
-        ranked = sign * np.sort(sign * observed)[::-1]
-        ax.plot(periods, table.return_level, color=colour, label=_curve(fit, options))
-        area = ax.fill_between(
-            periods, table.lower, table.upper, color=colour, alpha=0.15, linewidth=0
-        )
-        (points,) = ax.plot(times, ranked, ".", color=colour if len(curves) > 1 else VERMILION)
-        shown += [*table.return_level.dropna(), *ranked]
-    area.set_label(band)
-    points.set_label(f"{name}, moved there" if follows else name)
+        result = _as_table(data.extremal.return_level(periods, **options))
+    curves, ax, shown, bands = _by_climate(result), axes(ax), [], []
+    for table, colour in zip(curves, _colours(len(curves)), strict=True):
+        fitted = Fitted(members, table.iloc[-1], result.attrs, options)
+        name, times, observed = _empirical(fitted, annual)
+        at = ", ".join(f"{name} = {value:.4g}" for name, value in fitted.at.items())
+        ax.plot(periods, table.return_level, color=colour, label=f"at {at}" if at else "fit")
+        (points,) = ax.plot(times, observed, ".", color=colour if len(curves) > 1 else VERMILION)
+        shown += [*table.return_level, *observed]
+        bands.append((table[["lower", "upper"]].to_numpy(float).T, colour))
+    area = _draw_bands(ax, periods, bands, np.array(shown))
+    area.set_label(interval(result.attrs))
+    points.set_label(f"{name}, moved there" if at else name)
     ax.set(xscale="log", xlabel="return period [years]")
     ax.xaxis.set_major_formatter("{x:g}")
-    # The far end of the band would squeeze everything else into a corner.
-    low, high = ax.get_ylim()
-    ax.set_ylim(max(low, min(shown) - np.ptp(shown)), min(high, max(shown) + np.ptp(shown)))
-    ax.set_ylabel(label_of(members[0].rename(getattr(data, "name", None))), **PLAIN)
-    doubts = table.status[~table.status.isin(["ok", "extrapolated", "below_threshold"])]
-    ax.set_title(f"status: {doubts.iloc[-1]}" if doubts.size else "")
-    legend_below(ax, columns=3 if len(curves) == 1 else 2)
+    label_y(ax, label_of(members[0].series))
+    _set_title(ax, fitted, result.status)
+    legend_below(ax, columns=2 if at else 3)
     for text in ax.get_legend().get_texts():
         text.set(**PLAIN)
     return ax
 
 
-def draw_quantiles(ax: Any, data: Any, options: dict[str, Any]) -> Axes:
-    options = options | {"at": None}
-    fit, sign = _fit(data, options), _sign(options)
-    steady = _moved(data, fit, options)
-    by_year = _is_by_year(fit)
-    values = (
-        _annual_extremes(steady, sign, fit.steps_per_year)
-        if by_year
-        else _fitted_values(steady, fit, options)
-    )
-    observed = sign * np.sort(sign * values)
-    chances = 1 - np.arange(1, observed.size + 1) / (observed.size + 1)
-    if by_year:
-        table = data.extremal.return_level(1 / chances, **options | {"period_type": "annual"})
-        known = table.return_level.notna().to_numpy()
-        fitted, observed = table.return_level.to_numpy()[known], observed[known]
-    else:
-        from scipy.stats import genpareto  # which takes half a second to import
+def draw_quantiles(ax: Axes | None, data: pd.Series, options: dict[str, Any]) -> Axes:
+    from scipy.stats import genpareto  # which takes half a second to import
 
-        fitted = fit.threshold + sign * genpareto.isf(chances, fit.gpd_shape, scale=fit.gpd_scale)
-    ax = axes(ax, width=4.5)
-    ax.plot(fitted, observed, ".", color=BLUE)
-    ax.plot(fitted[[0, -1]], fitted[[0, -1]], color=GREY, zorder=0)
+    fitted = _fitted(data, options := options | {"at": None})
+    fit = fitted.fit
+    if fitted.is_yearly:
+        _, periods, observed = _empirical(fitted, annual=True)
+        levels = data.extremal.return_level(periods, **options | {"period_type": "annual"})
+        expected = levels.return_level.to_numpy()
+    else:
+        observed = fitted.beyond_threshold()
+        excesses = genpareto.isf(_chances(observed), fit.gpd_shape, scale=fit.gpd_scale)
+        expected = fit.threshold + fitted.sign * excesses
+    known = ~np.isnan(expected)
+    expected, observed = expected[known][::-1], observed[known][::-1]
+    ax = axes(ax, width=5.5)
+    ax.plot(expected, observed, ".", color=BLUE)
+    ax.plot(expected[[0, -1]], expected[[0, -1]], color=GREY, zorder=0)
     ax.set_xlabel(f"fitted {label_of(data)}".strip(), **PLAIN)
-    ax.set_ylabel(f"observed {label_of(data)}".strip(), **PLAIN)
+    label_y(ax, f"observed {label_of(data)}")
+    _set_title(ax, fitted, pd.Series([fit.status]))
     return ax
 
 
 def draw_thresholds(
-    ax: Any, data: Any, quantile: Sequence[float] | None, options: dict[str, Any]
+    ax: Any, data: pd.Series, quantile: Sequence[float] | None, options: dict[str, Any]
 ) -> Array:
-    options = options | {"at": None}
-    chosen = _fit(data, options)
-    if "threshold" not in chosen:
+    chosen = _fitted(data, options := options | {"at": None})
+    if "threshold" not in chosen.fit:
         raise ValueError("a fit to annual maxima has no threshold; check it with plot.quantiles")
-    if quantile is None:
-        share = chosen.n_exceedances / chosen.n_valid
-        quantile = list(1 - np.geomspace(min(4 * share, 0.4), share / 6, 25))
-    swept = options | {"threshold": None, "quantile": list(quantile)}
-    if "run_length_opt" in chosen:
-        swept["run_length"] = int(chosen.run_length_opt)
-    with each_warning_once():
-        table = flat(data.extremal.return_level(1000, **swept)).dropna(subset="gpd_shape")
+    table = _by_threshold(data, chosen, quantile, options)
     excesses = [
-        abs(_fitted_values(_moved(data, fit, options), fit, options) - fit.threshold)
+        abs(Fitted(chosen.members, fit, chosen.call, options).beyond_threshold() - fit.threshold)
         for _, fit in table.iterrows()
     ]
     clusters = table.n_exceedances * table.theta
@@ -141,95 +122,112 @@ def draw_thresholds(
         ax = pyplot().subplots(2, figsize=(6.5, 5), layout="constrained")[1]
     if np.size(ax) != 2:
         raise ValueError(f"ax holds {np.size(ax)} axes for 2 panels; pass one for each")
-    z = ndtri((1 + table.attrs["level"]) / 2)
+    confidence = chosen.call["level"]
+    z, band = ndtri((1 + confidence) / 2), interval({"level": confidence, "interval": "normal"})
     for panel, (name, (values, se)) in zip(np.ravel(ax), curves.items(), strict=True):
         panel.plot(table.threshold, values, color=BLUE)
-        panel.fill_between(
-            table.threshold, values - z * se, values + z * se, color=BLUE, alpha=0.15, linewidth=0
-        )
-        panel.axvline(
-            chosen.threshold, color="black", linestyle="--", linewidth=1, label="threshold in use"
-        )
+        limits = values - z * se, values + z * se
+        panel.fill_between(table.threshold, *limits, color=BLUE, **BAND, label=band)
+        in_use = {"color": "black", "linestyle": "--", "linewidth": 1}
+        panel.axvline(chosen.fit.threshold, **in_use, label="threshold in use")
         panel.set_ylabel(name, **PLAIN)
         panel.set_xlabel(with_units("threshold", data), **PLAIN)
-    legend_below(panel, columns=1)
+    _set_title(np.ravel(ax)[0], chosen, pd.Series([chosen.fit.status]))
+    legend_below(panel, columns=2)
     return np.asarray(ax, object)
 
 
-def _sign(options: dict[str, Any]) -> int:
-    return -1 if options.get("tail") == "lower" else 1
+def _fitted(data: pd.Series, options: dict[str, Any]) -> Fitted:
+    table = flat(data.extremal.return_level([ANY_PERIOD], **options))
+    return Fitted([Member(data, {})], table.iloc[0], table.attrs, options)
 
 
-def _fit(data: Any, options: dict[str, Any]) -> pd.Series:
-    return _usable(flat(data.extremal.return_level([1000], **options)).iloc[0])
+def _as_table(result: pd.DataFrame | xr.Dataset) -> pd.DataFrame:
+    if isinstance(result, pd.DataFrame):
+        return result
+    single = [dim for dim, size in result.sizes.items() if size == 1 and dim != "period"]
+    table = result.squeeze(single).reset_coords(drop=True).to_dataframe()
+    table["status"] = [Status(code).word for code in codes_of("status", table.status)]
+    table.attrs = dict(result.attrs)
+    return table
 
 
-def _usable(fit: pd.Series) -> pd.Series:
-    if np.isnan(fit.get("gpd_shape", fit.get("gev_shape"))):
-        raise ValueError(
-            f"there is no fit to draw, as the status is {fit.status!r}; try another threshold"
-        )
-    return fit
+def _by_climate(result: pd.DataFrame) -> list[pd.DataFrame]:
+    """Give a table along the period for each value of `at`."""
+    swept = [name for name in result.index.names if str(name).partition("_")[0] == "at"]
+    if not swept:
+        return [flat(result)]
+    parts = result.groupby(level=swept if len(swept) > 1 else swept[0], sort=False)
+    return [flat(part.droplevel(swept)) for _, part in parts]
+
+
+def _by_threshold(
+    data: pd.Series, chosen: Fitted, quantile: Sequence[float] | None, options: dict[str, Any]
+) -> pd.DataFrame:
+    """Fit again at each quantile, with the same run length."""
+    fit = chosen.fit
+    if quantile is None:  # from four times as many exceedances to a sixth of them
+        share = fit.n_exceedances / fit.n_valid
+        quantile = list(1 - np.geomspace(min(4 * share, 0.4), share / 6, 25))
+    swept = options | {"threshold": None, "quantile": list(quantile)}
+    if "run_length_opt" in fit:
+        swept["run_length"] = int(fit.run_length_opt)
+    with each_warning_once():
+        return flat(data.extremal.return_level(ANY_PERIOD, **swept)).dropna(subset="gpd_shape")
+
+
+def _chances(ranked: Array) -> Array:
+    """Weibull's plotting positions: the chance of exceeding each value, most extreme first."""
+    return np.arange(1, ranked.size + 1) / (ranked.size + 1)
+
+
+def _empirical(fitted: Fitted, annual: bool) -> tuple[str, Array, Array]:
+    """Name the observed values, and give their return periods and themselves."""
+    fit = fitted.fit
+    if fitted.call["fit"] != "events" and (annual or "gev_shape" in fit):
+        observed = fitted.annual_extremes()
+        rates = -np.log1p(-_chances(observed)) * min(fit.steps_per_year, 1)
+        name = f"{'annual' if fit.steps_per_year >= 1 else 'block'} "
+        name += "maxima" if fitted.sign > 0 else "minima"
+    else:
+        observed = fitted.beyond_threshold(declustered=True)
+        rates = np.arange(1, observed.size + 1) * fit.steps_per_year / fit.n_valid
+        name = "events" if fitted.call["fit"] == "events" else "cluster peaks"
+    return name, -1 / np.expm1(-rates) if annual else 1 / rates, observed
+
+
+def _draw_bands(ax: Axes, periods: Array, bands: list[tuple[Array, Any]], shown: Array) -> Any:
+    """The far end of a band, which may be infinite, must not squeeze the rest into a corner."""
+    shown = shown[np.isfinite(shown)]
+    reach = np.ptp(shown)
+    bottom, top = shown.min() - reach, shown.max() + reach
+    for limits, colour in bands:
+        area = ax.fill_between(periods, *limits.clip(bottom, top), color=colour, **BAND)
+    ax.set_ylim(np.clip(ax.get_ylim(), bottom, top))
+    return area
+
+
+def _set_title(ax: Axes, fitted: Fitted, statuses: pd.Series) -> None:
+    """Say what was fitted, and any doubt about it."""
+    fit, options, series = fitted.fit, fitted.options, fitted.members[0].series
+    if "gev_shape" in fit:
+        parts = [f"fit to {fit.n_maxima} {'maxima' if fitted.sign > 0 else 'minima'}"]
+    else:
+        kind = {"peaks": "peaks", "events": "events"}.get(fitted.call["fit"], "values")
+        threshold = amount(float(f"{fit.threshold:.4g}"), series.attrs.get("units"))
+        count = fit.get("n_clusters", fit.n_exceedances)
+        parts = [f"fit to {count} {kind} {'above' if fitted.sign > 0 else 'below'} {threshold}"]
+    if fitted.at:
+        parts.append(f"following {' and '.join(fitted.at)}")
+    if options.get("shape") is not None:
+        spread = "" if options.get("shape_se") is None else f" ± {text_of(options['shape_se'])}"
+        parts.append(f"given ξ = {text_of(options['shape'])}{spread}")
+    doubts = statuses[~statuses.isin(_OF_THE_PERIOD)]
+    doubt = f"\nstatus: {doubts.iloc[-1]}" if doubts.size else ""
+    ax.set_title(titled(name_of(series), ", ".join(parts)) + doubt, fontsize="medium", **PLAIN)
 
 
 def _colours(n: int) -> list[Any]:
     if n <= 4:
         return [BLUE, VERMILION, GREEN, PURPLE][:n]
     return list(pyplot().get_cmap("viridis")(np.linspace(0, 0.9, n)))
-
-
-def _curve(fit: pd.Series, options: dict[str, Any]) -> str:
-    if "slope" not in fit:
-        return "fit"
-    given = options["covariate"]
-    name = given if isinstance(given, str) else getattr(given, "name", None) or "covariate"
-    return f"at {name} = {fit.at_opt:.4g}"
-
-
-def _timeline(data: pd.Series) -> Timeline:
-    return read_timeline(data.index, len(data), "the index")
-
-
-def _moved(data: pd.Series, fit: pd.Series, options: dict[str, Any]) -> pd.Series:
-    """Bring the values to the covariate at which the fit holds."""
-    if "slope" not in fit:
-        return data
-    timeline = _timeline(data)
-    covariate = covariate_of(FrameRecord(data), timeline, options["covariate"])
-    amount = fit.slope * (fit.at_opt - timeline.in_input_order(np.asarray(covariate)))
-    values = pd.Series(data.to_numpy(float, na_value=np.nan), data.index)
-    return values * np.exp(amount) if options.get("effect") == "scale" else values + amount
-
-
-def _is_by_year(fit: pd.Series) -> bool:
-    """Say whether the fit took one value a year."""
-    if "run_length_opt" not in fit:
-        return "gev_shape" in fit
-    return bool(fit.run_length_opt >= max(int(fit.steps_per_year), 2))
-
-
-def _fitted_values(data: Any, fit: pd.Series, options: dict[str, Any]) -> Array:
-    """Give the peaks or, for a fit without a run length, all exceedances."""
-    if _is_by_year(fit):
-        extremes = _annual_extremes(data, _sign(options), fit.steps_per_year)
-        return extremes[_sign(options) * (extremes - fit.threshold) > 0]
-    run_length = int(fit.get("run_length_opt", 0)) or (
-        "auto" if options.get("fit") == "peaks" else 0
-    )
-    how = {name: options[name] for name in ("tail", "gaps") if name in options}
-    found = data.extremal.decluster(
-        threshold=fit.threshold, run_length=run_length, max_gap=2**30, **how
-    )
-    return found.dropna().to_numpy(float)
-
-
-def _annual_extremes(data: pd.Series, sign: int, steps_per_year: float) -> Array:
-    """Take calendar years if there are dates, and leave out those that are over half missing."""
-    timeline = _timeline(data)
-    values = timeline.in_order(data.to_numpy(float, na_value=np.nan))
-    dated = has_calendar(timeline.stamps) and steps_per_year > 1
-    years = (
-        month_numbers(timeline.stamps) // 12 if dated else np.arange(len(data)) // steps_per_year
-    )
-    by_year = pd.Series(sign * values).groupby(years)
-    return sign * by_year.max()[by_year.count() > steps_per_year / 2].to_numpy()

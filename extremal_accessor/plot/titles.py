@@ -37,15 +37,15 @@ def name_of_field(subject: Subject) -> str:
     if field in LIMITS and "level" in call:
         of = f" of the {subject.quantity.replace('_', ' ')}" * bool(LIMITS[field])
         return f"{field.rpartition('_')[2]} limit of the {interval(call)}{of}"
-    if subject.of_levels and field in ("slope", "slope_se") and "covariate" in call:
-        return f"{name} against {', '.join(covariates(call))}"
+    if field in ("slope", "slope_se") and (named := covariates(call, subject.result)):
+        return f"{name} against {', '.join(named)}"
     return name
 
 
 def label(part: xr.Dataset, names: Sequence[Hashable]) -> str:
     """Say which of the labels along these dimensions a part of the result has."""
-    own, *others = covariates(part.attrs)
-    called: dict[Hashable, str] = {} if others else {"at": f"at {own}"}
+    named = covariates(part.attrs, part)
+    called: dict[Hashable, str] = {f"at{end}": f"at {name}" for name, end in named.items()}
     known = (name for name in names if name in part.coords)
     return ", ".join(_labelled(called.get(name, str(name)), part[name]) for name in known)
 
@@ -109,9 +109,8 @@ def _of_levels(subject: Subject) -> list[str]:
 def _climates(subject: Subject) -> list[str]:
     """Give each covariate's value, and its reference. The panels name what differs among them."""
     result, phrases = subject.result, []
-    for name, ending in covariates(subject.call).items():
-        if (held := result.get(f"at_opt{ending}")) is None:
-            continue
+    for name, ending in covariates(subject.call, result).items():
+        held = result[f"at_opt{ending}"]
         known = np.unique(held.to_numpy()[held.notnull()].astype(np.float32))
         at = "" if {"at", f"at{ending}", f"at_{name}"} & {*held.dims} else _range(known)
         reference = _argument(subject, f"reference_{name}") or _argument(subject, "reference")

@@ -1,6 +1,6 @@
 """Phrases for the arguments of a call, which the titles of maps and of series share."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 import numpy as np
@@ -39,11 +39,13 @@ def interval(call: Mapping[Any, Any]) -> str:
     return " ".join(filter(None, [confidence, call.get("interval"), "interval"]))
 
 
-def covariates(call: Mapping[Any, Any]) -> dict[str, str]:
-    """Give the name of each covariate, and the ending of its fields."""
+def covariates(call: Mapping[Any, Any], fields: Container[Any]) -> dict[str, str]:
+    """Give the name of each covariate of a result, and the ending of its fields."""
     known = call.get("covariate_name", "year" if call.get("covariate") == "year" else "covariate")
-    names = [name.strip() for name in str(known).split(",")]
-    return {name: f"_{name}" if len(names) > 1 else "" for name in names}
+    if "at_opt" in fields:
+        return {str(known): ""}
+    names = (name.strip() for name in str(known).split(","))
+    return {name: f"_{name}" for name in names if f"at_opt_{name}" in fields}
 
 
 def step_name(timeline: Timeline) -> str:

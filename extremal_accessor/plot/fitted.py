@@ -1,0 +1,119 @@
+"""A fitted tail beside the values that it describes. Both come from the public methods."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..containers.frame_record import FrameRecord
+from ..jobs.covariates import covariate_of
+from ..kernels.compile import Array
+from ..timeaxis.stamps import has_calendar, month_numbers
+from ..timeaxis.timeline import Timeline, read_timeline
+from .words import covariates
+
+SEEN = 0.5  # the share of a year that must have data, or else its maximum is not drawn
+ANY_GAP = 2**30  # steps, so that every gap counts as time
+
+
+class Member(NamedTuple):
+    """A series, with its labels among those of a pool."""
+
+    series: pd.Series
+    labels: Mapping[Hashable, Any]
+
+    def part_of(self, covariate: Any) -> object:
+        if isinstance(covariate, xr.DataArray):
+            return covariate.sel({k: v for k, v in self.labels.items() if k in covariate.dims})
+        if isinstance(covariate, pd.DataFrame) and covariate.shape[1] > 1:
+            return covariate[next(iter(self.labels.values()))]
+        return covariate
+
+
+@dataclass(frozen=True)
+class Fitted:
+    members: list[Member]
+    fit: pd.Series  # one row of the result of return_level
+    call: Mapping[Any, Any]  # its attributes
+    options: Mapping[str, Any]
+
+    def __post_init__(self) -> None:
+        if np.isnan(self.fit.get("gpd_shape", self.fit.get("gev_shape"))):
+            raise ValueError(
+                f"there is no fit to draw, as the status is {self.fit.status!r}; "
+                "call return_level(...).extremal.summary() for what to try"
+            )
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.call["tail"] == "lower" else 1
+
+    @property
+    def at(self) -> dict[str, float]:
+        """The value of each covariate at which the fit holds."""
+        return {name: self.fit[f"at_opt{ending}"] for name, ending in self._endings.items()}
+
+    @property
+    def is_yearly(self) -> bool:
+        """Whether the fit took one value a year."""
+        if "gev_shape" in self.fit:
+            return True
+        return bool(self.fit.get("run_length_opt", 0) >= max(int(self.fit.steps_per_year), 2))
+
+    def annual_extremes(self) -> Array:
+        """Give them most extreme first. Years are those of the calendar, if there are dates."""
+        steps, found = self.fit.steps_per_year, []
+        for series in self._moved():
+            timeline = _timeline(series)
+            dated = has_calendar(timeline.stamps) and steps > 1
+            years = (
+                month_numbers(timeline.stamps) // 12 if dated else np.arange(timeline.n) // steps
+            )
+            by_year = pd.Series(self.sign * timeline.in_order(series.to_numpy())).groupby(years)
+            found.append(self.sign * by_year.max()[by_year.count() > SEEN * steps])
+        return self._ranked(found)
+
+    def beyond_threshold(self, declustered: bool = False) -> Array:
+        """Give the values that were fitted, most extreme first, or at least one of each cluster."""
+        threshold = self.fit.threshold
+        if self.is_yearly or self.call["fit"] == "events":
+            values = self.annual_extremes() if self.is_yearly else self._ranked(self._moved())
+            return values[self.sign * (values - threshold) > 0]
+        run_length = int(self.fit.get("run_length_opt", 0)) or ("auto" if declustered else 0)
+        rule = {"threshold": threshold, "run_length": run_length, "max_gap": ANY_GAP}
+        rule |= {name: self.call[name] for name in ("tail", "gaps")}
+        return self._ranked([x.extremal.decluster(**rule) for x in self._moved()])
+
+    @property
+    def _endings(self) -> dict[str, str]:
+        return covariates(self.call, self.fit.index)
+
+    def _moved(self) -> list[pd.Series]:
+        """Bring the values to the covariates at which the fit holds."""
+        found = []
+        for member in self.members:
+            series, amount = member.series, 0.0
+            for name, ending in self._endings.items():
+                amount += self.fit[f"slope{ending}"] * (self.at[name] - self._along(member, name))
+            values = pd.Series(series.to_numpy(float, na_value=np.nan), series.index)
+            scales = self.call.get("effect") == "scale"
+            found.append(values * np.exp(amount) if scales else values + amount)
+        return found
+
+    def _along(self, member: Member, name: str) -> Array:
+        given, timeline = self.options["covariate"], _timeline(member.series)
+        if isinstance(given, Mapping | pd.DataFrame | xr.Dataset):
+            given = next((given[key] for key in given if str(key) == name), given)
+        values = covariate_of(FrameRecord(member.series), timeline, member.part_of(given))
+        return timeline.in_input_order(np.asarray(values))
+
+    def _ranked(self, parts: list[pd.Series]) -> Array:
+        values = np.concatenate([part.dropna() for part in parts])
+        return self.sign * np.sort(self.sign * values)[::-1]
+
+
+def _timeline(series: pd.Series) -> Timeline:
+    return read_timeline(series.index, len(series), "the index")
