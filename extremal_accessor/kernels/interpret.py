@@ -3,6 +3,9 @@
 Python and NumPy differ from Numba in a few ways, which are mended here: a Python float does not
 widen a float32, `x**3` is not `x * x * x`, and NumPy has logarithms of its own. Where they would
 differ in another way, as when an integer overflows, the run gives up.
+
+Where Numba is switched off there is nothing to give up to. Integers are then read as 64 bits, in
+which Numba does its sums, and only a float32's logarithm or the like may differ in its last bit.
 """
 
 import ast
@@ -16,6 +19,7 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+from numba import config
 
 Plain = Callable[..., Any]
 Number = int | float | np.number[Any]
@@ -37,7 +41,7 @@ def _check_clock() -> None:
     if time.perf_counter() > _clock.next_look:
         left = _clock.deadline - time.thread_time()
         if left < 0:
-            raise TimeoutError
+            raise GaveUp
         _clock.next_look = time.perf_counter() + left
 
 
@@ -48,11 +52,18 @@ def attempt(function: Plain, arguments: Sequence[object], seconds: float) -> obj
     try:
         with np.errstate(all="ignore", over="raise"):
             return _as_returned(function(*map(widened, arguments)))
-    except (TimeoutError, ArithmeticError, ValueError) as error:
+    except (GaveUp, ArithmeticError, ValueError) as error:
         for array, before in arrays:
             if array.tobytes() != before.tobytes():
                 array[...] = before
         raise GaveUp from error
+
+
+def run_to_the_end(function: Plain, arguments: Sequence[object]) -> object:
+    """Run a translated kernel however long it takes, and overflow as machine code does."""
+    _clock.next_look = math.inf
+    with np.errstate(all="ignore"):
+        return _as_returned(function(*(widened(_in_64_bits(x)) for x in arguments)))
 
 
 def arrays_in(value: object) -> list[np.ndarray[Any, Any]]:
@@ -114,6 +125,12 @@ class _Translation(ast.NodeTransformer):
         self.names[name] = np.float64(node.value)
         return ast.Name(name, ast.Load())
 
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        self.generic_visit(node)
+        if config.DISABLE_JIT and isinstance(node.ctx, ast.Load):
+            return ast.Call(ast.Name("in_64_bits", ast.Load()), [node], [])
+        return node
+
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
         self.generic_visit(node)
         if isinstance(node.op, ast.Pow):
@@ -125,6 +142,10 @@ def _call_to_check_clock() -> ast.stmt:
     return ast.Expr(ast.Call(ast.Name("check_clock", ast.Load()), [], []))
 
 
+def _in_64_bits(x: object) -> object:
+    return np.int64(x) if isinstance(x, np.integer) and x.itemsize < 8 else x
+
+
 def _float(x: Number) -> Number:
     return x if isinstance(x, np.floating) else np.float64(x)  # Numba leaves a float32 as it is
 
@@ -134,7 +155,11 @@ def _power(base: Number, exponent: Number) -> Number:
     if exponent == 2 and type(exponent) is int:
         return base * base
     if not isinstance(exponent, int | np.integer):
-        return np.float64(math.pow(base, exponent))
+        try:
+            return np.float64(math.pow(base, exponent))
+        except (ValueError, OverflowError):  # the result is infinite or NaN
+            with np.errstate(over="ignore"):
+                return np.float64(base) ** np.float64(exponent)
     result: Number = 1
     times = abs(int(exponent))
     for bit in range(times.bit_length()):
@@ -147,6 +172,8 @@ def _from_c_library(exact: Plain, ufunc: np.ufunc, x: Number) -> object:
     if isinstance(x, np.ndarray) and x.dtype != np.float32:
         return np.vectorize(partial(_from_c_library, exact, ufunc), [float])(x)
     if getattr(x, "dtype", None) == np.float32:
+        if config.DISABLE_JIT:
+            return ufunc(x)
         raise ValueError(f"Python has no {ufunc.__name__} in single precision")
     try:
         return np.float64(exact(x))
@@ -168,4 +195,9 @@ _ROUNDED = {"exp", "expm1", "log", "log1p", "log2", "log10"} | {
     f"{arc}{name}{h}" for arc in ("", "arc") for name in ("sin", "cos", "tan") for h in ("", "h")
 }
 _NUMPY = _NumPy("numpy")
-_BUILTINS: dict[str, Any] = {"check_clock": _check_clock, "pow": _power, "float": _float}
+_BUILTINS: dict[str, Any] = {
+    "check_clock": _check_clock,
+    "in_64_bits": _in_64_bits,
+    "pow": _power,
+    "float": _float,
+}

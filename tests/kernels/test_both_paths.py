@@ -10,6 +10,7 @@ import warnings
 from collections import defaultdict
 
 import dask
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -84,11 +85,11 @@ def recorded():
     calls = defaultdict(lambda: defaultdict(list))
 
     def record(kernel, arguments):
-        calls[kernel][tuple(map(kernel.typeof_pyval, arguments))].append(copied(arguments))
+        calls[kernel][tuple(map(numba.typeof, arguments))].append(copied(arguments))
 
     def run(kernel, *arguments):
         record(kernel, arguments)
-        return kernel.machine_code(*arguments)(*arguments)
+        return kernel.machine_code(*arguments)
 
     with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -121,4 +122,4 @@ def test_both_paths_give_the_same_bits(kernel, recorded):
         for arguments in calls[:: math.ceil(len(calls) / CALLS_KEPT)]:
             first, second = copied(arguments), copied(arguments)
             plain = attempt(kernel.plain, first, math.inf)
-            assert_same_bits((plain, first), (kernel.machine_code(*second)(*second), second))
+            assert_same_bits((plain, first), (kernel.machine_code(*second), second))
