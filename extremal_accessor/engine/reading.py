@@ -8,6 +8,7 @@ This only saves memory. The original tasks stay beneath the copy, and are used a
 copying could do harm.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -20,11 +21,12 @@ from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import DataNode, GraphNode, Task, TaskRef
 from dask.utils import ensure_dict
 
-from .graph import Column, Graph, Key, Lazy, columns_of
+from .graph import Graph, Key, Lazy, columns_of
 
 # dask culls a graph in time that grows as its layers times its chunks. An archive has layers for
 # each file, and is then quicker to take whole.
 MANY_LAYERS = 100
+MANY_BLOCKS = 256  # keep a cluster busy even if each is made by one task
 
 
 def read_again(values: Lazy, after: Lazy) -> Lazy:
@@ -45,11 +47,11 @@ def nothing(*known: object) -> None:
 
 @dataclass(slots=True)
 class _Served:
-    """The blocks that a task helps to make: the first and last along time, and their columns."""
+    """The blocks that a task helps to make: the first and last along time, and the other axes."""
 
     first: int
     last: int
-    columns: set[Column]
+    places: set[tuple[int, ...]]
 
 
 class Reading:
@@ -59,9 +61,8 @@ class Reading:
         self._values, self._lead = values, lead
         self._outputs = list(flatten(values.__dask_keys__()))
         layers = values.dask
-        self._tasks = ensure_dict(
-            layers if len(layers.layers) > MANY_LAYERS else layers.cull(self._outputs)
-        )
+        culled = layers if len(layers.layers) > MANY_LAYERS else layers.cull(self._outputs)
+        self._tasks = ensure_dict(culled, copy=True)
         self._needs, users = self._dependencies()
         self._served = self._blocks_served(users)
         #: Whether the chunks can be made to wait. If not, their users had better not either.
@@ -73,6 +74,8 @@ class Reading:
         self._layer = f"extremal-source-{tokenize(values)}"
         needed = {key: self._tasks[key] for key in self._needs}
         self._source = HighLevelGraph({self._layer: needed}, {self._layer: set()})
+        if len(self._outputs) >= MANY_BLOCKS:
+            self._fuse()
 
     def into(self, graph: Graph, gates: Sequence[str | None]) -> Callable[..., TaskRef]:
         """Let a graph read the array. Give the task for the index of a block.
@@ -93,7 +96,7 @@ class Reading:
             if copied:
                 task = _with_names(task, name, copied)
             if not any(gate_of[old] == gate for old in copied):
-                columns = sorted(self._served[key].columns)
+                columns = sorted({place[self._lead - 1 :] for place in self._served[key].places})
                 task = _waiting(task, name, [graph.key(gate, column) for column in columns])
             graph.tasks[name] = task
         return lambda *index: TaskRef(names.get(key := (values.name, *index), key))
@@ -118,7 +121,7 @@ class Reading:
         Data is left out, and so is what all time shares, such as a mask or an earlier fit.
         """
         everything = 0, self._values.numblocks[0] - 1
-        served = {k: _Served(k[1], k[1], {k[1 + self._lead :]}) for k in self._outputs}
+        served = {k: _Served(k[1], k[1], {k[2:]}) for k in self._outputs}
         stack = [key for key in self._outputs if not users[key]]
         while stack:
             own, needs = served.get(key := stack.pop()), self._needs[key]
@@ -133,10 +136,24 @@ class Reading:
                     stack.append(needed)
                 if own and (other := served.get(needed)):
                     other.first, other.last = min(other.first, own.first), max(other.last, own.last)
-                    other.columns |= own.columns
+                    other.places |= own.places
                 elif own:
-                    served[needed] = _Served(own.first, own.last, own.columns.copy())
+                    served[needed] = _Served(own.first, own.last, own.places.copy())
         return served
+
+    def _fuse(self) -> None:
+        """Make one task of all those that serve a single block, so that there is less to copy."""
+        by_block = defaultdict(list)
+        for key, own in self._served.items():
+            if own.first == own.last and len(own.places) == 1:
+                by_block[self._values.name, own.first, *min(own.places)].append(key)
+        for block, keys in by_block.items():
+            tasks = [self._tasks[key] for key in keys]
+            if len(keys) > 1 and block in keys and keys == [getattr(x, "key", 0) for x in tasks]:
+                self._tasks[block] = Task.fuse(*tasks, key=block)
+                self._needs[block] = list({x for k in keys for x in self._needs[k]} - {*keys})
+                for key in {*keys} - {block}:
+                    del self._served[key]
 
 
 def _is_work(task: object) -> bool:

@@ -12,6 +12,8 @@ import xarray as xr
 from distributed import Client, LocalCluster
 from support import assert_same, quiet, series
 
+from extremal_accessor.engine import reading
+
 
 def shuffled(x):
     order = np.random.default_rng(0).permutation(x.sizes["time"])
@@ -46,6 +48,7 @@ GRAPHS = {
     "overlapping": lambda x: x.chunk(time=300).rolling(time=1).max().shift(time=0),
     "one chunk of time": lambda x: x.chunk(cell=2) + 0,
     "placed": placed,
+    "short chunks": lambda x: x.chunk(time=30),
 }
 ON_A_CLUSTER = {"peer to peer": lambda x: rechunked(x, method="p2p")}
 CALLS = {
@@ -93,6 +96,13 @@ def cluster():
 @pytest.mark.parametrize("make", [*GRAPHS.values(), from_delayed], ids=[*GRAPHS, "delayed"])
 def test_on_threads(make):
     check(make)
+
+
+@quiet
+@pytest.mark.parametrize("graph", ["shuffled", "with a reduction", "short chunks"])
+def test_with_the_tasks_of_each_block_fused(graph, monkeypatch):
+    monkeypatch.setattr(reading, "MANY_BLOCKS", 0)
+    check(GRAPHS[graph])
 
 
 @quiet
