@@ -2,14 +2,17 @@
 
 import math
 
-from ..engine.chunks import is_lazy
+from ..engine.chunks import is_lazy, spans_of
+from ..engine.graph import Lazy
 from ..engine.tiles import tile_shape
 from ..notes import warn
 from .record import Record
 
 TOO_LARGE = 1e9  # bytes held for one column of chunks
-GOOD_SIZE = 1e8
-FEWEST_STEPS, MANY_CHUNKS = 10, 2000  # along time
+GOOD_SIZE = 1e8  # near the size that dask gives its own chunks
+# Each span of time costs something for each cell, whatever its length.
+FEWEST_STEPS, GOOD_STEPS = 10, 100
+MANY_CHUNKS = 2000  # along time; with fewer, that cost is not worth a warning
 
 
 def advise(record: Record, bytes_per_cell: float) -> None:
@@ -27,9 +30,14 @@ def advise(record: Record, bytes_per_cell: float) -> None:
             f"Each chunk spans {math.prod(widths):,} cells, and this method holds about "
             f"{held / 1e9:.1f} GB for them at once. Open the data with chunks={better}."
         )
-    elif values.numblocks[0] > MANY_CHUNKS and max(values.chunks[0]) < FEWEST_STEPS:
-        steps = max(int(GOOD_SIZE // (math.prod(widths) * values.dtype.itemsize)), 100)
+    elif values.numblocks[0] > MANY_CHUNKS and (steps := _longest_span(values)) < FEWEST_STEPS:
+        shape = tile_shape(widths, max(math.prod(widths) * steps // GOOD_STEPS, 1))
         warn(
-            f"There are {values.numblocks[0]:,} chunks of at most {max(values.chunks[0])} steps, "
-            f"which is slow. Open the data with chunks={ {names[0]: min(steps, len(values))} }."
+            f"There are {values.numblocks[0]:,} chunks along time, too wide to join into more "
+            f"than {steps} steps, which is slow. Open the data with "
+            f"chunks={dict(zip(names[lead:], shape, strict=True))}."
         )
+
+
+def _longest_span(values: Lazy) -> int:
+    return max(sum(values.chunks[0][span.start : span.stop]) for span in spans_of(values))

@@ -213,15 +213,20 @@ def test_later_chunks_wait_until_they_can_be_summarised():
     ("method", "chunks", "advice"),
     [
         ("northrop", (365, 150, 200), r"3.5 GB.*chunks=\{'lat': 4, 'lon': 200\}"),
-        ("sliding", (1, 150, 200), "slow.*chunks="),
+        ("sliding", (1, 1000, 1000), r"8 steps.*slow.*chunks=\{'lat': 77, 'lon': 1000\}"),
     ],
 )
 def test_bad_chunks_get_advice(method, chunks, advice):
-    x = xr.DataArray(
-        da.zeros((14_600, 150, 200), chunks=chunks, dtype="f4"), dims=("time", "lat", "lon")
-    )
+    shape = (14_600 if chunks[0] > 1 else 2001, *chunks[1:])
+    x = xr.DataArray(da.zeros(shape, chunks=chunks, dtype="f4"), dims=("time", "lat", "lon"))
     with pytest.warns(ea.ExtremalWarning, match=advice):
-        call(x, method)
+        call(x, method, r=100)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_chunk_a_day_needs_no_advice():
+    values = da.zeros((3650, 77, 1000), chunks=(1, -1, -1), dtype="f4")
+    xr.DataArray(values, dims=("time", "lat", "lon")).extremal.sliding(100)
 
 
 def test_a_wide_column_is_shared_among_tasks():
