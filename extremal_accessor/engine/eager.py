@@ -54,4 +54,6 @@ def _tile_cells(values: Array, plan: Reduction, threads: int) -> int:
     most = min(room // n, (KEPT_IN_WIDE_TILE if wide else KEPT_IN_SMALL_TILE) // kept)
     # The tiles in progress cover at most half the cells, which bounds the extra memory.
     share = max(math.ceil(cells / (2 * max(threads, 2))), SMALLEST_TILE_VALUES // n)
-    return max(min(most, share), 1)
+    rounds = math.ceil(cells / (max(min(most, share), 1) * threads))
+    # Whole rounds of tiles leave no thread idle at the end.
+    return max(math.ceil(cells / max(rounds * threads, 1)), min(most, SMALLEST_TILE_VALUES // n), 1)
