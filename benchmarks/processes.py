@@ -45,11 +45,11 @@ HARD = {
 
 def weather(n, slow, seed, shape):
     """Give Gaussian AR(1) 0.75, with the share `slow` of its variance from AR(1) 0.995."""
-    fast, drift = (
+    fast, slow_part = (
         simulate.gaussian_ar(n, phi, seed=seed + i, shape=shape)
         for i, phi in enumerate((0.75, 0.995))
     )
-    return np.sqrt(1 - slow) * fast + np.sqrt(slow) * drift
+    return np.sqrt(1 - slow) * fast + np.sqrt(slow) * slow_part
 
 
 def coverage(result, truth):

@@ -146,11 +146,11 @@ def block_maxima(x, r, sliding, logarithmic):
     return 1 / mean, math.sqrt(sigma2 / k) / mean**2 if sigma2 > 1e-12 else math.nan
 
 
-def after_calm(x, thresholds, calm):
-    """Solve starts = Σ at risk · (1 - F^θ), where a step is at risk after `calm` steps below."""
+def after_runs(x, thresholds, run_length):
+    """Solve starts = Σ at risk · (1 - F^θ), with a step at risk after so many below."""
     valid, starts, terms = x[~np.isnan(x)], 0, []
     for u in thresholds:
-        at_risk = [w[-1] > u for w in windows(x, calm + 1) if w[:-1].max() <= u]
+        at_risk = [w[-1] > u for w in windows(x, run_length + 1) if w[:-1].max() <= u]
         starts += sum(at_risk)
         terms.append((len(at_risk), np.mean(valid <= u)))
     return brentq(lambda theta: sum(n * (1 - f**theta) for n, f in terms) - starts, 1e-6, 50)

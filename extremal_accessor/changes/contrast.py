@@ -1,7 +1,7 @@
-"""The ratio of θ in two records, at one level and after one length of calm.
+"""The ratio of θ in two records, at one quantile and one run length.
 
-Each record is read once, on its own, and gives θ after every calm on a ladder. The two then meet
-at the rung nearest to the longer of the calms that they chose, so that what bias is left
+Each record is read once, on its own, and gives θ at every run length on a ladder. The two then meet
+at the rung nearest to the longer of the two that they chose, so that what bias is left
 is the same in both.
 """
 
@@ -12,9 +12,8 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from ..estimators.auto import (
-    LEAST_ALLOWANCE,
+    LEAST_INFLATION,
     QUANTILE_OPT,
-    SHORTEST_CALM,
     Auto,
     fit_at,
     usual_share,
@@ -29,12 +28,13 @@ from ..estimators.fields import (
     Field,
     limits_of,
 )
+from ..estimators.run_length import SHORTEST_RUN
 from ..estimators.status import Status, as_flags, flags_of, verdict
 from ..kernels.compile import Array
 from ..samples.sample import Sample
 
-LONGEST_CALM = 8  # mean waits between exceedances
-APART = 1.5  # the ratio of the shares above two levels that makes them different
+LONGEST_RUNG = 8  # mean waits between exceedances; beyond, too few starts are left to choose one
+APART = 1.5  # the ratio of the shares above two quantiles that makes them different
 
 RATIO = Field("ratio", "ratio of the extremal indices")
 P_VALUE = Field("p_value", "p-value of no change")
@@ -52,49 +52,52 @@ def share_for_tests(n: Array | float) -> Array:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AfterEachCalm(Auto):
-    calms: tuple[float, ...]
+class AtEachRunLength(Auto):
+    ladder: tuple[float, ...]
 
     def own_fields(self) -> tuple[Field, ...]:
-        rungs = range(len(self.calms))
+        rungs = range(len(self.ladder))
         names = ("share", *(f"{x}_{j}" for x in ("log", "variance", "degrees") for j in rungs))
         return (*(Field(name, "") for name in names), RUN_LENGTH_OPT, QUANTILE_OPT, STATUS)
 
     def __call__(self, sample: Sample) -> Fields:
         band = self.band(sample)
-        calm = self.calm(band, sample).length
-        fields = self.description(band, calm, fit_at(band, calm), sample)
-        for rung, length in enumerate(self.calms):
-            fit = fit_at(band, np.full(calm.size, float(length)))
+        run_length = self.run(band, sample).length
+        fields = self.description(band, run_length, fit_at(band, run_length), sample)
+        for rung, length in enumerate(self.ladder):
+            fit = fit_at(band, np.full(run_length.size, float(length)))
             own = {"log": np.log(fit.theta), "variance": fit.variance, "degrees": fit.degrees}
             fields |= {f"{name}_{rung}": values for name, values in own.items()}
         return fields
 
 
-def calms_for(share: float) -> tuple[float, ...]:
-    """List the calms that a record chooses on full evidence."""
-    longest = max(int(np.log2(LONGEST_CALM / share)), 2)
-    return SHORTEST_CALM, *(2**rung for rung in range(2, longest + 1))
+def ladder_for(share: float) -> tuple[float, ...]:
+    """List the run lengths that a record chooses on full evidence."""
+    longest = max(int(np.log2(LONGEST_RUNG / share)), 2)
+    return SHORTEST_RUN, *(2**rung for rung in range(2, longest + 1))
 
 
 @np.errstate(all="ignore")
 def contrast(
-    own: Mapping[str, Array], other: Mapping[str, Array], calms: tuple[float, ...], level: float
+    own: Mapping[str, Array],
+    other: Mapping[str, Array],
+    ladder: tuple[float, ...],
+    confidence: float,
 ) -> Fields:
     longer = np.fmax(own["run_length_opt"], other["run_length_opt"])
-    rung = np.searchsorted(np.sqrt(np.multiply(calms[1:], calms[:-1])), longer)  # the nearest
+    rung = np.searchsorted(np.sqrt(np.multiply(ladder[1:], ladder[:-1])), longer)  # the nearest
 
-    def at_calm(name: str) -> Array:
+    def at_rung(name: str) -> Array:
         return np.array(
-            [np.choose(rung, [x[f"{name}_{j}"] for j in range(len(calms))]) for x in (own, other)]
+            [np.choose(rung, [x[f"{name}_{j}"] for j in range(len(ladder))]) for x in (own, other)]
         )
 
-    logs, variances = np.minimum(at_calm("log"), 0), at_calm("variance") * (1 + LEAST_ALLOWANCE)
+    logs, variances = np.minimum(at_rung("log"), 0), at_rung("variance") * (1 + LEAST_INFLATION)
     change, se = logs[1] - logs[0], np.sqrt(variances.sum(axis=0))
-    degrees = se**4 / (variances**2 / at_calm("degrees")).sum(axis=0)  # as in Welch's test
-    margin = stdtrit(degrees, (1 + level) / 2) * se
+    degrees = se**4 / (variances**2 / at_rung("degrees")).sum(axis=0)  # as in Welch's test
+    margin = stdtrit(degrees, (1 + confidence) / 2) * se
 
-    levels = own["quantile_opt"], other["quantile_opt"]
+    quantiles = own["quantile_opt"], other["quantile_opt"]
     apart = abs(np.log(own["share"] / other["share"])) > np.log(APART)
     first, second = (
         as_flags(x["status"]) | x["quality_flags"].astype(np.int64) for x in (own, other)
@@ -109,8 +112,8 @@ def contrast(
         "lower": np.exp(change - margin),
         "upper": np.exp(change + margin),
         "p_value": 2 * stdtr(degrees, -abs(change) / se),
-        "quantile_opt": np.where(abs(levels[0] - 0.5) < abs(levels[1] - 0.5), *levels),
-        "run_length_opt": np.take(calms, rung),
+        "quantile_opt": np.where(abs(quantiles[0] - 0.5) < abs(quantiles[1] - 0.5), *quantiles),
+        "run_length_opt": np.take(ladder, rung),
         **verdict(first | second | flags),
         "stationarity": own["stationarity"].astype(np.int8) | other["stationarity"].astype(np.int8),
     }

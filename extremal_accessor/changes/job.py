@@ -24,7 +24,7 @@ from ..timeaxis.durations import Span
 from ..timeaxis.stamps import DAY, days_per_year
 from ..timeaxis.steps import as_text
 from ..timeaxis.timeline import Timeline
-from .contrast import FIELDS, AfterEachCalm, calms_for, contrast, share_for_tests
+from .contrast import FIELDS, AtEachRunLength, contrast, ladder_for, share_for_tests
 
 _PACKED = (*FIELDS, FILL)
 
@@ -43,14 +43,16 @@ class Change(TableJob):
             warn_of_closed_days(self.scope, each)
 
         shared = {field.name: getattr(self, field.name) for field in dataclasses.fields(TableJob)}
-        job = Estimation(**shared, kinds=AfterEachCalm, arguments={})
+        job = Estimation(**shared, kinds=AtEachRunLength, arguments={})
         pairs = list(zip(records, prepared, strict=True))
         groupings = [job.grouping(each, ready.timeline) for each, ready in pairs]
         rows = min(np.mean([group.n_rows for group in x.groups]) for x in groupings)
         quantile = self.quantile or 1 - float(share_for_tests(float(rows)))
-        calm = self.steps(self.run_length, prepared[0].timeline)
-        calms = (calm,) if calm else calms_for(min(quantile, 1 - quantile))
-        job = replace(job, arguments={"quantile": quantile, "run_length": calm, "calms": calms})
+        run_length = self.steps(self.run_length, prepared[0].timeline)
+        ladder = (run_length,) if run_length else ladder_for(min(quantile, 1 - quantile))
+        job = replace(
+            job, arguments={"quantile": quantile, "run_length": run_length, "ladder": ladder}
+        )
         (plan, axes), (other_plan, other_axes) = (
             job.plan_groups(each, ready.timeline, grouping)
             for (each, ready), grouping in zip(pairs, groupings, strict=True)
@@ -64,13 +66,17 @@ class Change(TableJob):
             run(x.values, {}, p) for x, p in zip(prepared, (plan, other_plan), strict=True)
         )
         names = [field.name for field in plan.fields]
-        packed = paired(partial(_contrast, names, calms, self.level), own, other, len(_PACKED))
+        packed = paired(partial(_contrast, names, ladder, self.level), own, other, len(_PACKED))
         return unpack(packed, replace(plan, fields=_PACKED), axes)
 
 
-def _contrast(names: list[str], calms: tuple[float, ...], level: float, *packed: Array) -> Array:
+def _contrast(
+    names: list[str], ladder: tuple[float, ...], confidence: float, *packed: Array
+) -> Array:
     own, other = (dict(zip(names, each, strict=True)) for each in packed)
-    fields = contrast(own, other, calms, level) | {"fill": np.fmax(own["fill"], other["fill"])}
+    fields = contrast(own, other, ladder, confidence) | {
+        "fill": np.fmax(own["fill"], other["fill"])
+    }
     shown = has_estimate(fields["status"])
     return np.array([np.where(shown | x.descriptive, fields[x.name], np.nan) for x in _PACKED])
 

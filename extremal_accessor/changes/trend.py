@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from ..estimators.auto import LEAST_ALLOWANCE, QUANTILE_OPT, Auto, fit_at
+from ..estimators.auto import LEAST_INFLATION, QUANTILE_OPT, Auto, degrees_of_freedom, fit_at
 from ..estimators.base import Fields, flagged, flags_in
 from ..estimators.fields import N_VALID, RUN_LENGTH_OPT, STATUS, THETA, Field, with_errors
 from ..estimators.screening import MATTERS
@@ -20,8 +20,10 @@ from ..samples.probes import in_series
 from ..samples.sample import Sample
 from .contrast import P_VALUE, share_for_tests
 
-SPANS = 40  # more than for a mean, since those at the ends carry most of a slope
-FEWEST_STARTS = 10
+SPANS = 40  # twice as many as for a mean, since the half at the ends carry most of a slope
+SPANS_FITTED = 3  # the degrees of freedom that the fits take from them
+FEWEST_STARTS = 10  # twice as many as for a mean
+BEYOND_CHANCE = 3  # standard errors of a slope in the rate of exceedances
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,41 +40,32 @@ class Trend(Auto):
 
     def __call__(self, sample: Sample) -> Fields:
         band = self.band(sample)
-        calm = self.calm(band, sample).length
-        fit, found = fit_at(band, calm), band.lowest
+        run_length = self.run(band, sample).length
+        fit, found = fit_at(band, run_length), band.lowest
         assert sample.covariate is not None
-        z, terms = sample.covariate.astype(float)[in_series(found.rows, sample.clock)], fit.terms
+        z = sample.covariate.astype(float)[in_series(found.rows, sample.clock)]
         unknown = np.flatnonzero(np.isnan(z))
-        z[unknown] = terms[:, unknown] = 0
-        starts, at_risk, exceedances, steps = terms
+        z[unknown] = fit.terms[:, unknown] = 0
+        starts, at_risk, exceedances, steps = fit.terms
         offsets, span = found.times.offsets, sample.span_of(found, SPANS)
         unit = standardize(z, offsets, steps)
 
-        def fitted(counts: Array, exposure: Array) -> tuple[Array, Array]:
+        def slope_of(counts: Array, exposure: Array) -> tuple[Array, Array]:
             return log_linear_fit(z, offsets, counts, exposure, span, SPANS)
 
-        def error(influence: Array) -> Array:
-            return np.sqrt((influence**2).sum(axis=1) * SPANS / (SPANS - 3))
-
-        clustering, of_clustering = fitted(starts, exceedances)
-        calms, of_calms = fitted(at_risk, steps)
-        slope, se = (clustering - calms) / unit, error(of_clustering - of_calms) / unit
-        se *= np.sqrt(1 + LEAST_ALLOWANCE)
-        degrees = 1 / (2 / SPANS + 3 / fit.starts)
+        starting, starting_influence = slope_of(starts, exceedances)
+        risk, risk_influence = slope_of(at_risk, steps)
+        slope = (starting - risk) / unit
+        se = _error(starting_influence - risk_influence) / unit * np.sqrt(1 + LEAST_INFLATION)
+        degrees = degrees_of_freedom(SPANS / 2, fit.starts)
         margin = stdtrit(degrees, (1 + self.level) / 2) * se
 
-        fields = self.description(band, calm, fit, sample)
+        # Where θ depends on the quantile, one that moves through the data would pass for a slope.
+        rate, rate_influence = slope_of(exceedances, steps)
+        moves = (rate**2 > MATTERS) & (abs(rate) > BEYOND_CHANCE * _error(rate_influence))
+        fields = self.description(band, run_length, fit, sample)
         too_few = ~(fit.starts >= FEWEST_STARTS) & (gravest(flags_in(fields)) == Status.OK)
-        # Where θ depends on the level, a level that moves through the data would pass for a slope.
-        drift, of_drift = fitted(exceedances, steps)
-        moves = (drift**2 > MATTERS) & (abs(drift) > 3 * error(of_drift))
-        fields = flagged(
-            fields,
-            (too_few, Status.TOO_FEW_EXCEEDANCES),
-            (moves, Status.UNSTABLE),
-            (~np.isfinite(slope + margin), Status.FIT_FAILED),
-        )
-        return fields | {
+        fields |= {
             "slope": slope,
             "se": se,
             "lower": slope - margin,
@@ -80,3 +73,14 @@ class Trend(Auto):
             "p_value": 2 * stdtr(degrees, -abs(slope) / se),
             "theta": np.minimum(fit.theta, 1),
         }
+        return flagged(
+            fields,
+            (too_few, Status.TOO_FEW_EXCEEDANCES),
+            (moves, Status.UNSTABLE),
+            (~np.isfinite(slope + margin), Status.FIT_FAILED),
+        )
+
+
+def _error(influence: Array) -> Array:
+    """Give the standard error from the influences by [cell, span]."""
+    return np.sqrt((influence**2).sum(axis=1) * SPANS / (SPANS - SPANS_FITTED))

@@ -102,7 +102,7 @@ def _deviations(estimates: Array) -> Array:
 def _laid_out(clusters: Ragged, chosen: Array, between: Array) -> Exceedances:
     """Lay the resamples out as new cells."""
     n_clusters = clusters.counts.size
-    copies = chosen.size // n_clusters
+    resamples = chosen.size // n_clusters
     drawn = Ragged.from_counts(chosen, clusters.counts[chosen])
     source = drawn.spread(clusters.offsets[chosen] - drawn.offsets[:-1])
     waits = clusters.values[source + np.arange(source.size)].astype(np.int64)
@@ -111,7 +111,7 @@ def _laid_out(clusters: Ragged, chosen: Array, between: Array) -> Exceedances:
     cells = Ragged(waits, drawn.offsets[::n_clusters].copy())
     lengths = cells.sum()
     times = waits.cumsum() - cells.spread(lengths.cumsum() - lengths) - 1
-    stretches = Stretches(Ragged(lengths, np.arange(copies + 1)))
+    stretches = Stretches(Ragged(lengths, np.arange(resamples + 1)))
     return Exceedances(
-        np.zeros(copies), cells.holding(times.astype(np.int32)), times, times, stretches
+        np.zeros(resamples), cells.holding(times.astype(np.int32)), times, times, stretches
     )

@@ -24,10 +24,14 @@ from ..samples.exceedances import Exceedances
 from ..samples.probes import PROBES, in_series, probes_of
 from ..samples.sample import Sample
 
-FEWEST = 10  # exceedances
-CUTOFFS = chdtri(np.arange(BINS).clip(1), 0.003)  # of χ², by its degrees of freedom
+FEWEST = 10  # exceedances, below which a score is far from χ²
+FALSE_ALARMS = 0.003  # of each test, so that all of them together raise few
+CUTOFFS = chdtri(np.arange(BINS).clip(1), FALSE_ALARMS)  # of χ², by its degrees of freedom
 SLOW_WEATHER = 0.4  # the squared variation between those bins that it can make by itself
 WEEK_PARTS = 4  # however long the clusters, exceedances in so many parts of a week are independent
+#: Exceedances within a reach of 30 steps may share a cluster. The reach stays between 1/400 of the
+#: record, for clusters of fine steps, and 1/60 of it, so that a season is no cluster.
+REACH, LEAST_REACH, MOST_REACH = 30, 400, 60
 
 _MIDDLE = (np.arange(BINS) + 0.5) / BINS
 _WAVES = [wave(2 * np.pi * k * _MIDDLE) for k in (1, 2) for wave in (np.cos, np.sin)]
@@ -107,15 +111,15 @@ def _worth(exceedances: Exceedances, sample: Sample, cells: Array, variation: Ar
     A rate that varies makes close pairs more common with no clusters at all. So those pairs
     are set aside that the `variation` explains, as far as chance does not explain it in turn.
     """
-    count, n, copies = exceedances.count[cells], sample.n_steps[cells], sample.clock.members
-    reach = np.maximum(n / copies / 400, np.minimum(n / copies / 60, 30))
+    count, n, members = exceedances.count[cells], sample.n_steps[cells], sample.clock.members
+    reach = np.clip(REACH, n / members / LEAST_REACH, n / members / MOST_REACH)
     pairs, crowding = np.empty(cells.size), 1.0
     count_close_pairs(*exceedances.times, cells, reach.astype(np.int64), pairs)
     for _ in range(2):
         by_chance = crowding * count**2 * reach / n
         # Half a standard deviation more keeps the noise of the count from raising false alarms.
         extra = np.maximum(pairs - by_chance, 0) + np.sqrt(pairs) / 2
-        worth = count**2 / (count + 2 * extra) / copies
+        worth = count**2 / (count + 2 * extra) / members
         crowding = 1 + np.maximum(variation - CUTOFFS[2] / worth, 0)
     return worth
 

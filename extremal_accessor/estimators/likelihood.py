@@ -13,7 +13,9 @@ from ..samples.ragged import Ragged
 from .base import Fields, ThresholdEstimator
 from .status import Status, flags_of
 
-MOST_UNUSED = 0.1  # beyond this, the likelihood misses so many long waits that θ is too high
+#: The share of steps in stretches without an exceedance. Beyond it, the likelihood misses so many
+#: long waits that θ̂ is too high.
+MOST_UNUSED = 0.1
 
 
 class Terms(NamedTuple):

@@ -14,7 +14,8 @@ from ..samples.sample import Sample
 from .base import Estimator, Fields, block_flags
 from .status import Status, flags_of
 
-SLIDING_GAIN = 3 - 4 * np.log(2)
+SLIDING_GAIN = 3 - 4 * np.log(2)  # what sliding blocks take off θ²σ²
+SHORTEST_SCREENED = 10  # block: with shorter ones, the values screened would be no extremes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +36,7 @@ class Northrop(Estimator):
         return sample.above(sample.largest(np.minimum(self._rank(sample.n_steps), sample.n_valid)))
 
     def _rank(self, n: Array) -> Array:
-        return 2 * n // max(self.r, 10) + 1
+        return 2 * n // max(self.r, SHORTEST_SCREENED) + 1
 
     def __call__(self, sample: Sample) -> Fields:
         ranks, stretches = sample.ranks, sample.stretches
@@ -48,7 +49,7 @@ class Northrop(Estimator):
                 larger[ranks.larger.of(cell)],
                 stretches.lengths.values[stretches.lengths.of(cell)],
             )
-            sigma2[cell] = _variance_by_levels(own, lengths, self.r, self.logarithmic)
+            sigma2[cell] = _variance_by_thresholds(own, lengths, self.r, self.logarithmic)
         theta = 1 / mean
         k = stretches.n_blocks(self.r)
         if self.sliding:
@@ -71,13 +72,13 @@ class BerghausBucher(Northrop):
     logarithmic = False
 
 
-def _variance_by_levels(larger: Array, lengths: Array, r: int, logarithmic: bool) -> float:
+def _variance_by_thresholds(larger: Array, lengths: Array, r: int, logarithmic: bool) -> float:
     """Average one cell's σ² over the partitions, in the way that `kernels.partitions` describes."""
     starts = _block_starts(lengths, r)
     maxima, k = sliding_maxima(larger, lengths, r)[starts], starts.shape[1]
-    is_level = np.zeros(larger.size, bool)
-    is_level[maxima] = True
-    first_below = is_level.cumsum(dtype=np.uint32)
+    is_maximum = np.zeros(larger.size, bool)
+    is_maximum[maxima] = True
+    first_below = is_maximum.cumsum(dtype=np.uint32)
     place, own, places = first_below.take(larger), first_below.take(maxima) - 1, first_below[-1] + 1
     above = count_above(place, starts, r, own, np.zeros(places, np.int32))
     share, others = above / (r * k), r * (k - 1)

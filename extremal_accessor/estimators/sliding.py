@@ -22,7 +22,8 @@ from .base import (
 from .fields import R_OPT, THRESHOLD_FIELDS, Field, count
 from .status import failed
 
-MIN_TAU, MAX_TAU = 0.5, 20.0  # the optimum itself goes to 0 as c² does
+#: The bounds of a chosen τ. The optimum itself goes to 0 as c² does, and without bound as θ does.
+MIN_TAU, MAX_TAU = 0.5, 20.0
 
 TAU_HAT = Field("tau_hat", "exceedances per block", descriptive=True)
 C2 = Field("c2", "squared coefficient of variation of the cluster size")

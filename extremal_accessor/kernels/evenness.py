@@ -45,12 +45,12 @@ def tally(rows: Array, offsets: Array, ticks: Array, dials: Array, shares: Array
     `dials[cell]` holds each dial's bins a tick, and then the time at which they all start.
     """
     for cell in range(offsets.size - 1):
-        start, stop, origin = offsets[cell], offsets[cell + 1], dials[cell, RECORD + 1]
+        start, stop, start_time = offsets[cell], offsets[cell + 1], dials[cell, RECORD + 1]
         each = 1 / (stop - start) if stop > start else 0.0
         year, day, week = dials[cell, YEAR], dials[cell, DAY], dials[cell, WEEK]
         for i in range(start, stop):
             row = np.uint32(rows[np.uint64(i)])
-            time = (ticks[row] if ticks.size else row) - origin
+            time = (ticks[row] if ticks.size else row) - start_time
             if year:
                 shares[cell, YEAR, int(time * year + BINS) & (BINS - 1)] += each
             if day:

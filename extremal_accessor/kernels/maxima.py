@@ -49,8 +49,9 @@ def _score(larger: int, n: int, r: int, k: int, logarithmic: bool) -> float:
 
 
 @kernel
-def _levels_pay(n: int, k: int, partitions: int, lowest: int) -> bool:
+def _thresholds_pay(n: int, k: int, partitions: int, lowest: int) -> bool:
     """Compare the rough costs of the two ways to σ², in steps of the walk."""
+    # Measured costs. They decide only the speed, as both ways give the same result.
     return partitions * k * (5 + k // 64) + n // 2 + 10_000 < partitions * lowest
 
 
@@ -85,7 +86,7 @@ def block_maxima_moments(
             if maximum >= 0:
                 windows[maximum] += 1
                 lowest = max(lowest, maximum)
-        if sliding and _levels_pay(ranks.size, k, spare + 1, lowest):
+        if sliding and _thresholds_pay(ranks.size, k, spare + 1, lowest):
             moments[1, cell] = -1
         else:
             own_order, starts = (

@@ -67,11 +67,11 @@ def drop_rows(
         for edge in range(offsets[cell], offsets[cell + 1], 2):
             row = int(edges[edge])
             while row < edges[edge + 1]:
-                origin = row - row % period + period * (row % period >= stop)
-                end = min(origin + start, edges[edge + 1])
+                cycle = row - row % period + period * (row % period >= stop)
+                end = min(cycle + start, edges[edge + 1])
                 if row < end:
                     kept[at], kept[at + 1], at = row, end, at + 2
-                row = origin + stop
+                row = cycle + stop
         kept_offsets[cell + 1] = at
     return kept[:at], kept_offsets
 

@@ -21,7 +21,7 @@ from .base import (
 )
 from .building import checked, estimation, scope_of
 from .docstrings import documented
-from .gaps import Calm, with_calm
+from .gaps import RunLength, with_run_length
 
 
 class ChangeMethods(Methods[Table, Number, Aligned]):
@@ -31,7 +31,7 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         other: Data,
         *,
         quantile: float | None = None,
-        run_length: Calm | None = None,
+        run_length: RunLength | None = None,
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
@@ -79,7 +79,7 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         covariate: Covariate | None = None,
         *,
         quantile: Numbers | None = None,
-        run_length: Calm | None = None,
+        run_length: RunLength | None = None,
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
@@ -92,7 +92,7 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         """Estimate the slope of log θ per decade, or per unit of a covariate.
 
         Standardise first. Where the extremes themselves grow more or less common, the status is
-        ``unstable``: θ may then change only because the level does.
+        ``unstable``: θ may then change only because the quantile does.
 
         {parameters}
 
@@ -111,4 +111,4 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         """
         scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation("trend", Trend, scope, job=Trending, quantile=quantile, level=level)
-        return self._table(replace(with_calm(job, run_length), partner=covariate))
+        return self._table(replace(with_run_length(job, run_length), partner=covariate))

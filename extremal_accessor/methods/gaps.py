@@ -14,13 +14,13 @@ from .base import Aligned, By, Gaps, Methods, Number, Numbers, Pool, Steps, Tabl
 from .building import estimation, scope_of, swept
 from .docstrings import documented
 
-Calm = float | Steps
+RunLength = float | Steps
 
 
-def with_calm(job: Estimation, run_length: object) -> Estimation:
+def with_run_length(job: Estimation, run_length: object) -> Estimation:
     """Add `run_length`, to which `auto` and its kin give a meaning of their own."""
-    calm = None if run_length is None else swept(f"{job.name}.run_length", run_length)
-    return replace(job, arguments={**job.arguments, "run_length": calm})
+    checked = None if run_length is None else swept(f"{job.name}.run_length", run_length)
+    return replace(job, arguments={**job.arguments, "run_length": checked})
 
 
 class GapMethods(Methods[Table, Number, Aligned]):
@@ -29,7 +29,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         self,
         *,
         quantile: Numbers | None = None,
-        run_length: Calm | Sequence[Calm] | None = None,
+        run_length: RunLength | Sequence[RunLength] | None = None,
         tail: Tail = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
@@ -39,20 +39,20 @@ class GapMethods(Methods[Table, Number, Aligned]):
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
-        """Estimate θ at a stated level, with no other setting. Start here.
+        """Estimate θ at a stated quantile, with no other setting. Start here.
 
-        The estimate comes from the chance of an exceedance after a calm, whose length is chosen
-        from each cell's data unless `run_length` fixes it. This is the library's own method,
-        supported by simulation and not by proof. Without `quantile`, the level rises with the
-        length of the record: it is about 0.96 for 40 years of days.
+        The estimate comes from the chance of an exceedance after a run of steps without one.
+        Its length is chosen from each cell's data unless `run_length` fixes it. This is the
+        library's own method, supported by simulation and not by proof. The default `quantile`
+        rises with the length of the record: it is about 0.96 for 40 years of days.
 
         {parameters}
 
         Returns
         -------
         {result}
-            Its own are the level `quantile_opt`, the calm `run_length_opt`, and `r_opt`, the
-            block size whose maxima lie at that level.
+            Its own are `quantile_opt`, `run_length_opt`, and `r_opt`, the block size whose
+            maxima lie at that quantile.
 
         Examples
         --------
@@ -61,7 +61,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         """
         scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation("auto", Auto, scope, quantile=quantile, level=level)
-        return self._table(with_calm(job, run_length))
+        return self._table(with_run_length(job, run_length))
 
     @documented
     def runs(

@@ -1,4 +1,4 @@
-"""The exceedances of several thresholds at once, and the calms between them."""
+"""The exceedances of several thresholds at once, and the waits between them."""
 
 from functools import cached_property
 
@@ -10,13 +10,13 @@ from ..kernels.run_lengths import THRESHOLDS, fill_terms, ladder_sums
 from .members import Units
 from .sample import Sample
 
-#: The shares above the thresholds, as multiples of the level's: their mean on a log scale is 1.
+#: The shares above the thresholds, as multiples of the quantile's: their mean on a log scale is 1.
 BAND = np.arange(THRESHOLDS, 0.0, -1)
 BAND /= np.exp(np.average(np.log(BAND), weights=BAND))
 
 
 class Band:
-    """The thresholds about a level that the share `wanted` of each cell's values should exceed.
+    """The thresholds about a quantile that the share `wanted` of each cell's values should exceed.
 
     `counts` are [threshold, cell], from the lowest up. So is `rate`, which is -log F.
     """
@@ -42,7 +42,7 @@ class Band:
 
     @property
     def share(self) -> Array:
-        """The share above the level. Only ties move it by more than the rounding of ranks does."""
+        """The share above the quantile. Only ties move it by more than rounding does."""
         n = self.lowest.stretches.n_steps
         count = np.exp(xlogy(self.counts, self.counts).sum(axis=0) / self.counts.sum(axis=0))
         return np.where(abs(count - self.wanted * n) < 1, self.wanted, count / n)
@@ -54,17 +54,17 @@ class Band:
         return np.minimum(np.maximum(self.share, least), self.wanted)
 
     def ladder(self, rungs: int) -> Array:
-        """Give [starts, steps at risk] by level, rung and cell, for calms of 1, 2, 4, … steps."""
+        """Give [starts, steps at risk] by threshold, rung and cell, for K = 1, 2, 4, …."""
         return ladder_sums(*self._lists, self._height, rungs)
 
-    def terms(self, calm: Array) -> tuple[Array, Array]:
+    def terms(self, run_length: Array) -> tuple[Array, Array]:
         """Give the terms at that run length, and the steps at risk by [threshold, cell].
 
         The terms are the [starts, steps at risk, exceedances, steps] that each exceedance of the
         lowest threshold adds, summed over the thresholds. The steps are weighted by `rate`.
         """
         terms = np.zeros((4, self._height.size))
-        return terms, fill_terms(*self._lists, self._height, self.rate, calm, terms)
+        return terms, fill_terms(*self._lists, self._height, self.rate, run_length, terms)
 
     @property
     def _lists(self) -> tuple[Array, Array, Array, Array]:

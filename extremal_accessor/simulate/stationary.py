@@ -101,16 +101,16 @@ def doubly_stochastic(
     chunks: Chunks = None,
     start: str | None = None,
 ) -> Record:
-    """Simulate a level that holds for a while and is seen at times. θ = (1 - ψ)/(1 - ψ + ψη).
+    """Simulate a value that holds for a while and is seen at times. θ = (1 - ψ)/(1 - ψ + ψη).
 
     Parameters
     ----------
     n : int
         The number of time steps.
     psi : float or DataArray
-        The chance ψ, in [0, 1), that the level holds. Else it is drawn anew, as unit Fréchet.
+        The chance ψ, in [0, 1), that the value holds. Else it is drawn anew, as unit Fréchet.
     eta : float or DataArray
-        The chance η, in (0, 1], that the level is seen. Else the value is 0.
+        The chance η, in (0, 1], that it is seen. Else the series is 0.
     {common}
 
     Examples
@@ -200,7 +200,7 @@ def gaussian_ar(
 ) -> Record:
     """Simulate Gaussian AR(1) with unit variance, which is smooth, as temperature is.
 
-    Its θ is 1 only in the limit. At any level that a record reaches, it is well below.
+    Its θ is 1 only in the limit. At any quantile that a record reaches, it is well below.
 
     Parameters
     ----------
@@ -237,9 +237,9 @@ def _moving_maximum(draw: Draw, *weights: Array) -> Array:
 
 
 def _doubly_stochastic(draw: Draw, psi: Array, eta: Array) -> Array:
-    level = _frechet(draw(0))
-    processes.hold_recursion(level, draw(1) < psi)
-    return level * (draw(2) < eta)
+    held = _frechet(draw(0))
+    processes.hold_recursion(held, draw(1) < psi)
+    return held * (draw(2) < eta)
 
 
 def _arch(draw: Draw, lam: Array) -> Array:

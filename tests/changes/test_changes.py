@@ -45,7 +45,7 @@ def test_a_change_is_found():
     np.testing.assert_allclose(result.ratio, result.theta_other / result.theta)
 
 
-def test_a_change_is_two_estimates_at_one_level():
+def test_a_change_is_two_estimates_at_one_quantile():
     a, b = series(6000), series(3000, seed=1, theta=0.3)
     result = a.extremal.change(b, quantile=0.95)
     alone = [x.extremal.auto(quantile=0.95).theta for x in (a, b)]
@@ -166,7 +166,7 @@ def test_the_map_is_centred_on_no_change_and_marks_discoveries(method, tmp_path)
     np.testing.assert_equal(centres, [[2, 0], [2, 1]])
 
 
-def test_run_length_fixes_the_calm_of_both_records():
+def test_run_length_is_fixed_for_both_records():
     a, b = series(6000), series(3000, seed=1, theta=0.3)
     result = a.extremal.change(b, quantile=0.95, run_length="5D")
     alone = [x.extremal.auto(quantile=0.95, run_length=5).theta for x in (a, b)]

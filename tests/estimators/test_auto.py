@@ -15,11 +15,11 @@ from extremal_accessor.samples.band import BAND
 
 def weather(slow, series):
     """Give fast weather, with that share of its variance from a slow component."""
-    fast, drift = (
+    fast, slow_part = (
         simulate.gaussian_ar(14_610, phi, seed=seed, shape={"series": series}, start="1981")
         for seed, phi in enumerate((0.75, 0.995))
     )
-    return np.sqrt(1 - slow) * fast / fast.std() + np.sqrt(slow) * drift / drift.std()
+    return np.sqrt(1 - slow) * fast / fast.std() + np.sqrt(slow) * slow_part / slow_part.std()
 
 
 def test_auto_is_accurate_and_its_intervals_cover():
@@ -65,7 +65,7 @@ def test_auto_follows_its_definition(change, seed):
     result, valid = x.extremal.auto(quantile=0.95), np.sort(x.dropna())
     assert result.run_length_opt == 3
     thresholds = valid[-(BAND * (1 - 0.95) * valid.size + 1).astype(int)]
-    plain = literal.after_calm(x.to_numpy(), thresholds, 3)
+    plain = literal.after_runs(x.to_numpy(), thresholds, 3)
     variance = (result.se / result.theta) ** 2 / 1.2
     assert result.theta == pytest.approx(plain / (1 + variance), rel=1e-6)
 
@@ -79,7 +79,7 @@ def test_the_errors_of_auto_are_honest_on_smooth_data(phi):
 
 @quiet
 @pytest.mark.parametrize("slow", [0.05, 0.15, 0.5])
-def test_the_error_of_auto_allows_for_the_choice_of_the_calm(slow):
+def test_the_error_of_auto_allows_for_the_choice_of_the_run_length(slow):
     for run_length in (None, 5):
         result = weather(slow, 200).extremal.auto(run_length=run_length)
         assert 0.75 < result.theta.std() / result.se.median() < 1.3
@@ -100,7 +100,7 @@ def test_auto_covers_on_arch(n):
         assert coverage(result) >= least
 
 
-def test_auto_at_a_stated_level():
+def test_auto_at_a_stated_quantile():
     ts = simulate.gaussian_ar(50_000, 0.8, seed=1)
     table = ts.extremal.auto(quantile=[0.9, 0.98, 0.995, 0.99999])
     assert table.quantile_opt.tolist()[:3] == pytest.approx([0.9, 0.98, 0.995])
@@ -111,7 +111,7 @@ def test_auto_at_a_stated_level():
     assert ts.extremal.auto(quantile=0.02, tail="lower").quantile_opt == 0.02
 
 
-def test_a_level_inside_a_tie_is_not_supported():
+def test_a_quantile_inside_a_tie_is_not_supported():
     rare = simulate.max_autoregressive(20_000, 0.5, seed=1).loc[lambda x: x > 200]
     rain = rare.reindex(pd.RangeIndex(20_000), fill_value=0)
     assert rain.extremal.auto(quantile=0.9).status == "too_few_exceedances"
@@ -124,13 +124,16 @@ def test_auto_moves_little_when_the_data_do():
     assert abs(np.log(nudged.extremal.auto().theta / x.extremal.auto().theta)).max() < 0.15
 
 
-@pytest.mark.parametrize("calm", [1, 7, "7D"])
-def test_run_length_fixes_the_calm(calm):
+@pytest.mark.parametrize("run_length", [1, 7, "7D"])
+def test_run_length_can_be_fixed(run_length):
     x = simulate.gaussian_ar(4000, 0.8, seed=1, start="2000")
-    result, steps = x.extremal.auto(quantile=0.95, run_length=calm), 1 if calm == 1 else 7
+    result, steps = (
+        x.extremal.auto(quantile=0.95, run_length=run_length),
+        1 if run_length == 1 else 7,
+    )
     thresholds = np.sort(x)[-(BAND * (1 - 0.95) * x.size + 1).astype(int)]
     assert result.run_length_opt == steps
-    plain = literal.after_calm(x.to_numpy(), thresholds, steps)
+    plain = literal.after_runs(x.to_numpy(), thresholds, steps)
     assert plain / 1.02 < result.theta < plain
 
 
@@ -148,7 +151,7 @@ def test_run_lengths_are_swept_and_checked():
 @pytest.mark.parametrize("method", ["auto", "trend", "change"])
 def test_the_reported_choices_give_the_result_again(method, options):
     x = weather(0.2, 8).to_pandas()
-    calms = []
+    run_lengths = []
     for frame in (x, (4 * x).round(), x.clip(-2.3, 2.3).mask(x.abs() < 0.01), x.clip(lower=2.2)):
         for _, ts in frame.items():
             run = getattr(ts.extremal, method)
@@ -159,8 +162,8 @@ def test_the_reported_choices_give_the_result_again(method, options):
                 again = run(**options | chosen)
                 assert again.theta == pytest.approx(first.theta, rel=1e-12)
                 assert again.quantile_opt == pytest.approx(first.quantile_opt, rel=1e-12)
-                calms.append(first.run_length_opt)
-    assert len({*calms}) > 1
+                run_lengths.append(first.run_length_opt)
+    assert len({*run_lengths}) > 1
 
 
 def test_a_dataset_replays_its_own_choices():
@@ -170,7 +173,7 @@ def test_a_dataset_replays_its_own_choices():
     assert again.theta == fit.theta
 
 
-def test_a_level_inside_a_tie_of_most_values_is_in_doubt():
+def test_a_quantile_inside_a_tie_of_most_values_is_in_doubt():
     x = simulate.max_autoregressive(10_000, 0.5, seed=1)
     rain = (x - x.quantile(0.56)).clip(lower=0)
     assert rain.extremal.auto(tail="lower", quantile=0.49).status == "threshold_too_low"

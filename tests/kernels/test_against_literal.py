@@ -4,7 +4,7 @@ import literal
 import numpy as np
 import pytest
 
-from extremal_accessor.estimators.northrop import _block_starts, _variance_by_levels
+from extremal_accessor.estimators.northrop import _block_starts, _variance_by_thresholds
 from extremal_accessor.kernels import scan
 from extremal_accessor.kernels.ragged import keep_above
 from extremal_accessor.samples.ragged import Ragged
@@ -65,10 +65,12 @@ def test_selection_equals_sorting(kind, dtype):
 @pytest.mark.parametrize("lengths", [[139], [47, 5, 87], [41]])
 @pytest.mark.parametrize("slope", [0, 0.02, -9])
 @pytest.mark.parametrize("digits", [0, 9])
-def test_the_variance_by_levels_leaves_out_each_block(logarithmic, lengths, slope, digits):
+def test_the_variance_by_thresholds_leaves_out_each_block(logarithmic, lengths, slope, digits):
     n, r, lengths = sum(lengths), 15, np.array(lengths)
     x = np.round(np.random.default_rng(0).standard_normal(n) + slope * np.arange(n), digits)
     larger = (x > x[:, None]).sum(axis=1, dtype=np.int32)
     partitions = x[_block_starts(lengths, r)[..., None] + np.arange(r)]
     expected = np.mean([literal.partition(blocks, logarithmic)[1] for blocks in partitions])
-    assert _variance_by_levels(larger, lengths, r, logarithmic) == pytest.approx(expected, rel=1e-9)
+    assert _variance_by_thresholds(larger, lengths, r, logarithmic) == pytest.approx(
+        expected, rel=1e-9
+    )

@@ -16,22 +16,22 @@ from ..checks import (
 MAX_RESAMPLES = 1_000_000
 
 
-def _calm(name: str, value: Any) -> object:
+def _run_length(name: str, value: Any) -> object:
     """Allow a part of a step too, since `run_length_opt` may hold one."""
     is_part = is_number(value) and 1 < value < math.inf and value % 1
     return float(value) if is_part else steps(least=1)(name, value)
 
 
-_CALM = Argument(
+_RUN_LENGTH = Argument(
     "float, duration or list, optional",
-    _calm,
-    """Fixes the calm: the steps without an exceedance after which a new cluster starts. By default
+    _run_length,
+    """The number of steps without an exceedance after which a new cluster starts. By default
     each cell chooses its own. Fix it to compare cells, as on a map.""",
     sweeps=True,
 )
 
 ARGUMENTS = {
-    **{f"{method}.run_length": _CALM for method in ("auto", "change", "trend")},
+    **{f"{method}.run_length": _RUN_LENGTH for method in ("auto", "change", "trend")},
     "r": Argument(
         "int, duration or list",
         steps(least=1),

@@ -1,4 +1,4 @@
-"""What the choice of the calm does to `auto`'s error and to maps: python benchmarks/calms.py"""
+"""`auto`'s error and maps, by its run length: python benchmarks/run_lengths.py"""
 
 import warnings
 from functools import partial
@@ -14,7 +14,7 @@ from extremal_accessor import ExtremalWarning, simulate
 N, SEED = 14_610, 2027  # not a seed on which the rule was developed
 SMOOTH = {f"AR(1) {phi}": partial(simulate.gaussian_ar, phi=phi) for phi in (0.5, 0.95)}
 SMOOTH |= {f"slow share {x}": partial(weather, slow=x) for x in (0.05, 0.1, 0.2, 0.5)}
-MAPS = {  # the file, its variable and a calm to fix
+MAPS = {  # the file, its variable and a run length to fix
     "Iberian heat": ("eobs_iberia_tasmax", "tasmax", 3),
     "North Atlantic": ("ostia_sst", "sst", 10),
     "Second sea area": ("ostia_sst_second", "sst", 10),
@@ -34,12 +34,12 @@ def jumps(theta):
     return f"{np.mean(abs(steps[np.isfinite(steps)]) > np.log(1.4)):.1%}"
 
 
-def picture(fits, calm):
+def picture(fits, run_length):
     figure, axes = plt.subplots(1, 2, figsize=(10, 3.3), layout="constrained", sharey=True)
     lengths = [1 / fit.theta for fit in fits]
     scale = {"vmin": min(x.min() for x in lengths), "vmax": max(x.max() for x in lengths)}
     for ax, length, title in zip(
-        axes, lengths, ("auto()", f"auto(run_length={calm})"), strict=True
+        axes, lengths, ("auto()", f"auto(run_length={run_length})"), strict=True
     ):
         mesh = length.plot(ax=ax, add_colorbar=False, cmap="YlOrRd", **scale)
         ax.set(title=title, xlabel="", ylabel="", aspect=1.3)
@@ -48,16 +48,16 @@ def picture(fits, calm):
     figure.colorbar(mesh, ax=axes, label="hot days in a heat wave, 1/θ")
     credit = "Data: E-OBS, from the ECA&D project and its data providers"
     figure.supxlabel(credit, x=0.99, ha="right", fontsize="small", color="0.35")
-    measure.save(figure, "iberia_calms")
+    measure.save(figure, "iberia_run_lengths")
 
 
 def map_rows():
-    for name, (file, variable, calm) in MAPS.items():
+    for name, (file, variable, run_length) in MAPS.items():
         scores = xr.load_dataset(DATA / f"{file}.nc")[variable].extremal.standardize()
-        fits = scores.extremal.auto(), scores.extremal.auto(run_length=calm)
+        fits = scores.extremal.auto(), scores.extremal.auto(run_length=run_length)
         if variable == "tasmax":
-            picture(fits, calm)
-        yield name, jumps(fits[0].theta), f"{jumps(fits[1].theta)} at {calm} days"
+            picture(fits, run_length)
+        yield name, jumps(fits[0].theta), f"{jumps(fits[1].theta)} at {run_length} days"
 
 
 if __name__ == "__main__":
@@ -65,6 +65,6 @@ if __name__ == "__main__":
     series = measure.study_size(__doc__, 500, 20)
     note = f"From {series:,} series of {N:,} values."
     measure.publish(
-        "calm_spread", ["Process", "Default", "`run_length=3`"], spread_rows(series), note
+        "run_length_spread", ["Process", "Default", "`run_length=3`"], spread_rows(series), note
     )
-    measure.publish("calm_maps", ["Map", "Default", "Fixed calm"], map_rows())
+    measure.publish("run_length_maps", ["Map", "Default", "Fixed run length"], map_rows())
