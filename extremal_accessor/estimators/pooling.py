@@ -14,14 +14,24 @@ from scipy.special import fdtrc
 from ..kernels.compile import Array
 from ..samples.clock import SPANS
 from ..samples.exceedances import Exceedances
-from ..samples.members import LONG_SPAN, Units, design_effect, from_tables, in_own_order, surplus
+from ..samples.members import (
+    LONG_SPAN,
+    Units,
+    design_effect,
+    from_tables,
+    in_own_order,
+    spans_of,
+    surplus,
+)
 from ..samples.sample import Sample
 from .base import Estimator, Fields, flagged, flags_in
 from .bootstrap import Bootstrapped
 from .status import Rule, Status, flags_of, without
 
 UNEVEN = 0.02  # a squared variation of the series' rates that lowers θ̂ by up to as much
-BY_CHANCE = 0.002
+BY_CHANCE = 0.002  # the size of that test, so that a map of even pools has few marks
+FEWEST_SPANS = 6  # which give near, middle and far pairs of spans
+LASTING = 2.5  # standard errors by which a series' surplus must persist between far spans
 
 
 def pooled_depth(estimator: Estimator, n: int, sign: int, members: int) -> int:
@@ -36,8 +46,8 @@ def pooled(estimator: Estimator, sample: Sample) -> Fields:
     found = estimator.extremes(fields, sample)
     if sample.with_errors and not estimator.errors_by_span:
         fields |= _jackknife(estimator, fields, sample, found)
-    spans = int(np.clip(sample.clock.n_steps // LONG_SPAN, 6, SPANS))
-    uneven = from_tables(_rates_differ, sample, found, spans)
+    spans = spans_of(sample, LONG_SPAN, FEWEST_SPANS, SPANS)
+    uneven = from_tables(_rates_differ, sample, found, spans) > 0
     return flagged(fields, (uneven, Status.UNEVEN_POOL))
 
 
@@ -94,7 +104,7 @@ def _rates_differ(counts: Array, steps: Array) -> Array:
     products, pairs = _products(common), _products(steps)
     near, middle, far = (products[:, x].sum(axis=1) / pairs[:, x].sum(axis=1) for x in lags)
     noise = within * spans * series / n + 2 * np.maximum(near - far, 0)
-    fades = far - np.maximum(middle - far, 0) < 2.5 * noise / np.sqrt(degrees * lags[2].sum())
+    fades = far - np.maximum(middle - far, 0) < LASTING * noise / np.sqrt(degrees * lags[2].sum())
     return significant & (variation > UNEVEN) & ~fades
 
 

@@ -56,14 +56,15 @@ def times_of(rows: Array, offsets: Array, pieces: Array, piece_offsets: Array) -
 
 @kernel
 def drop_rows(
-    edges: Array, offsets: Array, period: int, start: int, stop: int
+    edges: Array, offsets: Array, period: int, starts: Array, stops: Array
 ) -> tuple[Array, Array]:
-    """Take the rows from `start` to `stop` of every `period` out of the runs."""
+    """Take the rows from each cell's start to its stop, in every `period`, out of the runs."""
     room = 0
     for edge in range(0, edges.size, 2):
         room += 2 * ((edges[edge + 1] - edges[edge]) // period + 2)
     kept, kept_offsets, at = np.empty(room, edges.dtype), np.zeros_like(offsets), 0
     for cell in range(offsets.size - 1):
+        start, stop = starts[cell], stops[cell]
         for edge in range(offsets[cell], offsets[cell + 1], 2):
             row = int(edges[edge])
             while row < edges[edge + 1]:

@@ -26,13 +26,3 @@ class Clock(NamedTuple):
             return np.arange(self.n_rows)
         elapsed = self.ticks - float(self.ticks[0])
         return elapsed / np.diff(elapsed).min()
-
-    @property
-    def n_steps(self) -> int:
-        """About how many steps the rows extend over, absent ones included."""
-        return round(self.times[-1]) + 1
-
-    def span_limits(self, spans: int) -> Array:
-        """Give the first row of each of so many equal spans of time, and then the end."""
-        times = self.times
-        return np.append(times.searchsorted(times[-1] * np.arange(spans) / spans), self.n_rows)

@@ -13,9 +13,10 @@ from .sample import Sample
 
 GROUPS = 40  # of series, where those are the units of an error
 LONG_SPAN = 100  # steps: spans of time at least this long are taken as independent
+SPAN_BLOCKS = 4  # and they hold at least so many blocks, so that few windows cross their ends
 FEWEST_SERIES = 3  # independent ones, to show a spread
 DEPENDENT = 2  # a design effect that independent series reach in under 1% of pools
-FINE_SPANS = 64
+FINE_SPANS = 64  # of a short series, in which groups are seen to exceed together
 BATCH = 2**20  # entries of a table that are held at once
 
 
@@ -44,22 +45,37 @@ def in_own_order(sample: Sample, found: Exceedances) -> Sample:
 
 
 def from_tables(
-    statistic: Callable[[Array, Array], Array], sample: Sample, found: Exceedances, spans: int
+    statistic: Callable[[Array, Array], Array],
+    sample: Sample,
+    found: Exceedances,
+    spans: Array | int,
 ) -> Array:
-    """Apply a statistic to the exceedances and the valid steps by [cell, series, span of time]."""
+    """Apply a statistic to the exceedances and the valid steps by [cell, series, span of time].
+
+    The number of spans may differ between the cells.
+    """
     clock, edges = sample.clock, sample.summary.edges
     size, cells = clock.members * clock.n_rows, sample.n_valid.size
-    limits = np.add.outer(clock.n_rows * np.arange(clock.members), clock.span_limits(spans))
     # All the cells' rows lie on one line, along which both things are counted up.
-    origins = size * np.arange(cells)
-    rows = found.rows + found.times.spread(origins)
-    ends = np.append(0, edges.values + edges.spread(origins))
+    shift = size * np.arange(cells)
+    rows = found.rows + found.times.spread(shift)
+    ends = np.append(0, edges.values + edges.spread(shift))
     valid = np.append(0, (np.diff(ends) * (np.arange(ends.size - 1) % 2)).cumsum())
-    parts = []
-    for batch in np.array_split(origins, min(cells * limits.size // BATCH + 1, cells)):
-        at = np.add.outer(batch, limits)
-        parts.append(statistic(np.diff(rows.searchsorted(at)), np.diff(np.interp(at, ends, valid))))
-    return np.concatenate(parts)
+    firsts = np.add.outer(shift, clock.n_rows * np.arange(clock.members))
+    result = np.empty(cells)
+    for number in np.unique(spans):
+        alike, limits = np.flatnonzero(np.full(cells, spans) == number), sample.span_limits(number)
+        batches = alike.size * clock.members * (number + 1) // BATCH + 1
+        for batch in np.array_split(alike, min(batches, alike.size)):
+            at = firsts[batch, :, None] + limits[batch, None]
+            counts, steps = np.diff(rows.searchsorted(at)), np.diff(np.interp(at, ends, valid))
+            result[batch] = statistic(counts, steps)
+    return result
+
+
+def spans_of(sample: Sample, length: int, fewest: int, most: int) -> Array:
+    """Count, within bounds, the spans of that many steps that each cell's extent holds."""
+    return np.clip((np.rint(sample.extent[1]).astype(np.int64) + 1) // length, fewest, most)
 
 
 def surplus(counts: Array, steps: Array, axis: int | tuple[int, int] = 2) -> Array:
@@ -85,7 +101,7 @@ class Units:
     is raised by how far the groups repeat each other.
     """
 
-    def __init__(self, sample: Sample, found: Exceedances, block: int = 0) -> None:
+    def __init__(self, sample: Sample, found: Exceedances, block: Array | int = 0) -> None:
         self._sample, self._found = sample, found
         self.design_effect = np.ones(sample.n_valid.size)  # how many series repeat each storm
         if sample.clock.members > 1:
@@ -93,7 +109,7 @@ class Units:
                 lambda *x: design_effect(surplus(*x)), sample, found, SPANS
             )
         independent = sample.n_series / self.design_effect
-        spans = sample.n_steps / sample.n_series / max(LONG_SPAN, 4 * block)
+        spans = sample.n_steps / sample.n_series / np.fmax(LONG_SPAN, SPAN_BLOCKS * block)
         self.are_groups = (spans < SPANS) & (independent > np.maximum(spans, FEWEST_SERIES))
         self.count = np.where(self.are_groups, np.minimum(sample.n_series, GROUPS), SPANS)
         self.degrees = np.where(self.are_groups, np.minimum(independent, SPANS), SPANS) - 1
@@ -144,6 +160,6 @@ class Units:
             )
             return design_effect(sums.reshape(cells, GROUPS, spans))
 
-        spans = min(self._sample.clock.n_steps, FINE_SPANS)
+        spans = spans_of(self._sample, 1, 1, FINE_SPANS)
         overlap = from_tables(of_groups, self._sample, self._found, spans)
         return np.where(self.are_groups, overlap, 1)

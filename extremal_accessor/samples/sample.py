@@ -80,11 +80,29 @@ class Sample:
         return Sample(self.summary, self.sign, layout, self.clock, self.inputs)
 
     def span_of(self, exceedances: Exceedances, spans: int = SPANS) -> Array:
-        if self.clock.members > 1:  # the same dates in each series
-            span_of_row = np.repeat(np.arange(spans), np.diff(self.clock.span_limits(spans)))
-            return span_of_row[exceedances.rows % self.clock.n_rows]
-        times = exceedances.times
-        return (times.values * times.spread(spans / self.n_steps)).astype(np.int8)
+        """Say in which of so many equal spans of its cell's time each exceedance lies."""
+        times, n = exceedances.times, self.clock.n_rows
+        if self.clock.members == 1:
+            return (times.values * times.spread(spans / self.n_steps)).astype(np.int8)
+        # The same dates in each series. The cells' rows are laid on one line, to search it once.
+        shift = n * np.arange(self.n_valid.size)
+        firsts = (self.span_limits(spans)[:, :-1] + shift[:, None]).ravel()
+        found = firsts.searchsorted(exceedances.rows % n + times.spread(shift), side="right")
+        return ((found - 1) % spans).astype(np.int8)
+
+    def span_limits(self, spans: int) -> Array:
+        """Give by [cell, span] the first rows of equal spans of the `extent`, and then the end."""
+        first, length = (x[:, None] for x in self.extent)
+        limits = self.clock.times.searchsorted(first + length * np.arange(spans) / spans)
+        return np.column_stack([limits, np.full(len(limits), self.clock.n_rows)])
+
+    @cached_property
+    def extent(self) -> tuple[Array, Array]:
+        """The first time at which any of a cell's series has data, and the steps to the last."""
+        (starts, lengths), times = self.runs, self.clock.times
+        rows = starts.values % self.clock.n_rows
+        first = times[starts.reduce(np.minimum, rows, 0)]
+        return first, times[starts.reduce(np.maximum, rows + lengths - 1, 0)] - first
 
     def by_member(self, rows: Ragged, terms: Array | None = None) -> Array:
         """Sum terms, one for each of the rows, by [cell, pooled series]. By default, count."""
@@ -95,7 +113,8 @@ class Sample:
     def runs(self) -> tuple[Ragged, Array]:
         """The first rows and the lengths of the runs of valid rows, each within one series."""
         n = self.clock.n_rows
-        edges, offsets = drop_rows(*self.summary.edges, n, n, n)
+        ends = np.full(self.n_valid.size, n)
+        edges, offsets = drop_rows(*self.summary.edges, n, ends, ends)
         return Ragged(edges[::2], offsets // 2), edges[1::2] - edges[::2]
 
     @cached_property
@@ -120,11 +139,12 @@ class Sample:
 
     def without_span(self, span: int) -> "Sample":
         """Make one span of time missing, in all the pooled series."""
-        n, rows = self.clock.n_rows, self.summary.rows
-        start, stop = self.clock.span_limits(SPANS)[span : span + 2]
+        n, rows = self.clock.n_rows, self.summary.top.holding(self.summary.rows)
+        start, stop = self.span_limits(SPANS).T[span : span + 2].copy()
         edges = Ragged(*drop_rows(*self.summary.edges, n, start, stop))
-        missing = (np.arange(n) >= start) & (np.arange(n) < stop)
-        return self._without(missing[rows % n], edges, missing[:, None])
+        missing = (np.arange(n)[:, None] >= start) & (np.arange(n)[:, None] < stop)
+        lost = missing[rows.values % n, rows.spread(np.arange(start.size))]
+        return self._without(lost, edges, missing)
 
     def without_members(self, dropped: Array) -> "Sample":
         """Make the marked [cell, pooled series] missing."""

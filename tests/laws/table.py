@@ -126,6 +126,10 @@ def name_of(method):
     return method.partition(",")[0]
 
 
+def is_level(method):
+    return name_of(method) in ("return_level", "return_period", "attribution")
+
+
 def takes(method, name):
     return name in inspect.signature(PUBLIC[name_of(method)]).parameters
 

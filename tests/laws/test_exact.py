@@ -13,6 +13,7 @@ from laws.table import (
     cases,
     flag_words,
     in_data_units,
+    is_level,
     like_data,
     name_of,
     prepared,
@@ -187,11 +188,12 @@ def test_nan_a_mask_and_an_absent_row_are_the_same(method, setting):
     assert_agree(found, expected.sel(time=found.time) if "time" in found.dims else expected)
 
 
-@pytest.mark.xfail(strict=True, reason="the spans of time start at the first row, even if NaN")
-def test_nan_before_a_pooled_record_is_no_part_of_it():
-    x, arguments = prepared("kgaps", "pool", seed=3)
-    x[:100] = np.nan
-    assert_agree(run("kgaps", x, arguments), run("kgaps", x[100:], arguments))
+@cases("missing", ["pool"], only=lambda method: not is_level(method) and method != "change")
+@pytest.mark.parametrize(("steps", "sites"), [(None, 4), (260, 12)])
+def test_nan_around_a_pooled_record_is_no_part_of_it(method, setting, steps, sites):
+    x, arguments = prepared(method, setting, seed=3, steps=steps, sites=sites)
+    inner = x[60:-30]
+    assert_agree(run(method, inner.reindex_like(x), arguments), run(method, inner, arguments))
 
 
 def by_cell(method):

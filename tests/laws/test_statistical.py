@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from laws.table import CLIMATOLOGY, cases, like_data, name_of, prepared, run, takes
+from laws.table import CLIMATOLOGY, cases, is_level, like_data, name_of, prepared, run, takes
 
 from extremal_accessor import ExtremalWarning
 
@@ -31,10 +31,6 @@ def is_flagged(result):
     """A StationarityWarning does not count, since it comes with any seasonal record."""
     doubted = "status" in result and (result.status != "ok").all()
     return doubted or ExtremalWarning in result.attrs["warnings"]
-
-
-def is_level(method):
-    return name_of(method) in ("return_level", "return_period", "attribution")
 
 
 @cases("parts", ["by"], only=lambda method: takes(method, "by"))
