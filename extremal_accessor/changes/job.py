@@ -46,8 +46,9 @@ class Change(TableJob):
         job = Estimation(**shared, kinds=AtEachRunLength, arguments={})
         pairs = list(zip(records, prepared, strict=True))
         groupings = [job.grouping(each, ready.timeline) for each, ready in pairs]
-        rows = min(np.mean([group.n_rows for group in x.groups]) for x in groupings)
-        quantile = self.quantile or 1 - float(share_for_tests(float(rows)))
+        # Absent rows count, as NaN must: lazy data cannot say how many values it has.
+        steps = min(np.mean([group.span for group in x.groups]) for x in groupings)
+        quantile = self.quantile or 1 - float(share_for_tests(float(steps)))
         run_length = self.steps(self.run_length, prepared[0].timeline)
         ladder = (run_length,) if run_length else ladder_for(min(quantile, 1 - quantile))
         job = replace(

@@ -109,8 +109,6 @@ _CHOSEN_AGAIN = {("disjoint", "pool"): "the jackknife chooses r again, which inf
 _WINTERS = "a winter's covariate is weighted by calendar years, which moves the fourth digit"
 KNOWN = {
     "test_nan_a_mask_and_an_absent_row_are_the_same": {
-        ("change", "by"): "its quantile counts NaN rows, but not absent ones",
-        ("change", "pool"): "its quantile counts NaN rows, but not absent ones",
         ("return_level, covariate", "by"): _WINTERS,
         ("attribution", "by"): _WINTERS,
     },
