@@ -60,13 +60,14 @@ def _within_reach(estimator: Estimator, sample: Sample) -> Exceedances:
 
 
 def _jackknife(estimator: Estimator, fields: Fields, sample: Sample, found: Exceedances) -> Fields:
-    theta, units = fields["theta"], Units(sample, found, estimator.block_size() or 0)
-    # Unclipped, or estimates that all stop at 1 would seem certain. And at one threshold, since
-    # the values that would cross it add a noise that the jackknife magnifies.
+    theta, r = fields["theta"], fields.get("r_opt", estimator.block_size() or 0)
+    units = Units(sample, found, r)
+    # Unclipped, or estimates that all stop at 1 would seem certain. And at one threshold and
+    # block size, since choosing them again adds a noise that the jackknife magnifies.
     changes: dict[str, Any] = {"clip": False, "quantile": None, "tau": None}
     free = replace(estimator, **{k: x for k, x in changes.items() if hasattr(estimator, k)})
     sample = copy(sample)
-    sample.inputs = {**sample.inputs, "threshold": sample.sign * found.threshold}
+    sample.inputs = {**sample.inputs, "threshold": sample.sign * found.threshold, "r": r}
     others = np.zeros((theta.size, units.count.max()))
     for unit in range(others.shape[1]):
         if unit < SPANS and not units.are_groups.all():

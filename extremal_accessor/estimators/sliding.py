@@ -130,6 +130,8 @@ class Sliding(TauEstimator):
         return _after(pilot, self.estimate(sample, r, tau) | {"tau_opt": tau})
 
     def at_optimal_r(self, sample: Sample) -> Fields:
+        if "r" in sample.inputs:  # a jackknife holds the one that was chosen
+            return self.estimate(sample, sample.inputs["r"], None)
         rate = exceedances_of(sample, None).rate
 
         def block_size(tau: float | Array) -> Array:
