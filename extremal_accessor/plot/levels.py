@@ -70,8 +70,6 @@ def draw_levels(
     label_y(ax, label_of(members[0].series))
     _set_title(ax, fitted, result.status)
     legend_below(ax, columns=2 if at else 3)
-    for text in ax.get_legend().get_texts():
-        text.set(**PLAIN)
     return ax
 
 
@@ -203,7 +201,7 @@ def _draw_bands(ax: Axes, periods: Array, bands: list[tuple[Array, Any]], shown:
     bottom, top = shown.min() - reach, shown.max() + reach
     for limits, colour in bands:
         area = ax.fill_between(periods, *limits.clip(bottom, top), color=colour, **BAND)
-    ax.set_ylim(np.clip(ax.get_ylim(), bottom, top))
+    ax.set_ylim(*np.clip(ax.get_ylim(), bottom, top))
     return area
 
 

@@ -73,7 +73,9 @@ def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None
         about = name_of(subject.result[subject.about])
         of_theta = quantity == "ratio" or (quantity == "slope" and "extremal index" in about)
         ends = np.log([low, high]) if logarithmic else np.array([low, high])
-        places = 0.5 + DEEPEST * np.linspace(*ends, 255) / abs(ends).max()  # so that 0 is white
+        places = (
+            0.5 + DEEPEST * np.linspace(ends[0], ends[1], 255) / abs(ends).max()
+        )  # so that 0 is white
         cmap = colours.ListedColormap(pyplot().get_cmap("RdBu" if of_theta else "RdBu_r")(places))
         bar["label"] += f"\n{_PERSISTENCE if of_theta else _DIVERGING[quantity]}"
     if logarithmic:

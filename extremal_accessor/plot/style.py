@@ -48,7 +48,8 @@ def legend_below(ax: Any, columns: int, **how: Any) -> None:
 
     below = offset_copy(ax.transAxes, ax.figure, y=-34, units="points")
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
-    ax.legend(frameon=False, ncols=columns, **place, **how)
+    for text in ax.legend(frameon=False, ncols=columns, **place, **how).get_texts():
+        text.set(**PLAIN)
 
 
 def sentence(*parts: str, width: int = TITLE_WIDTH) -> str:

@@ -58,7 +58,9 @@ def draw_years(
     years, statistic = _years(stats.index), STATISTICS[field]
 
     ax = axes(ax, WIDE)
-    if statistic.term and "intensity_max" in stats:
+    if not stats.n_clusters.sum():
+        ax.text(0.5, 0.5, "no events", ha="center", transform=ax.transAxes)
+    elif statistic.term and "intensity_max" in stats:
         parts = _by_category(data, by, options, statistic.term).reindex(years, fill_value=0)
         parts = parts.mul(stats[field].notna().to_numpy(), axis=0)
         colours, bottom = (
@@ -80,10 +82,10 @@ def draw_years(
     _mark_incomplete(ax, stats.n_valid.set_axis(years))
 
     ax.set(xlabel="year", xlim=(years.min() - 0.7, years.max() + 0.7))
-    ax.xaxis.get_major_locator().set_params(integer=True)
+    ax.locator_params("x", integer=True)
     ax.ticklabel_format(useOffset=False)
     if (stats[field].dropna() % 1 == 0).all():
-        ax.yaxis.get_major_locator().set_params(integer=True)
+        ax.locator_params("y", integer=True)
     label = statistic.label.format(step=step_name(timeline))
     label_y(ax, with_units(label, data) if statistic.in_units else label)
     ax.set_title(event_rule(data, timeline, options), fontsize="medium", **PLAIN)
