@@ -13,7 +13,6 @@ from .regression import Regression
 from .transformation import Transformation, find_ties, skew_of, skew_within, transformation_of
 
 FEWEST_VALUES = 24  # between the ties: two for each regressor of daily data
-LEAST_VARIATION = 2e-7  # of the 5% points' range; less is the rounding of single precision
 BEYOND_DOUBT = 30.0  # χ² on six degrees of freedom is this large by chance once in 25,000
 
 Parameters = TypeVar("Parameters", bound=tuple[Any, ...])
@@ -53,8 +52,7 @@ def _fit(
     regression = Regression(design.regressors(extras), used, design)
     fits = estimate(y, q05, q95, regression)
 
-    enough = regression.n[:, 0] >= FEWEST_VALUES
-    fitted = enough & (fits.mean_distance > LEAST_VARIATION * (q95 - q05))
+    fitted = regression.n[:, 0] >= FEWEST_VALUES
     waiting: dict[Extras, list[int]] = {}
     for cell, more in _next_extras(extras, design, regression, fits).items():
         if fitted[cell]:

@@ -1,4 +1,4 @@
-"""The note that scores carry of the breaks taken out."""
+"""Finding breaks, and the note of them that scores carry."""
 
 import json
 
@@ -9,6 +9,9 @@ import xarray as xr
 
 from extremal_accessor import simulate
 from extremal_accessor.containers.breaks import had_break
+from extremal_accessor.seasons.breaks import find_breaks
+from extremal_accessor.seasons.design import design_of
+from extremal_accessor.timeaxis.timeline import read_timeline
 
 BROKEN = [[False, True, False], [False, False, True]]
 
@@ -22,6 +25,13 @@ def cube():
 
 def listed(scores):
     return pd.DataFrame(json.loads(scores.attrs["break_removed"]))
+
+
+def test_a_break_under_half_a_deviation_is_left_however_clear():
+    every = np.ones((2, 100_000), bool)
+    design = design_of(read_timeline(None, 100_000, "time"), every[0], season=False, trend=True)
+    r = np.random.default_rng(0).standard_normal(every.shape) + np.outer([0.4, 0.6], design.tau > 0)
+    assert dict(find_breaks([r], every, design)) == {1: pytest.approx(0, abs=0.01)}
 
 
 def test_the_note_gives_the_time_and_the_labels(cube):

@@ -76,6 +76,21 @@ def test_a_moving_threshold_is_exceeded_where_the_scores_are(kind, dtype, tail):
     assert u.dtype == dtype and u.isna().equals(scores.isna())
 
 
+@pytest.mark.parametrize(("tail", "sign"), [("upper", 1), ("lower", -1)])
+def test_a_narrow_threshold_has_the_same_exceedances_as_a_wide_one(tail, sign):
+    x = record(years=4).astype("f4")
+    narrow, wide = (sign * y.extremal.moving_threshold(0.5, tail=tail) for y in (x, x.astype("f8")))
+    assert (narrow <= wide).all() and (np.nextafter(narrow, np.float32(np.inf)) > wide).all()
+
+
+def test_a_fit_needs_24_values_between_the_ties():
+    rain = pd.DataFrame(0.0, range(200), ["too few", "enough"])
+    rain.iloc[:192:8] = np.random.default_rng(0).exponential(size=(24, 2))
+    rain.iloc[0, 0] = 0
+    with pytest.warns(ea.ExtremalWarning, match="1 series .* missing altogether"):
+        assert rain.extremal.standardize(season=False).count().tolist() == [0, 200]
+
+
 def test_a_base_period_is_applied_to_all_times():
     x = record()
     later = x.index >= "2001"
@@ -264,7 +279,7 @@ def test_units_mirror_order_and_absent_rows_change_nothing(kind):
     assert_same(shuffled.extremal.moving_threshold(0.9), u[shuffled.index])
 
 
-STEPS = {
+BREAKS = {
     "middle": lambda z, age: z + 3 * (age > 0.55),
     "early, down": lambda z, age: z - 3 * (age > 0.06),
     "late": lambda z, age: z + 3 * (age > 0.97),
@@ -276,10 +291,10 @@ STEPS = {
 }
 
 
-@pytest.mark.parametrize("kind", STEPS)
-def test_a_step_is_taken_out(kind):
+@pytest.mark.parametrize("kind", BREAKS)
+def test_a_break_is_taken_out(kind):
     z = record("flat", shape={"series": 8})
-    x = STEPS[kind](z, xr.DataArray(np.linspace(0, 1, len(z)), dims="time"))
+    x = BREAKS[kind](z, xr.DataArray(np.linspace(0, 1, len(z)), dims="time"))
     fit, truth = x.extremal.standardize().extremal.auto(), z.extremal.auto()
     assert abs(fit.theta - truth.theta).max() < 0.06
 
@@ -297,7 +312,7 @@ def test_each_cell_gets_its_own_extras_lazily_too():
     assert abs(x.extremal.moving_threshold(0.9, trend=False)[:, 1].diff("time")).max() < 2
 
 
-def test_slow_weather_is_no_step():
+def test_slow_weather_is_no_break():
     x = simulate.gaussian_ar(14_610, 0.98, seed=1, shape={"series": 100}, start="1981")
     jumps = abs(x.extremal.moving_threshold(0.9).diff("time")).max("time") / x.std()
     assert (jumps > 0.2).mean() <= 0.02
