@@ -46,10 +46,10 @@ def rows(series):
 FAULTS = {
     "None": lambda z, age, weekend, c: z,
     "Weekends 1 lower": lambda z, age, weekend, c: z - weekend,
-    "A step of 1": lambda z, age, weekend, c: z + (age > 0.6),
-    "A step of 3": lambda z, age, weekend, c: z + 3 * (age > 0.6),
+    "A break of 1": lambda z, age, weekend, c: z + (age > 0.6),
+    "A break of 3": lambda z, age, weekend, c: z + 3 * (age > 0.6),
     "The spread doubles": lambda z, age, weekend, c: z * (1 + (age > 0.6)),
-    "Seven steps of 3": lambda z, age, weekend, c: z + 3 * (7.3 * age // 1 % 2),
+    "Seven breaks of 3": lambda z, age, weekend, c: z + 3 * (7.3 * age // 1 % 2),
     "A limit, reached in summer": lambda z, age, weekend, c: np.minimum(z - 6 * c, 4),
 }
 
@@ -76,14 +76,14 @@ def iberia():
     for name, own in {
         "all year": fit,
         "raw": heat.extremal.auto(run_length=3),
-        "a calm for each cell": scores.extremal.auto(),
+        "a run length for each cell": scores.extremal.auto(),
         "summer, by season": seasons.sel(season="JJA"),
         "summer, selected first": summer.extremal.standardize().extremal.auto(run_length=3),
         "autumn": seasons.sel(season="SON"),
     }.items():
         days = (1 / own.theta).quantile([0.05, 0.5, 0.95]).values.round(1)
-        level, calm = float(own.quantile_opt.median()), float(own.run_length_opt.max())
-        print(f"{name}: {days} days above the {level:.3f} quantile; calms up to {calm:.0f}")
+        quantile, longest = float(own.quantile_opt.median()), float(own.run_length_opt.max())
+        print(f"{name}: {days} days above quantile {quantile:.3f}; run lengths up to {longest:.0f}")
 
 
 def evenness_rows():
