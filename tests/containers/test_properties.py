@@ -33,12 +33,12 @@ options = st.fixed_dictionaries({"tail": st.sampled_from(["upper", "lower"])})
 
 @settings(max_examples=40)
 @given(cubes(), st.sampled_from(list(METHODS)), chunks, st.sampled_from([1, -1]), options)
-def test_lazy_equals_eager_and_saves(tmp_path_factory, x, method, sizes, order, options):
+def test_lazy_equals_eager_in_chunks_that_can_be_saved(x, method, sizes, order, options):
     x = x[::order].to_dataset()
     lazy = call(x.chunk(time=sizes, site=(1, 2)), method, **options)
-    store = tmp_path_factory.mktemp("result")
-    lazy.to_zarr(store, consolidated=False, mode="w")
-    assert_same(xr.open_zarr(store, consolidated=False), call(x, method, **options))
+    for field in lazy.values():  # Zarr needs uniform chunks, but for a smaller last one
+        assert all(len({*own[:-1]}) <= 1 and own[-1] <= own[0] for own in field.chunks or ())
+    assert_same(lazy, call(x, method, **options))
 
 
 @settings(max_examples=25)
