@@ -27,8 +27,9 @@ from .job import outcome_of
 
 NORMAL = Field("normal", "mean for the day of the year", units=DATA_UNITS)
 DAILY_THRESHOLD = Field("threshold", "threshold for the day of the year", units=DATA_UNITS)
-FEWEST_YEARS = 3
+FEWEST_YEARS = 3  # with fewer, each year's own events make up much of its threshold
 SHORTEST_BASE = ((FEWEST_YEARS - 1) * 366 + 1) * DAY  # so that three summers are enough
+THIN_YEARS = 1.5  # a window with less data than this holds one year, give or take its gaps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +76,7 @@ class Climatology(TableJob):
         curves = climate.of(values)
         if not is_lazy(values):
             one_year = self.window / max(timeline.step_days or 1, 1)
-            _report_spoilt(values, curves[0], curves[2] < np.floor(1.5 * one_year))
+            _report_spoilt(values, curves[0], curves[2] < np.floor(THIN_YEARS * one_year))
         axis = pd.RangeIndex(1, days + 1, name=DAY_OF_YEAR)
         return outcome_of((NORMAL, DAILY_THRESHOLD), curves, [axis])
 
