@@ -6,6 +6,7 @@ from ..estimators.blocks import Blocks
 from ..estimators.northrop import BerghausBucher, Northrop
 from ..estimators.sliding import Disjoint, Sliding
 from ..estimators.two_scale import TwoScale
+from ..notes import warn
 from .base import (
     Aligned,
     By,
@@ -20,8 +21,17 @@ from .base import (
     Tau,
     Threshold,
 )
-from .building import OPTIMAL, estimation, scope_of
+from .building import OPTIMAL, checked, estimation, scope_of
 from .docstrings import documented
+
+
+def _warn_of_level(method: str, level: float) -> None:
+    """Programs may pass it, so it is not refused."""
+    if checked("level", level) != 0.95:
+        warn(
+            f"level={level} changes nothing, as {method}_theta gives no interval; "
+            f"drop it, or use {method} for `lower` and `upper`"
+        )
 
 
 class BlockMethods(Methods[Table, Number, Aligned]):
@@ -69,6 +79,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> cube.extremal.sliding_theta(r="90D", by="season").dims
         ('season', 'site')
         """
+        _warn_of_level("sliding", level)
         scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "sliding",
@@ -182,6 +193,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         >>> round(ts.extremal.disjoint_theta(100), 2)
         0.55
         """
+        _warn_of_level("disjoint", level)
         scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "disjoint",

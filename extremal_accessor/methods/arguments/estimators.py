@@ -58,7 +58,8 @@ ARGUMENTS = {
     "n_boot": Argument(
         "int",
         integer(0, MAX_RESAMPLES, refuse={1: "gives no spread; use 0 to skip them, or 200, say"}),
-        "The number of bootstrap resamples. 0 skips them, and leaves `se` and the limits NaN.",
+        """The number of bootstrap resamples. 0 skips them, and leaves `se` and the limits NaN.
+        A pool takes its error from a jackknife instead.""",
     ),
     "seed": Argument(
         "int",
