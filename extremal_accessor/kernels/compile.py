@@ -9,7 +9,7 @@ import inspect
 import linecache
 import time
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, update_wrapper
 from typing import Any, TypeVar, cast
@@ -47,7 +47,7 @@ class Kernel:
         self.function = function
         self.lines = linecache.getlines(function.__code__.co_filename, function.__globals__)
         self.machine_code = MachineCode(function, "".join(self.lines))
-        self.compiled: set[Hashable] = set()  # the kinds of arguments that have machine code
+        self.compiled: set[tuple[object, ...]] = set()  # kinds of arguments with machine code
         self.spent: dict[Types, float] = defaultdict(float)
         callable_from_kernels(self, function)
 
@@ -107,7 +107,7 @@ class Kernel:
         return result
 
 
-def _kinds(arguments: tuple[object, ...]) -> Hashable:
+def _kinds(arguments: tuple[object, ...]) -> tuple[object, ...]:
     """Tell arguments apart about as their Numba types do, in far less time."""
     return tuple(
         [(x.dtype, x.ndim, x.flags.num) if type(x) is np.ndarray else type(x) for x in arguments]
