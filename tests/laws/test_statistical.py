@@ -6,8 +6,10 @@ import xarray as xr
 from laws.table import CLIMATOLOGY, cases, is_level, like_data, name_of, prepared, run, takes
 
 from extremal_accessor import ExtremalWarning
+from extremal_accessor.notes import StatusWarning
 
 LONG = 365 * 30
+MOST_FLAGGED = 0.25  # of the cells of an ordinary record
 
 
 def seasonal(x, sign=1):
@@ -19,7 +21,7 @@ def sign_of(arguments):
     return -1 if arguments.get("tail") == "lower" else 1
 
 
-def rarity(result, arguments):
+def extremeness(result, arguments):
     """Give what grows with the extremes of the data, and its standard error."""
     if "return_level" in result:
         return sign_of(arguments) * result.return_level, result.se
@@ -27,10 +29,16 @@ def rarity(result, arguments):
     return -np.log(period), np.log(period / result.lower) / 2 if "slope" not in result else 0.5
 
 
-def is_flagged(result):
-    """A StationarityWarning does not count, since it comes with any seasonal record."""
-    doubted = "status" in result and (result.status != "ok").all()
-    return doubted or ExtremalWarning in result.attrs["warnings"]
+def flagged(result):
+    """Mark the cells in doubt. Without a status, a warning marks all: but not one of a season."""
+    if "status" in result:
+        return result.status != "ok"
+    return xr.DataArray(bool({ExtremalWarning, StatusWarning} & {*result.attrs["warnings"]}))
+
+
+def assert_mostly_trusted(result):
+    """A law that excuses flagged results must not be passed by flagging all."""
+    assert flagged(result).mean() <= MOST_FLAGGED
 
 
 @cases("parts", ["by"], only=lambda method: takes(method, "by"))
@@ -49,27 +57,46 @@ def test_parts(method, setting):
     for name in counts & set(parts):
         assert (parts[name].sum("season") == whole[name]).all(), name
     if is_level(method):
-        (own, _), (overall, se) = rarity(parts, arguments), rarity(whole, arguments)
+        (own, _), (overall, se) = extremeness(parts, arguments), extremeness(whole, arguments)
         assert np.isfinite(own.sel(season="DJF")).all()
+        assert_mostly_trusted(parts.sel(season="DJF"))
+        if arguments.get("fit") != "all":  # which rightly doubts a record with a season
+            assert_mostly_trusted(whole)
         assert not ((own > overall + se) & (whole.status == "ok")).any()
     assert parts.sizes["season"] == 4
 
 
 @cases("bulk", ["alone", "by"])
 def test_the_bulk(method, setting):
-    x, arguments = prepared(method, setting, seed=7, steps=LONG, sites=1)
-    sign, arguments = sign_of(arguments), arguments | {"by": None}
-    x = seasonal(x, sign).squeeze(drop=True)
+    def fitted(data):
+        result = run(method, data, arguments)
+        return result.sel(season="DJF") if setting == "by" else result
+
+    def moved(result):
+        return ~(abs(extremeness(result, arguments)[0] - before) < se / 2)
+
+    x, arguments = prepared(method, setting, seed=7, steps=LONG)
+    sign = sign_of(arguments)
+    if arguments.get("fit") == "all" and setting == "alone":  # which allows for no season
+        x = x.where(x.time.dt.season != "JJA", x - 3)
+    else:
+        x = seasonal(x, sign)
     if "value" in arguments:
         arguments["value"] = sign * 9.0
-    whole = run(method, x, arguments)
-    before, se = rarity(whole, arguments)
+    whole = fitted(x)
+    assert_mostly_trusted(whole)
+    before, se = extremeness(whole, arguments)
+
+    no_summer = x.where(x.time.dt.season != "JJA")
+    for result in map(fitted, (no_summer, no_summer.dropna("time", how="all"))):
+        assert_mostly_trusted(result)
+        assert not (moved(result) & ~flagged(result) & ~flagged(whole)).any()
+
     usual = (sign * x).rolling(time=31, center=True, min_periods=1).median()
-    for kept in (x.where(x.time.dt.season != "JJA"), x.where(sign * x > usual)):
-        for data in (kept, kept.dropna("time")):
-            result = run(method, data, arguments)
-            same = (abs(rarity(result, arguments)[0] - before) < se / 2).all()
-            assert same or is_flagged(result) or is_flagged(whole)
+    no_bulk, first = x.where(sign * x > usual), {"site": [10]}
+    for data in (no_bulk, no_bulk.sel(first).dropna("time")):
+        result = fitted(data)  # here only the true cause excuses a level that moved
+        assert not (moved(result) & (result.status != "scattered_gaps")).any()
 
 
 @cases("copies", ["pool"])
@@ -137,24 +164,28 @@ def test_members_with_offsets_of_their_own(method, setting):
 
     x, arguments = prepared(method, setting, seed=11, steps=LONG // 2)
     before = run(method, x, arguments)
+    assert_mostly_trusted(before)
     if "other" in arguments:
         arguments = like_data(arguments, apart)
     else:
         x = apart(x)
     after, name = run(method, x, arguments), "ratio" if "ratio" in before else next(iter(before))
     error = (before.upper - before.lower) / 2 if "lower" in before else 0.04
-    assert is_flagged(after) or (abs(after[name] - before[name]) < error).all()
+    assert (flagged(after) | (abs(after[name] - before[name]) < error)).all()
 
 
 @cases("no_change", only=lambda method: method in ("change", "trend"))
 def test_periods_with_offsets_of_their_own(method, setting):
     x, arguments = prepared(method, setting, seed=12, steps=LONG, sites=8)
     sign = sign_of(arguments)
+    assert_mostly_trusted(run(method, x, arguments))
     if "other" in arguments:
         arguments = like_data(arguments, lambda y: 1.3 * y + sign)
     else:
         x = x.where(x.time < x.time[LONG // 2], 1.3 * x + sign)
     result = run(method, x, arguments)
     assert result.p_value.notnull().all()
+    if "other" in arguments:  # each record has its own quantile, so nothing is left to doubt
+        assert_mostly_trusted(result)
     trusted = (result.status == "ok") & (result.stationarity == "steady")
     assert not (trusted & (result.p_value < 0.002)).any()
