@@ -46,7 +46,8 @@ def test_features_build_no_graphs(feature):
     for path, node in imports:
         for alias in node.names:
             *modules, name = f"{getattr(node, 'module', None) or ''}.{alias.name}".split(".")
-            assert not {"dask", "distributed"} & {*modules, name}, path
+            is_type = name == "Delayed"  # of what the engine gives
+            assert is_type or not {"dask", "distributed"} & {*modules, name}, path
             if "engine" in modules:
                 assert modules[-1] in ENGINE_SHAPES or name in ENGINE_HELPERS, (path, name)
     for path, node in nodes(f"{feature}/**/*.py", ast.Attribute):
