@@ -1,5 +1,6 @@
 """Time and memory on lazy cubes, beside the rechunking recipe: python benchmarks/large_data.py
 
+Name parts to run only those: threads, cluster, graphs, daily, files.
 Each case runs in a process of its own, so that its peak memory is its own. Needs Linux or macOS.
 """
 
@@ -7,17 +8,20 @@ import resource
 import signal
 import sys
 import tempfile
+import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from multiprocessing import get_context
 
+import dask
 import dask.array as da
 import numpy as np
 import pandas as pd
 import xarray as xr
 from distributed import Client, LocalCluster
-from measure import machine, publish, seconds
+from measure import machine, publish, run_parts, seconds
 
 import extremal_accessor  # noqa: F401
 
@@ -123,6 +127,10 @@ JOBS = {
 PEERS = (recipe, anomalies, xclim_percentiles)
 
 
+def computed(job, cube):
+    return job(cube).compute()
+
+
 def one_tile():
     return generated((N, 150, 200), (365, -1, -1))
 
@@ -141,13 +149,13 @@ def on_threads(job, store=None):
         (own,) = seconds(lambda: job(cube).compute(), repeat=1)
         peak = peak_gb()  # of one run, since freed memory is not all handed back
         if job not in PEERS:
-            both = (lambda each=each: each(cube).compute() for each in (job, maximum))
+            both = (partial(computed, each, cube) for each in (job, maximum))
             own, base = map(min, (own, base), seconds(*both, repeat=5 if job is sliding else 1))
         slower = f"{own / base:.2f}"
     except TimeoutError:
         slower, peak = f"stopped at {TIME_LIMIT_ON_THREADS / base:.0f}", peak_gb()
     signal.alarm(0)
-    return slower, f"{peak:.2f}", ""
+    return slower, f"{peak:.2f}"
 
 
 def _out_of_time(*signalled):
@@ -158,10 +166,16 @@ def spilled(dask_worker):
     return dask_worker.data.cumulative_metrics.get(("disk-write", "bytes"), 0)
 
 
-def on_cluster(job, lat):
-    cube = generated((N, lat, 400), (365, 130, 100))
+@contextmanager
+def two_workers():
     options = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "2GB", "host": "127.0.0.1"}
     with LocalCluster(**options, dashboard_address=None) as cluster, Client(cluster) as client:
+        yield client
+
+
+def on_cluster(job, lat):
+    cube = generated((N, lat, 400), (365, 130, 100))
+    with two_workers() as client:
         job(cube[:7300, :130, :200]).compute()  # loads the kernels
         (base,) = seconds(lambda: maximum(cube).compute(), repeat=1)
         try:
@@ -178,10 +192,10 @@ def apart(function, *arguments):
         try:
             return pool.submit(function, *arguments).result()
         except Exception as error:  # the recipe may run out of memory, which is a result too
-            return f"fails: {type(error).__name__}", "", ""
+            return f"fails: {type(error).__name__}", ""
 
 
-def run_rows():
+def thread_rows():
     for name, job in JOBS.items():
         if job not in PEERS:
             compile_kernels(job)
@@ -189,24 +203,81 @@ def run_rows():
     with tempfile.TemporaryDirectory() as store:
         one_tile().to_zarr(store, consolidated=False)
         yield "1.75 GB from Zarr", "`sliding`, all fields", *apart(on_threads, sliding, store)
-    yield "30 GB, two 2 GB workers", "`sliding_theta`", *apart(on_cluster, ours, 1300)
-    yield (
-        "3 GB, two 2 GB workers",
-        "`climatology`, `cluster_stats`",
-        *apart(on_cluster, heat_waves, 130),
-    )
+
+
+def cluster_rows():
+    yield "30 GB", "`sliding_theta`", *apart(on_cluster, ours, 1300)
+    yield "3 GB", "`climatology`, `cluster_stats`", *apart(on_cluster, heat_waves, 130)
+
+
+def scores_auto(cube):
+    return cube.extremal.standardize().extremal.auto()
 
 
 def graph_rows():
-    for along_time, tiles in ((40, 250), (2000, 1)):
-        cube = generated((365 * along_time, 10 * tiles, 10), (365, 10, 10))
-        (build,) = seconds(lambda cube=cube: dict(ours(cube).data.dask), repeat=1)
-        tasks = len(ours(cube).data.dask) / (along_time * tiles)
-        yield f"{along_time:,} × {tiles}", f"{tasks:.1f}", f"{build:.2f}"
+    """The store holds its description alone, which is all that is read."""
+    with tempfile.TemporaryDirectory() as store:
+        cube = generated((N, 2500, 4000), -1)
+        encoding = {"x": {"chunks": (365, 100, 100)}}
+        cube.to_zarr(store, compute=False, consolidated=False, encoding=encoding)
+        cube = xr.open_zarr(store, consolidated=False).x
+
+        def build(job):
+            dask.optimize(job(cube))
+
+        base, own = seconds(partial(build, maximum), partial(build, ours), repeat=2)
+        yield '`max("time")`', f"{base:.1f}", "1"
+        yield "`sliding_theta`", f"{own:.1f}", f"{own / base:.1f}"
+        for name, job in {
+            "`standardize`, then `auto`'s θ": lambda cube: scores_auto(cube).theta,
+            "The same, all fields": scores_auto,
+        }.items():
+            (own,) = seconds(partial(build, job), repeat=1)
+            yield name, f"{own:.1f}", f"{own / base:.1f}"
+
+
+def daily_rows():
+    for years, name, job in (
+        (10, "`sliding_theta`", ours),
+        (20, "`sliding_theta`", ours),
+        (10, "`return_level`", level),
+        (20, "`return_level`", level),
+        (10, "`standardize`, then `auto`", scores_auto),
+    ):
+        compile_kernels(job)
+        cube = generated((365 * years, 60, 70), (1, -1, -1))
+        own, base = seconds(*(partial(computed, each, cube) for each in (job, maximum)), repeat=2)
+        yield years, name, f"{own / base:.2f}"
+
+
+def file_rows():
+    cube = generated((3652, 60, 70), -1).compute()
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [f"{folder}/{day}.nc" for day in range(len(cube))]
+        for day, path in enumerate(paths):
+            cube[day : day + 1].to_netcdf(path)
+        with two_workers():
+            compile_kernels(ours)
+            start = time.perf_counter()
+            with xr.open_mfdataset(paths, combine="nested", concat_dim="time") as files:
+                yield "`open_mfdataset`", f"{time.perf_counter() - start:.0f}"
+                for name, job in {'`max("time")`': maximum, "`sliding_theta`": ours}.items():
+                    start, result = time.perf_counter(), computed(job, files.x)
+                    yield name, f"{time.perf_counter() - start:.0f}"
+                    xr.testing.assert_equal(result, job(cube))
 
 
 if __name__ == "__main__":
-    header = ["Chunks, time × space", "Tasks per chunk", "Seconds to build"]
-    publish("graphs", header, graph_rows())
-    header = ["Cube", "Method", 'Time / `max("time")`', "Peak GB per process", "Spilled GB"]
-    publish("large_data", header, run_rows(), machine())
+    RATIO, PEAK = 'Time / `max("time")`', "Peak GB per process"
+    run_parts(
+        __doc__,
+        threads=lambda: publish(
+            "large_data", ["Cube", "Method", RATIO, PEAK], thread_rows(), machine()
+        ),
+        cluster=lambda: publish(
+            "cluster", ["Cube", "Method", RATIO, PEAK, "Spilled GB"], cluster_rows()
+        ),
+        graphs=lambda: publish("graphs", ["Call", "Seconds", RATIO], graph_rows()),
+        daily=lambda: publish("daily", ["Years", "Call", RATIO], daily_rows()),
+        files=lambda: publish("files", ["Step", "Seconds"], file_rows(), machine()),
+    )

@@ -76,6 +76,19 @@ def save(figure, name):
     figure.savefig(folder / f"{name}.png", dpi=90)
 
 
+def run_parts(description, **parts):
+    """Run the parts that the command line names, or else all of them."""
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
+    chosen = parser.parse_args().parts or list(parts)
+    if unknown := [name for name in chosen if name not in parts]:
+        parser.error(f"{unknown[0]} is no part; use any of {', '.join(parts)}")
+    for name in chosen:
+        parts[name]()
+
+
 def study_size(description, full, quick):
     """Give the number of series that the command line asks for."""
     global QUICK

@@ -1,16 +1,22 @@
-"""The speed of the methods on data in memory, and how it grows: python benchmarks/speed.py"""
+"""The speed of the methods on data in memory, and how it grows: python benchmarks/speed.py
+
+Name parts to run only those: cube, peers, cores, variants, growth.
+"""
 
 import inspect
 import shutil
 import subprocess
 import tempfile
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import chain
 
+import numba
 import numpy as np
 import pandas as pd
 import xarray as xr
-from measure import machine, peak_bytes, publish, ratio, seconds
+from measure import machine, peak_bytes, publish, ratio, run_parts, seconds
 from peers import unibm_northrop
 
 import extremal_accessor as ea
@@ -55,17 +61,40 @@ def cube_rows(cube):
     }.items():
         ratios = sorted(ratio(job, maximum, 7 if len(jobs) == 1 else 3) for job in jobs)
         yield name, "–".join(dict.fromkeys(map(figure, (ratios[0], ratios[-1]))))
+    last = cube.copy(data=np.asfortranarray(cube.values))
+    own_time, *maxima = seconds(
+        partial(last.extremal.sliding_theta, R, 1.0), maximum, partial(last.values.max, axis=0)
+    )
+    yield "`sliding_theta`, time last in memory", figure(own_time / maxima[0])
+    yield "The same, by `max` on that layout", figure(own_time / maxima[1])
     for name, job in {
         "`intervals` with its bootstrap": partial(own.intervals, quantile=0.99),
         "`auto`": own.auto,
         "`return_level`": partial(own.return_level, 100),
+        '`return_level`, `fit="maxima"`': partial(own.return_level, 100, fit="maxima"),
+        "`return_level`, one covariate": partial(own.return_level, 100, covariate="year"),
         "`standardize`": own.standardize,
         "`trend`": own.trend,
     }.items():
         yield name, figure(ratio(job, maximum, 2))
 
-    few, unit = cube[:, :FEW].copy(), seconds(maximum)[0] * FEW / CELLS
-    yield "`northrop`", figure(seconds(partial(few.extremal.northrop, R), repeat=2)[0] / unit)
+    few, unit = some_cells(cube)
+    for name, job in {
+        '`return_level`, `interval="profile"`': partial(
+            few.extremal.return_level, 100, interval="profile"
+        ),
+        "`northrop`": partial(few.extremal.northrop, R),
+    }.items():
+        yield name, figure(seconds(job, repeat=2)[0] / unit)
+
+
+def some_cells(cube):
+    """Give a few cells, and their share of the time that `max` takes on all."""
+    return cube[:, :FEW].copy(), seconds(partial(cube.values.max, axis=0))[0] * FEW / CELLS
+
+
+def peer_rows(cube):
+    few, unit = some_cells(cube)
     yield "xarray's `quantile` and `rolling().max()`", figure(recipe_seconds(few) / unit)
     for name, peer in (("R's `evd::exi`", evd_seconds), ("`unibm`'s Northrop", unibm_seconds)):
         time = peer(few)
@@ -96,6 +125,36 @@ def unibm_seconds(cube):
         return None
 
 
+@numba.njit(nogil=True)
+def spin(steps):
+    total = 0.0
+    for step in range(steps):
+        total += np.sqrt(step)
+    return total
+
+
+def pure_loop(threads):
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(spin, [10**7] * 8))
+
+
+def on_cores(threads, job):
+    with ea.set_threads(threads):
+        job()
+
+
+def core_rows(cube):
+    yield "A pure `nogil` loop", f"{ratio(partial(pure_loop, 2), partial(pure_loop, 1)):.2f}"
+    own = cube.extremal
+    for name, job, repeat in (
+        ("`sliding_theta`", partial(own.sliding_theta, R, 1.0), 15),
+        ("`auto`", own.auto, 5),
+        ("`trend`", own.trend, 3),
+        ("`standardize`", own.standardize, 3),
+    ):
+        yield name, f"{ratio(*(partial(on_cores, n, job) for n in (2, 1)), repeat):.2f}"
+
+
 def awkward(cube):
     time = xr.DataArray(np.arange(N, dtype=np.float32), dims="time")
     yield cube + time / 100
@@ -119,13 +178,8 @@ def variant_rows(cube):
         "without",
         ratio(sliding(cube, 30, by="season"), sliding(cube, 30), 3),
     )
-
-    def on_two_cores():
-        with ea.set_threads(2):
-            plain()
-
-    yield "On two cores", "one", ratio(on_two_cores, plain)
-    yield "Its extra memory", "the cube", peak_bytes(on_two_cores) / cube.nbytes
+    extra = peak_bytes(partial(on_cores, 2, plain))
+    yield "Its extra memory on two cores", "the cube", extra / cube.nbytes
     table = long_table(1000)
     yield (
         "On a table of 1,000 stations",
@@ -163,6 +217,11 @@ def series_rows():
 
     search = partial(ea.local_persistence, field)
     yield "`local_persistence`, 10,000 × 1,000", "its matrix product", ratio(search, product, 2)
+
+
+def case_rows(cube):
+    for case, baseline, value in chain(variant_rows(cube), series_rows()):
+        yield case, baseline, figure(value)
 
 
 THRESHOLD = {"quantile": 0.95}
@@ -214,11 +273,12 @@ def growth_rows():
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ea.ExtremalWarning)
     ea.set_threads(1)
-    Kernel.allowance = 0.0  # machine code from the first call on, as in a long session
-    cube = noise()
-    publish("cube", ["Call", "Time"], cube_rows(cube), machine())
-    rows = (
-        (*row[:2], figure(row[2])) for rows in (variant_rows(cube), series_rows()) for row in rows
+    Kernel.budget = 0.0  # machine code from the first call on, as in a long session
+    run_parts(
+        __doc__,
+        cube=lambda: publish("cube", ["Call", "Time"], cube_rows(noise()), machine()),
+        peers=lambda: publish("speed_peers", ["Other software", "Time"], peer_rows(noise())),
+        cores=lambda: publish("cores", ["Call", "Two cores / one"], core_rows(noise())),
+        variants=lambda: publish("variants", ["Case", "Relative to", "Ratio"], case_rows(noise())),
+        growth=lambda: publish("growth", ["Ten times the", "Median", "Largest"], growth_rows()),
     )
-    publish("variants", ["Case", "Relative to", "Ratio"], rows)
-    publish("growth", ["Ten times the", "Median", "Largest"], growth_rows())
