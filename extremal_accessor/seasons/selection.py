@@ -104,7 +104,8 @@ def _long_enough(x: Array, design: Design) -> Array:
     if design.orders.seasons == 1:
         return np.ones(x.shape[1], bool)
     starts = np.flatnonzero(np.diff(np.floor(design.years), prepend=-1))
-    return sum(year.any(axis=0) for year in np.split(x == x, starts[1:])) >= FEWEST_YEARS
+    seen = [year.any(axis=0) for year in np.split(x == x, starts[1:])]
+    return np.count_nonzero(seen, axis=0) >= FEWEST_YEARS
 
 
 def _only(model: Model, cells: Array) -> Model:
