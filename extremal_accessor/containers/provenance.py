@@ -26,7 +26,8 @@ def with_provenance(result: Result, data: object) -> Result:
     if not attrs:
         return result
     if isinstance(result, Delayed):
-        return dask.delayed(_with_attrs, pure=True)(result, attrs)
+        later = dask.delayed(_with_attrs, pure=True)(result, attrs)
+        return type(result)(later.key, later.dask)  # so that a climatology is still known as one
     return _with_attrs(result, attrs)
 
 
