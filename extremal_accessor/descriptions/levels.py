@@ -20,6 +20,9 @@ _INTERVALS = {
     "posterior": "The limits are quantiles of the posterior",
     "profile": "The limits are where the profile log-likelihood falls by half the χ²₁ quantile",
     "normal": "The limits are normal, by the delta method from the observed information",
+    "adjusted_normal": "The limits are normal on a log scale, and adjusted for the bias of small "
+    "samples. They carry the error of θ, and count N exceedances in clusters of sizes S as N²/ΣS² "
+    "independent ones",
 }
 _BY_PERIOD_TYPE = {
     "annual": "A period of T years means that a year's extreme passes the level with chance 1/T",
@@ -39,7 +42,7 @@ _ESTIMATES: dict[str, list[tuple[str, ...]]] = {
 
 def _account(facts: Facts) -> Account:
     fit = str(facts.call.get("fit", "all"))  # format 1 had no other
-    facts = _with_rate(facts, fit)
+    facts = _with_rate(facts)
     sentences = [
         *_selection(facts, fit),
         *_model(facts, fit),
@@ -58,11 +61,11 @@ def _account(facts: Facts) -> Account:
 
 
 @np.errstate(all="ignore")
-def _with_rate(facts: Facts, fit: str) -> Facts:
+def _with_rate(facts: Facts) -> Facts:
     """Add the years observed, and the yearly rate of what was fitted."""
     fields = dict(facts.fields)
-    if fit == "events" and isinstance(years := facts.call.get("years"), int | float):
-        fields["n_years"] = np.full(facts.size, years)
+    if "years_opt" in fields:
+        fields["n_years"] = fields["years_opt"]
     elif {"n_valid", "steps_per_year"} <= {*fields}:
         fields["n_years"] = fields["n_valid"] / fields["steps_per_year"]
     count = fields.get("n_clusters", fields.get("n_exceedances"))
@@ -77,7 +80,11 @@ def _selection(facts: Facts, fit: str) -> list[str]:
     if fit == "maxima":
         extremes = "minima" if facts.is_lower else "maxima"
         blocks = "block" if facts.count(Rule.MULTI_YEAR_BLOCKS) else "annual"
-        return [f"The sample was the {say('{n_maxima} ')}{blocks} {extremes}."]
+        zeros = "Years of zero were left out, and the distribution holds in the other years' share."
+        return [
+            f"The sample was the {say('{n_maxima} ')}{blocks} {extremes}.",
+            zeros * bool(facts.count(Rule.ZERO_YEARS)),
+        ]
     if fit == "events":
         return [
             f"Each was one separate event{say(', seen in {n_years} years of observation')}.",
@@ -198,11 +205,10 @@ def _question(facts: Facts, fit: str) -> list[str]:
 def _limits(facts: Facts, fit: str) -> str:
     if facts.format_version < 2:
         return "The result does not record how its limits were found."
-    interval = str(facts.call.get("interval", "posterior"))
+    interval = facts.call.get("interval", "adjusted_normal" if fit == "all" else "posterior")
     prior = facts.say("{prior}", _PRIOR_OF_FORMAT_2 * (facts.format_version == 2))
     under = f", with this prior: {prior}" if prior and interval == "posterior" else ""
-    effective = "Clustered exceedances counted as fewer independent ones." * (fit == "all")
-    return f"{_INTERVALS[interval]}{under}. {effective}".strip()
+    return f"{_INTERVALS.get(interval, f'The limits are of the kind {interval}')}{under}."
 
 
 ACCOUNTS: dict[str, Writer] = dict.fromkeys(_ESTIMATES, _account)
