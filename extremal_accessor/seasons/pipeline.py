@@ -103,7 +103,7 @@ def scores(sign: int, rows: Rows, x: Array, climate: Climate) -> Array:
     (model, distribution), out = climate, np.empty(x.shape)
     for piece in rows.pieces(x.shape[1]):
         c, s = _classes(sign, piece, x, model), out[piece.rows]
-        to_shares(c, piece.bins, distribution.survival, np.empty(c.shape, np.uint8), s)
+        to_shares(c, piece.bins, piece.own(distribution.survival), np.empty(c.shape, np.uint8), s)
         to_scores(s, c, distribution.most, sign)
         _drop(s, piece, distribution.scored)
     return out
@@ -112,12 +112,13 @@ def scores(sign: int, rows: Rows, x: Array, climate: Climate) -> Array:
 def thresholds(share: float, sign: int, rows: Rows, x: Array, climate: Climate) -> Array:
     """Give the value at which S is `share`, by taking the same steps backwards."""
     (model, distribution), out = climate, np.empty(x.shape, x.dtype)
-    crowded = distribution.upper_tie > share  # so that any threshold below that tie is too low
+    wanted = np.minimum(share, distribution.most)
     for piece in rows.pieces(x.shape[1]):
         y, (first, second, _) = np.empty(out[piece.rows].shape), piece.bins
-        from_shares(np.minimum(share, distribution.most), piece.bins, distribution.survival, y)
+        from_shares(wanted, piece.bins, piece.own(distribution.survival), y)
         from_classes(y, *piece.location_and_scale(model.curves))
         u = model.g.invert(y)
+        crowded = piece.own(distribution.upper_tie) > share  # so that any lower u is too low
         if crowded.any():
             np.copyto(u, model.g.ties.limit, where=crowded[first] | crowded[second])
         _drop(u, piece, distribution.wet)
@@ -126,8 +127,8 @@ def thresholds(share: float, sign: int, rows: Rows, x: Array, climate: Climate) 
 
 
 def _drop(x: Array, piece: Piece, margin: Array) -> None:
-    if not (margin > 0).all():
-        drop_seasons(x, piece.bins, margin)
+    if (own := piece.own(margin)).min() <= 0:
+        drop_seasons(x, piece.bins, own)
 
 
 def _rounded_down(u: Array, dtype: np.dtype) -> Array:

@@ -18,9 +18,16 @@ class Piece:
 
     def __init__(self, design: Design, rows: slice) -> None:
         self.design, self.rows = design.select(rows), rows
-        self.bins: Bins = self.design.bins()
-        self.nearest_bin = _nearest(self.bins)
+        first, second, weight = bins = self.design.bins()
+        self.nearest_bin = _nearest(bins)
+        self._own_bins, places = np.unique(np.append(first, second), return_inverse=True)
+        first, second = places.astype(np.uint32).reshape(2, -1)
+        self.bins: Bins = first, second, weight  # numbered as in `own`
         self.base_rows = np.flatnonzero(self.design.in_base).astype(np.uint32)
+
+    def own(self, table: Array) -> Array:
+        """Copy its bins of `table[bin]`. Looking up in a table outside the cache is far slower."""
+        return table[self._own_bins]
 
     def location_and_scale(self, curves: Curves) -> tuple[Array, Array]:
         has_extras = curves.smooth.shape[1] > len(self._usual)
