@@ -9,7 +9,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
 from ..estimators.auto import (
     LEAST_INFLATION,
@@ -18,7 +17,7 @@ from ..estimators.auto import (
     fit_at,
     usual_share,
 )
-from ..estimators.base import Fields
+from ..estimators.base import Fields, student_margin, student_p_value
 from ..estimators.fields import (
     QUALITY_FLAGS,
     RUN_LENGTH_OPT,
@@ -95,7 +94,7 @@ def contrast(
     logs, variances = np.minimum(at_rung("log"), 0), at_rung("variance") * (1 + LEAST_INFLATION)
     change, se = logs[1] - logs[0], np.sqrt(variances.sum(axis=0))
     degrees = se**4 / (variances**2 / at_rung("degrees")).sum(axis=0)  # as in Welch's test
-    margin = stdtrit(degrees, (1 + confidence) / 2) * se
+    margin = student_margin(se, degrees, confidence)
 
     quantiles = own["quantile_opt"], other["quantile_opt"]
     apart = abs(np.log(own["share"] / other["share"])) > np.log(APART)
@@ -111,7 +110,7 @@ def contrast(
         "ratio": np.exp(change),
         "lower": np.exp(change - margin),
         "upper": np.exp(change + margin),
-        "p_value": 2 * stdtr(degrees, -abs(change) / se),
+        "p_value": student_p_value(change, se, degrees),
         "quantile_opt": np.where(abs(quantiles[0] - 0.5) < abs(quantiles[1] - 0.5), *quantiles),
         "run_length_opt": np.take(ladder, rung),
         **verdict(first | second | flags),

@@ -7,10 +7,9 @@ log-linear fit, so the exceedances may themselves grow more common without that 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
 from ..estimators.auto import LEAST_INFLATION, QUANTILE_OPT, Auto, degrees_of_freedom, fit_at
-from ..estimators.base import Fields, flagged, flags_in
+from ..estimators.base import Fields, flagged, flags_in, student_margin, student_p_value
 from ..estimators.fields import N_VALID, RUN_LENGTH_OPT, STATUS, THETA, Field, with_errors
 from ..estimators.screening import MATTERS
 from ..estimators.status import Status, gravest
@@ -58,7 +57,7 @@ class Trend(Auto):
         slope = (starting - risk) / unit
         se = _error(starting_influence - risk_influence) / unit * np.sqrt(1 + LEAST_INFLATION)
         degrees = degrees_of_freedom(SPANS / 2, fit.starts)
-        margin = stdtrit(degrees, (1 + self.level) / 2) * se
+        margin = student_margin(se, degrees, self.level)
 
         # Where θ depends on the quantile, one that moves through the data would pass for a slope.
         rate, rate_influence = slope_of(exceedances, steps)
@@ -70,7 +69,7 @@ class Trend(Auto):
             "se": se,
             "lower": slope - margin,
             "upper": slope + margin,
-            "p_value": 2 * stdtr(degrees, -abs(slope) / se),
+            "p_value": student_p_value(slope, se, degrees),
             "theta": np.minimum(fit.theta, 1),
         }
         return flagged(

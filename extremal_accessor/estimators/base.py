@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import ndtri, stdtr, stdtrit
 
 from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
@@ -53,13 +53,17 @@ class Estimator(ABC):
             fix = f"use r <= {n // 2}" if n >= 2 else "use a longer record"
             raise ValueError(f"r={r} leaves fewer than 2 blocks in {n} values along {along}; {fix}")
 
+    @property
+    def normal_quantile(self) -> float:
+        return float(ndtri((1 + self.level) / 2))
+
     def normal_interval(self, theta: Array, se: Array, clip: bool) -> Fields:
-        margin = ndtri((1 + self.level) / 2) * se
+        margin = self.normal_quantile * se
         return interval(theta, se, theta - margin, theta + margin, clip)
 
     def log_interval(self, theta: Array, relative_se: Array, degrees: Array, clip: bool) -> Fields:
         """Give Student's interval for log θ, whose estimate is less skewed than that of θ."""
-        factor = np.exp(stdtrit(degrees, (1 + self.level) / 2) * relative_se)
+        factor = np.exp(student_margin(relative_se, degrees, self.level))
         return interval(theta, theta * relative_se, theta / factor, theta * factor, clip)
 
 
@@ -138,6 +142,15 @@ def interval(theta: Array, se: Array, lower: Array, upper: Array, clip: bool) ->
     if clip:
         theta, lower, upper = np.clip([theta, lower, upper], 0, 1)
     return {"theta": theta, "se": se, "lower": lower, "upper": upper}
+
+
+def student_margin(se: Array, degrees: Array, confidence: float) -> Array:
+    return stdtrit(degrees, (1 + confidence) / 2) * se
+
+
+def student_p_value(estimate: Array, se: Array, degrees: Array) -> Array:
+    """Test, on both sides, whether the estimate differs from 0."""
+    return 2 * stdtr(degrees, -abs(estimate) / se)
 
 
 def guarded_floor(x: Array | float) -> Array:

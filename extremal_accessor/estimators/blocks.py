@@ -18,9 +18,7 @@ class Blocks(Bootstrapped):
 
     def point_estimate(self, exceedances: Exceedances) -> Fields:
         clusters, in_blocks = exceedances.blocks(self.r)
-        stretches = exceedances.stretches
-        too_short = (stretches.n_steps // self.r < 2) | (stretches.n_blocks(self.r) == 0)
-        flags = block_flags(too_short, in_blocks == 0)
+        flags = block_flags(exceedances.stretches.too_short_for(self.r), in_blocks == 0)
         return {"theta": clusters / in_blocks, "n_clusters": clusters, "quality_flags": flags}
 
     def declustering(self, exceedances: Exceedances) -> Array:

@@ -1,7 +1,6 @@
 """What the K-gaps and D-gaps estimators share: their terms, and the likelihood interval."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +47,7 @@ class GapsLikelihood(ThresholdEstimator):
         return sums
 
     def inference(self, terms: Terms, sums: Array, theta: Array) -> Fields:
-        drop = NormalDist().inv_cdf((1 + self.level) / 2) ** 2 / 2
+        drop = self.normal_quantile**2 / 2
         information, lower, upper = information_and_limits(sums, theta, drop)
         se = np.where(information > 0, information**-0.5, np.nan)
         flags = flags_of(

@@ -67,7 +67,11 @@ def _jackknife(estimator: Estimator, fields: Fields, sample: Sample, found: Exce
     changes: dict[str, Any] = {"clip": False, "quantile": None, "tau": None}
     free = replace(estimator, **{k: x for k, x in changes.items() if hasattr(estimator, k)})
     sample = copy(sample)
-    sample.inputs = {**sample.inputs, "threshold": sample.sign * found.threshold, "r": r}
+    sample.inputs = {
+        **sample.inputs,
+        "threshold": sample.sign * found.threshold,
+        "r": np.asarray(r),
+    }
     others = np.zeros((theta.size, units.count.max()))
     for unit in range(others.shape[1]):
         if unit < SPANS and not units.are_groups.all():

@@ -69,11 +69,10 @@ class TauEstimator(Estimator):
         self, sample: Sample, r: int | Array, tau: float | Array | None
     ) -> tuple[Exceedances, Array]:
         """Find the exceedances, and the cells that are too short for them."""
-        k = sample.n_steps // r
-        too_short = (k < 2) | (sample.stretches.n_blocks(r) == 0)
+        too_short = sample.stretches.too_short_for(r)
         if tau is None:
             return exceedances_of(sample, None), too_short
-        rank = guarded_floor(k * tau)
+        rank = guarded_floor(sample.n_steps // r * tau)
         return sample.above(sample.largest(rank)), too_short | (rank < 2)
 
 

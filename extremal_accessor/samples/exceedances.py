@@ -79,8 +79,7 @@ class Exceedances:
 
     def cluster_starts(self, run_length: int | Array) -> Array:
         """Mark those that follow a wait longer than the run length: runs declustering."""
-        limit = self.times.spread(run_length) if isinstance(run_length, np.ndarray) else run_length
-        return starts_cluster(self.waits.values, limit)
+        return starts_cluster(self.waits.values, self.times.broadcast(run_length))
 
     def n_clusters(self, run_length: int | Array) -> Array:
         return self.times.sum(self.cluster_starts(run_length))
@@ -110,7 +109,7 @@ class Exceedances:
 
     def blocks(self, r: int | Array) -> tuple[Array, Array]:
         """Count the complete disjoint blocks that hold an exceedance, and those exceedances."""
-        size = self.times.spread(r) if isinstance(r, np.ndarray) else r
+        size = self.times.broadcast(r)
         before, after = self.margins
         into_block = before % size
         in_complete_block = into_block + after + 1 >= size

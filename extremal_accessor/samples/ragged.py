@@ -48,6 +48,10 @@ class Ragged(NamedTuple):
         """Repeat each cell's number for every value of that cell."""
         return per_cell.repeat(self.counts)
 
+    def broadcast(self, given: Array | int) -> Array | int:
+        """Spread a number for each cell, and leave one for all cells as it is."""
+        return self.spread(given) if isinstance(given, np.ndarray) else given
+
     def reduce(self, operation: np.ufunc, terms: Array, empty: float) -> Array:
         filled = self.counts > 0
         dtype = np.int64 if terms.dtype.kind in "bi" else np.float64

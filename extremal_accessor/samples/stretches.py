@@ -41,7 +41,11 @@ class Stretches:
 
     def n_blocks(self, r: int | Array) -> Array:
         """Count the back-to-back blocks, laid from the start of each stretch."""
-        return self.lengths.sum(self.lengths.values // self._spread(r))
+        return self.lengths.sum(self.lengths.values // self.lengths.broadcast(r))
+
+    def too_short_for(self, r: int | Array) -> Array:
+        """Mark the cells without the steps of two blocks, or whose gaps leave not even one."""
+        return (self.n_steps // r < 2) | (self.n_blocks(r) == 0)
 
     def margins(self, times: Ragged) -> tuple[Array, Array]:
         """Count the steps of its own stretch before and after each time."""
@@ -56,7 +60,7 @@ class Stretches:
 
     def _variance_of_mean(self, r: int | Array, covariance: Covariance, parameter: Array) -> Array:
         """Integrate the covariance over all pairs of windows, with time in units of r."""
-        size = self._spread(r)
+        size = self.lengths.broadcast(r)
         extent = self.lengths.holding((self.lengths.values - size + 1) / size)
         extent = extent.where(extent.values > 0)
         reach, parameter = np.minimum(extent.values, 1), extent.spread(parameter)
@@ -65,6 +69,3 @@ class Stretches:
             lag = reach * (node + 1) / 2
             pairs += weight * reach * (extent.values - lag) * covariance(1 - lag, parameter)
         return extent.sum(pairs) / extent.sum() ** 2
-
-    def _spread(self, r: int | Array) -> int | Array:
-        return self.lengths.spread(r) if isinstance(r, np.ndarray) else r
