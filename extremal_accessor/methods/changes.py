@@ -92,7 +92,8 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         """Estimate the slope of log θ per decade, or per unit of a covariate.
 
         Standardise first. Where the extremes themselves grow more or less common, the status is
-        ``unstable``: θ may then change only because the quantile does.
+        ``unstable``: θ may then change only because the quantile does. A covariate should change
+        little within the wait between two exceedances.
 
         {parameters}
 
