@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 from matplotlib.colors import LogNorm
 from scipy.optimize import brentq
-from support import assert_same, cube, forbid_computing, series
+from support import assert_same, cube, forbid_computing, quiet, series
 
 import extremal_accessor as ea
 import extremal_accessor.dask_dataframe
@@ -172,3 +172,18 @@ def test_run_length_is_fixed_for_both_records():
     alone = [x.extremal.auto(quantile=0.95, run_length=5).theta for x in (a, b)]
     assert [result.theta, result.theta_other] == pytest.approx(alone)
     assert result.run_length_opt == a.extremal.trend(run_length="5D").run_length_opt == 5
+
+
+def test_both_records_take_the_longer_run_length():
+    plain = series(20_000)
+    echo = simulate.moving_maximum(20_000, [1, 0, 0, 0, 0, 0, 1], seed=1, start="2000")
+    for result in (plain.extremal.change(echo), echo.extremal.change(plain)):
+        assert result.run_length_opt >= 6
+        assert result.ratio == pytest.approx(1, abs=0.15)  # θ is 0.5 in both
+
+
+@quiet
+def test_a_slope_needs_more_clusters_than_a_mean():
+    x = series(100)
+    assert x.extremal.auto().status == "ok"
+    assert x.extremal.trend().status == "too_few_exceedances"
