@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from operator import getitem
-from typing import Any
+from typing import Any, cast
 
 import dask.array as da
 import numpy as np
@@ -41,7 +41,8 @@ class Chunked(Passes):
 
     def __init__(self, values: Values, most: int) -> None:
         super().__init__(values, most)
-        self._spans, self._columns = joined(values), columns_of(self.values.chunks[1:])
+        self._spans = cast(Lazy, joined(values))
+        self._columns = columns_of(self.values.chunks[1:])
         self._rows = slices_of(self._spans.chunks[0])
         self._shares = shares_for(self.values.chunks[1:])
 

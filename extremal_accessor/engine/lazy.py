@@ -103,15 +103,11 @@ def _summaries(values: Lazy, threshold: Lazy | None, plan: Reduction) -> Lazy:
     members_in = _members(plan, values.chunks[1:lead])
 
     def summarised(stage: int, blocks: list[int], column: Column, *limits: object) -> list[TaskRef]:
-        parts = [
-            graph.add(
-                f"summary-{stage}",
-                index := (block, *pooled, *column),
-                reader.summarise,
-                *(source(*index), places_in[block], *limits, members_in[pooled]),
-            )
-            for block, pooled in product(blocks, members_in)
-        ]
+        parts = []
+        for block, (pooled, members) in product(blocks, members_in.items()):
+            index = block, *pooled, *column
+            arguments = source(*index), places_in[block], *limits, members
+            parts.append(graph.add(f"summary-{stage}", index, reader.summarise, *arguments))
         name = f"merge-{stage}"
         return graph.reduced(name, column, reader.merge, parts, MERGE_WIDTH // 4, MERGE_WIDTH)
 
@@ -149,9 +145,13 @@ def _members(plan: Reduction, chunks: Chunks) -> Mapping[Column, Array | None]:
 
 def _stages(chunks: Sequence[int], depth: float) -> list[int]:
     """Give the stage of each chunk. The first stages are long enough to yield a bound."""
-    # Each stage holds about (growth - 1) summaries, so deep ones take more and shorter stages.
-    deep = (1.2, depth / 2) if 12 * depth > sum(chunks) else (1.6, depth)
-    growth, first = (3, 4 * depth) if 2 * depth <= max(chunks) else deep
+    # A stage holds about (growth - 1) summaries, so deep ones take more and shorter stages.
+    if 2 * depth <= max(chunks):  # a single chunk already drops half of its values
+        growth, first = 3.0, 4 * depth
+    elif 12 * depth <= sum(chunks):
+        growth, first = 1.6, depth
+    else:
+        growth, first = 1.2, depth / 2
     stage_of, stage, start = [], 0, 0
     for stop in np.cumsum(chunks).tolist():
         stage_of.append(stage)

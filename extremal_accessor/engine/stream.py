@@ -13,7 +13,7 @@ from ..samples.summary import Summary, bound_at, merge, summarise
 from .reduction import Reduction
 from .tiles import read, tiles
 
-TILE_CELLS = 1024
+TILE_CELLS = 1024  # wider tiles scan no faster, and deep summaries of them are slower to finish
 
 #: The summaries of one span of time, by (tile of the chunk, group). Absent groups have none.
 Summaries = dict[tuple[int, int], Summary]
@@ -57,7 +57,7 @@ class Reader(NamedTuple):
                 depth = self.depths[group]
                 bound = (bounds or {}).get((index, group), given)
                 summary = summarise(read(chunk, tile, rows, lead), self.sign, depth, bound)
-                if 0 < depth < summary.top.counts.mean():
+                if 0 < depth * summary.bound.size < summary.top.values.size:
                     summary = summary.trimmed(depth)
                 if members is not None and places is not None and rows is not None:
                     starts = members.ravel() * self.lengths[group] + places["row"][rows[0]]

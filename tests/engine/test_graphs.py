@@ -48,7 +48,9 @@ GRAPHS = {
     "overlapping": lambda x: x.chunk(time=300).rolling(time=1).max().shift(time=0),
     "one chunk of time": lambda x: x.chunk(cell=2) + 0,
     "placed": placed,
-    "short chunks": lambda x: x.chunk(time=30),
+    "a layer for each file": lambda x: x.copy(
+        data=da.concatenate([da.from_array(part) + 0 for part in np.split(x.values, 60)])
+    ),
 }
 ON_A_CLUSTER = {"peer to peer": lambda x: rechunked(x, method="p2p")}
 CALLS = {
@@ -99,7 +101,7 @@ def test_on_threads(make):
 
 
 @quiet
-@pytest.mark.parametrize("graph", ["shuffled", "with a reduction", "short chunks"])
+@pytest.mark.parametrize("graph", ["shuffled", "with a reduction", "a layer for each file"])
 def test_with_the_tasks_of_each_block_fused(graph, monkeypatch):
     monkeypatch.setattr(reading, "MANY_BLOCKS", 0)
     check(GRAPHS[graph])
