@@ -13,13 +13,18 @@ def test_two_scale_intervals_cover(theta):
         assert coverage(result.sel(r=r)) == pytest.approx(0.9, abs=0.03 if r <= 100 else 0.05)
 
 
-@pytest.mark.parametrize("method", ["sliding", "disjoint", "two_scale", "northrop"])
-@pytest.mark.parametrize("theta", [0.5, 1])
-def test_standard_errors_allow_for_gaps(method, theta):
-    x = draw(STARRED[f"max-AR {theta}"], 600, 14_600)
+@pytest.fixture(scope="module", params=[0.5, 1])
+def with_gaps(request):
+    """Give records with two kinds of gap, and a block size for each."""
+    x = draw(STARRED[f"max-AR {request.param}"], 600, 14_600)
     summers = x.sel(time=x.time.dt.season == "JJA")
     scattered = x.where(np.random.default_rng(0).random(x.shape) > 0.005)
-    for data, r in ((summers, 30), (scattered, 50)):
+    return (summers, 30), (scattered, 50)
+
+
+@pytest.mark.parametrize("method", ["sliding", "disjoint", "two_scale", "northrop"])
+def test_standard_errors_allow_for_gaps(method, with_gaps):
+    for data, r in with_gaps:
         result = getattr(data.extremal, method)(r)
         assert result.se.mean() == pytest.approx(result.theta.std().item(), rel=0.15)
 

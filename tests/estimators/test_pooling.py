@@ -99,19 +99,19 @@ def test_every_container_pools():
     assert expected.attrs["pool"] == "member"
 
 
-@pytest.mark.parametrize("method", ["auto", "two_scale"])
-def test_intervals_cover_for_independent_series_and_for_copies(method):
+def test_intervals_cover_for_independent_series_and_for_copies():
     shape = {"series": 250, "member": 16}
     x = np.log(simulate.max_autoregressive(3000, 0.5, seed=2, shape=shape))
     one = x.isel(member=0)
     copies = one + 1e-3 * xr.DataArray(
         np.random.default_rng(0).random((16, 3000)), dims=("member", "time")
     )
-    pooled, repeated = (call(y, method, pool="member", level=0.9) for y in (x, copies))
-    assert 0.85 <= coverage(pooled.assign_coords(true_theta=0.5)) <= 0.96
-    assert 0.85 <= coverage(repeated) <= 0.96
-    single = call(one, method, level=0.9)
-    assert (pooled.upper - pooled.lower).mean() < (single.upper - single.lower).mean() / 3
+    for method in ("auto", "two_scale"):
+        pooled, repeated = (call(y, method, pool="member", level=0.9) for y in (x, copies))
+        assert 0.85 <= coverage(pooled.assign_coords(true_theta=0.5)) <= 0.96, method
+        assert 0.85 <= coverage(repeated) <= 0.96, method
+        single = call(one, method, level=0.9)
+        assert (pooled.upper - pooled.lower).mean() < (single.upper - single.lower).mean() / 3
 
 
 def test_a_series_that_holds_most_exceedances_is_reported():

@@ -6,6 +6,7 @@ A law about `by` or `pool` asks nothing of a method that lacks that argument.
 import inspect
 import warnings
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -147,7 +148,9 @@ def cases(law, settings=tuple(SETTINGS), only=lambda method: True):
     return parametrized
 
 
+@cache
 def gumbel(steps, seed, sites=4):
+    """The tests share these, so change only a copy."""
     x = simulate.max_autoregressive(
         steps, 0.5, seed=seed, shape={"site": sites}, start="2001-01-01"
     )
@@ -216,7 +219,8 @@ def as_dataset(result, method):
     elif not isinstance(result, xr.DataArray):
         result = result.rename_axis([x or "site" for x in result.index.names]).to_xarray()
     result = result.to_dataset(name=name_of(method)) if isinstance(result, xr.DataArray) else result
-    return result.assign({name: _in_words(x) for name, x in result.items()})
+    coded = {k: x for k, x in result.variables.items() if "flag_meanings" in x.attrs}
+    return result.assign({name: (x.dims, _in_words(x)) for name, x in coded.items()})
 
 
 def flag_words(bits):
@@ -227,11 +231,9 @@ def flag_words(bits):
 
 
 def _in_words(x):
-    if "flag_meanings" not in x.attrs:
-        return x
-    words = np.array(x.flag_meanings.split(), object)
-    data = flag_words(x.values) if "flag_masks" in x.attrs else words[x.values]
-    return x.copy(data=data).drop_attrs()
+    if "flag_masks" in x.attrs:
+        return flag_words(x.values)
+    return np.array(x.attrs["flag_meanings"].split(), object)[x.values]
 
 
 def assert_agree(found, expected, rtol=0.0, note=""):
