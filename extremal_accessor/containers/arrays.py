@@ -1,6 +1,6 @@
 """NumPy arrays, whose time axis is the job's `dim`."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..engine.chunks import Values, is_lazy, without_empty_chunks
 from ..events.job import Listing
 from ..jobs.job import AlignedJob, TableJob
-from ..jobs.record import Record, magnitude
+from ..jobs.record import CellAxis, Record, magnitude
 from ..jobs.report import report
 from ..kernels.compile import Array
 from ..recurrence.job import Parts, StateJob
@@ -132,6 +132,19 @@ class ArrayRecord(LabelledRecord):
         time, *pooled = (axis % self.values.ndim for axis in self._lead)
         year._lead = (0, *(axis + (axis < time) for axis in pooled))
         return year
+
+    def cell_axes(self) -> Mapping[Hashable, CellAxis]:
+        cells = self.values.shape[len(self._lead) :]
+        axes = np.delete(range(len(self.shape)), self._lead).tolist()
+        return dict(zip(axes, map(CellAxis, np.indices(cells, sparse=True)), strict=True))
+
+    def region_given(self, given: object) -> object:
+        def axis(name: object) -> object:
+            return name + len(self.shape) if isinstance(name, int) and name < 0 else name
+
+        if isinstance(given, Mapping):
+            return {axis(name): size for name, size in given.items()}
+        return list(map(axis, given)) if isinstance(given, list | tuple) else axis(given)
 
     def _time_first(self, x: Array) -> Array:
         return np.moveaxis(x, self._lead, range(len(self._lead)))

@@ -1,6 +1,6 @@
 """A DataArray as a record."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Self
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..engine.tiles import tile_shape
 from ..estimators.fields import DATA_UNITS, THETA, Field
 from ..jobs.daily import DAY_OF_YEAR, Daily
 from ..jobs.job import AlignedJob, Job, Outcome
-from ..jobs.record import Record, magnitude
+from ..jobs.record import CellAxis, Record, magnitude
 from ..kernels.compile import Array
 from ..notes import warn
 from ..timeaxis.stamps import as_stamps, is_time_valued
@@ -22,7 +22,7 @@ from .baselines import DAY_ATTRS, VARIABLE, Climatology, as_dataset, of_variable
 from .climatology import CYCLES, by_date, cycle_of, is_dated
 from .forecasts import BY_VALID_TIME, Forecast
 from .labelled_record import LabelledRecord, time_index
-from .labels import positions, require_kind, require_same, tolerance
+from .labels import is_longitude, positions, require_kind, require_same, tolerance
 from .metadata import call_attrs, field_attrs
 from .storage import is_large_file
 from .units import Units
@@ -172,6 +172,20 @@ class CubeRecord(LabelledRecord):
 
     def axis_names(self) -> list[Hashable]:
         return [self.dim, *self.members, *self.cells]
+
+    def cell_axes(self) -> Mapping[Hashable, CellAxis]:
+        axes = {}
+        for axis, dim in enumerate(self.cells):
+            labels = np.asarray(self.data.get_index(dim))[:, *[None] * (len(self.cells) - 1 - axis)]
+            units = str(self.data[dim].attrs.get("units", ""))
+            axes[dim] = CellAxis(
+                labels, is_longitude(dim) or units.lower().endswith(("_east", "_e"))
+            )
+        return axes
+
+    def region_given(self, given: object) -> object:
+        is_coordinate = isinstance(given, str) and given in self.data.coords
+        return self.data[given] if is_coordinate and given not in self.data.dims else given
 
     def has_labels(self, name: str) -> bool:
         return name in self.data.coords and self.data[name].dims == (self.dim,)

@@ -1,6 +1,6 @@
 """A Series or DataFrame with one time axis, as a record."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from functools import cache
 from typing import TypeAlias
 
@@ -10,14 +10,14 @@ from pandas.api import types
 
 from ..estimators.fields import Field
 from ..jobs.job import Outcome, TableJob
-from ..jobs.record import rounded_to
+from ..jobs.record import CellAxis, rounded_to
 from ..kernels.compile import Array
 from ..timeaxis.stamps import is_time_valued
 from ..timeaxis.year import years_of
 from .baselines import Climatology, as_table, of_variable
 from .climatology import cycle_of, is_dated
 from .labelled_record import LabelledRecord
-from .labels import among, positions, require_kind, require_same
+from .labels import among, is_longitude, positions, require_kind, require_same
 from .metadata import as_words, call_attrs
 from .units import Units
 
@@ -83,6 +83,27 @@ class FrameRecord(LabelledRecord):
     @property
     def cell_labels(self) -> pd.Index | None:
         return self.columns
+
+    def cell_axes(self) -> Mapping[Hashable, CellAxis]:
+        labels = self.cell_labels
+        names = () if labels is None else labels.names
+        return {
+            (f"level_{i}" if len(names) > 1 else "columns") if name is None else name: CellAxis(
+                np.asarray(labels.get_level_values(i)),  # type: ignore[union-attr]
+                is_longitude(name),
+            )
+            for i, name in enumerate(names)
+        }
+
+    def region_given(self, given: object) -> object:
+        if isinstance(given, str | list | tuple) and [*np.atleast_1d(given)] == ["columns"]:
+            return list(self.cell_axes())
+        labels = self.cell_labels
+        if isinstance(given, Mapping | pd.Series) and labels is not None and labels.is_unique:
+            known = among(labels, pd.Index(list(given.keys())))
+            if known.any() and not known.all():  # the others have no label
+                return pd.Series(given).reindex(labels)
+        return given
 
     def counterpart(self, name: str, other: Frame) -> "FrameRecord":
         other = require_kind(name, other, pd.Series if self.columns is None else pd.DataFrame)

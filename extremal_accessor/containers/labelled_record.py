@@ -1,7 +1,7 @@
 """What the records of all containers do alike with an argument: its units, and its times."""
 
 from abc import abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from copy import copy
 from typing import Any, Self
 
@@ -11,7 +11,7 @@ import xarray as xr
 
 from ..engine.chunks import Values, is_lazy
 from ..jobs.daily import Daily
-from ..jobs.record import Record, magnitude, unmasked
+from ..jobs.record import DiffersByCell, Record, magnitude, unmasked
 from ..kernels.compile import Array
 from ..timeaxis.stamps import is_time_valued
 from ..timeaxis.year import rows_among, years_of
@@ -65,6 +65,18 @@ class LabelledRecord(Record):
         year.index, year.name = days, "the days of the year"
         year.values = np.broadcast_to(0.0, (days.size, *self.values.shape[1:]))
         return year
+
+    def with_rows(self, index: pd.Index) -> Record:
+        return self.by_day(index)
+
+    def as_codes(self, labels: Any) -> object:
+        labels = pd.Series(labels) if isinstance(labels, Mapping) else labels
+        plain = labels if np.ma.isMaskedArray(labels) else np.asarray(labels)
+        codes = pd.factorize(np.ma.getdata(plain).ravel())[0].reshape(plain.shape)
+        codes = np.where((codes < 0) | np.ma.getmaskarray(plain), np.nan, codes)
+        if isinstance(labels, xr.DataArray):
+            return labels.copy(data=codes)
+        return pd.Series(codes, labels.index) if isinstance(labels, pd.Series) else codes
 
     def along_time(self, name: str, given: object) -> pd.Index | Values:
         labels, values = self._split(name, given)
@@ -142,7 +154,7 @@ class LabelledRecord(Record):
 
 
 def _not_along_time(name: str, record: Record) -> ValueError:
-    return ValueError(
+    return DiffersByCell(
         f"{name} differs by member, column or cell, and must vary along {record.name} alone; "
         "select one of them, or take their mean"
     )

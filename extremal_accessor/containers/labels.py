@@ -79,3 +79,7 @@ def require_kind(name: str, other: object, kind: type[Kind]) -> Kind:
             f"{name} is a {type(other).__name__}; use a {kind.__name__}, as the data is"
         )
     return other
+
+
+def is_longitude(name: object) -> bool:
+    return str(name).lower() in ("lon", "long", "longitude")

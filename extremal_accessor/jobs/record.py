@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine.chunks import Values, is_lazy, without_empty_chunks
+from ..kernels.compile import Array
 from .daily import Daily
 
 IN_DATA_UNITS = ("threshold", "value")  # among the arguments that may be labelled
@@ -23,6 +24,15 @@ class Measured(NamedTuple):
 
     def __repr__(self) -> str:
         return f"{self.magnitude} {self.units or self.attrs['units']}"
+
+
+class CellAxis(NamedTuple):
+    labels: Array  # which broadcast against the cells
+    is_longitude: bool = False
+
+
+class DiffersByCell(ValueError):
+    """An argument that should vary in time alone does not."""
 
 
 class Record(ABC):
@@ -61,6 +71,22 @@ class Record(ABC):
     @abstractmethod
     def counterpart(self, name: str, other: Any) -> "Record":
         """Take another record of the same kind, and put its cells in the order of this one's."""
+
+    @abstractmethod
+    def cell_axes(self) -> Mapping[Hashable, CellAxis]:
+        """Give the dimensions or levels along which the cells lie, by name."""
+
+    @abstractmethod
+    def region_given(self, given: Any) -> object:
+        """Look up a coordinate that a region names, and spell out other names for the axes."""
+
+    @abstractmethod
+    def as_codes(self, labels: Any) -> object:
+        """Put numbers in the place of a map's labels, and NaN where one is missing."""
+
+    @abstractmethod
+    def with_rows(self, index: pd.Index) -> "Record":
+        """Give a record of the same cells at other times, to line arguments up with."""
 
     @property
     def pool(self) -> tuple[int, ...]:
