@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..events.job import Listing
-from ..jobs.job import ALONG_TIME, AlignedJob, J, Outcome, TableJob
+from ..jobs.job import AlignedJob, J, Outcome, TableJob, is_along_time
 from ..jobs.record import IN_DATA_UNITS, is_number
 from ..jobs.report import report
 from ..recurrence.job import StateJob
@@ -184,7 +184,7 @@ def _for_variable(name: Hashable, argument: str, value: object) -> object:
     if by_year or not isinstance(value, Mapping):
         return value
     if name not in value:
-        if argument in ALONG_TIME and isinstance(value, xr.Dataset):
+        if is_along_time(argument) and isinstance(value, xr.Dataset):
             return value  # one for all the variables
         raise ValueError(f"{argument} lacks the variable {name!r}, and has {list(value)}; add it")
     return value[name]

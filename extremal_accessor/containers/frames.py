@@ -114,11 +114,12 @@ def _by_stations(data: Frame, job: TableJob, record_of: Callable[[Frame], FrameR
     """Run the stations of a long table: in batches where they can share an axis, else alone."""
     owners = Owners.of(data.index)
     job = with_longest(data, job, owners)
-    batches = batches_of(data, job, owners)
+    batches = batches_of(data, job, owners) if job.batches else []
     alone = np.setdiff1d(np.arange(owners.labels.size), [c for b in batches for c in b.codes])
     stations = split_stations(data, job, owners, alone, record_of)
     parts: list[Batch | Station[TableJob]] = [*batches, *stations]
-    outcomes = [part.job.run(part.record) for part in tracked(parts, len(parts))]
+    cells = FrameRecord(pd.DataFrame(np.empty((0, owners.labels.size)), columns=owners.labels))
+    outcomes = job.run_stations([(part.record, part.job) for part in parts], cells)
     report(job, outcomes)
     tables: list[Frame] = [p.record.label(o, job) for p, o in zip(parts, outcomes, strict=True)]
     tables, singles = tables[: len(batches)], tables[len(batches) :]

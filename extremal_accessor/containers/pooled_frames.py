@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from ..jobs.job import ALONG_TIME, J
+from ..jobs.job import J, is_along_time
 from ..jobs.record import Record
 from ..kernels.compile import Array
 from .frame_record import Frame, FrameRecord
@@ -66,15 +66,12 @@ def widened(data: Frame, job: J) -> tuple[pd.DataFrame, int, J]:
     def wide(name: str, value: object) -> object:
         if not (isinstance(value, pd.Series | pd.DataFrame) and {*pool} < {*value.index.names}):
             return value
-        if name not in ALONG_TIME:
-            return _unstacked(value, pool)
-        shared = value.groupby(level=[x for x in value.index.names if x not in pool], observed=True)
-        if np.any(shared.nunique() > 1):
-            raise ValueError(
-                f"{name} differs by member, and must be the same for all that are pooled; select "
-                "one of them, or take their mean"
-            )
-        return shared.first()
+        if is_along_time(name):
+            levels = [x for x in value.index.names if x not in pool]
+            shared = value.groupby(level=levels, observed=True)
+            if not np.any(shared.nunique() > 1):
+                return shared.first()
+        return _unstacked(value, pool)
 
     return _unstacked(data, pool), len(pool), job.with_labelled(wide)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..jobs.job import ALONG_TIME, PARTNER, J
+from ..jobs.job import PARTNER, J, is_along_time
 from ..jobs.record import IN_DATA_UNITS
 from ..kernels.compile import Array
 from ..timeaxis.stamps import as_stamps, is_time_valued
@@ -108,7 +108,7 @@ def as_rows(name: str, value: object, data: Frame) -> object:
         return value.to_series() if stations & {*value.dims} else value
     is_listed = isinstance(value, list | np.ndarray | pd.Index | pd.api.extensions.ExtensionArray)
     if (
-        name in (*ALONG_TIME, PARTNER)
+        (is_along_time(name) or name == PARTNER)
         and is_listed
         and np.shape(cast(Array, value)) == (len(data),)
     ):
@@ -134,7 +134,7 @@ def _share_of_table(name: str, value: Frame, data: Frame, owners: Owners) -> Sha
         return _by_station_and_time(name, value, index, owners)
     is_column = data.ndim == 2 and value.ndim == 1 and among(data.columns, value.index).all()
     by_cycle = cycle_of(value.index) and not among(labels, value.index).all()
-    by_time = name in (*ALONG_TIME, PARTNER) or as_stamps(value.index) is not None
+    by_time = is_along_time(name) or name == PARTNER or as_stamps(value.index) is not None
     by_year = years_of(value.index) is not None and not among(labels, value.index).any()
     if by_time or by_year or is_column or by_cycle:
         return lambda code, rows: value

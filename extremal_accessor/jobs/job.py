@@ -2,7 +2,7 @@
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine.chunks import Values, evenly_chunked, is_lazy
+from ..engine.progress import tracked
 from ..estimators.fields import Field
 from ..kernels.compile import Array
 from ..notes import warn
@@ -26,6 +27,11 @@ from .record import IN_DATA_UNITS, Record, is_number
 #: The arguments that vary in time alone. `by` is in the scope, and the others are a job's fields.
 ALONG_TIME = ("by", "base", "covariate")
 PARTNER = "the second record"
+
+
+def is_along_time(argument: str) -> bool:
+    """One of several covariates is followed by its name."""
+    return argument.partition(" ")[0] in ALONG_TIME
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -198,8 +204,19 @@ class TableJob(Job, ABC):
         """Whether NaN rows, added anywhere, leave the result as it is."""
         return False
 
+    @property
+    def batches(self) -> bool:
+        """Whether the stations of a long table may run together, as the columns of a wide one."""
+        return True
+
     @abstractmethod
     def run(self, record: Record) -> Outcome: ...
+
+    def run_stations(
+        self, parts: Sequence[tuple[Record, "TableJob"]], stations: Record
+    ) -> list[Outcome]:
+        """Run the parts of a long table. `stations` has no rows, and a cell for each station."""
+        return [job.run(record) for record, job in tracked(parts, len(parts))]
 
     def grouping(self, record: Record, timeline: Timeline) -> Grouping:
         by = self.scope.by
