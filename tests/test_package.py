@@ -32,14 +32,16 @@ def run(code, **env):
 
 
 def test_imports_go_one_way():
-    imports = [(path, node) for path, node in nodes("*/*.py", ast.ImportFrom) if node.level == 2]
+    imports = list(nodes("*/**/*.py", ast.ImportFrom))
     assert imports
     for path, node in imports:
-        target = (node.module or node.names[0].name).split(".")[0]
-        assert LAYERS.index(target) < LAYERS.index(path.parent.name), path
+        layer, *inner = path.relative_to(ROOT).parts
+        if node.level > len(inner):
+            target = (node.module or node.names[0].name).split(".")[0]
+            assert LAYERS.index(target) < LAYERS.index(layer), path
 
 
-@pytest.mark.parametrize("feature", [name for name in FEATURES if name != "levels"])
+@pytest.mark.parametrize("feature", FEATURES)
 def test_features_build_no_graphs(feature):
     imports = list(nodes(f"{feature}/**/*.py", ast.Import | ast.ImportFrom))
     assert imports

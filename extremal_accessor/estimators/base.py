@@ -12,7 +12,7 @@ from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample, tail_share
 from .fields import COMMON_FIELDS, THRESHOLD_FIELDS, Field
-from .status import Rule, Status, flags_of, with_doubt
+from .status import Rule, Status, flags_of
 
 Fields = dict[str, Array]
 
@@ -125,16 +125,6 @@ def at_threshold(exceedances: Exceedances, sample: Sample, flags: Array) -> Fiel
         "threshold": sample.sign * exceedances.threshold,
         "n_exceedances": exceedances.count,
         "quality_flags": flags | flags_of((too_low, Status.THRESHOLD_TOO_LOW)),
-    }
-
-
-def threshold_fields(exceedances: Exceedances, sample: Sample, status: Array) -> Fields:
-    """Describe the threshold, and doubt one that most values exceed: it marks no extremes."""
-    too_low = 2 * exceedances.count > sample.n_steps + 1
-    return {
-        "threshold": sample.sign * exceedances.threshold,
-        "n_exceedances": exceedances.count,
-        "status": with_doubt(status, too_low, Status.THRESHOLD_TOO_LOW),
     }
 
 

@@ -21,8 +21,7 @@ def screen(flags: Array, exceedances: Exceedances, sample: Sample) -> dict[str, 
     offsets = exceedances.times.offsets
     fill = fill_values(exceedances.values, offsets, exceedances.threshold, own_threshold)
     uneven = variation(exceedances, sample) > MATTERS
-    # With a `year`, as for return levels, only the time that was seen counts in any case.
-    if isinstance(sample.clock, SeasonalClock) and sample.year is None:
+    if isinstance(sample.clock, SeasonalClock):
         probes = probes_of(sample)
         seen = sample.clock.season.share_seen(probes.rows)[probes.pattern]
         flags = flags | flags_of((seen < WHOLE_ENOUGH, Status.PARTIAL_GROUP))

@@ -103,6 +103,10 @@ class Estimation(TableJob):
             fields = (*fields, STATIONARITY, QUALITY_FLAGS)
         return (*fields, FRAGMENTED, FILL)
 
+    def estimator(self, kind: type[Estimator], chosen: Mapping[str, Any]) -> Estimator:
+        """Give it those arguments that it takes, with one value for each."""
+        return kind(**{name: value for name, value in chosen.items() if name in _takes(kind)})
+
     def _estimators(self, timeline: Timeline) -> tuple[list[Estimator], list[pd.Index]]:
         sweeps = {name: x for name, x in self.arguments.items() if isinstance(x, list)}
         if math.prod(map(len, sweeps.values())) > MAX_SWEEP:
@@ -117,11 +121,10 @@ class Estimation(TableJob):
             [self.steps(x, timeline) for x in sweeps.get(name, [value])]
             for name, value in self.arguments.items()
         ]
-        estimators = []
-        for values, kind in product(product(*options), self._kinds):
-            own = _takes(kind)
-            chosen = zip(self.arguments, values, strict=True)
-            estimators.append(kind(**{name: value for name, value in chosen if name in own}))
+        estimators = [
+            self.estimator(kind, dict(zip(self.arguments, values, strict=True)))
+            for values, kind in product(product(*options), self._kinds)
+        ]
         return estimators, axes
 
 

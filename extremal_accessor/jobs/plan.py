@@ -1,6 +1,6 @@
 """Estimators as work for the engine: from a tile's summary to the fields."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -75,28 +75,33 @@ class Plan(Reduction):
             summary, self.sign, group.layout, group.clock, inputs, series, covariate=covariate
         )
 
-    def estimate(self, estimator: Estimator, sample: Sample) -> Fields:
-        fields = pooled(estimator, sample) if self.pool else estimator(sample)
-        flags = fields.get("quality_flags", flags_of())
-        return fields | screen(flags, estimator.extremes(fields, sample), sample)
+    def estimates(self, index: int, sample: Sample) -> Iterable[Fields]:
+        """Give the fields of each estimator."""
+        for estimator in self.estimators:
+            fields = pooled(estimator, sample) if self.pool else estimator(sample)
+            flags = fields.get("quality_flags", flags_of())
+            yield fields | screen(flags, estimator.extremes(fields, sample), sample)
+
+    def unusable(self, index: int, sample: Sample) -> Array:
+        """Give the flags of the cells that no estimator can use."""
+        span = self.groups[index].span * self.members
+        return flags_of(
+            (sample.n_valid == 0, Status.NO_DATA),
+            (sample.n_valid < fewest_valid(self.min_valid, span), Status.BELOW_MIN_VALID),
+            (np.isnan(sample.inputs.get("threshold", 0.0)), Status.NO_THRESHOLD),
+        )
 
     def finish(
         self, index: int, summary: Summary, inputs: Mapping[str, Array], series: Array | None
     ) -> Array:
         sample = self.sample(index, summary, inputs, series)
-        span = self.groups[index].span * self.members
         sample.with_errors, n_valid = SE in self.fields, sample.n_valid
-        unusable = flags_of(
-            (n_valid == 0, Status.NO_DATA),
-            (n_valid < fewest_valid(self.min_valid, span), Status.BELOW_MIN_VALID),
-            (np.isnan(inputs.get("threshold", 0.0)), Status.NO_THRESHOLD),
-        )
+        unusable = self.unusable(index, sample)
         out = np.empty((len(self.fields), len(self.estimators), n_valid.size))
-        for column, estimator in enumerate(self.estimators):
-            fields = self.estimate(estimator, sample)
+        for column, fields in enumerate(self.estimates(index, sample)):
             flags = unusable | fields.get("quality_flags", 0) | as_flags(fields.get("status", 0))
             fields |= {"n_valid": n_valid, **verdict(flags)}
-            if r := estimator.block_size():
+            if r := self.estimators[column].block_size():
                 fields["fragmented"] = leaves_few_blocks(sample.stretches.n_blocks(r), n_valid // r)
             if "threshold" in fields:  # an infinite one stands for one that varies in time
                 threshold = inputs.get("threshold_given", fields["threshold"])

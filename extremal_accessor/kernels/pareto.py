@@ -1,7 +1,8 @@
 """Maximum likelihood for the generalised Pareto distribution.
 
-With η = ξ/σ fixed, the likelihood is largest at ξ = mean(log(1 + ηy)), which leaves a search
-in one dimension.
+This is a faster route to the maximum of `point_process.log_likelihood`, for peaks without
+covariates. With η = ξ/σ fixed, the likelihood is largest at ξ = mean(log(1 + ηy)), which leaves a
+search in one dimension.
 """
 
 import numpy as np
@@ -68,33 +69,3 @@ def _scale(y: Array, eta: float) -> tuple[float, float, float]:
     sigma = (sigma + np.log(product)) / (y.size * eta)
     d1 = (d1 / y.size - sigma) / eta
     return sigma, d1, (d2 / y.size - 2 * d1) / eta
-
-
-@kernel
-def unrounded(excesses: Array, offsets: Array) -> tuple[Array, Array, Array]:
-    """Undo the rounding of each cell's excesses, where they tie.
-
-    Also give how far their origin moved, and the step of the rounding. A rounded value stands for
-    an interval, so the origin moves to the lower end of the first. Tied values are spread over
-    theirs, as an exponential tail would spread them.
-    """
-    out, shift, steps = excesses.copy(), np.zeros(offsets.size - 1), np.zeros(offsets.size - 1)
-    for cell in range(shift.size):
-        y = out[offsets[cell] : offsets[cell + 1]]
-        step, ties, mean = np.inf, 0, 0.0
-        for i in range(1, y.size):  # they come sorted
-            ties, mean = ties + (y[i] == y[i - 1]), mean + (y[i] - y[0]) / y.size
-            step = min(step, y[i] - y[i - 1]) if y[i] > y[i - 1] else step
-        if 10 * ties < y.size or step == np.inf or y[0] > 1.01 * step:
-            continue
-        shift[cell], decay, first = y[0] - step / 2, np.log1p(step / mean), 0
-        steps[cell] = step
-        while first < y.size:
-            value, stop = y[first], first
-            while stop < y.size and y[stop] == value:
-                stop += 1
-            for i in range(first, stop):
-                within = -np.log1p((i - first + 0.5) / (stop - first) * np.expm1(-decay)) / decay
-                y[i] = value - shift[cell] + step * (within - 0.5)
-            first = stop
-    return out, shift, steps

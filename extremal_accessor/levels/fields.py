@@ -1,5 +1,7 @@
 """The fields of return levels, return periods and attributions."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..estimators.fields import (
@@ -13,44 +15,85 @@ from ..estimators.fields import (
     THRESHOLD,
     Field,
     count,
+    limits_of,
+    with_errors,
 )
+
+
+def _difference(name: str, long_name: str) -> Field:
+    return Field(name, long_name, units=DATA_UNITS, difference=True)
+
 
 RETURN_LEVEL = Field("return_level", "return level", units=DATA_UNITS)
 RETURN_PERIOD = Field("return_period", "return period", units="year")
+RISK_RATIO = Field("risk_ratio", "risk ratio")
+N_REGION = count("n_region", "number of cells that share the shape")
 TREND_P_VALUE = Field(
     "trend_p_value", "p-value of a trend", np.float64, descriptive=True, hidden=True
 )
+ZERO_SHARE = Field("zero_share", "share of years of zero", descriptive=True, hidden=True)
+
+OF_LEVEL = with_errors(RETURN_LEVEL)
+OF_PERIOD = (RETURN_PERIOD, *limits_of(RETURN_PERIOD))
+OF_ATTRIBUTION = (
+    *(RISK_RATIO, *limits_of(RISK_RATIO)),
+    _difference("intensity_change", "change in the level of the same period"),
+    _difference("intensity_lower", "lower confidence limit of the change"),
+    _difference("intensity_upper", "upper confidence limit of the change"),
+    RETURN_PERIOD,
+    Field("return_period_reference", "return period at the reference", units="year"),
+    Field("ratio_p_value", "p-value of a risk ratio of 1"),
+)
 
 _STEPS = Field("steps_per_year", "time steps in the observed part of a year")
+_THETA = THETA, Field("theta_se", "standard error of the extremal index")
 _PARETO = (
-    THETA,
-    Field("theta_se", "standard error of the extremal index"),
-    Field("gpd_scale", "scale of the generalised Pareto distribution", units=DATA_UNITS),
+    _difference("gpd_scale", "scale of the generalised Pareto distribution"),
     Field("gpd_shape", "shape of the generalised Pareto distribution"),
-    *(_STEPS, THRESHOLD, N_EXCEEDANCES, N_VALID, STATUS),
 )
+_ABOVE = THRESHOLD, N_EXCEEDANCES, N_VALID, STATUS
 _GEV = "of the generalised extreme value distribution"
 OF_FIT = {
-    "all": _PARETO,
-    "peaks": (*_PARETO, N_CLUSTERS, RUN_LENGTH_OPT),
+    "all": (*_THETA, *_PARETO, _STEPS, *_ABOVE),
+    "peaks": (*_THETA, *_PARETO, _STEPS, *_ABOVE, N_CLUSTERS, RUN_LENGTH_OPT),
+    "events": (*_PARETO, Field("years_opt", "years of observation", units="year"), *_ABOVE),
     "maxima": (
         Field("gev_location", f"location {_GEV}", units=DATA_UNITS),
-        Field("gev_scale", f"scale {_GEV}", units=DATA_UNITS),
+        _difference("gev_scale", f"scale {_GEV}"),
         Field("gev_shape", f"shape {_GEV}"),
         *(_STEPS, count("n_maxima", "number of annual maxima"), N_VALID, STATUS),
     ),
 }
+OF_LIKELIHOOD = (
+    Field("shape_se", "standard error of the shape"),
+    Field("log_likelihood", "log-likelihood of the maxima or the excesses"),
+    Field("aic", "Akaike's information criterion"),
+)
 
 
-def of_covariate(scales: bool, data_units: object, units: object) -> tuple[Field, ...]:
-    """Give the fields that a covariate adds. The slope of a scale is that of the log."""
-    above = "1" if scales else data_units
-    per = above if units in (None, "1") or above is None else f"{above}/({units})"
-    per = DATA_UNITS if per is None else str(per)
-    name = f"slope of the {'log of the ' * scales}extremes"
-    return (
-        Field("slope", name, units=per),
-        Field("slope_se", f"standard error of the {name}", units=per),
-        Field("p_value", "p-value of no slope"),
-        Field("at_opt", "covariate at which the result holds", units=str(units or "1")),
-    )
+class CovariateFields(NamedTuple):
+    slope: Field
+    slope_se: Field
+    p_value: Field
+    at: Field
+
+    @classmethod
+    def of(
+        cls, name: str | None, scales: bool, data_units: object, units: object
+    ) -> "CovariateFields":
+        """One of several covariates gives its fields its `name`. A scale's slope is the log's."""
+        above = "1" if scales else data_units
+        per = above if units in (None, "1") or above is None else f"{above}/({units})"
+        per = DATA_UNITS if per is None else str(per)
+        end, on, which = (
+            ("", "", "covariate") if name is None else (f"_{name}", f" on {name}", name)
+        )
+        slope = f"slope of the {'log of the ' * scales}extremes{on}"
+        return cls(
+            Field(f"slope{end}", slope, units=per, difference=not scales),
+            Field(
+                f"slope_se{end}", f"standard error of the {slope}", units=per, difference=not scales
+            ),
+            Field(f"p_value{end}", f"p-value of no slope{on}"),
+            Field(f"at_opt{end}", f"{which} at which the result holds", units=str(units or "1")),
+        )

@@ -1,37 +1,36 @@
-"""Return levels, which need the years of a record and one threshold for each cell."""
+"""The job of a return level: from the user's arguments and a record to the plan, and the result."""
 
 import dataclasses
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ..engine.chunks import Values, is_lazy
-from ..engine.run import run
-from ..engine.tiles import tiles
-from ..estimators.fields import STATUS, Field
-from ..estimators.status import Status
+from ..engine.chunks import Values
+from ..estimators.base import Estimator
+from ..estimators.fields import Field
 from ..jobs.chunking import advise
-from ..jobs.covariates import covariate_of
+from ..jobs.covariates import argument_name
 from ..jobs.estimation import Estimation, unpack
-from ..jobs.job import Outcome, Prepared
+from ..jobs.job import Outcome, Prepared, TableJob
 from ..jobs.record import Record
+from ..jobs.regions import region_of, region_text
 from ..kernels.compile import Array
-from ..notes import StationarityWarning, warn
-from ..samples.year import Year
-from ..timeaxis.timeline import Timeline
-from ..timeaxis.year import annual_timeline, year_of
-from .checks import IMPLAUSIBLE
-from .covariate import is_far
-from .fields import TREND_P_VALUE, of_covariate
-from .passes import FirstLook, only_maxima, steadied, transformed
-from .plan import LevelPlan
+from ..timeaxis.calendar import Calendar
+from ..timeaxis.timeline import Timeline, read_timeline
+from ..timeaxis.year import annual_timeline
+from . import axis, fields, remarks
+from .covariate_table import Named, covariate_table
+from .options import PRIOR_SD, Options
+from .plan import COLUMN, SPANS, LevelPlan, as_inputs
+from .reading import Reading
+from .stations import share_between
+from .steps import Rows
 
-LONGEST_LIST = 300  # undated values that fit='maxima' takes for annual maxima
-SLAB = 2**24  # values in memory, of which a changed copy is held at once
+LIST_STEPS = 1.1  # a year, below which the data is a list of annual values
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,171 +38,220 @@ class Levels(Estimation):
     assumes_stationarity = False  # a level is that of the data as they are, seasons included
     ignores_absent_rows = False  # the length of a year depends on them
 
-    covariate: Any = None
+    covariates: Named = dataclasses.field(default_factory=dict)
+    region: Any = None
     #: Where the fit is left to the record, this holds it once it is known.
     open_fit: dict[str, str] | None = None
 
+    # The arguments
+
     def settings(self) -> Mapping[str, object]:
-        given = self.covariate if isinstance(self.covariate, str | None) else "labelled"
-        return {**self.arguments, **(self.open_fit or {}), "covariate": given}
+        settings = {**self.arguments, **(self.open_fit or {})}
+        if self.covariates:
+            names = [_title(name, x) for name, x in self.covariates.items()]
+            is_year = names == ["year"] and isinstance(next(iter(self.covariates.values())), str)
+            settings["covariate"] = "year" if is_year else "labelled"
+            settings["covariate_name"] = ", ".join(names) or None
+        if self.region is not None:
+            settings["region"] = region_text(self.region)
+        if settings["fit"] == "all" and settings["interval"] == "posterior" and not self._has_shape:
+            return settings | {"interval": "adjusted_normal"}
+        return settings | {"prior": self._prior() if settings["interval"] == "posterior" else None}
+
+    @property
+    def labelled(self) -> dict[str, Any]:
+        return super().labelled | {argument_name(k): x for k, x in self.covariates.items()}
+
+    def with_labelled(self, change: Callable[[str, Any], object]) -> Self:
+        changed = Estimation.with_labelled(replace(self, covariates={}), change)
+        covariates = {k: change(argument_name(k), x) for k, x in self.covariates.items()}
+        return replace(changed, covariates=covariates)
 
     @property
     def streams(self) -> bool:
-        return self.covariate is None and self.arguments["fit"] != "maxima"
+        plain = not self.covariates and self.region is None
+        return plain and self.arguments["fit"] in ("peaks", "all")
+
+    @property
+    def batches(self) -> bool:
+        return self.region is None and self.arguments["fit"] != "events"
+
+    @property
+    def _has_shape(self) -> bool:
+        return "shape" in self.inputs or self.region is not None
+
+    def _prior(self) -> str:
+        shape = f"normal in ξ with mean 0 and standard deviation {PRIOR_SD}"
+        if self.region is not None:
+            shape = "normal in ξ, as the other cells of the region give it"
+        elif "shape" in self.inputs:
+            shape = "normal in ξ, as given" if "shape_se" in self.inputs else "with ξ fixed"
+        return f"flat in log σ and log λ, and {shape}"
+
+    # The record
 
     def timeline(self, record: Record) -> Timeline:
-        annual = annual_timeline(record.index, len(record.values), record.name)
-        stated = self.arguments["steps_per_year"]
-        return annual if annual and stated in (None, 1) else super().timeline(record)
+        fit, stated = self.arguments["fit"], self.arguments["steps_per_year"]
+        if fit == "events":
+            return axis.event_timeline(record)
+        may_be_annual = stated is None or stated <= 1
+        if may_be_annual and (
+            annual := annual_timeline(record.index, len(record.values), record.name)
+        ):
+            return annual
+        if stated is None:
+            timeline = read_timeline(record.index, len(record.values), record.name)
+            axis.refuse_a_list_of_events(record, timeline)
+        return super().timeline(record)
 
     def run(self, record: Record) -> Outcome:
-        prepared = self.prepare(record)
-        plan, axes = self.plan(record, prepared)
-        advise(record, plan.bytes_per_cell(record.values.dtype))
-        values, inputs = prepared.values, prepared.inputs
-        if self.streams:
-            return unpack(run(values, inputs, plan), plan, axes)
-        read = partial(self._read, plan, self._rows(plan, prepared.timeline))
-        if is_lazy(values):
-            return unpack(read(values, inputs), plan, axes)
-        cells, lead = values.shape[plan.lead :], [slice(None)] * plan.lead
-        inputs = {name: np.broadcast_to(x, (1,) * plan.lead + cells) for name, x in inputs.items()}
-        packed = np.empty(plan.shape + cells)
-        for tile in tiles(cells, max(SLAB // max(len(values) * plan.members, 1), 1)):
-            own = {name: x[*lead, *tile] for name, x in inputs.items()}
-            packed[:, :, :, *tile] = read(values[*lead, *tile], own)
-        return unpack(packed, plan, axes)
+        reading, axes = self.reading(record)
+        region = None if self.region is None else region_of(record, self.region)
+        return unpack(reading.result(region), reading.plan, axes)
+
+    def run_stations(
+        self, parts: Sequence[tuple[Record, TableJob]], stations: Record
+    ) -> list[Outcome]:
+        if self.region is None:
+            return super().run_stations(parts, stations)
+        readings = [job.reading(record) for record, job in parts if isinstance(job, Levels)]
+        results = share_between(readings, region_of(stations, self.region))
+        return [unpack(x, own.plan, axes) for x, (own, axes) in zip(results, readings, strict=True)]
 
     def plan(self, record: Record, prepared: Prepared) -> tuple[LevelPlan, list[pd.Index]]:
-        timeline, arguments = prepared.timeline, dict(self.arguments)
+        reading, axes = self.reading(record, prepared)
+        return reading.plan, axes
+
+    def reading(
+        self, record: Record, prepared: Prepared | None = None
+    ) -> tuple[Reading, list[pd.Index]]:
+        """Give all that the engine needs, and the labels of the dimensions that the result adds."""
+        timeline, values, inputs = prepared = prepared or self.prepare(record)
+        self._require_one_number_a_cell(record, prepared)
+        calendar, fit = self._calendar(timeline), self.arguments["fit"]
+        if self.open_fit is not None:
+            is_list = calendar.steps < LIST_STEPS and timeline.n > 1
+            fit = self.open_fit["fit"] = "maxima" if is_list else "peaks"
+        known = replace(self, arguments={**self.arguments, "fit": fit, "steps": calendar.steps})
+        general, axes = Estimation.plan(known, record, prepared)
+        calendar, slots, lead = (
+            calendar._replace(members=general.members),
+            timeline.slots(),
+            general.lead,
+        )
+
+        table, named = None, self._covariate_fields(record)
+        if self.covariates:
+            months = calendar if fit == "events" else None
+            table, inputs[COLUMN] = covariate_table(record, timeline, self.covariates, months)
+            remarks.on_covariates(table[: timeline.n], list(self.covariates), self.arguments)
+        if fit == "events":
+            calendars = [calendar.of_rows(group.rows) for group in general.groups]
+            spans = axis.event_spans(values, lead, calendar, general.groups)
+            inputs = inputs | as_inputs(SPANS, spans, lead)
+        else:
+            calendars = [calendar.of_group(group.rows, slots) for group in general.groups]
+        block = axis.years_per_row(timeline, self.arguments["steps_per_year"])
+        remarks.on_lists(timeline, fit, block, self.arguments["steps_per_year"], self.scope.by)
+
+        shared = {field.name: getattr(general, field.name) for field in dataclasses.fields(general)}
+        shared |= {"covariate": table, "fields": self._fields(general.fields, fit, named)}
+        stated = self.arguments["steps_per_year"]
+        plan = LevelPlan(
+            **shared,
+            calendars=calendars,
+            n_rows=timeline.n,
+            steps_per_year=stated and stated * block,
+            block=block,
+            covariate_fields=named,
+        )
+        advise(record, plan.bytes_per_cell(record.values.dtype))
+        rows = Rows.of(plan, calendar, slots)
+        return Reading(values, inputs, plan, rows, axis.first_year(timeline, calendar)), axes
+
+    def estimator(self, kind: type[Estimator], chosen: Mapping[str, Any]) -> Estimator:
+        """Gather the choices of a fit, and the values of the covariates, for one question."""
+        fit = chosen["fit"]
+        is_open = chosen["quantile"] is None and "threshold" not in self.inputs
+        names = {field.name for field in dataclasses.fields(Options)} & chosen.keys()
+        options = Options(
+            **{name: chosen[name] for name in names},
+            scales=chosen["effect"] == "scale",
+            chooses_threshold=is_open and fit != "maxima",
+            has_shape=self._has_shape,
+        )
+        climates = {
+            name: tuple(_value(chosen, name, covariate) for covariate in self.covariates)
+            for name in ("at", "reference")
+        }
+        return super().estimator(kind, {**chosen, **climates, "options": options})
+
+    def remark(self, known: Callable[[Field], Array]) -> None:
+        remarks.on_results(known, bool(self.covariates))
+
+    def _fields(
+        self, general: tuple[Field, ...], fit: str, covariates: Sequence[fields.CovariateFields]
+    ) -> tuple[Field, ...]:
+        """Put the fit's own between the question's and those that every estimation has."""
+        own = len(general) - len(self.fields([]))
+        return (
+            *general[:own],
+            *(field for each in covariates for field in each),
+            *fields.OF_FIT[fit],
+            *general[own:],
+            *fields.OF_LIKELIHOOD,
+            *[fields.N_REGION] * (self.region is not None),
+            *(fields.TREND_P_VALUE, fields.ZERO_SHARE),
+        )
+
+    def _covariate_fields(self, record: Record) -> list[fields.CovariateFields]:
+        own = getattr(getattr(record, "units", None), "name", None)
+        scales = self.arguments["effect"] == "scale"
+        return [
+            fields.CovariateFields.of(k, scales, own, _units(x)) for k, x in self.covariates.items()
+        ]
+
+    def _calendar(self, timeline: Timeline) -> Calendar:
+        fit, stated = self.arguments["fit"], self.arguments["steps_per_year"]
+        is_stub = self.longest is not None and timeline.n < 2  # a short station gets a status
+        if fit == "events":
+            if timeline.stamps is None and (self.covariates or "years" not in self.inputs):
+                raise ValueError(
+                    f"the events along {timeline.name} have no dates; index them by date or by "
+                    f"year{'' if self.covariates else ', or pass years=, the years of observation'}"
+                )
+            return axis.event_calendar(timeline)
+        is_list = fit == "maxima" and timeline.n <= axis.LONGEST_LIST
+        if (calendar := axis.calendar_for(timeline, stated, is_list or is_stub)) is None:
+            raise ValueError(
+                f"{self.name} needs the length of a year, and {timeline.name} has no regular "
+                "dates; pass steps_per_year=, such as 365.25 for daily data or 1 for annual "
+                "maxima, or fit='events' for a list of events"
+            )
+        return calendar
+
+    def _require_one_number_a_cell(self, record: Record, prepared: Prepared) -> None:
         for name, array in prepared.inputs.items():
-            if len(array) > 1 or np.prod(array.shape[1 : 1 + record.member_axes]) > 1:
-                along = timeline.name if len(array) > 1 else "the pooled series"
+            if math.prod(array.shape[: 1 + record.member_axes]) > 1:
+                along = prepared.timeline.name if len(array) > 1 else "the pooled series"
                 raise ValueError(
                     f"{name} varies along {along}, and {self.name} needs one number a cell; pass "
                     "that, fit each season with by='season', or follow a trend with covariate="
                 )
-        year = self._year(timeline)
-        if self.open_fit is not None:
-            is_list = year.steps < 1.1 and timeline.n > 1
-            arguments["fit"] = self.open_fit["fit"] = "maxima" if is_list else "peaks"
-        arguments |= {
-            "year": year.steps,
-            "chooses_threshold": self.streams
-            if arguments["fit"] == "maxima"
-            else arguments["quantile"] is None and "threshold" not in self.inputs,
-        }
-        covariate = None
-        if self.covariate is not None:
-            covariate = covariate_of(record, timeline, self.covariate)
-            units = "year" if isinstance(self.covariate, str) else _units(self.covariate)
-            scales = arguments["effect"] == "scale"
-            own = getattr(getattr(record, "units", None), "name", None)
-            arguments["of_covariate"] = of_covariate(scales, own, units)
-        plan, axes = Estimation.plan(replace(self, arguments=arguments), record, prepared)
-        self._warn_of_misreadings(timeline, covariate)
-        year, slots = year._replace(members=plan.members), timeline.slots()
-        years = [year.of_group(group.rows, slots) for group in plan.groups]
-        shared: dict[str, Any] = {
-            field.name: getattr(plan, field.name) for field in dataclasses.fields(plan)
-        }
-        shared["covariate"] = covariate
-        return LevelPlan(**shared, years=years), axes
 
-    def remark(self, known: Callable[[Field], Array]) -> None:
-        statuses = known(STATUS)
-        if scattered := np.count_nonzero(statuses == Status.SCATTERED_GAPS):
-            warn(
-                f"The data{_behind(scattered, statuses != Status.NO_DATA)} has many steps that are "
-                "NaN or absent (scattered_gaps), which are assumed to be missing at random. If "
-                "only events such as wet days were kept, the level is too extreme: fill in the dry "
-                "days, as asfreq('D').fillna(0) does. If they are truly missing, say so by passing "
-                "steps_per_year, and fit peaks: annual maxima are too mild then."
-            )
-        p_values = np.sort(known(TREND_P_VALUE))
-        p_values = p_values[p_values <= 1]
-        # Among many cells, a few small p-values are chance. This is Simes's test.
-        limits = IMPLAUSIBLE * np.arange(1, p_values.size + 1) / max(p_values.size, 1)
-        if self.covariate is None and (p_values < limits).any():
-            whose = _behind(np.count_nonzero(p_values < IMPLAUSIBLE), statuses != Status.NO_DATA)
-            warn(
-                f"The extremes{whose} follow a trend, so the result is an average over the record "
-                "and not today's. Pass covariate='year', or a covariate such as the global "
-                "temperature. The field stationarity marks this.",
-                StationarityWarning,
-            )
 
-    def _warn_of_misreadings(self, timeline: Timeline, covariate: Values | None) -> None:
-        if timeline.months == 12 and self.settings()["fit"] == "maxima":
-            if timeline.span > 2 * timeline.n and self.arguments["steps_per_year"] is None:
-                warn(
-                    f"The data is read as annual extremes, but has only {timeline.n} values in "
-                    f"{timeline.span} years. If it lists only the events beyond a threshold, the "
-                    "level is too extreme: fill in the other days, as asfreq('D', fill_value=0) "
-                    "does, and pass that threshold. If not, say so by passing steps_per_year=1."
-                )
-            if isinstance(self.scope.by, str):
-                warn(
-                    f"The data has one value a year, so each {self.scope.by} gets only the years "
-                    "whose extreme fell in it, and its level is too extreme. Pass the whole record."
-                )
-        if covariate is None or is_lazy(covariate):
-            return
-        for name in ("at", "reference"):
-            given = np.ravel(() if self.arguments.get(name) is None else self.arguments[name])
-            for value in [x for x in given if is_far(x, covariate)][:1]:
-                warn(
-                    f"{name}={value:g} is far outside the covariate, which runs from "
-                    f"{np.nanmin(covariate):g} to {np.nanmax(covariate):g}, so the status is "
-                    f"extrapolated. Give {name} in the covariate's units."
-                )
+def _value(chosen: Mapping[str, Any], argument: str, covariate: str | None) -> float:
+    given = chosen.get(f"{argument}_{covariate}", chosen.get(argument))
+    return np.nan if given is None else given
 
-    def _year(self, timeline: Timeline) -> Year:
-        stated = self.arguments["steps_per_year"]
-        if timeline.months == 12:
-            return Year.counted(timeline.slots(), 1.0)
-        if year := year_of(timeline):
-            return year
-        is_list = self.arguments["fit"] == "maxima" and timeline.n <= LONGEST_LIST
-        if not (stated or is_list or (self.longest and timeline.n < 2)):
-            raise ValueError(
-                f"{self.name} needs the length of a year, and {timeline.name} has no regular "
-                "dates; pass steps_per_year=, such as 365.25 for daily data or 1 for annual maxima"
-            )
-        return Year.counted(timeline.slots(), stated or 1.0)
 
-    def _rows(self, plan: LevelPlan, timeline: Timeline) -> Values:
-        """Describe each row, as `passes` needs it."""
-        year, group = self._year(timeline), np.full(timeline.n, -1)
-        for code, each in enumerate(plan.groups):
-            group[slice(None) if each.rows is None else each.rows] = code
-        covariate = np.zeros(timeline.n) if plan.covariate is None else plan.covariate
-        columns = group, year.month(year.day), timeline.slots(), covariate
-        return np.stack([column.astype(float) for column in columns], axis=1)
-
-    def _read(
-        self, plan: LevelPlan, rows: Values, values: Values, inputs: Mapping[str, Values]
-    ) -> Values:
-        maxima = transformed(partial(only_maxima, plan.sign), values, rows)
-        all_left = {"threshold": np.full((1,) * values.ndim, -plan.sign * np.inf)}
-        if self.settings()["fit"] == "maxima":
-            return run(maxima, {**inputs, **all_left}, plan)
-        scales = self.arguments["effect"] == "scale"
-        look = replace(plan, estimators=[FirstLook(scales=scales)], fields=FirstLook.fields)
-        known = run(maxima, all_left, look)
-        found = {
-            f"{field.name} {group}": known[row, group, 0][(None,) * plan.lead]
-            for row, field in enumerate(FirstLook.fields)
-            if field.name in ("first_slope", "fill", "clipped")
-            for group in range(len(plan.groups))
-        }
-        steady = transformed(partial(steadied, plan.sign, scales), values, rows, known)
-        return run(steady, {**inputs, **found}, plan)
+def _title(name: str | None, covariate: Values) -> str:
+    own = covariate if isinstance(covariate, str) else getattr(covariate, "name", None)
+    is_named = (
+        name is not None or isinstance(covariate, str | pd.Series) or hasattr(covariate, "dims")
+    )
+    return str(name or own or "") if is_named else ""
 
 
 def _units(covariate: Any) -> object:
-    return getattr(covariate, "attrs", {}).get("units")
-
-
-def _behind(count: int | np.integer, with_data: Array) -> str:
-    return "" if count == with_data.sum() else f" behind {count} of {with_data.sum()} estimates"
+    return "year" if isinstance(covariate, str) else getattr(covariate, "attrs", {}).get("units")

@@ -1,204 +1,136 @@
-"""Fitting the tail that the arguments ask for, once for all the questions of a sweep."""
+"""The model: extremes come as a Poisson process, whose level may follow covariates.
 
-from abc import abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar, Literal, NamedTuple
+Events above y come at the yearly rate Λ(y | c) = λ (1 + ξ (d − u)/σ)^(−1/ξ). Here d is y brought
+to the mean c̄ of the covariates: y − α·(c − c̄) under a shift, and y exp(−α·(c − c̄)) under a scale.
+Excesses over u are then generalised Pareto, and annual maxima follow a GEV distribution.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.special import stdtr
+from scipy.special import exprel
 
-from ..estimators.base import Estimator, Fields, exceedances_of, quantile_depth, threshold_fields
-from ..estimators.fields import Field
-from ..estimators.status import Stationarity, Status, first_of, has_estimate
 from ..kernels.compile import Array
-from ..samples.members import in_own_order
-from ..samples.sample import Sample
-from . import checks, choices
-from .all_exceedances import ExceedancesTail
-from .covariate import is_far
-from .fields import OF_FIT, TREND_P_VALUE
-from .maxima import AnnualPeaksTail, MaximaTail
-from .peaks import PeaksTail
-from .setting import Setting, monthly_maxima
-from .tail import Tail
-
-Fit = Literal["peaks", "all", "maxima"]
-Effect = Literal["shift", "scale"]
-PeriodType = Literal["annual", "recurrence"]
-
-FARTHEST = 10.2  # times the years observed: ten, and a little for leap days and short gaps
+from ..kernels.point_process import LOG_RATE, LOG_SCALE, SHAPE, SLOPES
+from ..samples.ragged import Ragged
 
 
-class Fitted(NamedTuple):
-    cells: Array  # that this tail serves
-    tail: Tail
-    doubt: Array  # a status
-    fields: Fields
+class Points(NamedTuple):
+    """Each cell's values y, with their covariates c in [point, covariate]."""
+
+    y: Ragged
+    c: Array
 
 
-@dataclass(frozen=True, kw_only=True)
-class TailEstimator(Estimator):
-    """The job fills in the arguments from `year` on."""
+@dataclass(frozen=True)
+class Tail:
+    """The model of each cell. Further axes may stand before the cells, as for draws."""
 
-    errors_by_span: ClassVar[bool] = True
+    parameters: Array  # [cell, parameter]: log λ, log σ, ξ, and a slope α for each covariate
+    u: Array
+    centre: Array  # c̄, in [cell, covariate]
+    scales: bool
 
-    fit: Fit
-    period_type: PeriodType
-    quantile: float | None = None
-    run_length: int | None = None
-    steps_per_year: float | None = None
-    positive: bool = False
-    peaks_per_year: float = choices.PEAKS_PER_YEAR
-    at: float | None = None
-    effect: Effect | None = None
-    year: float = 1.0  # steps in a whole one
-    chooses_threshold: bool = False
-    of_covariate: tuple[Field, ...] = ()
+    @property
+    def rate(self) -> Array:
+        return np.exp(self.parameters[..., LOG_RATE])
 
-    @abstractmethod
-    def answer(self, tail: Tail, sample: Sample, at: Array) -> Fields:
-        """Give the fields that were asked for, with a status, and the `period` that they reach."""
+    @property
+    def scale(self) -> Array:
+        return np.exp(self.parameters[..., LOG_SCALE])
 
-    def own_fields(self) -> tuple[Field, ...]:
-        return (*self.fields, *self.of_covariate, *OF_FIT[self.fit], TREND_P_VALUE)
+    @property
+    def shape(self) -> Array:
+        return self.parameters[..., SHAPE]
 
-    def depth(self, n: int, sign: int) -> int:
-        if self.chooses_threshold:
-            return n + 1 if self.fit == "maxima" else int(choices.deepest_rank(n, self.year))
-        return quantile_depth(n, sign, self.quantile)
+    @property
+    def slopes(self) -> Array:
+        return self.parameters[..., SLOPES:]
 
-    def climates(self) -> list[float]:
-        """Give the values of the covariate that were asked for."""
-        return [] if self.at is None else [self.at]
+    def with_parameters(self, parameters: Array) -> Self:
+        return replace(self, parameters=parameters)
 
-    def period_of(self, intensity: Array) -> Array:
-        return 1 / abs(np.expm1(-intensity) if self.period_type == "annual" else intensity)
+    def for_each(self, points: Ragged) -> "Tail":
+        """Repeat each cell's model for every one of its points."""
+        return self.of(points.spread(np.arange(self.u.size)))
 
-    def __call__(self, sample: Sample) -> Fields:
-        key = self.quantile, self.run_length
-        if key not in sample.memo:
-            own = sample
-            if self.fit == "all" and sample.clock.members > 1:  # its θ closes up their joins
-                own = in_own_order(sample, exceedances_of(sample, self.quantile))
-            setting = Setting(own, self.steps_per_year, self.effect == "scale")
-            sample.memo = {key: [_checked(*each, setting) for each in self._tails(setting)]}
-        first, *others = sample.memo[key]
-        fields = self._fields(first, sample)
-        for other in others:
-            theirs = self._fields(other, sample)
-            fields = {name: np.where(other.cells, theirs[name], x) for name, x in fields.items()}
-        return fields
+    def of(self, cells: Array) -> "Tail":
+        return Tail(self.parameters[cells], self.u[cells], self.centre[cells], self.scales)
 
-    def _fields(self, fitted: Fitted, sample: Sample) -> Fields:
-        tail = fitted.tail
-        at = tail.drift.end if self.at is None else np.full(tail.origin.size, self.at)
-        fields = self.answer(tail, sample, at)
-        own, period = fields["status"], fields.pop("period")
-        far = (period > FARTHEST * tail.years / tail.copies) & np.isfinite(period)
-        far |= any(is_far(at, sample.covariate) for at in self.climates())
-        status = first_of(
-            (~has_estimate(fitted.doubt), fitted.doubt),
-            (~has_estimate(own), own),
-            (fitted.doubt > 0, fitted.doubt),
-            (own > 0, own),
-            (far, Status.EXTRAPOLATED),
-        )
-        if isinstance(tail, MaximaTail):
-            location, scale = tail.parameters(at)
-            fields |= {"gev_location": sample.sign * location, "gev_scale": scale}
-        return fields | fitted.fields | {"status": status, "at_opt": at}
+    def effect(self, c: Array) -> Array:
+        """Give α·(c − c̄)."""
+        return dot(self.slopes, c - self.centre)
 
-    def _tails(self, setting: Setting) -> list[tuple[Array, Tail]]:
-        """Fit one tail for all cells or, where some take annual peaks, one for each kind."""
-        sample, every = setting.sample, np.ones(setting.size, bool)
-        bound = 0.0 if self.positive and sample.sign < 0 else np.inf
-        if self.fit == "maxima":
-            return [(every, MaximaTail(setting, sample.above(np.full(every.size, -np.inf)), bound))]
-        if self.fit == "all":
-            return [(every, ExceedancesTail(setting, exceedances_of(sample, self.quantile)))]
+    def excess_of(self, y: Array, c: Array) -> Array:
+        """Give d − u."""
+        return moved(self.scales, y, -self.effect(c)) - self.u
 
-        whole_year = round(self.year) if self.year >= 2 else None
-        calm = 0 if self.run_length == whole_year else self.run_length or 0
-        bridged = sample.bridged(max(int(choices.LONGEST_CALM * self.year), calm))
-        elapsed = setting.elapsed(bridged)
-        threshold, run_length = self._choose(setting, elapsed, whole_year)
-        annual, tails = run_length == whole_year, list[tuple[Array, Tail]]()
-        if not annual.all():
-            found = elapsed.above(np.where(annual, np.inf, threshold))
-            tails.append((~annual, PeaksTail(setting, found, bridged, run_length, bound)))
-        if annual.any():
-            found = elapsed.above(np.where(annual, threshold, np.inf))
-            tails.append((annual, AnnualPeaksTail(setting, found, run_length, bound)))
-        return tails
+    def value_of(self, excess: Array, c: Array) -> Array:
+        return moved(self.scales, self.u + excess, self.effect(c))
 
-    def _choose(
-        self, setting: Setting, sample: Sample, whole_year: int | None
-    ) -> tuple[Array, Array]:
-        """Give the threshold and the run length. A chosen one follows from the threshold alone."""
-        lowest = np.full(setting.size, -np.inf)
-        if self.chooses_threshold:
-            rank = np.minimum(choices.deepest_rank(sample.n_valid, self.year), sample.n_valid)
-            threshold = lowest = sample.largest(rank)
-        else:
-            threshold = exceedances_of(sample, self.quantile).threshold
-        if self.run_length is not None:
-            run_length = np.full(setting.size, self.run_length)
-            if self.chooses_threshold and self.run_length != whole_year:
-                threshold = choices.choose_threshold(
-                    setting, sample, run_length, self.peaks_per_year
-                )
-            return threshold, run_length
+    def rate_above(self, y: Array, c: Array) -> Array:
+        """Give Λ(y | c)."""
+        return self.rate * np.exp(-pareto_hazard(self.scale, self.shape, self.excess_of(y, c)))
 
-        run_length = choices.choose_run_length(sample, threshold, self.year)
-        if self.chooses_threshold:
-            threshold = choices.choose_threshold(setting, sample, run_length, self.peaks_per_year)
-            run_length = choices.choose_run_length(sample, threshold, self.year)
-        if self.period_type == "annual":
-            annual = choices.needs_annual_peaks(setting, sample, threshold, run_length)
-            if self.chooses_threshold and annual.any():  # as many years as can be
-                lowest = np.where(annual, lowest, np.inf)
-                deeper = choices.needs_annual_peaks(setting, sample, lowest, run_length)
-                threshold = np.where(deeper, lowest, threshold)
-            run_length = np.where(annual, whole_year or 0, run_length)
-        return threshold, run_length
+    def level(self, rate: Array, c: Array) -> Array:
+        """Solve Λ(y | c) = rate for y."""
+        return self.value_of(pareto_excess(self.scale, self.shape, np.log(self.rate / rate)), c)
+
+    def scale_at(self, y: Array, c: Array) -> Array:
+        """Give the scale of the excesses over y. Over the level of Λ = 1, it is the GEV's."""
+        return (self.scale + self.shape * self.excess_of(y, c)) * self.stretch(c)
+
+    def stretch(self, c: Array) -> Array | float:
+        """Give dy/dd."""
+        return np.exp(self.effect(c)) if self.scales else 1.0
 
 
-def _checked(cells: Array, tail: Tail, setting: Setting) -> Fitted:
-    sample, found, drift = setting.sample, tail.exceedances, tail.drift
-    if "fill" in sample.inputs:  # seen before the covariate was taken out
-        fill, clipped = sample.inputs["fill"], sample.inputs["clipped"] > 0
-    elif isinstance(tail, MaximaTail):
-        fill, clipped = checks.screened_maxima(monthly_maxima(setting, found)[0], sample.sign)
-        fill = np.where(fill == fill, fill, checks.low_fill(tail.maxima))
-    else:
-        values, tied = found.times.holding(found.values), "threshold" not in sample.inputs
-        fill, clipped = checks.screened(values, found.threshold, sample.sign, tied)
-    failure = first_of(
-        (fill == fill, Status.FILL_VALUE),
-        (found.count == 0, Status.NO_EXCEEDANCES),
-        (tail.status > 0, tail.status),
-    )
-    doubt = np.where(failure, failure, checks.doubts(tail, setting, clipped))
-    trend = checks.trend_p_value(tail)
-    fields = tail.fields | {
-        "fill": sample.sign * fill,
-        "steps_per_year": tail.steps,
-        "trend_p_value": trend,
-        "stationarity": (trend < checks.IMPLAUSIBLE) * Stationarity.TREND.value,
-    }
-    if setting.follows:
-        degrees = tail.excesses.counts / tail.copies - 4
-        fields |= {
-            "slope": drift.slope * (1 if drift.scales else sample.sign),
-            "slope_se": drift.se,
-            "p_value": 2 * stdtr(degrees, -abs(drift.slope) / drift.se),
-        }
-    if isinstance(tail, MaximaTail):
-        return Fitted(cells, tail, doubt, fields | {"gev_shape": tail.shape})
-    # The threshold, and so the scale, is that at the end of the record.
-    scale = tail.scale + tail.shape * tail.excess_of(tail.origin, drift.end)
-    scale = drift.move(scale, drift.amount(drift.end)) if drift.scales else scale
-    fields |= threshold_fields(found, sample, doubt)
-    fields |= {"threshold": sample.sign * tail.origin, "gpd_scale": scale, "gpd_shape": tail.shape}
-    status = fields.pop("status")  # most of a list of annual peaks may well exceed the threshold
-    return Fitted(cells, tail, doubt if setting.year < 2 else status, fields)
+class Periods(NamedTuple):
+    """How a return period T goes with a yearly rate Λ. Plainly, 1/T = 1 − exp(−Λ).
+
+    Where events fall on `steps` a year, each has the chance Λ/steps of one. Where they cluster,
+    θ · steps of those are independent. And only a share of the years may have events at all.
+    """
+
+    annual: bool  # or else T is the mean time between events, so that plainly 1/T = Λ
+    steps: Array | float = np.inf
+    theta: Array | float = 1.0
+    nonzero_share: Array | float = 1.0
+
+    def rate_of(self, period: Array | float) -> Array:
+        # The mean number of independent events a year: in all years, then in those with any.
+        mean = -np.log1p(-np.divide(1, period)) if self.annual else np.divide(1, period)
+        chance = np.minimum(-np.expm1(-mean) / self.nonzero_share, 1)
+        mean = np.where(np.less(self.nonzero_share, 1), -np.log1p(-chance), mean) / self.theta
+        return np.where(np.isinf(self.steps), mean, -self.steps * np.expm1(-mean / self.steps))
+
+    def period_of(self, rate: Array) -> Array:
+        on_steps = -self.steps * np.log1p(-np.minimum(rate / self.steps, 1))
+        mean = self.theta * np.where(np.isinf(self.steps), rate, on_steps)
+        chance = -np.expm1(-mean) * self.nonzero_share
+        mean = np.where(np.less(self.nonzero_share, 1), -np.log1p(-chance), mean)
+        return 1 / abs(chance if self.annual else mean)  # abs turns -0 into 0
+
+
+def moved(scales: bool, y: Array, effect: Array) -> Array:
+    return y * np.exp(effect) if scales else y + effect
+
+
+def dot(slopes: Array, c: Array) -> Array:
+    """Sum over the covariates. Unlike BLAS, this rounds alike in tiles of any size."""
+    return (slopes * c).sum(axis=-1)
+
+
+def pareto_hazard(scale: Array, shape: Array, excess: Array) -> Array:
+    """Give H = log(1 + ξx/σ)/ξ, so that x is exceeded exp(H) times less often than u.
+
+    Beyond the end of a bounded tail, it is infinite.
+    """
+    growth = np.maximum(shape * excess / scale, -1)
+    return np.where(growth == 0, excess / scale, np.log1p(growth) / shape)
+
+
+def pareto_excess(scale: Array, shape: Array, hazard: Array) -> Array:
+    """Give σ(m^ξ − 1)/ξ, where log m is the hazard."""
+    return scale * hazard * exprel(shape * hazard)

@@ -91,11 +91,7 @@ class Exceedances:
 
     def peaks(self, run_length: int | Array) -> Ragged:
         """Find each cluster's first largest exceedance, by its place among all the values."""
-        first = self.times.indices(self.cluster_starts(run_length))
-        clusters = Ragged(self.values, np.append(first.values, self.values.size))
-        highest = clusters.spread(clusters.reduce(np.maximum, self.values, np.nan))
-        candidates = np.flatnonzero(self.values == highest)
-        return first.holding(candidates[np.searchsorted(candidates, first.values)])
+        return self.times.holding(self.values).largest_of_runs(self.cluster_starts(run_length))
 
     def windows(self, r: int | Array, squares: bool = True) -> Windows:
         (times, offsets), sizes = self.times, np.full(self.count.size, r, np.int64)

@@ -46,7 +46,7 @@ class Ragged(NamedTuple):
 
     def spread(self, per_cell: Array) -> Array:
         """Repeat each cell's number for every value of that cell."""
-        return per_cell.repeat(self.counts)
+        return per_cell.repeat(self.counts, axis=0)
 
     def broadcast(self, given: Array | int) -> Array | int:
         """Spread a number for each cell, and leave one for all cells as it is."""
@@ -74,6 +74,14 @@ class Ragged(NamedTuple):
     def where(self, keep: Array) -> "Ragged":
         kept = self.indices(keep)
         return kept.holding(self.values.take(kept.values))
+
+    def largest_of_runs(self, starts: Array) -> "Ragged":
+        """Find the first largest value of each run, by its place. The runs' starts are marked."""
+        first = self.indices(starts)
+        runs = Ragged(self.values, np.append(first.values, self.values.size))
+        highest = runs.spread(runs.reduce(np.maximum, self.values, np.nan))
+        candidates = np.flatnonzero(self.values == highest)
+        return first.holding(candidates[np.searchsorted(candidates, first.values)])
 
     def kth_largest(self, k: ArrayLike, otherwise: ArrayLike) -> Array:
         result = np.full(self.offsets.size - 1, otherwise, np.float64)

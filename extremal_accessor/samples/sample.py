@@ -19,7 +19,6 @@ from .ragged import Ragged
 from .ranks import Ranks
 from .stretches import Stretches
 from .summary import Summary
-from .year import Year
 
 
 class Sample:
@@ -37,11 +36,10 @@ class Sample:
         clock: Clock,
         inputs: Mapping[str, Array],
         series: Array | None = None,
-        year: Year | None = None,
         covariate: Array | None = None,
     ) -> None:
         self.summary, self.sign, self.layout, self.inputs = summary, sign, layout, inputs
-        self.clock, self.series, self.year = clock, series, year
+        self.clock, self.series = clock, series
         self.covariate = covariate  # for each row
         self.with_errors = True  # or else an estimator may skip them
         lengths, self._pieces = layout.lay_out(summary.edges)
@@ -164,7 +162,7 @@ class Sample:
 
     def _with(self, summary: Summary, series: Array | None, with_errors: bool) -> "Sample":
         frame = self.sign, self.layout, self.clock, self.inputs
-        sample = Sample(summary, *frame, series, self.year, self.covariate)
+        sample = Sample(summary, *frame, series, self.covariate)
         sample.with_errors = with_errors
         return sample
 

@@ -106,12 +106,7 @@ SETTINGS = {
 
 
 #: Faults that are not mended yet: the reason, by test, method and setting.
-_WINTERS = "a winter's covariate is weighted by calendar years, which moves the fourth digit"
 KNOWN = {
-    "test_nan_a_mask_and_an_absent_row_are_the_same": {
-        ("return_level, covariate", "by"): _WINTERS,
-        ("attribution", "by"): _WINTERS,
-    },
     "test_one_year_in_so_many_exceeds_its_level": {
         ("return_level, all", "by"): "12% of seasons exceed the 10-year level of 140 exceedances"
     },

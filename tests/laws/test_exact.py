@@ -136,6 +136,9 @@ def following(result, a, b):
             result[name] = abs(a) * x
         elif name in DIRECTED or (name in OF_LEVELS and "slope_se" in result):
             result[name] = a * x
+        elif name in ("log_likelihood", "aic"):  # a density has the inverse units of the data
+            n = next(result[k] for k in ("n_maxima", "n_clusters", "n_exceedances") if k in result)
+            result[name] = x + n * np.log(abs(a)) * (2 if name == "aic" else -1)
         elif name in SHARES and a < 0:
             result[name] = 1 - x
     for prefix in ["intensity_"] + [""] * bool(own):

@@ -17,14 +17,11 @@ from levels.records import (
     storm_level,
     storms,
 )
-from scipy.optimize import minimize
 from support import assert_same, cube, forbid_computing, quiet, watched
 
 import extremal_accessor as ea
 import extremal_accessor.dask_dataframe
 from extremal_accessor import simulate
-from extremal_accessor.levels.drift import moved
-from extremal_accessor.levels.passes import FirstLook
 
 FITS = ["peaks", "maxima"]
 EFFECTS = {"shift": lambda x, c: x + 2 * c, "scale": lambda x, c: x * np.exp(0.2 * c)}
@@ -65,33 +62,6 @@ def test_the_slopes_test_keeps_its_size(fit, change):
 def test_the_slopes_test_allows_for_long_clusters():
     x = simulate.gaussian_ar(DAYS.size, 0.95, seed=8, shape={"series": 600}, start="1981")
     assert (x.extremal.return_level(10, covariate="year").p_value < 0.05).mean() < 0.08
-
-
-@pytest.mark.parametrize("effect", EFFECTS)
-def test_the_fit_maximises_the_likelihood_of_its_peaks(effect, monkeypatch):
-    first = {"shift": 1.8, "scale": 0.18}[effect]  # which only tilts the threshold
-    monkeypatch.setattr(FirstLook, "_slope", lambda *_: np.array([first]))
-    ts, scales, c = warming(0, effect), effect == "scale", WARMING.to_numpy() - 1.3
-    fit = ts.extremal.return_level(50, covariate=WARMING, effect=effect)
-    steady = moved(scales, ts, -first * c[DAYS.year - 1981])
-    peaks = ts[steady.extremal.decluster(threshold=fit.threshold, run_length=3).notna()]
-    assert peaks.size == fit.n_clusters
-
-    def cost(parameters):
-        slope, scale, xi = parameters
-        own = c[peaks.index.year - 1981]
-        excesses = moved(scales, peaks, -slope * own) - fit.threshold
-        barriers = moved(scales, fit.threshold, (first - slope) * c) - fit.threshold
-        rate = ((1 + xi * barriers / scale) ** (-1 / xi)).sum()
-        jacobian = slope * own.sum() * scales
-        return (
-            (np.log(scale) + (1 + 1 / xi) * np.log1p(xi * excesses / scale)).sum()
-            + jacobian
-            + peaks.size * np.log(rate)
-        )
-
-    best = minimize(cost, [first, 2, 0.05], method="Nelder-Mead", tol=1e-8).x
-    assert (fit.slope, fit.gpd_scale, fit.gpd_shape) == pytest.approx(best, abs=2e-3)
 
 
 @pytest.mark.parametrize("effect", EFFECTS)

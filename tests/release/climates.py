@@ -26,7 +26,7 @@ def records():
     def normal(memory):
         return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=DAYS.size))
 
-    cycle = np.cos(2 * np.pi * DAYS.dayofyear.to_numpy() / 365.25)
+    cycle = np.cos(2 * np.pi * DAYS.day_of_year.to_numpy() / 365.25)
     warming = WARMING[DAYS.year].to_numpy()
     heat = 15 - 9 * cycle + (3 + 0.5 * cycle) * normal(0.7) + 1.5 * warming
     wet = np.maximum(-np.log(ndtr(normal(0.3)) / (0.35 + 0.15 * cycle)), 0)

@@ -13,10 +13,11 @@ from ..checks import (
 
 _finite = number(math.isfinite, "a finite number")
 _COVARIATE = Argument(
-    'labelled or "year", optional',
+    'labelled, "year" or dict, optional',
     None,
     """What the extremes follow, such as the global temperature: a value for each time, month or
-    year. Years are calendar years. Steps at which it is NaN count as missing.""",
+    year. Years are calendar years. Steps at which it is NaN count as missing. It may differ
+    by member, model or cell. Give several as a dict, a DataFrame or a Dataset.""",
 )
 
 ARGUMENTS = {
@@ -32,30 +33,77 @@ ARGUMENTS = {
         "The size of the event, in the units of the data. It may differ by cell.",
         sweeps=True,
     ),
+    "attribution.value": Argument(
+        "float, list or labelled, optional",
+        None,
+        "The size of the event, in the units of the data. It may differ by cell.",
+        sweeps=True,
+    ),
+    "attribution.period": Argument(
+        "float or list, optional",
+        None,
+        "In place of `value`: the event's return period in the climate `at`, in years.",
+        sweeps=True,
+    ),
     "fit": Argument(
-        '{"peaks", "all", "maxima"}, optional',
-        choice("peaks", "all", "maxima"),
-        """Whether the tail is fitted to cluster peaks, to all exceedances and corrected by θ, or to
-        each year's maximum. By default to peaks, unless `theta` is given or the data is a list of
-        annual values.""",
+        '{"peaks", "all", "maxima", "events"}, optional',
+        choice("peaks", "all", "maxima", "events"),
+        """Whether the tail is fitted to cluster peaks, to all exceedances and corrected by θ, to
+        each year's maximum, or to a list in which each row is one separate event. By default to
+        peaks, unless `theta` is given or the data is a list of annual values.""",
     ),
     "attribution.fit": Argument(
-        '{"peaks", "maxima"}, optional',
+        '{"peaks", "maxima", "events"}, optional',
         None,
-        """Whether the tail is fitted to cluster peaks or to each year's maximum. By default to
-        peaks, unless the data is a list of annual values.""",
+        """Whether the tail is fitted to cluster peaks, to each year's maximum, or to a list of
+        separate events. By default to peaks, unless the data is a list of annual values.""",
+    ),
+    "years": Argument(
+        "float or labelled, optional",
+        labelled(positive),
+        """For ``fit="events"``: the years in which such events would have been listed. By default,
+        the span of the dates. `threshold` is then the size above which they were listed, by
+        default just under the smallest.""",
+    ),
+    "shape": Argument(
+        "float or labelled, optional",
+        labelled(number(lambda x: -1 < x <= 5, "-1 < shape <= 5, such as 0 for the Gumbel")),
+        """Fixes ξ, which is positive for a heavy tail; 0 is the Gumbel. Where a map has NaN, ξ is
+        estimated.""",
+    ),
+    "shape_se": Argument(
+        "float or labelled, optional",
+        labelled(number(lambda x: 0 <= x < math.inf, "shape_se >= 0")),
+        "Makes `shape` the mean of a normal prior, with this standard deviation.",
+    ),
+    "region": Argument(
+        "dict, str, list or labelled, optional",
+        None,
+        """The cells that share one shape: a moving window of cells such as ``{"lat": 9, "lon":
+        9}``, whole dimensions as in `pool`, or a map of labels. Each cell keeps its own result.""",
+    ),
+    "interval": Argument(
+        '{"posterior", "profile", "normal"}',
+        choice("posterior", "profile", "normal"),
+        """Whether the limits are quantiles of the posterior, under a normal prior for ξ with mean 0
+        and standard deviation 0.3; those of the profile likelihood; or the estimate ± z · se, by
+        the delta method. No prior acts in the last two.""",
     ),
     "return_level.covariate": _COVARIATE,
     "return_period.covariate": _COVARIATE,
-    "attribution.covariate": _COVARIATE._replace(kind='labelled or "year"'),
+    "attribution.covariate": _COVARIATE._replace(kind='labelled, "year" or dict'),
     "at": Argument(
-        "float or list, optional",
+        "float, list or dict, optional",
         _finite,
-        "The covariate's value for which the result holds. By default, that at the record's end.",
+        """The covariate's value for which the result holds, by name if there are several. By
+        default, that at the record's end.""",
         sweeps=True,
     ),
     "attribution.reference": Argument(
-        "float", _finite, "The covariate's value to compare with, such as a preindustrial one."
+        "float or dict",
+        _finite,
+        """The covariate's value to compare with, such as a preindustrial one. Of several, one that
+        is left out keeps its value in `at`.""",
     ),
     "effect": Argument(
         '{"shift", "scale"}',
@@ -88,6 +136,7 @@ ARGUMENTS = {
         "float, optional",
         positive,
         """The number of time steps in a year. By default it comes from the record, and counts
-        only those days of the year on which the cell usually has data. For annual maxima, 1.""",
+        only those days of the year on which the cell usually has data. For annual maxima, 1, and
+        for maxima of two years, 0.5.""",
     ),
 }

@@ -1,0 +1,83 @@
+"""Values that are no measurements: codes for missing data, a sensor's limit, and stray years."""
+
+import numpy as np
+
+from ...kernels.compile import Array
+from ...kernels.fills import fill_values
+from ...samples.ragged import Ragged
+from ..options import Options
+from ..selection.extremes import Extremes
+from ..selection.maxima import monthly_maxima, quartile_range
+from ..source import Screening, Source
+
+TIED = 4  # values at the top, before a limit is suspected; twice as many if they are in a row
+NEXT = 4  # distinct values below the top, whose ties show how many come from rounding alone
+#: A gap, in distances between the quartiles, by tail. Low flows trail off far on their mild side.
+STRAY = {1: 1.5, -1: 4.0}
+
+
+def screen(extremes: Extremes, source: Source, options: Options) -> Screening:
+    found, sample = extremes.exceedances, source.sample
+    values, rows = found.times.holding(found.values), found.times.holding(found.rows)
+    if source.screening is not None:
+        return source.screening
+    if options.fit == "events":
+        return screen_upper_half(values, sample.sign)
+    if options.fit != "maxima":
+        return _screened(values, found.threshold, sample.sign, "threshold" not in sample.inputs)
+    fill, clipped = screen_upper_half(monthly_maxima(source.exposure, values, rows)[0], sample.sign)
+    # A fit to maxima would feel a code at their mild end too.
+    turned, base = _upper_half(extremes.rows.holding(-extremes.recorded))
+    return Screening(np.where(fill == fill, fill, -fill_values(*turned, base, False)), clipped)
+
+
+def screen_upper_half(values: Ragged, sign: int) -> Screening:
+    """Screen values that have no threshold, such as monthly maxima."""
+    return _screened(*_upper_half(values), sign, True)
+
+
+def has_stray_years(extremes: Extremes, sign: int) -> Array:
+    """Find the cells with a wide gap among their mildest maxima, years of zero included."""
+    ordered = extremes.rows.holding(extremes.recorded).sorted()
+    apart = STRAY[sign] * quartile_range(ordered)
+    rank = np.arange(ordered.values.size) - ordered.spread(ordered.offsets[:-1])
+    stray = (np.diff(ordered.values, prepend=0) > ordered.spread(apart)) & (rank > 0)
+    stray &= 3 * rank <= ordered.spread(ordered.counts)
+    has_zeros = np.less(extremes.periods.nonzero_share, 1)
+    mildest = ordered.reduce(np.minimum, ordered.values, np.nan)
+    return (ordered.sum(stray) > 0) | (has_zeros & (mildest > apart))
+
+
+def _upper_half(values: Ragged) -> tuple[Ragged, Array]:
+    base = values.kth_largest(values.counts // 2 + 1, np.nan)
+    return values.where(values.values > values.spread(base)), base
+
+
+def _screened(values: Ragged, base: Array, sign: int, tied: bool) -> Screening:
+    """Look at the values above a `base`, which is one of the record's own if it is `tied`."""
+    top = _largest(values)
+    fill = np.where(top == np.inf, top, fill_values(*values, base, tied))
+    # Zero is a limit of nature, as where a river runs dry.
+    return Screening(fill, _is_clipped(values, top) & ((top != 0) | (sign > 0)))
+
+
+def _is_clipped(values: Ragged, top: Array) -> Array:
+    """A sensor's limit shows as far more values at the top than at each of the next few."""
+    at_top = values.values == values.spread(top)
+    ties, places = values.sum(at_top), values.indices(at_top)
+    first, last = (places.reduce(end, places.values, 0) for end in (np.minimum, np.maximum))
+    needed = np.where(last - first >= ties, TIED, 2 * TIED)
+    if not (suspect := ties >= needed).any():
+        return suspect
+    rest, below = values.where(values.spread(suspect)), top
+    for _ in range(NEXT):
+        below = np.fmin(below, _largest(rest.where(rest.values < rest.spread(below))))
+    stands_out = 4 * ties >= 3 * (rest.sum(rest.values >= rest.spread(below)) - ties)
+    # Where every value stays for many steps, as a running sum's does, those count as one.
+    rest = rest.where(rest.values < rest.spread(top))
+    stay = rest.counts // np.maximum(rest.sum(np.diff(rest.values, prepend=np.nan) != 0), 1)
+    return suspect & stands_out & (ties >= needed * stay)
+
+
+def _largest(values: Ragged) -> Array:
+    return values.reduce(np.maximum, values.values, np.nan)

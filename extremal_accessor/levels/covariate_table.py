@@ -1,0 +1,86 @@
+"""The covariates of a record as one table, of [time, pooled series, column, covariate]."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..engine.chunks import Values, is_lazy
+from ..jobs.covariates import argument_name, covariate_by_cell
+from ..jobs.record import Record
+from ..kernels.compile import Array
+from ..notes import warn
+from ..timeaxis.calendar import MONTHS, Calendar
+from ..timeaxis.timeline import Timeline
+from .axis import months_of
+
+#: The covariates as they were given. One that was given alone has the name None.
+Named = Mapping[str | None, Any]
+
+MOST_VALUES = 200_000_000  # of the table, which is held whole: 1.6 GB
+SMOOTH = 0.1  # of a covariate's variance, that its neighbours in a list may leave unexplained
+
+
+def covariate_table(
+    record: Record, timeline: Timeline, given: Named, calendar: Calendar | None
+) -> tuple[Values, Array]:
+    """Also give each cell's column. An axis along which no covariate varies has the length 1.
+
+    With the `calendar` of a list of events, the table goes on with a row for each of its months.
+    """
+    parts = [covariate_by_cell(record, timeline, x, argument_name(k)) for k, x in given.items()]
+    if calendar is not None:
+        parts = [
+            _with_months(record, timeline, calendar, np.asarray(own), x, argument_name(name))
+            for own, (name, x) in zip(parts, given.items(), strict=True)
+        ]
+    lead, shape = 1 + record.member_axes, np.broadcast_shapes(*(x.shape for x in parts))
+    if math.prod(shape[1:lead]) > 1:
+        shape = shape[0], *record.pool, *shape[lead:]
+    if math.prod(shape) * len(parts) > MOST_VALUES:
+        raise ValueError(
+            f"covariate has {math.prod(shape) * len(parts):,} values once it is lined up with the "
+            f"data, and the limit is {MOST_VALUES:,}; use regional means, or fewer cells at a time"
+        )
+    table = np.stack([np.broadcast_to(x, shape) for x in parts], axis=-1)
+    columns = np.arange(math.prod(shape[lead:]), dtype=float).reshape((1,) * lead + shape[lead:])
+    return table.reshape(shape[0], math.prod(shape[1:lead]), columns.size, len(parts)), columns
+
+
+def _with_months(
+    record: Record, timeline: Timeline, calendar: Calendar, own: Array, given: Any, name: str
+) -> Array:
+    """The rate of events depends on the covariate between them too.
+
+    Look it up for each month or, where it is known only at the events, interpolate it.
+    """
+    assert record.index is not None, "a list with covariates has dates"
+    labels, months = months_of(timeline, record.index)
+    found = None
+    if isinstance(given, str) or hasattr(given, "dims") or hasattr(given, "iloc"):
+        try:
+            monthly = record.with_rows(labels)
+            found = covariate_by_cell(monthly, Timeline(len(labels), timeline.name), given, name)
+        except ValueError:  # it lacks some of those months
+            pass
+    if found is None or found.shape[1:] != own.shape[1:]:
+        found = _interpolated(own, calendar.day, (months + 0.5) * calendar.length / MONTHS, name)
+    every = np.full((calendar.n_years * MONTHS, *own.shape[1:]), np.nan)
+    every[months] = np.asarray(found) if is_lazy(found) else found
+    return np.concatenate([own, every])
+
+
+def _interpolated(own: Array, day: Array, wanted: Array, name: str) -> Array:
+    found, is_rough = np.full((wanted.size, *own.shape[1:]), np.nan), False
+    for place in np.ndindex(own.shape[1:]):
+        known = ~np.isnan(c := own[:, *place])
+        if (c := c[known]).size > 2:
+            found[:, *place] = np.interp(wanted, day[known], c)
+            is_rough |= np.mean((c[1:-1] - (c[:-2] + c[2:]) / 2) ** 2) > SMOOTH * c.var()
+    if is_rough:
+        warn(
+            f"{name} is known only at the events, and changes much between them, so its slope may "
+            "be too small. Pass it for every year or month, also those without an event."
+        )
+    return found

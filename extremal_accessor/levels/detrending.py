@@ -1,0 +1,67 @@
+"""A first slope, which brings all values to the record's end so that one threshold suits them.
+
+It only tilts the threshold: the fit then finds the slopes by maximum likelihood.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.compile import Array
+from ..samples.ragged import Ragged
+from .model import Points, dot, moved
+from .newton import inverse
+
+OUTLYING = 1.5  # times the residuals' upper quartile, beyond which a year pulls no further
+ROUNDS = 5  # of Huber's iteration, after which the slope moves by far less than its error
+
+
+class Detrending(NamedTuple):
+    scales: bool
+    slopes: Array  # [cell, covariate]
+    end: Array  # the covariates at the record's end, likewise
+
+    def apply(self, points: Points) -> Ragged:
+        return points.y.holding(moved(self.scales, points.y.values, -self._effect(points)))
+
+    def undo(self, points: Points) -> Points:
+        y = moved(self.scales, points.y.values, self._effect(points))
+        return Points(points.y.holding(y), points.c)
+
+    def _effect(self, points: Points) -> Array | float:
+        y, c = points
+        return dot(y.spread(self.slopes), c - y.spread(self.end)) if c.shape[1] else 0.0
+
+
+def robust_slopes(scales: bool, maxima: Points) -> tuple[Array, Array]:
+    """Fit slopes that no single year sways, and give the spread about them.
+
+    Values of both signs have no scale, and give NaN.
+    """
+    y, n = maxima.y, maxima.y.counts
+    c = maxima.c - y.spread(mean_of(maxima))
+    slopes, spread = np.zeros((n.size, c.shape[1])), np.zeros(n.size)
+    weights = inverse(sums(y, c[:, None] * c[..., None]))
+    for _ in range(ROUNDS if c.shape[1] else 0):
+        d = moved(scales, y.values, -dot(y.spread(slopes), c))
+        low, high = (y.holding(d).kth_largest(k, np.nan) for k in (n // 2 + 1, (n + 1) // 2))
+        median = y.spread((low + high) / 2)
+        residuals = np.nan_to_num(2 * (d - median) / (d + median)) if scales else d - median
+        spread = y.holding(abs(residuals)).kth_largest(n // 4 + 1, np.nan)
+        most = y.spread(OUTLYING * spread)
+        slopes = slopes + dot(weights, sums(y, c * residuals.clip(-most, most)[:, None])[:, None])
+    mixed = scales & (y.sum(y.values > 0) > 0) & (y.sum(y.values < 0) > 0)
+    return np.where(mixed[:, None], np.nan, slopes), spread
+
+
+def mean_of(points: Points) -> Array:
+    """Give the covariates' mean, by [cell, covariate]."""
+    return sums(points.y, points.c) / points.y.counts[:, None]
+
+
+def sums(lists: Ragged, terms: Array) -> Array:
+    """Add up [value, ...] by cell."""
+    totals = np.empty((lists.counts.size, *terms.shape[1:]))
+    for place in np.ndindex(terms.shape[1:]):
+        totals[:, *place] = lists.sum(np.ascontiguousarray(terms[:, *place]))
+    return totals

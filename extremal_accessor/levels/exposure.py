@@ -1,0 +1,141 @@
+"""Step 1, exposure: how many years a cell observes, and which share of each."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.compile import Array
+from ..samples.members import design_effect
+from ..samples.ragged import Ragged
+from ..timeaxis.calendar import Calendar
+from .coverage import Coverage, open_share, spans_of, tally
+
+FEW_YEARS = 4  # of each pooled series, which then show too little of how their years go together
+SPANS = 20  # of time, which take the years' place then, as in the jackknife of θ
+#: By this share the events' season must be seen more or less often than the rest, to count. Part
+#: years at the ends of a record make smaller differences, which are noise.
+UNEVEN = 0.04
+
+
+class ByYear(NamedTuple):
+    """Events by year. Tables are [cell, pooled series, year]."""
+
+    of_events: Ragged  # the years, numbered on through the pooled series
+    shares: Array  # eⱼ: of each year's extremes, the share that the record would show
+    by_month: Array  # the rate of extremes in [cell, month of the year]
+
+    def total(self, terms: Array | None = None) -> Array:
+        """Count the events, or add up terms."""
+        size = self.shares.shape[1] * self.shares.shape[2]
+        return tally(self.of_events, self.of_events.values, size, terms).reshape(self.shares.shape)
+
+    def surplus(self, terms: Array | None = None) -> Array:
+        """Give the totals, less what each series' mean rate would bring."""
+        total = self.total(terms)
+        rate = total.sum(axis=2) / np.maximum(self.shares.sum(axis=2), 1e-9)
+        return total - rate[..., None] * self.shares
+
+    def at_events(self, table: Array) -> Array:
+        """Look the events up in a table."""
+        cell = self.of_events.spread(np.arange(len(table)))
+        return table[cell, *np.divmod(self.of_events.values, table.shape[2])]
+
+
+class Observed(NamedTuple):
+    years: Array  # that would show the events
+    thinning: Array  # the share of the events that short gaps leave to be seen
+    reweighted: Array  # whether the events' season is seen unevenly
+
+
+@dataclass(frozen=True)
+class Exposure:
+    coverage: Coverage
+    steps: Array  # in the observed part of a year
+    season_steps: Array  # the same by the calendar, whatever the user stated
+    stated: bool
+    block: float = 1.0  # years that each row of a list of maxima stands for
+
+    @classmethod
+    def of(
+        cls, calendar: Calendar, edges: Ragged, stated: float | None, block: float = 1.0
+    ) -> "Exposure":
+        """Take the runs of valid rows, and the steps in a year if the user stated them."""
+        coverage = Coverage(calendar, spans_of(calendar, edges))
+        own = calendar.steps * coverage.season_days / calendar.length * open_share(calendar, edges)
+        steps = own if stated is None else _part_of(stated, calendar, own)
+        return cls(coverage, steps / block, own / block, stated is not None, block)
+
+    @classmethod
+    def of_list(cls, coverage: Coverage) -> "Exposure":
+        """Listed events may come at any time, so a year has no end of steps."""
+        steps = np.full(coverage.years.size, np.inf)
+        return cls(coverage, steps, steps, stated=True)
+
+    @property
+    def n_series(self) -> Array:
+        """The number of pooled lists that hold events."""
+        return self.coverage.spans.counts // 2
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.coverage.calendar
+
+    @property
+    def new_year(self) -> Array:
+        """January, unless that would split a season such as winter. Then a month outside it."""
+        outside = self.coverage.season_by_month == 0
+        return np.where(outside[:, -1], 0, outside.argmax(axis=1))
+
+    def quiet_month(self, rows: Ragged) -> Array:
+        """Find the month before and in which there are fewest events."""
+        counts = self.coverage.rate_by_month(self.days(rows))
+        for _ in range(2):
+            counts = np.roll(counts, 1, axis=1) + 2 * counts + np.roll(counts, -1, axis=1)
+        return (counts + np.roll(counts, 1, axis=1)).argmin(axis=1)
+
+    def days(self, rows: Ragged) -> Ragged:
+        return rows.holding(self.calendar.locate(rows.values))
+
+    def by_year(
+        self, rows: Ragged, start: Array | None = None, high: Ragged | None = None
+    ) -> ByYear:
+        """Sort events into years that begin with the month `start`, by default as `new_year`.
+
+        The rows of `high` values show when extremes occur, if the events themselves do not.
+        """
+        start, days = self.new_year if start is None else start, self.days(rows)
+        by_month = self.coverage.rate_by_month(days if high is None else self.days(high))
+        shares = self.coverage.shares(by_month, start).reshape(
+            start.size, self.calendar.members, -1
+        )
+        return ByYear(rows.holding(self.coverage.year_of(days, start)), shares, by_month)
+
+    def observed(self, rows: Ragged, steps: Array) -> Observed:
+        """Count the years in which so many observed steps would show the events of these rows."""
+        in_all = self.coverage.years
+        weight, years = self.coverage.years_at(self.days(rows)) / in_all, steps / self.steps
+        uneven = (abs(weight - 1) > UNEVEN) & (not self.stated)
+        return Observed(
+            np.where(uneven, years * weight, years), years / in_all / self.block, uneven
+        )
+
+    def design_effect(self, rows: Ragged, by_year: ByYear, terms: Array | None = None) -> Array:
+        """Estimate how many pooled series repeat each event: 1 if they are independent."""
+        members, n = self.calendar.members, self.calendar.day.size
+        if members == 1:
+            return np.ones(self.steps.size)
+        effect = design_effect(by_year.surplus(terms))
+        if (short := by_year.shares.sum(axis=2).max(axis=1) < FEW_YEARS).any():
+            width = max(n // SPANS, 1)
+            counts = tally(rows, rows.values % n // width, n // width + 1)[:, :-1]
+            changes = (np.diff(counts) ** 2).sum(axis=1)  # which leave out most of a season
+            effect = np.where(short, changes / (counts[:, 1:] + counts[:, :-1]).sum(axis=1), effect)
+        return np.minimum(np.fmax(effect, 1), members)
+
+
+def _part_of(stated: float, calendar: Calendar, own: Array) -> Array:
+    """Take a group's part of a stated year, unless that is the group's own already."""
+    skipped = calendar.skipped
+    in_short_spells = skipped is not None and np.mean(skipped > 0) * stated > 2
+    return np.where(in_short_spells & (stated > 1.1 * own), stated * calendar.portion, stated)

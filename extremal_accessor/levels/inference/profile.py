@@ -1,0 +1,135 @@
+"""Profile likelihood limits. No prior acts.
+
+They are the least and the most that a quantity can be, among the tails whose log-likelihood lies
+less than z²/2 below the maximum. A limit that does not exist is infinite.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...kernels.compile import Array
+from ..comparison import Comparison
+from ..model import Tail
+from ..newton import Quadratic, differentiate, maximise
+from .base import Limits, two_sided
+from .normal import Normal
+
+#: A smooth function of the tails of some cells, and the numbers of those.
+Quantity = Callable[[Tail, Array], Array]
+
+PULL = 8.0  # the stiffness of the spring that draws a quantity away; the likelihood's own is 1
+FARTHEST = 14.0  # asinh of the standard errors, beyond which there is no limit: 600,000
+CLOSE = 1e-3  # to z, and in the log of a rate or a ratio
+ROUNDS = 40  # of a search, which usually takes four
+RAREST = 1e-12  # a yearly rate, or a ratio's inverse, that stands for 0
+
+
+class Profile(Normal):
+    """Its standard errors are those of the delta method."""
+
+    def level(self, rate: Array, c: Array, confidence: float) -> Limits:
+        return self._range(lambda tail, cells: tail.level(rate[cells], c[cells]), confidence)
+
+    def rate(self, y: Array, c: Array, confidence: float) -> Limits:
+        """A rate's limit is the one whose level has y as its limit."""
+
+        def level(rate: Array) -> Quantity:
+            return lambda tail, cells: tail.level(rate[cells], c[cells])
+
+        return self._inverted(lambda tail: tail.rate_above(y, c), level, confidence)
+
+    def comparison(self, comparison: Comparison, confidence: float) -> tuple[Limits, Limits]:
+        change = self._range(lambda tail, cells: comparison.of(cells).change(tail), confidence)
+        # The milder climate may not reach the event at all, so its chance goes in the numerator.
+        grows = comparison.effect(self.fit.tail) > 0
+        wild = np.where(grows[:, None], comparison.at, comparison.reference)
+        mild = np.where(grows[:, None], comparison.reference, comparison.at)
+
+        def margin(share: Array) -> Quantity:
+            """By how much the mild climate passes the event, with that share of the chance."""
+
+            def quantity(tail: Tail, cells: Array) -> Array:
+                own = comparison.of(cells)
+                period = own.period(tail, wild[cells]) / share[cells]
+                rate = own.periods.rate_of(period.clip(1 + CLOSE, 1 / RAREST**2))
+                return tail.level(rate, mild[cells]) - own.size(tail)
+
+            return quantity
+
+        def share(tail: Tail) -> Array:
+            return np.nan_to_num(comparison.period(tail, wild) / comparison.period(tail, mild))
+
+        low, high = self._inverted(share, margin, confidence)
+        return Limits(np.where(grows, 1 / high, low), np.where(grows, 1 / low, high)), change
+
+    def _range(self, quantity: Quantity, confidence: float) -> Limits:
+        wanted = np.ones(self.fit.tail.u.size, bool)
+        return Limits(*(self._extreme(quantity, side, confidence, wanted)[0] for side in (-1, 1)))
+
+    def _inverted(
+        self, chance: Callable[[Tail], Array], level: Callable[[Array], Quantity], confidence: float
+    ) -> Limits:
+        """Give the limits of a chance, which may well be 0, from those of its smooth level.
+
+        The tail that makes the level most extreme has a more extreme chance too, and so on.
+        """
+        limits = []
+        for side in (-1, 1):
+            limit = np.maximum(chance(self.fit.tail), RAREST)
+            wanted = limit > (RAREST if side < 0 else 0)
+            for _ in range(ROUNDS):
+                if not wanted.any():
+                    break
+                tail = self._extreme(level(limit), side, confidence, wanted)[1]
+                found = np.where(wanted, np.maximum(chance(tail), RAREST), limit)
+                wanted, limit = side * np.log(found / limit) > CLOSE, found
+                wanted &= limit > RAREST
+            limits.append(np.where(limit <= RAREST, 0, limit))
+        return Limits(*limits)
+
+    def _extreme(
+        self, quantity: Quantity, side: int, confidence: float, wanted: Array
+    ) -> tuple[Array, Tail]:
+        """Give the limit on one side, and the tail that has it.
+
+        A spring draws the quantity towards a target. Where it balances the likelihood, the tail
+        lies on the profile, and the secant method moves the target until the fall is right.
+        """
+        fit, every, z = self.fit, np.arange(wanted.size), two_sided(confidence)
+        likelihood, estimate = fit.likelihood, quantity(fit.tail, every)
+        se = self.standard_error(lambda tail: quantity(tail, every))
+
+        def distance(parameters: Array, cells: Array) -> Array:
+            own = quantity(fit.tail.of(cells).with_parameters(parameters), cells)
+            return np.arcsinh(side * (own - estimate[cells]) / se[cells])
+
+        def drawn(parameters: Array, cells: Array) -> Quadratic:
+            def miss(x: Array) -> Array:
+                return distance(x, cells) - target[cells]
+
+            spring = differentiate(miss, parameters, likelihood.units[cells]).squared()
+            stiffness = PULL * self.dependence[cells]
+            return likelihood(parameters, cells).plus(spring.times(-stiffness / 2))
+
+        target = np.full(every.size, np.arcsinh(z) + z * np.hypot(1, z) / PULL)
+        best, before, root_before = fit.tail.parameters, 0 * target, 0 * target
+        searching, open_ended = wanted & (se > 0), np.zeros(every.size, bool)
+        for _ in range(ROUNDS):
+            if not searching.any():
+                break
+            start = np.where(searching[:, None], best, np.nan)
+            top = maximise(drawn, start, likelihood.units, CLOSE**2)
+            found = ~np.isnan(top.value)
+            best = np.where(found[:, None], top.parameters, best)
+            reached = distance(best, every)
+            fall = (fit.top.value - top.value) / self.dependence
+            root = np.sqrt(np.maximum(2 * fall - PULL * (reached - target) ** 2, 0))
+            open_ended |= found & (root < z) & (reached > FARTHEST)
+            searching &= ~(abs(root - z) < CLOSE) & ~open_ended
+            step = (z - root) * abs((target - before) / (root - root_before))
+            step = np.where(found, step.clip(-target / 2, target), (before - target) / 2)
+            before, root_before = np.where(found, (target, root), (before, root_before))
+            target = target + step
+        tail = fit.tail.with_parameters(np.where(searching[:, None], np.nan, best))
+        return np.where(open_ended, side * np.inf, quantity(tail, every)), tail

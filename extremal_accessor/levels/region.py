@@ -1,0 +1,168 @@
+"""Sharing the shape ξ within a region, while each cell keeps its other parameters.
+
+1. Each cell lends its profile log-likelihood of ξ, and each year's score for it.
+2. The region's ξ maximises the sum of those curves. The years' scores say how far the cells repeat
+   one another, and the cells' own maxima how far their true shapes differ.
+3. What the other cells know becomes a normal prior, under which each cell is fitted again.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ..estimators.status import MASKS, Status, failed, flags_of
+from ..jobs.regions import Region
+from ..kernels.compile import Array
+from ..kernels.point_process import SHAPE, log_likelihood
+from .coverage import tally
+from .fit import Fit
+from .model import dot
+from .newton import maximise
+from .options import PRIOR_SD, ShapePrior
+from .pipeline import Analysis
+
+#: The curves are known here, with their slopes. Cubics between them move no shape by 0.002.
+SHAPES = np.linspace(-0.6, 0.8, 8)
+#: A cell with one of these doubts lends nothing, and keeps the doubt.
+FAULTS = sum(
+    MASKS[x] for x in (Status.CLIPPED, Status.CONTRADICTED, Status.UNCERTAIN_SHAPE, Status.POOR_FIT)
+)
+LEAST_SPREAD = 0.03  # of the true shapes in a region. Less cannot be told from chance
+BARTLETT = 6.0  # a cell's likelihood ratio for ξ has a mean of about 1 + this/n
+STRAY = 20.0  # a likelihood ratio against the region's ξ that one cell in 100,000 reaches
+UNEVEN = 0.01  # the p-value, below which a region is uneven
+
+
+class Loan(NamedTuple):
+    """What a cell lends. All but the `flags` are 0 if it lends nothing."""
+
+    flags: Array
+    n: Array  # of independent events
+    curve: Array  # [shape, cell]
+    slopes: Array  # of the curve
+    scores: Array  # [calendar year, cell]
+
+    @classmethod
+    def rows(cls, years: int) -> int:
+        return 2 + 2 * SHAPES.size + years
+
+    @classmethod
+    def unpack(cls, rows: Array) -> "Loan":
+        return cls(rows[0], rows[1], *np.split(rows[2:], [SHAPES.size, 2 * SHAPES.size]))
+
+    @classmethod
+    def of(cls, analysis: Analysis, unusable: Array, years: int) -> "Loan":
+        fit, flags, inference = analysis.fit, analysis.flags | unusable, analysis.inference
+        lends = ~failed(flags) & (flags & FAULTS == 0)
+        rows, worth = fit.extremes.rows, 1 / inference.dependence
+        calendar = analysis.source.exposure.calendar
+        year = calendar.day[rows.values % max(calendar.day.size, 1)] // calendar.length
+        lent = np.vstack(
+            [rows.counts, *_profile(fit, lends), tally(rows, year, years, _scores(fit)).T]
+        )
+        lent = np.where(lends & np.isfinite(lent).all(axis=0), worth * lent, 0)
+        return cls.unpack(np.vstack([flags & FAULTS, lent]))
+
+
+class Shared(NamedTuple):
+    """What its region says of each cell: a prior for ξ, which is flat if the others add nothing."""
+
+    mean: Array
+    sd: Array
+    count: Array  # of the cells that lend
+    flags: Array
+
+
+@np.errstate(all="ignore")
+def share(region: Region, rows: Array) -> Array:
+    """Turn the `Loan`s of all cells into what is `Shared`. Both are [row, cell]."""
+    loan = Loan.unpack(rows)
+    own_top = _top(loan.curve, loan.slopes).value
+    shape = _top(region.sums(loan.curve), region.sums(loan.slopes)).shape
+    # One cell that is far from all the rest is broken, or of another kind: it stands alone.
+    stray = 2 * (own_top - _at(loan.curve, loan.slopes, shape).value) > STRAY
+    loan = Loan(loan.flags, *(np.where(stray, 0, x) for x in loan[1:]))
+    lends, own_top = loan.n > 0, np.where(stray, 0, own_top)
+
+    top = _top(region.sums(loan.curve), region.sums(loan.slopes))
+    count, n = region.sums(np.array([lends, loan.n], float))
+    count, information = count.round(), -top.curvature
+    squares = region.sums((loan.scores**2).sum(axis=0, keepdims=True))[0]
+    design_effect = np.clip((region.sums(loan.scores) ** 2).sum(axis=0) / squares, 1, count)
+
+    # Cochran's test of equal shapes, as a likelihood ratio, and DerSimonian and Laird's spread.
+    ratio = 2 * (region.sums(own_top[None])[0] - top.value) / (1 + BARTLETT * count / n)
+    expected, per_variance = count - design_effect, information * (1 - 1 / count)
+    variance = np.fmax((ratio - expected) / per_variance, LEAST_SPREAD**2)
+    allowed, repeats = expected + per_variance * LEAST_SPREAD**2, (1 + design_effect) / 2
+    degrees = np.maximum(expected / repeats, 1)
+    uneven = chdtrc(degrees, ratio / allowed * degrees) < UNEVEN
+
+    # The others know what the region does, less what the cell itself does.
+    precision = information * (1 / design_effect - loan.n / n)
+    mean = top.shape - _at(loan.curve, loan.slopes, top.shape).slope / precision
+    sd = np.sqrt(1 / precision + variance)
+    borrows = (count > lends) & (precision > 0) & (sd < PRIOR_SD) & ~stray
+    flags = loan.flags.astype(np.int64) | flags_of((uneven | stray, Status.UNEVEN_REGION))
+    mean, sd = np.where(borrows, mean, 0), np.where(borrows, sd, np.inf)
+    return np.array(Shared(mean, sd, np.where(stray, 1, count), flags))
+
+
+def _profile(fit: Fit, cells: Array) -> tuple[Array, Array]:
+    """Give the profile log-likelihood of ξ, and its slope, by [shape, cell]."""
+    zeros, every = np.zeros(cells.size), np.arange(cells.size)
+    fixed = replace(fit.likelihood, prior=ShapePrior(zeros, zeros), most_eta=zeros + np.inf)
+    along = fit.covariance[:, SHAPE] / fit.covariance[:, SHAPE, [SHAPE]]
+    curve, slopes = np.empty((2, SHAPES.size, cells.size))
+    for i, shape in enumerate(SHAPES):
+        start = fit.tail.parameters + np.nan_to_num(along) * (shape - fit.tail.shape)[:, None]
+        start[:, SHAPE] = np.where(cells, shape, np.nan)
+        top = maximise(fixed, fixed.feasible(start), fixed.units, 1e-5)
+        curve[i], slopes[i] = (
+            top.value - fit.top.value,
+            fixed(top.parameters, every).gradient[:, SHAPE],
+        )
+    return curve, slopes
+
+
+def _scores(fit: Fit) -> Array:
+    """Give each event's pull on ξ, once the other parameters have given way."""
+    extremes, (y, c) = fit.extremes, fit.extremes.events
+    tail, own = fit.tail.for_each(y), np.arange(y.values.size + 1)
+    levels = y.values if extremes.yearly else extremes.thresholds()
+    years = extremes.event_years if extremes.yearly else 1 / tail.rate_above(levels, c)
+    c = np.ascontiguousarray(c - tail.centre)
+    events, censoring = (y.values, c, own), (levels, c, own, np.asarray(years))
+    gradients = log_likelihood(tail.parameters, tail.u, tail.scales, events, censoring, own[:-1])[1]
+    scores = dot(gradients, y.spread(fit.covariance[:, SHAPE] / fit.covariance[:, SHAPE, [SHAPE]]))
+    return scores - y.spread(y.sum(scores) / y.counts)
+
+
+class _Point(NamedTuple):
+    shape: Array
+    value: Array
+    slope: Array
+    curvature: Array
+
+
+def _at(curve: Array, slopes: Array, shape: Array) -> _Point:
+    """Interpolate each cell's curve by Hermite's cubic."""
+    step, cells = SHAPES[1] - SHAPES[0], np.arange(shape.size)
+    i = (np.searchsorted(SHAPES, shape) - 1).clip(0, SHAPES.size - 2)
+    x, first, last = shape - SHAPES[i], slopes[i, cells], slopes[i + 1, cells]
+    chord = (curve[i + 1, cells] - curve[i, cells]) / step
+    square, cube = (3 * chord - 2 * first - last) / step, (first + last - 2 * chord) / step**2
+    value = curve[i, cells] + x * (first + x * (square + x * cube))
+    return _Point(shape, value, first + x * (2 * square + 3 * x * cube), 2 * square + 6 * x * cube)
+
+
+def _top(curve: Array, slopes: Array) -> _Point:
+    """Find each curve's maximum by bisection, beside its highest known point."""
+    best = curve.argmax(axis=0)
+    low, high = (SHAPES[(best + side).clip(0, SHAPES.size - 1)] for side in (-1, 1))
+    for _ in range(40):
+        middle = _at(curve, slopes, (low + high) / 2)
+        low, high = np.where(middle.slope > 0, (middle.shape, high), (low, middle.shape))
+    return middle

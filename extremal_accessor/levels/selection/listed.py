@@ -1,0 +1,45 @@
+"""A list of separate events, such as a flood archive, which holds all above some size."""
+
+import numpy as np
+
+from ...estimators.base import exceedances_of
+from ...kernels.compile import Array
+from ...samples.sample import Sample
+from ..exposure import Observed
+from ..model import Periods
+from ..options import Options
+from ..source import Source
+from .extremes import Extremes
+from .peaks import above_threshold
+
+#: The default threshold lies under the smallest event by this share of the mean excess, which is
+#: too little to move a level and enough to outlast rounding to single precision.
+JUST_UNDER = 1e-3
+
+
+def listed_events(source: Source, options: Options, threshold: Array | None = None) -> Extremes:
+    sample, coverage = source.sample, source.exposure.coverage
+    if threshold is not None:
+        found = sample.above(threshold)
+    elif options.chooses_threshold:
+        found = sample.above(_just_under_all(sample))
+    else:
+        found = exceedances_of(sample, options.quantile)
+
+    spans = coverage.spans
+    span = spans.sum(spans.values * (np.arange(spans.values.size) % 2 * 2 - 1))
+    span = years = span / coverage.calendar.length
+    if "years" in sample.inputs:  # of each pooled series
+        years = np.where(sample.inputs["years"] > 0, sample.inputs["years"], np.nan)
+        years = years * source.exposure.n_series
+    observed = Observed(years, years / span, np.zeros(source.size, bool))
+    places = found.times.holding(np.arange(found.values.size))
+    return above_threshold(source, found, places, observed, Periods(True), None)
+
+
+def _just_under_all(sample: Sample) -> Array:
+    sizes = sample.above(np.full(sample.n_valid.size, -np.inf))
+    sizes = sizes.times.holding(sizes.values.astype(float))
+    smallest = sizes.reduce(np.minimum, sizes.values, np.nan)
+    finite = np.where(np.isfinite(sizes.values), sizes.values - sizes.spread(smallest), 0)
+    return smallest - JUST_UNDER * sizes.sum(finite) / sizes.counts

@@ -1,0 +1,176 @@
+"""The largest value of each year: of all years, or of those in which it passes a threshold."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...estimators.status import Rule, flags_of
+from ...kernels.compile import Array
+from ...samples.exceedances import Exceedances
+from ...samples.ragged import Ragged
+from ..detrending import Detrending, robust_slopes
+from ..exposure import ByYear, Exposure
+from ..model import Periods, Points
+from ..rounding import Rounding
+from ..source import Source
+from .extremes import Clusters, Extremes
+
+SEEN = 0.5  # the share of its extremes that a year must be able to show, or its maximum is a guess
+APART = 1.5  # times the distance between the quartiles: Tukey's fence
+LOCATION = 0.63  # the share of maxima above μ, which is 1 − 1/e whatever the shape
+#: The years without a peak say how often a level is passed up to e times as often as the threshold.
+LOWEST_ANNUAL_PEAK = -1.0
+
+
+class Maxima(NamedTuple):
+    """The season's largest value in each year that counts. Other years have the share 0."""
+
+    values: Ragged
+    rows: Ragged
+    by_year: ByYear
+    start: Array  # the month with which each cell's years begin
+    dropped: Array  # whether a year with data does not count
+
+    @classmethod
+    def of(cls, exposure: Exposure, values: Ragged, rows: Ragged, start: Array) -> "Maxima":
+        places = largest_in(values, exposure.coverage.year_of(exposure.days(rows), start))
+        high = _highest_months(exposure, values, rows, places.counts)
+        values = places.holding(values.values[places.values].astype(float))
+        rows = places.holding(rows.values[places.values])
+        by_year = exposure.by_year(rows, start, high)
+        counts = by_year.shares >= SEEN
+        if exposure.calendar.steps < 2:
+            counts &= by_year.total(_cut_short(values, by_year)) == 0
+        found = cls(values, rows, by_year, start, np.zeros(start.size, bool)).of_years(counts)
+        return found._replace(dropped=found.values.counts < values.counts)
+
+    @classmethod
+    def among(cls, exposure: Exposure, found: Exceedances, start: Array) -> "Maxima":
+        values, rows = found.times.holding(found.values), found.times.holding(found.rows)
+        inside = exposure.coverage.in_season(exposure.days(rows))
+        return cls.of(exposure, values.where(inside), rows.where(inside), start)
+
+    def of_years(self, counts: Array) -> "Maxima":
+        """Keep the years that are marked in [cell, pooled series, year]."""
+        kept, (years, shares, by_month) = self.by_year.at_events(counts), self.by_year
+        by_year = ByYear(years.where(kept), np.where(counts, shares, 0), by_month)
+        values, rows = self.values.where(kept), self.rows.where(kept)
+        return self._replace(values=values, rows=rows, by_year=by_year)
+
+    def points(self, source: Source) -> Points:
+        """Pair each maximum with the covariates' mean in its year."""
+        return Points(self.values, self.by_year.at_events(source.covariates.by_year(self.start)))
+
+
+def annual_maxima(source: Source) -> Extremes:
+    """The sample holds at least the maximum of each month, and has not been detrended."""
+    exposure = source.exposure
+    found = source.sample.above(np.full(source.size, -np.inf))
+    maxima, nonzero_share = _without_zeros(Maxima.among(exposure, found, exposure.new_year), source)
+    points, detrending = maxima.points(source), source.detrending
+    detrending = detrending._replace(slopes=robust_slopes(detrending.scales, points)[0])
+    detrended = detrending.apply(points)
+    typical = detrended.kth_largest(np.maximum(LOCATION * detrended.counts, 1), np.nan)
+    extremes = _yearly(source, found, maxima._replace(values=detrended), typical, detrending)
+    periods = Periods(True, nonzero_share=nonzero_share)
+    flags = extremes.flags | flags_of((nonzero_share < 1, Rule.ZERO_YEARS))
+    return replace(extremes, periods=periods, lowest=-np.inf, flags=flags)
+
+
+def annual_peaks(source: Source, found: Exceedances, run_length: Array) -> Extremes:
+    """Take the largest exceedance in each year, where years begin in the quietest month."""
+    exposure, rows = source.exposure, found.times.holding(found.rows)
+    maxima = Maxima.among(exposure, found, exposure.quiet_month(rows))
+    values = maxima.values
+    shift = Rounding.of(values.holding(values.values - values.spread(found.threshold))).shift
+    extremes = _yearly(source, found, maxima, found.threshold + shift, source.detrending)
+    sizes = exposure.by_year(rows, maxima.start).total()
+    sizes = Ragged(sizes[(sizes > 0) & (maxima.by_year.shares > 0)], values.offsets)
+    flags = flags_of((True, Rule.ANNUAL_PEAKS), ((shift != 0) | source.spread, Rule.ROUNDED_VALUES))
+    return replace(extremes, clusters=Clusters.of(sizes, run_length), flags=extremes.flags | flags)
+
+
+def _yearly(
+    source: Source, found: Exceedances, maxima: Maxima, threshold: Array, detrending: Detrending
+) -> Extremes:
+    """Nothing passed a year's own maximum or, in a year without one, the threshold.
+
+    The maxima come detrended.
+    """
+    exposure, by_year, y = source.exposure, maxima.by_year, maxima.values
+    c, seen = source.covariates.by_year(maxima.start), by_year.shares > 0
+    highest = np.where(by_year.total() > 0, by_year.total(y.values), threshold[:, None, None])
+    highest = Ragged.from_counts(highest[seen], seen.sum(axis=(1, 2)))
+    events = detrending.undo(Points(y, by_year.at_events(c)))
+    exposures = by_year.shares[seen] * exposure.block
+
+    observed = exposure.observed(maxima.rows, source.sample.n_steps)
+    thinning = observed.thinning * exposure.steps / exposure.season_steps
+    # In units of a typical excess, bounded so that no one year decides the design effect.
+    excesses = y.values - y.spread(threshold)
+    scores = 1 + np.arcsinh(excesses / y.spread(y.sum(abs(excesses)) / y.counts))
+    return Extremes(
+        events=events,
+        censoring=detrending.undo(Points(highest, c[seen])),
+        exposures=exposures,
+        periods=Periods(True),
+        threshold=threshold,
+        detrending=detrending,
+        yearly=True,
+        event_years=by_year.at_events(by_year.shares) * exposure.block,
+        lowest=LOWEST_ANNUAL_PEAK,
+        exceedances=found,
+        rows=maxima.rows,
+        recorded=events.y.values,
+        by_year=by_year,
+        observed=observed._replace(years=highest.sum(exposures), thinning=thinning),
+        design_effect=exposure.design_effect(maxima.rows, by_year, scores),
+        flags=flags_of((maxima.dropped, Rule.YEAR_DROPPED)),
+    )
+
+
+def _without_zeros(maxima: Maxima, source: Source) -> tuple[Maxima, Array]:
+    """Take out the years of zero, as a dry wash has, and give the share of the others."""
+    y = maxima.values
+    ends_at_zero = (y.reduce(np.minimum, y.values, np.nan) == 0) & (y.sum() > 0)
+    zeros = (y.values == 0) & y.spread(ends_at_zero) & (source.sample.sign > 0)
+    return maxima.of_years(maxima.by_year.total(zeros) == 0), 1 - y.sum(zeros) / y.counts
+
+
+def monthly_maxima(exposure: Exposure, values: Ragged, rows: Ragged) -> tuple[Ragged, Ragged]:
+    """Give their values and their rows."""
+    places = largest_in(values, exposure.calendar.month(exposure.days(rows).values))
+    monthly = values.values[places.values].astype(float)
+    return places.holding(monthly), places.holding(rows.values[places.values])
+
+
+def largest_in(values: Ragged, labels: Array) -> Ragged:
+    """Find the first largest value of each run of equal labels, by its place among the values."""
+    is_new = np.diff(labels, prepend=-1) != 0
+    is_new[values.offsets[:-1][values.counts > 0]] = True
+    return values.largest_of_runs(is_new)
+
+
+def _highest_months(exposure: Exposure, values: Ragged, rows: Ragged, n: Array) -> Ragged:
+    """Give their rows. The maxima themselves would crowd into the months that most years see."""
+    monthly, rows = monthly_maxima(exposure, values, rows)
+    return rows.where(
+        monthly.values >= monthly.spread(monthly.kth_largest(np.maximum(n, 1), np.nan))
+    )
+
+
+def _cut_short(maxima: Ragged, by_year: ByYear) -> Array:
+    """Mark a list's first or last value if it is so low that its year must be incomplete."""
+    cells, members, n_years = by_year.shares.shape
+    series = by_year.of_events.values // n_years + maxima.spread(members * np.arange(cells))
+    at_end = (np.diff(series, prepend=-1) != 0) | (np.diff(series, append=-1) != 0)
+    inner = maxima.where(~at_end)
+    limit = inner.reduce(np.minimum, inner.values, np.nan) - APART * quartile_range(inner)
+    return at_end & (maxima.values < maxima.spread(limit))
+
+
+def quartile_range(values: Ragged) -> Array:
+    """Give the distance between the quartiles, or NaN where they tie."""
+    high, low = (values.kth_largest(share * values.counts + 1, np.nan) for share in (0.25, 0.75))
+    return np.where(high > low, high - low, np.nan)

@@ -1,0 +1,127 @@
+"""The peaks of clusters above a threshold."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...estimators.status import Rule, flags_of
+from ...kernels.compile import Array
+from ...samples.exceedances import Exceedances
+from ...samples.layout import Layout
+from ...samples.ragged import Ragged
+from ...samples.sample import Sample
+from ..exposure import Observed
+from ..model import Periods, Points
+from ..options import Options
+from ..rounding import Rounding
+from ..source import Source
+from . import thresholds
+from .extremes import Clusters, Extremes
+from .maxima import annual_peaks
+
+
+class Waits(NamedTuple):
+    """Two views of a sample, for telling clusters apart."""
+
+    bridged: Sample  # gaps that are short enough to leave a cluster whole count as time
+    elapsed: Sample  # so does time in other groups, so that a storm that leaves one stays one
+
+    @classmethod
+    def of(cls, source: Source, options: Options) -> "Waits":
+        calendar = source.exposure.calendar
+        given = options.run_length if options.run_length != thresholds.whole_year(calendar) else 0
+        longest = int(thresholds.LONGEST_RUN * calendar.steps)
+        bridged = source.sample.bridged(max(longest, given or 0))
+        if (skipped := calendar.skipped) is None:
+            return cls(bridged, bridged)
+        breaks = np.flatnonzero(skipped)
+        layout = Layout(breaks, skipped[breaks], False, bridged.layout.max_gap)
+        layout = layout.repeated(skipped.size, calendar.members)
+        seen = bridged.summary, bridged.sign, layout, bridged.clock, bridged.inputs
+        return cls(bridged, Sample(*seen))
+
+
+def peaks_or_annual_peaks(source: Source, options: Options) -> list[tuple[Array | bool, Extremes]]:
+    """A run length of a whole year, given or chosen, stands for one peak a year."""
+    waits = Waits.of(source, options)
+    threshold, run_length = thresholds.choose(source.exposure, waits.elapsed, options)
+    annual = run_length == thresholds.whole_year(source.exposure.calendar)
+    parts: list[tuple[Array | bool, Extremes]] = []
+    if not annual.all():
+        own = np.where(annual, np.inf, threshold)
+        parts.append((~annual, peaks(source, waits, own, run_length)))
+    if annual.any():
+        found = waits.elapsed.above(np.where(annual, threshold, np.inf))
+        parts.append((annual, annual_peaks(source, found, run_length)))
+    return parts
+
+
+def peaks(source: Source, waits: Waits, threshold: Array, run_length: Array) -> Extremes:
+    found = waits.elapsed.above(threshold)
+    places = found.peaks(run_length)
+    rows = places.holding(found.rows[places.values])
+    steps = _steps_at_risk(source.sample, waits.bridged, found.count / places.counts)
+    return above_threshold(
+        source,
+        found,
+        places,
+        source.exposure.observed(rows, steps),
+        Periods(True, source.exposure.steps),
+        Clusters.of(found.cluster_sizes(run_length), run_length),
+    )
+
+
+def above_threshold(
+    source: Source,
+    found: Exceedances,
+    places: Ragged,
+    observed: Observed,
+    periods: Periods,
+    clusters: Clusters | None,
+    spreads: bool = True,
+) -> Extremes:
+    """Take the exceedances at those places as all the events that passed the threshold.
+
+    Rounded values are spread, unless detrending has done that, and the threshold then moves to the
+    lower end of the first interval.
+    """
+    exposure, covariates, detrending = source.exposure, source.covariates, source.detrending
+    rows = places.holding(found.rows[places.values])
+    y = places.holding(found.values[places.values].astype(float))
+    excesses = y.holding(y.values - y.spread(found.threshold))
+    rounding = Rounding(*np.zeros((2, source.size)))
+    if spreads and not covariates.count:
+        rounding = Rounding.of(excesses)
+    threshold = found.threshold + rounding.shift
+
+    recorded = detrending.undo(Points(y, covariates.at(rows)))
+    by_year = exposure.by_year(rows)
+    (nodes, c), shares = covariates.distribution(by_year.by_month)
+    return Extremes(
+        events=Points(y.holding(recorded.y.values + rounding.offsets(excesses)), recorded.c),
+        censoring=detrending.undo(Points(nodes.holding(nodes.spread(threshold)), c)),
+        exposures=shares * nodes.spread(observed.years),
+        periods=periods,
+        threshold=threshold,
+        detrending=detrending,
+        yearly=False,
+        exceedances=found,
+        rows=rows,
+        recorded=recorded.y.values,
+        rounding=rounding.step,
+        by_year=by_year,
+        observed=observed,
+        design_effect=exposure.design_effect(rows, by_year),
+        clusters=clusters,
+        flags=flags_of(
+            ((rounding.step > 0) | source.spread, Rule.ROUNDED_VALUES),
+            (observed.reweighted, Rule.YEARS_REWEIGHTED),
+        ),
+    )
+
+
+def _steps_at_risk(sample: Sample, bridged: Sample, size: Array) -> Array:
+    """Count the steps in which a cluster would be seen. It takes a long gap to hide a long one."""
+    missing = bridged.n_steps - sample.n_steps
+    gaps = sample.stretches.lengths.counts - bridged.stretches.lengths.counts
+    return sample.n_steps + np.nan_to_num(1 / (1 / missing + 1 / (gaps * (size - 1))))

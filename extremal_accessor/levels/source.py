@@ -1,0 +1,33 @@
+"""What the steps start from: the largest values of a tile's cells, and when they were observed."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..kernels.compile import Array
+from ..samples.sample import Sample
+from .covariates import Covariates
+from .detrending import Detrending
+from .exposure import Exposure
+
+
+class Screening(NamedTuple):
+    """Faults among each cell's most extreme values."""
+
+    fill: Array  # a code for a missing value, or NaN
+    clipped: Array
+
+
+@dataclass(frozen=True)
+class Source:
+    """The arguments that were given for each cell are the sample's `inputs`."""
+
+    sample: Sample
+    exposure: Exposure
+    covariates: Covariates
+    detrending: Detrending  # that the sample's values have had
+    screening: Screening | None = None  # made before that, as detrending hides codes and ties
+    spread: Array | bool = False  # whether rounded values were spread before that
+
+    @property
+    def size(self) -> int:
+        return self.sample.n_valid.size

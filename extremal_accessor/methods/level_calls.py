@@ -1,0 +1,202 @@
+"""The arguments that the three methods of return levels share, checked and made into a job."""
+
+import dataclasses
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ..jobs.record import is_number
+from ..levels.job import Levels
+from ..levels.options import PEAKS_PER_YEAR, Effect, Fitted, Interval, PeriodType
+from ..levels.questions import Attribution, Question
+from .base import By, Covariate, Data, Gaps, Numbers, PerCell, Pool, Steps, Tail
+from .building import checked, estimation, require_one_threshold, scope_of, swept
+from .covariates import climate, named_covariates
+
+Covariates: TypeAlias = Covariate | Mapping[Any, Covariate | float]
+Climate: TypeAlias = float | Mapping[str, float]
+Climates: TypeAlias = Numbers | Mapping[str, Numbers]
+Region: TypeAlias = Hashable | Sequence[Hashable] | Mapping[Any, Hashable] | Data
+
+QUANTILE_FOR_ALL = 0.98
+#: The arguments that each fit has no use for, and a fit that has.
+_UNUSED: dict[str, dict[str, str]] = {
+    "peaks": {"years": "events"},
+    "all": {"positive": "peaks", "run_length": "peaks", "covariate": "peaks", "years": "events"},
+    "maxima": dict.fromkeys(("threshold", "quantile", "run_length"), "peaks")
+    | {"theta": "all", "years": "events"},
+    "events": dict.fromkeys(("run_length", "steps_per_year", "max_gap", "min_valid"), "peaks")
+    | {"theta": "all"},
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class LevelCall:
+    period: Numbers | None = None
+    value: PerCell | None = None
+    fit: Fitted | None
+    covariate: Covariates | None
+    at: Climates | None
+    reference: Climate | None = None
+    effect: Effect
+    period_type: PeriodType
+    threshold: PerCell | None
+    quantile: Numbers | None
+    run_length: Steps | Sequence[Steps] | None
+    theta: Any = None  # it may be a result too
+    theta_se: PerCell | None = None
+    steps_per_year: float | None
+    years: PerCell | None
+    positive: bool
+    shape: PerCell | None
+    shape_se: PerCell | None
+    region: Region | None
+    interval: Interval
+    tail: Tail
+    level: float
+    gaps: Gaps
+    max_gap: Steps
+    by: By | None
+    pool: Pool
+    min_valid: float
+    dim: Hashable | None
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> "LevelCall":
+        """Take the arguments of a method, by name."""
+        names = {field.name for field in dataclasses.fields(cls)}
+        return cls(**{name: x for name, x in arguments.items() if name in names})
+
+    def job(self, method: str, kind: type[Question], data: object) -> Levels:
+        shared = {"by": self.by, "pool": self.pool, "min_valid": self.min_valid}
+        scope = scope_of(self.tail, self.gaps, self.max_gap, self.dim, **shared)  # type: ignore[arg-type]
+        fit, quantile = self._fit(), self.quantile
+        if self.threshold is not None:
+            require_one_threshold(method, self.threshold, quantile)
+        elif fit == "all" and quantile is None:
+            quantile = QUANTILE_FOR_ALL
+        by_cell, question = self._question(data, kind)
+        covariates = named_covariates(self.covariate, data)
+        job = estimation(
+            method,
+            kind,
+            scope,
+            job=Levels,
+            labelled={
+                "threshold": self.threshold,
+                "years": self.years,
+                **self._theta(scope.by),
+                **self._shape(),
+                **by_cell,
+            },
+            optional=("at", "effect", "quantile", "run_length", "steps_per_year"),
+            **question,
+            period_type=self.period_type,
+            level=self.level,
+            fit=fit,
+            at=None,
+            effect=self._effect(),
+            quantile=quantile,
+            run_length=self.run_length,
+            steps_per_year=self.steps_per_year,
+            positive=self.positive,
+            interval=self.interval,
+        )
+        assert isinstance(job, Levels)
+        arguments = {**job.arguments, **climate("at", self.at, covariates)}
+        if kind is Attribution:
+            arguments |= climate("reference", self.reference, covariates)
+        is_open = self.fit is None and not self._given(*_UNUSED["maxima"])
+        own = {"covariates": covariates, "region": self.region, "open_fit": {} if is_open else None}
+        return replace(job, arguments=arguments, **own)  # type: ignore[arg-type]
+
+    def _question(
+        self, data: object, kind: type[Question]
+    ) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Give what is asked: as an argument for each cell, or else as ones that are swept."""
+        if "period" not in kind.__dataclass_fields__ or self.value is not None:
+            asked = {"value": self.value}
+            return (asked, {}) if _is_by_cell(self.value, data) else ({}, asked)
+        shortest = np.min(np.asarray(swept("period", self.period), float))
+        if checked("period_type", self.period_type) == "annual" and shortest <= 1:
+            raise ValueError(
+                f"period={shortest:g} is not allowed for the annual maximum; use a number of years "
+                "above 1, or period_type='recurrence' for the mean time between events"
+            )
+        # A level must lie well above the threshold, also where it is exceeded every few months.
+        return {}, {"period": self.period, "peaks_per_year": max(PEAKS_PER_YEAR, 2 / shortest)}
+
+    def _given(self, *names: str) -> list[str]:
+        def is_default(name: str, value: object) -> bool:
+            is_zero = name in ("max_gap", "min_valid") and is_number(value) and value == 0
+            return value is None or value is False or is_zero
+
+        return [name for name in names if not is_default(name, getattr(self, name))]
+
+    def _fit(self) -> Fitted:
+        default: Fitted = "peaks" if self.theta is None else "all"
+        fit: Fitted = default if self.fit is None else checked("fit", self.fit)
+        if fit == "peaks" and self.theta is not None:
+            raise ValueError("a fit to peaks needs no theta; drop it, or use fit='all'")
+        if fit == "events" and self.gaps != "split":
+            raise ValueError(f"gaps={self.gaps!r} is not for fit='events', which has none; drop it")
+        for name in self._given(*_UNUSED[fit]):
+            owner = _UNUSED[fit][name]
+            cause = ", which theta implies" if self.fit is None and fit == "all" else ""
+            raise ValueError(
+                f"{name} is for fit={owner!r}, and not for fit={fit!r}{cause}; drop {name}, or "
+                f"pass fit={owner!r}"
+            )
+        return fit
+
+    def _effect(self) -> Effect | None:
+        effect: Effect = checked("effect", self.effect)
+        if self.covariate is None and (self.at is not None or effect != "shift"):
+            given = f"effect={effect!r}" if self.at is None else "at"
+            raise ValueError(f"{given} needs a covariate; pass covariate='year', say, or drop it")
+        is_held = self.positive and self.tail == "lower"
+        if self.covariate is not None and is_held and effect == "shift":
+            raise ValueError(
+                "positive=True holds the tail above zero, which a shift would move; use "
+                "effect='scale'"
+            )
+        return None if self.covariate is None else effect
+
+    def _shape(self) -> dict[str, Any]:
+        if self.shape is None and self.shape_se is not None:
+            raise ValueError("shape_se was given without shape; pass both, or neither")
+        if self.shape is not None and self.region is not None:
+            raise ValueError("shape and region both set the shape; drop one")
+        if self.shape_se is not None and checked("interval", self.interval) != "posterior":
+            raise ValueError(
+                f"shape_se is a prior, and none acts with interval={self.interval!r}; drop "
+                "shape_se to fix the shape, or use interval='posterior'"
+            )
+        return {"shape": self.shape, "shape_se": self.shape_se}
+
+    def _theta(self, by: object) -> dict[str, Any]:
+        theta, theta_se = self.theta, self.theta_se
+        if hasattr(theta, "theta") and (hasattr(theta, "se") or hasattr(theta, "theta_se")):
+            own_se = theta.theta_se if hasattr(theta, "theta_se") else theta.se  # not a level's
+            theta, theta_se = theta.theta, own_se if theta_se is None else theta_se
+        names = getattr(theta, "dims", getattr(getattr(theta, "index", None), "names", ()))
+        if isinstance(by, str) and by in names:
+            raise ValueError(
+                f"theta has a value for each {by}, and must be one number a cell; leave it out to "
+                f"estimate it in each {by}, or select one {by} of the data and of theta"
+            )
+        if theta is None and theta_se is not None:
+            raise ValueError("theta_se was given without theta; pass both, or neither")
+        return {"theta": theta, "theta_se": theta_se}
+
+
+def _is_by_cell(value: Any, data: Any) -> bool:
+    """Tell one value for each cell from a list of values, which may be labelled too."""
+    if hasattr(value, "dims"):
+        return value.ndim != 1 or value.dims[0] in getattr(data, "dims", ())
+    if isinstance(value, pd.Series | Mapping):
+        return not isinstance(data, pd.Series) or data.index.nlevels > 1
+    return not is_number(value) and (np.ndim(value) != 1 or hasattr(value, "magnitude"))
