@@ -22,8 +22,10 @@ from .labels import among
 from .stations import Owners
 from .units import Units
 
-SPARSEST = 8  # places in the wide table for each row of the long one
-FEWEST_STATIONS = 8
+# These choose between two routes to the same result.
+SPARSEST = 8  # places in the wide table for each row of the long one, which bounds its memory
+FEWEST_STATIONS = 8  # that are worth laying out as a wide table
+MOST_JUMPS = 0.1  # of a station's rows. With more, it might find a longer step alone
 
 
 class Batch(NamedTuple):
@@ -58,7 +60,7 @@ def batches_of(data: Frame, job: TableJob, owners: Owners) -> list[Batch]:
         # With a year of data and few gaps, a station alone would find the same step.
         step = timeline.step_days or 0
         own_jumps = jumps + np.diff(timeline.jumps.searchsorted(ends, side="right"))[:, 0]
-        fits = (rows * step > 366) & (own_jumps < rows / 10) & (run < STEADY_RUN / 2)
+        fits = (rows * step > 366) & (own_jumps < MOST_JUMPS * rows) & (run < STEADY_RUN / 2)
         ends[fits], members = (0, level.size - 1), members | fits
 
     batches = []

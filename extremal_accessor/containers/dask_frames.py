@@ -38,7 +38,7 @@ from .stations import time_level
 from .storage import is_dask_frame
 from .tables import by_column, lazy_table
 
-MERGE_WIDTH = 4
+MERGE_WIDTH = 4  # summaries that one task holds at once
 _LOOKUP = Lock()  # pandas builds an index's hash table on first use, which threads can corrupt
 
 DaskFrame: TypeAlias = dd.Series | dd.DataFrame

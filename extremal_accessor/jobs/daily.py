@@ -18,8 +18,8 @@ from ..timeaxis.stamps import as_stamps, has_calendar
 from ..timeaxis.timeline import Timeline
 
 DAY_OF_YEAR = "dayofyear"
-TILE_CELLS = 1024
-LONGEST_STEP = 8  # days
+TILE_CELLS = 1024  # whose table of days takes 3 MB
+LONGEST_STEP = 8  # days, so that weekly data and satellites' 8-day composites are taken
 
 
 class Daily(NamedTuple):
