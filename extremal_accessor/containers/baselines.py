@@ -181,8 +181,8 @@ def _units_of(
     is_xarray = isinstance(climatology, xr.Dataset | xr.DataArray)
     if UNITS not in getattr(climatology, "coords" if is_xarray else "columns", ()):
         return {} if is_xarray else _units_attrs(climatology.attrs)
-    listed = dict.fromkeys(np.asarray(climatology[UNITS]).ravel().tolist())
-    units = " or ".join(x for x in listed if isinstance(x, str) and x)
+    listed = dict.fromkeys(str(x) for x in np.ravel(climatology[UNITS]) if not pd.isna(x))
+    units = " or ".join(filter(None, listed))
     return {"units": units} if units else {}
 
 

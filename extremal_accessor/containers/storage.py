@@ -1,4 +1,4 @@
-"""Learning how values are held, without reading them."""
+"""Learning how values are held, without reading them all."""
 
 import numpy as np
 import xarray as xr
@@ -7,11 +7,11 @@ from ..engine.chunks import chunk_bytes, is_lazy
 from ..jobs.record import magnitude
 
 
-def empty_slice(data: xr.DataArray) -> object:
+def first_value(data: xr.DataArray) -> object:
     """Give an array of the kind that holds the values. `data.data` would read a whole file."""
     if data.chunks is not None:
         return data.data
-    return data.variable[(slice(0, 0),) * data.ndim].data
+    return data.variable[(slice(1),) * data.ndim].data
 
 
 def is_large_file(data: xr.DataArray) -> bool:
@@ -19,7 +19,7 @@ def is_large_file(data: xr.DataArray) -> bool:
     if data.chunks is not None or data.nbytes <= chunk_bytes():
         return False
     # Two slices of an array in memory are views of it, whereas each reading makes a new array.
-    one, other = (magnitude(empty_slice(data))[0] for _ in range(2))
+    one, other = (magnitude(first_value(data))[0] for _ in range(2))
     if not (isinstance(one, np.ndarray) and isinstance(other, np.ndarray)):
         return False
     return one.base is None or one.base is not other.base

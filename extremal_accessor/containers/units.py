@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..engine.chunks import Values
 from ..jobs.record import IN_DATA_UNITS, magnitude, unmasked
-from .storage import empty_slice
+from .storage import first_value
 
 _TEMPERATURES = {"K": "k|kelvins?", "degC": "c|celsius|centigrade", "degF": "f|fahrenheit"}
 
@@ -23,7 +23,7 @@ class Units(NamedTuple):
     def of(cls, value: object) -> "Units":
         """Read them from a quantity, or from the attributes of the CF conventions."""
         attrs = getattr(value, "attrs", {})
-        name = magnitude(empty_slice(value) if isinstance(value, xr.DataArray) else value)[1]
+        name = magnitude(first_value(value) if isinstance(value, xr.DataArray) else value)[1]
         name = attrs.get("units") if name is None else name
         if str(name).startswith("delta_"):
             return cls(name, True)

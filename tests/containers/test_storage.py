@@ -27,7 +27,8 @@ def test_a_file_is_large_until_it_is_loaded(engine, encoding, tmp_path):
     with xr.open_dataset(path, engine=engine) as opened:
         x = opened.tas
         assert Units.of(x).name == "K"
-        assert is_large_file(x) and is_large_file(x[::-1, 1:].T)
+        assert is_large_file(x) and is_large_file(x[::-1, 1:])
+        assert engine == "scipy" or is_large_file(x.T)  # which older xarray cannot read at all
         assert not is_large_file(x[:10]) and not is_large_file(x.chunk())
         assert not is_large_file(x.load())
 
