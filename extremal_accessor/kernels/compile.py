@@ -46,7 +46,7 @@ class Kernel:
         update_wrapper(self, function)
         self.function = function
         self.lines = linecache.getlines(function.__code__.co_filename, function.__globals__)
-        self.machine_code = MachineCode(function, "".join(self.lines))
+        self.machine_code = MachineCode(function)
         self.compiled: set[tuple[object, ...]] = set()  # kinds of arguments with machine code
         self.spent: dict[Types, float] = defaultdict(float)
         callable_from_kernels(self, function)

@@ -5,7 +5,10 @@ import os
 import pickle
 import sys
 from contextlib import suppress
+from functools import cache
+from importlib import resources
 from pathlib import Path
+from types import FunctionType
 
 import numba
 from numba.extending import overload
@@ -25,8 +28,8 @@ def callable_from_kernels(name: Plain, function: Plain) -> None:
 
 
 class MachineCode:
-    def __init__(self, function: Plain, source: str) -> None:
-        self.function, self.source = function, source
+    def __init__(self, function: Plain) -> None:
+        self.function = function = _named_after_the_source(function)
         try:
             self.jitted = numba.njit(function, cache=True, **OPTIONS)
         except (RuntimeError, *CACHE_ERRORS) as error:  # the first: no folder is writable
@@ -48,17 +51,49 @@ class MachineCode:
         if note := self._note(signature):
             with suppress(OSError):
                 note.touch()
+                self._remove_outdated(note.parent)
+
+    def _remove_outdated(self, folder: Path) -> None:
+        """Numba overwrites old machine code only under the same name."""
+        for path in folder.glob(f"{self._file_name}.*"):
+            if _source_digest() not in path.name:
+                path.unlink(missing_ok=True)
+
+    @property
+    def _file_name(self) -> str:
+        return f"{Path(self.function.__code__.co_filename).stem}.{self.function.__name__}"
 
     def _note(self, signature: Types) -> Path | None:
         if (folder := self.jitted.stats.cache_path) is None:
             return None
-        key = f"{self.source} {signature} {numba.__version__} {sys.version}"
-        return Path(folder, f"{self.function.__qualname__}.{_digest(key.encode())}.compiled")
+        key = f"{signature} {numba.__version__} {sys.version}"
+        return Path(
+            folder, f"{self._file_name}.{_source_digest()}.{_digest(key.encode())}.compiled"
+        )
 
     def _do_without_cache(self, error: Exception) -> None:
         if isinstance(error, TimeoutError):  # an OSError too, but from the user's alarm
             raise error
         self.jitted = numba.njit(self.function, **OPTIONS)
+
+
+def _named_after_the_source(function: Plain) -> Plain:
+    """Copy a function under a name that changes with any kernel.
+
+    Numba names the cache's files after the function, and watches only the function's own file.
+    """
+    copy = FunctionType(
+        function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
+    )
+    copy.__qualname__ = f"{function.__name__}.{_source_digest()}"
+    return copy
+
+
+@cache
+def _source_digest() -> str:
+    files = sorted(resources.files(__package__).iterdir(), key=lambda file: file.name)
+    sources = (x for x in files if x.name.endswith((".py", ".pyc")) and x.is_file())
+    return _digest(b"".join(x.read_bytes() for x in sources))
 
 
 def _digest(data: bytes) -> str:

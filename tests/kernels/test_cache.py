@@ -3,6 +3,7 @@
 import errno
 import gc
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -32,7 +33,7 @@ def failing(error):
 
 
 def test_a_full_disk(monkeypatch):
-    code = MachineCode(double, "")
+    code = MachineCode(double)
     monkeypatch.setattr(os, "replace", failing(OSError(errno.ENOSPC, "No space left on device")))
     assert (code(2), code(0.5)) == (4, 1.0)
     code.note_on_disk((numba.int64,))
@@ -42,20 +43,20 @@ def test_a_full_disk(monkeypatch):
 def test_an_alarm_is_no_fault_of_the_cache(monkeypatch):
     monkeypatch.setattr(os, "replace", failing(TimeoutError("the user's")))
     with pytest.raises(TimeoutError, match="the user's"):
-        MachineCode(double, "")(2)
+        MachineCode(double)(2)
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 def test_a_damaged_file(suffix, tmp_path):
-    MachineCode(double, "")(2)
+    MachineCode(double)(2)
     (path,) = tmp_path.rglob(f"*.{suffix}")
     path.write_bytes(path.read_bytes()[:30])
-    assert MachineCode(double, "")(2) == 4
+    assert MachineCode(double)(2) == 4
 
 
 def test_the_garbage_collector_stays_on(monkeypatch):
     monkeypatch.setattr(gc, "disable", failing(AssertionError("it was switched off")))
-    assert MachineCode(double, "")(2) == 4
+    assert MachineCode(double)(2) == 4
 
 
 def output_of(code, **env):
@@ -74,3 +75,19 @@ def test_a_zip_file_and_no_folder_to_write_in(tmp_path):
     (blocked := tmp_path / "file").touch()  # which stops even root
     folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     assert output_of(COMPILED, PYTHONPATH=str(tmp_path / "own.zip"), **folders) == b"3 3"
+
+
+def test_an_edit_to_a_helper_in_another_file_takes_effect(tmp_path):
+    (own := tmp_path / "own").mkdir()
+    for path in SOURCES:
+        shutil.copy(path, own)
+    header = "from .compile import kernel\n"
+    (own / "outer.py").write_text(
+        f"{header}from .inner import g\n@kernel\ndef f():\n    return g()\n"
+    )
+    code = "from own.outer import f; f.budget = 0; print(f())"
+    for value in (1, 2):
+        (own / "inner.py").write_text(f"{header}@kernel\ndef g():\n    return {value}\n")
+        assert int(output_of(code, PYTHONPATH=str(tmp_path), NUMBA_CACHE_DIR="")) == value
+    kept = sorted(path.suffix for path in own.glob("__pycache__/outer.f*"))
+    assert kept == [".compiled", ".nbc", ".nbi"]
