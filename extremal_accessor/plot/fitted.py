@@ -61,7 +61,14 @@ class Fitted:
         """Whether the fit took one value a year."""
         if "gev_shape" in self.fit:
             return True
-        return bool(self.fit.get("run_length_opt", 0) >= max(int(self.fit.steps_per_year), 2))
+        run_length = self.fit.get("run_length_opt", 0)
+        return bool(run_length > 1 and run_length >= int(self.fit.steps_per_year))
+
+    @property
+    def years(self) -> float:
+        """Of observation, over all the members."""
+        fit = self.fit
+        return float(fit.years_opt if "years_opt" in fit else fit.n_valid / fit.steps_per_year)
 
     def annual_extremes(self) -> Array:
         """Give them most extreme first. Years are those of the calendar, if there are dates."""

@@ -108,9 +108,9 @@ def draw_thresholds(
         abs(Fitted(chosen.members, fit, chosen.call, options).beyond_threshold() - fit.threshold)
         for _, fit in table.iterrows()
     ]
-    clusters = table.n_exceedances * table.theta
+    clusters = table.n_exceedances * table.get("theta", 1)
     curves = {
-        "shape ξ": (table.gpd_shape, (1 + table.gpd_shape) / np.sqrt(clusters)),
+        "shape ξ": (table.gpd_shape, table.shape_se),
         with_units("mean excess", data): (
             np.array([x.mean() for x in excesses]),
             np.array([x.std() for x in excesses]) / np.sqrt(clusters),
@@ -162,12 +162,14 @@ def _by_climate(result: pd.DataFrame) -> list[pd.DataFrame]:
 def _by_threshold(
     data: pd.Series, chosen: Fitted, quantile: Sequence[float] | None, options: dict[str, Any]
 ) -> pd.DataFrame:
-    """Fit again at each quantile, with the same run length."""
+    """Fit again at each quantile, with the same run length and with the shape left free."""
     fit = chosen.fit
     if quantile is None:  # from four times as many exceedances to a sixth of them
         share = fit.n_exceedances / fit.n_valid
-        quantile = list(1 - np.geomspace(min(4 * share, 0.4), share / 6, 25))
-    swept = options | {"threshold": None, "quantile": list(quantile)}
+        quantile = list(1 - np.geomspace(max(min(4 * share, 0.4), min(share, 0.99)), share / 6, 25))
+    swept = (
+        options | dict.fromkeys(("threshold", "shape", "shape_se")) | {"quantile": list(quantile)}
+    )
     if "run_length_opt" in fit:
         swept["run_length"] = int(fit.run_length_opt)
     with each_warning_once():
@@ -189,7 +191,7 @@ def _empirical(fitted: Fitted, annual: bool) -> tuple[str, Array, Array]:
         name += "maxima" if fitted.sign > 0 else "minima"
     else:
         observed = fitted.beyond_threshold(declustered=True)
-        rates = np.arange(1, observed.size + 1) * fit.steps_per_year / fit.n_valid
+        rates = np.arange(1, observed.size + 1) / fitted.years
         name = "events" if fitted.call["fit"] == "events" else "cluster peaks"
     return name, -1 / np.expm1(-rates) if annual else 1 / rates, observed
 

@@ -36,7 +36,8 @@ def amount(value: object, units: object) -> str:
 def interval(call: Mapping[Any, Any]) -> str:
     """Name the confidence and the kind of a result's limits, from its attributes."""
     confidence = f"{100 * call['level']:g}%" if "level" in call else ""
-    return " ".join(filter(None, [confidence, call.get("interval"), "interval"]))
+    kind = str(call.get("interval", "")).replace("_", " ")
+    return " ".join(filter(None, [confidence, kind, "interval"]))
 
 
 def covariates(call: Mapping[Any, Any], fields: Container[Any]) -> dict[str, str]:
