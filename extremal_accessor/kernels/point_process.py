@@ -1,7 +1,7 @@
 """The one log-likelihood of peaks, annual maxima and listed events.
 
 ℓ = Σᵢ log(−Λ′(yᵢ | cᵢ)) − Σⱼ eⱼ Λ(uⱼ | cⱼ), where nothing but the events yᵢ passed the level uⱼ in
-eⱼ years. With s = (d − u)/σ and the hazard H = log(1 + ξs)/ξ, as in `levels.model`:
+eⱼ years. With z = (d − u)/σ and the hazard H = log(1 + ξz)/ξ, as in `levels.model`:
 
     log Λ = log λ − H        log(−Λ′) = log λ − log σ − (1 + ξ)H
 
@@ -15,7 +15,7 @@ from .compile import Array, kernel
 
 #: The places of the parameters. The slopes α are the last.
 LOG_RATE, LOG_SCALE, SHAPE, SLOPES = 0, 1, 2, 3
-SERIES = 1e-4  # below this size of ξs the closed forms cancel, and their series take over
+SERIES = 1e-4  # below this size of ξz the closed forms cancel, and their series take over
 
 
 @kernel
@@ -34,84 +34,98 @@ def log_likelihood(
     size = parameters.shape[1]
     values = np.zeros(cells.size)
     gradients, hessians = np.zeros((cells.size, size)), np.zeros((cells.size, size, size))
-    first, second = np.zeros(size), np.zeros((size, size))  # the derivatives of H
-    (y, c, offsets), (levels, c_levels, level_offsets, years) = events, censoring
+    y, c, offsets = events
+    levels, c_levels, level_offsets, years = censoring
     for k, cell in enumerate(cells):
-        at, gradient, hessian, value = parameters[k], gradients[k], hessians[k], 0.0
-        precision, xi = np.exp(-at[LOG_SCALE]), at[SHAPE]
-
-        for point in range(offsets[cell], offsets[cell + 1]):
-            hazard = _hazard(y[point], c, point, at, u[cell], precision, scales, first, second)
-            value += at[LOG_RATE] - at[LOG_SCALE] - (1 + xi) * hazard
-            gradient[LOG_RATE] += 1
-            gradient[LOG_SCALE] -= 1
-            gradient[SHAPE] -= hazard
-            hessian[SHAPE, SHAPE] -= first[SHAPE]
-            for i in range(LOG_SCALE, size):
-                gradient[i] -= (1 + xi) * first[i]
-                hessian[max(i, SHAPE), min(i, SHAPE)] -= first[i]
-                for j in range(LOG_SCALE, i + 1):
-                    hessian[i, j] -= (1 + xi) * second[i, j]
-
-        for point in range(level_offsets[cell], level_offsets[cell + 1]):
-            level = levels[point]
-            hazard = _hazard(level, c_levels, point, at, u[cell], precision, scales, first, second)
-            expected = years[point] * np.exp(at[LOG_RATE] - hazard)
-            value -= expected
-            first[LOG_RATE] = -1.0  # so that these are the derivatives of −log Λ
-            for i in range(size):
-                gradient[i] += expected * first[i]
-                for j in range(i + 1):
-                    hessian[i, j] += expected * (second[i, j] - first[i] * first[j])
-
-        values[k] = value if xi > -1 and np.isfinite(value) else -np.inf
+        at, g, h = parameters[k], gradients[k], hessians[k]
+        value = _add_terms(at, u[cell], scales, y, c, y, offsets[cell : cell + 2], True, g, h)
+        own = level_offsets[cell : cell + 2]
+        value += _add_terms(at, u[cell], scales, levels, c_levels, years, own, False, g, h)
+        values[k] = value if at[SHAPE] > -1 and np.isfinite(value) else -np.inf
         for i in range(size):
             for j in range(i):
-                hessian[j, i] = hessian[i, j]
+                h[j, i] = h[i, j]
     return values, gradients, hessians
 
 
 @kernel
-def _hazard(
-    y: float,
-    c: Array,
-    point: int,
+def _add_terms(
     at: Array,
     u: float,
-    precision: float,
     scales: bool,
-    first: Array,
-    second: Array,
+    y: Array,
+    c: Array,
+    years: Array,
+    span: Array,
+    are_events: bool,
+    gradient: Array,
+    hessian: Array,
 ) -> float:
-    """Give H. Put its gradient in `first`, and the lower half of its Hessian in `second`."""
-    effect, xi = 0.0, at[SHAPE]
-    for k in range(c.shape[1]):
-        effect += at[SLOPES + k] * c[point, k]
+    """Give one of the two sums of ℓ, and add its gradient and the lower half of its Hessian.
+
+    The letters s, x and e stand for derivatives in log σ, ξ and the effect α·(c − c̄).
+    """
+    precision, xi, total = np.exp(-at[LOG_SCALE]), at[SHAPE], 0.0
+    for point in range(span[0], span[1]):
+        effect = 0.0
+        for i in range(c.shape[1]):
+            effect += at[SLOPES + i] * c[point, i]
+        terms = _hazard(y[point], effect, u, precision, xi, scales)
+        hazard, s, x, e, ss, xs, xx, es, ex, ee = terms
+
+        if are_events:  # log λ − log σ − (1 + ξ)H
+            total += at[LOG_RATE] - at[LOG_SCALE] - (1 + xi) * hazard
+            weight, by_rate = -1 - xi, 0.0
+            xs, xx, ex = xs + s / (1 + xi), xx + 2 * x / (1 + xi), ex + e / (1 + xi)
+            gradient[LOG_RATE] += 1
+            gradient[LOG_SCALE] -= 1
+            gradient[SHAPE] -= hazard
+        else:  # −eλ exp(−H)
+            weight = by_rate = years[point] * np.exp(at[LOG_RATE] - hazard)
+            total -= weight
+            ss, xs, xx = ss - s * s, xs - x * s, xx - x * x
+            es, ex, ee = es - e * s, ex - e * x, ee - e * e
+            gradient[LOG_RATE] -= weight
+            hessian[LOG_RATE, LOG_RATE] -= weight
+            hessian[LOG_SCALE, LOG_RATE] += weight * s
+            hessian[SHAPE, LOG_RATE] += weight * x
+
+        gradient[LOG_SCALE] += weight * s
+        gradient[SHAPE] += weight * x
+        hessian[LOG_SCALE, LOG_SCALE] += weight * ss
+        hessian[SHAPE, LOG_SCALE] += weight * xs
+        hessian[SHAPE, SHAPE] += weight * xx
+        for i in range(c.shape[1]):
+            gradient[SLOPES + i] += weight * e * c[point, i]
+            hessian[SLOPES + i, LOG_RATE] += by_rate * e * c[point, i]
+            hessian[SLOPES + i, LOG_SCALE] += weight * es * c[point, i]
+            hessian[SLOPES + i, SHAPE] += weight * ex * c[point, i]
+            for j in range(i + 1):
+                hessian[SLOPES + i, SLOPES + j] += weight * ee * c[point, i] * c[point, j]
+    return total
+
+
+@kernel
+def _hazard(
+    y: float, effect: float, u: float, precision: float, xi: float, scales: bool
+) -> tuple[float, ...]:
+    """Give H, with its first derivatives s, x, e and its second ones ss, xs, xx, es, ex, ee."""
     d = y * np.exp(-effect) if scales else y - effect
-    s = (d - u) * precision
-    x = xi * s
-    if not x > -1:  # beyond an end of the tail
-        return np.inf if s > 0 else -np.inf
+    z = (d - u) * precision
+    w = xi * z
+    if not w > -1:  # beyond an end of the tail
+        return np.inf if z > 0 else -np.inf, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
 
-    by_s = 1 / (1 + x)
-    if abs(x) < SERIES:
-        hazard = s * (1 - x / 2 + x**2 / 3)
-        first[SHAPE] = s**2 * (2 * x / 3 - 0.5 - 0.75 * x**2)
-        second[SHAPE, SHAPE] = s**3 * (2 / 3 - 1.5 * x)
+    by_z = 1 / (1 + w)
+    s = -z * by_z
+    if abs(w) < SERIES:
+        hazard = z * (1 - w / 2 + w * w / 3)
+        x, xx = z * z * (2 * w / 3 - 0.5 - 0.75 * w * w), z * z * z * (2 / 3 - 1.5 * w)
     else:
-        hazard = np.log1p(x) / xi
-        first[SHAPE] = (s * by_s - hazard) / xi
-        second[SHAPE, SHAPE] = -((s * by_s) ** 2 + 2 * first[SHAPE]) / xi
-    first[LOG_SCALE] = -s * by_s
-    second[LOG_SCALE, LOG_SCALE] = s * by_s**2
-    second[SHAPE, LOG_SCALE] = (s * by_s) ** 2
-
-    s_by_effect = -d * precision if scales else -precision
-    twice_by_effect = -(s_by_effect * by_s if scales else 0.0) - xi * (s_by_effect * by_s) ** 2
-    for k in range(c.shape[1]):
-        first[SLOPES + k] = s_by_effect * by_s * c[point, k]
-        second[SLOPES + k, LOG_SCALE] = -by_s * first[SLOPES + k]
-        second[SLOPES + k, SHAPE] = -s * by_s * first[SLOPES + k]
-        for other in range(k + 1):
-            second[SLOPES + k, SLOPES + other] = twice_by_effect * c[point, k] * c[point, other]
-    return hazard
+        per_xi = 1 / xi
+        hazard = np.log1p(w) * per_xi
+        x = -(s + hazard) * per_xi
+        xx = -(s * s + 2 * x) * per_xi
+    e = -by_z * precision * (d if scales else 1.0)
+    ee = -(e if scales else 0.0) - xi * e * e
+    return hazard, s, x, e, -s * by_z, s * s, xx, -e * by_z, e * s, ee

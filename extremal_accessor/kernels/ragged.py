@@ -38,6 +38,18 @@ def add_up(terms: Array, offsets: Array, sums: Array) -> None:
 
 
 @kernel
+def first_largest(values: Array, offsets: Array) -> Array:
+    """Give the place of the first largest value of each list, of which none is empty."""
+    places = offsets[:-1].copy()
+    for run in range(places.size):
+        best = places[run]
+        for i in range(best + 1, offsets[run + 1]):
+            best = i if values[i] > values[best] else best
+        places[run] = best
+    return places
+
+
+@kernel
 def count_below(ascending: Array, offsets: Array, limits: Array) -> Array:
     counts = np.empty(limits.size, np.int64)
     for cell in range(limits.size):

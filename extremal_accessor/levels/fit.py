@@ -35,7 +35,10 @@ class Likelihood:
     most_eta: Array  # a bound on η = ξ/σ, which puts the end of the tail at u − 1/η
 
     def __call__(self, parameters: Array, cells: Array) -> Quadratic:
-        found = self.plain(parameters, cells)
+        return self.penalised(self.plain(parameters, cells), parameters, cells)
+
+    def penalised(self, plain: Quadratic, parameters: Array, cells: Array) -> Quadratic:
+        found = Quadratic(*map(np.copy, plain))
         xi, n, (mean, sd) = parameters[:, SHAPE], self.extremes.n[cells], self.prior
         # Each penalty is stiffness · miss²/2. Against the prior, dependent events count as one.
         weight = np.where(sd > 0, self.extremes.dependence / sd**2, 0)[cells]
@@ -104,7 +107,12 @@ class Fit:
 
     @cached_property
     def top(self) -> Quadratic:
-        return self.likelihood(self.tail.parameters, np.arange(self.tail.u.size))
+        parameters = self.tail.parameters
+        return self.likelihood.penalised(self._plain, parameters, np.arange(len(parameters)))
+
+    @cached_property
+    def _plain(self) -> Quadratic:
+        return self.likelihood.plain(self.tail.parameters, np.arange(self.tail.u.size))
 
     @cached_property
     def covariance(self) -> Array:
@@ -115,8 +123,7 @@ class Fit:
 
     def log_likelihood(self) -> Array:
         """Give that of the annual maxima or, given their number, that of the excesses."""
-        extremes, n = self.extremes, self.extremes.n
-        value = self.likelihood.plain(self.tail.parameters, np.arange(n.size)).value
+        extremes, n, value = self.extremes, self.extremes.n, self._plain.value
         return value if extremes.yearly else value - n * np.log(n / extremes.observed.years) + n
 
     def n_parameters(self) -> Array:

@@ -39,8 +39,7 @@ class Rounding(NamedTuple):
         is_new = np.diff(y[order], prepend=np.nan) != 0
         is_new[own.offsets[:-1][own.counts > 0]] = True
         ties = Ragged(order, np.append(np.flatnonzero(is_new), y.size))
-        rank = np.arange(y.size) - ties.spread(ties.offsets[:-1])
-        share = (rank + 0.5) / ties.spread(ties.counts)
+        share = (ties.ranks + 0.5) / ties.spread(ties.counts)
         offsets[own.values[order]] = offset(self.step[cell], self.decay(excesses)[cell], share)
         return offsets
 

@@ -37,6 +37,11 @@ class Ragged(NamedTuple):
     def counts(self) -> Array:
         return self.offsets[1:] - self.offsets[:-1]
 
+    @property
+    def ranks(self) -> Array:
+        """Number the values of each cell from 0."""
+        return np.arange(self.values.size) - self.spread(self.offsets[:-1])
+
     def of(self, cell: int) -> slice:
         """Say where one cell's list lies."""
         return slice(self.offsets[cell], self.offsets[cell + 1])
@@ -78,10 +83,8 @@ class Ragged(NamedTuple):
     def largest_of_runs(self, starts: Array) -> "Ragged":
         """Find the first largest value of each run, by its place. The runs' starts are marked."""
         first = self.indices(starts)
-        runs = Ragged(self.values, np.append(first.values, self.values.size))
-        highest = runs.spread(runs.reduce(np.maximum, self.values, np.nan))
-        candidates = np.flatnonzero(self.values == highest)
-        return first.holding(candidates[np.searchsorted(candidates, first.values)])
+        runs = np.append(first.values, self.values.size)
+        return first.holding(ragged.first_largest(self.values, runs))
 
     def kth_largest(self, k: ArrayLike, otherwise: ArrayLike) -> Array:
         result = np.full(self.offsets.size - 1, otherwise, np.float64)
