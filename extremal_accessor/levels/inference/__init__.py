@@ -12,4 +12,6 @@ from .profile import Profile
 def infer(fit: Fit, options: Options) -> Inference:
     if options.fit == "all" and options.interval == "posterior" and not options.has_shape:
         return AdjustedNormal(fit)
-    return {"posterior": Posterior, "profile": Profile, "normal": Normal}[options.interval](fit)
+    if options.interval == "posterior":
+        return Posterior(fit)
+    return Profile(fit) if options.interval == "profile" else Normal(fit)

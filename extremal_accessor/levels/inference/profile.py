@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...kernels.compile import Array
+from ...kernels.point_process import SHAPE
 from ..comparison import Comparison
 from ..model import Tail
 from ..newton import Quadratic, differentiate, maximise
@@ -22,6 +23,7 @@ PULL = 8.0  # the stiffness of the spring that draws a quantity away; the likeli
 FARTHEST = 14.0  # asinh of the standard errors, beyond which there is no limit: 600,000
 CLOSE = 1e-3  # to z, and in the log of a rate or a ratio
 ROUNDS = 40  # of a search, which usually takes four
+FAILURES = 4  # rounds without a maximum, after which a search ends
 RAREST = 1e-12  # a yearly rate, or a ratio's inverse, that stands for 0
 
 
@@ -115,6 +117,7 @@ class Profile(Normal):
         target = np.full(every.size, np.arcsinh(z) + z * np.hypot(1, z) / PULL)
         best, before, root_before = fit.tail.parameters, 0 * target, 0 * target
         searching, open_ended = wanted & (se > 0), np.zeros(every.size, bool)
+        failures, passed = np.zeros(every.size, int), np.zeros(every.size, bool)
         for _ in range(ROUNDS):
             if not searching.any():
                 break
@@ -125,11 +128,15 @@ class Profile(Normal):
             reached = distance(best, every)
             fall = (fit.top.value - top.value) / self.dependence
             root = np.sqrt(np.maximum(2 * fall - PULL * (reached - target) ** 2, 0))
-            open_ended |= found & (root < z) & (reached > FARTHEST)
-            searching &= ~(abs(root - z) < CLOSE) & ~open_ended
+            failures, passed = failures + (searching & ~found), passed | (root > z)
+            # In a short record the likelihood may rise again, without bound, as ξ grows.
+            runs_off = (failures == FAILURES) & ~passed & (best[:, SHAPE] > 0) & (side > 0)
+            open_ended |= runs_off | ((root < z) & (reached > FARTHEST))
+            searching &= ~(abs(root - z) < CLOSE) & ~open_ended & (failures < FAILURES)
             step = (z - root) * abs((target - before) / (root - root_before))
             step = np.where(found, step.clip(-target / 2, target), (before - target) / 2)
             before, root_before = np.where(found, (target, root), (before, root_before))
             target = target + step
-        tail = fit.tail.with_parameters(np.where(searching[:, None], np.nan, best))
+        lost = searching | ((failures == FAILURES) & ~open_ended)
+        tail = fit.tail.with_parameters(np.where(lost[:, None], np.nan, best))
         return np.where(open_ended, side * np.inf, quantity(tail, every)), tail
