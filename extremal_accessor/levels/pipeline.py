@@ -7,12 +7,12 @@ import numpy as np
 from ..estimators.status import Rule, flags_of
 from ..kernels.compile import Array
 from .checks import check
-from .checks.goodness import misfit
+from .checks.goodness import residuals
 from .checks.screening import screen
 from .fit import Fit, fit_tail
 from .inference import infer
 from .inference.base import Inference
-from .mending import DECISIVE, better_threshold
+from .mending import better_threshold, plainly_fails
 from .options import Options, ShapePrior
 from .selection import select, select_above
 from .source import Screening, Source
@@ -34,20 +34,21 @@ def analyse(source: Source, options: Options, prior: ShapePrior) -> list[Analysi
     analyses = []
     for cells, extremes in select(source, options):
         screening = screen(extremes, source, options)
-        fits = [(cells, fit_tail(extremes, prior, end))]
+        fit = fit_tail(extremes, prior, end)
+        fits = [(cells, fit, misfit := residuals(fit))]
 
         # A threshold that we chose, and above which the tail plainly fails, is chosen again.
         if options.chooses_threshold and not extremes.yearly:
-            failing = cells & (misfit(fits[0][1]) > DECISIVE) & ~screening.clipped
+            failing = cells & plainly_fails(fit, misfit) & ~screening.clipped
             threshold = better_threshold(extremes, failing)
             if (raised := threshold < np.inf).any():
                 higher = select_above(source, options, threshold)
                 flags = higher.flags | flags_of((True, Rule.THRESHOLD_RAISED))
-                fits.append((raised, fit_tail(replace(higher, flags=flags), prior, end)))
+                fit = fit_tail(replace(higher, flags=flags), prior, end)
+                fits.append((raised, fit, residuals(fit)))
 
-        for own, fit in fits:
-            inference = infer(fit, options)
-            flags = flags_of((source.exposure.block > 1, Rule.MULTI_YEAR_BLOCKS))
-            flags = flags | fit.extremes.flags | fit.flags | check(fit, source, options, screening)
-            analyses.append(Analysis(own, source, fit, inference, screening, flags))
+        for own, fit, misfit in fits:
+            flags = fit.extremes.flags | fit.flags | check(fit, misfit, source, options, screening)
+            flags = flags | flags_of((source.exposure.block > 1, Rule.MULTI_YEAR_BLOCKS))
+            analyses.append(Analysis(own, source, fit, infer(fit, options), screening, flags))
     return analyses

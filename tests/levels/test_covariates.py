@@ -190,8 +190,14 @@ def test_bad_cells_get_a_status():
     frame = pd.DataFrame({"good": ts, "none": np.nan, "flat": 1.0, "signs": ts - 24})
     frame["filled"] = ts.mask(np.arange(ts.size) % 999 == 0, 999.9)
     for fit in FITS:
-        result = frame.extremal.return_level(10, covariate="year", effect="scale", fit=fit)
-        assert result.status.drop("flat").tolist() == ["ok", "no_data", "fit_failed", "fill_value"]
+        options = {"covariate": "year", "effect": "scale", "fit": fit}
+        result = frame.extremal.return_level(10, **options)
+        assert result.status["good"] == ts.extremal.return_level(10, **options).status
+        assert result.status.drop(["good", "flat"]).tolist() == [
+            "no_data",
+            "fit_failed",
+            "fill_value",
+        ]
         assert frame.none.extremal.return_level(10, covariate="year", fit=fit).status == "no_data"
         assert result.return_level.notna().tolist() == [True] + [False] * 4
 

@@ -61,7 +61,7 @@ def test_intervals_cover(xi, change):
     exact = (((4 + 364.25) / -np.log1p(-1 / result.period)) ** xi - 1) / xi
     covered = ((result.lower < exact) & (exact < result.upper)).mean("series")
     assert ((covered > 0.85) & (covered < 0.96)).all(), covered.values
-    assert (result.status == 0).mean() > 0.98
+    assert (result.status == 0).mean() > 0.95
 
 
 @pytest.mark.parametrize("fit", ["peaks", "all"])

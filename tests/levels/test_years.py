@@ -12,7 +12,7 @@ import extremal_accessor as ea
 from extremal_accessor import simulate
 
 FITS = ["peaks", "all", "maxima"]
-WORDS = ["status", "stationarity"]
+WORDS = ["status", "stationarity", "quality_flags"]
 SECTORS = np.random.default_rng(1).integers(0, 8, DAYS.size)
 SUMMER = -np.cos(2 * np.pi * DAYS.day_of_year.to_numpy() / 365.25)
 

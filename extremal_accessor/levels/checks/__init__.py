@@ -4,6 +4,7 @@ import numpy as np
 
 from ...estimators.status import Status, flags_of
 from ...kernels.compile import Array
+from ...samples.ragged import Ragged
 from ..fit import Fit
 from ..options import Options
 from ..source import Screening, Source
@@ -13,7 +14,9 @@ from .sampling import gaps_may_be_low, is_uneven_pool
 from .screening import has_stray_years
 
 
-def check(fit: Fit, source: Source, options: Options, screening: Screening) -> Array:
+def check(
+    fit: Fit, residuals: Ragged, source: Source, options: Options, screening: Screening
+) -> Array:
     """Give the flags of all that is wrong with a fit, whatever is asked of it."""
     extremes, steps = fit.extremes, source.exposure.calendar.steps
     # Most of a list of events, or of annual peaks, may well exceed the threshold.
@@ -29,5 +32,5 @@ def check(fit: Fit, source: Source, options: Options, screening: Screening) -> A
         (is_uneven_pool(fit), Status.UNEVEN_POOL),
         (strays | is_contradicted(fit, source, options), Status.CONTRADICTED),
         (is_too_heavy(fit), Status.UNCERTAIN_SHAPE),
-        (is_poor(fit), Status.POOR_FIT),
+        (is_poor(fit, residuals), Status.POOR_FIT),
     )

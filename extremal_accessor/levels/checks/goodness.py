@@ -1,59 +1,93 @@
-"""Do the events follow the fitted tail? This is the quantile plot, as a test."""
+"""Do the events follow the fitted tail? This is the quantile plot, as two tests.
+
+Each limit is passed by one or two in a hundred ordinary records of benchmarks/level_checks.py.
+"""
 
 import numpy as np
 
+from ...estimators.status import Rule, holds
 from ...kernels.compile import Array
 from ...kernels.point_process import SHAPE
 from ...samples.ragged import Ragged
-from ..fit import Fit
-from ..model import Points
+from ..fit import Fit, excesses
+from ..model import Points, pareto_hazard
 from ..rounding import Rounding
 
-HEAVIEST = 0.5  # ξ, beyond which the variance is infinite, and a few values decide the level
+#: Of Anderson and Darling's statistic. The more parameters are fitted, the closer a true model
+#: comes: three to annual values, two to peaks, and one fewer where ξ is not free.
+YEARLY_LIMIT, PEAKS_LIMIT, GIVEN_SHAPE_LIMIT = 0.42, 0.62, 1.2
+#: Of the likelihood ratio for a second population. A free ξ hides part of one.
+SPACINGS_LIMIT, GIVEN_SHAPE_SPACINGS_LIMIT = 4.3, 9.0
+TOP_SHARE = 0.2  # of the events, at most, that such a population makes up
+HEAVIEST = 0.6  # ξ, twice the prior's standard deviation. Beyond it a few values decide the level
 
 
 def is_too_heavy(fit: Fit) -> Array:
     se = np.sqrt(fit.covariance[:, SHAPE, SHAPE] * fit.extremes.dependence)
-    return (fit.tail.shape - 2 * se > HEAVIEST) & np.isinf(fit.likelihood.prior.sd)
+    return (fit.tail.shape - se > HEAVIEST) & np.isinf(fit.likelihood.prior.sd)
 
 
-def is_poor(fit: Fit) -> Array:
-    return misfit(fit) > 1
-
-
-def misfit(fit: Fit) -> Array:
+def is_poor(fit: Fit, h: Ragged) -> Array:
+    """Take the fit's `residuals`."""
     extremes = fit.extremes
-    statistic = anderson_darling(residuals(fit)) / extremes.dependence
-    free = np.isinf(fit.likelihood.prior.sd)
-    return statistic / np.where(free, 0.6 if extremes.yearly else 0.7, 1.2)
+    free = np.isinf(fit.likelihood.prior.sd) & ~holds(fit.flags, Rule.SHAPE_BOUNDED)
+    limit = np.where(free, YEARLY_LIMIT if extremes.yearly else PEAKS_LIMIT, GIVEN_SHAPE_LIMIT)
+    two_kinds = top_spacings(h) > np.where(free, SPACINGS_LIMIT, GIVEN_SHAPE_SPACINGS_LIMIT)
+    two_kinds &= extremes.dependence == 1  # or else events come in bunches anyway
+    return two_kinds | (anderson_darling(h) > limit * extremes.dependence)
 
 
-def anderson_darling(residuals: Ragged) -> Array:
-    """Give the statistic for the right tail, from residuals that should be standard exponential."""
-    h, n = residuals.sorted(), residuals.counts
-    rank = np.arange(1, h.values.size + 1) - h.spread(h.offsets[:-1])
+def anderson_darling(h: Ragged) -> Array:
+    """Give the statistic for the right tail, from sorted residuals."""
+    n, rank = h.counts, h.ranks + 1
     return n / 2 + h.sum(2 * np.expm1(-h.values) + (2 - (2 * rank - 1) / h.spread(n)) * h.values)
 
 
+def top_spacings(h: Ragged) -> Array:
+    """Test whether the k largest of the sorted residuals lie further apart than the rest.
+
+    The spacings k (h₍ₖ₎ − h₍ₖ₊₁₎), counted from the top, should all be standard exponential. This
+    is the likelihood ratio for a larger mean of the first k, at the k that makes it largest.
+    """
+    n, total = h.counts[:, None], h.sum()[:, None]
+    k = np.arange(1, TOP_SHARE * n.max(initial=0) + 2, dtype=np.int64)
+    largest = np.append(h.values, np.nan)[np.maximum(h.offsets[1:, None] - k, -1)]
+    k, spacings = k[:-1], -k[:-1] * np.diff(largest, axis=1)
+    top = spacings.cumsum(axis=1) / k
+    rest = (total - k * top) / (n - k)
+    ratio = 2 * (n * np.log(total / n) - k * np.log(top) - (n - k) * np.log(rest))
+    return np.where((k <= TOP_SHARE * n) & (top > rest), ratio, 0).max(axis=1, initial=0)
+
+
 def residuals(fit: Fit) -> Ragged:
-    """Give minus the log of the chance of a larger event than each, given that there was one."""
+    """Give minus the log of the chance of a larger event than each, sorted.
+
+    Under the model, these are standard exponential.
+    """
     extremes = fit.extremes
     y, c = extremes.events
     as_fitted = _residuals(fit, Points(y, c))
     if not (extremes.yearly or np.any(np.not_equal(extremes.periods.theta, 1))):
-        return y.holding(as_fitted)
+        return y.holding(as_fitted).sorted()
     # These fits take rounded values as they are, but ties must not pass for a misfit.
     heights = y.holding(y.values - y.spread(y.reduce(np.minimum, y.values, np.nan)))
     spread = _residuals(fit, Points(y.holding(y.values + Rounding.of(heights).offsets(heights)), c))
-    return y.holding(np.where(np.isfinite(spread), spread.clip(0), as_fitted))
+    return y.holding(np.where(np.isfinite(spread), spread.clip(0), as_fitted)).sorted()
 
 
 def _residuals(fit: Fit, points: Points) -> Array:
-    extremes, tail = fit.extremes, fit.tail.for_each(points.y)
-    rates = tail.rate_above(points.y.values, points.c)
-    bounded = extremes.lowest > -np.inf
-    at_threshold = tail.rate_above(extremes.thresholds(), points.c) if bounded else np.inf
+    extremes, (y, c) = fit.extremes, points
+    scale, shape = y.spread(fit.tail.scale), y.spread(fit.tail.shape)
+
+    def hazard(values: Array) -> Array:
+        return pareto_hazard(
+            scale, shape, excesses(fit.tail, Points(y.holding(values), c)).y.values
+        )
+
+    lowest: Array | float = extremes.lowest
+    if lowest > -np.inf:  # the threshold is u, unless covariates move them apart
+        lowest = hazard(extremes.thresholds()) if c.size else 0.0
     if not extremes.yearly:
-        return np.log(at_threshold / rates)
-    years = extremes.event_years
-    return np.log(np.expm1(-years * at_threshold) / np.expm1(-years * rates))
+        return hazard(y.values) - lowest
+    count = extremes.event_years * y.spread(fit.tail.rate)
+    return np.log(np.expm1(-count * np.exp(-lowest)) / np.expm1(-count * np.exp(-hazard(y.values))))

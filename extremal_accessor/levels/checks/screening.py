@@ -11,6 +11,7 @@ from ..selection.maxima import monthly_maxima, quartile_range
 from ..source import Screening, Source
 
 TIED = 4  # values at the top, before a limit is suspected; twice as many if they are in a row
+MANY = 30  # values, of which some would tie if they were rounded
 NEXT = 4  # distinct values below the top, whose ties show how many come from rounding alone
 #: A gap, in distances between the quartiles, by tail. Low flows trail off far on their mild side.
 STRAY = {1: 1.5, -1: 4.0}
@@ -40,7 +41,7 @@ def has_stray_years(extremes: Extremes, sign: int) -> Array:
     """Find the cells with a wide gap among their mildest maxima, years of zero included."""
     ordered = extremes.rows.holding(extremes.recorded).sorted()
     apart = STRAY[sign] * quartile_range(ordered)
-    rank = np.arange(ordered.values.size) - ordered.spread(ordered.offsets[:-1])
+    rank = ordered.ranks
     stray = (np.diff(ordered.values, prepend=0) > ordered.spread(apart)) & (rank > 0)
     stray &= 3 * rank <= ordered.spread(ordered.counts)
     has_zeros = np.less(extremes.periods.nonzero_share, 1)
@@ -66,8 +67,8 @@ def _is_clipped(values: Ragged, top: Array) -> Array:
     at_top = values.values == values.spread(top)
     ties, places = values.sum(at_top), values.indices(at_top)
     first, last = (places.reduce(end, places.values, 0) for end in (np.minimum, np.maximum))
-    needed = np.where(last - first >= ties, TIED, 2 * TIED)
-    if not (suspect := ties >= needed).any():
+    apart = last - first >= ties
+    if not (suspect := (ties >= 2 * TIED) | (apart & (ties > 1))).any():
         return suspect
     rest, below = values.where(values.spread(suspect)), top
     for _ in range(NEXT):
@@ -76,7 +77,10 @@ def _is_clipped(values: Ragged, top: Array) -> Array:
     # Where every value stays for many steps, as a running sum's does, those count as one.
     rest = rest.where(rest.values < rest.spread(top))
     stay = rest.counts // np.maximum(rest.sum(np.diff(rest.values, prepend=np.nan) != 0), 1)
-    return suspect & stands_out & (ties >= needed * stay)
+    # Where no other two values tie, rounding explains none at the top, where they lie far apart.
+    repeats = (np.diff(rest.sorted().values, prepend=np.nan) == 0) & (rest.ranks > 0)
+    unrounded = (rest.counts >= MANY) & (rest.sum(repeats) == 0)
+    return suspect & (unrounded | (stands_out & (ties >= np.where(apart, TIED, 2 * TIED) * stay)))
 
 
 def _largest(values: Ragged) -> Array:
