@@ -31,6 +31,14 @@ _MOVES = {
     None: ("use a less extreme threshold", "use a more extreme threshold", "standardize()"),
 }
 _STANDARDIZE = "call {standardize} first"
+_IN_PROPORTION = (
+    "use effect='scale' if the extremes change in proportion, as rain and pollution do. If not,"
+)
+_OTHER_KINDS = (
+    "look in plot.quantiles for two kinds of event, a cap or a bend near the threshold. Then fit "
+    "the kinds apart with by=, or {tighten} until the test passes"
+)
+_KNOWN_SHAPE = "pass the shape= that studies of like records give, or share it with region="
 _MORE_EXCEEDANCES = {
     "maxima": "use a record with more years",
     "events": "use a list with more events",
@@ -91,22 +99,35 @@ STATUSES = {
     Status.FIT_FAILED: Entry(
         "the fit has no solution",
         "{ease}",
-        {"scale": "use effect='shift' if the extremes have both signs, or else a longer record"}
+        {
+            "scale": "use effect='shift' if the extremes have both signs, or else a longer record",
+            "shift": f"{_IN_PROPORTION} use a longer record",
+        }
         | _MORE_EXCEEDANCES
-        | {"maxima": "use a record with more years, or fit='peaks'"},
+        | {"maxima": "use a record with more years, or fit='peaks', or pass shape="},
     ),
     Status.NO_THETA: Entry("fit='all' has no usable θ", "use fit='peaks'"),
     Status.BELOW_THRESHOLD: Entry(
         "the level is less extreme than the threshold",
         "{ease}",
-        {"levels": "{ease}, or use fit='maxima'"},
+        {
+            "events": "ask about a rarer event, as the list says nothing of smaller ones",
+            "levels": "{ease}, or use fit='maxima'",
+        },
     ),
     Status.THRESHOLD_TOO_LOW: Entry(
         "most values are beyond the threshold",
         "check its units and tail",
         {"auto": "{tighten} with quantile=", "threshold": "check its units and tail, or {tighten}"},
     ),
-    Status.FILL_VALUE: Entry("the extreme is a code, such as -9999", "mask it"),
+    Status.FILL_VALUE: Entry(
+        "the extreme is infinite, or a code such as -9999",
+        "mask it",
+        {
+            "levels": "mask it. If an infinite value is a true extreme, as in a drought index, fit "
+            "the quantity from which the index was made"
+        },
+    ),
     Status.SHORT_STRETCHES: Entry(
         "the stretches are too short for this estimator",
         "pass max_gap or gaps='join', or use auto",
@@ -116,8 +137,10 @@ STATUSES = {
         "compare with fit='maxima'",
         {
             "all": "use fit='peaks'",
+            "events": "keep only the largest row of each event, and check years=",
             "maxima": "look for years far milder than the rest. Mask them if they are faults. If "
             "they are real, as dry years are, use fit='peaks' with a threshold beyond them",
+            "shift": f"{_IN_PROPORTION} use a longer run_length, or fit='maxima'",
             "levels": "use a longer run_length, or fit='maxima'",
         },
     ),
@@ -167,15 +190,24 @@ STATUSES = {
         "the extremes do not follow the fitted tail",
         "see plot.quantiles, then {tighten} or part the kinds of event with by=",
         {
-            "maxima": "look in plot.quantiles for two populations or a cap. Then use fit='peaks' "
-            "with a threshold beyond the milder kind, or fit the kinds of event apart with by=",
-            "levels": "look in plot.quantiles for two populations, a cap or a bend near the "
-            "threshold. Then {tighten}, or fit the kinds of event apart with by=",
+            "all": "use fit='peaks'",
+            "shape": "leave out shape, or pass shape_se, as the data may contradict it",
+            "maxima": "look in plot.quantiles for two kinds of year, or a cap. Then use "
+            "fit='peaks' with a threshold beyond the milder kind",
+            "shift": f"{_IN_PROPORTION} {_OTHER_KINDS}",
+            "levels": _OTHER_KINDS,
         },
     ),
     Status.UNCERTAIN_SHAPE: Entry(
-        "ξ is so far from 0 that the prior decides the limits",
-        "pass shape=, region= or interval='profile'",
+        "ξ is so far from 0 that the prior, or a few values, decide the level",
+        "pass shape= or region=, or quote the limits of interval='profile'",
+        {
+            "shape": "use a larger shape_se, or quote the limits of interval='profile' without it",
+            "region": "quote the limits of interval='profile', without region",
+            "shift": f"{_IN_PROPORTION} {_KNOWN_SHAPE}",
+            "posterior": f"{_KNOWN_SHAPE}, or quote the limits of interval='profile'",
+            "levels": f"{_KNOWN_SHAPE}, or quote the limits alone",
+        },
     ),
     Status.COLLINEAR: Entry(
         "the covariates do not vary, or nearly repeat one another", "leave one out"
@@ -187,8 +219,8 @@ RULES = {
     Rule.WIDE_PRIOR: Entry("the prior of ξ was widened"),
     Rule.ROUNDED_VALUES: Entry("rounded values were spread over their intervals"),
     Rule.YEAR_DROPPED: Entry("an incomplete year was left out"),
-    Rule.SLOPE_ERROR_INFLATED: Entry("the slope's error was raised for dependent peaks"),
-    Rule.THRESHOLD_RAISED: Entry("the threshold was raised above its first choice"),
+    Rule.SLOPE_ERROR_INFLATED: Entry("the slope's error was raised for few or dependent extremes"),
+    Rule.THRESHOLD_RAISED: Entry("the threshold was raised, as the tail did not fit above it"),
     Rule.ZERO_YEARS: Entry("years of zero count as years without an event"),
     Rule.SHAPE_BOUNDED: Entry("ξ was held at a bound"),
     Rule.DEPENDENT_POOL: Entry("the pooled series share events, and count as fewer"),
@@ -259,10 +291,13 @@ def _traits_of(call: Mapping[str, Any]) -> set[object]:
         "scores": call.get("standardized"),
         "threshold": "threshold_given" in call,
         "covariate": "levels" in traits and "covariate" in call,
+        "shape": "shape_given" in call,
+        "region": "region" in call,
     }
     return {
         *traits,
         call.get("fit"),
         call.get("effect"),
+        call.get("interval"),
         *(trait for trait, holds in present.items() if holds),
     }
