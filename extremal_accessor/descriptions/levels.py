@@ -161,11 +161,12 @@ def _shape(facts: Facts) -> list[str]:
         given = f"ξ had a normal prior, with the mean {shape} and the standard deviation {se}."
     else:
         given = f"ξ was fixed at {shape}." * (shape is not None)
-    region = facts.say(
-        "The cells of a region ({region}; {n_region} cells) shared ξ, and each kept its other "
-        "parameters.",
-        "The cells of a region ({region}) shared ξ, and each kept its other parameters.",
-    )
+    cells = facts.say("{region}; {n_region} cells", "{region}")
+    region = (
+        f"The cells of a region ({cells}) shared ξ: the sum of the others' profile likelihoods, "
+        "widened for shared storms and for real differences, gave each cell a normal prior. Each "
+        "kept its other parameters."
+    ) * bool(cells)
     return [given, region]
 
 
@@ -198,6 +199,8 @@ def _question(facts: Facts, fit: str) -> list[str]:
     reference = facts.say(
         "The risk ratio is its chance over that at the reference, c = {reference}.",
     )
+    if named := [f"{x[10:]} = {c}" for x, c in facts.call.items() if x.startswith("reference_")]:
+        reference = f"The risk ratio is its chance over that at the reference, {listed(named)}."
     is_plain = fit != "maxima" and "covariate" not in facts.call
     return [f"{_BY_PERIOD_TYPE[period_type]}{formula * is_plain}.", asked, reference]
 

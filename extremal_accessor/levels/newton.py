@@ -37,10 +37,11 @@ Objective = Callable[[Array, Array], Quadratic]
 
 
 class Top(NamedTuple):
-    """Where a search ended. Both are NaN where it found no maximum."""
+    """Where a search ended. The first two are NaN where it found no maximum."""
 
     parameters: Array
     value: Array
+    gradient: Array  # which is 0 but for the parameters that are fixed
 
 
 def maximise(objective: Objective, start: Array, units: Array, tolerance: float = 1e-10) -> Top:
@@ -51,6 +52,7 @@ def maximise(objective: Objective, start: Array, units: Array, tolerance: float 
     size = len(start)
     at, step, length = start.copy(), np.zeros(start.shape), np.ones(size)
     height, top = np.full(size, -np.inf), np.full(size, np.nan)
+    gradient = np.zeros(start.shape)
     cells = np.flatnonzero(np.isfinite(start + units).all(axis=1))
     for _ in range(MOST_EVALUATIONS):
         if not cells.size:
@@ -65,10 +67,12 @@ def maximise(objective: Objective, start: Array, units: Array, tolerance: float 
         )
         length[stayed] /= 2
         done = gain < tolerance
-        top[moved[done]] = height[moved[done]] + gain[done]
+        ended, last = moved[done], np.flatnonzero(better)[done]
+        top[ended] = height[ended] + gain[done]
+        gradient[ended] = found.gradient[last] + (found.hessian[last] * step[ended, None]).sum(2)
         stayed = stayed[(length[stayed] > SHORTEST) & (height[stayed] > -np.inf)]
         cells = np.append(moved[~done], stayed)
-    return Top(np.where(np.isnan(top)[:, None], np.nan, at), top)
+    return Top(np.where(np.isnan(top)[:, None], np.nan, at), top, gradient)
 
 
 def differentiate(function: Callable[[Array], Array], at: Array, units: Array) -> Quadratic:

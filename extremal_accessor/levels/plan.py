@@ -59,7 +59,7 @@ class LevelPlan(Plan):
             prior, regional = ShapePrior.given(sample.inputs, source.size), {}
             if (rows := taken(sample.inputs, SHARED, index, variant)).size:
                 shared = Shared(*rows)
-                prior, regional = ShapePrior(shared.mean, shared.sd), {"n_region": shared.count}
+                prior, regional = ShapePrior(shared.mean, shared.sd), {"n_region": shared.cells}
             lent = shared.flags.astype(np.int64) if regional else 0
             for analysis in analyse(source, options, prior):
                 described = reporting.of_fit(analysis, self.covariate_fields) | regional

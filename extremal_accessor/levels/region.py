@@ -24,14 +24,15 @@ from .options import PRIOR_SD, ShapePrior
 from .pipeline import Analysis
 
 #: The curves are known here, with their slopes. Cubics between them move no shape by 0.002.
-SHAPES = np.linspace(-0.6, 0.8, 8)
+SHAPES, STEP = np.linspace(-0.6, 0.8, 8, retstep=True)
+CLOSE, FAR_BELOW = 0.01, 10.0  # in log-likelihood: near enough a top, and of no interest below it
 #: A cell with one of these doubts lends nothing, and keeps the doubt.
 FAULTS = sum(
     MASKS[x] for x in (Status.CLIPPED, Status.CONTRADICTED, Status.UNCERTAIN_SHAPE, Status.POOR_FIT)
 )
 LEAST_SPREAD = 0.03  # of the true shapes in a region. Less cannot be told from chance
 BARTLETT = 6.0  # a cell's likelihood ratio for ξ has a mean of about 1 + this/n
-STRAY = 20.0  # a likelihood ratio against the region's ξ that one cell in 100,000 reaches
+STRAY = 12.0  # a likelihood ratio against the region's ξ that about one cell in 500 reaches
 UNEVEN = 0.01  # the p-value, below which a region is uneven
 
 
@@ -59,9 +60,11 @@ class Loan(NamedTuple):
         rows, worth = fit.extremes.rows, 1 / inference.dependence
         calendar = analysis.source.exposure.calendar
         year = calendar.day[rows.values % max(calendar.day.size, 1)] // calendar.length
-        lent = np.vstack(
-            [rows.counts, *_profile(fit, lends), tally(rows, year, years, _scores(fit)).T]
-        )
+        curve, slopes = _profile(fit, lends)
+        if not fit.extremes.yearly:
+            # Each cell's own σ lowers ξ by about 1/n, and that bias would not average out.
+            curve, slopes = curve - 1 / (1 + SHAPES[:, None]), slopes + (1 + SHAPES[:, None]) ** -2
+        lent = np.vstack([rows.counts, curve, slopes, tally(rows, year, years, _scores(fit)).T])
         lent = np.where(lends & np.isfinite(lent).all(axis=0), worth * lent, 0)
         return cls.unpack(np.vstack([flags & FAULTS, lent]))
 
@@ -71,7 +74,7 @@ class Shared(NamedTuple):
 
     mean: Array
     sd: Array
-    count: Array  # of the cells that lend
+    cells: Array  # the number of those that lend
     flags: Array
 
 
@@ -111,20 +114,31 @@ def share(region: Region, rows: Array) -> Array:
 
 
 def _profile(fit: Fit, cells: Array) -> tuple[Array, Array]:
-    """Give the profile log-likelihood of ξ, and its slope, by [shape, cell]."""
-    zeros, every = np.zeros(cells.size), np.arange(cells.size)
+    """Give the profile log-likelihood of ξ, and its slope, by [shape, cell].
+
+    Each search starts where the last two point. Far below its top, a curve goes on as a parabola.
+    """
+    zeros = np.zeros(cells.size)
     fixed = replace(fit.likelihood, prior=ShapePrior(zeros, zeros), most_eta=zeros + np.inf)
-    along = fit.covariance[:, SHAPE] / fit.covariance[:, SHAPE, [SHAPE]]
-    curve, slopes = np.empty((2, SHAPES.size, cells.size))
-    for i, shape in enumerate(SHAPES):
-        start = fit.tail.parameters + np.nan_to_num(along) * (shape - fit.tail.shape)[:, None]
-        start[:, SHAPE] = np.where(cells, shape, np.nan)
-        top = maximise(fixed, fixed.feasible(start), fixed.units, 1e-5)
-        curve[i], slopes[i] = (
-            top.value - fit.top.value,
-            fixed(top.parameters, every).gradient[:, SHAPE],
-        )
-    return curve, slopes
+    last, along = fit.tail.parameters, np.nan_to_num(_along_profile(fit))
+    curve, slopes = np.zeros((2, SHAPES.size + 1, cells.size))
+    for i, shape in reversed(list(enumerate(SHAPES))):
+        far = (curve[i + 1] < -FAR_BELOW) & (slopes[i + 1] > 0)
+        start = last + along * (shape - last[:, [SHAPE]])
+        start[:, SHAPE] = np.where(cells & ~far, shape, np.nan)
+        top = maximise(fixed, fixed.feasible(start), fixed.units, CLOSE)
+        if i < SHAPES.size - 1:
+            along = (last - top.parameters) / STEP
+        last, steeper = top.parameters, 2 * slopes[i + 1] - slopes[min(i + 2, SHAPES.size)]
+        slopes[i] = np.where(far, np.maximum(steeper, slopes[i + 1]), top.gradient[:, SHAPE])
+        beyond = curve[i + 1] - STEP * (slopes[i] + slopes[i + 1]) / 2
+        curve[i] = np.where(far, beyond, top.value - fit.top.value)
+    return curve[:-1], slopes[:-1]
+
+
+def _along_profile(fit: Fit) -> Array:
+    """Say how far each parameter follows a change of ξ."""
+    return fit.covariance[:, SHAPE] / fit.covariance[:, SHAPE, [SHAPE]]
 
 
 def _scores(fit: Fit) -> Array:
@@ -136,7 +150,7 @@ def _scores(fit: Fit) -> Array:
     c = np.ascontiguousarray(c - tail.centre)
     events, censoring = (y.values, c, own), (levels, c, own, np.asarray(years))
     gradients = log_likelihood(tail.parameters, tail.u, tail.scales, events, censoring, own[:-1])[1]
-    scores = dot(gradients, y.spread(fit.covariance[:, SHAPE] / fit.covariance[:, SHAPE, [SHAPE]]))
+    scores = dot(gradients, y.spread(_along_profile(fit)))
     return scores - y.spread(y.sum(scores) / y.counts)
 
 
@@ -149,7 +163,7 @@ class _Point(NamedTuple):
 
 def _at(curve: Array, slopes: Array, shape: Array) -> _Point:
     """Interpolate each cell's curve by Hermite's cubic."""
-    step, cells = SHAPES[1] - SHAPES[0], np.arange(shape.size)
+    step, cells = STEP, np.arange(shape.size)
     i = (np.searchsorted(SHAPES, shape) - 1).clip(0, SHAPES.size - 2)
     x, first, last = shape - SHAPES[i], slopes[i, cells], slopes[i + 1, cells]
     chord = (curve[i + 1, cells] - curve[i, cells]) / step
