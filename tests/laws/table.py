@@ -31,6 +31,8 @@ SECOND = object()  # stands for a second record, drawn like the first
 CLIMATOLOGY = object()  # and this for the climatology of the data, in the same container
 DECADES = 365 * 20
 WARMING = pd.Series(np.linspace(0, 1, 50) ** 2, range(1990, 2040))
+COVARIATES = {"warming": WARMING, "cycle": pd.Series(np.sin(1.3 * np.arange(50)), WARMING.index)}
+REGIONS = pd.Series(np.arange(12) // 4, pd.RangeIndex(10, 22, name="site"))
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Call:
     exempt: dict = field(default_factory=dict)  # the reason, by law
     steps: int = 365 * 8
     rtol: float = 1e-9  # of what counts as the same
+    settings: tuple = ("alone", "by", "pool")
 
 
 NO_LEVEL = {"bulk": "it gives no return level", "shares": "it states no share"}
@@ -48,6 +51,9 @@ NO_THETA = {"no_change": "it has no θ"}
 PLAIN = NO_LEVEL | NO_CHOICE
 ALIGNED = PLAIN | NO_TEST
 SEASONAL = {"bulk": NO_LEVEL["bulk"]} | NO_CHOICE | NO_TEST
+CLUSTERED = dict.fromkeys(
+    ("parts", "bulk", "shares", "no_change"), "these rows are no separate events"
+)
 BOOTSTRAP = {"quantile": 0.9, "n_boot": 30}
 HEAT_WAVES = {"threshold": CLIMATOLOGY, "min_duration": 3, "run_length": 3}
 
@@ -78,6 +84,12 @@ TABLE = {
         {"period": 10, "fit": "maxima"}, NO_CHOICE | NO_THETA, steps=DECADES
     ),
     "return_level, covariate": Call({"period": 10, "covariate": WARMING}, steps=DECADES),
+    "return_level, covariates": Call({"period": 10, "covariate": COVARIATES}, steps=DECADES),
+    "return_level, profile": Call({"period": 10, "interval": "profile"}, steps=DECADES),
+    "return_level, region": Call(
+        {"period": 10, "region": REGIONS}, steps=DECADES, settings=("alone", "by")
+    ),
+    "return_level, events": Call({"period": 10, "fit": "events", "threshold": 3.0}, CLUSTERED),
     "return_period": Call({"value": 7.0}, steps=DECADES),
     "attribution": Call({"value": 7.0, "covariate": "year", "reference": 2005}, steps=DECADES),
     "exceedances": Call({"quantile": 0.9}, ALIGNED),
@@ -105,14 +117,6 @@ SETTINGS = {
 }
 
 
-#: Faults that are not mended yet: the reason, by test, method and setting.
-KNOWN = {
-    "test_one_year_in_so_many_exceeds_its_level": {
-        ("return_level, all", "by"): "12% of seasons exceed the 10-year level of 140 exceedances"
-    },
-}
-
-
 def name_of(method):
     return method.partition(",")[0]
 
@@ -131,16 +135,10 @@ def cases(law, settings=tuple(SETTINGS), only=lambda method: True):
         (method, setting)
         for method, call in TABLE.items()
         for setting in settings
-        if law not in call.exempt and only(method) and (setting != "pool" or takes(method, "pool"))
+        if law not in call.exempt and setting in call.settings and only(method)
+        if (setting != "pool" or takes(method, "pool"))
     ]
-
-    def parametrized(test):
-        known = KNOWN.get(test.__name__, {})
-        marks = {pair: pytest.mark.xfail(strict=True, reason=why) for pair, why in known.items()}
-        params = [pytest.param(*pair, marks=marks.get(pair, ())) for pair in pairs]
-        return pytest.mark.parametrize(("method", "setting"), params)(test)
-
-    return parametrized
+    return pytest.mark.parametrize(("method", "setting"), pairs)
 
 
 @cache
@@ -165,6 +163,8 @@ def prepared(method, setting, seed=0, steps=None, sites=4):
         return x
 
     arguments = call.arguments | {k: v for k, v in options.items() if takes(method, k)}
+    if arguments.get("fit") == "events":  # which have no gaps to bridge
+        arguments.pop("max_gap", None)
     arguments = {k: draw(seed + 100) if v is SECOND else v for k, v in arguments.items()}
     return draw(seed), in_data_units(arguments, lambda value: sign * value)
 

@@ -46,20 +46,25 @@ def second(x):
 
 
 NO_THRESHOLD = {"threshold": None, "quantile": 0.9}
+BY_YEAR, ALL = {"covariate": "year"}, {"fit": "all", "quantile": 0.95}
 ONLY_RAISE_DIFFERS = {"data": with_gaps, "refused": "gaps='raise'"}
 
 #: By the argument's name, or by "method.argument" where a method needs its own.
 ENTRIES = {
+    "at": Entry(2010, BY_YEAR),
     "base": Entry(slice("2001", "2003")),
     "bias_correction": Entry(True),
     "by": Entry("season"),
     "censored": Entry(False),
     "center": Entry(True),
     "clip": Entry(True, data=independent),
-    "covariate": Entry(lambda x: x.time.dt.year**2),
+    "covariate": Entry(lambda x: x.time.dt.year + x.time.dt.year % 3),
     "dim": Entry("day", data=with_two_time_axes, refused="dim="),
+    "effect": Entry("scale", BY_YEAR | {"value": 17.0}, lambda x: x + 10),
     "exclude": Entry(5),
+    "fit": Entry("maxima"),
     "gaps": Entry("join", data=with_gaps),
+    "interval": Entry("normal"),
     "lag": Entry([2, 3]),
     "level": Entry(0.5),
     "max_gap": Entry(1, data=with_gaps),
@@ -68,22 +73,37 @@ ENTRIES = {
     "min_valid": Entry(0.999, data=with_gaps),
     "n_boot": Entry(20),
     "other": Entry(second),
+    "period": Entry(50, {"period": 10, "value": None}),
+    "period_type": Entry("recurrence"),
     "pool": Entry("site"),
+    "positive": Entry(True, {"tail": "lower", "value": 0.15}, np.exp),
     "quantile": Entry(0.85, NO_THRESHOLD),
     "r": Entry(12),
     "reference": Entry(second),
+    "region": Entry("site"),
     "run_length": Entry(9),
     "season": Entry(False),
     "seed": Entry(1),
+    "shape": Entry(0.1),
+    "shape_se": Entry(0.05, {"shape": 0.1}),
     "sliding": Entry(False),
     "smooth": Entry(5),
     "step": Entry(150),
+    "steps_per_year": Entry(200),
     "tail": Entry("lower"),
     "tau": Entry(1.5, {"r": 20, "threshold": None}),
+    "theta": Entry(0.3, ALL),
+    "theta_se": Entry(0.1, ALL | {"theta": 0.3}),
     "threshold": Entry(3.0, {"threshold": 2.5, "quantile": None, "tau": 1.0}),
     "trend": Entry(False),
+    "value": Entry(6.0),
     "weights": Entry(lambda x: (x.site - 9) ** 2),
     "window": Entry(301),
+    "years": Entry(30, {"fit": "events"}, lambda x: x[::20] + 2),
+    "attribution.positive": Entry(
+        True, {"tail": "lower", "value": 0.15, "effect": "scale"}, np.exp
+    ),
+    "attribution.reference": Entry(2010),
     "disjoint.clip": Entry(True, {"r": 20, "threshold": None}, independent),
     "exceedances.gaps": Entry("raise", **ONLY_RAISE_DIFFERS),
     "exceedances.max_gap": Entry(1, {"gaps": "raise"}, **ONLY_RAISE_DIFFERS),
@@ -96,11 +116,7 @@ def arguments_of(method):
     return list(inspect.signature(PUBLIC[method]).parameters)[1:]
 
 
-def is_covered(method):
-    return not is_level(method)
-
-
-CASES = [(method, name) for method in filter(is_covered, PUBLIC) for name in arguments_of(method)]
+CASES = [(method, name) for method in PUBLIC for name in arguments_of(method)]
 
 
 def outcome(method, x, arguments, refused):
@@ -116,7 +132,8 @@ def outcome(method, x, arguments, refused):
 def test_an_argument_changes_the_result_or_is_refused(method, name):
     entry = ENTRIES.get(f"{method}.{name}") or ENTRIES.get(name)
     assert entry, f"add to ENTRIES a value of {name} that changes the result of {method}"
-    x, arguments = prepared(method, "alone", steps=min(TABLE[method].steps, STEPS))
+    steps = None if is_level(method) else min(TABLE[method].steps, STEPS)
+    x, arguments = prepared(method, "alone", steps=steps, sites=2 if is_level(method) else 4)
     x, arguments = entry.data(x), like_data(arguments, entry.data)
     arguments |= {k: v for k, v in entry.beside.items() if k in arguments_of(method)}
     changed = arguments | {name: entry.value(x) if callable(entry.value) else entry.value}

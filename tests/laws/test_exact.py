@@ -1,5 +1,6 @@
 """The laws that hold to the last digits, whatever the data."""
 
+import re
 import warnings
 from functools import partial
 
@@ -8,7 +9,9 @@ import numpy as np
 import pytest
 import xarray as xr
 from laws.table import (
+    COVARIATES,
     PUBLIC,
+    TABLE,
     assert_agree,
     cases,
     flag_words,
@@ -76,6 +79,8 @@ def on_arrays(method, x, arguments, like, held=np.asarray):
 
 def has_function(method, arguments):
     """A table of events has no array to label, and a second array no dates for its seasons."""
+    if "region" in arguments:  # whose labels an array lacks
+        return False
     return name_of(method) != "cluster_table" and not {"other", "by"} <= {*arguments}
 
 
@@ -129,18 +134,20 @@ def following(result, a, b):
     """Give the result for ax + b, from that for x. A negative `a` swaps the tails."""
     result, first = result.copy(), next(iter(result))
     own = {"lower", "upper"} if first in LEVELS else set()
-    for name, x in result.items():
+    has_slope = any(field.startswith("slope_se") for field in result)
+    for field, x in result.items():
+        name = re.sub(f"_({'|'.join(COVARIATES)})$", "", field)
         if name in LEVELS | own:
-            result[name] = a * x + b
+            result[field] = a * x + b
         elif name in DISTANCES or (name == "se" and own):
-            result[name] = abs(a) * x
-        elif name in DIRECTED or (name in OF_LEVELS and "slope_se" in result):
-            result[name] = a * x
+            result[field] = abs(a) * x
+        elif name in DIRECTED or (name in OF_LEVELS and has_slope):
+            result[field] = a * x
         elif name in ("log_likelihood", "aic"):  # a density has the inverse units of the data
             n = next(result[k] for k in ("n_maxima", "n_clusters", "n_exceedances") if k in result)
             result[name] = x + n * np.log(abs(a)) * (2 if name == "aic" else -1)
         elif name in SHARES and a < 0:
-            result[name] = 1 - x
+            result[field] = 1 - x
     for prefix in ["intensity_"] + [""] * bool(own):
         if a < 0 and f"{prefix}lower" in result:
             lower, upper = f"{prefix}lower", f"{prefix}upper"
@@ -200,7 +207,9 @@ def test_nan_around_a_pooled_record_is_no_part_of_it(method, setting, steps, sit
 
 
 def by_cell(method):
-    """The others take all the cells together as one state."""
+    """The others take all the cells together as one state, or as one region."""
+    if "region" in TABLE[method].arguments:
+        return False
     return PUBLIC[name_of(method)].__module__ != "extremal_accessor.methods.recurrence"
 
 

@@ -3,7 +3,18 @@
 import numpy as np
 import pytest
 import xarray as xr
-from laws.table import CLIMATOLOGY, cases, is_level, like_data, name_of, prepared, run, takes
+from laws.table import (
+    CLIMATOLOGY,
+    WARMING,
+    cases,
+    gumbel,
+    is_level,
+    like_data,
+    name_of,
+    prepared,
+    run,
+    takes,
+)
 
 from extremal_accessor import ExtremalWarning
 from extremal_accessor.notes import StatusWarning
@@ -134,7 +145,9 @@ def test_shares_beyond_a_moving_threshold(method, setting, limit):
 
 @cases("shares", only=is_level)
 def test_one_year_in_so_many_exceeds_its_level(method, setting):
-    x, arguments = prepared(method, setting, seed=10, steps=LONG, sites=12)
+    # Maximum likelihood has a bias of order 1/n, so all exceedances of a season need more years.
+    parts = 4 if (method, setting) == ("return_level, all", "by") else 1
+    x, arguments = prepared(method, setting, seed=10, steps=LONG * parts, sites=12 // parts)
     sign = sign_of(arguments)
     result = run(method, x, arguments)
     level, period = (
@@ -189,3 +202,22 @@ def test_periods_with_offsets_of_their_own(method, setting):
         assert_mostly_trusted(result)
     trusted = (result.status == "ok") & (result.stationarity == "steady")
     assert not (trusted & (result.p_value < 0.002)).any()
+
+
+@pytest.mark.parametrize("tail", ["upper", "lower"])
+@pytest.mark.parametrize("own", [{}, {"interval": "profile"}, {"covariate": WARMING}], ids=" ".join)
+@pytest.mark.parametrize("method", ["return_level", "return_period"])
+def test_a_record_and_its_list_of_events_give_the_same_levels(method, own, tail):
+    sign = sign_of({"tail": tail})
+    x = sign * gumbel(10_957, seed=13)  # 30 whole years
+    asked = {"period": 50} if method == "return_level" else {"value": sign * 8.0}
+    arguments = asked | own | {"threshold": sign * 3.5, "tail": tail}
+    record = run(method, x, arguments | {"run_length": 3})
+    peaks = x.extremal.decluster(threshold=sign * 3.5, run_length=3, tail=tail)
+    listed = run(
+        method, peaks.dropna("time", how="all"), arguments | {"fit": "events", "years": 30}
+    )
+    assert_mostly_trusted(listed)
+    (expected, se), (found, _) = (extremeness(each, arguments) for each in (record, listed))
+    # A record's threshold follows the covariate, and a list's cannot, so their events differ.
+    assert (abs(found - expected) < (se if "covariate" in own else se / 4)).all()
