@@ -127,7 +127,7 @@ _MASK_OF_CODE = np.array([MASKS.get(status, 0) for status in Status], np.int64)
 _HAS_ESTIMATE = np.isin(np.arange(len(Status)), ESTIMATED)
 
 
-def flags_of(*cases: tuple[Array | bool, Status | Rule]) -> Array:
+def flags_of(*cases: tuple[Array | np.bool_ | bool, Status | Rule]) -> Array:
     """Give each cell the bits of all the conditions that hold for it."""
     flags = np.zeros((), np.int64)
     for condition, flag in cases:
@@ -167,18 +167,5 @@ def as_flags(status: Array | int) -> Array:
     return _MASK_OF_CODE[np.asarray(status, np.intp)]
 
 
-def first_of(*cases: tuple[Array, Status | Array]) -> Array:
-    """Give each cell the status of the first condition that holds for it, else OK."""
-    result = np.zeros((), np.int64)
-    for condition, status in reversed(cases):  # NumPy is slow to take an enum for a number
-        result = np.where(condition, int(status) if isinstance(status, Status) else status, result)
-    return result
-
-
 def has_estimate(status: Array) -> Array:
     return _HAS_ESTIMATE[status]
-
-
-def with_doubt(status: Array, doubt: Array, reason: Status) -> Array:
-    """Give the cells in doubt a status that keeps their estimate, if they have one."""
-    return np.where(doubt & has_estimate(status), reason.value, status)

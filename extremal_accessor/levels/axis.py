@@ -88,7 +88,7 @@ def event_timeline(record: Record) -> Timeline:
     years = years_of(index) if stamps is None and index is not None else None
     if years is not None and years.min() > 0 and years.max() <= LAST_YEAR:
         stamps = pd.PeriodIndex.from_ordinals(years - 1970, freq="Y")
-    if not (n and has_calendar(stamps)):
+    if stamps is None or not (n and has_calendar(stamps)):
         read_timeline(index if stamps is None else None, n, record.name)  # refuses dates as text
         return Timeline(n, record.name)
     refuse_missing(stamps)

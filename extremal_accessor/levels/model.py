@@ -113,7 +113,7 @@ class Periods(NamedTuple):
         return 1 / abs(chance if self.annual else mean)  # abs turns -0 into 0
 
 
-def moved(scales: bool, y: Array, effect: Array) -> Array:
+def moved(scales: bool, y: Array, effect: Array | float) -> Array:
     return y * np.exp(effect) if scales else y + effect
 
 

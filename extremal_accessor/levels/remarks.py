@@ -79,7 +79,7 @@ def _on_collinearity(table: Array, names: Sequence[str | None]) -> None:
     if left.min() >= NEARLY_COLLINEAR:
         return
     limit = COLLINEAR if left.min() < COLLINEAR else NEARLY_COLLINEAR
-    which = " and ".join(repr(names[k]) for k in np.flatnonzero(left < limit))
+    which = " and ".join(repr(names[k]) for k in np.flatnonzero(left < limit).tolist())
     if limit == COLLINEAR:
         raise ValueError(f"the covariates {which} are collinear: one repeats the rest; drop one")
     warn(

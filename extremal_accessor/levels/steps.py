@@ -46,7 +46,7 @@ class Rows(NamedTuple):
 
     def known(self, rows: slice, x: Array, column: Array, table: Array) -> Array:
         """Make the values missing where a covariate is."""
-        missing = np.isnan(table[rows]).any(axis=2)
+        missing = np.asarray(np.isnan(table[rows]).any(axis=2))
         if not missing.any():
             return x
         return np.where(missing[:, column[0].astype(np.intp)], x.dtype.type(np.nan), x)

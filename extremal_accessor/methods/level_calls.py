@@ -110,8 +110,8 @@ class LevelCall:
         if kind is Attribution:
             arguments |= climate("reference", self.reference, covariates)
         is_open = self.fit is None and not self._given(*_UNUSED["maxima"])
-        own = {"covariates": covariates, "region": self.region, "open_fit": {} if is_open else None}
-        return replace(job, arguments=arguments, **own)  # type: ignore[arg-type]
+        job = replace(job, arguments=arguments, covariates=covariates, region=self.region)
+        return replace(job, open_fit={} if is_open else None)
 
     def _question(
         self, data: object, kind: type[Question]

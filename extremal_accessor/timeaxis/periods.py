@@ -11,8 +11,6 @@ import xarray as xr
 from ..kernels.compile import Array
 from .stamps import has_calendar
 from .timeline import Timeline
-from .year import rows_among as rows_among
-from .year import years_of as years_of
 
 _DATE = re.compile(r"(\d{4})(?:-?(\d\d?)(?:-?(\d\d?)(?:[T ](\d\d)(?::(\d\d)(?::(\d\d))?)?)?)?)?")
 _MOST = (9999, 12, 31, 23, 59, 59)

@@ -38,8 +38,8 @@ def listed_events(source: Source, options: Options, threshold: Array | None = No
 
 
 def _just_under_all(sample: Sample) -> Array:
-    sizes = sample.above(np.full(sample.n_valid.size, -np.inf))
-    sizes = sizes.times.holding(sizes.values.astype(float))
+    found = sample.above(np.full(sample.n_valid.size, -np.inf))
+    sizes = found.times.holding(found.values.astype(float))
     smallest = sizes.reduce(np.minimum, sizes.values, np.nan)
     finite = np.where(np.isfinite(sizes.values), sizes.values - sizes.spread(smallest), 0)
     return smallest - JUST_UNDER * sizes.sum(finite) / sizes.counts

@@ -85,8 +85,8 @@ def annual_peaks(source: Source, found: Exceedances, run_length: Array) -> Extre
     values = maxima.values
     shift = Rounding.of(values.holding(values.values - values.spread(found.threshold))).shift
     extremes = _yearly(source, found, maxima, found.threshold + shift, source.detrending)
-    sizes = exposure.by_year(rows, maxima.start).total()
-    sizes = Ragged(sizes[(sizes > 0) & (maxima.by_year.shares > 0)], values.offsets)
+    counts = exposure.by_year(rows, maxima.start).total()
+    sizes = Ragged(counts[(counts > 0) & (maxima.by_year.shares > 0)], values.offsets)
     flags = flags_of((True, Rule.ANNUAL_PEAKS), ((shift != 0) | source.spread, Rule.ROUNDED_VALUES))
     return replace(extremes, clusters=Clusters.of(sizes, run_length), flags=extremes.flags | flags)
 
@@ -100,8 +100,8 @@ def _yearly(
     """
     exposure, by_year, y = source.exposure, maxima.by_year, maxima.values
     c, seen = source.covariates.by_year(maxima.start), by_year.shares > 0
-    highest = np.where(by_year.total() > 0, by_year.total(y.values), threshold[:, None, None])
-    highest = Ragged.from_counts(highest[seen], seen.sum(axis=(1, 2)))
+    table = np.where(by_year.total() > 0, by_year.total(y.values), threshold[:, None, None])
+    highest = Ragged.from_counts(table[seen], seen.sum(axis=(1, 2)))
     events = detrending.undo(Points(y, by_year.at_events(c)))
     exposures = by_year.shares[seen] * exposure.block
 
