@@ -190,6 +190,32 @@ def changing_rows(series):
         )
 
 
+def two_covariate_rows(series):
+    rng = np.random.default_rng(SEED)
+    enso = pd.Series(rng.standard_normal(WARMING.size), WARMING.index)
+    now, covariate = {"gmst": WARMING.iloc[-1], "enso": 1.0}, {"gmst": WARMING, "enso": enso}
+    for name in ("heat", "sea level", "rain"):
+        process, effect, slope, _ = CHANGING[name]
+
+        def moved(x, gmst, enso, effect=effect, slope=slope):
+            change = slope * (gmst + 0.3 * enso)
+            return x + change if effect == "shift" else x * np.exp(change)
+
+        maxima, reference = true_maxima(process), {"gmst": now["gmst"] - 0.3, "enso": 0.7}
+        value = moved(np.quantile(maxima, 0.9), **reference)
+        truths = moved(true_levels(process), **now), np.mean(moved(maxima, **now) > value) / 0.1
+        found = {"peaks": [], "maxima": []}
+        for x in batches(process, WARMING.size, series):
+            years = x.time.dt.year.values
+            own = moved(x, *(c[years].to_numpy()[:, None] for c in covariate.values())).extremal
+            for fit, results in found.items():
+                model = {"covariate": covariate, "at": now, "effect": effect, "fit": fit}
+                levels = own.return_level(PERIODS[1:], level=0.9, **model)
+                event = own.attribution(value, reference=reference, level=0.9, **model)
+                results.append(np.append(*map(covered, (levels, event), truths)))
+        yield name, *(listed(np.mean(results, axis=0)) for results in found.values())
+
+
 def short_row(series):
     shapes, shares, widths = (-0.25, 0, 0.25, 0.4), [], []
     for shape in shapes:
@@ -208,6 +234,8 @@ if __name__ == "__main__":
     note = f"From {series} series a record."
     header = ["Record", "Without", "With", "Ratio", "RMSE", "Slope"]
     measure.publish("return_level_covariate", header, changing_rows(series), note)
+    rows = two_covariate_rows(series)
+    measure.publish("return_level_covariates", ["Record", "Peaks", "Maxima"], rows)
     measure.publish("return_level_short", *short_row(series), f"From {2 * series} series each.")
     header = ["Record", "Fit", "Coverage", "Bias", "Width"]
     measure.publish("return_level_coverage", header, steady_rows(series), note)
