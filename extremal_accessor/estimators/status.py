@@ -92,8 +92,8 @@ FAILURES = (
     Status.TOO_FEW_EXCEEDANCES,
     Status.COLLINEAR,
     Status.NOT_CONVERGED,
-    Status.FIT_FAILED,
     Status.NO_THETA,
+    Status.FIT_FAILED,
     Status.BELOW_THRESHOLD,
 )
 #: Those that keep it, gravest first: faults of the data, then of the model, then of the limits.

@@ -1,6 +1,6 @@
 """What each status means, and what to try, for summaries, warnings, maps and the manual."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any, NamedTuple
 
 from ..estimators.status import Rule, Stationarity, Status
@@ -12,6 +12,11 @@ class Entry(NamedTuple):
     meaning: str
     advice: str = ""
     instead: Mapping[str, str] = {}  # other advice, for the first of these traits that a call has
+
+    def said(self, tail: str | None, traits: Container[object] = ()) -> str:
+        text = next((x for trait, x in self.instead.items() if trait in traits), self.advice)
+        ease, tighten, standardize = _MOVES.get(tail, _MOVES[None])
+        return text.format(ease=ease, tighten=tighten, standardize=standardize)
 
 
 #: What sets some methods apart, as far as advice goes.
@@ -45,7 +50,6 @@ _MORE_EXCEEDANCES = {
     "ranks": "use a smaller r",
     "tau": "{ease}, as a larger tau or a smaller r does",
     "auto": "{ease} with quantile=, or use a longer record",
-    "maps": "use a smaller quantile or exclude",
     "levels": "use a longer record, or {ease}",
 }
 
@@ -85,6 +89,7 @@ STATUSES = {
         "there are too few clusters",
         "{ease}",
         _MORE_EXCEEDANCES
+        | {"maps": "use a smaller quantile or exclude"}
         | {"levels": "use fit='maxima' with no threshold, or a longer record, or {ease}"},
     ),
     Status.NOT_CONVERGED: Entry("the iteration does not settle", "try another threshold"),
@@ -202,7 +207,6 @@ STATUSES = {
         "ξ is so far from 0 that the prior, or a few values, decide the level",
         "pass shape= or region=, or quote the limits of interval='profile'",
         {
-            "shape": "use a larger shape_se, or quote the limits of interval='profile' without it",
             "region": "quote the limits of interval='profile', without region",
             "shift": f"{_IN_PROPORTION} {_KNOWN_SHAPE}",
             "posterior": f"{_KNOWN_SHAPE}, or quote the limits of interval='profile'",
@@ -254,7 +258,7 @@ STATIONARITIES = {
     Stationarity.SEASONAL: Entry(
         "a yearly, weekly or daily cycle",
         _STANDARDIZE,
-        {"levels": "nothing, as a return level includes the seasons", "scores": _SEASON_LEFT},
+        {"scores": _SEASON_LEFT},
     ),
     Stationarity.TREND: Entry(
         "a trend, or a break in the record", _STANDARDIZE, _WARMING | {"scores": _TREND_LEFT}
@@ -275,10 +279,7 @@ def entry_of(flag: Flag) -> Entry:
 
 def advice_on(flag: Flag, call: Mapping[str, Any]) -> str:
     """Say what to try. `call` is what a result's attributes record, and may be empty."""
-    entry, traits = entry_of(flag), _traits_of(call)
-    text = next((x for trait, x in entry.instead.items() if trait in traits), entry.advice)
-    ease, tighten, standardize = _MOVES.get(call.get("tail"), _MOVES[None])
-    return text.format(ease=ease, tighten=tighten, standardize=standardize)
+    return entry_of(flag).said(call.get("tail"), _traits_of(call))
 
 
 def _traits_of(call: Mapping[str, Any]) -> set[object]:
