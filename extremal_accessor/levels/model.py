@@ -91,6 +91,7 @@ class Periods(NamedTuple):
 
     Where events fall on `steps` a year, each has the chance Λ/steps of one. Where they cluster,
     θ · steps of those are independent. And only a share of the years may have events at all.
+    A mean time between events does not depend on the steps.
     """
 
     annual: bool  # or else T is the mean time between events, so that plainly 1/T = Λ
@@ -98,16 +99,20 @@ class Periods(NamedTuple):
     theta: Array | float = 1.0
     nonzero_share: Array | float = 1.0
 
+    @property
+    def _on_steps(self) -> Array:
+        return np.logical_and(np.isfinite(self.steps), self.annual)
+
     def rate_of(self, period: Array | float) -> Array:
         # The mean number of independent events a year: in all years, then in those with any.
         mean = -np.log1p(-np.divide(1, period)) if self.annual else np.divide(1, period)
         chance = np.minimum(-np.expm1(-mean) / self.nonzero_share, 1)
         mean = np.where(np.less(self.nonzero_share, 1), -np.log1p(-chance), mean) / self.theta
-        return np.where(np.isinf(self.steps), mean, -self.steps * np.expm1(-mean / self.steps))
+        return np.where(self._on_steps, -self.steps * np.expm1(-mean / self.steps), mean)
 
     def period_of(self, rate: Array) -> Array:
         on_steps = -self.steps * np.log1p(-np.minimum(rate / self.steps, 1))
-        mean = self.theta * np.where(np.isinf(self.steps), rate, on_steps)
+        mean = self.theta * np.where(self._on_steps, on_steps, rate)
         chance = -np.expm1(-mean) * self.nonzero_share
         mean = np.where(np.less(self.nonzero_share, 1), -np.log1p(-chance), mean)
         return 1 / abs(chance if self.annual else mean)  # abs turns -0 into 0

@@ -15,6 +15,8 @@ from ..kernels.point_process import SLOPES
 from ..samples.sample import Sample
 from . import fields
 from .comparison import Comparison
+from .inference.base import two_sided
+from .inference.widening import other_periods, widened
 from .model import Periods, dot
 from .newton import quadratic_form
 from .options import Options
@@ -70,9 +72,19 @@ class ReturnLevel(Question):
         limits = analysis.inference.level(rate, at, self.level)
         level, lower, upper = zeros.levels(rate, fit.tail.level(rate, at), *limits)
         se = np.where(zeros.is_mild(rate), 0, se)
+        others = other_periods(analysis.inference, self.periods(analysis), self.level)
+        rates = (np.broadcast_to(own.rate_of(self.period), rate.shape) for own in others)
+        low, high = (zeros.levels(own, fit.tail.level(own, at), *limits)[0] for own in rates)
+        lower, upper = widened(level, lower, low), widened(level, upper, high)
+        se = np.hypot(se, np.nan_to_num(high - low) / (2 * two_sided(self.level)))
+        lower = np.where(zeros.has_mild_years, np.maximum(lower, 0), lower)
 
         found = fit.extremes.exceedances
-        never_negative = sign < 0 and found.times.reduce(np.maximum, found.values, 1) <= 0
+        never_negative = (
+            self.options.has_true_zero
+            and sign < 0
+            and found.times.reduce(np.maximum, found.values, 1) <= 0
+        )
         unknown = np.isnan(se + lower) | np.isnan(upper)
         flags = _doubts(analysis, self.period, at) | flags_of(
             (rate >= _highest_rate(analysis), Status.BELOW_THRESHOLD),
@@ -100,7 +112,15 @@ class ReturnPeriod(Question):
             fit.tail.rate_above(value, at),
             analysis.inference.rate(value, at, self.level),
         )
-        period, upper, lower = self.periods(analysis).period_of(zeros.rates(value, rate, *limits))
+        rates, periods = zeros.rates(value, self.level, rate, *limits), self.periods(analysis)
+        period, upper, lower = periods.period_of(rates)
+        others = other_periods(analysis.inference, periods, self.level)
+        moves = [np.log(own.period_of(rates[0]) / period) for own in others]
+        upper, lower = (
+            np.where(abs(move) > 0, period * np.exp(widened(0 * move, np.log(x / period), move)), x)
+            for x, move in zip((upper, lower), moves, strict=True)
+        )
+        lower = np.maximum(lower, periods.annual)
         flags = _doubts(analysis, period, at) | flags_of(
             (np.isnan(value), Status.NO_DATA),
             (rate > _highest_rate(analysis), Status.BELOW_THRESHOLD),

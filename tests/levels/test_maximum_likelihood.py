@@ -155,3 +155,21 @@ def test_intervals_cover(own, fit):
 def test_bad_arguments(options, message):
     with pytest.raises(ValueError, match=message):
         port_pirie().extremal.return_level(10, **options)
+
+
+@quiet
+@pytest.mark.parametrize("own", [{}, {"shape": 0}, {"interval": "normal"}], ids=" ".join)
+def test_the_error_of_theta_widens_any_limits(own):
+    sure, unsure = (
+        gumbel().extremal.return_level(2, theta=0.9, theta_se=se, **own) for se in (0, 0.2)
+    )
+    assert unsure.lower < sure.lower - 0.2 and unsure.upper > sure.upper + 0.2
+
+
+@quiet
+@pytest.mark.parametrize("own", [{}, {"run_length": 365}, {"covariate": WARMING}], ids=" ".join)
+def test_the_reported_fit_gives_the_level(own):
+    fit = gumbel().extremal.return_level(50, **own)
+    m = fit.rate / -np.log1p(-1 / 50)
+    level = fit.threshold + fit.gpd_scale * (m**fit.gpd_shape - 1) / fit.gpd_shape
+    assert fit.return_level == pytest.approx(level, rel=1e-4)
