@@ -69,7 +69,7 @@ def _with_rate(facts: Facts) -> Facts:
     elif {"n_valid", "steps_per_year"} <= {*fields}:
         fields["n_years"] = fields["n_valid"] / fields["steps_per_year"]
     count = fields.get("n_clusters", fields.get("n_exceedances"))
-    if count is not None and "n_years" in fields:
+    if count is not None and "n_years" in fields and "rate" not in fields:  # as in older formats
         fields["rate"] = count / fields["n_years"]
     return replace(facts, fields=fields)
 
@@ -99,7 +99,13 @@ def _selection(facts: Facts, fit: str) -> list[str]:
         return [years, threshold, theta]
     if facts.count(Rule.ANNUAL_PEAKS) == np.count_nonzero(facts.estimated) > 0:
         peaks = "each year's most extreme one, with years that start in the quietest month"
-        return [years, threshold, f"The sample was {peaks}{say(': {n_clusters} peaks')}."]
+        return [
+            years,
+            threshold,
+            f"The sample was {peaks}{say(': {n_clusters} peaks')}.",
+            "Their likelihood was that of a GEV distribution, with the years without a peak "
+            "censored at the threshold. It is given below as the equivalent Pareto tail and rate.",
+        ]
     peaks = f"The sample was the peaks of the {say('{n_clusters} ')}clusters."
     return [years, threshold, cluster_sentence(facts), peaks]
 
@@ -136,8 +142,8 @@ def _covariates(facts: Facts, fit: str) -> list[str]:
         "Each maximum was paired with the mean of c in its year, and μ and σ are given at the c of "
         "the result."
         if fit == "maxima"
-        else "The threshold moved likewise, and the peaks were fitted as a Poisson process; u and "
-        "σ are given at the record's end."
+        else "The events were fitted as a Poisson process; u, σ and λ are given at the record's "
+        "end."
     )
     return [
         f"The extremes {effect}, where c is {name}.",
@@ -150,7 +156,9 @@ def _slope(facts: Facts, end: str) -> str:
     slope, se, p, at = (facts.text(x + end) for x in ("slope", "slope_se", "p_value", "at_opt"))
     whose = f" on {end[1:]}" if end else ""
     error = f" (standard error {se}, p-value {p})" if se and p else ""
-    return f"The slope α{whose} is {slope}{error}, and the result holds at c = {at}." * bool(slope)
+    tilt = facts.text(f"threshold_slope{end}")
+    sentence = f"The slope α{whose} is {slope}{error}, and the result holds at c = {at}."
+    return sentence * bool(slope) + f" The threshold moved with the slope {tilt}." * bool(tilt)
 
 
 def _shape(facts: Facts) -> list[str]:
@@ -178,11 +186,17 @@ def _parameters(facts: Facts, fit: str) -> list[str]:
             say("μ = {gev_location}"),
             say(f"σ = {{{kind}_scale}}"),
             say(f"ξ = {{{kind}_shape}}") + say(" (standard error {shape_se})") * has_se,
-            say("a yearly rate λ of about {rate}") * ("covariate" not in facts.call),
+            say("the rate λ = {rate}") * (facts.format_version > 2 or _is_plain_rate(facts)),
         ]
     )
     likelihood = say("The log-likelihood is {log_likelihood}, and the AIC {aic}.")
     return [f"This gave {found}." * bool(facts.estimated.any() and found), likelihood]
+
+
+def _is_plain_rate(facts: Facts) -> bool:
+    """Older formats lack λ. It is the count over the years, but for covariates and annual peaks."""
+    annual = facts.values("run_length_opt").max(initial=0) >= facts.values("steps_per_year") - 1
+    return "covariate" not in facts.call and not ("n_clusters" in facts.fields and annual.any())
 
 
 def _question(facts: Facts, fit: str) -> list[str]:

@@ -50,6 +50,7 @@ _THETA = THETA, Field("theta_se", "standard error of the extremal index")
 _PARETO = (
     _difference("gpd_scale", "scale of the generalised Pareto distribution"),
     Field("gpd_shape", "shape of the generalised Pareto distribution"),
+    Field("rate", "fitted yearly rate of events beyond the threshold", units="year-1"),
 )
 _ABOVE = THRESHOLD, N_EXCEEDANCES, N_VALID, STATUS
 _GEV = "of the generalised extreme value distribution"
@@ -76,6 +77,7 @@ class CovariateFields(NamedTuple):
     slope_se: Field
     p_value: Field
     at: Field
+    tilt: Field
 
     @classmethod
     def of(
@@ -96,4 +98,10 @@ class CovariateFields(NamedTuple):
             ),
             Field(f"p_value{end}", f"p-value of no slope{on}"),
             Field(f"at_opt{end}", f"{which} at which the result holds", units=str(units or "1")),
+            Field(
+                f"threshold_slope{end}",
+                f"slope of the threshold{on}",
+                units=per,
+                difference=not scales,
+            ),
         )

@@ -23,6 +23,7 @@ def of_fit(analysis: Analysis, covariates: Sequence[CovariateFields]) -> Fields:
         # The threshold, and so the scale, is that at the end of the record.
         "threshold": sign * extremes.threshold,
         "gpd_scale": tail.scale_at(extremes.threshold, extremes.detrending.end),
+        "rate": tail.rate_above(extremes.threshold, extremes.detrending.end),
         **dict.fromkeys(("gpd_shape", "gev_shape"), tail.shape),
         "shape_se": inference.shape_se,
         "log_likelihood": log_likelihood,
@@ -40,6 +41,7 @@ def of_fit(analysis: Analysis, covariates: Sequence[CovariateFields]) -> Fields:
         fields |= dict(zip(("theta", "theta_se", "run_length_opt"), extremes.clusters, strict=True))
     for k, (own, direction) in enumerate(zip(covariates, np.eye(len(covariates)), strict=True)):
         fields[own.slope.name] = tail.slopes[:, k] * (1 if tail.scales else sign)
+        fields[own.tilt.name] = extremes.detrending.slopes[:, k] * (1 if tail.scales else sign)
         fields[own.slope_se.name] = np.sqrt(inference.slope_covariance[:, k, k])
         fields[own.p_value.name] = p_value(analysis, direction)
     return fields

@@ -61,14 +61,14 @@ class LevelMethods(Methods[Table, Number, Aligned]):
         -------
         Series, DataFrame or Dataset
             `return_level` with `se`, `lower` and `upper`, in the units of the data, and the fit:
-            `gpd_scale`, `gpd_shape`, `shape_se`, `log_likelihood`, `aic`, `threshold`,
+            `gpd_scale`, `gpd_shape`, `rate`, `shape_se`, `log_likelihood`, `aic`, `threshold`,
             `n_exceedances`, `steps_per_year`, `theta`, `theta_se`, `n_valid`, `status`,
             `stationarity` and `quality_flags`. A fit to peaks adds `n_clusters` and
             `run_length_opt`, and its `theta` is only the peaks' share of the exceedances. A fit to
             events has `years_opt`, and no θ. A fit to maxima has `gev_location`, `gev_scale`,
             `gev_shape` and `n_maxima` in place of the threshold's fields. A covariate adds `slope`,
-            `slope_se`, `p_value` and `at_opt`; several add `slope_gmst`, and so on, by their
-            names. A region adds `n_region`.
+            `slope_se`, `p_value`, `at_opt` and, for peaks, `threshold_slope`; several add
+            `slope_gmst`, and so on, by their names. A region adds `n_region`.
 
         Examples
         --------

@@ -42,7 +42,7 @@ LEVELS = {
 #: Fields that are distances between values, and those that also have a direction.
 DISTANCES = {"gpd_scale", "gev_scale", "slope_se", "excess", "excess_sum"}
 DIRECTED = {"intensity_max", "intensity_mean", "intensity_sum"}
-OF_LEVELS = {"slope", "intensity_change", "intensity_lower", "intensity_upper"}
+OF_LEVELS = {"slope", "threshold_slope", "intensity_change", "intensity_lower", "intensity_upper"}
 SHARES = {"standardize", "quantile_opt"}  # of the values below
 
 

@@ -4,7 +4,7 @@ import pytest
 from support import cube, quiet
 
 pytestmark = quiet
-DIFFERENCES = ("se", "gpd_scale", "gev_scale", "slope", "slope_se", "excess_sum")
+DIFFERENCES = ("se", "gpd_scale", "gev_scale", "slope", "slope_se", "threshold_slope", "excess_sum")
 
 
 def results(units):
