@@ -108,6 +108,7 @@ def _places(axis: CellAxis, cells: tuple[int, ...]) -> tuple[Array, bool]:
     """Number the labels in the order of their values, and say whether they go round the globe."""
     labels, wraps = pd.Index(axis.labels.ravel()), False
     is_numeric = labels.dtype.kind in "iuf"
+    labels = labels.astype(float) if is_numeric else labels
     if axis.is_longitude and is_numeric and (distinct := np.unique(labels % FULL_CIRCLE)).size > 2:
         gaps = np.diff(distinct, prepend=distinct[-1] - FULL_CIRCLE)
         wraps = bool(gaps.max() < 1.5 * np.median(gaps))

@@ -83,9 +83,10 @@ def share(region: Region, rows: Array) -> Array:
     """Turn the `Loan`s of all cells into what is `Shared`. Both are [row, cell]."""
     loan = Loan.unpack(rows)
     own_top = _top(loan.curve, loan.slopes).value
-    shape = _top(region.sums(loan.curve), region.sums(loan.slopes)).shape
+    curve, slopes = region.sums(loan.curve), region.sums(loan.slopes)
+    others = _top(curve - loan.curve, slopes - loan.slopes).value
     # One cell that is far from all the rest is broken, or of another kind: it stands alone.
-    stray = 2 * (own_top - _at(loan.curve, loan.slopes, shape).value) > STRAY
+    stray = 2 * (own_top + others - _top(curve, slopes).value) > STRAY
     loan = Loan(loan.flags, *(np.where(stray, 0, x) for x in loan[1:]))
     lends, own_top = loan.n > 0, np.where(stray, 0, own_top)
 
@@ -102,6 +103,7 @@ def share(region: Region, rows: Array) -> Array:
     allowed, repeats = expected + per_variance * LEAST_SPREAD**2, (1 + design_effect) / 2
     degrees = np.maximum(expected / repeats, 1)
     uneven = chdtrc(degrees, ratio / allowed * degrees) < UNEVEN
+    uneven &= count > 1
 
     # The others know what the region does, less what the cell itself does.
     precision = information * (1 / design_effect - loan.n / n)

@@ -181,3 +181,9 @@ def test_a_noisy_map_is_led_to_a_region():
 def test_bad_regions(options, message):
     with pytest.raises(ValueError, match=message):
         rain().extremal.return_level(100, **options)
+
+
+def test_a_cell_that_is_alone_in_its_window_is_not_uneven():
+    x = maxima(stations=40)
+    x.iloc[:, 1::2] = np.nan
+    assert not (x.extremal.return_level(20, region={"station": 3}).status == "uneven_region").any()

@@ -1,4 +1,4 @@
-"""Do the events follow the fitted tail? This is the quantile plot, as two tests.
+"""Do the events follow the fitted tail? This is the quantile plot, as tests.
 
 Each limit is passed by one or two in a hundred ordinary records of benchmarks/level_checks.py.
 """
@@ -19,6 +19,9 @@ YEARLY_LIMIT, PEAKS_LIMIT, GIVEN_SHAPE_LIMIT = 0.42, 0.62, 1.2
 #: Of the likelihood ratio for a second population. A free ξ hides part of one.
 SPACINGS_LIMIT, GIVEN_SHAPE_SPACINGS_LIMIT = 4.3, 9.0
 TOP_SHARE = 0.2  # of the events, at most, that such a population makes up
+#: The largest event's lead, over the second's distance from the median. With ξ = 0.4 it is passed
+#: once in a hundred records, and a heavier fitted tail would swallow it.
+OUTLYING = 8.0
 HEAVIEST = 0.6  # ξ, twice the prior's standard deviation. Beyond it a few values decide the level
 
 
@@ -34,7 +37,16 @@ def is_poor(fit: Fit, h: Ragged) -> Array:
     limit = np.where(free, YEARLY_LIMIT if extremes.yearly else PEAKS_LIMIT, GIVEN_SHAPE_LIMIT)
     two_kinds = top_spacings(h) > np.where(free, SPACINGS_LIMIT, GIVEN_SHAPE_SPACINGS_LIMIT)
     two_kinds &= extremes.dependence == 1  # or else events come in bunches anyway
-    return two_kinds | (anderson_darling(h) > limit * extremes.dependence)
+    return (
+        two_kinds
+        | (free & _has_outlier(fit.excesses.y))
+        | (anderson_darling(h) > limit * extremes.dependence)
+    )
+
+
+def _has_outlier(y: Ragged) -> Array:
+    first, second, median = (y.kth_largest(k, np.nan) for k in (1, 2, y.counts // 2 + 1))
+    return (first - second > OUTLYING * (second - median)) & (second > median)
 
 
 def anderson_darling(h: Ragged) -> Array:
