@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.chunks import Values, is_lazy
+from ..engine.chunks import Values, is_lazy, taken_rows
 from ..jobs.daily import Daily
 from ..jobs.record import DiffersByCell, Record, magnitude, unmasked
 from ..kernels.compile import Array
@@ -25,7 +25,7 @@ from .baselines import (
 )
 from .climatology import by_date, cycle_of, is_dated
 from .labels import positions
-from .units import Units, in_units
+from .units import Units, has_temperature, in_units
 
 
 class LabelledRecord(Record):
@@ -69,6 +69,10 @@ class LabelledRecord(Record):
     def with_rows(self, index: pd.Index) -> Record:
         return self.by_day(index)
 
+    @property
+    def is_temperature(self) -> bool:
+        return has_temperature(self.units.name)
+
     def as_codes(self, labels: Any) -> object:
         labels = pd.Series(labels) if isinstance(labels, Mapping) else labels
         plain = labels if np.ma.isMaskedArray(labels) else np.asarray(labels)
@@ -81,7 +85,7 @@ class LabelledRecord(Record):
     def along_time(self, name: str, given: object) -> pd.Index | Values:
         labels, values = self._split(name, given)
         rows = slice(None) if labels is None else self.rows_in(name, labels)
-        if len(values := values[rows]) != len(self.values):
+        if len(values := taken_rows(values, rows)) != len(self.values):
             raise ValueError(
                 f"{name} has {len(values)} labels for {len(self.values)} values along "
                 f"{self.name}; give one for each"

@@ -147,3 +147,10 @@ def shares_for(columns: Chunks) -> int:
 
 def union(parts: list[dict[Any, Any]]) -> dict[Any, Any]:
     return {key: value for part in parts for key, value in part.items()}
+
+
+def taken_rows(values: Values, rows: slice | Array) -> Values:
+    """Index one dimension. Dask would cut rows that repeat a few values into as many chunks."""
+    if isinstance(rows, slice) or not is_lazy(values) or rows.size <= len(values):
+        return values[rows]
+    return values.rechunk(-1).map_blocks(np.take, rows, chunks=(rows.size,), dtype=values.dtype)

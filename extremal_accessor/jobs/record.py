@@ -52,6 +52,11 @@ class Record(ABC):
     def broadcast(self, name: str, labelled: Any) -> Values:
         """Line a labelled argument up with the values, with length 1 where it does not vary."""
 
+    @property
+    def is_temperature(self) -> bool:
+        """Whether the data's units say so."""
+        return False
+
     @abstractmethod
     def along_time(self, name: str, given: Any) -> pd.Index | Values:
         """Give one label or number for each row. Only a lazy array is not made an index."""

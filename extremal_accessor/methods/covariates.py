@@ -19,7 +19,7 @@ def named_covariates(covariate: Any, data: Any) -> Named:
     if covariate is None:
         return {}
     if isinstance(covariate, pd.DataFrame):  # whose columns may be members that all agree
-        are_members = covariate.columns.name is not None and covariate.nunique(axis=1).max() <= 1
+        are_members = covariate.columns.name is not None and _agree(covariate)
         is_one = covariate.shape[1] == 1 or are_members
     elif isinstance(covariate, xr.Dataset):
         is_one = len(covariate) == 1
@@ -70,6 +70,11 @@ def climate(argument: str, given: Any, covariates: Named) -> dict[str, object]:
     return {f"{argument}_{name}": check(given[name]) for name in names if name in given}
 
 
+def _agree(table: pd.DataFrame) -> bool:
+    numbers = table.select_dtypes(["number", "bool"]).astype(float)
+    return numbers.shape == table.shape and not (numbers.max(axis=1) > numbers.min(axis=1)).any()
+
+
 def _labels_of_series(names: list[Hashable], data: Any) -> Hashable | None:
     """Find the columns, variables or stations of the data that the names stand for."""
     axes: dict[Hashable, Any]
@@ -96,7 +101,9 @@ def _by_series(covariate: Any, level: Hashable, data: Any) -> object:
     if isinstance(covariate, xr.Dataset):
         return covariate.to_dataarray(level)
     if isinstance(covariate, Mapping) and all(hasattr(x, "dims") for x in covariate.values()):
-        return xr.concat(covariate.values(), pd.Index(list(covariate), name=level))
+        labels = pd.Index(list(covariate), name=level)
+        own = covariate.values()
+        return xr.concat(own, labels, join="outer", coords="minimal", compat="override")
     table = pd.DataFrame(covariate)
     if level == "columns":
         return table

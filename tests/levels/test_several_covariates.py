@@ -150,3 +150,10 @@ def test_a_climate_far_outside_the_covariate_is_extrapolated(argument):
             25, covariate=covariate, **{"reference": 0.4} | {argument: -1}
         )
     assert event.status == "extrapolated"
+
+
+def test_a_lazy_yearly_covariate_adds_few_tasks():
+    x, warming = gumbel(2).chunk(time=4000), WARMING.to_xarray()
+    plain, lazy = (x.extremal.return_level(10, covariate=c) for c in (warming, warming.chunk(5)))
+    assert len(lazy.__dask_graph__()) < len(plain.__dask_graph__()) + 100
+    assert_same(lazy, plain)
