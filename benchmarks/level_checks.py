@@ -132,6 +132,7 @@ AWKWARD = {
     "storms, annual maxima": Kind(daily(storms), {"fit": "maxima"}),
     "storms with a trend": Kind(daily(storms), {"covariate": "year"}, slope=0.03),
     "a regulated river": Kind(yearly(regulated)),
+    "skewed low flows, negated": Kind(yearly(lambda rng, size: -rng.lognormal(0, 0.5, size))),
     "a dry wash": Kind(yearly(dry_wash)),
 }
 

@@ -40,17 +40,15 @@ _IN_PROPORTION = (
     "use effect='scale' if the extremes change in proportion, as rain and pollution do. If not,"
 )
 _OTHER_KINDS = (
-    "look in plot.quantiles for two kinds of event, a cap or a bend near the threshold. Then fit "
-    "the kinds apart with by=, or {tighten} until the test passes"
+    "look in plot.quantiles for wrong values, two kinds of event or a cap. Then mask the first, "
+    "fit the kinds apart with by=, or {tighten} until the test passes"
 )
 _KNOWN_SHAPE = "pass the shape= that studies of like records give, or share it with region="
 _MORE_EXCEEDANCES = {
     "maxima": "use a record with more years",
     "events": "use a list with more events",
     "ranks": "use a smaller r",
-    "tau": "{ease}, as a larger tau or a smaller r does",
     "auto": "{ease} with quantile=, or use a longer record",
-    "levels": "use a longer record, or {ease}",
 }
 
 STATUSES = {
@@ -94,7 +92,9 @@ STATUSES = {
     ),
     Status.NOT_CONVERGED: Entry("the iteration does not settle", "try another threshold"),
     Status.NO_STANDARD_ERROR: Entry(
-        "the uncertainty cannot be estimated", "{ease}", _MORE_EXCEEDANCES
+        "the uncertainty cannot be estimated",
+        "{ease}",
+        {"profile": "use interval='posterior', or a longer record"} | _MORE_EXCEEDANCES,
     ),
     Status.UNSTABLE: Entry(
         "a strong season or trend, or very long clusters",
@@ -109,7 +109,8 @@ STATUSES = {
             "shift": f"{_IN_PROPORTION} use a longer record",
         }
         | _MORE_EXCEEDANCES
-        | {"maxima": "use a record with more years, or fit='peaks', or pass shape="},
+        | {"maxima": "use a record with more years, or fit='peaks', or pass shape="}
+        | {"levels": "look for values that tie at a cap, or else use a longer record, or {ease}"},
     ),
     Status.NO_THETA: Entry("fit='all' has no usable θ", "use fit='peaks'"),
     Status.BELOW_THRESHOLD: Entry(
@@ -142,20 +143,24 @@ STATUSES = {
         "compare with fit='maxima'",
         {
             "all": "use fit='peaks'",
-            "events": "keep only the largest row of each event, and check years=",
+            "events": "keep only the largest row of each event. If some years were not watched, "
+            "leave them out of years=, and make any covariate NaN in them. If quiet years at an "
+            "end were watched, add a row there that lies within the threshold",
             "maxima": "look for years far milder than the rest. Mask them if they are faults. If "
             "they are real, as dry years are, use fit='peaks' with a threshold beyond them",
             "shift": f"{_IN_PROPORTION} use a longer run_length, or fit='maxima'",
             "levels": "use a longer run_length, or fit='maxima'",
         },
     ),
-    Status.USE_POSITIVE: Entry("a limit is negative, but the data never is", "pass positive=True"),
+    Status.USE_POSITIVE: Entry(
+        "a limit is negative, but the data never is", "pass positive=True, if it cannot be"
+    ),
     Status.UNEVEN_POOL: Entry(
         "the pooled series differ in location or scale",
-        _STANDARDIZE,
+        "take out each series' bias first",
         {
             "scores": "pool only series whose scores were fitted to the same period",
-            "levels": "take out each member's bias first, or pool only members that are alike",
+            "levels": "subtract each member's mean over a common base period, or pool like ones",
             "theta": "so that none holds most of the exceedances, call {standardize} first",
         },
     ),
@@ -197,8 +202,8 @@ STATUSES = {
         {
             "all": "use fit='peaks'",
             "shape": "leave out shape, or pass shape_se, as the data may contradict it",
-            "maxima": "look in plot.quantiles for two kinds of year, or a cap. Then use "
-            "fit='peaks' with a threshold beyond the milder kind",
+            "maxima": "look in plot.quantiles for a wrong value, two kinds of year or a cap. Mask "
+            "the first, or else use fit='peaks' with a threshold beyond the milder kind",
             "shift": f"{_IN_PROPORTION} {_OTHER_KINDS}",
             "levels": _OTHER_KINDS,
         },

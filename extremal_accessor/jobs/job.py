@@ -198,6 +198,7 @@ class TableJob(Job, ABC):
     bare: bool = False  # whether only the first field is returned
 
     assumes_stationarity: ClassVar[bool] = True
+    takes_scores: ClassVar[bool] = True
 
     @property
     def ignores_absent_rows(self) -> bool:

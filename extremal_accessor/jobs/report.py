@@ -56,6 +56,11 @@ def report(job: TableJob, outcomes: Sequence[Outcome]) -> None:
             "Gaps, or the ends of groups, leave few or no complete blocks. Use a smaller r, pass "
             "max_gap to bridge short gaps, or pass gaps='join' to close them up."
         )
+    if not job.takes_scores and _on_scores.get()():
+        notes.append(
+            f"The data look like scores from standardize, so {job.name} describes percentiles, and "
+            "no season or trend is left in them. Pass the data as they were."
+        )
     if notes:
         warn(" ".join(notes))
     report_fills(known(FILL), "get NaN and the status fill_value")

@@ -150,4 +150,6 @@ def months_of(timeline: Timeline, index: pd.Index) -> tuple[pd.Index, Array]:
         first.replace(year=first.year + m // MONTHS, month=m % MONTHS + 1, **noon)
         for m in months.tolist()
     ]
+    if isinstance(stamps, pd.DatetimeIndex):  # whose unit may reach further than nanoseconds do
+        return pd.DatetimeIndex(dates, dtype=stamps.dtype, name=index.name), months
     return type(stamps)(dates, name=index.name), months

@@ -105,6 +105,15 @@ class Covariates:
         return shares[self.column]
 
     @cached_property
+    def known_share(self) -> Array:
+        """The share of each cell's time at which its covariates are known."""
+        course = self.course
+        places = np.zeros(course.values.shape[:2], np.int64)
+        time = self._means(places, 1, np.ones((self.column.size, MONTHS)))[0][:, 0]
+        runs = course.observed
+        return time / runs.sum(runs.values * (runs.ranks % 2 * 2 - 1))
+
+    @cached_property
     def range(self) -> tuple[Array, Array]:
         """[cell, covariate]: the least and the most that it is, over the record's time."""
         values = self.course.values

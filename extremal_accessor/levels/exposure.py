@@ -55,6 +55,7 @@ class Exposure:
     season_steps: Array  # the same by the calendar, whatever the user stated
     stated: bool
     block: float = 1.0  # years that each row of a list of maxima stands for
+    portion: Array | float = 1.0  # of the time of a list of events, that this group of it spans
 
     @classmethod
     def of(
@@ -67,10 +68,10 @@ class Exposure:
         return cls(coverage, steps / block, own / block, stated is not None, block)
 
     @classmethod
-    def of_list(cls, coverage: Coverage) -> "Exposure":
+    def of_list(cls, coverage: Coverage, portion: Array) -> "Exposure":
         """Listed events may come at any time, so a year has no end of steps."""
         steps = np.full(coverage.years.size, np.inf)
-        return cls(coverage, steps, steps, stated=True)
+        return cls(coverage, steps, steps, stated=True, portion=portion)
 
     @property
     def n_series(self) -> Array:

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..engine.chunks import Values
+from ..engine.chunks import Values, is_lazy
 from ..estimators.base import Estimator
 from ..estimators.fields import Field
 from ..jobs.chunking import advise
@@ -37,11 +37,13 @@ LIST_STEPS = 1.1  # a year, below which the data is a list of annual values
 class Levels(Estimation):
     assumes_stationarity = False  # a level is that of the data as they are, seasons included
     ignores_absent_rows = False  # the length of a year depends on them
+    takes_scores = False
 
     covariates: Named = dataclasses.field(default_factory=dict)
     region: Any = None
     #: Where the fit is left to the record, this holds it once it is known.
     open_fit: dict[str, str] | None = None
+    has_true_zero: bool = True
 
     # The arguments
 
@@ -133,6 +135,7 @@ class Levels(Estimation):
             is_list = calendar.steps < LIST_STEPS and timeline.n > 1
             fit = self.open_fit["fit"] = "maxima" if is_list else "peaks"
         known = replace(self, arguments={**self.arguments, "fit": fit, "steps": calendar.steps})
+        known = replace(known, has_true_zero=not record.is_temperature)
         general, axes = Estimation.plan(known, record, prepared)
         calendar, slots, lead = (
             calendar._replace(members=general.members),
@@ -144,7 +147,9 @@ class Levels(Estimation):
         if self.covariates:
             months = calendar if fit == "events" else None
             table, inputs[COLUMN] = covariate_table(record, timeline, self.covariates, months)
+            table = table if is_lazy(values) else np.asarray(table)
             remarks.on_covariates(table[: timeline.n], list(self.covariates), self.arguments)
+            remarks.on_water_years(timeline, self.covariates.values())
         if fit == "events":
             calendars = [calendar.of_rows(group.rows) for group in general.groups]
             spans = axis.event_spans(values, lead, calendar, general.groups)
@@ -179,6 +184,7 @@ class Levels(Estimation):
             scales=chosen["effect"] == "scale",
             chooses_threshold=is_open and fit != "maxima",
             has_shape=self._has_shape,
+            has_true_zero=self.has_true_zero,
         )
         climates = {
             name: tuple(_value(chosen, name, covariate) for covariate in self.covariates)
@@ -196,7 +202,12 @@ class Levels(Estimation):
         own = len(general) - len(self.fields([]))
         return (
             *general[:own],
-            *(field for each in covariates for field in each),
+            *(
+                field
+                for each in covariates
+                for field in each
+                if fit == "peaks" or field != each.tilt
+            ),
             *fields.OF_FIT[fit],
             *general[own:],
             *fields.OF_LIKELIHOOD,

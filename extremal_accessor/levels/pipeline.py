@@ -12,8 +12,8 @@ from .checks.screening import screen
 from .fit import Fit, fit_tail
 from .inference import infer
 from .inference.base import Inference
-from .mending import better_threshold, plainly_fails
 from .options import Options, ShapePrior
+from .reselection import better_threshold, plainly_fails
 from .selection import select, select_above
 from .source import Screening, Source
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..engine.chunks import Values
+from ..engine.chunks import Values, is_lazy
 from ..estimators.base import Fields, exceedances_of
 from ..jobs.plan import Plan
 from ..kernels.compile import Array
@@ -52,6 +52,14 @@ class LevelPlan(Plan):
         """The different fits that a sweep needs."""
         return list(dict.fromkeys(question.options for question in self.estimators))
 
+    @cached_property
+    def summary_size(self) -> int:
+        """Several covariates that change by the row need a sum for each of their values too."""
+        table, own = self.covariate, super().summary_size
+        if table is None or table.shape[3] < 2 or is_lazy(table):
+            return own
+        return own + int(np.count_nonzero(np.diff(table[:, :, 0], axis=0)))
+
     def estimates(self, index: int, sample: Sample) -> list[Fields]:
         answers: list[Fields] = [{} for _ in self.estimators]
         for variant, options in enumerate(self.variants):
@@ -78,7 +86,9 @@ class LevelPlan(Plan):
         if options.fit == "all" and self.members > 1:  # its θ closes up the series' joins
             sample = in_own_order(sample, exceedances_of(sample, options.quantile))
         if options.fit == "events":
-            exposure = Exposure.of_list(Coverage(calendar, _spans(taken(inputs, SPANS, index))))
+            days = np.array([taken(inputs, SPANS, i) for i in range(len(self.groups))])
+            coverage = Coverage(calendar, _spans(days[index]))
+            exposure = Exposure.of_list(coverage, _portions(days)[index])
         else:
             exposure = Exposure.of(calendar, sample.summary.edges, self.steps_per_year, self.block)
         covariates = self._covariates(index, sample, exposure)
@@ -177,6 +187,14 @@ def _spans(days: Array) -> Ragged:
     """Take [start or stop of each pooled series, cell], which are NaN for one without events."""
     present = (days == days).T
     return Ragged.from_counts(days.T[present].astype(np.int64), present.sum(axis=1))
+
+
+def _portions(days: Array) -> Array:
+    """Share a list's time among groups that follow one another. Others each have all of it."""
+    starts, stops = days[:, ::2], days[:, 1::2]
+    own = np.nansum(stops - starts, axis=1)
+    whole = np.nansum(np.fmax.reduce(stops) - np.fmin.reduce(starts), axis=0)
+    return own / np.minimum(whole, own.sum(axis=0))
 
 
 def _merged(cells: Array | bool, new: Fields, old: Fields) -> Fields:

@@ -101,6 +101,6 @@ class LevelPlots(PlotMethods):
         if options.get("region") is not None:
             raise ValueError(
                 f"plot.{plot} draws one series, which has no region; select a cell, and pass its "
-                "shape and shape_se from the regional result in place of region="
+                "regional shape as shape= in place of region=, for the same curve in closer limits"
             )
         return self._series(plot)

@@ -143,3 +143,80 @@ def test_monthly_low_flows_of_a_smooth_river_are_led_to_maxima():
     followed = low.extremal.return_level(10, fit="maxima", **options)
     minima = low.resample(time="MS").min().groupby("time.month").quantile(0.1)
     xr.testing.assert_allclose(followed.return_level, minima.drop_vars("quantile"), rtol=0.15)
+
+
+@quiet
+def test_years_that_were_not_watched():
+    x = floods(per_year=4)
+    x = x[(x.index.year < 1990) | (x.index.year > 2004)]
+    own, year = x.extremal, pd.Series(WARMING.index, WARMING.index, float)
+    watched = year.where((year < 1990) | (year > 2004))
+    assert own.return_level(5, fit="events").status == "contradicted"
+    assert own.return_level(5, fit="events", years=25, covariate=year).status == "contradicted"
+    for options in {"years": 25}, {"covariate": watched, "at": 2000}:
+        result = own.return_level(5, fit="events", **options)
+        assert result.status == "ok"
+        assert result.years_opt == pytest.approx(25, abs=1)
+        assert result.lower < flood_level(5, 4) < result.upper
+
+
+@quiet
+def test_a_covariate_must_know_of_quiet_years_at_an_end():
+    late, options = floods()["2001":], {"fit": "events", "covariate": "year", "threshold": 2500}
+    assert late.extremal.return_level(5, years=40, **options).status == "contradicted"
+    marked = pd.concat([pd.Series(0.0, DAYS[:1]), late]).extremal.return_level(5, **options)
+    assert marked.years_opt > 39
+    assert marked.p_value < 0.01
+
+
+def test_eras_share_the_years_of_their_list():
+    x = floods()
+    era = pd.Series(np.where(x.index.year > 2000, "late", "early"), x.index)
+    result = x.extremal.return_level(5, fit="events", years=40, by=era)
+    assert result.years_opt.tolist() == pytest.approx([20, 20], abs=1)
+
+
+@quiet
+def test_limits_carry_the_error_of_the_share_of_zeros():
+    rng = np.random.default_rng(1)
+    x = (rng.random((40, 400)) < 0.5) * rng.gumbel(100, 20, (40, 400))
+    own, truth = xr.DataArray(x, dims=("time", "series")).extremal, 100 - 20 * np.log(np.log(2))
+    assert 0.85 < covered(own.return_level(4, fit="maxima", level=0.9), truth) < 0.96
+    assert 0.85 < covered(own.return_period(truth, fit="maxima", level=0.9), 4) < 0.96
+
+
+@quiet
+def test_the_period_of_a_dry_river_has_binomial_limits():
+    minima = pd.Series(np.random.default_rng(0).gamma(2, size=60), range(1960, 2020))
+    minima.iloc[::6] = 0
+    result = minima.extremal.return_period(0, tail="lower", positive=True)
+    assert [result.lower, result.return_period, result.upper] == pytest.approx(
+        [3.6, 6, 11], rel=0.1
+    )
+
+
+def test_water_years_labelled_by_their_start_are_named():
+    ts = gumbel()["1981-10":"2020-09"]
+    with pytest.warns(ExtremalWarning, match="YE-SEP"):
+        ts.resample("YS-OCT").max().extremal.return_level(10, covariate=WARMING)
+
+
+@quiet
+def test_a_mean_time_between_events_does_not_depend_on_the_steps():
+    months = pd.date_range("1700", periods=6000, freq="MS")
+    x = pd.Series(np.random.default_rng(0).exponential(size=months.size), months)
+    result = x.extremal.return_level(0.5, period_type="recurrence", threshold=1, run_length=0)
+    assert (x > result.return_level).sum() / 500 == pytest.approx(2, rel=0.03)
+
+
+@quiet
+def test_a_temperature_may_go_below_zero():
+    ts = pd.Series(np.random.default_rng(1).gamma(4, size=DAYS.size), DAYS)
+    assert ts.extremal.return_level(400, tail="lower").status == "use_positive"
+    ts.attrs["units"] = "degC"
+    assert ts.extremal.return_level(400, tail="lower").status == "ok"
+
+
+def test_scores_are_named():
+    with pytest.warns(ExtremalWarning, match="look like scores"):
+        gumbel().extremal.standardize().extremal.return_level(10, fit="maxima")

@@ -8,7 +8,7 @@ from ...samples.ragged import Ragged
 from ..fit import Fit
 from ..options import Options
 from ..source import Screening, Source
-from .calendar import is_contradicted
+from .calendar import has_silence, is_contradicted
 from .goodness import is_poor, is_too_heavy
 from .sampling import gaps_may_be_low, is_uneven_pool
 from .screening import has_stray_years
@@ -23,6 +23,7 @@ def check(
     is_series = options.fit in ("peaks", "all") and steps >= 2
     too_low = is_series & (2 * extremes.exceedances.count > source.sample.n_steps + 1)
     strays = options.fit == "maxima" and has_stray_years(extremes, source.sample.sign)
+    silent = options.fit == "events" and has_silence(fit, source)
     return flags_of(
         (~np.isnan(screening.fill), Status.FILL_VALUE),
         (extremes.exceedances.count == 0, Status.NO_EXCEEDANCES),
@@ -30,7 +31,7 @@ def check(
         (screening.clipped, Status.CLIPPED),
         (gaps_may_be_low(extremes, source, options), Status.SCATTERED_GAPS),
         (is_uneven_pool(fit), Status.UNEVEN_POOL),
-        (strays | is_contradicted(fit, source, options), Status.CONTRADICTED),
+        (strays | silent | is_contradicted(fit, source, options), Status.CONTRADICTED),
         (is_too_heavy(fit), Status.UNCERTAIN_SHAPE),
         (is_poor(fit, residuals), Status.POOR_FIT),
     )

@@ -49,6 +49,23 @@ def is_contradicted(fit: Fit, source: Source, options: Options) -> Array:
     return found
 
 
+def has_silence(fit: Fit, source: Source) -> Array:
+    """Find the lists with years that count as watched, and have far too few events for that."""
+    extremes, length = fit.extremes, source.exposure.calendar.length
+    days, years = source.exposure.days(extremes.rows), extremes.observed.years
+    series = extremes.rows.values // max(source.exposure.calendar.day.size, 1)
+    follows = (days.ranks > 0) & (np.diff(series, prepend=0) == 0)
+    waits = np.where(follows, np.diff(days.values, prepend=0), 0)
+    span = years / extremes.observed.thinning
+    # A covariate must be told which years were watched, and a stationary fit only how many.
+    known = span * source.covariates.known_share if source.covariates.count else years
+    silence = days.reduce(np.maximum, waits, 0) / length - np.maximum(span - known, 0)
+    if source.covariates.count:
+        silence = np.maximum(silence, years - known)
+    missed = extremes.n / years * (silence - 1)  # as a season may leave a year between two events
+    return extremes.n * np.exp(-missed) < IMPLAUSIBLE**2
+
+
 def _at_most(count: Array, n: Array, chance: Array) -> Array:
     return bdtr(np.nan_to_num(count), np.nan_to_num(n).astype(np.int64), chance)
 

@@ -26,12 +26,13 @@ def listed_events(source: Source, options: Options, threshold: Array | None = No
     else:
         found = exceedances_of(sample, options.quantile)
 
-    spans = coverage.spans
-    span = spans.sum(spans.values * (np.arange(spans.values.size) % 2 * 2 - 1))
-    span = years = span / coverage.calendar.length
+    spans, covariates = coverage.spans, source.covariates
+    span = years = spans.sum(spans.values * (spans.ranks % 2 * 2 - 1)) / coverage.calendar.length
     if "years" in sample.inputs:  # of each pooled series
         years = np.where(sample.inputs["years"] > 0, sample.inputs["years"], np.nan)
-        years = years * source.exposure.n_series
+        years = years * source.exposure.n_series * source.exposure.portion
+    elif covariates.count:
+        years = span * covariates.known_share
     observed = Observed(years, years / span, np.zeros(source.size, bool))
     places = found.times.holding(np.arange(found.values.size))
     return above_threshold(source, found, places, observed, Periods(True), None)
