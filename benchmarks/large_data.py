@@ -93,6 +93,10 @@ def level(cube):
     return cube.extremal.return_level(100)
 
 
+def regional_level(cube):
+    return cube.extremal.return_level(100, region={"lat": 9, "lon": 9})
+
+
 RULE = {"min_duration": 5, "run_length": 3, "by": "year"}
 
 
@@ -114,6 +118,7 @@ JOBS = {
     "The recipe for `sliding`": recipe,
     "`auto`": auto,
     "`return_level`": level,
+    "The same, with a region of 9 × 9": regional_level,
     "`standardize`, then `two_scale`": standardised,
     "Anomalies, then `two_scale`": anomalies,
     "`climatology`, then yearly `cluster_stats`": heat_waves,

@@ -83,9 +83,9 @@ def capped(rng, size):
 
 
 def regulated(rng, size):
-    """A dam holds back all but the largest floods."""
+    """A dam holds back all but the largest floods. Its jump lies clear of both periods."""
     x = rng.gumbel(100, 40, size)
-    return np.where(x < 190, np.minimum(x, 140 + (x - 140) / 4), x)
+    return np.where(x < 200, np.minimum(x, 140 + (x - 140) / 4), x)
 
 
 def dry_wash(rng, size):

@@ -83,6 +83,7 @@ def cube_rows(cube):
         '`return_level`, `interval="profile"`': partial(
             few.extremal.return_level, 100, interval="profile"
         ),
+        "`return_level`, a region": partial(few.extremal.return_level, 100, region={"cell": 81}),
         "`northrop`": partial(few.extremal.northrop, R),
     }.items():
         yield name, figure(seconds(job, repeat=2)[0] / unit)

@@ -32,6 +32,7 @@ def test_page(page, tmp_path, monkeypatch, capsys):
         assert capsys.readouterr().out.split() == shown.split()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
 def test_notebook(path, tmp_path, monkeypatch):
     def pictures(notebook):

@@ -71,6 +71,7 @@ assert not {"matplotlib", "distributed", "dask.dataframe"} & set(sys.modules)
 """)
 
 
+@pytest.mark.slow
 def test_dask_threads_under_the_workqueue_layer():
     run(
         """

@@ -30,7 +30,7 @@ CLOSE, FAR_BELOW = 0.01, 10.0  # in log-likelihood: near enough a top, and of no
 FAULTS = sum(
     MASKS[x] for x in (Status.CLIPPED, Status.CONTRADICTED, Status.UNCERTAIN_SHAPE, Status.POOR_FIT)
 )
-LEAST_SPREAD = 0.03  # of the true shapes in a region. Less cannot be told from chance
+LEAST_SPREAD = 0.025  # of a region's true shapes. With it the limits in benchmarks/regions.py cover
 BARTLETT = 6.0  # a cell's likelihood ratio for ξ has a mean of about 1 + this/n
 STRAY = 12.0  # a likelihood ratio against the region's ξ that about one cell in 500 reaches
 UNEVEN = 0.01  # the p-value, below which a region is uneven

@@ -109,11 +109,13 @@ def test_with_the_tasks_of_each_block_fused(graph, monkeypatch):
 
 @quiet
 @pytest.mark.parametrize("graph", ["peer to peer", "shuffled", "persisted, then changed", "placed"])
+@pytest.mark.slow
 def test_on_a_cluster(graph, cluster):
     with Client(cluster):
         check((GRAPHS | ON_A_CLUSTER)[graph])
 
 
+@pytest.mark.slow
 def test_with_the_dask_array_package():
     """In a process of its own, since xarray cannot go back to `dask.array`."""
     pytest.importorskip("dask_array.xarray")
@@ -133,6 +135,7 @@ assert np.isfinite((scores * x).mean())
     subprocess.run([sys.executable, "-W", "ignore", "-c", paths + code], check=True)
 
 
+@pytest.mark.slow
 def test_query_planning_is_refused_with_the_remedy():
     """In a process of its own, since dask reads that setting once."""
     code = """

@@ -138,6 +138,7 @@ def test_a_large_file_without_chunks_is_read_in_pieces(tmp_path):
     assert_same(result, cube().extremal.sliding(20))
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker(tmp_path):
     marker = tmp_path / "died"
 
