@@ -4,20 +4,22 @@ import re
 import runpy
 import shutil
 import sys
+import warnings
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import nbformat
 import pytest
 import xarray as xr
-from nbclient import NotebookClient
 from support import cube
 
+from extremal_accessor import ExtremalWarning
 from extremal_accessor.accessors import SeriesExtremal
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.DOTALL | re.MULTILINE)
 PAGES = [
-    page
+    pytest.param(page, marks=[pytest.mark.slow] * (page.name == "large-data.md"))  # has a cluster
     for page in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
     if BLOCK.search(page.read_text(encoding="utf-8"))
 ]
@@ -35,17 +37,23 @@ def test_page(page, tmp_path, monkeypatch, capsys):
 @pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
 def test_notebook(path, tmp_path, monkeypatch):
-    def pictures(notebook):
-        outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
-        return sum("image/png" in output.get("data", ()) for output in outputs)
-
-    monkeypatch.delenv("MPLBACKEND", raising=False)
+    """The cells run in this process, which has the kernels compiled already."""
     shutil.copytree(ROOT / "benchmarks", tmp_path / "benchmarks")
     (tmp_path / "notebooks").mkdir()
-    notebook = nbformat.read(path, as_version=4)
-    saved = pictures(notebook)
-    NotebookClient(notebook, resources={"metadata": {"path": tmp_path / "notebooks"}}).execute()
-    assert pictures(notebook) == saved > 0
+    monkeypatch.chdir(tmp_path / "notebooks")
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    names = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ExtremalWarning)
+        for cell in nbformat.read(path, as_version=4).cells:
+            if cell.cell_type == "code":
+                plt.close("all")
+                exec(cell.source, names)
+                saved = sum("image/png" in output.get("data", ()) for output in cell.outputs)
+                assert len(plt.get_fignums()) == saved, cell.source
+                for number in plt.get_fignums():
+                    plt.figure(number).canvas.draw()
+    plt.close("all")
 
 
 @pytest.mark.parametrize("arguments", [[], ["tas.nc", "tas"]])

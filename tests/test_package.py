@@ -61,6 +61,7 @@ def test_few_functions_return_any():
     assert 0 < sum(ast.unparse(node.returns) == "Any" for node in functions) <= 25
 
 
+@pytest.mark.slow
 def test_importing_compiles_nothing_and_needs_no_extra():
     run("""
 import gc, sys, numba, extremal_accessor

@@ -53,6 +53,7 @@ def test_bad_arguments():
 
 @BLOCKS
 @pytest.mark.parametrize("theta", [0.5, 1.0])
+@pytest.mark.slow
 def test_variance_and_bias_against_simulation(blocks, theta):
     r, k, tau, series = 50, 80, 1.0, 6000
     x = simulate.max_autoregressive(r * k, theta, seed=3, shape={"series": series}).values
@@ -66,6 +67,7 @@ def test_variance_and_bias_against_simulation(blocks, theta):
     assert estimates.mean() - theta_r == pytest.approx(bias, abs=4 * np.sqrt(variance / series))
 
 
+@pytest.mark.slow
 def test_covariance_against_simulation():
     r, k, theta, tau = 100, 40, 0.5, 2.0
     x = simulate.max_autoregressive(r * k, theta, seed=4, shape={"series": 5000}).values

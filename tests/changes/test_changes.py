@@ -30,6 +30,7 @@ def many(process, n=N, seed=1):
 
 
 @pytest.mark.parametrize("name", NULLS)
+@pytest.mark.slow
 def test_no_change_is_rarely_rejected(name):
     a, b = many(NULLS[name]), many(NULLS[name], N // 3, seed=2) + 5
     assert 0.005 < (a.extremal.change(b).p_value < 0.05).mean() <= 0.07

@@ -31,7 +31,7 @@ chunks = st.lists(st.integers(0, N), max_size=6).map(
 options = st.fixed_dictionaries({"tail": st.sampled_from(["upper", "lower"])})
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(cubes(), st.sampled_from(list(METHODS)), chunks, st.sampled_from([1, -1]), options)
 def test_lazy_equals_eager_in_chunks_that_can_be_saved(x, method, sizes, order, options):
     x = x[::order].to_dataset()

@@ -1,5 +1,6 @@
 """Results in netCDF and Zarr, and those that earlier releases saved."""
 
+from functools import cache
 from pathlib import Path
 
 import dask
@@ -19,7 +20,7 @@ def test_results_survive_netcdf_and_zarr(method, tmp_path):
         result = call(data, method)
     result.to_netcdf(tmp_path / "result.nc")
     result.to_zarr(tmp_path / "result.zarr", consolidated=False)
-    zarr = xr.open_zarr(tmp_path / "result.zarr", consolidated=False)
+    zarr = xr.open_zarr(tmp_path / "result.zarr", consolidated=False, chunks=None)
     for back in (xr.load_dataset(tmp_path / "result.nc"), zarr):
         xr.testing.assert_identical(back, result)
         assert "status" not in back or back.status.dtype == np.int8
@@ -39,6 +40,7 @@ FORMAT_1 = {
 FORMAT_1 |= {"return_level", "northrop", "berghaus_bucher", "auto"}
 
 
+@cache
 def saved_results():
     return {method: call(cube(lat=3, lon=3), method) for method in ESTIMATORS}
 
@@ -80,12 +82,14 @@ def round_trips(result, folder):
 
 @quiet
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_lazy_results_save_whatever_the_chunks(method, tmp_path):
     data = cube(lat=5).to_dataset().chunk(time=(366, 365, 0, 365, 404), lat=(2, 3), lon=(1, 4))
     with dask.config.set({"array.chunk-size": "15kB"}):
         result = call(data, method)
-    for back in round_trips(result, tmp_path):
-        xr.testing.assert_identical(back.compute(), call(data.compute(), method))
+    result.to_zarr(tmp_path / "result.zarr", consolidated=False)  # which minds the chunks
+    back = xr.open_zarr(tmp_path / "result.zarr", consolidated=False, chunks=None)
+    xr.testing.assert_identical(back, call(data.compute(), method))
 
 
 def test_group_labels_with_a_time_zone_save(tmp_path):

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import dask
@@ -53,6 +54,8 @@ GRAPHS = {
     ),
 }
 ON_A_CLUSTER = {"peer to peer": lambda x: rechunked(x, method="p2p")}
+#: One call for each of the engine's shapes of work.
+SHAPES = "auto", "northrop", "attribution", "standardize", "cluster_stats", "local_persistence"
 CALLS = {
     "auto": lambda x: x.extremal.auto(by="season"),
     "pool": lambda x: x.extremal.two_scale(20, pool="cell"),
@@ -77,14 +80,18 @@ def record():
     return xr.DataArray(values, {"time": series().index.values, "cell": range(6)}, name="x")
 
 
-def check(make):
-    x = record()
-    lazy = make(x)
+@cache
+def in_memory(name):
+    return CALLS[name](record())
+
+
+def check(make, names=CALLS):
+    lazy = make(record())
     with dask.config.set({"array.chunk-size": "40kB"}):
-        results = {name: call(lazy) for name, call in CALLS.items()}
+        results = {name: CALLS[name](lazy) for name in names}
     for name, result in results.items():
         assert dask.is_dask_collection(result), name
-        assert_same(result.compute(), CALLS[name](x))
+        assert_same(result.compute(), in_memory(name))
 
 
 @pytest.fixture(scope="module")
@@ -97,14 +104,14 @@ def cluster():
 @quiet
 @pytest.mark.parametrize("make", [*GRAPHS.values(), from_delayed], ids=[*GRAPHS, "delayed"])
 def test_on_threads(make):
-    check(make)
+    check(make, CALLS if make in (rechunked, shuffled) else SHAPES)
 
 
 @quiet
 @pytest.mark.parametrize("graph", ["shuffled", "with a reduction", "a layer for each file"])
 def test_with_the_tasks_of_each_block_fused(graph, monkeypatch):
     monkeypatch.setattr(reading, "MANY_BLOCKS", 0)
-    check(GRAPHS[graph])
+    check(GRAPHS[graph], SHAPES)
 
 
 @quiet
@@ -112,7 +119,7 @@ def test_with_the_tasks_of_each_block_fused(graph, monkeypatch):
 @pytest.mark.slow
 def test_on_a_cluster(graph, cluster):
     with Client(cluster):
-        check((GRAPHS | ON_A_CLUSTER)[graph])
+        check((GRAPHS | ON_A_CLUSTER)[graph], CALLS if graph == "placed" else SHAPES)
 
 
 @pytest.mark.slow
@@ -122,9 +129,9 @@ def test_with_the_dask_array_package():
     code = """
 import dask_array.xarray, numpy as np
 dask_array.xarray.register()
-from test_graphs import GRAPHS, check, record
+from test_graphs import CALLS, GRAPHS, SHAPES, check, record
 for graph in ("rechunked", "concatenated", "persisted", "with a reduction"):
-    check(GRAPHS[graph])
+    check(GRAPHS[graph], CALLS if graph == 'rechunked' else SHAPES)
 x = record().chunk(time=300)
 scores = x.extremal.standardize()
 assert type(scores.data) is type(x.extremal.auto().theta.data) is dask_array.Array

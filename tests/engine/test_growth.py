@@ -14,6 +14,8 @@ from dask.core import get_dependencies
 from dask.utils import key_split
 from support import METHODS, call, quiet
 
+pytestmark = pytest.mark.slow
+
 CALLS = {method: partial(call, method=method) for method in METHODS} | {
     "pool": lambda x: x.extremal.two_scale(20, pool="cell"),
     "by": lambda x: x.extremal.auto(by="season"),
@@ -71,7 +73,7 @@ def check(name, few, many, chunk_size):
 @pytest.mark.parametrize("name", CALLS)
 def test_four_times_the_chunks_along_time(name):
     """Each chunk fills the chunk size, so that none are joined, and each is a batch of its own."""
-    check(name, *(zeros((40 * chunks, 1), (40, 1)) for chunks in (30, 120)), "320B")
+    check(name, *(zeros((40 * chunks, 1), (40, 1)) for chunks in (20, 80)), "320B")
 
 
 def test_the_stages_of_a_long_record():

@@ -22,6 +22,7 @@ def weather(slow, series):
     return np.sqrt(1 - slow) * fast / fast.std() + np.sqrt(slow) * slow_part / slow_part.std()
 
 
+@pytest.mark.slow
 def test_auto_is_accurate_and_its_intervals_cover():
     errors = []
     for name, process in STARRED.items():

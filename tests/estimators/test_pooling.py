@@ -99,6 +99,7 @@ def test_every_container_pools():
     assert expected.attrs["pool"] == "member"
 
 
+@pytest.mark.slow
 def test_intervals_cover_for_independent_series_and_for_copies():
     shape = {"series": 250, "member": 16}
     x = np.log(simulate.max_autoregressive(3000, 0.5, seed=2, shape=shape))
@@ -193,6 +194,7 @@ def test_offsets_between_the_series_are_reported(method):
 
 @quiet
 @pytest.mark.parametrize("size", [0, 0.2, 0.4, 1])
+@pytest.mark.slow
 def test_offsets_and_scales_in_one_period_make_no_silent_change(size):
     before, after = (runs(7305, seed, series=40, member=6) for seed in (1, 2))
     for changed in (after + size * OFFSETS, after * (1 + size * OFFSETS / 2)):

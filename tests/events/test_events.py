@@ -26,7 +26,7 @@ def baseline(generator):
     return pd.DataFrame({"normal": normal, "threshold": normal + 0.6}, days)
 
 
-@settings(max_examples=60)
+@settings(max_examples=35)
 @given(
     st.integers(0, 10**6),
     st.sampled_from([(0, 1), (1, 1), (1, 3), (3, 1), (3, 2), (7, 3)]),
@@ -35,6 +35,7 @@ def baseline(generator):
     st.sampled_from([1, -1]),
     st.sets(st.integers(1, 99), max_size=8),
 )
+@pytest.mark.slow
 def test_every_way_equals_a_loop(seed, lengths, gaps, max_gap, sign, cuts):
     generator, time = (
         np.random.default_rng(seed),

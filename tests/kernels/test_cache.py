@@ -13,6 +13,8 @@ import numba
 import pytest
 
 from extremal_accessor import kernels
+
+pytestmark = pytest.mark.slow
 from extremal_accessor.kernels.machine import MachineCode
 
 

@@ -84,8 +84,12 @@ TABLE = {
         {"period": 10, "fit": "maxima"}, NO_CHOICE | NO_THETA, steps=DECADES
     ),
     "return_level, covariate": Call({"period": 10, "covariate": WARMING}, steps=DECADES),
-    "return_level, covariates": Call({"period": 10, "covariate": COVARIATES}, steps=DECADES),
-    "return_level, profile": Call({"period": 10, "interval": "profile"}, steps=DECADES),
+    "return_level, covariates": Call(
+        {"period": 10, "covariate": COVARIATES}, steps=DECADES, settings=("pool",)
+    ),
+    "return_level, profile": Call(
+        {"period": 10, "interval": "profile"}, steps=DECADES, settings=("by",)
+    ),
     "return_level, region": Call(
         {"period": 10, "region": REGIONS}, steps=DECADES, settings=("alone", "by")
     ),
@@ -129,6 +133,10 @@ def takes(method, name):
     return name in inspect.signature(PUBLIC[name_of(method)]).parameters
 
 
+def _is_subsumed(law, method):
+    return law in ("units", "mirror") and takes(method, "by") and takes(method, "pool")
+
+
 def cases(law, settings=tuple(SETTINGS), only=lambda method: True):
     """Parametrize a law over the methods that must obey it, and the settings that they have."""
     pairs = [
@@ -137,6 +145,8 @@ def cases(law, settings=tuple(SETTINGS), only=lambda method: True):
         for setting in settings
         if law not in call.exempt and setting in call.settings and only(method)
         if (setting != "pool" or takes(method, "pool"))
+        # Together, the other two settings hold all that this one does.
+        if not (setting == "alone" and settings == call.settings and _is_subsumed(law, method))
     ]
     return pytest.mark.parametrize(("method", "setting"), pairs)
 

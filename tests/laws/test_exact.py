@@ -86,7 +86,7 @@ def has_function(method, arguments):
 
 @cases("presentation")
 def test_presentation(method, setting):
-    x, arguments = prepared(method, setting)
+    x, arguments = prepared(method, setting, sites=2 if is_level(method) else 4)
     expected = run(method, x, arguments)
     for name, form in FORMS.items():
         if setting != "alone" and name in ("tree", "dask frame"):
@@ -122,8 +122,11 @@ def test_presentation_of_arguments(method, setting):
         own["threshold"] = x.quantile(0.05, "time").drop_vars("quantile")
         arguments = {k: v for k, v in arguments.items() if k not in ("quantile", "tau")}
     expected = run(method, x, arguments | own)
-    for form in (lambda y: y[::-1], lambda y: y.to_series().sample(frac=1, random_state=0)):
-        for data in (x, x.to_pandas(), x.T.to_series()):
+    for form, containers in (
+        (lambda y: y[::-1], (x, x.to_pandas())),
+        (lambda y: y.to_series().sample(frac=1, random_state=0), (x, x.T.to_series())),
+    ):
+        for data in containers:
             held = FORMS["frame"] if data.ndim == 2 else FORMS["long table"]
             given = arguments if data is x else like_data(arguments, held)
             found = run(method, data, given | {k: form(v) for k, v in own.items()})

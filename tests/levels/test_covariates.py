@@ -33,6 +33,7 @@ def warming(seed=0, effect="shift"):
 
 @pytest.mark.parametrize("effect", EFFECTS)
 @pytest.mark.parametrize("fit", FITS)
+@pytest.mark.slow
 def test_levels_ratios_and_changes_cover(fit, effect):
     move, options = (
         EFFECTS[effect],
@@ -54,6 +55,7 @@ def test_levels_ratios_and_changes_cover(fit, effect):
 
 @pytest.mark.parametrize("change", [lambda x: x, np.round])
 @pytest.mark.parametrize("fit", FITS)
+@pytest.mark.slow
 def test_the_slopes_test_keeps_its_size(fit, change):
     result = change(storms(400, seed=6)).extremal.return_level(10, covariate="year", fit=fit)
     assert 0.02 < (result.p_value < 0.05).mean() < 0.08

@@ -47,6 +47,7 @@ def test_the_fit_is_scipys(shape):
 
 @pytest.mark.parametrize("years", [20, 60])
 @pytest.mark.parametrize("shape", [-0.25, 0.25])
+@pytest.mark.slow
 def test_intervals_cover(shape, years):
     x = xr.DataArray(
         genextreme.rvs(-shape, size=(years, 800), random_state=2), dims=("time", "series")

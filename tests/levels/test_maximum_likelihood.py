@@ -137,6 +137,7 @@ def test_a_map_of_shapes_is_aligned_by_label():
 @quiet
 @pytest.mark.parametrize("fit", ["peaks", "maxima"])
 @pytest.mark.parametrize("own", [{"shape": 0}, {"interval": "profile"}], ids=" ".join)
+@pytest.mark.slow
 def test_intervals_cover(own, fit):
     result = gumbel(400, seed=5).extremal.return_level(50, fit=fit, level=0.9, **own)
     assert 0.85 < covered(result, gumbel_level(50)) < 0.95

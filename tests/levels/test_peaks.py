@@ -55,6 +55,7 @@ def test_the_limits_are_those_of_the_posterior_on_a_plain_grid(period):
         (1e-9, lambda x: x.where(np.random.default_rng(0).random(x.shape) > 0.1)),
     ],
 )
+@pytest.mark.slow
 def test_intervals_cover(xi, change):
     x = simulate.max_autoregressive(14_610, 0.25, seed=9, shape={"series": 1000}, start="1981")
     result = change((x**xi - 1) / xi).extremal.return_level(PERIODS, level=0.9)

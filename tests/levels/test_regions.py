@@ -49,6 +49,7 @@ def test_the_shape_maximises_the_sum_of_the_likelihoods():
 
 
 @pytest.mark.parametrize("shape", [-0.3, 0.1, 0.35])
+@pytest.mark.slow
 def test_the_error_falls_and_the_limits_cover(shape):
     x = maxima(shape, stations=400)
     labels, truth = pd.Series(x.columns // 40, x.columns), genextreme.isf(0.01, -shape, 50, 15)

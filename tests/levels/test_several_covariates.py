@@ -28,6 +28,7 @@ def alone(x):
 
 @quiet
 @FITS
+@pytest.mark.slow
 def test_intervals_cover(fit):
     x, options = driven(300, seed=3), {"covariate": BOTH, "fit": fit, "level": 0.9}
     at = {"gmst": 1.0, "enso": 0.5}

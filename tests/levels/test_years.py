@@ -151,6 +151,7 @@ def test_real_rivers(real_data):
 
 
 @pytest.mark.parametrize("shape", [-0.25, 0, 0.4])
+@pytest.mark.slow
 def test_ten_years_give_limits_that_cover_and_mean_something(shape):
     chances = np.random.default_rng(4).random((3653, 500))
     x = xr.DataArray(genpareto.ppf(chances, shape), {"time": DAYS[:3653]}, ("time", "series"))

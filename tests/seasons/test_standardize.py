@@ -36,6 +36,7 @@ def test_the_scores_are_those_of_the_driver(kind):
 
 
 @pytest.mark.parametrize(("kind", "years"), [*((kind, 40) for kind in KINDS), ("skewed", 10)])
+@pytest.mark.slow
 def test_theta_is_recovered(kind, years):
     options = {"theta": 0.5, "years": years, "seed": 6, "shape": {"series": 150}}
     scores = simulate.climate_record(kind, **options).extremal.standardize()
