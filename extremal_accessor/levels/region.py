@@ -25,7 +25,7 @@ from .pipeline import Analysis
 
 #: The curves are known here, with their slopes. Cubics between them move no shape by 0.002.
 SHAPES, STEP = np.linspace(-0.6, 0.8, 8, retstep=True)
-CLOSE, FAR_BELOW = 0.01, 10.0  # in log-likelihood: near enough a top, and of no interest below it
+CLOSE, FAR_BELOW = 0.2, 7.0  # in log-likelihood: near enough a top, and of no interest below it
 #: A cell with one of these doubts lends nothing, and keeps the doubt.
 FAULTS = sum(
     MASKS[x] for x in (Status.CLIPPED, Status.CONTRADICTED, Status.UNCERTAIN_SHAPE, Status.POOR_FIT)
@@ -64,7 +64,7 @@ class Loan(NamedTuple):
         if not fit.extremes.yearly:
             # Each cell's own σ lowers ξ by about 1/n, and that bias would not average out.
             curve, slopes = curve - 1 / (1 + SHAPES[:, None]), slopes + (1 + SHAPES[:, None]) ** -2
-        lent = np.vstack([rows.counts, curve, slopes, tally(rows, year, years, _scores(fit)).T])
+        lent = np.vstack([rows.counts, curve, slopes, _scores(fit, year, years).T])
         lent = np.where(lends & np.isfinite(lent).all(axis=0), worth * lent, 0)
         return cls.unpack(np.vstack([flags & FAULTS, lent]))
 
@@ -143,17 +143,22 @@ def _along_profile(fit: Fit) -> Array:
     return fit.covariance[:, SHAPE] / fit.covariance[:, SHAPE, [SHAPE]]
 
 
-def _scores(fit: Fit) -> Array:
-    """Give each event's pull on ξ, once the other parameters have given way."""
+def _scores(fit: Fit, year: Array, years: int) -> Array:
+    """Give each [cell, year]'s pull on ξ, once the other parameters have given way."""
     extremes, (y, c) = fit.extremes, fit.extremes.events
-    tail, own = fit.tail.for_each(y), np.arange(y.values.size + 1)
     levels = y.values if extremes.yearly else extremes.thresholds()
-    years = extremes.event_years if extremes.yearly else 1 / tail.rate_above(levels, c)
-    c = np.ascontiguousarray(c - tail.centre)
-    events, censoring = (y.values, c, own), (levels, c, own, np.asarray(years))
-    gradients = log_likelihood(tail.parameters, tail.u, tail.scales, events, censoring, own[:-1])[1]
-    scores = dot(gradients, y.spread(_along_profile(fit)))
-    return scores - y.spread(y.sum(scores) / y.counts)
+    exposures = extremes.event_years
+    if not extremes.yearly:  # each event brings the time in which one is expected
+        exposures = 1 / fit.tail.for_each(y).rate_above(levels, c)
+    starts = y.indices((y.ranks == 0) | (np.diff(year, prepend=0) != 0))
+    tail, limits = fit.tail.for_each(starts), np.append(starts.values, year.size)
+    c = np.ascontiguousarray(c - y.spread(fit.tail.centre))
+    data = (y.values, c, limits), (levels, c, limits, np.asarray(exposures))
+    runs = np.arange(starts.values.size)
+    gradients = log_likelihood(tail.parameters, tail.u, tail.scales, *data, runs)[1]
+    scores = dot(gradients, starts.spread(_along_profile(fit)))
+    scores -= np.diff(limits) * starts.spread(starts.sum(scores) / y.counts)
+    return tally(starts, year[starts.values], years, scores)
 
 
 class _Point(NamedTuple):
@@ -178,7 +183,7 @@ def _top(curve: Array, slopes: Array) -> _Point:
     """Find each curve's maximum by bisection, beside its highest known point."""
     best = curve.argmax(axis=0)
     low, high = (SHAPES[(best + side).clip(0, SHAPES.size - 1)] for side in (-1, 1))
-    for _ in range(40):
+    for _ in range(28):
         middle = _at(curve, slopes, (low + high) / 2)
         low, high = np.where(middle.slope > 0, (middle.shape, high), (low, middle.shape))
     return middle

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from support import STARRED, coverage, draw
 
 pytestmark = pytest.mark.slow
-from support import STARRED, coverage, draw
 
 
 @pytest.mark.parametrize("theta", [0.25, 0.5, 0.75, 1])

@@ -13,9 +13,9 @@ import numba
 import pytest
 
 from extremal_accessor import kernels
+from extremal_accessor.kernels.machine import MachineCode
 
 pytestmark = pytest.mark.slow
-from extremal_accessor.kernels.machine import MachineCode
 
 
 @pytest.fixture(autouse=True)
