@@ -48,10 +48,8 @@ def machine():
 
 def publish(name, header, rows, footer=""):
     """Print a table as its rows arrive, and save it between its markers in the manual."""
-    lines = []
-    for row in (header, ["---"] * len(header)):
-        lines.append("| " + " | ".join(row) + " |")
-        print(lines[-1])
+    lines = ["| " + " | ".join(header) + " |", "|---" * len(header) + "|"]
+    print(*lines, sep="\n")
     for row in rows:
         lines.append("| " + " | ".join(map(str, row)) + " |")
         print(lines[-1], flush=True)

@@ -15,11 +15,11 @@ DAYS = pd.date_range("1991", "2020-12-31")
 WINDOW = {"lat": 3, "lon": 3}
 
 
-def rain(shape=0.1, lat=4, lon=6, seed=0):
+def rain(shape=0.1, lat=4, lon=6, seed=0, days=DAYS):
     """Give independent days with a generalised Pareto distribution, each cell at its own scale."""
     rng = np.random.default_rng(seed)
-    x = rng.uniform(4, 10, (lat, lon)) * (rng.random((DAYS.size, lat, lon)) ** -shape - 1) / shape
-    return xr.DataArray(x, {"time": DAYS, "lat": np.arange(lat), "lon": 5.0 * np.arange(lon)})
+    x = rng.uniform(4, 10, (lat, lon)) * (rng.random((days.size, lat, lon)) ** -shape - 1) / shape
+    return xr.DataArray(x, {"time": days, "lat": np.arange(lat), "lon": 5.0 * np.arange(lon)})
 
 
 def maxima(shape=0.1, stations=30, years=40, seed=0):
@@ -188,3 +188,9 @@ def test_a_cell_that_is_alone_in_its_window_is_not_uneven():
     x = maxima(stations=40)
     x.iloc[:, 1::2] = np.nan
     assert not (x.extremal.return_level(20, region={"station": 3}).status == "uneven_region").any()
+
+
+def test_the_shared_shape_of_short_records_has_no_bias():
+    x = rain(lat=30, lon=40, days=DAYS[:2000])
+    result = x.extremal.return_level(10, region=["lat", "lon"])
+    assert result.gpd_shape.mean() == pytest.approx(0.1, abs=0.02)
