@@ -73,7 +73,7 @@ def check(name, few, many, chunk_size):
 @pytest.mark.parametrize("name", CALLS)
 def test_four_times_the_chunks_along_time(name):
     """Each chunk fills the chunk size, so that none are joined, and each is a batch of its own."""
-    check(name, *(zeros((40 * chunks, 1), (40, 1)) for chunks in (20, 80)), "320B")
+    check(name, *(zeros((40 * chunks, 1), (40, 1)) for chunks in (30, 120)), "320B")
 
 
 def test_the_stages_of_a_long_record():
