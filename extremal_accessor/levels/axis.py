@@ -84,11 +84,13 @@ def refuse_a_list_of_events(record: Record, timeline: Timeline) -> None:
 def event_timeline(record: Record) -> Timeline:
     """Put listed events in order. They may share a date, or have only their years or none."""
     index, n = record.index, len(record.values)
+    if not n:
+        raise ValueError(f"the list along {record.name} has no events; pass at least ten")
     stamps = None if index is None else as_stamps(index)
     years = years_of(index) if stamps is None and index is not None else None
     if years is not None and years.min() > 0 and years.max() <= LAST_YEAR:
         stamps = pd.PeriodIndex.from_ordinals(years - 1970, freq="Y")
-    if stamps is None or not (n and has_calendar(stamps)):
+    if stamps is None or not has_calendar(stamps):
         read_timeline(index if stamps is None else None, n, record.name)  # refuses dates as text
         return Timeline(n, record.name)
     refuse_missing(stamps)

@@ -43,7 +43,7 @@ class Reading:
     first_year: int  # of the plan's calendars, by which stations are lined up
 
     def result(self, region: Region | None) -> Values:
-        if region is None:
+        if region is None or not region.places.size:
             return self.run(self.plan)
 
         def between(loans: Values) -> Inputs:

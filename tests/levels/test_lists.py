@@ -220,3 +220,8 @@ def test_a_temperature_may_go_below_zero():
 def test_scores_are_named():
     with pytest.warns(ExtremalWarning, match="look like scores"):
         gumbel().extremal.standardize().extremal.return_level(10, fit="maxima")
+
+
+def test_an_empty_list_is_named():
+    with pytest.raises(ValueError, match="has no events"):
+        floods()[:0].extremal.return_level(10, fit="events", years=40)

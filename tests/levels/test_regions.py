@@ -194,3 +194,7 @@ def test_the_shared_shape_of_short_records_has_no_bias():
     x = rain(lat=30, lon=40, days=DAYS[:2000])
     result = x.extremal.return_level(10, region=["lat", "lon"])
     assert result.gpd_shape.mean() == pytest.approx(0.1, abs=0.02)
+
+
+def test_no_cells():
+    assert rain()[:, :0].extremal.return_level(10, region=WINDOW).n_region.shape == (0, 6)
