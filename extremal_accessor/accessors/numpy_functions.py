@@ -6,8 +6,8 @@ from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, cast, overloa
 
 from numpy.typing import ArrayLike
 
+from ..array_types import Array
 from ..containers.arrays import Arrays, Dated, Fields
-from ..kernels.compile import Array
 from ..methods.base import Aligned, Table
 from ..methods.docstrings import describe
 from .extremal import Extremal

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..array_types import Array
 from ..estimators.auto import (
     LEAST_INFLATION,
     QUANTILE_OPT,
@@ -29,7 +30,6 @@ from ..estimators.fields import (
 )
 from ..estimators.run_length import SHORTEST_RUN
 from ..estimators.status import Status, as_flags, flags_of, verdict
-from ..kernels.compile import Array
 from ..samples.sample import Sample
 
 LONGEST_RUNG = 8  # mean waits between exceedances; beyond, too few starts are left to choose one

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.run import paired, run
 from ..estimators.fields import FILL
@@ -19,7 +20,6 @@ from ..jobs.estimation import Estimation, unpack
 from ..jobs.job import Outcome, Prepared, TableJob
 from ..jobs.plan import Plan
 from ..jobs.record import Record
-from ..kernels.compile import Array
 from ..timeaxis.durations import Span
 from ..timeaxis.stamps import DAY, days_per_year
 from ..timeaxis.steps import as_text

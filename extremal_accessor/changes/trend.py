@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..array_types import Array
 from ..estimators.auto import LEAST_INFLATION, QUANTILE_OPT, Auto, degrees_of_freedom, fit_at
 from ..estimators.base import Fields, flagged, flags_in, student_margin, student_p_value
 from ..estimators.fields import N_VALID, RUN_LENGTH_OPT, STATUS, THETA, Field, with_errors
 from ..estimators.screening import MATTERS
 from ..estimators.status import Status, gravest
-from ..kernels.compile import Array
 from ..kernels.slopes import log_linear_fit, standardize
 from ..samples.probes import in_series
 from ..samples.sample import Sample

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..array_types import Array
 from ..engine.chunks import Values, is_lazy, without_empty_chunks
 from ..events.job import Listing
 from ..jobs.job import AlignedJob, TableJob
 from ..jobs.record import CellAxis, Record, magnitude
 from ..jobs.report import report
-from ..kernels.compile import Array
 from ..recurrence.job import Parts, StateJob
 from ..timeaxis.stamps import is_time_valued
 from .baselines import Climatology, as_dataset

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..array_types import Array
 from ..jobs.daily import DAY_OF_YEAR
-from ..kernels.compile import Array
 from ..notes import warn
 
 Curves: TypeAlias = xr.DataArray | pd.Series | pd.DataFrame | Array  # one field of a climatology

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..array_types import Array
 from ..engine.tiles import kernel_dtype
 from ..jobs.job import TableJob
 from ..jobs.record import is_number
-from ..kernels.compile import Array
 from ..kernels.stations import spread_out
 from ..timeaxis.stamps import as_stamps
 from ..timeaxis.steps import STEADY_RUN, with_step

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..seasons.findings import Break
 from .cube_record import time_dim
 from .stations import Owners

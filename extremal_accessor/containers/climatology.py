@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..timeaxis.groups import SEASONS
 from ..timeaxis.stamps import as_stamps, day_numbers, days_per_year, has_calendar, season_numbers
 from .labels import positions

@@ -16,6 +16,7 @@ import pandas as pd
 from dask.core import flatten
 from dask.delayed import Delayed, DelayedLeaf
 
+from ..array_types import Array
 from ..engine import stream
 from ..engine.chunks import is_lazy
 from ..engine.run import cell_inputs, censor, varies
@@ -27,7 +28,6 @@ from ..jobs.estimation import Estimation, unpack
 from ..jobs.job import AlignedJob, J, Job, TableJob
 from ..jobs.plan import Plan
 from ..jobs.report import report
-from ..kernels.compile import Array
 from ..recurrence.job import StateJob
 from .baselines import has_normal
 from .container import Container

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from ..array_types import Array
 from ..estimators.fields import Field
 from ..jobs.job import Outcome, TableJob
 from ..jobs.record import CellAxis, rounded_to
-from ..kernels.compile import Array
 from ..timeaxis.stamps import is_time_valued
 from ..timeaxis.year import years_of
 from .baselines import Climatology, as_table, of_variable

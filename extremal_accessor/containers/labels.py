@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..timeaxis.stamps import as_stamps
 
 Kind = TypeVar("Kind")

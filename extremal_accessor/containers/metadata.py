@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ..array_types import Array
 from ..estimators.fields import DATA_UNITS, Field
 from ..estimators.status import MASKS, STORED
 from ..jobs.job import Job
 from ..jobs.record import is_number
-from ..kernels.compile import Array
 from ..version import __version__
 from .units import has_temperature
 

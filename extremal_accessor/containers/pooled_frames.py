@@ -5,9 +5,9 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
+from ..array_types import Array
 from ..jobs.job import J, is_along_time
 from ..jobs.record import Record
-from ..kernels.compile import Array
 from .frame_record import Frame, FrameRecord
 from .labels import require_kind, require_same
 

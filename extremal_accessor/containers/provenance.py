@@ -9,8 +9,8 @@ import pandas as pd
 import xarray as xr
 from dask.delayed import Delayed
 
+from ..array_types import Array
 from ..estimators.status import ESTIMATED, MASKS, STORED, Rule, Status
-from ..kernels.compile import Array
 from .breaks import had_break
 from .frame_record import product
 

@@ -10,11 +10,11 @@ import pandas as pd
 import xarray as xr
 from dask.delayed import Delayed
 
+from ..array_types import Array
 from ..descriptions.facts import MISSING, Facts
 from ..descriptions.paragraph import WITHOUT_ESTIMATES, paragraphs
 from ..descriptions.summary import READ, summarise
 from ..estimators.status import MASKS, STORED, Stationarity, Status
-from ..kernels.compile import Array
 
 FLAGS: dict[str, type[Status | Stationarity]] = {"status": Status, "stationarity": Stationarity}
 _COUNTED = {*FLAGS, "quality_flags"}

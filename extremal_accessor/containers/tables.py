@@ -10,11 +10,11 @@ import pandas as pd
 import xarray as xr
 from dask.delayed import Delayed
 
+from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..events.job import Listed
 from ..events.table import CELL, times_in
 from ..jobs.job import Job
-from ..kernels.compile import Array
 from .intervals import has_intervals, storable, teach_dask_intervals
 from .metadata import call_attrs
 

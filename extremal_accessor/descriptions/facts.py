@@ -9,8 +9,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from ..array_types import Array
 from ..estimators.status import ESTIMATED, Rule, Status, holds
-from ..kernels.compile import Array
 
 MISSING = -1  # the code of a cell that was masked, or added by alignment
 DIGITS = 4  # significant ones, of an estimate

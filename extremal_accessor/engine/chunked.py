@@ -10,7 +10,7 @@ import numpy as np
 from dask.task_spec import TaskRef
 from numpy.typing import DTypeLike
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .chunks import (
     Values,
     chunk_bytes,

@@ -14,7 +14,7 @@ from dask.core import flatten
 from dask.highlevelgraph import HighLevelGraph
 from dask.utils import parse_bytes
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .graph import Chunks, Graph, Lazy, columns_of
 from .tiles import tile_shape
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.summary import bound_at, summarise
 from .reduction import Reduction
 from .threads import for_each

@@ -11,7 +11,7 @@ import dask.array as da
 import numpy as np
 from dask.task_spec import TaskRef
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from . import stream
 from .chunks import Values, bounded_tiles, is_lazy, joined, shares_for, slices_of, union
 from .eager import run_eager

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .chunks import Values
 from .threads import for_each, thread_count
 from .tiles import Tile, read, tiles, write

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.summary import Summary
 from ..timeaxis.groups import Group
 from .tiles import kernel_dtype

@@ -7,7 +7,7 @@ import dask.array as da
 import numpy as np
 from dask.task_spec import TaskRef
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .chunks import Values, is_lazy
 from .graph import Graph
 from .threads import for_each

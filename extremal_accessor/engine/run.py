@@ -9,7 +9,7 @@ import dask.array as da
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .chunked import Chunked
 from .chunks import Values, is_lazy
 from .eager import run_eager

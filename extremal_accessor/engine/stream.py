@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.stretches import APART
 from ..samples.layout import Layout
 from ..samples.ragged import Ragged

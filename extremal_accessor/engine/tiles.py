@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 
 Tile = tuple[Any, ...]  # a slice for each axis of the cells
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.band import BAND, Band
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample, tail_share

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import ndtri, stdtr, stdtrit
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample, tail_share
 from .fields import COMMON_FIELDS, THRESHOLD_FIELDS, Field

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.exceedances import Exceedances
 from .base import Fields, block_flags
 from .bootstrap import Bootstrapped

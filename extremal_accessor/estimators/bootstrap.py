@@ -8,7 +8,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.exceedances import UNBOUNDED, Exceedances
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample

@@ -8,7 +8,7 @@ tested for lumps of any shape, such as a step leaves once a smooth trend is take
 import numpy as np
 from scipy.special import chdtri
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.evenness import (
     BINS,
     RECORD,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.resampling import resampled_sums
 from ..samples.exceedances import UNBOUNDED, Exceedances
 from ..samples.sample import Sample

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.least_squares import iterate_least_squares
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.maxima import block_maxima_moments, sliding_maxima
 from ..kernels.partitions import count_above, weigh_blocks
 from ..samples.exceedances import Exceedances

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.special import fdtrc
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.clock import SPANS
 from ..samples.exceedances import Exceedances
 from ..samples.members import (

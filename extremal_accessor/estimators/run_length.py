@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.band import Band
 from ..samples.sample import Sample
 

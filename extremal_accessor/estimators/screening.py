@@ -1,6 +1,6 @@
 """Checks of the exceedances that every estimate rests on."""
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.evenness import RECORD
 from ..kernels.fills import fill_values
 from ..samples.exceedances import Exceedances

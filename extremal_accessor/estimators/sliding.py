@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from .. import theory
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.ragged import count_below
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample

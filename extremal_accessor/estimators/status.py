@@ -8,7 +8,7 @@ from enum import Enum, IntEnum, auto
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 
 
 class Status(IntEnum):

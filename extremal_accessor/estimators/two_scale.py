@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import exprel
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.exceedances import Exceedances, Windows
 from ..samples.sample import Sample
 from .base import Fields, at_threshold, block_flags

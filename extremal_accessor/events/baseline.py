@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..array_types import Array
 from ..engine.chunks import is_lazy
 from ..engine.tiles import as_floats
 from ..estimators.fields import DATA_UNITS, Field
@@ -14,7 +15,6 @@ from ..jobs.daily import DAY_OF_YEAR, require_short_steps
 from ..jobs.fills import find_fills, report_fills
 from ..jobs.job import Outcome, TableJob
 from ..jobs.record import Record
-from ..kernels.compile import Array
 from ..notes import warn
 from ..samples.sample import tail_share
 from ..timeaxis.days import beside_leap_days, day_of_year, days_in_year

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
+from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.passes import Work
 from ..engine.run import passes_over
-from ..kernels.compile import Array
 from ..kernels.days import by_slot, gather, heads, select, smoothed
 from ..samples.quantiles import interpolate, position
 from ..timeaxis.days import LEAP_DAY

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from dask.delayed import Delayed
 
+from ..array_types import Array
 from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..engine.passes import Known, Passes, Work
 from ..engine.run import passes_over, run
@@ -22,7 +23,6 @@ from ..jobs.fills import find_fills, report_fills
 from ..jobs.job import Job, Outcome, Prepared, TableJob
 from ..jobs.plan import fewest_valid
 from ..jobs.record import Record
-from ..kernels.compile import Array
 from ..notes import warn
 from ..timeaxis.durations import Span
 from ..timeaxis.timeline import Timeline

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.run import elementwise, per_cell, run
 from ..engine.tiles import as_floats, kernel_dtype
@@ -15,7 +16,6 @@ from ..jobs.closed_days import warn_of_closed_days
 from ..jobs.estimation import plan_for
 from ..jobs.job import AlignedJob, Job, Prepared
 from ..jobs.plan import Plan
-from ..kernels.compile import Array
 from ..timeaxis.timeline import Timeline
 from .job import EventJob
 from .marks import Clusters

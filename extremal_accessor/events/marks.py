@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..array_types import Array
 from ..engine.chunks import Values, bounded_tiles, is_lazy
 from ..engine.passes import Work
 from ..engine.run import passes_over
 from ..estimators.base import exceedances_of
 from ..estimators.intervals import run_length_of
 from ..jobs.plan import Plan
-from ..kernels.compile import Array
 from ..samples.exceedances import Exceedances
 from ..samples.summary import Summary, bound_at, merge, summarise
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..array_types import Array
 from ..estimators.fields import DATA_UNITS, FILL, N_VALID, QUALITY_FLAGS, STATUS, Field
 from ..estimators.status import Status, failed, flags_of, verdict
 from ..kernels import events as column
-from ..kernels.compile import Array
 from ..kernels.fills import fill_values
 from .following import Batch
 from .table import durations

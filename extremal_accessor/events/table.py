@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..array_types import Array
 from ..engine.passes import Found
 from ..kernels import events as column
-from ..kernels.compile import Array
 from .following import Batch
 
 CELL = "_cell"  # the column with each event's cell, by its number, for a container to label

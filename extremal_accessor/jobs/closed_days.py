@@ -6,9 +6,9 @@ so that NaN there is a gap like any other.
 
 import numpy as np
 
+from ..array_types import Array
 from ..engine.chunks import is_lazy
 from ..engine.tiles import as_floats
-from ..kernels.compile import Array
 from ..notes import warn
 from ..timeaxis.stamps import DAY, has_calendar
 from ..timeaxis.steps import open_weekdays

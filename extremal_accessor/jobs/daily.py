@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.passes import Work
 from ..engine.run import passes_over
 from ..engine.tiles import kernel_dtype
-from ..kernels.compile import Array
 from ..notes import warn
 from ..samples.summary import rounded_down
 from ..timeaxis.days import day_of_year

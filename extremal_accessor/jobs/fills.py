@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..array_types import Array
 from ..engine.tiles import as_floats
-from ..kernels.compile import Array
 from ..kernels.fills import fill_values
 from ..notes import warn
 

@@ -9,10 +9,10 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 import numpy as np
 import pandas as pd
 
+from ..array_types import Array
 from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..engine.progress import tracked
 from ..estimators.fields import Field
-from ..kernels.compile import Array
 from ..notes import warn
 from ..timeaxis.durations import Span
 from ..timeaxis.groups import CALENDAR_GROUPS, Group, split, whole_axis

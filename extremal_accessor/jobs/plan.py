@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from ..array_types import Array
 from ..engine.reduction import Reduction
 from ..estimators.base import Estimator, Fields
 from ..estimators.fields import SE, Field
 from ..estimators.pooling import pooled, pooled_depth
 from ..estimators.screening import screen
 from ..estimators.status import Status, as_flags, failed, flags_of, verdict
-from ..kernels.compile import Array
 from ..samples.sample import Sample
 from ..samples.summary import Summary
 

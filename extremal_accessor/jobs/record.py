@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..array_types import Array
 from ..engine.chunks import Values, is_lazy, without_empty_chunks
-from ..kernels.compile import Array
 from .daily import Daily
 
 IN_DATA_UNITS = ("threshold", "value")  # among the arguments that may be labelled

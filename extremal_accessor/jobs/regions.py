@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .record import CellAxis, Record, is_number
 
 MOST_PLACES = 50_000_000  # of the grid on which a window moves

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..array_types import Array
 from ..estimators.fields import FILL, FRAGMENTED, STATIONARITY, STATUS, Field
 from ..estimators.status import ESTIMATED, Stationarity, Status, has_estimate
-from ..kernels.compile import Array
 from ..notes import StationarityWarning, StatusWarning, warn
 from .advice import STATIONARITIES, STATUSES, advice_on
 from .fills import report_fills

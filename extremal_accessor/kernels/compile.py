@@ -17,12 +17,10 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
 from .interpret import GaveUp, Plain, arrays_in, attempt, run_to_the_end, translate
 from .machine import MachineCode, Types, callable_from_kernels
 
-Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Rough costs, in seconds of processor time. They change no result, only the times that

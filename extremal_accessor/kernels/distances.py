@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .compile import Array, kernel
+from ..array_types import Array
+from .compile import kernel
 
 ERROR = 1e-6  # bounds that of the product, as a share of the two squared norms
 TOLERANCE = 3e-4  # of a squared distance; the typical error is a tenth of the bound

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .compile import Array, kernel
+from ..array_types import Array
+from .compile import kernel
 
 #: Each *dial* has `BINS` bins. Those of the record do not go round.
 YEAR, DAY, WEEK, RECORD = range(4)

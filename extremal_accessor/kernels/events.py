@@ -7,7 +7,8 @@ never count.
 
 import numpy as np
 
-from .compile import Array, kernel
+from ..array_types import Array
+from .compile import kernel
 from .rules import starts_one_cluster
 
 #: The columns of an event. Times count the cell's steps, and rows those of the record.

@@ -7,7 +7,8 @@ search in one dimension.
 
 import numpy as np
 
-from .compile import Array, kernel
+from ..array_types import Array
+from .compile import kernel
 
 
 @kernel

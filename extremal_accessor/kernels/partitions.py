@@ -8,7 +8,8 @@ value's `place` is the first threshold under it. From one partition to the next,
 
 import numpy as np
 
-from .compile import Array, kernel
+from ..array_types import Array
+from .compile import kernel
 
 
 @kernel

@@ -11,7 +11,8 @@ since c̄ is their mean.
 
 import numpy as np
 
-from .compile import Array, kernel
+from ..array_types import Array
+from .compile import kernel
 
 #: The places of the parameters. The slopes α are the last.
 LOG_RATE, LOG_SCALE, SHAPE, SLOPES = 0, 1, 2, 3

@@ -10,7 +10,8 @@ import math
 
 import numpy as np
 
-from .compile import Array, kernel
+from ..array_types import Array
+from .compile import kernel
 
 POINTS = 32  # of the grid
 REACH = 9.0  # the grid ends where the log density has fallen this far

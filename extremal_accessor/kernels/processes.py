@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .compile import Array, kernel
+from ..array_types import Array
+from .compile import kernel
 
 
 @kernel

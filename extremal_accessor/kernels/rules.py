@@ -1,6 +1,7 @@
 """The one rule of runs declustering, for listed exceedances and for a stream of values."""
 
-from .compile import Array, kernel
+from ..array_types import Array
+from .compile import kernel
 
 
 def starts_cluster(wait: Array, run_length: Array | int) -> Array:

@@ -10,7 +10,8 @@ higher thresholds each one exceeds too.
 
 import numpy as np
 
-from .compile import Array, kernel
+from ..array_types import Array
+from .compile import kernel
 
 THRESHOLDS = 4
 

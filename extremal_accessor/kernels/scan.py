@@ -18,7 +18,8 @@ from numba import types
 from numba.core.typing import Signature
 from numpy.lib.stride_tricks import as_strided
 
-from .compile import Array, instruction, kernel
+from ..array_types import Array
+from .compile import instruction, kernel
 from .selection import count_bits, kth_largest, lowest_bit, select
 
 WORD = 32

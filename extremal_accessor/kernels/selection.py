@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .compile import Array, instruction, interpreted_as, kernel
+from ..array_types import Array
+from .compile import instruction, interpreted_as, kernel
 
 SPAN = 56  # values for each word, in whole vectors and short of its sign
 

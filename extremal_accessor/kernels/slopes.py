@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .compile import Array, kernel
+from ..array_types import Array
+from .compile import kernel
 
 MOST_STEPS = 5  # of Newton's method, each by at most 1 for a standard deviation of the covariate
 CONVERGED = 1e-9  # a step after which the next would be lost in rounding

@@ -6,7 +6,8 @@ the day, and `bins` is (the first, the second, the weight of the second).
 
 import numpy as np
 
-from .compile import Array, kernel
+from ..array_types import Array
+from .compile import kernel
 from .rowwise import choose, each
 
 CLASSES = 62  # of residuals. With the two ties, the counts of a bin fill whole cache lines.

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .compile import Array, kernel
+from ..array_types import Array
+from .compile import kernel
 
 APART = -1  # in place of a number of absent steps
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..array_types import Array
 from ..engine.chunks import Values
 from ..jobs.record import Record
-from ..kernels.compile import Array
 from ..timeaxis.calendar import MONTHS, Calendar, calendar_of
 from ..timeaxis.groups import Group
 from ..timeaxis.stamps import (

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..jobs.covariates import argument_name, covariate_by_cell
 from ..jobs.record import Record
-from ..kernels.compile import Array
 from ..notes import warn
 from ..timeaxis.calendar import MONTHS, Calendar
 from ..timeaxis.timeline import Timeline

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.exposure import observed_sums
 from ..samples.ragged import Ragged
 from ..timeaxis.calendar import MONTHS, Calendar

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.exposure import observed_spans, sums_by_year, times_seen
 from ..kernels.stretches import count_seen, count_valid
 from ..samples.ragged import Ragged

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.ragged import Ragged
 from .model import Points, dot, moved
 from .newton import inverse

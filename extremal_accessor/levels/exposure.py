@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.members import design_effect
 from ..samples.ragged import Ragged
 from ..timeaxis.calendar import Calendar

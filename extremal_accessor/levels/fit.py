@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..array_types import Array
 from ..estimators.status import Rule, Status, flags_of
-from ..kernels.compile import Array
 from ..kernels.pareto import fit_pareto
 from ..kernels.point_process import LOG_RATE, LOG_SCALE, SHAPE, SLOPES, log_likelihood
 from .detrending import mean_of, sums

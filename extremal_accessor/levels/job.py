@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..estimators.base import Estimator
 from ..estimators.fields import Field
@@ -18,7 +19,6 @@ from ..jobs.estimation import Estimation, unpack
 from ..jobs.job import Outcome, Prepared, TableJob
 from ..jobs.record import Record
 from ..jobs.regions import region_of, region_text
-from ..kernels.compile import Array
 from ..timeaxis.calendar import Calendar
 from ..timeaxis.timeline import Timeline, read_timeline
 from ..timeaxis.year import annual_timeline

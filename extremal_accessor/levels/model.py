@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import exprel
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.point_process import LOG_RATE, LOG_SCALE, SHAPE, SLOPES
 from ..samples.ragged import Ragged
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.newton import ascent_steps
 
 MOST_EVALUATIONS = 120  # an ordinary fit takes six

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 
 Fitted = Literal["peaks", "all", "maxima", "events"]
 Effect = Literal["shift", "scale"]

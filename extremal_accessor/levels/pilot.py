@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.ragged import Ragged
 from .checks.screening import screen_upper_half
 from .detrending import robust_slopes

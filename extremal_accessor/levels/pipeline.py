@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..array_types import Array
 from ..estimators.status import Rule, flags_of
-from ..kernels.compile import Array
 from .checks import check
 from .checks.goodness import residuals
 from .checks.screening import screen

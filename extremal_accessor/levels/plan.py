@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..estimators.base import Fields, exceedances_of
 from ..jobs.plan import Plan
-from ..kernels.compile import Array
 from ..samples.members import in_own_order
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample

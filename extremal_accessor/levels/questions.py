@@ -7,10 +7,10 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import stdtr
 
+from ..array_types import Array
 from ..estimators.base import Estimator, Fields, quantile_depth
 from ..estimators.fields import Field
 from ..estimators.status import Status, flags_of
-from ..kernels.compile import Array
 from ..kernels.point_process import SLOPES
 from ..samples.sample import Sample
 from . import fields

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
+from ..array_types import Array
 from ..estimators.status import MASKS, Status, failed, flags_of
 from ..jobs.regions import Region
-from ..kernels.compile import Array
 from ..kernels.point_process import SHAPE, log_likelihood
 from .coverage import tally
 from .fit import Fit

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..estimators.fields import QUALITY_FLAGS, STATUS, Field
 from ..estimators.status import Status, has_estimate, holds
-from ..kernels.compile import Array
 from ..notes import StationarityWarning, warn
 from ..timeaxis.calendar import MONTHS
 from ..timeaxis.stamps import has_calendar, instants

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..array_types import Array
 from ..estimators.base import Fields
 from ..estimators.status import Stationarity
-from ..kernels.compile import Array
 from .checks.sampling import IMPLAUSIBLE, trend_p_value
 from .fields import CovariateFields
 from .pipeline import Analysis

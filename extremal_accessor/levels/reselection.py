@@ -5,7 +5,7 @@ That happens where the events stand apart from the other values, as floods among
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.pareto import fit_pareto
 from ..samples.ragged import Ragged
 from .checks.goodness import anderson_darling

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.ragged import Ragged
 
 TIED = 0.1  # the share of excesses that must repeat another; with fewer, rounding moves no level

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.sample import Sample
 from .covariates import Covariates
 from .detrending import Detrending

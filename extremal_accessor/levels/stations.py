@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ..array_types import Array
 from ..jobs.regions import Region
-from ..kernels.compile import Array
 from .plan import SHARED, as_inputs
 from .reading import Reading, shared_out
 from .region import Loan

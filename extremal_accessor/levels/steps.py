@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..array_types import Array
 from ..kernels.block_maxima import keep_block_maxima
-from ..kernels.compile import Array
 from ..timeaxis.calendar import Calendar
 from .model import moved
 from .pilot import Pilot

@@ -9,9 +9,9 @@ import pandas as pd
 import xarray as xr
 from dask.typing import DaskCollection
 
+from ..array_types import Array
 from ..containers.container import Container
 from ..jobs.job import AlignedJob, TableJob
-from ..kernels.compile import Array
 from ..timeaxis.durations import Duration
 from .intake import with_intake
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .marks import Mark
 from .style import pyplot
 

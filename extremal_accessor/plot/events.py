@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..timeaxis.periods import rows_within
 from ..timeaxis.timeline import Timeline
 from .series import drawable_time, limits_along, timeline_of

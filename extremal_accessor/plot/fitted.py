@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..array_types import Array
 from ..containers.frame_record import FrameRecord
 from ..jobs.covariates import covariate_of
-from ..kernels.compile import Array
 from ..timeaxis.stamps import has_calendar, month_numbers
 from ..timeaxis.timeline import Timeline, read_timeline
 from .words import covariates

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .style import PLAIN, label_of, name_of
 
 #: The dimensions that a method adds, which are never those of the map.

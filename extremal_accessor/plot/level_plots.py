@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from . import levels
 from .base import PlotMethods
 from .fitted import Member

@@ -10,9 +10,9 @@ import pandas as pd
 import xarray as xr
 from scipy.special import ndtri
 
+from ..array_types import Array
 from ..containers.results import codes_of
 from ..estimators.status import Status
-from ..kernels.compile import Array
 from ..notes import each_warning_once
 from .fitted import Fitted, Member
 from .series import flat

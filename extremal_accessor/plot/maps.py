@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from . import marks, titles
 from .canvas import Grid, Stations
 from .grids import ADDED, Places, arranged

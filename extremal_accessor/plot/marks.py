@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
+from ..array_types import Array
 from ..containers.results import FLAGS, MISSING
 from ..estimators.status import ESTIMATED, Stationarity, Status
 from ..jobs.advice import entry_of
-from ..kernels.compile import Array
 from .style import BLUE, GREEN, ORANGE, PURPLE, VERMILION
 from .subjects import LIMITS, Subject
 

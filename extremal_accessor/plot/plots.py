@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import xarray as xr
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..notes import each_warning_once
 from . import maps, series, states, subjects
 from .event_plots import EventPlots

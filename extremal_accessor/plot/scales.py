@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .style import THETA, name_of, pyplot, sentence, with_units
 from .subjects import Subject
 from .titles import name_of_field

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..array_types import Array
 from ..containers.frame_record import FrameRecord
 from ..estimators.auto import FEWEST_VALUES
-from ..kernels.compile import Array
 from ..timeaxis.stamps import day_numbers, instants
 from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import xarray as xr
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .grids import ADDED
 from .style import THETA, name_of, sentence
 from .subjects import LIMITS, OF_LEVELS, Subject

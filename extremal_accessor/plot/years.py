@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..array_types import Array
 from ..containers.frame_record import FrameRecord
-from ..kernels.compile import Array
 from .series import timeline_of
 from .style import (
     BACKDROP,

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.rows import Whole, by_rows
 from ..engine.tiles import as_floats
-from ..kernels.compile import Array
 from ..samples.layout import Layout
 from .neighbours import Search, centre
 

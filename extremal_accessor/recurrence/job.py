@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..array_types import Array
 from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..estimators.fields import Field
 from ..jobs.job import Job
 from ..jobs.record import Record, magnitude, unmasked
-from ..kernels.compile import Array
 from ..notes import warn
 from ..timeaxis.durations import Span
 from ..timeaxis.stamps import DAY

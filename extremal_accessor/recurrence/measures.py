@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..array_types import Array
 from ..estimators.fields import QUALITY_FLAGS, STATUS, THETA, Field
 from ..estimators.kgaps import KGaps
 from ..estimators.status import Status, failed, flags_of, verdict
-from ..kernels.compile import Array
 from .neighbours import Search
 
 FEWEST_NEIGHBOURS = 5

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..array_types import Array
 from ..estimators.base import quantile_depth
-from ..kernels.compile import Array
 from ..kernels.distances import ERROR, refine
 from ..samples.clock import Clock
 from ..samples.exceedances import Exceedances

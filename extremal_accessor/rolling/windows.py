@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.eager import run_eager
 from ..engine.passes import Work
 from ..engine.run import passes_over
 from ..engine.threads import for_each
 from ..jobs.plan import Plan
-from ..kernels.compile import Array
 
 BATCH_VALUES = 2**22
 

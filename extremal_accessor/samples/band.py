@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import xlogy
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.run_lengths import THRESHOLDS, fill_terms, ladder_sums
 from .members import Units
 from .sample import Sample

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 
 SPANS = 20  # of time: each is long beside a cluster, and there are enough to show a spread
 

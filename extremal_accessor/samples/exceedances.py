@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.rules import starts_cluster
 from ..kernels.windows import window_sums
 from .ragged import Ragged

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.slopes import add_by_bin
 from .clock import SPANS
 from .exceedances import Exceedances

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 
 
 def position(n: Array | int, quantile: Array | float) -> Array:

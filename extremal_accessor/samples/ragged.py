@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..array_types import Array
 from ..kernels import ragged, selection
-from ..kernels.compile import Array
 
 
 class Ragged(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.maxima import rank_downwards
 from .ragged import Ragged
 from .stretches import Stretches

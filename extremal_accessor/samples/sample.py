@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.ragged import keep_above
 from ..kernels.stretches import count_valid, drop_rows, times_of
 from .clock import SPANS, Clock

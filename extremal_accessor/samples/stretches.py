@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..array_types import Array
 from ..kernels import stretches
-from ..kernels.compile import Array
 from .ragged import Ragged
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)

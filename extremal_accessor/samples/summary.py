@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..array_types import Array
 from ..kernels import ragged, scan
-from ..kernels.compile import Array
 from .ragged import Ragged
 
 MIN_CELLS_TO_VECTORISE = 16

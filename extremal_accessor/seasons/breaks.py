@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .design import MOST_BREAKS, Design
 
 SPANS = 32  # each over a year long in 40 years, and so longer than the weather's memory

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.products import GROUP
 from .design import MOST_BREAKS
 from .regression import Fit, Regression, product

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.evenness import GOLDEN
 from ..kernels.products import GROUP
 from ..kernels.standardizing import Bins

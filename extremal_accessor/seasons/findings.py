@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
-from ..kernels.compile import Array
 from ..notes import warn
 from ..timeaxis.timeline import Timeline
 from .design import FEWEST_YEARS, Design

@@ -18,10 +18,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..engine.passes import Work
 from ..engine.run import passes_over
-from ..kernels.compile import Array
 from ..kernels.standardizing import (
     CLASSES,
     count_classes,

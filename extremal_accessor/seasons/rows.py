@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.standardizing import Bins
 from .curves import Curves
 from .design import Design, Extras

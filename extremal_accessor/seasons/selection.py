@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .breaks import find_breaks
 from .curves import Curves, Estimates, estimate
 from .design import FEWEST_YEARS, MOST_BREAKS, Design, Extras

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.standardizing import Parameters, transform, transform_back
 from ..samples.quantiles import position
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import exprel, ndtri
 
+from ..array_types import Array
 from ..kernels import processes
-from ..kernels.compile import Array
 from .cubes import (
     Chunks,
     Draw,

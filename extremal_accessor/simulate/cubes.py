@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..array_types import Array
 from ..kernels import processes
-from ..kernels.compile import Array, Function
+from ..kernels.compile import Function
 
 Parameter = float | xr.DataArray
 Shape = Mapping[str, int] | None

@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtri
 
+from ..array_types import Array
 from ..kernels import processes
-from ..kernels.compile import Array
 from .cubes import (
     Chunks,
     Draw,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .stamps import DAY, day_numbers, days_per_year, has_calendar, wall_clock
 from .steps import LONGEST_HOLIDAY
 from .timeline import Timeline

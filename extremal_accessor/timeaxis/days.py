@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .stamps import DAY, day_numbers, days_per_year, instants, wall_clock
 
 LEAP_DAY = 59  # 29 February, counted from 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..kernels.stretches import APART
 from ..samples.clock import Clock
 from ..samples.layout import Layout

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .stamps import has_calendar
 from .timeline import Timeline
 

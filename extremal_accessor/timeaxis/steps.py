@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .stamps import DAY, days_per_year, has_calendar, month_numbers
 from .timeline import Timeline
 

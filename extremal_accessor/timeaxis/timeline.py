@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from ..samples.clock import Clock
 from .stamps import (
     DAY,

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..kernels.compile import Array
+from ..array_types import Array
 from .stamps import (
     DAY,
     as_stamps,

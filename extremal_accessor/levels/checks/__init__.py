@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...array_types import Array
 from ...estimators.status import Status, flags_of
-from ...kernels.compile import Array
 from ...samples.ragged import Ragged
 from ..fit import Fit
 from ..options import Options

@@ -7,7 +7,7 @@ also finds a year of the wrong length, or clusters that were counted as several 
 import numpy as np
 from scipy.special import bdtr
 
-from ...kernels.compile import Array
+from ...array_types import Array
 from ...kernels.exposure import observed_sums
 from ...samples.ragged import Ragged
 from ..coverage import tally

@@ -5,8 +5,8 @@ Each limit is passed by one or two in a hundred ordinary records of benchmarks/l
 
 import numpy as np
 
+from ...array_types import Array
 from ...estimators.status import Rule, holds
-from ...kernels.compile import Array
 from ...kernels.point_process import SHAPE
 from ...samples.ragged import Ragged
 from ..fit import Fit, excesses

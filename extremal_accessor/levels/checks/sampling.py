@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc, stdtr
 
-from ...kernels.compile import Array
+from ...array_types import Array
 from ..fit import Fit, excesses
 from ..inference.slopes import always_seen
 from ..model import Points

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...kernels.compile import Array
+from ...array_types import Array
 from ...kernels.fills import fill_values
 from ...samples.ragged import Ragged
 from ..options import Options

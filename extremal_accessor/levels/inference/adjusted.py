@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import exprel, hyp1f1, stdtrit
 
+from ...array_types import Array
 from ...estimators.intervals import automatic_run_length
-from ...kernels.compile import Array
 from ..model import pareto_excess
 from .base import Inference, Limits
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from ...kernels.compile import Array
+from ...array_types import Array
 from ...kernels.point_process import SHAPE, SLOPES
 from ..comparison import Comparison
 from ..fit import Fit

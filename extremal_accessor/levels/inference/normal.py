@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...kernels.compile import Array
+from ...array_types import Array
 from ..comparison import Comparison
 from ..model import Tail
 from ..newton import differentiate, quadratic_form

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
+from ...array_types import Array
 from ...estimators.status import Rule, flags_of
 from ...kernels import posterior as grid
-from ...kernels.compile import Array
 from ..comparison import Comparison
 from ..fit import excesses
 from ..model import Tail, dot, pareto_excess, pareto_hazard

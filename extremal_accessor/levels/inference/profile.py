@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...kernels.compile import Array
+from ...array_types import Array
 from ...kernels.point_process import SHAPE
 from ..comparison import Comparison
 from ..model import Tail

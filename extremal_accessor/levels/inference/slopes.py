@@ -6,7 +6,7 @@ no slope keeps its size in benchmarks/levels.py.
 
 import numpy as np
 
-from ...kernels.compile import Array
+from ...array_types import Array
 from ...kernels.point_process import LOG_SCALE, SHAPE, SLOPES
 from ..fit import Fit, excesses
 from ..model import Points

@@ -5,7 +5,7 @@ They are independent of the tail's, and so add to it in quadrature.
 
 import numpy as np
 
-from ...kernels.compile import Array
+from ...array_types import Array
 from ..model import Periods
 from .adjusted import AdjustedNormal
 from .base import Inference, two_sided

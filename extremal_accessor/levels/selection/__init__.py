@@ -1,6 +1,6 @@
 """Step 2, selection: the peaks, annual maxima or listed events to which the tail is fitted."""
 
-from ...kernels.compile import Array
+from ...array_types import Array
 from ..options import Options
 from ..source import Source
 from .all_exceedances import all_exceedances

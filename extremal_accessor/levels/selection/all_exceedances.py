@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...array_types import Array
 from ...estimators.base import exceedances_of
 from ...estimators.intervals import intervals_relative_se, intervals_theta
 from ...estimators.status import Status, flags_of
-from ...kernels.compile import Array
 from ...samples.exceedances import Exceedances
 from ...samples.sample import Sample
 from ..model import Periods

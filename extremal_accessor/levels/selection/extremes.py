@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.compile import Array
+from ...array_types import Array
 from ...samples.exceedances import Exceedances
 from ...samples.ragged import Ragged
 from ..detrending import Detrending

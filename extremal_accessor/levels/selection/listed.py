@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...array_types import Array
 from ...estimators.base import exceedances_of
-from ...kernels.compile import Array
 from ...samples.sample import Sample
 from ..exposure import Observed
 from ..model import Periods

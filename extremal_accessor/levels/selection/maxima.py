@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...array_types import Array
 from ...estimators.status import Rule, flags_of
-from ...kernels.compile import Array
 from ...samples.exceedances import Exceedances
 from ...samples.ragged import Ragged
 from ..detrending import Detrending, robust_slopes

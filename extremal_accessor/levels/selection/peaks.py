@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...array_types import Array
 from ...estimators.status import Rule, flags_of
-from ...kernels.compile import Array
 from ...samples.exceedances import Exceedances
 from ...samples.layout import Layout
 from ...samples.ragged import Ragged

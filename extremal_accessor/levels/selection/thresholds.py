@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
+from ...array_types import Array
 from ...estimators.base import exceedances_of
-from ...kernels.compile import Array
 from ...samples.exceedances import Exceedances
 from ...samples.sample import Sample
 from ...timeaxis.calendar import MONTHS, Calendar
