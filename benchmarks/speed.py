@@ -20,7 +20,7 @@ from measure import machine, peak_bytes, publish, ratio, run_parts, seconds
 from peers import unibm_northrop
 
 import extremal_accessor as ea
-from extremal_accessor.kernels.compile import Kernel
+from extremal_accessor.compiling.kernel import Kernel
 
 N, CELLS, R = 14_600, 8_000, 100
 FEW = 500  # cells, for what is slow

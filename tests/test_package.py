@@ -12,7 +12,17 @@ import extremal_accessor
 
 FEATURES = ["seasons", "changes", "levels", "events", "rolling", "recurrence"]
 LAYERS = [
-    *("version", "array_types", "notes", "kernels", "samples", "theory", "simulate", "timeaxis"),
+    *(
+        "version",
+        "array_types",
+        "notes",
+        "compiling",
+        "kernels",
+        "samples",
+        "theory",
+        "simulate",
+        "timeaxis",
+    ),
     *("engine", "estimators", "jobs", *FEATURES),
     *("descriptions", "containers", "methods", "plot", "accessors"),
 ]

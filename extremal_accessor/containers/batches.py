@@ -13,12 +13,12 @@ from ..array_types import Array
 from ..engine.tiles import kernel_dtype
 from ..jobs.job import TableJob
 from ..jobs.record import is_number
-from ..kernels.stations import spread_out
 from ..timeaxis.stamps import as_stamps
 from ..timeaxis.steps import STEADY_RUN, with_step
 from ..timeaxis.timeline import Timeline, read_timeline
 from .frame_record import Frame, FrameRecord, product
 from .labels import among
+from .loops import spread_out
 from .stations import Owners
 from .units import Units
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from ..kernels.likelihood import maximise
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
 from .base import Fields
 from .likelihood import GapsLikelihood
+from .loops.likelihood import maximise
 
 
 @dataclass(frozen=True, kw_only=True)

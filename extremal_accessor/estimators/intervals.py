@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.resampling import resampled_sums
 from ..samples.exceedances import UNBOUNDED, Exceedances
 from ..samples.sample import Sample
 from .base import Fields, flagged, guarded_floor
 from .bootstrap import Bootstrapped
 from .fields import RUN_LENGTH_OPT, THRESHOLD_FIELDS
+from .loops.resampling import resampled_sums
 from .status import Rule, Status
 
 #: Exceedances in a stretch. With fewer, it misses the long waits, which makes θ̂ too high.

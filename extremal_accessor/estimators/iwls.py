@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.least_squares import iterate_least_squares
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
 from .base import Fields, flagged
 from .bootstrap import Bootstrapped
 from .intervals import automatic_run_length, lacks_long_waits, with_long_waits
+from .loops.least_squares import iterate_least_squares
 from .status import Rule, Status, flags_of
 
 

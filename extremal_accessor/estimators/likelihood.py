@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.likelihood import gap_terms, information_and_limits
 from ..samples.exceedances import Exceedances
 from ..samples.ragged import Ragged
 from .base import Fields, ThresholdEstimator
+from .loops.likelihood import gap_terms, information_and_limits
 from .status import Status, flags_of
 
 #: The share of steps in stretches without an exceedance. Beyond it, the likelihood misses so many

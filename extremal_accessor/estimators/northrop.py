@@ -7,11 +7,11 @@ import numpy as np
 
 from ..array_types import Array
 from ..kernels.maxima import block_maxima_moments, sliding_maxima
-from ..kernels.partitions import count_above, weigh_blocks
 from ..samples.exceedances import Exceedances
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample
 from .base import Estimator, Fields, block_flags
+from .loops.partitions import count_above, weigh_blocks
 from .status import Status, flags_of
 
 SLIDING_GAIN = 3 - 4 * np.log(2)  # what sliding blocks take off θ²σ²

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.resampling import resampled_sums
 from ..samples.exceedances import Exceedances
 from .base import Fields
 from .bootstrap import Bootstrapped
 from .fields import N_CLUSTERS, THRESHOLD_FIELDS
+from .loops.resampling import resampled_sums
 
 
 @dataclass(frozen=True, kw_only=True)

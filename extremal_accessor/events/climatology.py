@@ -16,9 +16,9 @@ from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.passes import Work
 from ..engine.run import passes_over
-from ..kernels.days import by_slot, gather, heads, select, smoothed
 from ..samples.quantiles import interpolate, position
 from ..timeaxis.days import LEAP_DAY
+from .loops.days import by_slot, gather, heads, select, smoothed
 
 TILE_CELLS = 128  # whose slots fit 16 bits
 SPARE = 0.75  # times the needed keys may pile up unsifted; this trades memory for time only

@@ -11,7 +11,7 @@ from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.passes import Known, Passes, Work
 from ..jobs.plan import gap_error
-from ..kernels.events import CLOCK, COLUMNS, EVENT, FIRST_GAP, RUN, SIZE, WHOLE, follow_events
+from .loops.events import CLOCK, COLUMNS, EVENT, FIRST_GAP, RUN, SIZE, WHOLE, follow_events
 
 TILE_CELLS = 128  # in one thread's piece of work; no result depends on it
 

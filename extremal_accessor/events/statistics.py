@@ -9,9 +9,9 @@ import numpy as np
 from ..array_types import Array
 from ..estimators.fields import DATA_UNITS, FILL, N_VALID, QUALITY_FLAGS, STATUS, Field
 from ..estimators.status import Status, failed, flags_of, verdict
-from ..kernels import events as column
 from ..kernels.fills import fill_values
 from .following import Batch
+from .loops import events as column
 from .table import durations
 
 _difference = partial(Field, units=DATA_UNITS, difference=True)

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..array_types import Array
 from ..engine.passes import Found
-from ..kernels import events as column
 from .following import Batch
+from .loops import events as column
 
 CELL = "_cell"  # the column with each event's cell, by its number, for a container to label
 TIMES = ("start", "end", "peak_time", "intensity_time")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..array_types import Array
-from .compile import kernel
+from ..compiling.kernel import kernel
 
 #: Each *dial* has `BINS` bins. Those of the record do not go round.
 YEAR, DAY, WEEK, RECORD = range(4)

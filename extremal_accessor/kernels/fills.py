@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..array_types import Array
-from .compile import kernel
+from ..compiling.kernel import kernel
 
 #: Data may hold these sizes too, so they count only far from all other values.
 NINES = (99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0)

@@ -1,7 +1,7 @@
 """The one rule of runs declustering, for listed exceedances and for a stream of values."""
 
 from ..array_types import Array
-from .compile import kernel
+from ..compiling.kernel import kernel
 
 
 def starts_cluster(wait: Array, run_length: Array | int) -> Array:

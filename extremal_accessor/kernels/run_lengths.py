@@ -11,7 +11,7 @@ higher thresholds each one exceeds too.
 import numpy as np
 
 from ..array_types import Array
-from .compile import kernel
+from ..compiling.kernel import kernel
 
 THRESHOLDS = 4
 

@@ -19,7 +19,7 @@ from numba.core.typing import Signature
 from numpy.lib.stride_tricks import as_strided
 
 from ..array_types import Array
-from .compile import instruction, kernel
+from ..compiling.kernel import instruction, kernel
 from .selection import count_bits, kth_largest, lowest_bit, select
 
 WORD = 32

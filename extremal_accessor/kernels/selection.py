@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..array_types import Array
-from .compile import instruction, interpreted_as, kernel
+from ..compiling.kernel import instruction, interpreted_as, kernel
 
 SPAN = 56  # values for each word, in whole vectors and short of its sign
 

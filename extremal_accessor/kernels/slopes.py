@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..array_types import Array
-from .compile import kernel
+from ..compiling.kernel import kernel
 
 MOST_STEPS = 5  # of Newton's method, each by at most 1 for a standard deviation of the covariate
 CONVERGED = 1e-9  # a step after which the next would be lost in rounding

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.exposure import observed_sums
 from ..samples.ragged import Ragged
 from ..timeaxis.calendar import MONTHS, Calendar
+from .loops.exposure import observed_sums
 from .model import Points
 
 #: A covariate with more distinct values than the first is cut into so many classes. Their means

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.exposure import observed_spans, sums_by_year, times_seen
 from ..kernels.stretches import count_seen, count_valid
 from ..samples.ragged import Ragged
 from ..timeaxis.calendar import MONTHS, SHORT_GAP, Calendar
+from .loops.exposure import observed_spans, sums_by_year, times_seen
 
 SEASON = 0.25  # a day belongs to the season if it is seen over this share as often as any other
 MIN_WEEKS = 10  # of data, before a time of the week without any is no accident

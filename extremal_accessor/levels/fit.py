@@ -7,9 +7,9 @@ import numpy as np
 
 from ..array_types import Array
 from ..estimators.status import Rule, Status, flags_of
-from ..kernels.pareto import fit_pareto
-from ..kernels.point_process import LOG_RATE, LOG_SCALE, SHAPE, SLOPES, log_likelihood
 from .detrending import mean_of, sums
+from .loops.pareto import fit_pareto
+from .loops.point_process import LOG_RATE, LOG_SCALE, SHAPE, SLOPES, log_likelihood
 from .model import Points, Tail, dot, moved
 from .newton import Quadratic, inverse, maximise
 from .options import ShapePrior

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.special import exprel
 
 from ..array_types import Array
-from ..kernels.point_process import LOG_RATE, LOG_SCALE, SHAPE, SLOPES
 from ..samples.ragged import Ragged
+from .loops.point_process import LOG_RATE, LOG_SCALE, SHAPE, SLOPES
 
 
 class Points(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.newton import ascent_steps
+from .loops.newton import ascent_steps
 
 MOST_EVALUATIONS = 120  # an ordinary fit takes six
 SHORTEST = 1e-9  # share of a step, below which its direction is given up

@@ -11,12 +11,12 @@ from ..array_types import Array
 from ..estimators.base import Estimator, Fields, quantile_depth
 from ..estimators.fields import Field
 from ..estimators.status import Status, flags_of
-from ..kernels.point_process import SLOPES
 from ..samples.sample import Sample
 from . import fields
 from .comparison import Comparison
 from .inference.base import two_sided
 from .inference.widening import other_periods, widened
+from .loops.point_process import SLOPES
 from .model import Periods, dot
 from .newton import quadratic_form
 from .options import Options

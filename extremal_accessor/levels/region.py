@@ -15,9 +15,9 @@ from scipy.special import chdtrc
 from ..array_types import Array
 from ..estimators.status import MASKS, Status, failed, flags_of
 from ..jobs.regions import Region
-from ..kernels.point_process import SHAPE, log_likelihood
 from .coverage import tally
 from .fit import Fit
+from .loops.point_process import SHAPE, log_likelihood
 from .model import dot
 from .newton import maximise
 from .options import PRIOR_SD, ShapePrior

@@ -6,10 +6,10 @@ That happens where the events stand apart from the other values, as floods among
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.pareto import fit_pareto
 from ..samples.ragged import Ragged
 from .checks.goodness import anderson_darling
 from .fit import Fit
+from .loops.pareto import fit_pareto
 from .model import pareto_hazard
 from .selection.extremes import FEWEST, Extremes
 from .selection.listed import JUST_UNDER

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.block_maxima import keep_block_maxima
 from ..timeaxis.calendar import Calendar
+from .loops.block_maxima import keep_block_maxima
 from .model import moved
 from .pilot import Pilot
 from .plan import LevelPlan

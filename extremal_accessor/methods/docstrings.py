@@ -4,7 +4,7 @@ import inspect
 import re
 import textwrap
 
-from ..kernels.compile import Function
+from ..compiling.kernel import Function
 from .arguments import ARGUMENTS
 
 _RESULT = """Series, DataFrame or Dataset

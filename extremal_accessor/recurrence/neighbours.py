@@ -6,12 +6,12 @@ import numpy as np
 
 from ..array_types import Array
 from ..estimators.base import quantile_depth
-from ..kernels.distances import ERROR, refine
 from ..samples.clock import Clock
 from ..samples.exceedances import Exceedances
 from ..samples.layout import Layout
 from ..samples.sample import Sample
 from ..samples.summary import Summary, summarise
+from .loops import ERROR, refine
 
 PIECE = 2**20  # values that are centred at once, in float64
 SPARE = 16  # maps listed beyond the neighbours, so that a second search is rarely needed

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.products import GROUP
 from .design import MOST_BREAKS
+from .loops.products import GROUP
 from .regression import Fit, Regression, product
 
 WILD = 2  # times the range of the 5% points; the first fit takes no value from further outside it

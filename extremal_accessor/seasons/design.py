@@ -8,8 +8,6 @@ from numpy.polynomial.legendre import legvander
 
 from ..array_types import Array
 from ..kernels.evenness import GOLDEN
-from ..kernels.products import GROUP
-from ..kernels.standardizing import Bins
 from ..timeaxis.stamps import (
     DAY,
     day_numbers,
@@ -20,6 +18,8 @@ from ..timeaxis.stamps import (
     wall_clock,
 )
 from ..timeaxis.timeline import Timeline
+from .loops.products import GROUP
+from .loops.standardizing import Bins
 
 FEWEST_YEARS = 3  # with fewer, one year's weather passes for the season
 SHORTFALL = 0.05  # of a year, so that three years pass though some days at their ends are absent

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.standardizing import CLASSES
 from .design import Orders
+from .loops.standardizing import CLASSES
 
 RARE = 0.03  # a season needs more of its values above the lower tie, and fewer in the upper one
 SEASONAL_TIE = 3  # times its share in the season that has least of it; chance gives less

@@ -22,7 +22,10 @@ from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..engine.passes import Work
 from ..engine.run import passes_over
-from ..kernels.standardizing import (
+from .design import Design
+from .distribution import Distribution, distribution_of
+from .findings import Findings
+from .loops.standardizing import (
     CLASSES,
     count_classes,
     drop_seasons,
@@ -32,9 +35,6 @@ from ..kernels.standardizing import (
     to_scores,
     to_shares,
 )
-from .design import Design
-from .distribution import Distribution, distribution_of
-from .findings import Findings
 from .rows import Piece, Rows
 from .selection import Model, select_model
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.products import sum_products
 from .design import Design
+from .loops.products import sum_products
 
 SHRINKAGE = 3.0  # κ: a coefficient is halved where its square is this many times its variance
 DECADE = 10  # years. Slower swings are the era's own climate, so a long trend is shrunk less.

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.standardizing import Bins
 from .curves import Curves
 from .design import Design, Extras
+from .loops.standardizing import Bins
 
 PIECE_VALUES = 2**17
 MOST_ROWS = 4096  # in a piece, since its regressors must fit too

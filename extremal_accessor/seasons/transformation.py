@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.standardizing import Parameters, transform, transform_back
 from ..samples.quantiles import position
+from .loops.standardizing import Parameters, transform, transform_back
 
 TIE_SHARE, TIE_COUNT = 0.01, 3  # so many values at either end make a tie, as dry days do
 TRACE = 1e-4  # of the range: models write noise this small for "nothing"

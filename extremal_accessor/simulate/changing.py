@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import exprel, ndtri
 
 from ..array_types import Array
-from ..kernels import processes
+from . import loops
 from .cubes import (
     Chunks,
     Draw,
@@ -161,5 +161,5 @@ def _drifting(n: int, draw: Draw, first: Array, last: Array) -> Array:
 
 def _unit_frechet(draw: Draw, theta: Array) -> Array:
     x = -theta / np.log(draw(0))
-    processes.max_recursion(x, np.broadcast_to(1 - theta, x.shape))
+    loops.max_recursion(x, np.broadcast_to(1 - theta, x.shape))
     return x

@@ -10,8 +10,8 @@ import pandas as pd
 import xarray as xr
 
 from ..array_types import Array
-from ..kernels import processes
-from ..kernels.compile import Function
+from ..compiling.kernel import Function
+from . import loops
 
 Parameter = float | xr.DataArray
 Shape = Mapping[str, int] | None
@@ -44,7 +44,7 @@ class Draw(NamedTuple):
 
     def __call__(self, stream: int) -> Array:
         """Give one stream's uniform numbers, as [time, cell]."""
-        return processes.uniforms(self.keys[stream], self.steps[0], self.steps[-1] + 1, self.cells)
+        return loops.uniforms(self.keys[stream], self.steps[0], self.steps[-1] + 1, self.cells)
 
 
 def documented(function: Function) -> Function:

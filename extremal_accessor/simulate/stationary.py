@@ -7,7 +7,7 @@ import xarray as xr
 from scipy.special import ndtri
 
 from ..array_types import Array
-from ..kernels import processes
+from . import loops
 from .cubes import (
     Chunks,
     Draw,
@@ -223,7 +223,7 @@ def gaussian_ar(
 
 def _max_autoregressive(draw: Draw, theta: Array) -> Array:
     x = _frechet(draw(0))
-    processes.max_recursion(x, np.broadcast_to(1 - theta, x.shape))
+    loops.max_recursion(x, np.broadcast_to(1 - theta, x.shape))
     return x
 
 
@@ -238,25 +238,25 @@ def _moving_maximum(draw: Draw, *weights: Array) -> Array:
 
 def _doubly_stochastic(draw: Draw, psi: Array, eta: Array) -> Array:
     held = _frechet(draw(0))
-    processes.hold_recursion(held, draw(1) < psi)
+    loops.hold_recursion(held, draw(1) < psi)
     return held * (draw(2) < eta)
 
 
 def _arch(draw: Draw, lam: Array) -> Array:
     x = ndtri(draw(0))
-    processes.arch_recursion(x, lam)
+    loops.arch_recursion(x, lam)
     return x
 
 
 def _cauchy_ar(draw: Draw, phi: Array) -> Array:
     x = np.tan(np.pi * (draw(0) - 0.5))
-    processes.linear_recursion(x, phi)
+    loops.linear_recursion(x, phi)
     return x
 
 
 def _gaussian_ar(draw: Draw, phi: Array) -> Array:
     x = ndtri(draw(0)) * np.sqrt(1 - phi**2)
-    processes.linear_recursion(x, phi)
+    loops.linear_recursion(x, phi)
     return x
 
 

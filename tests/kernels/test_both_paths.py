@@ -16,13 +16,14 @@ import pandas as pd
 import pytest
 from support import METHODS, STARRED, call, cube, series
 
-from extremal_accessor import kernels, simulate
-from extremal_accessor.kernels.compile import Kernel
-from extremal_accessor.kernels.interpret import attempt
+import extremal_accessor
+from extremal_accessor import simulate
+from extremal_accessor.compiling.interpret import attempt
+from extremal_accessor.compiling.kernel import Kernel
 
 MODULES = [
-    importlib.import_module(f"{kernels.__name__}.{module.name}")
-    for module in pkgutil.iter_modules(kernels.__path__)
+    importlib.import_module(module.name)
+    for module in pkgutil.walk_packages(extremal_accessor.__path__, "extremal_accessor.")
 ]
 KERNELS = {x for module in MODULES for x in vars(module).values() if isinstance(x, Kernel)}
 CALLS_KEPT = 5  # for each kernel and set of argument types

@@ -12,8 +12,8 @@ from pathlib import Path
 import numba
 import pytest
 
-from extremal_accessor import kernels
-from extremal_accessor.kernels.machine import MachineCode
+import extremal_accessor
+from extremal_accessor.compiling.machine import MachineCode
 
 pytestmark = pytest.mark.slow
 
@@ -62,34 +62,42 @@ def test_the_garbage_collector_stays_on(monkeypatch):
 
 
 def output_of(code, **env):
-    """Run code on a copy of the kernels alone, which imports in half the time of the package."""
+    """Run code on a copy of the loops alone, which imports in half the time of the package."""
     return subprocess.check_output([sys.executable, "-B", "-c", code], env=os.environ | env).strip()
 
 
-SOURCES = sorted(Path(kernels.__file__).parent.glob("*.py"))
-COMPILED = "from own.selection import lowest_bit as f; print(f.machine_code(40), f(40))"
+ROOT = Path(extremal_accessor.__file__).parent
+SOURCES = [ROOT / "array_types.py", *ROOT.glob("compiling/*.py"), *ROOT.glob("kernels/*.py")]
+COMPILED = "from own.kernels.selection import lowest_bit as f; print(f.machine_code(40), f(40))"
 
 
 def test_a_zip_file_and_no_folder_to_write_in(tmp_path):
     with zipfile.ZipFile(tmp_path / "own.zip", "w") as archive:
+        archive.writestr("own/__init__.py", "")
         for path in SOURCES:
-            archive.write(path, f"own/{path.name}")
+            archive.write(path, f"own/{path.relative_to(ROOT).as_posix()}")
     (blocked := tmp_path / "file").touch()  # which stops even root
     folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     assert output_of(COMPILED, PYTHONPATH=str(tmp_path / "own.zip"), **folders) == b"3 3"
 
 
-def test_an_edit_to_a_helper_in_another_file_takes_effect(tmp_path):
-    (own := tmp_path / "own").mkdir()
-    for path in SOURCES:
-        shutil.copy(path, own)
-    header = "from .compile import kernel\n"
+HEADER = "from .compiling.kernel import kernel\n"
+
+
+@pytest.mark.parametrize(
+    ("inner", "use"),
+    [(HEADER + "@kernel\ndef g():\n    return {}\n", "g()"), ("g = {}\n", "g")],
+    ids=["function", "constant"],
+)
+def test_an_edit_in_another_file_takes_effect(tmp_path, inner, use):
+    own = tmp_path / "own"
+    shutil.copytree(ROOT / "compiling", own / "compiling")
     (own / "outer.py").write_text(
-        f"{header}from .inner import g\n@kernel\ndef f():\n    return g()\n"
+        f"{HEADER}from .inner import g\n@kernel\ndef f():\n    return {use}\n"
     )
     code = "from own.outer import f; f.budget = 0; print(f())"
     for value in (1, 2):
-        (own / "inner.py").write_text(f"{header}@kernel\ndef g():\n    return {value}\n")
+        (own / "inner.py").write_text(inner.format(value))
         assert int(output_of(code, PYTHONPATH=str(tmp_path), NUMBA_CACHE_DIR="")) == value
     kept = sorted(path.suffix for path in own.glob("__pycache__/outer.f*"))
     assert kept == [".compiled", ".nbc", ".nbi"]

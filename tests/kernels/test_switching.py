@@ -13,9 +13,9 @@ import numba
 import numpy as np
 import pytest
 
-from extremal_accessor.kernels import compile as compiling
-from extremal_accessor.kernels.compile import Kernel
-from extremal_accessor.kernels.interpret import attempt
+from extremal_accessor.compiling import kernel as compiling
+from extremal_accessor.compiling.interpret import attempt
+from extremal_accessor.compiling.kernel import Kernel
 from extremal_accessor.kernels.ragged import add_up
 
 TENTH = 0.1

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.special import bdtr
 
 from ...array_types import Array
-from ...kernels.exposure import observed_sums
 from ...samples.ragged import Ragged
 from ..coverage import tally
 from ..fit import Fit
+from ..loops.exposure import observed_sums
 from ..options import Options
 from ..source import Source
 from .sampling import IMPLAUSIBLE

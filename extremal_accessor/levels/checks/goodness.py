@@ -7,9 +7,9 @@ import numpy as np
 
 from ...array_types import Array
 from ...estimators.status import Rule, holds
-from ...kernels.point_process import SHAPE
 from ...samples.ragged import Ragged
 from ..fit import Fit, excesses
+from ..loops.point_process import SHAPE
 from ..model import Points, pareto_hazard
 from ..rounding import Rounding
 

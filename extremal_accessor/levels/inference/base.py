@@ -9,9 +9,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...array_types import Array
-from ...kernels.point_process import SHAPE, SLOPES
 from ..comparison import Comparison
 from ..fit import Fit
+from ..loops.point_process import SHAPE, SLOPES
 
 
 class Limits(NamedTuple):

@@ -11,9 +11,9 @@ from scipy.special import ndtri
 
 from ...array_types import Array
 from ...estimators.status import Rule, flags_of
-from ...kernels import posterior as grid
 from ..comparison import Comparison
 from ..fit import excesses
+from ..loops import posterior as grid
 from ..model import Tail, dot, pareto_excess, pareto_hazard
 from ..newton import quadratic_form
 from ..options import PRIOR_SD, ShapePrior

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ...array_types import Array
-from ...kernels.point_process import SHAPE
 from ..comparison import Comparison
+from ..loops.point_process import SHAPE
 from ..model import Tail
 from ..newton import Quadratic, differentiate, maximise
 from .base import Limits, two_sided

@@ -7,8 +7,8 @@ no slope keeps its size in benchmarks/levels.py.
 import numpy as np
 
 from ...array_types import Array
-from ...kernels.point_process import LOG_SCALE, SHAPE, SLOPES
 from ..fit import Fit, excesses
+from ..loops.point_process import LOG_SCALE, SHAPE, SLOPES
 from ..model import Points
 from ..newton import maximise
 

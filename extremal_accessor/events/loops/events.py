@@ -7,9 +7,9 @@ never count.
 
 import numpy as np
 
-from ..array_types import Array
-from .compile import kernel
-from .rules import starts_one_cluster
+from ...array_types import Array
+from ...compiling.kernel import kernel
+from ...kernels.rules import starts_one_cluster
 
 #: The columns of an event. Times count the cell's steps, and rows those of the record.
 CELL, FIRST, LAST, START, END, SIZE, PEAK, PEAK_ROW, EXCESS, WHOLE = range(10)

@@ -6,11 +6,13 @@ import pickle
 import sys
 from contextlib import suppress
 from functools import cache
-from importlib import resources
+from inspect import ismodule
+from numbers import Number
 from pathlib import Path
 from types import FunctionType
 
 import numba
+import numpy as np
 from numba.extending import overload
 
 from .interpret import Plain
@@ -29,7 +31,8 @@ def callable_from_kernels(name: Plain, function: Plain) -> None:
 
 class MachineCode:
     def __init__(self, function: Plain) -> None:
-        self.function = function = _named_after_the_source(function)
+        self.digest = _source_digest(function.__module__)
+        self.function = function = _renamed(function, self.digest)
         try:
             self.jitted = numba.njit(function, cache=True, **OPTIONS)
         except (RuntimeError, *CACHE_ERRORS) as error:  # the first: no folder is writable
@@ -56,7 +59,7 @@ class MachineCode:
     def _remove_outdated(self, folder: Path) -> None:
         """Numba overwrites old machine code only under the same name."""
         for path in folder.glob(f"{self._file_name}.*"):
-            if _source_digest() not in path.name:
+            if self.digest not in path.name:
                 path.unlink(missing_ok=True)
 
     @property
@@ -67,9 +70,7 @@ class MachineCode:
         if (folder := self.jitted.stats.cache_path) is None:
             return None
         key = f"{signature} {numba.__version__} {sys.version}"
-        return Path(
-            folder, f"{self._file_name}.{_source_digest()}.{_digest(key.encode())}.compiled"
-        )
+        return Path(folder, f"{self._file_name}.{self.digest}.{_digest(key.encode())}.compiled")
 
     def _do_without_cache(self, error: Exception) -> None:
         if isinstance(error, TimeoutError):  # an OSError too, but from the user's alarm
@@ -77,23 +78,40 @@ class MachineCode:
         self.jitted = numba.njit(self.function, **OPTIONS)
 
 
-def _named_after_the_source(function: Plain) -> Plain:
-    """Copy a function under a name that changes with any kernel.
+def _renamed(function: Plain, digest: str) -> Plain:
+    """Copy a function under a name that holds the digest of its sources.
 
     Numba names the cache's files after the function, and watches only the function's own file.
     """
     copy = FunctionType(
         function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
     )
-    copy.__qualname__ = f"{function.__name__}.{_source_digest()}"
+    copy.__qualname__ = f"{function.__name__}.{digest}"
     return copy
 
 
 @cache
-def _source_digest() -> str:
-    files = sorted(resources.files(__package__).iterdir(), key=lambda file: file.name)
-    sources = (x for x in files if x.name.endswith((".py", ".pyc")) and x.is_file())
-    return _digest(b"".join(x.read_bytes() for x in sources))
+def _source_digest(module_name: str) -> str:
+    """Digest all that a module's machine code depends on.
+
+    That is its file, the constants that it imports, and the package's modules from which it
+    imports functions. A module's imports are complete before its first kernel is defined.
+    """
+    module, package = sys.modules[module_name], module_name.partition(".")[0]
+    parts = [module.__loader__.get_data(module.__file__), repr(OPTIONS).encode()]  # type: ignore[union-attr]
+    for name, value in list(vars(module).items()):
+        origin = str(getattr(value, "__name__" if ismodule(value) else "__module__", ""))
+        if origin != module_name and origin.startswith(f"{package}."):
+            parts.append(_source_digest(origin).encode())
+        elif not name.startswith("__") and _is_constant(value):
+            parts.append(f"{name}={np.asarray(value, object).tolist()}".encode())
+    return _digest(b"".join(parts))
+
+
+def _is_constant(value: object) -> bool:
+    if isinstance(value, tuple):
+        return all(map(_is_constant, value))
+    return isinstance(value, Number | np.ndarray)
 
 
 def _digest(data: bytes) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..array_types import Array
-from .compile import kernel
+from ..compiling.kernel import kernel
 
 FIRST, LAST, ROWS, JUMPS, LONGEST_RUN = range(5)
 

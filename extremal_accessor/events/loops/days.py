@@ -5,8 +5,8 @@ The extremes are the smallest *keys*, which are the values times a sign. A *slot
 
 import numpy as np
 
-from ..array_types import Array
-from .compile import kernel
+from ...array_types import Array
+from ...compiling.kernel import kernel
 
 
 @kernel

@@ -8,8 +8,8 @@ value's `place` is the first threshold under it. From one partition to the next,
 
 import numpy as np
 
-from ..array_types import Array
-from .compile import kernel
+from ...array_types import Array
+from ...compiling.kernel import kernel
 
 
 @kernel

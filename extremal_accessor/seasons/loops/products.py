@@ -3,9 +3,9 @@
 BLAS would start threads of its own inside dask's, and round differently for each shape of tile.
 """
 
-from ..array_types import Array
-from .compile import kernel
-from .rowwise import each
+from ...array_types import Array
+from ...compiling.kernel import kernel
+from ...compiling.rowwise import each
 
 GROUP = 4  # terms are added so many at a time, to load and store less
 

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from ..array_types import Array
-from .compile import kernel
+from ...array_types import Array
+from ...compiling.kernel import kernel
 
 POINTS = 32  # of the grid
 REACH = 9.0  # the grid ends where the log density has fallen this far

@@ -7,8 +7,8 @@ search in one dimension.
 
 import numpy as np
 
-from ..array_types import Array
-from .compile import kernel
+from ...array_types import Array
+from ...compiling.kernel import kernel
 
 
 @kernel

@@ -5,8 +5,8 @@ Each cell has a row of (n₀, w, c, d). K-gaps has d = 0.
 
 import numpy as np
 
-from ..array_types import Array
-from .compile import kernel
+from ...array_types import Array
+from ...compiling.kernel import kernel
 
 GRID = np.append(0, np.geomspace(1e-4, 1, 24))
 

@@ -11,8 +11,8 @@ since c̄ is their mean.
 
 import numpy as np
 
-from ..array_types import Array
-from .compile import kernel
+from ...array_types import Array
+from ...compiling.kernel import kernel
 
 #: The places of the parameters. The slopes α are the last.
 LOG_RATE, LOG_SCALE, SHAPE, SLOPES = 0, 1, 2, 3

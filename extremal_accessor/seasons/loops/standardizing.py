@@ -6,9 +6,9 @@ the day, and `bins` is (the first, the second, the weight of the second).
 
 import numpy as np
 
-from ..array_types import Array
-from .compile import kernel
-from .rowwise import choose, each
+from ...array_types import Array
+from ...compiling.kernel import kernel
+from ...compiling.rowwise import choose, each
 
 CLASSES = 62  # of residuals. With the two ties, the counts of a bin fill whole cache lines.
 HALF_WAY = 4.0  # the residual that lies half way from the middle class to the last

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..array_types import Array
-from .compile import kernel
+from ..compiling.kernel import kernel
 
 ERROR = 1e-6  # bounds that of the product, as a share of the two squared norms
 TOLERANCE = 3e-4  # of a squared distance; the typical error is a tenth of the bound

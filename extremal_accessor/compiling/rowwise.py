@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from .compile import instruction
+from .kernel import instruction
 
 
 @instruction(lambda n: [slice(n)])

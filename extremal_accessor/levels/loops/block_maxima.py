@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..array_types import Array
-from .compile import kernel
+from ...array_types import Array
+from ...compiling.kernel import kernel
 
 
 @kernel
