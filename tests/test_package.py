@@ -12,18 +12,8 @@ import extremal_accessor
 
 FEATURES = ["seasons", "changes", "levels", "events", "rolling", "recurrence"]
 LAYERS = [
-    *(
-        "version",
-        "array_types",
-        "notes",
-        "compiling",
-        "kernels",
-        "samples",
-        "theory",
-        "simulate",
-        "timeaxis",
-    ),
-    *("engine", "estimators", "jobs", *FEATURES),
+    *("version", "array_types", "notes", "compiling", "kernels", "samples", "theory", "simulate"),
+    *("timeaxis", "engine", "estimators", "records", "messages", "jobs", *FEATURES),
     *("descriptions", "containers", "methods", "plot", "accessors"),
 ]
 ENGINE_SHAPES = {"run", "rows", "reduction", "passes", "eager", "threads", "tiles"}

@@ -14,12 +14,11 @@ from ..engine.chunks import Values
 from ..engine.run import paired, run
 from ..estimators.fields import FILL
 from ..estimators.status import has_estimate
-from ..jobs.closed_days import warn_of_closed_days
-from ..jobs.covariates import covariate_of
 from ..jobs.estimation import Estimation, unpack
 from ..jobs.job import Outcome, Prepared, TableJob
 from ..jobs.plan import Plan
-from ..jobs.record import Record
+from ..records.covariates import covariate_of
+from ..records.record import Record
 from ..timeaxis.durations import Span
 from ..timeaxis.stamps import DAY, days_per_year
 from ..timeaxis.steps import as_text
@@ -40,7 +39,7 @@ class Change(TableJob):
         prepared = [self.prepare(each) for each in records]
         _require_one_step(*(each.timeline for each in prepared))
         for each in prepared:
-            warn_of_closed_days(self.scope, each)
+            self.warn_of_closed_days(each)
 
         shared = {field.name: getattr(self, field.name) for field in dataclasses.fields(TableJob)}
         job = Estimation(**shared, kinds=AtEachRunLength, arguments={})

@@ -11,12 +11,11 @@ from ..array_types import Array
 from ..engine.chunks import Values, is_lazy, without_empty_chunks
 from ..events.job import Listing
 from ..jobs.job import AlignedJob, TableJob
-from ..jobs.record import CellAxis, Record, magnitude
-from ..jobs.report import report
+from ..records.record import CellAxis, Record, magnitude
 from ..recurrence.job import Parts, StateJob
 from ..timeaxis.stamps import is_time_valued
 from .baselines import Climatology, as_dataset
-from .container import Container
+from .container import Container, OnScores
 from .labelled_record import LabelledRecord
 from .tables import AnyTable, Label, by_cell, described
 from .units import Units
@@ -44,10 +43,10 @@ class Arrays(Container[Dated]):
     def longest_axis(self) -> int:
         return max(np.shape(self.data.values), default=0)
 
-    def estimate(self, job: TableJob) -> Fields | Array:
+    def estimate(self, job: TableJob, on_scores: OnScores) -> Fields | Array:
         record = ArrayRecord(self.data, job.scope.dim, job.scope.pool)
         outcome = job.on(record).run(record)
-        report(job, [outcome])
+        job.report([outcome], on_scores)
         fields = Fields({field.name: values[()] for field, values in outcome.shown.items()})
         return next(iter(fields.values())) if job.bare else fields
 

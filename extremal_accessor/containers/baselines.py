@@ -12,8 +12,8 @@ import pandas as pd
 import xarray as xr
 
 from ..array_types import Array
-from ..jobs.daily import DAY_OF_YEAR
 from ..notes import warn
+from ..records.daily import DAY_OF_YEAR
 
 Curves: TypeAlias = xr.DataArray | pd.Series | pd.DataFrame | Array  # one field of a climatology
 Climatology: TypeAlias = xr.Dataset | xr.DataArray | pd.DataFrame | pd.Series | Mapping[str, Array]

@@ -12,7 +12,7 @@ import pandas as pd
 from ..array_types import Array
 from ..engine.tiles import kernel_dtype
 from ..jobs.job import TableJob
-from ..jobs.record import is_number
+from ..records.record import is_number
 from ..timeaxis.stamps import as_stamps
 from ..timeaxis.steps import STEADY_RUN, with_step
 from ..timeaxis.timeline import Timeline, read_timeline

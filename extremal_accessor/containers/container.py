@@ -1,6 +1,7 @@
 """What every container does for the methods."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from ..events.job import Listing
@@ -8,6 +9,8 @@ from ..jobs.job import AlignedJob, TableJob
 from ..recurrence.job import StateJob
 
 Held = TypeVar("Held")
+#: Says whether the data are scores, on which the advice in warnings depends.
+OnScores = Callable[[], bool]
 
 
 class Container(ABC, Generic[Held]):
@@ -20,7 +23,7 @@ class Container(ABC, Generic[Held]):
         return max(getattr(self.data, "shape", ()), default=0)
 
     @abstractmethod
-    def estimate(self, job: TableJob) -> object:
+    def estimate(self, job: TableJob, on_scores: OnScores) -> object:
         """Run the job on each series, and label its fields."""
 
     @abstractmethod

@@ -11,10 +11,10 @@ from ..array_types import Array
 from ..engine.chunks import Values, chunk_bytes, is_lazy
 from ..engine.tiles import tile_shape
 from ..estimators.fields import DATA_UNITS, THETA, Field
-from ..jobs.daily import DAY_OF_YEAR, Daily
 from ..jobs.job import AlignedJob, Job, Outcome
-from ..jobs.record import CellAxis, Record, magnitude
 from ..notes import warn
+from ..records.daily import DAY_OF_YEAR, Daily
+from ..records.record import CellAxis, Record, magnitude
 from ..timeaxis.stamps import as_stamps, is_time_valued
 from ..timeaxis.year import years_of
 from . import cf

@@ -11,12 +11,11 @@ import xarray as xr
 
 from ..events.job import Listing
 from ..jobs.job import AlignedJob, J, Outcome, TableJob, is_along_time
-from ..jobs.record import IN_DATA_UNITS, is_number
-from ..jobs.report import report
+from ..records.record import IN_DATA_UNITS, is_number
 from ..recurrence.job import StateJob
 from . import cf
 from .baselines import UNITS, has_normal, is_climatology
-from .container import Container
+from .container import Container, OnScores
 from .cube_record import CubeRecord, time_dim
 from .labels import require_kind
 from .metadata import call_attrs, field_attrs
@@ -24,12 +23,12 @@ from .tables import AnyTable, by_cell, described, in_cell_order, labels_of, stac
 
 
 class DataArrays(Container[xr.DataArray]):
-    def estimate(self, job: TableJob) -> xr.DataArray | xr.Dataset:
+    def estimate(self, job: TableJob, on_scores: OnScores) -> xr.DataArray | xr.Dataset:
         record = CubeRecord(self.data, time_dim(self.data, job.scope.dim), job.scope.pool)
         cf.warn_of_late_stamps(self.data, record.dim, job)
         job = job.on(record)
         outcome = _outcome(record, job)
-        report(job, [outcome])
+        job.report([outcome], on_scores)
         result = record.label(outcome, job)
         return _first(result) if job.bare else result.assign_attrs(call_attrs(job))
 
@@ -59,10 +58,10 @@ class Datasets(Container[xr.Dataset]):
     def longest_axis(self) -> int:
         return max(self.data.sizes.values(), default=0)
 
-    def estimate(self, job: TableJob) -> xr.Dataset:
+    def estimate(self, job: TableJob, on_scores: OnScores) -> xr.Dataset:
         dim, parts = self._variables(job)
         outcomes = [_outcome(*part) for part in parts.values()]
-        report(job, outcomes)
+        job.report(outcomes, on_scores)
         for axes in zip(*(outcome.axes for outcome in outcomes), strict=False):
             if axes[0].name in IN_DATA_UNITS and not all(map(axes[0].equals, axes)):
                 raise ValueError(

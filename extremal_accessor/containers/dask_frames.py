@@ -27,13 +27,13 @@ from ..events.table import Table
 from ..jobs.estimation import Estimation, unpack
 from ..jobs.job import AlignedJob, J, Job, TableJob
 from ..jobs.plan import Plan
-from ..jobs.report import report
 from ..recurrence.job import StateJob
 from .baselines import has_normal
-from .container import Container
+from .container import Container, OnScores
 from .frame_record import Frame, FrameRecord, numbers
 from .frames import Frames, names_a_column, refuse_dim
 from .intervals import levels_of
+from .scores import ScoreCheck
 from .stations import time_level
 from .storage import is_dask_frame
 from .tables import by_column, lazy_table
@@ -61,12 +61,12 @@ class _Pass(NamedTuple):
 class DaskFrames(Container[DaskFrame]):
     longest_axis = 10**7  # the rows are not counted yet, and more labels should be lazy too
 
-    def estimate(self, job: TableJob) -> Delayed:
+    def estimate(self, job: TableJob, on_scores: OnScores) -> Delayed:
         # Optimised once only, or the frame and its index could end up with different partitions.
         empty, data, known = self._empty(job), self.data.optimize(), _with_arguments(job)
         partitions = data.to_delayed(optimize_graph=False)
         if not (isinstance(job, Estimation) and job.streams) or _regroups(job, empty):
-            result = _task(_gathered, job.name)(Frames.estimate, partitions, known)
+            result = _task(_gathered, job.name)(_estimate, partitions, known)
             is_climate = isinstance(job, Climatology)
             return DelayedClimatology(result.key, result.dask) if is_climate else result
         indexes = data.map_partitions(_index_of, meta=empty.index).to_delayed(optimize_graph=False)
@@ -248,6 +248,10 @@ def _summarise(run: _Pass, number: int, partition: Frame) -> stream.Summaries:
     return stream.Reader.of(run.plan).summarise(values, places, inputs.get("threshold"), None)
 
 
+def _estimate(frames: Frames, job: TableJob) -> object:
+    return frames.estimate(job, ScoreCheck(frames.data, job.scope.sign))
+
+
 def _merge(run: _Pass, parts: list[stream.Summaries]) -> stream.Summaries:
     return stream.Reader.of(run.plan).merge(parts)
 
@@ -256,5 +260,5 @@ def _finish(empty: Frame, run: _Pass, summaries: stream.Summaries, job: Estimati
     cells = empty.shape[1:]
     parts = stream.finish(summaries, cells, cell_inputs(run.inputs, cells, run.plan.sign), run.plan)
     outcome = unpack(assembled(run.plan.shape, cells, stream.TILE_CELLS, parts), run.plan, run.axes)
-    report(job, [outcome])
+    job.report([outcome], on_scores=lambda: False)  # the values are gone
     return FrameRecord(empty).label(outcome, job)

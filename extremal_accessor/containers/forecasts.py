@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..jobs.daily import DAY_OF_YEAR
+from ..records.daily import DAY_OF_YEAR
 from ..timeaxis.stamps import as_stamps
 from .climatology import is_dated
 

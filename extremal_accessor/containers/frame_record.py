@@ -11,7 +11,7 @@ from pandas.api import types
 from ..array_types import Array
 from ..estimators.fields import Field
 from ..jobs.job import Outcome, TableJob
-from ..jobs.record import CellAxis, rounded_to
+from ..records.record import CellAxis, rounded_to
 from ..timeaxis.stamps import is_time_valued
 from ..timeaxis.year import years_of
 from .baselines import Climatology, as_table, of_variable

@@ -10,10 +10,9 @@ import pandas as pd
 from ..engine.progress import tracked
 from ..events.job import Listing
 from ..jobs.job import AlignedJob, J, Job, Outcome, TableJob
-from ..jobs.report import report
 from ..recurrence.job import Parts, StateJob
 from .batches import Batch, batches_of
-from .container import Container
+from .container import Container, OnScores
 from .frame_record import Frame, FrameRecord, in_words, like
 from .intervals import storable
 from .metadata import call_attrs
@@ -23,16 +22,16 @@ from .tables import by_column, described
 
 
 class Frames(Container[Frame]):
-    def estimate(self, job: TableJob) -> Frame | float:
+    def estimate(self, job: TableJob, on_scores: OnScores) -> Frame | float:
         data, job, record_of = self._arranged(job)
         if not isinstance(data.index, pd.MultiIndex):
             record = record_of(data)
             job = job.on(record)
             outcome = job.run(record)
-            report(job, [outcome])
+            job.report([outcome], on_scores)
             return record.label(outcome, job)
 
-        return _by_stations(data, job, record_of)
+        return _by_stations(data, job, record_of, on_scores)
 
     def align(self, job: AlignedJob) -> Frame:
         labels, stations = self._stations(job)
@@ -110,7 +109,9 @@ def _as_maps(data: Frame) -> Frame:
     return data.unstack([level for level in range(index.nlevels) if level != time_level(index)])
 
 
-def _by_stations(data: Frame, job: TableJob, record_of: Callable[[Frame], FrameRecord]) -> Frame:
+def _by_stations(
+    data: Frame, job: TableJob, record_of: Callable[[Frame], FrameRecord], on_scores: OnScores
+) -> Frame:
     """Run the stations of a long table: in batches where they can share an axis, else alone."""
     owners = Owners.of(data.index)
     job = with_longest(data, job, owners)
@@ -120,7 +121,7 @@ def _by_stations(data: Frame, job: TableJob, record_of: Callable[[Frame], FrameR
     parts: list[Batch | Station[TableJob]] = [*batches, *stations]
     cells = FrameRecord(pd.DataFrame(np.empty((0, owners.labels.size)), columns=owners.labels))
     outcomes = job.run_stations([(part.record, part.job) for part in parts], cells)
-    report(job, outcomes)
+    job.report(outcomes, on_scores)
     tables: list[Frame] = [p.record.label(o, job) for p, o in zip(parts, outcomes, strict=True)]
     tables, singles = tables[: len(batches)], tables[len(batches) :]
     if singles:

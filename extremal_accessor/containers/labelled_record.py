@@ -11,8 +11,8 @@ import xarray as xr
 
 from ..array_types import Array
 from ..engine.chunks import Values, is_lazy, taken_rows
-from ..jobs.daily import Daily
-from ..jobs.record import DiffersByCell, Record, magnitude, unmasked
+from ..records.daily import Daily
+from ..records.record import DiffersByCell, Record, magnitude, unmasked
 from ..timeaxis.stamps import is_time_valued
 from ..timeaxis.year import rows_among, years_of
 from .baselines import (

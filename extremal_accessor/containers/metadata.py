@@ -9,7 +9,7 @@ from ..array_types import Array
 from ..estimators.fields import DATA_UNITS, Field
 from ..estimators.status import MASKS, STORED
 from ..jobs.job import Job
-from ..jobs.record import is_number
+from ..records.record import is_number
 from ..version import __version__
 from .units import has_temperature
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..array_types import Array
 from ..jobs.job import J, is_along_time
-from ..jobs.record import Record
+from ..records.record import Record
 from .frame_record import Frame, FrameRecord
 from .labels import require_kind, require_same
 

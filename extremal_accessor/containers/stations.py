@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..array_types import Array
 from ..jobs.job import PARTNER, J, is_along_time
-from ..jobs.record import IN_DATA_UNITS
+from ..records.record import IN_DATA_UNITS
 from ..timeaxis.stamps import as_stamps, is_time_valued
 from ..timeaxis.year import years_of
 from .baselines import as_table, is_climatology, of_variable

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ..engine.chunks import chunk_bytes, is_lazy
-from ..jobs.record import magnitude
+from ..records.record import magnitude
 
 
 def first_value(data: xr.DataArray) -> object:

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..engine.chunks import Values
-from ..jobs.record import IN_DATA_UNITS, magnitude, unmasked
+from ..records.record import IN_DATA_UNITS, magnitude, unmasked
 from .storage import first_value
 
 _TEMPERATURES = {"K": "k|kelvins?", "degC": "c|celsius|centigrade", "degF": "f|fahrenheit"}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..estimators.status import DOUBTS, FAILURES, Rule, Stationarity, Status
-from ..jobs.advice import entry_of
+from ..messages.advice import entry_of
 from . import events, levels, theta
 from .facts import DIGITS, MISSING, Facts, as_text, capitalised, listed
 from .sources import Account, cited

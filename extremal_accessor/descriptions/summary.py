@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..estimators.status import STORED, Stationarity, Status
-from ..jobs.advice import NOISY_SHAPES, Flag, advice_on, entry_of
+from ..messages.advice import NOISY_SHAPES, Flag, advice_on, entry_of
 from .facts import Facts
 
 COLUMNS = ["field", "count", "meaning", "advice"]

@@ -10,12 +10,12 @@ from ..array_types import Array
 from ..engine.chunks import is_lazy
 from ..engine.tiles import as_floats
 from ..estimators.fields import DATA_UNITS, Field
-from ..jobs.chunking import advise
-from ..jobs.daily import DAY_OF_YEAR, require_short_steps
-from ..jobs.fills import find_fills, report_fills
-from ..jobs.job import Outcome, TableJob
-from ..jobs.record import Record
+from ..jobs.job import Outcome, TableJob, WithBase
+from ..messages.chunking import advise
+from ..messages.fills import find_fills, report_fills
 from ..notes import warn
+from ..records.daily import DAY_OF_YEAR, require_short_steps
+from ..records.record import Record
 from ..samples.sample import tail_share
 from ..timeaxis.days import beside_leap_days, day_of_year, days_in_year
 from ..timeaxis.periods import period_text, rows_within
@@ -33,11 +33,10 @@ THIN_YEARS = 1.5  # a window with less data than this holds one year, give or ta
 
 
 @dataclass(frozen=True, kw_only=True)
-class Climatology(TableJob):
+class Climatology(WithBase, TableJob):
     assumes_stationarity = False
 
     quantile: float
-    base: object  # a slice or a pair of dates, a mask, or None
     window: int
     smooth: int
 

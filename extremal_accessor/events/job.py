@@ -16,14 +16,13 @@ from ..engine.tiles import as_floats, kernel_dtype
 from ..estimators.diagnostics import Threshold
 from ..estimators.fields import STATUS, Field
 from ..estimators.status import Status
-from ..jobs.chunking import advise
-from ..jobs.closed_days import warn_of_closed_days
 from ..jobs.estimation import plan_for
-from ..jobs.fills import find_fills, report_fills
 from ..jobs.job import Job, Outcome, Prepared, TableJob
 from ..jobs.plan import fewest_valid
-from ..jobs.record import Record
+from ..messages.chunking import advise
+from ..messages.fills import find_fills, report_fills
 from ..notes import warn
+from ..records.record import Record
 from ..timeaxis.durations import Span
 from ..timeaxis.timeline import Timeline
 from . import statistics
@@ -60,7 +59,7 @@ class EventJob(Job):
     def prepare_events(self, record: Record) -> "Following":
         daily = self.climatology(record)
         prepared = (self if daily is None else replace(self, inputs={})).prepare(record)
-        warn_of_closed_days(self.scope, prepared)
+        self.warn_of_closed_days(prepared)
         timeline, values, inputs = prepared
         run_length, least = self.lengths(timeline)
         one = (1,) * values.ndim

@@ -12,7 +12,6 @@ from ..engine.run import elementwise, per_cell, run
 from ..engine.tiles import as_floats, kernel_dtype
 from ..estimators.diagnostics import Threshold
 from ..estimators.fields import DATA_UNITS, THRESHOLD, Field
-from ..jobs.closed_days import warn_of_closed_days
 from ..jobs.estimation import plan_for
 from ..jobs.job import AlignedJob, Job, Prepared
 from ..jobs.plan import Plan
@@ -47,7 +46,7 @@ class Numbering(EventJob, AlignedJob):
         return BYTES_PER_EXCEEDANCE * share * prepared.timeline.n
 
     def transform(self, prepared: Prepared) -> Values:
-        warn_of_closed_days(self.scope, prepared)
+        self.warn_of_closed_days(prepared)
         values, inputs = per_cell(prepared.values, prepared.inputs, self.scope.sign)
         dtype = kernel_dtype(values.dtype) if self.only_peaks else np.dtype(self.field.dtype)
         plan = _plan(self, prepared.timeline, self.quantile)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -23,14 +23,13 @@ from ..estimators.fields import (
     STATUS,
     Field,
 )
+from ..messages.chunking import advise
+from ..records.record import IN_DATA_UNITS, Record
 from ..timeaxis.durations import Span
 from ..timeaxis.groups import Group
 from ..timeaxis.timeline import MAX_STEPS, Timeline
-from .chunking import advise
-from .closed_days import warn_of_closed_days
 from .job import Grouping, Outcome, Prepared, Scope, TableJob
 from .plan import Plan
-from .record import Record
 
 MAX_SWEEP = 10_000  # a longer list is data passed by mistake
 MAX_ESTIMATES = 100_000  # for one cell: groups times swept values
@@ -46,6 +45,14 @@ class Estimation(TableJob):
     def settings(self) -> Mapping[str, object]:
         return self.arguments
 
+    def on(self, record: Record) -> Self:
+        """Bring listed values into the units of the data."""
+        arguments = {
+            name: record.in_data_units(name, x) if name in IN_DATA_UNITS else x
+            for name, x in self.arguments.items()
+        }
+        return dataclasses.replace(super().on(record), arguments=arguments)
+
     @property
     def ignores_absent_rows(self) -> bool:
         scope = self.scope
@@ -59,7 +66,7 @@ class Estimation(TableJob):
     def run(self, record: Record) -> Outcome:
         prepared = self.prepare(record)
         plan, axes = self.plan(record, prepared)
-        warn_of_closed_days(self.scope, prepared)
+        self.warn_of_closed_days(prepared)
         advise(record, plan.bytes_per_cell(record.values.dtype))
         return unpack(run(prepared.values, prepared.inputs, plan), plan, axes)
 

@@ -4,6 +4,7 @@ import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -13,16 +14,18 @@ from ..array_types import Array
 from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..engine.progress import tracked
 from ..estimators.fields import Field
+from ..messages.chunking import advise
+from ..messages.closed_days import warn_of_closed_days
+from ..messages.fills import find_fills, report_fills
+from ..messages.report import Call, report
 from ..notes import warn
+from ..records.daily import Daily, check_tail
+from ..records.record import Record, is_number
 from ..timeaxis.durations import Span
 from ..timeaxis.groups import CALENDAR_GROUPS, Group, split, whole_axis
 from ..timeaxis.periods import period_text
 from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
-from .chunking import advise
-from .daily import Daily, check_tail
-from .fills import find_fills, report_fills
-from .record import IN_DATA_UNITS, Record, is_number
 
 #: The arguments that vary in time alone. `by` is in the scope, and the others are a job's fields.
 ALONG_TIME = ("by", "base", "covariate")
@@ -88,46 +91,28 @@ class Job:
     def settings(self) -> Mapping[str, object]:
         """Give the arguments that the result records: by default, the fields that a job adds."""
         shared = {field.name for field in dataclasses.fields(TableJob)}
-        own = {k: v for k, v in vars(self).items() if k not in shared}
-        return own | ({"base": period_text(own["base"])} if "base" in own else {})
+        return {name: value for name, value in vars(self).items() if name not in shared}
 
     @property
     def labelled(self) -> dict[str, Any]:
         """All the arguments that may be labelled, by name."""
-        own = {name: getattr(self, name, None) for name in ALONG_TIME}
-        every = {**own, "by": self.scope.by, PARTNER: self.partner, **self.inputs}
+        every = {"by": self.scope.by, PARTNER: self.partner, **self.inputs}
         return {name: value for name, value in every.items() if value is not None}
 
     def with_labelled(self, change: Callable[[str, Any], object]) -> Self:
         """Pass each of those through a function, as to take the share of one station."""
-        new: dict[str, Any] = {name: change(name, x) for name, x in self.labelled.items()}
-        inputs = {name: new.pop(name) for name in self.inputs}
-        scope = dataclasses.replace(self.scope, by=new.pop("by", None))
-        partner = new.pop(PARTNER, None)
-        return dataclasses.replace(self, inputs=inputs, scope=scope, partner=partner, **new)
+        by, partner = self.scope.by, self.partner
+        return dataclasses.replace(
+            self,
+            scope=dataclasses.replace(self.scope, by=None if by is None else change("by", by)),
+            partner=None if partner is None else change(PARTNER, partner),
+            inputs={name: change(name, x) for name, x in self.inputs.items()},
+        )
 
     def on(self, record: Record) -> Self:
-        """Suit the job's own fields to a record, which every container does before it runs.
-
-        A mask as `base` is aligned with the rows, ready for `rows_within`, and listed values are
-        brought into the units of the data.
-        """
-
-        def converted(name: str, value: Any) -> object:
-            if name not in IN_DATA_UNITS or value is None or is_number(value):
-                return value
-            if isinstance(value, list):
-                return [converted(name, item) for item in value]
-            plain: Any = record.converted(name, value)
-            return plain if getattr(plain, "ndim", 0) else float(plain)
-
-        own: dict[str, Any] = {}
-        if (base := getattr(self, "base", None)) is not None:
-            own["base"] = record.period(base)
+        """Suit the job's own fields to a record, which every container does before it runs."""
         check_tail(getattr(self.inputs.get("threshold"), "attrs", {}), self.scope.tail)
-        if (arguments := getattr(self, "arguments", {})).keys() & IN_DATA_UNITS:
-            own["arguments"] = {name: converted(name, x) for name, x in arguments.items()}
-        return dataclasses.replace(self, **own) if own else self
+        return self
 
     def timeline(self, record: Record) -> Timeline:
         scope = self.scope
@@ -146,6 +131,10 @@ class Job:
                 "fill it, or use gaps='split' or gaps='join'"
             )
         return timeline
+
+    def warn_of_closed_days(self, prepared: Prepared) -> None:
+        if self.scope.gaps == "split" and not self.scope.max_gap:  # else the user has chosen
+            warn_of_closed_days(prepared.timeline, prepared.values)
 
     def max_gap(self, timeline: Timeline) -> int:
         return self.steps(self.scope.max_gap, timeline) if timeline.n > 1 else 0
@@ -188,6 +177,29 @@ class Job:
         return value.steps(self.longest if self.longest and timeline.n < 2 else timeline)
 
 
+@dataclass(frozen=True, kw_only=True)
+class WithBase(Job):
+    """A job that learns from a base period."""
+
+    base: Any  # a period or a mask, as `rows_within` takes it, or None for the whole record
+
+    def settings(self) -> Mapping[str, object]:
+        return {**super().settings(), "base": period_text(self.base)}
+
+    @property
+    def labelled(self) -> dict[str, Any]:
+        return super().labelled | ({} if self.base is None else {"base": self.base})
+
+    def with_labelled(self, change: Callable[[str, Any], object]) -> Self:
+        base = None if self.base is None else change("base", self.base)
+        return dataclasses.replace(super().with_labelled(change), base=base)
+
+    def on(self, record: Record) -> Self:
+        """Align a mask with the rows."""
+        base = None if self.base is None else record.period(self.base)
+        return dataclasses.replace(super().on(record), base=base)
+
+
 J = TypeVar("J", bound=Job)
 
 
@@ -228,6 +240,16 @@ class TableJob(Job, ABC):
         parts, labels = split(timeline, by, self.scope.join, self.max_gap(timeline))
         return Grouping(parts, [labels])
 
+    def report(self, outcomes: Sequence[Outcome], on_scores: Callable[[], bool]) -> None:
+        """Give the warnings about a result. `on_scores` is asked only if there is a fault."""
+        given = {name: value for name, value in self.settings().items() if value is not None}
+        given |= {f"{name}_given": True for name in self.inputs}
+        given |= {"method": self.name, "tail": self.scope.tail}
+        call = Call(given, on_scores, self.bare, self.takes_scores, self.assumes_stationarity)
+        known = partial(_known, outcomes)
+        report(call, known)
+        self.remark(known)
+
     def remark(self, known: Callable[[Field], Array]) -> None:
         """Give warnings of the job's own. `known` gathers a field's values, if not lazy."""
 
@@ -252,3 +274,9 @@ class AlignedJob(Job, ABC):
         if not is_lazy(record.values):
             report_fills(find_fills(record.values, self.scope.sign), "count as extremes")
         return evenly_chunked(prepared.timeline.in_input_order(self.transform(prepared)))
+
+
+def _known(outcomes: Sequence[Outcome], field: Field) -> Array:
+    """Gather a field over all cells, as far as that takes no computing."""
+    parts = [x.ravel() for o in outcomes if isinstance(x := o.fields.get(field), np.ndarray)]
+    return parts[0] if len(parts) == 1 else np.concatenate(parts or [np.empty(0)])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..array_types import Array
 from ..engine.chunks import Values
-from ..jobs.record import Record
+from ..records.record import Record
 from ..timeaxis.calendar import MONTHS, Calendar, calendar_of
 from ..timeaxis.groups import Group
 from ..timeaxis.stamps import (

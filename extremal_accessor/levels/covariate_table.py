@@ -8,9 +8,9 @@ import numpy as np
 
 from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
-from ..jobs.covariates import argument_name, covariate_by_cell
-from ..jobs.record import Record
 from ..notes import warn
+from ..records.covariates import argument_name, covariate_by_cell
+from ..records.record import Record
 from ..timeaxis.calendar import MONTHS, Calendar
 from ..timeaxis.timeline import Timeline
 from .axis import months_of

@@ -13,12 +13,12 @@ from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..estimators.base import Estimator
 from ..estimators.fields import Field
-from ..jobs.chunking import advise
-from ..jobs.covariates import argument_name
 from ..jobs.estimation import Estimation, unpack
 from ..jobs.job import Outcome, Prepared, TableJob
-from ..jobs.record import Record
-from ..jobs.regions import region_of, region_text
+from ..messages.chunking import advise
+from ..records.covariates import argument_name
+from ..records.record import Record
+from ..records.regions import region_of, region_text
 from ..timeaxis.calendar import Calendar
 from ..timeaxis.timeline import Timeline, read_timeline
 from ..timeaxis.year import annual_timeline

@@ -22,7 +22,7 @@ from ..array_types import Array
 from ..engine.chunks import Values, is_lazy, joined
 from ..engine.run import gathered, passes_over, run, run_twice
 from ..engine.tiles import kernel_dtype, tiles
-from ..jobs.regions import Region
+from ..records.regions import Region
 from .plan import COLUMN, PILOT, SHARED, LevelPlan, LoanPlan, PilotPlan, as_inputs
 from .region import Shared, share
 from .steps import Rows

@@ -14,7 +14,7 @@ from scipy.special import chdtrc
 
 from ..array_types import Array
 from ..estimators.status import MASKS, Status, failed, flags_of
-from ..jobs.regions import Region
+from ..records.regions import Region
 from .coverage import tally
 from .fit import Fit
 from .loops.point_process import SHAPE, log_likelihood

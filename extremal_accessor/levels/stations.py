@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..array_types import Array
-from ..jobs.regions import Region
+from ..records.regions import Region
 from .plan import SHARED, as_inputs
 from .reading import Reading, shared_out
 from .region import Loan

@@ -11,6 +11,8 @@ from dask.typing import DaskCollection
 
 from ..array_types import Array
 from ..containers.container import Container
+from ..containers.provenance import with_provenance
+from ..containers.scores import ScoreCheck
 from ..jobs.job import AlignedJob, TableJob
 from ..timeaxis.durations import Duration
 from .intake import with_intake
@@ -58,10 +60,16 @@ class Methods(Generic[Table, Number, Aligned]):
         return self._container(self._data).longest_axis
 
     def _table(self, job: TableJob) -> Table:
-        return cast(Table, self._container(self._data).estimate(job))
+        scores = ScoreCheck(self._data, job.scope.sign)
+        other = scores if job.partner is None else ScoreCheck(job.partner, job.scope.sign)
+        result = self._container(self._data).estimate(job, lambda: scores() and other())
+        scores.record_on(result)
+        return with_provenance(cast(Table, result), self._data)
 
     def _number(self, job: TableJob) -> Number:
-        return cast(Number, self._container(self._data).estimate(replace(job, bare=True)))
+        scores = ScoreCheck(self._data, job.scope.sign)
+        result = self._container(self._data).estimate(replace(job, bare=True), scores)
+        return with_provenance(cast(Number, result), self._data)
 
     def _aligned(self, job: AlignedJob) -> Aligned:
         return cast(Aligned, self._container(self._data).align(job))

@@ -10,7 +10,7 @@ from ..engine.chunks import is_lazy
 from ..estimators.base import Estimator
 from ..jobs.estimation import MAX_SWEEP, Estimation
 from ..jobs.job import Scope
-from ..jobs.record import IN_DATA_UNITS, Measured, is_number, magnitude
+from ..records.record import IN_DATA_UNITS, Measured, is_number, magnitude
 from .arguments import ARGUMENTS
 from .base import By, Threshold
 from .intake import read_once

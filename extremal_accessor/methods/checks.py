@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
-from ..jobs.record import is_number
+from ..records.record import is_number
 from ..timeaxis.durations import Duration, Span
 
 Check = Callable[[str, Any], object]

@@ -7,8 +7,8 @@ import pandas as pd
 import xarray as xr
 
 from ..containers.cf import companions
-from ..jobs.record import is_number
 from ..levels.covariate_table import Named
+from ..records.record import is_number
 from .building import checked, swept
 
 MOST_COVARIATES = 8  # a record has too few extremes for more

@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..jobs.record import is_number
 from ..levels.job import Levels
 from ..levels.options import PEAKS_PER_YEAR, Effect, Fitted, Interval, PeriodType
 from ..levels.questions import Attribution, Question
+from ..records.record import is_number
 from .base import By, Covariate, Data, Gaps, Numbers, PerCell, Pool, Steps, Tail
 from .building import checked, estimation, require_one_threshold, scope_of, swept
 from .covariates import climate, named_covariates

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..array_types import Array
 from ..containers.frame_record import FrameRecord
-from ..jobs.covariates import covariate_of
+from ..records.covariates import covariate_of
 from ..timeaxis.stamps import has_calendar, month_numbers
 from ..timeaxis.timeline import Timeline, read_timeline
 from .words import covariates

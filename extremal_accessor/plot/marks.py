@@ -8,7 +8,7 @@ from scipy.special import ndtr
 from ..array_types import Array
 from ..containers.results import FLAGS, MISSING
 from ..estimators.status import ESTIMATED, Stationarity, Status
-from ..jobs.advice import entry_of
+from ..messages.advice import entry_of
 from .style import BLUE, GREEN, ORANGE, PURPLE, VERMILION
 from .subjects import LIMITS, Subject
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..jobs.record import is_number
+from ..records.record import is_number
 from ..timeaxis.stamps import DAY
 from ..timeaxis.timeline import Timeline
 from .style import WIDE_TITLE, name_of, sentence

@@ -11,8 +11,8 @@ from ..array_types import Array
 from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..estimators.fields import Field
 from ..jobs.job import Job
-from ..jobs.record import Record, magnitude, unmasked
 from ..notes import warn
+from ..records.record import Record, magnitude, unmasked
 from ..timeaxis.durations import Span
 from ..timeaxis.stamps import DAY
 from ..timeaxis.timeline import Timeline

@@ -9,8 +9,8 @@ import numpy as np
 from ..engine.chunks import Values
 from ..engine.tiles import as_floats, kernel_dtype
 from ..estimators.fields import DATA_UNITS, Field
-from ..jobs.job import AlignedJob, Prepared
-from ..jobs.record import Record
+from ..jobs.job import AlignedJob, Prepared, WithBase
+from ..records.record import Record
 from ..samples.sample import tail_share
 from ..timeaxis.periods import rows_within
 from ..timeaxis.steps import with_step
@@ -22,10 +22,9 @@ from .pipeline import LookUp
 
 
 @dataclass(frozen=True, kw_only=True)
-class Seasonal(AlignedJob):
+class Seasonal(WithBase, AlignedJob):
     season: bool
     trend: bool
-    base: object  # a period or a mask, as `rows_within` takes it
 
     @abstractmethod
     def look_up(self, dtype: np.dtype) -> tuple[LookUp, np.dtype]:

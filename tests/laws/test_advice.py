@@ -15,7 +15,7 @@ from scipy.stats import gamma, genextreme
 from extremal_accessor import simulate
 from extremal_accessor.estimators.status import Stationarity as Spread
 from extremal_accessor.estimators.status import Status as S
-from extremal_accessor.jobs.advice import STATIONARITIES, STATUSES, advice_on
+from extremal_accessor.messages.advice import STATIONARITIES, STATUSES, advice_on
 
 DAYS = pd.date_range("1981", "2020-12-31")
 STEP, AGE = np.arange(DAYS.size), np.linspace(-1, 0, DAYS.size)

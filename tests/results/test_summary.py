@@ -13,7 +13,7 @@ from support import cube, quiet, series
 import extremal_accessor as ea
 import extremal_accessor.dask_dataframe
 from extremal_accessor.estimators.status import ESTIMATED, Rule, Stationarity, Status
-from extremal_accessor.jobs.advice import RULES, STATIONARITIES, STATUSES, advice_on
+from extremal_accessor.messages.advice import RULES, STATIONARITIES, STATUSES, advice_on
 
 pytestmark = quiet
 SAVED = Path(__file__).parents[1] / "saved"

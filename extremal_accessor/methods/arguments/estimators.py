@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ...jobs.estimation import MAX_SWEEP
-from ...jobs.record import is_number
+from ...records.record import is_number
 from ..checks import (
     Argument,
     flag,

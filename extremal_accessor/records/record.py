@@ -130,6 +130,15 @@ class Record(ABC):
             )
         return marks.isin([True])
 
+    def in_data_units(self, name: str, given: Any) -> object:
+        """Convert a value, or each of a list, to plain numbers in the units of the data."""
+        if given is None or is_number(given):
+            return given
+        if isinstance(given, list):
+            return [self.in_data_units(name, item) for item in given]
+        plain: Any = self.converted(name, given)
+        return plain if np.ndim(plain) else float(plain)
+
     def rounded(self, threshold: Values) -> Values:
         """Round to the data's precision, so that 0.1 in float32 does not exceed 0.1."""
         return rounded_to(self.values.dtype, threshold)

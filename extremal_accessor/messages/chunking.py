@@ -6,7 +6,7 @@ from ..engine.chunks import is_lazy, spans_of
 from ..engine.graph import Lazy
 from ..engine.tiles import tile_shape
 from ..notes import warn
-from .record import Record
+from ..records.record import Record
 
 TOO_LARGE = 1e9  # bytes held for one column of chunks
 GOOD_SIZE = 1e8  # near the size that dask gives its own chunks

@@ -7,24 +7,21 @@ so that NaN there is a gap like any other.
 import numpy as np
 
 from ..array_types import Array
-from ..engine.chunks import is_lazy
+from ..engine.chunks import Values, is_lazy
 from ..engine.tiles import as_floats
 from ..notes import warn
 from ..timeaxis.stamps import DAY, has_calendar
 from ..timeaxis.steps import open_weekdays
 from ..timeaxis.timeline import Timeline
-from .job import Prepared, Scope
 
 #: Weeks to look at, spread over the record. Gaps at random do not empty one weekday in so many.
 WEEKS = 32
 FEWEST_WEEKS = 8  # of those, with data
 
 
-def warn_of_closed_days(scope: Scope, prepared: Prepared) -> None:
-    timeline, values, _ = prepared
+def warn_of_closed_days(timeline: Timeline, values: Values) -> None:
     is_daily = timeline.seconds == DAY and has_calendar(timeline.stamps)
-    chosen = scope.gaps != "split" or scope.max_gap
-    if not is_daily or timeline.working_days or chosen or is_lazy(values):
+    if not is_daily or timeline.working_days or is_lazy(values):
         return
     if series := np.count_nonzero(_has_closed_days(values, timeline)):
         warn(

@@ -1,10 +1,7 @@
 """The warnings that say what a result in memory does not show itself."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,41 +11,46 @@ from ..estimators.status import ESTIMATED, Stationarity, Status, has_estimate
 from ..notes import StationarityWarning, StatusWarning, warn
 from .advice import STATIONARITIES, STATUSES, advice_on
 from .fills import report_fills
-from .job import Outcome, TableJob
-
-#: Whether the data of the running call are scores. It is asked only if there is a fault.
-_on_scores: ContextVar[Callable[[], bool]] = ContextVar("on_scores", default=lambda: False)
 
 BY_CHANCE = 0.02  # the largest share of steady series whose stationarity is marked
 
 #: Fill values have a warning of their own.
-_UNSAID = {Status.OK, Status.NO_DATA, Status.FILL_VALUE, Status.NO_STANDARD_ERROR}
+SILENT_STATUSES = {Status.OK, Status.NO_DATA, Status.FILL_VALUE, Status.NO_STANDARD_ERROR}
 #: Said even where the result has a status to show it.
 _ALWAYS_SAID = {Status.SHORT_STRETCHES, Status.USE_POSITIVE, Status.UNEVEN_POOL}
 #: Said there too, in a warning that can be silenced apart. The user asks for the other failures.
-_ECHOED = {*Status} - {*ESTIMATED, *_UNSAID, Status.BELOW_MIN_VALID, Status.NO_THRESHOLD}
-_ECHOED |= {Status.CLIPPED, Status.PARTIAL_GROUP}
+WARNED_STATUSES = {*Status} - {
+    *ESTIMATED,
+    *SILENT_STATUSES,
+    Status.BELOW_MIN_VALID,
+    Status.NO_THRESHOLD,
+}
+WARNED_STATUSES |= {Status.CLIPPED, Status.PARTIAL_GROUP}
 #: Tests of the fit are said only beyond the share of sound series that they may mark by chance.
 _TESTS = {Status.CONTRADICTED: 0.04, Status.POOR_FIT: 0.05, Status.UNEVEN_REGION: 0.05}
 
 
-@contextmanager
-def knowing(on_scores: Callable[[], bool]) -> Iterator[None]:
-    token = _on_scores.set(on_scores)
-    try:
-        yield
-    finally:
-        _on_scores.reset(token)
+class Call(NamedTuple):
+    """What the warnings need to know of the call that made a result."""
+
+    arguments: Mapping[str, Any]  # as the result's attributes record them
+    on_scores: Callable[[], bool]  # whether the data are scores, which takes a look at them
+    bare: bool  # whether the result has no status to show
+    takes_scores: bool
+    assumes_stationarity: bool
+
+    def attrs(self) -> dict[str, Any]:
+        return {**self.arguments, "standardized": self.on_scores()}
 
 
-def report(job: TableJob, outcomes: Sequence[Outcome]) -> None:
-    known = partial(_known, outcomes)
+def report(made_by: Call, known: Callable[[Field], Array]) -> None:
+    """`known` gathers a field over all cells, as far as that takes no computing."""
     shown, hidden = known(STATUS), known(STATUS._replace(hidden=True))
     statuses = hidden if hidden.size else shown
     notes = []
     if np.count_nonzero(statuses > Status.NO_DATA.value):
-        call, unseen = _call(job), job.bare or hidden.size
-        notes += _counted(statuses, {*Status} - _UNSAID if unseen else _ALWAYS_SAID, call)
+        call, unseen = made_by.attrs(), made_by.bare or hidden.size
+        notes += _counted(statuses, {*Status} - SILENT_STATUSES if unseen else _ALWAYS_SAID, call)
         if not unseen:
             _echo(statuses, call)
     if np.count_nonzero(known(FRAGMENTED) == 1):
@@ -56,22 +58,22 @@ def report(job: TableJob, outcomes: Sequence[Outcome]) -> None:
             "Gaps, or the ends of groups, leave few or no complete blocks. Use a smaller r, pass "
             "max_gap to bridge short gaps, or pass gaps='join' to close them up."
         )
-    if not job.takes_scores and _on_scores.get()():
+    if not made_by.takes_scores and made_by.on_scores():
         notes.append(
-            f"The data look like scores from standardize, so {job.name} describes percentiles, and "
-            "no season or trend is left in them. Pass the data as they were."
+            f"The data look like scores from standardize, so {made_by.arguments['method']} "
+            "describes percentiles, and no season or trend is left in them. Pass the data "
+            "as they were."
         )
     if notes:
         warn(" ".join(notes))
     report_fills(known(FILL), "get NaN and the status fill_value")
-    job.remark(known)
-    flags = known(STATIONARITY._replace(hidden=job.bare))
-    if job.assumes_stationarity and np.count_nonzero(flags):
-        _report_stationarity(flags[has_estimate(statuses)], _call(job))
+    flags = known(STATIONARITY._replace(hidden=made_by.bare))
+    if made_by.assumes_stationarity and np.count_nonzero(flags):
+        _report_stationarity(flags[has_estimate(statuses)], made_by.attrs())
 
 
 def _echo(statuses: Array, call: Mapping[str, Any]) -> None:
-    said = _ECHOED
+    said = WARNED_STATUSES
     if "threshold_given" not in call and has_estimate(statuses).any():
         said = said - {Status.NO_EXCEEDANCES}  # constant cells, which are mostly land or ice
     present = statuses[statuses != Status.NO_DATA]
@@ -107,18 +109,5 @@ def _report_stationarity(flags: Array, call: Mapping[str, Any]) -> None:
     )
 
 
-def _call(job: TableJob) -> dict[str, Any]:
-    """Describe the call as a result's attributes do."""
-    given = {name: value for name, value in job.settings().items() if value is not None}
-    given |= {f"{name}_given": True for name in job.inputs}
-    return given | {"method": job.name, "tail": job.scope.tail, "standardized": _on_scores.get()()}
-
-
 def _sentence(text: str) -> str:
     return f"{text[0].upper()}{text[1:]}.".replace(" standardize(", " .extremal.standardize(")
-
-
-def _known(outcomes: Sequence[Outcome], field: Field) -> Array:
-    """Gather a field over all cells, as far as that takes no computing."""
-    parts = [x.ravel() for o in outcomes if isinstance(x := o.fields.get(field), np.ndarray)]
-    return parts[0] if len(parts) == 1 else np.concatenate(parts or [np.empty(0)])

@@ -1,0 +1,1 @@
+"""The warnings and the advice that go with a result."""
