@@ -4,10 +4,7 @@ Importing this package adds ``.extremal`` to pandas Series and DataFrames, and t
 DataArrays and Datasets. The functions here are the same methods, for NumPy arrays.
 """
 
-from typing import TYPE_CHECKING
-
 from . import simulate, theory
-from .accessors import numpy_functions
 from .accessors.numpy_functions import (
     attribution,
     auto,
@@ -15,11 +12,18 @@ from .accessors.numpy_functions import (
     blocks,
     change,
     climatology,
+    cluster_sizes,
     cluster_stats,
+    cluster_table,
+    clusters,
     co_recurrence,
+    compare,
+    decluster,
     dgaps,
     disjoint,
     disjoint_theta,
+    exceedances,
+    extremogram,
     intervals,
     iwls,
     kgaps,
@@ -28,6 +32,7 @@ from .accessors.numpy_functions import (
     northrop,
     return_level,
     return_period,
+    rolling_theta,
     runs,
     sliding,
     sliding_theta,
@@ -35,7 +40,7 @@ from .accessors.numpy_functions import (
     trend,
     two_scale,
 )
-from .containers.results import summary
+from .containers.results import describe, summary
 from .engine.progress import set_progress
 from .engine.threads import set_threads
 from .environment import show_versions
@@ -51,11 +56,19 @@ __all__ = [
     "blocks",
     "change",
     "climatology",
+    "cluster_sizes",
     "cluster_stats",
+    "cluster_table",
+    "clusters",
     "co_recurrence",
+    "compare",
+    "decluster",
+    "describe",
     "dgaps",
     "disjoint",
     "disjoint_theta",
+    "exceedances",
+    "extremogram",
     "intervals",
     "iwls",
     "kgaps",
@@ -64,6 +77,7 @@ __all__ = [
     "northrop",
     "return_level",
     "return_period",
+    "rolling_theta",
     "runs",
     "set_progress",
     "set_threads",
@@ -77,12 +91,3 @@ __all__ = [
     "trend",
     "two_scale",
 ]
-
-if not TYPE_CHECKING:  # which would then accept any name
-
-    def __getattr__(name: str) -> object:
-        """Serve a method that is not listed above, so that a new estimator works at once."""
-        method = getattr(numpy_functions.ArrayMethods, name, None)
-        if name.startswith("_") or not callable(method):
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return numpy_functions.as_function(method)

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import extremal_accessor
+from extremal_accessor.accessors.numpy_functions import ArrayMethods
 
 FEATURES = ["seasons", "changes", "levels", "events", "rolling", "recurrence"]
 LAYERS = [
@@ -54,6 +55,11 @@ def test_features_build_no_graphs(feature):
                 assert modules[-1] in ENGINE_SHAPES or name in ENGINE_HELPERS, (path, name)
     for path, node in nodes(f"{feature}/**/*.py", ast.Attribute):
         assert node.attr not in {"dask", "map_blocks", "map_overlap", "rechunk", "to_delayed"}, path
+
+
+def test_every_method_is_listed_as_a_function():
+    methods = {x for x in dir(ArrayMethods) if not x.startswith("_")} - {"plot"}
+    assert methods <= set(extremal_accessor.__all__)
 
 
 def test_few_functions_return_any():

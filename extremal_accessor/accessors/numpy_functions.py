@@ -101,3 +101,13 @@ change = as_function(ArrayMethods.change, "x[::-1]")
 trend = as_function(ArrayMethods.trend, "time=ts.index")
 local_persistence = as_function(ArrayMethods.local_persistence, "0.98", along_time=True)
 co_recurrence = as_function(ArrayMethods.co_recurrence, "x**2", along_time=True)
+compare = as_function(ArrayMethods.compare, "n_boot=0", shown=".theta[0].shape")
+extremogram = as_function(ArrayMethods.extremogram, "1, quantile=0.98")
+cluster_sizes = as_function(ArrayMethods.cluster_sizes, "quantile=0.98", shown=".status[0].shape")
+cluster_table = as_function(
+    ArrayMethods.cluster_table, "quantile=0.98", shown=".axis_1.unique().shape"
+)
+exceedances = as_function(ArrayMethods.exceedances, "quantile=0.98")
+clusters = as_function(ArrayMethods.clusters, "quantile=0.98")
+decluster = as_function(ArrayMethods.decluster, "quantile=0.98")
+rolling_theta = as_function(ArrayMethods.rolling_theta, "2000, 50, step=1000")

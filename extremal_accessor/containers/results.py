@@ -57,6 +57,22 @@ def summary(result: Any) -> pd.DataFrame:
 
 
 def describe(result: Any) -> str:
+    """Write a paragraph on how a result was made, as ``result.extremal.describe()`` does.
+
+    Parameters
+    ----------
+    result : Series, DataFrame, DataArray, Dataset or DataTree
+        What a method returned, with its attributes.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> "sliding blocks" in extremal_accessor.describe(ts.extremal.sliding(100))
+    True
+    """
     calls = [part.call for part in _parts(result, ()) if "format_version" in part.call]
     if not calls:
         raise ValueError(

@@ -10,8 +10,8 @@ import dask.dataframe as dd
 import pytest
 from support import cube
 
-import extremal_accessor as ea
-import extremal_accessor.dask_dataframe
+import extremal_accessor.dask_dataframe  # noqa: F401
+from extremal_accessor.accessors.numpy_functions import as_function
 from extremal_accessor.methods import gaps
 
 PAGE = Path(__file__).parents[2] / "CONTRIBUTING.md"
@@ -37,7 +37,7 @@ def test_one_file_and_one_method_work_on_every_container(monkeypatch):
         dd.from_pandas(frame, npartitions=3).extremal.run_starts(**given).compute(),
         x.chunk(time=400).extremal.run_starts(**given),
         x.to_dataset().extremal.run_starts(**given).squeeze(),
-        ea.run_starts(x.values, **given),
+        as_function(names["run_starts"])(x.values, **given),
     ):
         assert list(result.theta) == pytest.approx(expected)
     assert frame.iloc[:, 0].extremal.run_starts(**given).theta == expected[0]
