@@ -48,6 +48,7 @@ class Scope:
     by: Any = None
     pool: tuple[Hashable, ...] = ()
     dim: Hashable | None = None
+    year_start: int = 1  # the month
 
     @property
     def sign(self) -> int:
