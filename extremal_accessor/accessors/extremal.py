@@ -9,6 +9,7 @@ from ..methods.gaps import GapMethods
 from ..methods.levels import LevelMethods
 from ..methods.recurrence import RecurrenceMethods
 from ..methods.results import ResultMethods
+from ..methods.rolling import RollingMethods
 from ..methods.seasons import SeasonMethods
 from ..plot import Plots
 
@@ -19,6 +20,7 @@ class Extremal(
     GapMethods[Table, Number, Aligned],
     DiagnosticMethods[Table, Number, Aligned],
     EventMethods[Table, Number, Aligned, Events],
+    RollingMethods[Table, Number, Aligned],
     ChangeMethods[Table, Number, Aligned],
     LevelMethods[Table, Number, Aligned],
     RecurrenceMethods[Table, Number, Aligned],

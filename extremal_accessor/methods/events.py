@@ -1,4 +1,4 @@
-"""Methods that mark, list and sum up events, or follow θ along the input's own index."""
+"""Methods that mark, list and sum up events."""
 
 from collections.abc import Hashable
 from typing import Generic, TypeVar, cast
@@ -7,7 +7,6 @@ from ..events.baseline import Climatology
 from ..events.job import Counting, EventJob, Listing
 from ..events.marking import Declustering, Exceeding, Numbering
 from ..jobs.job import Scope
-from ..rolling.job import RollingTheta
 from .base import (
     Aligned,
     Base,
@@ -19,10 +18,9 @@ from .base import (
     Steps,
     Table,
     Tail,
-    Tau,
     Threshold,
 )
-from .building import AUTO, OPTIMAL, checked, inputs_of, require_one_threshold, scope_of
+from .building import AUTO, checked, inputs_of, require_one_threshold, scope_of
 from .docstrings import documented
 
 Kind = TypeVar("Kind", bound=EventJob)
@@ -272,46 +270,6 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
         scope = scope_of(tail, gaps, max_gap, dim)
         job = _event_job(
             Declustering, "decluster", scope, threshold, quantile, run_length, min_duration
-        )
-        return self._aligned(job)
-
-    @documented
-    def rolling_theta(
-        self,
-        window: Steps,
-        r: Steps,
-        tau: Tau = 1.0,
-        *,
-        step: Steps = 1,
-        center: bool = False,
-        tail: Tail = "upper",
-        gaps: Gaps = "split",
-        max_gap: Steps = 0,
-        min_valid: float = 0.0,
-        dim: Hashable | None = None,
-    ) -> Aligned:
-        """Give `sliding_theta` of each window of time, with a threshold of its own.
-
-        {parameters}
-
-        Returns
-        -------
-        Series, DataFrame, DataArray or Dataset
-            θ̂, and NaN where the window leaves the record, is skipped, or has no estimate.
-
-        Examples
-        --------
-        >>> ts.extremal.rolling_theta(5000, 50, step=2500).dropna().round(2).tolist()
-        [0.57, 0.64, 0.5]
-        """
-        job = RollingTheta(
-            name="rolling_theta",
-            scope=scope_of(tail, gaps, max_gap, dim, min_valid=min_valid),
-            window=checked("window", window),
-            r=checked("r", r),
-            tau=checked("tau", tau, OPTIMAL),
-            step=checked("step", step),
-            center=checked("center", center),
         )
         return self._aligned(job)
 
