@@ -74,6 +74,8 @@ def call_attrs(job: Job) -> dict[str, Any]:
         attrs["by"] = scope.by if isinstance(scope.by, str) else "labelled"
         if (label := getattr(scope.by, "name", None)) is not None:
             attrs["by_name"] = str(label)
+    if scope.year_start != 1:
+        attrs["year_start"] = scope.year_start
     if scope.pool:
         attrs["pool"] = ", ".join(map(str, scope.pool))
     return attrs

@@ -68,6 +68,7 @@ def scope_of(
     by: By | None = None,
     pool: object = None,
     min_valid: float = 0.0,
+    year_start: int | str | None = None,
 ) -> Scope:
     return Scope(
         tail=checked("tail", tail),
@@ -77,6 +78,7 @@ def scope_of(
         by=by,
         pool=checked("pool", pool),
         dim=dim,
+        year_start=checked("year_start", year_start),
     )
 
 

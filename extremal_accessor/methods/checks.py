@@ -9,6 +9,11 @@ from ..timeaxis.durations import Duration, Span
 
 Check = Callable[[str, Any], object]
 
+_MONTHS = (  # those of `calendar` follow the locale
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+
 
 class Argument(NamedTuple):
     kind: str
@@ -56,6 +61,20 @@ def choice(*options: object) -> Check:
         return value
 
     return check
+
+
+def month(name: str, value: Any) -> int:
+    """Allow a month's number, or its English name in full or in three letters. None is January."""
+    if value is None:
+        return 1
+    if is_number(value) and value in range(1, 13):
+        return int(value)
+    for position, full in enumerate(_MONTHS, 1):
+        if isinstance(value, str) and value.lower() in (full, full[:3]):
+            return position
+    raise ValueError(
+        f"{name}={value!r} is not allowed; use a month from 1 to 12, or a name such as 'OCT'"
+    )
 
 
 def labelled(check: Check) -> Check:

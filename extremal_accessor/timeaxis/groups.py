@@ -43,11 +43,11 @@ def whole_axis(timeline: Timeline, join: bool = False, max_gap: int = 0) -> Grou
 
 
 def split(
-    timeline: Timeline, by: str | pd.Index, join: bool, max_gap: int
+    timeline: Timeline, by: str | pd.Index, join: bool, max_gap: int, year_start: int = 1
 ) -> tuple[list[Group], pd.Index]:
     """Group by the calendar, or by one label per row of the input. Give the groups' labels too."""
     if isinstance(by, str):
-        codes, labels, spells, absent = _by_calendar(timeline, by)
+        codes, labels, spells, absent = _by_calendar(timeline, by, year_start)
     else:
         codes, labels, spells, absent = _by_labels(timeline, by)
     if not 0 < labels.size <= MAX_GROUPS:
@@ -104,7 +104,14 @@ def _season(parts: Array, per_month: int, months: int | None) -> Season | None:
     return season._replace(n_parts=covered) if recurs else None
 
 
-def _by_calendar(timeline: Timeline, by: str) -> tuple[Array, pd.Index, Array, Array]:
+def year_numbers(months: Array, year_start: int = 1) -> Array:
+    """Give the year of each month number, named after the calendar year in which it ends."""
+    return (months + (1 - year_start) % 12) // 12
+
+
+def _by_calendar(
+    timeline: Timeline, by: str, year_start: int
+) -> tuple[Array, pd.Index, Array, Array]:
     if not has_calendar(timeline.stamps):
         raise ValueError(
             f"by={by!r} needs dates, and {timeline.name} has none; give the data a time index, "
@@ -112,8 +119,9 @@ def _by_calendar(timeline: Timeline, by: str) -> tuple[Array, pd.Index, Array, A
         )
 
     def spells_and_keys(months: Array) -> tuple[Array, Array]:
+        years = year_numbers(months, year_start)
         # Adding a month joins December to the January after it.
-        spells = {"season": (months + 1) // 3, "month": months, "year": months // 12}[by]
+        spells = {"season": (months + 1) // 3, "month": months, "year": years}[by]
         return spells, {"season": spells % 4, "month": spells % 12 + 1, "year": spells}[by]
 
     spells, keys = spells_and_keys(month_numbers(timeline.stamps))

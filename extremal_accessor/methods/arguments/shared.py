@@ -8,6 +8,7 @@ from ..checks import (
     flag,
     fraction,
     labelled,
+    month,
     names,
     number,
     positive,
@@ -65,6 +66,12 @@ ARGUMENTS = {
         '{"season", "month", "year"} or labels along time, optional',
         None,
         "Gives one estimate per group. Each unbroken spell of a group is a stretch of its own.",
+    ),
+    "year_start": Argument(
+        "int or str, optional",
+        month,
+        """The month in which a year starts, such as ``10`` or ``"OCT"`` for water years. By
+        default, January. A year is labelled by the calendar year in which it ends.""",
     ),
     "pool": Argument(
         "str or list, optional",
