@@ -43,6 +43,8 @@ class Status(IntEnum):
     POOR_FIT = 26
     UNCERTAIN_SHAPE = 27
     COLLINEAR = 28
+    STUCK_VALUE = 29
+    LONG_WAIT = 30
 
     @property
     def word(self) -> str:
@@ -101,10 +103,12 @@ DOUBTS = (
     Status.LEVELS_DIFFER,
     Status.PARTIAL_GROUP,
     Status.THRESHOLD_TOO_LOW,
+    Status.STUCK_VALUE,
     Status.CLIPPED,
     Status.SCATTERED_GAPS,
     Status.UNEVEN_POOL,
     Status.UNSTABLE,
+    Status.LONG_WAIT,
     Status.SHORT_STRETCHES,
     Status.CONTRADICTED,
     Status.UNCERTAIN_SHAPE,
@@ -116,12 +120,47 @@ DOUBTS = (
 )
 ESTIMATED = (Status.OK, *DOUBTS)
 
-#: The bits of the field quality_flags. Saved results hold them, so a new doubt or rule goes at the
-#: very end. There is room for 31, as netCDF3 has no wider integer.
-STORED: tuple[Status | Rule, ...] = (*sorted(DOUBTS), *Rule)
-#: Failures take the bits above those, and are never stored.
-MASKS = {flag: 1 << bit for bit, flag in enumerate((*STORED, *FAILURES))}
+#: The bits of the field quality_flags, from the lowest. Saved results hold them, so never change
+#: the order. There is room for 31, as netCDF3 has no wider integer.
+STORED: tuple[Status | Rule, ...] = (
+    Status.NO_STANDARD_ERROR,
+    Status.UNSTABLE,
+    Status.THRESHOLD_TOO_LOW,
+    Status.SHORT_STRETCHES,
+    Status.CONTRADICTED,
+    Status.USE_POSITIVE,
+    Status.UNEVEN_POOL,
+    Status.LEVELS_DIFFER,
+    Status.EXTRAPOLATED,
+    Status.CLIPPED,
+    Status.SCATTERED_GAPS,
+    Status.PARTIAL_GROUP,
+    Status.UNEVEN_REGION,
+    Status.POOR_FIT,
+    Status.UNCERTAIN_SHAPE,
+    Rule.ANNUAL_PEAKS,
+    Rule.WIDE_PRIOR,
+    Rule.ROUNDED_VALUES,
+    Rule.YEAR_DROPPED,
+    Rule.SLOPE_ERROR_INFLATED,
+    Rule.THRESHOLD_RAISED,
+    Rule.ZERO_YEARS,
+    Rule.SHAPE_BOUNDED,
+    Rule.DEPENDENT_POOL,
+    Rule.YEARS_REWEIGHTED,
+    Rule.MULTI_YEAR_BLOCKS,
+    Rule.BREAK_REMOVED,
+    Rule.GAPS_JOINED,
+    Status.STUCK_VALUE,
+    Status.LONG_WAIT,
+)
+#: Any other doubt has a status code, but no bit of its own in quality_flags. It sets the bit of
+#: the stored doubt of which it is a more exact cause, and comes before that one in DOUBTS.
+STORED_AS: dict[Status, Status] = {}
+#: Those doubts and the failures take the bits above the stored ones, while a result is computed.
+MASKS = {flag: 1 << bit for bit, flag in enumerate((*STORED, *STORED_AS, *FAILURES))}
 
+_STORED = sum(MASKS[flag] for flag in STORED)
 _FAILED = sum(MASKS[status] for status in FAILURES)
 _MASK_OF_CODE = np.array([MASKS.get(status, 0) for status in Status], np.int64)
 _HAS_ESTIMATE = np.isin(np.arange(len(Status)), ESTIMATED)
@@ -159,7 +198,10 @@ def gravest(flags: Array) -> Array:
 
 def verdict(flags: Array) -> dict[str, Array]:
     """Give the two fields of a result. Doubts and rules are about an estimate, and go with it."""
-    return {"status": gravest(flags), "quality_flags": np.where(failed(flags), 0, flags)}
+    stored = flags & _STORED
+    for doubt, general in STORED_AS.items():
+        stored = stored | flags_of((holds(flags, doubt), general))
+    return {"status": gravest(flags), "quality_flags": np.where(failed(flags), 0, stored)}
 
 
 def as_flags(status: Array | int) -> Array:

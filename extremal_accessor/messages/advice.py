@@ -221,6 +221,14 @@ STATUSES = {
     Status.COLLINEAR: Entry(
         "the covariates do not vary, or nearly repeat one another", "leave one out"
     ),
+    Status.STUCK_VALUE: Entry(
+        "one extreme value repeats for far longer than any other, as from a stuck sensor",
+        "mask that run",
+    ),
+    Status.LONG_WAIT: Entry(
+        "one wait between extremes is far longer than the rest",
+        "mask that period if it was not observed",
+    ),
 }
 
 RULES = {

@@ -1,6 +1,7 @@
 """Combining flags, and the field that stores them."""
 
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from extremal_accessor.estimators.status import (
     FAILURES,
     MASKS,
     STORED,
+    STORED_AS,
     Rule,
     Status,
     flags_of,
@@ -29,6 +31,22 @@ def test_every_status_has_one_place_in_the_order():
 def test_the_stored_bits_fit_an_int32_and_all_bits_a_float64():
     assert max(MASKS[flag] for flag in STORED) < 2**31
     assert sum(MASKS.values()) < 2**53
+
+
+def test_every_doubt_and_rule_is_stored_under_one_bit():
+    assert sorted(x.word for x in (*STORED, *STORED_AS)) == sorted(x.word for x in (*DOUBTS, *Rule))
+    for doubt in DOUBTS:
+        found = verdict(flags_of((np.ones(1, bool), doubt)))
+        general = STORED_AS.get(doubt, doubt)
+        assert (found["status"], found["quality_flags"]) == (doubt, MASKS[general])
+        assert DOUBTS.index(doubt) <= DOUBTS.index(general)
+
+
+def test_the_bits_of_saved_results_keep_their_meaning():
+    with xr.open_datatree(Path(__file__).parents[1] / "saved" / "format_3.nc") as tree:
+        saved = next(node.quality_flags for node in tree.leaves if "quality_flags" in node)
+    bits = dict(zip(saved.flag_meanings.split(), saved.flag_masks, strict=True))
+    assert bits.items() <= {flag.word: MASKS[flag] for flag in STORED}.items()
 
 
 def test_the_graver_of_two_is_the_status_whichever_was_found_first():
