@@ -238,7 +238,8 @@ class TableJob(Job, ABC):
             return Grouping([self.whole_axis(timeline)], [])
         if not (isinstance(by, str) and by in CALENDAR_GROUPS and not record.has_labels(by)):
             by = record.row_labels(by)
-        parts, labels = split(timeline, by, self.scope.join, self.max_gap(timeline))
+        max_gap = self.max_gap(timeline)
+        parts, labels = split(timeline, by, self.scope.join, max_gap, self.scope.year_start)
         return Grouping(parts, [labels])
 
     def report(self, outcomes: Sequence[Outcome], on_scores: Callable[[], bool]) -> None:
