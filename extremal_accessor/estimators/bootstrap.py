@@ -104,14 +104,14 @@ def _laid_out(clusters: Ragged, chosen: Array, between: Array) -> Exceedances:
     n_clusters = clusters.counts.size
     resamples = chosen.size // n_clusters
     drawn = Ragged.from_counts(chosen, clusters.counts[chosen])
-    source = drawn.spread(clusters.offsets[chosen] - drawn.offsets[:-1])
+    source = drawn.repeat_per_value(clusters.offsets[chosen] - drawn.offsets[:-1])
     waits = clusters.values[source + np.arange(source.size)].astype(np.int64)
     waits[drawn.offsets[:-1]] = between
 
     cells = Ragged(waits, drawn.offsets[::n_clusters].copy())
     lengths = cells.sum()
-    times = waits.cumsum() - cells.spread(lengths.cumsum() - lengths) - 1
+    times = waits.cumsum() - cells.repeat_per_value(lengths.cumsum() - lengths) - 1
     stretches = Stretches(Ragged(lengths, np.arange(resamples + 1)))
     return Exceedances(
-        np.zeros(resamples), cells.holding(times.astype(np.int32)), times, times, stretches
+        np.zeros(resamples), cells.with_values(times.astype(np.int32)), times, times, stretches
     )

@@ -34,7 +34,7 @@ class Extremogram(ThresholdEstimator):
 
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
         times = exceedances.times
-        clock = times.values + times.spread(np.cumsum(sample.n_steps) - sample.n_steps)
+        clock = times.values + times.repeat_per_value(np.cumsum(sample.n_steps) - sample.n_steps)
         later = clock + self.lag
         observed = exceedances.margins[1] >= self.lag
         repeated = observed & (clock.take(np.searchsorted(clock, later), mode="clip") == later)

@@ -72,7 +72,9 @@ def intervals_relative_se(exceedances: Exceedances) -> Array:
     t = exceedances.differences
     first = t.values - 1.0
     second = first * (first - 1)
-    influence = first * t.spread(2 / t.sum(first)) - second / t.spread(t.sum(second))
+    influence = first * t.repeat_per_value(2 / t.sum(first)) - second / t.repeat_per_value(
+        t.sum(second)
+    )
     return np.sqrt(np.maximum(t.sum(influence**2) - 1 / t.counts, 0))
 
 

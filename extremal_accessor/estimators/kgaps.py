@@ -43,7 +43,7 @@ class KGaps(GapsLikelihood):
         long, w, cell = (
             terms.long,
             terms.weights.astype(float),
-            terms.long.spread(np.arange(q.size)),
+            terms.long.repeat_per_value(np.arange(q.size)),
         )
         c, inverse = q[cell] * (long.values - self.run_length), 1 / theta[cell]
         s, i = w * inverse - c, w * inverse * inverse

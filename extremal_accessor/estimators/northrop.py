@@ -100,8 +100,8 @@ def _variance_by_thresholds(larger: Array, lengths: Array, r: int, logarithmic: 
 def _block_starts(lengths: Array, r: int) -> Array:
     """Give [partition, block]. The blocks of each stretch move evenly through its spare steps."""
     blocks = Ragged.from_counts(lengths, lengths // r)
-    first = blocks.spread(lengths.cumsum() - lengths - r * blocks.offsets[:-1])
-    room = blocks.spread(lengths % r + 1)
+    first = blocks.repeat_per_value(lengths.cumsum() - lengths - r * blocks.offsets[:-1])
+    room = blocks.repeat_per_value(lengths % r + 1)
     return first + r * np.arange(first.size) + np.arange(room.max())[:, None] * room // room.max()
 
 

@@ -64,13 +64,16 @@ class Clusters:
         if self.min_duration > 1:
             run_length = np.maximum(run_length, 1)  # a chosen one may be 0
             found = _in_long_clusters(found, run_length, self.min_duration)
-        rows, cells = found.rows, found.times.spread(np.arange(found.count.size, dtype=np.int32))
+        rows, cells = (
+            found.rows,
+            found.times.repeat_per_value(np.arange(found.count.size, dtype=np.int32)),
+        )
         if self.only_peaks:
             peaks = found.peaks(run_length).values
             marks = Marks(rows[peaks], cells[peaks], self.plan.sign * found.values[peaks])
         else:
             starts = found.cluster_starts(run_length)
-            before = found.times.spread(found.times.indices(starts).offsets[:-1])
+            before = found.times.repeat_per_value(found.times.indices(starts).offsets[:-1])
             marks = Marks(rows, cells, (starts.cumsum() - before).astype(np.int32))
         order = np.argsort(marks.rows)
         return Marks(*(x[order] for x in marks))

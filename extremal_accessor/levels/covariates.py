@@ -45,7 +45,7 @@ class Covariates:
         """Give [event, covariate]."""
         if not self.count:
             return np.empty((rows.values.size, 0))
-        return self.table[rows.spread(self.column), rows.values]
+        return self.table[rows.repeat_per_value(self.column), rows.values]
 
     @cached_property
     def end(self) -> Array:
@@ -87,8 +87,8 @@ class Covariates:
             time, means = _two_points_where(self.between_years[:, 0] >= SLOW, time, means[..., 0])
         seen = time > 0
         nodes = Ragged.from_counts(time[seen], seen.sum(axis=1))
-        shares = nodes.values / nodes.spread(nodes.sum())
-        return Points(nodes.holding(0 * shares), means[seen]), shares
+        shares = nodes.values / nodes.repeat_per_value(nodes.sum())
+        return Points(nodes.with_values(0 * shares), means[seen]), shares
 
     @cached_property
     def between_years(self) -> Array:

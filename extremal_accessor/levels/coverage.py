@@ -30,7 +30,7 @@ class Coverage:
 
     def in_season(self, days: Ragged, share: float = SEASON) -> Array:
         """Mark the days that are seen over that share as often as any other."""
-        return self._seen_on(days) > days.spread(share * self._most)
+        return self._seen_on(days) > days.repeat_per_value(share * self._most)
 
     def years_at(self, days: Ragged) -> Array:
         """Count the years that see the season of these events: their number over their rate.
@@ -48,7 +48,7 @@ class Coverage:
 
     def year_of(self, days: Ragged, start: Array) -> Array:
         """Number the years of events, where each cell's years begin with its month `start`."""
-        return (self.calendar.month(days.values) - days.spread(start)) // MONTHS + 1
+        return (self.calendar.month(days.values) - days.repeat_per_value(start)) // MONTHS + 1
 
     def shares(self, by_month: Array, start: Array) -> Array:
         """Give the share of the extremes, spread over the months so, that [cell, year] can see.
@@ -72,7 +72,7 @@ class Coverage:
 
     def _seen_on(self, days: Ragged) -> Array:
         return self._seen[
-            days.spread(np.arange(self._most.size)), days.values % self.calendar.length
+            days.repeat_per_value(np.arange(self._most.size)), days.values % self.calendar.length
         ]
 
 
@@ -98,5 +98,5 @@ def open_share(calendar: Calendar, edges: Ragged) -> Array:
 def tally(lists: Ragged, places: Array, width: int, terms: Array | None = None) -> Array:
     """Count each cell's values, or add up terms, by [cell, place]."""
     cells = lists.offsets.size - 1
-    places = places + lists.spread(width * np.arange(cells))
+    places = places + lists.repeat_per_value(width * np.arange(cells))
     return np.bincount(places, terms, cells * width).reshape(cells, width)

@@ -22,15 +22,19 @@ class Detrending(NamedTuple):
     end: Array  # the covariates at the record's end, likewise
 
     def apply(self, points: Points) -> Ragged:
-        return points.y.holding(moved(self.scales, points.y.values, -self._effect(points)))
+        return points.y.with_values(moved(self.scales, points.y.values, -self._effect(points)))
 
     def undo(self, points: Points) -> Points:
         y = moved(self.scales, points.y.values, self._effect(points))
-        return Points(points.y.holding(y), points.c)
+        return Points(points.y.with_values(y), points.c)
 
     def _effect(self, points: Points) -> Array | float:
         y, c = points
-        return dot(y.spread(self.slopes), c - y.spread(self.end)) if c.shape[1] else 0.0
+        return (
+            dot(y.repeat_per_value(self.slopes), c - y.repeat_per_value(self.end))
+            if c.shape[1]
+            else 0.0
+        )
 
 
 def robust_slopes(scales: bool, maxima: Points) -> tuple[Array, Array]:
@@ -39,16 +43,16 @@ def robust_slopes(scales: bool, maxima: Points) -> tuple[Array, Array]:
     Values of both signs have no scale, and give NaN.
     """
     y, n = maxima.y, maxima.y.counts
-    c = maxima.c - y.spread(mean_of(maxima))
+    c = maxima.c - y.repeat_per_value(mean_of(maxima))
     slopes, spread = np.zeros((n.size, c.shape[1])), np.zeros(n.size)
     weights = inverse(sums(y, c[:, None] * c[..., None]))
     for _ in range(ROUNDS if c.shape[1] else 0):
-        d = moved(scales, y.values, -dot(y.spread(slopes), c))
-        low, high = (y.holding(d).kth_largest(k, np.nan) for k in (n // 2 + 1, (n + 1) // 2))
-        median = y.spread((low + high) / 2)
+        d = moved(scales, y.values, -dot(y.repeat_per_value(slopes), c))
+        low, high = (y.with_values(d).kth_largest(k, np.nan) for k in (n // 2 + 1, (n + 1) // 2))
+        median = y.repeat_per_value((low + high) / 2)
         residuals = np.nan_to_num(2 * (d - median) / (d + median)) if scales else d - median
-        spread = y.holding(abs(residuals)).kth_largest(n // 4 + 1, np.nan)
-        most = y.spread(OUTLYING * spread)
+        spread = y.with_values(abs(residuals)).kth_largest(n // 4 + 1, np.nan)
+        most = y.repeat_per_value(OUTLYING * spread)
         slopes = slopes + dot(weights, sums(y, c * residuals.clip(-most, most)[:, None])[:, None])
     mixed = scales & (y.sum(y.values > 0) > 0) & (y.sum(y.values < 0) > 0)
     return np.where(mixed[:, None], np.nan, slopes), spread

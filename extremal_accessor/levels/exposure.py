@@ -38,7 +38,7 @@ class ByYear(NamedTuple):
 
     def at_events(self, table: Array) -> Array:
         """Look the events up in a table."""
-        cell = self.of_events.spread(np.arange(len(table)))
+        cell = self.of_events.repeat_per_value(np.arange(len(table)))
         return table[cell, *np.divmod(self.of_events.values, table.shape[2])]
 
 
@@ -96,7 +96,7 @@ class Exposure:
         return (counts + np.roll(counts, 1, axis=1)).argmin(axis=1)
 
     def days(self, rows: Ragged) -> Ragged:
-        return rows.holding(self.calendar.locate(rows.values))
+        return rows.with_values(self.calendar.locate(rows.values))
 
     def by_year(
         self, rows: Ragged, start: Array | None = None, high: Ragged | None = None
@@ -110,7 +110,7 @@ class Exposure:
         shares = self.coverage.shares(by_month, start).reshape(
             start.size, self.calendar.members, -1
         )
-        return ByYear(rows.holding(self.coverage.year_of(days, start)), shares, by_month)
+        return ByYear(rows.with_values(self.coverage.year_of(days, start)), shares, by_month)
 
     def observed(self, rows: Ragged, steps: Array) -> Observed:
         """Count the years in which so many observed steps would show the events of these rows."""

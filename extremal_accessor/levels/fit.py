@@ -58,7 +58,7 @@ class Likelihood:
     def units(self) -> Array:
         """A large change of each parameter, or 0 for one that is fixed."""
         tail, (y, c) = self.start, self.extremes.events
-        spread = np.sqrt(sums(y, (c - y.spread(tail.centre)) ** 2) / y.counts[:, None])
+        spread = np.sqrt(sums(y, (c - y.repeat_per_value(tail.centre)) ** 2) / y.counts[:, None])
         # A scale's slope has no unit of the data, so it is measured by how far it moves u.
         size = np.minimum(tail.scale / abs(tail.u), 1) if tail.scales else tail.scale
         ones = np.ones(size.size)
@@ -83,7 +83,7 @@ class Likelihood:
     @cached_property
     def _data(self) -> tuple[tuple[Array, Array, Array], tuple[Array, Array, Array, Array]]:
         events, censoring = (
-            (y.values, np.ascontiguousarray(c - y.spread(self.start.centre)), y.offsets)
+            (y.values, np.ascontiguousarray(c - y.repeat_per_value(self.start.centre)), y.offsets)
             for y, c in (self.extremes.events, self.extremes.censoring)
         )
         return events, (*censoring, self.extremes.exposures)
@@ -178,8 +178,14 @@ def fit_tail(extremes: Extremes, prior: ShapePrior, end: float = np.inf) -> Fit:
 def excesses(tail: Tail, points: Points) -> Points:
     """Give d − u for each point."""
     y, c = points
-    effect = dot(y.spread(tail.slopes), c - y.spread(tail.centre)) if c.shape[1] else 0.0
-    return Points(y.holding(moved(tail.scales, y.values, -effect) - y.spread(tail.u)), c)
+    effect = (
+        dot(y.repeat_per_value(tail.slopes), c - y.repeat_per_value(tail.centre))
+        if c.shape[1]
+        else 0.0
+    )
+    return Points(
+        y.with_values(moved(tail.scales, y.values, -effect) - y.repeat_per_value(tail.u)), c
+    )
 
 
 def _start(extremes: Extremes) -> Tail:
@@ -215,7 +221,7 @@ def _penalise(found: Quadratic, stiffness: Array, miss: Array, by_log_scale: Arr
 
 def _is_collinear(events: Points, centre: Array) -> Array:
     """Find the cells with a covariate that is constant over the events, or repeats the others."""
-    y, c = events.y, events.c - events.y.spread(centre)
+    y, c = events.y, events.c - events.y.repeat_per_value(centre)
     products = sums(y, c[:, None] * c[..., None])
     variation = np.diagonal(products, 0, 1, 2)
     own_share = 1 / (variation * np.diagonal(inverse(products), 0, 1, 2))

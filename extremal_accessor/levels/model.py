@@ -53,7 +53,7 @@ class Tail:
 
     def for_each(self, points: Ragged) -> "Tail":
         """Repeat each cell's model for every one of its points."""
-        return self.of(points.spread(np.arange(self.u.size)))
+        return self.of(points.repeat_per_value(np.arange(self.u.size)))
 
     def of(self, cells: Array) -> "Tail":
         return Tail(self.parameters[cells], self.u[cells], self.centre[cells], self.scales)

@@ -41,13 +41,13 @@ class Pilot(NamedTuple):
     def of(cls, source: Source) -> "Pilot":
         exposure, found = source.exposure, source.sample.above(np.full(source.size, -np.inf))
         monthly, rows = monthly_maxima(
-            exposure, *map(found.times.holding, (found.values, found.rows))
+            exposure, *map(found.times.with_values, (found.values, found.rows))
         )
         usual = exposure.coverage.in_season(exposure.days(rows), USUAL)
         slopes, years = _slopes(source, monthly.where(usual), rows.where(usual))
 
         base = monthly.kth_largest(np.clip(2 * years, 1, monthly.counts), np.nan)
-        excesses = monthly.holding(monthly.values - monthly.spread(base))
+        excesses = monthly.with_values(monthly.values - monthly.repeat_per_value(base))
         excesses = excesses.where(excesses.values > 0)
         rounding, screening = Rounding.of(excesses), screen_upper_half(monthly, source.sample.sign)
         ends = source.covariates.end

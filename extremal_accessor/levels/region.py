@@ -152,12 +152,12 @@ def _scores(fit: Fit, year: Array, years: int) -> Array:
         exposures = 1 / fit.tail.for_each(y).rate_above(levels, c)
     starts = y.indices((y.ranks == 0) | (np.diff(year, prepend=0) != 0))
     tail, limits = fit.tail.for_each(starts), np.append(starts.values, year.size)
-    c = np.ascontiguousarray(c - y.spread(fit.tail.centre))
+    c = np.ascontiguousarray(c - y.repeat_per_value(fit.tail.centre))
     data = (y.values, c, limits), (levels, c, limits, np.asarray(exposures))
     runs = np.arange(starts.values.size)
     gradients = log_likelihood(tail.parameters, tail.u, tail.scales, *data, runs)[1]
-    scores = dot(gradients, starts.spread(_along_profile(fit)))
-    scores -= np.diff(limits) * starts.spread(starts.sum(scores) / y.counts)
+    scores = dot(gradients, starts.repeat_per_value(_along_profile(fit)))
+    scores -= np.diff(limits) * starts.repeat_per_value(starts.sum(scores) / y.counts)
     return tally(starts, year[starts.values], years, scores)
 
 

@@ -34,12 +34,12 @@ def better_threshold(extremes: Extremes, cells: Array) -> Array:
     if not cells.any():
         return better
     y = extremes.detrending.apply(extremes.events)
-    y = y.where(y.spread(cells))
+    y = y.where(y.repeat_per_value(cells))
     least = np.maximum(ENOUGH_PEAKS * extremes.design_effect, extremes.observed.years)
     for share in SHARES:
         count = (share * y.counts).astype(np.int64)
         smallest = y.kth_largest(np.maximum(count, 1), np.nan)
-        above = y.where(y.values >= y.spread(smallest))
+        above = y.where(y.values >= y.repeat_per_value(smallest))
         threshold = smallest - JUST_UNDER * (above.sum() / above.counts - smallest)
         passes = _statistic(above, threshold) / extremes.design_effect < PASSING
         better = np.where(passes & ((count >= least) | (share == 1)), threshold, better)
@@ -47,6 +47,6 @@ def better_threshold(extremes: Extremes, cells: Array) -> Array:
 
 
 def _statistic(y: Ragged, threshold: Array) -> Array:
-    excesses = y.holding(y.values - y.spread(threshold)).sorted()
-    scale, shape = map(y.spread, fit_pareto(*excesses))
-    return anderson_darling(y.holding(pareto_hazard(scale, shape, excesses.values)))
+    excesses = y.with_values(y.values - y.repeat_per_value(threshold)).sorted()
+    scale, shape = map(y.repeat_per_value, fit_pareto(*excesses))
+    return anderson_darling(y.with_values(pareto_hazard(scale, shape, excesses.values)))

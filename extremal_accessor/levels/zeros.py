@@ -24,7 +24,7 @@ class Zeros(NamedTuple):
     @classmethod
     def of(cls, fit: Fit) -> "Zeros":
         extremes = fit.extremes
-        y = extremes.rows.holding(extremes.recorded)
+        y = extremes.rows.with_values(extremes.recorded)
         dry = (extremes.by_year.total(y.values == 0) > 0).sum(axis=(1, 2))
         runs_dry = (dry > extremes.design_effect) & (y.reduce(np.maximum, y.values, np.nan) == 0)
         chance = np.minimum(dry / extremes.observed.years, ALMOST_ALL)

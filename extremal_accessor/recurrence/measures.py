@@ -22,7 +22,9 @@ def persistence(rows: slice, search: Search) -> Array:
     found = search.neighbours(rows)
     estimator = KGaps(quantile=search.quantile, run_length=1, censored=False)
     theta = estimator.maximum(estimator.terms(found), np.array(1 - search.quantile))[1]
-    dimension = found.count / found.times.sum(found.values - found.times.spread(found.threshold))
+    dimension = found.count / found.times.sum(
+        found.values - found.times.repeat_per_value(found.threshold)
+    )
     flags = flags_of(
         (np.isnan(search.own.norms[rows]), Status.NO_DATA),
         ((found.count < 2) | ~np.isfinite(found.threshold + theta), Status.TOO_FEW_EXCEEDANCES),
@@ -34,6 +36,6 @@ def persistence(rows: slice, search: Search) -> Array:
 
 def co_recurrence(rows: slice, first: Search, second: Search) -> Array:
     a, b = (search.neighbours(rows) for search in (first, second))
-    pairs = [x.times.spread(np.arange(x.count.size) << 32) + x.rows for x in (a, b)]
+    pairs = [x.times.repeat_per_value(np.arange(x.count.size) << 32) + x.rows for x in (a, b)]
     shared = a.times.sum(np.isin(pairs[0], pairs[1], assume_unique=True))
     return np.where(np.isfinite(a.threshold + b.threshold), shared / a.count, np.nan)[None]

@@ -55,20 +55,20 @@ class Search(NamedTuple):
         """Summarise g, exactly where it matters. Give None if a neighbour may have been missed."""
         summary = summarise(nearness.T, 1, min(depth, nearness.shape[1] + 1), None)
         top, norms = summary.top, self.own.norms[rows]
-        squares = top.spread(norms) - 2 * top.values.astype(np.float64)
+        squares = top.repeat_per_value(norms) - 2 * top.values.astype(np.float64)
         lists, maps = (
             (squares, summary.rows, top.offsets, norms),
             (self.own.values[rows], self.others.values, self.weights),
         )
         unknown = np.full(norms.size, np.nan)
         refine(*lists, unknown, unknown, *maps)
-        low, high = (-top.holding(-squares).kth_largest(k, -np.inf) for k in (rank - 1, rank))
+        low, high = (-top.with_values(-squares).kth_largest(k, -np.inf) for k in (rank - 1, rank))
         nearest_unlisted = norms - 2 * summary.bound
         if (nearest_unlisted * (1 - 8 * ERROR) < high + 12 * ERROR * norms).any():
             return None
         refine(*lists, low, high, *maps)
         return summary._replace(
-            top=top.holding(-np.log(squares) / 2), bound=np.full(norms.size, -np.inf)
+            top=top.with_values(-np.log(squares) / 2), bound=np.full(norms.size, -np.inf)
         )
 
 

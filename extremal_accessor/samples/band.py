@@ -30,7 +30,7 @@ class Band:
         self._height = np.zeros(times.values.size, np.int8)
         counts = [lowest.count]
         for threshold in thresholds[1:]:
-            above = lowest.values > times.spread(threshold)
+            above = lowest.values > times.repeat_per_value(threshold)
             self._height += above
             counts.append(times.sum(above))
         self.counts = np.array(counts)

@@ -70,7 +70,7 @@ class Exceedances:
         waits[self.times.offsets[:-1][self.count > 0]] = UNBOUNDED
         if (self.stretches.lengths.counts > 1).any():
             waits[waits > self.margins[0]] = UNBOUNDED
-        return self.times.holding(waits)
+        return self.times.with_values(waits)
 
     @cached_property
     def differences(self) -> Ragged:
@@ -87,11 +87,11 @@ class Exceedances:
     def cluster_sizes(self, run_length: int | Array) -> Ragged:
         """Count the exceedances in each cluster."""
         first = self.times.indices(self.cluster_starts(run_length))
-        return first.holding(np.diff(first.values, append=self.values.size))
+        return first.with_values(np.diff(first.values, append=self.values.size))
 
     def peaks(self, run_length: int | Array) -> Ragged:
         """Find each cluster's first largest exceedance, by its place among all the values."""
-        return self.times.holding(self.values).largest_of_runs(self.cluster_starts(run_length))
+        return self.times.with_values(self.values).largest_of_runs(self.cluster_starts(run_length))
 
     def windows(self, r: int | Array, squares: bool = True) -> Windows:
         (times, offsets), sizes = self.times, np.full(self.count.size, r, np.int64)

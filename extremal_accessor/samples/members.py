@@ -30,7 +30,7 @@ def in_own_order(sample: Sample, found: Exceedances) -> Sample:
     before, after = (x.astype(float) for x in found.margins)
     values = np.where(np.isinf(found.values), 0, found.values)
     traits = (None, before, after, before**2, values, values * before)
-    keys = [sample.by_member(found.times.holding(found.rows), x) for x in traits]
+    keys = [sample.by_member(found.times.with_values(found.rows), x) for x in traits]
     starts, lengths = sample.runs
     elapsed, first = np.append(0, sample.clock.times.cumsum()), starts.values % n
     when = elapsed[first + lengths] - elapsed[first]  # tells apart series with different gaps
@@ -58,8 +58,8 @@ def from_tables(
     size, cells = clock.members * clock.n_rows, sample.n_valid.size
     # All the cells' rows lie on one line, along which both things are counted up.
     shift = size * np.arange(cells)
-    rows = found.rows + found.times.spread(shift)
-    ends = np.append(0, edges.values + edges.spread(shift))
+    rows = found.rows + found.times.repeat_per_value(shift)
+    ends = np.append(0, edges.values + edges.repeat_per_value(shift))
     valid = np.append(0, (np.diff(ends) * (np.arange(ends.size - 1) % 2)).cumsum())
     firsts = np.add.outer(shift, clock.n_rows * np.arange(clock.members))
     result = np.empty(cells)
@@ -129,7 +129,7 @@ class Units:
         sample, found = self._sample, self._found
         unit = sample.span_of(found)
         if self.are_groups.any():
-            cell = found.times.spread(np.arange(self.count.size))
+            cell = found.times.repeat_per_value(np.arange(self.count.size))
             group = self.group[cell, found.rows // sample.clock.n_rows]
             unit = np.where(self.are_groups[cell], group, unit)
         sums = np.zeros((len(terms), self.count.size, self.count.max()))

@@ -40,22 +40,22 @@ class Ragged(NamedTuple):
     @property
     def ranks(self) -> Array:
         """Number the values of each cell from 0."""
-        return np.arange(self.values.size) - self.spread(self.offsets[:-1])
+        return np.arange(self.values.size) - self.repeat_per_value(self.offsets[:-1])
 
     def of(self, cell: int) -> slice:
         """Say where one cell's list lies."""
         return slice(self.offsets[cell], self.offsets[cell + 1])
 
-    def holding(self, terms: Array) -> "Ragged":
+    def with_values(self, terms: Array) -> "Ragged":
         return Ragged(terms, self.offsets)
 
-    def spread(self, per_cell: Array) -> Array:
+    def repeat_per_value(self, per_cell: Array) -> Array:
         """Repeat each cell's number for every value of that cell."""
         return per_cell.repeat(self.counts, axis=0)
 
     def broadcast(self, given: Array | int) -> Array | int:
         """Spread a number for each cell, and leave one for all cells as it is."""
-        return self.spread(given) if isinstance(given, np.ndarray) else given
+        return self.repeat_per_value(given) if isinstance(given, np.ndarray) else given
 
     def reduce(self, operation: np.ufunc, terms: Array, empty: float) -> Array:
         filled = self.counts > 0
@@ -78,13 +78,13 @@ class Ragged(NamedTuple):
 
     def where(self, keep: Array) -> "Ragged":
         kept = self.indices(keep)
-        return kept.holding(self.values.take(kept.values))
+        return kept.with_values(self.values.take(kept.values))
 
     def largest_of_runs(self, starts: Array) -> "Ragged":
         """Find the first largest value of each run, by its place. The runs' starts are marked."""
         first = self.indices(starts)
         runs = np.append(first.values, self.values.size)
-        return first.holding(ragged.first_largest(self.values, runs))
+        return first.with_values(ragged.first_largest(self.values, runs))
 
     def kth_largest(self, k: ArrayLike, otherwise: ArrayLike) -> Array:
         result = np.full(self.offsets.size - 1, otherwise, np.float64)
@@ -95,7 +95,7 @@ class Ragged(NamedTuple):
     def sorted(self) -> "Ragged":
         rows = self.padded(np.inf)
         rows.sort(axis=1)
-        return self.holding(rows[np.arange(rows.shape[1]) < self.counts[:, None]])
+        return self.with_values(rows[np.arange(rows.shape[1]) < self.counts[:, None]])
 
     def padded(self, fill: float) -> Array:
         """Lay the lists out as the rows of a matrix."""

@@ -81,11 +81,13 @@ class Sample:
         """Say in which of so many equal spans of its cell's time each exceedance lies."""
         times, n = exceedances.times, self.clock.n_rows
         if self.clock.members == 1:
-            return (times.values * times.spread(spans / self.n_steps)).astype(np.int8)
+            return (times.values * times.repeat_per_value(spans / self.n_steps)).astype(np.int8)
         # The same dates in each series. The cells' rows are laid on one line, to search it once.
         shift = n * np.arange(self.n_valid.size)
         firsts = (self.span_limits(spans)[:, :-1] + shift[:, None]).ravel()
-        found = firsts.searchsorted(exceedances.rows % n + times.spread(shift), side="right")
+        found = firsts.searchsorted(
+            exceedances.rows % n + times.repeat_per_value(shift), side="right"
+        )
         return ((found - 1) % spans).astype(np.int8)
 
     def span_limits(self, spans: int) -> Array:
@@ -126,8 +128,8 @@ class Sample:
         """Put each cell's pooled series in that order, which is given by [cell, place]."""
         members, n, summary = self.clock.members, self.clock.n_rows, self.summary
         shift = (n * (order.argsort(axis=1) - np.arange(members))).astype(np.int32).ravel()
-        rows, (starts, lengths) = summary.top.holding(summary.rows), self.runs
-        rows, starts = (x.holding(x.values + shift[self._member_of(x)]) for x in (rows, starts))
+        rows, (starts, lengths) = summary.top.with_values(summary.rows), self.runs
+        rows, starts = (x.with_values(x.values + shift[self._member_of(x)]) for x in (rows, starts))
         summary = summary._replace(rows=rows.values, edges=_edges(starts, lengths)).in_row_order()
         series = self.series
         if series is not None:
@@ -137,16 +139,16 @@ class Sample:
 
     def without_span(self, span: int) -> "Sample":
         """Make one span of time missing, in all the pooled series."""
-        n, rows = self.clock.n_rows, self.summary.top.holding(self.summary.rows)
+        n, rows = self.clock.n_rows, self.summary.top.with_values(self.summary.rows)
         start, stop = self.span_limits(SPANS).T[span : span + 2].copy()
         edges = Ragged(*drop_rows(*self.summary.edges, n, start, stop))
         missing = (np.arange(n)[:, None] >= start) & (np.arange(n)[:, None] < stop)
-        lost = missing[rows.values % n, rows.spread(np.arange(start.size))]
+        lost = missing[rows.values % n, rows.repeat_per_value(np.arange(start.size))]
         return self._without(lost, edges, missing)
 
     def without_members(self, dropped: Array) -> "Sample":
         """Make the marked [cell, pooled series] missing."""
-        rows, (starts, lengths) = self.summary.top.holding(self.summary.rows), self.runs
+        rows, (starts, lengths) = self.summary.top.with_values(self.summary.rows), self.runs
         kept = ~dropped.ravel()[self._member_of(starts)]
         edges = _edges(starts.where(kept), lengths[kept])
         return self._without(dropped.ravel()[self._member_of(rows)], edges, dropped.T[:, None])
@@ -169,7 +171,7 @@ class Sample:
     def _member_of(self, rows: Ragged) -> Array:
         """Give each row's place in a flat table of [cell, pooled series]."""
         first = self.clock.members * np.arange(self.n_valid.size)
-        return rows.spread(first) + rows.values // self.clock.n_rows
+        return rows.repeat_per_value(first) + rows.values // self.clock.n_rows
 
     @cached_property
     def ranks(self) -> Ranks:

@@ -29,10 +29,10 @@ class Stretches:
         """Close up the stretches of the marked cells, or of all."""
         if cells is None:
             return Stretches(Ragged(self.n_steps, np.arange(self.n_steps.size + 1)))
-        stays = ~self.lengths.spread(cells)
+        stays = ~self.lengths.repeat_per_value(cells)
         stays[self.lengths.offsets[:-1][self.lengths.counts > 0]] = True
         kept = self.lengths.indices(stays)
-        return Stretches(kept.holding(np.add.reduceat(self.lengths.values, kept.values)))
+        return Stretches(kept.with_values(np.add.reduceat(self.lengths.values, kept.values)))
 
     @property
     def typical_length(self) -> Array:
@@ -61,9 +61,9 @@ class Stretches:
     def _variance_of_mean(self, r: int | Array, covariance: Covariance, parameter: Array) -> Array:
         """Integrate the covariance over all pairs of windows, with time in units of r."""
         size = self.lengths.broadcast(r)
-        extent = self.lengths.holding((self.lengths.values - size + 1) / size)
+        extent = self.lengths.with_values((self.lengths.values - size + 1) / size)
         extent = extent.where(extent.values > 0)
-        reach, parameter = np.minimum(extent.values, 1), extent.spread(parameter)
+        reach, parameter = np.minimum(extent.values, 1), extent.repeat_per_value(parameter)
         pairs = np.zeros(reach.size)
         for node, weight in zip(_NODES, _WEIGHTS, strict=True):
             lag = reach * (node + 1) / 2

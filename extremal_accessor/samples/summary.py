@@ -38,10 +38,10 @@ class Summary(NamedTuple):
     def in_row_order(self) -> "Summary":
         """Sort a summary that was merged from pieces in any order."""
         cells = np.arange(self.bound.size) << 32
-        order = np.argsort(self.top.spread(cells) + self.rows, kind="stable")
-        edges = np.sort(self.edges.spread(cells) + self.edges.values).astype(np.int32)
-        top = self.top.holding(self.top.values[order])
-        return self._replace(top=top, rows=self.rows[order], edges=self.edges.holding(edges))
+        order = np.argsort(self.top.repeat_per_value(cells) + self.rows, kind="stable")
+        edges = np.sort(self.edges.repeat_per_value(cells) + self.edges.values).astype(np.int32)
+        top = self.top.with_values(self.top.values[order])
+        return self._replace(top=top, rows=self.rows[order], edges=self.edges.with_values(edges))
 
 
 def summarise(x: Array, sign: int, depth: int, bound: Array | None) -> Summary:
@@ -109,8 +109,10 @@ def merge(parts: Sequence[Summary], depth: int) -> Summary:
     starts = np.cumsum([0] + [part.n_rows for part in parts], dtype=np.int32)
     shifted = list(zip(parts, starts, strict=False))
     top = Ragged.join([part.top for part in parts])
-    rows = Ragged.join([part.top.holding(part.rows + start) for part, start in shifted])
-    edges = Ragged.join([part.edges.holding(part.edges.values + start) for part, start in shifted])
+    rows = Ragged.join([part.top.with_values(part.rows + start) for part, start in shifted])
+    edges = Ragged.join(
+        [part.edges.with_values(part.edges.values + start) for part, start in shifted]
+    )
 
     # A run that stops where the next one starts goes on.
     repeats = np.zeros(edges.values.size + 1, bool)

@@ -58,7 +58,7 @@ def test_selection_equals_sorting(kind, dtype):
         assert found.tolist() == [np.sort(x)[-k] for x, k in zip(lists, ranks, strict=True)]
         rows = np.arange(counts.sum(), dtype=np.int32)
         kept = keep_above(ragged.values, rows, ragged.offsets, found)[1]
-        np.testing.assert_array_equal(kept, rows[ragged.values > ragged.spread(found)])
+        np.testing.assert_array_equal(kept, rows[ragged.values > ragged.repeat_per_value(found)])
 
 
 @pytest.mark.parametrize("logarithmic", [True, False])

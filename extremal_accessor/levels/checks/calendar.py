@@ -25,7 +25,7 @@ def is_contradicted(fit: Fit, source: Source, options: Options) -> Array:
     extremes, tail, calendar = fit.extremes, fit.tail, source.exposure.calendar
     whole, seen = _listed_years(fit, source) if options.fit == "events" else _years(source)
     periods = extremes.periods._replace(annual=True, nonzero_share=1.0)
-    y, c = extremes.rows.holding(extremes.recorded), extremes.events.c
+    y, c = extremes.rows.with_values(extremes.recorded), extremes.events.c
     year = calendar.locate(extremes.rows.values) // calendar.length
     # A rounded value passes a level if its interval's middle does.
     step, at_events = np.asarray(extremes.rounding), tail.for_each(y)
@@ -37,7 +37,7 @@ def is_contradicted(fit: Fit, source: Source, options: Options) -> Array:
         level = tail.level(rate, tail.centre) - tail.u
         level = np.where(step > 0, np.rint(level / step) * step, level)
         stay = 1 - 1 / periods.period_of(tail.rate_above(tail.u + level, tail.centre))
-        passed = tally(y, year, whole.shape[1], excess > y.spread(level)) > 0
+        passed = tally(y, year, whole.shape[1], excess > y.repeat_per_value(level)) > 0
         count = ((passed & whole).sum(axis=1) / extremes.design_effect).round().clip(0, n)
         # Gaps hide some of a year's chances, but long clusters outlast them: allow for both.
         fewest, most = (

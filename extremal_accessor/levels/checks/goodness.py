@@ -52,7 +52,9 @@ def _has_outlier(y: Ragged) -> Array:
 def anderson_darling(h: Ragged) -> Array:
     """Give the statistic for the right tail, from sorted residuals."""
     n, rank = h.counts, h.ranks + 1
-    return n / 2 + h.sum(2 * np.expm1(-h.values) + (2 - (2 * rank - 1) / h.spread(n)) * h.values)
+    return n / 2 + h.sum(
+        2 * np.expm1(-h.values) + (2 - (2 * rank - 1) / h.repeat_per_value(n)) * h.values
+    )
 
 
 def top_spacings(h: Ragged) -> Array:
@@ -80,20 +82,22 @@ def residuals(fit: Fit) -> Ragged:
     y, c = extremes.events
     as_fitted = _residuals(fit, Points(y, c))
     if not (extremes.yearly or np.any(np.not_equal(extremes.periods.theta, 1))):
-        return y.holding(as_fitted).sorted()
+        return y.with_values(as_fitted).sorted()
     # These fits take rounded values as they are, but ties must not pass for a misfit.
-    heights = y.holding(y.values - y.spread(y.reduce(np.minimum, y.values, np.nan)))
-    spread = _residuals(fit, Points(y.holding(y.values + Rounding.of(heights).offsets(heights)), c))
-    return y.holding(np.where(np.isfinite(spread), spread.clip(0), as_fitted)).sorted()
+    heights = y.with_values(y.values - y.repeat_per_value(y.reduce(np.minimum, y.values, np.nan)))
+    spread = _residuals(
+        fit, Points(y.with_values(y.values + Rounding.of(heights).offsets(heights)), c)
+    )
+    return y.with_values(np.where(np.isfinite(spread), spread.clip(0), as_fitted)).sorted()
 
 
 def _residuals(fit: Fit, points: Points) -> Array:
     extremes, (y, c) = fit.extremes, points
-    scale, shape = y.spread(fit.tail.scale), y.spread(fit.tail.shape)
+    scale, shape = y.repeat_per_value(fit.tail.scale), y.repeat_per_value(fit.tail.shape)
 
     def hazard(values: Array) -> Array:
         return pareto_hazard(
-            scale, shape, excesses(fit.tail, Points(y.holding(values), c)).y.values
+            scale, shape, excesses(fit.tail, Points(y.with_values(values), c)).y.values
         )
 
     lowest: Array | float = extremes.lowest
@@ -101,5 +105,5 @@ def _residuals(fit: Fit, points: Points) -> Array:
         lowest = hazard(extremes.thresholds()) if c.size else 0.0
     if not extremes.yearly:
         return hazard(y.values) - lowest
-    count = extremes.event_years * y.spread(fit.tail.rate)
+    count = extremes.event_years * y.repeat_per_value(fit.tail.rate)
     return np.log(np.expm1(-count * np.exp(-lowest)) / np.expm1(-count * np.exp(-hazard(y.values))))

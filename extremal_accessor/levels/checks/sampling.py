@@ -40,11 +40,11 @@ def _borders_a_gap(extremes: Extremes, source: Source) -> Array:
         source.exposure.calendar,
         extremes.exceedances,
     )
-    rows, n = found.times.holding(found.rows), calendar.day.size
+    rows, n = found.times.with_values(found.rows), calendar.day.size
     first = n * calendar.members * np.arange(source.size)
-    borders = edges.values - np.arange(edges.values.size) % 2 + edges.spread(first)
+    borders = edges.values - np.arange(edges.values.size) % 2 + edges.repeat_per_value(first)
     jumps = np.flatnonzero(np.diff(calendar.slot) > 1)
-    touches = np.isin(rows.values + rows.spread(first), borders)
+    touches = np.isin(rows.values + rows.repeat_per_value(first), borders)
     return rows.sum(touches | np.isin(rows.values % n, np.append(jumps, jumps + 1))) > 0
 
 
@@ -54,7 +54,7 @@ def is_uneven_pool(fit: Fit) -> Array | bool:
     if by_year.shares.shape[1] == 1:
         return False
     # Most years of any series pass the threshold of a yearly fit, so take the top quarter.
-    high = y.spread(y.kth_largest(y.counts // 4 + 1, np.nan)) if yearly else 0.0
+    high = y.repeat_per_value(y.kth_largest(y.counts // 4 + 1, np.nan)) if yearly else 0.0
     counts, years = by_year.total(y.values > high).sum(axis=2), by_year.shares.sum(axis=2)
     n, degrees = counts.sum(axis=1), (years > 0).sum(axis=1) - 1
     expected = years * (n / years.sum(axis=1))[:, None]
@@ -67,8 +67,10 @@ def is_uneven_pool(fit: Fit) -> Array | bool:
 def trend_p_value(fit: Fit) -> Array:
     """Regress a score of each year's extremes on time. Give 1 for a trend too small to matter."""
     extremes, scale = fit.extremes, fit.tail.scale
-    y = excesses(fit.tail, Points(extremes.rows.holding(extremes.recorded), extremes.events.c)).y
-    scores = (1 + np.arcsinh(y.values / y.spread(scale)) / 2) * always_seen(fit)
+    y = excesses(
+        fit.tail, Points(extremes.rows.with_values(extremes.recorded), extremes.events.c)
+    ).y
+    scores = (1 + np.arcsinh(y.values / y.repeat_per_value(scale)) / 2) * always_seen(fit)
     by_series, shares = extremes.by_year.surplus(scores), extremes.by_year.shares.sum(axis=1)
     surplus, years = by_series.sum(axis=1), shares.sum(axis=1)
     time = np.arange(shares.shape[1], dtype=float)

@@ -19,7 +19,7 @@ STRAY = {1: 1.5, -1: 4.0}
 
 def screen(extremes: Extremes, source: Source, options: Options) -> Screening:
     found, sample = extremes.exceedances, source.sample
-    values, rows = found.times.holding(found.values), found.times.holding(found.rows)
+    values, rows = found.times.with_values(found.values), found.times.with_values(found.rows)
     if source.screening is not None:
         return source.screening
     if options.fit == "events":
@@ -28,7 +28,7 @@ def screen(extremes: Extremes, source: Source, options: Options) -> Screening:
         return _screened(values, found.threshold, sample.sign, "threshold" not in sample.inputs)
     fill, clipped = screen_upper_half(monthly_maxima(source.exposure, values, rows)[0], sample.sign)
     # A fit to maxima would feel a code at their mild end too.
-    turned, base = _upper_half(extremes.rows.holding(-extremes.recorded))
+    turned, base = _upper_half(extremes.rows.with_values(-extremes.recorded))
     return Screening(np.where(fill == fill, fill, -fill_values(*turned, base, False)), clipped)
 
 
@@ -39,11 +39,11 @@ def screen_upper_half(values: Ragged, sign: int) -> Screening:
 
 def has_stray_years(extremes: Extremes, sign: int) -> Array:
     """Find the cells with a wide gap among their mildest maxima, years of zero included."""
-    ordered = extremes.rows.holding(extremes.recorded).sorted()
+    ordered = extremes.rows.with_values(extremes.recorded).sorted()
     apart = STRAY[sign] * quartile_range(ordered)
     rank = ordered.ranks
-    stray = (np.diff(ordered.values, prepend=0) > ordered.spread(apart)) & (rank > 0)
-    stray &= 3 * rank <= ordered.spread(ordered.counts)
+    stray = (np.diff(ordered.values, prepend=0) > ordered.repeat_per_value(apart)) & (rank > 0)
+    stray &= 3 * rank <= ordered.repeat_per_value(ordered.counts)
     has_zeros = np.less(extremes.periods.nonzero_share, 1)
     mildest = ordered.reduce(np.minimum, ordered.values, np.nan)
     return (ordered.sum(stray) > 0) | (has_zeros & (mildest > apart))
@@ -51,7 +51,7 @@ def has_stray_years(extremes: Extremes, sign: int) -> Array:
 
 def _upper_half(values: Ragged) -> tuple[Ragged, Array]:
     base = values.kth_largest(values.counts // 2 + 1, np.nan)
-    return values.where(values.values > values.spread(base)), base
+    return values.where(values.values > values.repeat_per_value(base)), base
 
 
 def _screened(values: Ragged, base: Array, sign: int, tied: bool) -> Screening:
@@ -64,18 +64,18 @@ def _screened(values: Ragged, base: Array, sign: int, tied: bool) -> Screening:
 
 def _is_clipped(values: Ragged, top: Array) -> Array:
     """A sensor's limit shows as far more values at the top than at each of the next few."""
-    at_top = values.values == values.spread(top)
+    at_top = values.values == values.repeat_per_value(top)
     ties, places = values.sum(at_top), values.indices(at_top)
     first, last = (places.reduce(end, places.values, 0) for end in (np.minimum, np.maximum))
     apart = last - first >= ties
     if not (suspect := (ties >= 2 * TIED) | (apart & (ties > 1))).any():
         return suspect
-    rest, below = values.where(values.spread(suspect)), top
+    rest, below = values.where(values.repeat_per_value(suspect)), top
     for _ in range(NEXT):
-        below = np.fmin(below, _largest(rest.where(rest.values < rest.spread(below))))
-    stands_out = 4 * ties >= 3 * (rest.sum(rest.values >= rest.spread(below)) - ties)
+        below = np.fmin(below, _largest(rest.where(rest.values < rest.repeat_per_value(below))))
+    stands_out = 4 * ties >= 3 * (rest.sum(rest.values >= rest.repeat_per_value(below)) - ties)
     # Where every value stays for many steps, as a running sum's does, those count as one.
-    rest = rest.where(rest.values < rest.spread(top))
+    rest = rest.where(rest.values < rest.repeat_per_value(top))
     stay = rest.counts // np.maximum(rest.sum(np.diff(rest.values, prepend=np.nan) != 0), 1)
     # Where no other two values tie, rounding explains none at the top, where they lie far apart.
     repeats = (np.diff(rest.sorted().values, prepend=np.nan) == 0) & (rest.ranks > 0)

@@ -105,7 +105,7 @@ class Posterior(Inference):
     def _grids(self) -> Array:
         fit, tail = self.fit, self.fit.tail
         levels = excesses(tail, fit.extremes.censoring).y
-        years = fit.extremes.exposures * levels.spread(tail.rate / fit.extremes.n)
+        years = fit.extremes.exposures * levels.repeat_per_value(tail.rate / fit.extremes.n)
         # A heavy tail has a lower end, which lies under all the levels.
         lowest = levels.reduce(np.minimum, levels.values, 0)
         most_eta = np.minimum(fit.likelihood.most_eta, 1 / np.maximum(-lowest, 0))

@@ -32,8 +32,10 @@ def inflation(fit: Fit) -> Array:
 def always_seen(fit: Fit) -> Array:
     """Mark the events that would have passed the threshold in any year."""
     y, c = fit.extremes.events
-    thresholds = excesses(fit.tail, Points(y.holding(fit.extremes.thresholds()), c)).y
-    return fit.excesses.y.values > y.spread(y.reduce(np.maximum, thresholds.values, np.nan))
+    thresholds = excesses(fit.tail, Points(y.with_values(fit.extremes.thresholds()), c)).y
+    return fit.excesses.y.values > y.repeat_per_value(
+        y.reduce(np.maximum, thresholds.values, np.nan)
+    )
 
 
 def _flatness(fit: Fit, slope: int) -> Array:
@@ -69,6 +71,6 @@ def _response(fit: Fit) -> Array | float:
     if extremes.clusters is None:
         return 1.0
     peaks = found.peaks(run_length := np.asarray(extremes.clusters.run_length))
-    median = peaks.holding(found.values[peaks.values]).kth_largest(extremes.n // 2 + 1, np.nan)
-    upper = found.where(found.values > found.times.spread(median)).n_clusters(run_length)
+    median = peaks.with_values(found.values[peaks.values]).kth_largest(extremes.n // 2 + 1, np.nan)
+    upper = found.where(found.values > found.times.repeat_per_value(median)).n_clusters(run_length)
     return np.clip(np.log2(extremes.n / upper), LEAST_RESPONSE, 1)

@@ -25,8 +25,8 @@ def all_exceedances(source: Source, options: Options) -> Extremes:
     extremes = above_threshold(
         source,
         found,
-        found.times.holding(np.arange(found.values.size)),
-        exposure.observed(found.times.holding(found.rows), sample.n_steps),
+        found.times.with_values(np.arange(found.values.size)),
+        exposure.observed(found.times.with_values(found.rows), sample.n_steps),
         Periods(True, exposure.steps, clusters.theta),
         clusters,
         spreads=False,  # as in the textbook

@@ -70,4 +70,6 @@ class Extremes:
         y, c = self.events
         if self.lowest == -np.inf:
             return np.full(y.values.size, -np.inf)
-        return self.detrending.undo(Points(y.holding(y.spread(self.threshold)), c)).y.values
+        return self.detrending.undo(
+            Points(y.with_values(y.repeat_per_value(self.threshold)), c)
+        ).y.values

@@ -34,13 +34,13 @@ def listed_events(source: Source, options: Options, threshold: Array | None = No
     elif covariates.count:
         years = span * covariates.known_share
     observed = Observed(years, years / span, np.zeros(source.size, bool))
-    places = found.times.holding(np.arange(found.values.size))
+    places = found.times.with_values(np.arange(found.values.size))
     return above_threshold(source, found, places, observed, Periods(True), None)
 
 
 def _just_under_all(sample: Sample) -> Array:
     found = sample.above(np.full(sample.n_valid.size, -np.inf))
-    sizes = found.times.holding(found.values.astype(float))
+    sizes = found.times.with_values(found.values.astype(float))
     smallest = sizes.reduce(np.minimum, sizes.values, np.nan)
-    finite = np.where(np.isfinite(sizes.values), sizes.values - sizes.spread(smallest), 0)
+    finite = np.where(np.isfinite(sizes.values), sizes.values - sizes.repeat_per_value(smallest), 0)
     return smallest - JUST_UNDER * sizes.sum(finite) / sizes.counts

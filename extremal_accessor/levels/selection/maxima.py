@@ -36,8 +36,8 @@ class Maxima(NamedTuple):
     def of(cls, exposure: Exposure, values: Ragged, rows: Ragged, start: Array) -> "Maxima":
         places = largest_in(values, exposure.coverage.year_of(exposure.days(rows), start))
         high = _highest_months(exposure, values, rows, places.counts)
-        values = places.holding(values.values[places.values].astype(float))
-        rows = places.holding(rows.values[places.values])
+        values = places.with_values(values.values[places.values].astype(float))
+        rows = places.with_values(rows.values[places.values])
         by_year = exposure.by_year(rows, start, high)
         counts = by_year.shares >= SEEN
         if exposure.calendar.steps < 2:
@@ -47,7 +47,7 @@ class Maxima(NamedTuple):
 
     @classmethod
     def among(cls, exposure: Exposure, found: Exceedances, start: Array) -> "Maxima":
-        values, rows = found.times.holding(found.values), found.times.holding(found.rows)
+        values, rows = found.times.with_values(found.values), found.times.with_values(found.rows)
         inside = exposure.coverage.in_season(exposure.days(rows))
         return cls.of(exposure, values.where(inside), rows.where(inside), start)
 
@@ -80,10 +80,12 @@ def annual_maxima(source: Source) -> Extremes:
 
 def annual_peaks(source: Source, found: Exceedances, run_length: Array) -> Extremes:
     """Take the largest exceedance in each year, where years begin in the quietest month."""
-    exposure, rows = source.exposure, found.times.holding(found.rows)
+    exposure, rows = source.exposure, found.times.with_values(found.rows)
     maxima = Maxima.among(exposure, found, exposure.quiet_month(rows))
     values = maxima.values
-    shift = Rounding.of(values.holding(values.values - values.spread(found.threshold))).shift
+    shift = Rounding.of(
+        values.with_values(values.values - values.repeat_per_value(found.threshold))
+    ).shift
     extremes = _yearly(source, found, maxima, found.threshold + shift, source.detrending)
     counts = exposure.by_year(rows, maxima.start).total()
     sizes = Ragged(counts[(counts > 0) & (maxima.by_year.shares > 0)], values.offsets)
@@ -108,8 +110,8 @@ def _yearly(
     observed = exposure.observed(maxima.rows, source.sample.n_steps)
     thinning = observed.thinning * exposure.steps / exposure.season_steps
     # In units of a typical excess, bounded so that no one year decides the design effect.
-    excesses = y.values - y.spread(threshold)
-    scores = 1 + np.arcsinh(excesses / y.spread(y.sum(abs(excesses)) / y.counts))
+    excesses = y.values - y.repeat_per_value(threshold)
+    scores = 1 + np.arcsinh(excesses / y.repeat_per_value(y.sum(abs(excesses)) / y.counts))
     return Extremes(
         events=events,
         censoring=detrending.undo(Points(highest, c[seen])),
@@ -134,7 +136,7 @@ def _without_zeros(maxima: Maxima, source: Source) -> tuple[Maxima, Array]:
     """Take out the years of zero, as a dry wash has, and give the share of the others."""
     y = maxima.values
     ends_at_zero = (y.reduce(np.minimum, y.values, np.nan) == 0) & (y.sum() > 0)
-    zeros = (y.values == 0) & y.spread(ends_at_zero) & (source.sample.sign > 0)
+    zeros = (y.values == 0) & y.repeat_per_value(ends_at_zero) & (source.sample.sign > 0)
     return maxima.of_years(maxima.by_year.total(zeros) == 0), 1 - y.sum(zeros) / y.counts
 
 
@@ -142,7 +144,7 @@ def monthly_maxima(exposure: Exposure, values: Ragged, rows: Ragged) -> tuple[Ra
     """Give their values and their rows."""
     places = largest_in(values, exposure.calendar.month(exposure.days(rows).values))
     monthly = values.values[places.values].astype(float)
-    return places.holding(monthly), places.holding(rows.values[places.values])
+    return places.with_values(monthly), places.with_values(rows.values[places.values])
 
 
 def largest_in(values: Ragged, labels: Array) -> Ragged:
@@ -156,18 +158,20 @@ def _highest_months(exposure: Exposure, values: Ragged, rows: Ragged, n: Array) 
     """Give their rows. The maxima themselves would crowd into the months that most years see."""
     monthly, rows = monthly_maxima(exposure, values, rows)
     return rows.where(
-        monthly.values >= monthly.spread(monthly.kth_largest(np.maximum(n, 1), np.nan))
+        monthly.values >= monthly.repeat_per_value(monthly.kth_largest(np.maximum(n, 1), np.nan))
     )
 
 
 def _cut_short(maxima: Ragged, by_year: ByYear) -> Array:
     """Mark a list's first or last value if it is so low that its year must be incomplete."""
     cells, members, n_years = by_year.shares.shape
-    series = by_year.of_events.values // n_years + maxima.spread(members * np.arange(cells))
+    series = by_year.of_events.values // n_years + maxima.repeat_per_value(
+        members * np.arange(cells)
+    )
     at_end = (np.diff(series, prepend=-1) != 0) | (np.diff(series, append=-1) != 0)
     inner = maxima.where(~at_end)
     limit = inner.reduce(np.minimum, inner.values, np.nan) - APART * quartile_range(inner)
-    return at_end & (maxima.values < maxima.spread(limit))
+    return at_end & (maxima.values < maxima.repeat_per_value(limit))
 
 
 def quartile_range(values: Ragged) -> Array:

@@ -59,7 +59,7 @@ def peaks_or_annual_peaks(source: Source, options: Options) -> list[tuple[Array 
 def peaks(source: Source, waits: Waits, threshold: Array, run_length: Array) -> Extremes:
     found = waits.elapsed.above(threshold)
     places = found.peaks(run_length)
-    rows = places.holding(found.rows[places.values])
+    rows = places.with_values(found.rows[places.values])
     steps = _steps_at_risk(source.sample, waits.bridged, found.count / places.counts)
     return above_threshold(
         source,
@@ -86,9 +86,9 @@ def above_threshold(
     lower end of the first interval.
     """
     exposure, covariates, detrending = source.exposure, source.covariates, source.detrending
-    rows = places.holding(found.rows[places.values])
-    y = places.holding(found.values[places.values].astype(float))
-    excesses = y.holding(y.values - y.spread(found.threshold))
+    rows = places.with_values(found.rows[places.values])
+    y = places.with_values(found.values[places.values].astype(float))
+    excesses = y.with_values(y.values - y.repeat_per_value(found.threshold))
     rounding = Rounding(*np.zeros((2, source.size)))
     if spreads and not covariates.count:
         rounding = Rounding.of(excesses)
@@ -98,9 +98,9 @@ def above_threshold(
     by_year = exposure.by_year(rows)
     (nodes, c), shares = covariates.distribution(by_year.by_month)
     return Extremes(
-        events=Points(y.holding(recorded.y.values + rounding.offsets(excesses)), recorded.c),
-        censoring=detrending.undo(Points(nodes.holding(nodes.spread(threshold)), c)),
-        exposures=shares * nodes.spread(observed.years),
+        events=Points(y.with_values(recorded.y.values + rounding.offsets(excesses)), recorded.c),
+        censoring=detrending.undo(Points(nodes.with_values(nodes.repeat_per_value(threshold)), c)),
+        exposures=shares * nodes.repeat_per_value(observed.years),
         periods=periods,
         threshold=threshold,
         detrending=detrending,

@@ -85,7 +85,7 @@ def _threshold(
     years, design_effect = sample.n_valid / exposure.steps, np.ones(most.size)
     if exposure.calendar.members > 1:
         found = above(np.minimum(per_year * years, most))
-        rows = found.times.holding(found.rows).where(found.cluster_starts(run_length))
+        rows = found.times.with_values(found.rows).where(found.cluster_starts(run_length))
         design_effect = exposure.design_effect(rows, exposure.by_year(rows))
     enough, length = ENOUGH_PEAKS * design_effect, years / design_effect / LONG_RECORD
     rank = wanted = np.fmax(per_year * years / np.sqrt(np.maximum(length, 1)), enough)
@@ -116,7 +116,9 @@ def _needs_annual_peaks(
     if exposure.calendar.steps < 2 or not few.any():
         return np.zeros(few.size, bool)
     found = sample.above(np.where(few, threshold, np.inf))
-    maxima = Maxima.among(exposure, found, exposure.quiet_month(found.times.holding(found.rows)))
+    maxima = Maxima.among(
+        exposure, found, exposure.quiet_month(found.times.with_values(found.rows))
+    )
     n, years = maxima.values.counts, (maxima.by_year.shares > 0).sum(axis=(1, 2))
     even = (n / years + np.expm1(-per_year) > TOO_EVEN) & (years >= SHOWS_EVEN)
     return few & (n >= FEWEST) & ((per_year < TOO_FEW_PEAKS) | even)
