@@ -18,13 +18,13 @@ from ..estimators.fields import STATUS, Field
 from ..estimators.status import Status
 from ..jobs.estimation import plan_for
 from ..jobs.job import Job, Outcome, Prepared, TableJob
-from ..jobs.plan import fewest_valid
 from ..messages.chunking import advise
 from ..messages.fills import find_fills, report_fills
 from ..notes import warn
 from ..records.record import Record
 from ..timeaxis.durations import Span
 from ..timeaxis.timeline import Timeline
+from ..timeaxis.year import years_of
 from . import statistics
 from .following import TILE_CELLS, Keep, Limits, Rule, follow
 from .statistics import Statistics
@@ -132,11 +132,12 @@ class Counting(EventJob, TableJob):
         events = self.prepare_events(record)
         group, spans, axes = self._groups(record, events.timeline)
         intensities = statistics.INTENSITIES if events.has_normal else ()
-        fields = (*statistics.FIELDS, *intensities, *statistics.DESCRIPTION)
+        share = (statistics.OBSERVED_SHARE,) if axes and _are_years(axes[0]) else ()
+        fields = (*statistics.FIELDS, *intensities, *statistics.DESCRIPTION, *share)
         advise(record, 8 * (len(fields) + 8) * spans.size)
-        fewest = np.asarray(fewest_valid(self.scope.min_valid, spans))
-        own = Statistics(group, fewest, self.scope.sign, fields)
-        packed = events.passes.array(events.run(own.keep, own.finish), (len(fields), spans.size))
+        summed = Statistics(group, spans, self.scope.min_valid, self.scope.sign, fields)
+        found = events.run(summed.keep, summed.finish)
+        packed = events.passes.array(found, (len(fields), spans.size))
         return outcome_of(fields, packed if axes else packed[:, 0], axes)
 
     def remark(self, known: Callable[[Field], Array]) -> None:
@@ -158,6 +159,12 @@ class Counting(EventJob, TableJob):
         elif axes and axes[0].name == "year":
             spans = np.maximum(spans, np.median(spans[codes]))
         return group, spans, axes
+
+
+def _are_years(labels: pd.Index) -> bool:
+    if isinstance(labels, pd.PeriodIndex):
+        return isinstance(labels.freq, pd.offsets.YearEnd)
+    return labels.dtype.kind in "iu" and years_of(labels) is not None
 
 
 def _whole(labels: pd.Index, usual: float, step_days: float) -> Array | float:

@@ -9,6 +9,7 @@ import numpy as np
 from ..array_types import Array
 from ..estimators.fields import DATA_UNITS, FILL, N_VALID, QUALITY_FLAGS, STATUS, Field
 from ..estimators.status import Status, failed, flags_of, verdict
+from ..jobs.plan import fewest_valid
 from ..kernels.fills import fill_values
 from .following import Batch
 from .loops import events as column
@@ -29,6 +30,8 @@ INTENSITIES = (
     _difference("intensity_max", "largest departure from the normal in an event"),
     _difference("intensity_sum", "departure from the normal, summed over time steps"),
 )
+OBSERVED_SHARE = Field("observed_share", "share of the year that has data", descriptive=True)
+WHOLE_NUMBERS = ("n_clusters", "duration_sum", "duration_max")
 DESCRIPTION = (N_VALID, STATUS, QUALITY_FLAGS, FILL)
 
 #: A threshold that this share of the values exceeds is in the wrong units or tail. Half is no
@@ -49,7 +52,8 @@ class Totals(NamedTuple):
 @dataclass(frozen=True)
 class Statistics:
     group: Array  # of each row, or -1
-    fewest: Array  # valid steps that each group must have
+    spans: Array  # the steps of each group, absent ones included
+    min_valid: float
     sign: int
     fields: tuple[Field, ...]
 
@@ -57,7 +61,7 @@ class Statistics:
         events, cells = batch.events, batch.x.shape[1]
         totals = Totals(*(x.copy() for x in before)) if before else self._nothing(cells)
         cell, duration = events[:, column.CELL].astype(np.int64), durations(events)
-        group = self.group[events[:, column.FIRST].astype(np.int64)] % (self.fewest.size + 1)
+        group = self.group[events[:, column.FIRST].astype(np.int64)] % (self.spans.size + 1)
         # One event after another, so that the sums do not depend on the chunks.
         terms = (
             np.ones(cell.size),
@@ -79,14 +83,14 @@ class Statistics:
             (longest, peak, strongest),
             (present, n_valid),
         ) = (x[:, :-1] for x in totals[:3])
-        top, second = totals.highest
+        spans, (top, second) = self.spans[:, None], totals.highest
         pairs = np.column_stack([second, top]).ravel()
         fill = fill_values(pairs, np.arange(0, pairs.size + 1, 2), second, False)
         flags = flags_of(
             (present == 0, Status.NO_DATA),
             (n_valid == 0, Status.NO_THRESHOLD),
             (
-                (n_valid > 0) & (n_valid < self.fewest[:, None]),
+                (n_valid > 0) & (n_valid < fewest_valid(self.min_valid, spans)),
                 Status.BELOW_MIN_VALID,
             ),
             (peak == fill, Status.FILL_VALUE),
@@ -102,6 +106,7 @@ class Statistics:
             "intensity_max": np.where(count, self.sign * strongest, np.nan),
             "intensity_sum": self.sign * intensity + 0.0,  # not -0.0
             "n_valid": n_valid,
+            "observed_share": n_valid / np.maximum(spans, 1),
             "fill": np.where(peak == fill, self.sign * fill, np.nan),
             **verdict(flags),
         }
@@ -111,7 +116,7 @@ class Statistics:
         )
 
     def _nothing(self, cells: int) -> Totals:
-        shape = self.fewest.size + 1, cells
+        shape = self.spans.size + 1, cells
         return Totals(
             np.zeros((5, *shape)),
             np.full((3, *shape), -np.inf),

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from typing import Generic, TypeVar, cast
 
+from ..containers.yearly import with_yearly_marks
 from ..events.baseline import Climatology
 from ..events.job import Counting, EventJob, Listing
 from ..events.marking import Declustering, Exceeding, Numbering
@@ -135,6 +136,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: By | None = None,
+        year_start: int | str | None = None,
         min_valid: float = 0.0,
         dim: Hashable | None = None,
     ) -> Table:
@@ -150,7 +152,8 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
         Series, DataFrame or Dataset
             `n_clusters`; `duration_sum`, `duration_mean` and `duration_max`, in time steps;
             `excess_sum`, the most extreme `peak`, `n_valid`, `status` and `quality_flags`.
-            A climatology adds `intensity_max` and `intensity_sum`. It is lazy if the data is.
+            A climatology adds `intensity_max` and `intensity_sum`. Years have an `observed_share`,
+            which in xarray is a coordinate of every field. It is lazy if the data is.
 
         Examples
         --------
@@ -161,11 +164,18 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
         1990         8.0          30.0
         1991         5.0          22.0
         """
-        scope = scope_of(tail, gaps, max_gap, dim, by=by, min_valid=min_valid)
+        scope = scope_of(
+            tail, gaps, max_gap, dim, by=by, min_valid=min_valid, year_start=year_start
+        )
+        if year_start is not None and not (isinstance(by, str) and by == "year"):
+            raise ValueError(
+                f"year_start={year_start!r} says where the groups of by='year' start; "
+                "pass by='year', or drop it"
+            )
         job = _event_job(
             Counting, "cluster_stats", scope, threshold, quantile, run_length, min_duration
         )
-        return self._table(job)
+        return with_yearly_marks(self._table(job))
 
     @documented
     def exceedances(

@@ -104,6 +104,7 @@ ENTRIES = {
         True, {"tail": "lower", "value": 0.15, "effect": "scale"}, np.exp
     ),
     "attribution.reference": Entry(2010),
+    "cluster_stats.year_start": Entry(10, {"by": "year"}),
     "disjoint.clip": Entry(True, {"r": 20, "threshold": None}, independent),
     "exceedances.gaps": Entry("raise", **ONLY_RAISE_DIFFERS),
     "exceedances.max_gap": Entry(1, {"gaps": "raise"}, **ONLY_RAISE_DIFFERS),
