@@ -99,7 +99,7 @@ def _is_shared(job: TableJob, data: Frame, labels: pd.Index) -> bool:
         )
 
     rest = [x for name, x in job.labelled.items() if name not in job.inputs]
-    has_own_rows = job.scope.pool or not all(isinstance(x, str | slice) for x in rest)
+    has_own_rows = job.scope.pool or not all(isinstance(x, str | slice | pd.Grouper) for x in rest)
     return not has_own_rows and all(is_number(x) or is_by_station(x) for x in job.inputs.values())
 
 

@@ -52,6 +52,8 @@ def warn_of_late_stamps(data: xr.DataArray | xr.Dataset, dim: Hashable, job: Job
 def _reads_calendar(argument: object, dim: Hashable) -> bool:
     if isinstance(argument, str):
         return argument in CALENDAR_GROUPS or argument.startswith(f"{dim}.")
+    if isinstance(argument, pd.Grouper):
+        return True
     names = getattr(argument, "dims", ())
     if isinstance(argument, pd.Series):
         names = argument.index.names

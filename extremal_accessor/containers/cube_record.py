@@ -190,7 +190,7 @@ class CubeRecord(LabelledRecord):
     def has_labels(self, name: str) -> bool:
         return name in self.data.coords and self.data[name].dims == (self.dim,)
 
-    def row_labels(self, by: object) -> pd.Index:
+    def row_labels(self, by: object) -> pd.Index | pd.Grouper:
         if isinstance(by, str) and {by, by.partition(".")[0]} & {self.dim, *self.data.coords}:
             by = self.data[by]
         return super().row_labels(by)

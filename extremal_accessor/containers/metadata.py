@@ -4,12 +4,14 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..array_types import Array
 from ..estimators.fields import DATA_UNITS, Field
 from ..estimators.status import MASKS, STORED
 from ..jobs.job import Job
 from ..records.record import is_number
+from ..timeaxis.groups import BINS
 from ..version import __version__
 from .units import has_temperature
 
@@ -74,6 +76,8 @@ def call_attrs(job: Job) -> dict[str, Any]:
         attrs["by"] = scope.by if isinstance(scope.by, str) else "labelled"
         if (label := getattr(scope.by, "name", None)) is not None:
             attrs["by_name"] = str(label)
+        if isinstance(scope.by, pd.Grouper):
+            attrs |= {"by_name": BINS, "by_freq": scope.by.freq.freqstr}
     if scope.year_start != 1:
         attrs["year_start"] = scope.year_start
     if scope.pool:

@@ -29,7 +29,7 @@ Data: TypeAlias = Labelled | Array | DaskCollection | Sequence[float]
 PerCell: TypeAlias = float | Data  # one number for all cells, or numbers lined up with the data
 Threshold: TypeAlias = PerCell | Mapping[str, Array]  # the last is a NumPy climatology
 AlongTime: TypeAlias = Data | pd.Index | Sequence[Hashable]
-By: TypeAlias = str | AlongTime
+By: TypeAlias = str | AlongTime | pd.Grouper
 Covariate: TypeAlias = str | AlongTime
 Base: TypeAlias = slice | AlongTime
 

@@ -75,7 +75,7 @@ def scope_of(
         gaps=checked("gaps", gaps),
         max_gap=checked("max_gap", max_gap),
         min_valid=checked("min_valid", min_valid),
-        by=by,
+        by=checked("by", by),
         pool=checked("pool", pool),
         dim=dim,
         year_start=checked("year_start", year_start),

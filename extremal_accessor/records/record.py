@@ -107,12 +107,20 @@ class Record(ABC):
         """Say whether the data has labels of its own along time, by that name."""
         return False
 
-    def row_labels(self, by: Any) -> pd.Index:
-        """Give the group of each row, from the labels that the user passed."""
+    def row_labels(self, by: Any) -> pd.Index | pd.Grouper:
+        """Give the group of each row, from the labels that the user passed. Bins of time stay."""
+        if isinstance(by, pd.Grouper):
+            named = by.level if by.key is None else by.key  # type: ignore[attr-defined]
+            if isinstance(named, str) and named != getattr(self.index, "name", None):
+                raise ValueError(
+                    f"by is a Grouper for {named!r}, and the times are along {self.name}; "
+                    "give it freq alone"
+                )
+            return by
         if not pd.api.types.is_list_like(by):
             raise ValueError(
-                f"by={by!r} is unknown; use 'season', 'month', 'year', or one label for each time "
-                "step"
+                f"by={by!r} is unknown; use 'season', 'month', 'year', 'hour', a pd.Grouper, or "
+                "one label for each time step"
             )
         labels = self.along_time("by", by)
         return pd.Index(np.asarray(labels), name=_title(by)) if is_lazy(labels) else labels

@@ -1,6 +1,7 @@
 """Splitting the time axis into the groups that get an estimate each."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,16 @@ from ..kernels.stretches import APART
 from ..samples.clock import Clock
 from ..samples.layout import Layout
 from ..samples.season import Season, with_season
-from .stamps import has_calendar, instants, month_numbers
+from .bins import bin_seconds, bins_of
+from .stamps import DAY, as_stamps, has_calendar, instants, month_numbers
 from .timeline import NO_ROWS, Timeline
 
-CALENDAR_GROUPS = ("season", "month", "year")
+CALENDAR_GROUPS = ("season", "month", "year", "hour")
+BINS = "time"  # the name of the labels that a Grouper gives
 SEASONS = ["DJF", "MAM", "JJA", "SON"]
 MAX_GROUPS = 10_000
+MAX_BINS = 100 * MAX_GROUPS  # of a Grouper, empty ones included
+HOUR = 3600
 MAX_ABSENT = 10_000_000  # steps to date, in under 1 GB: 27,000 years of days, or 1,100 of hours
 LONGEST_MONTHLY_STEP = 31  # days
 LONGEST_STEP_FOR_THIRDS = 3  # days, so that a third of a month holds three rows
@@ -37,19 +42,38 @@ class Group(NamedTuple):
         return Group(self.rows, self.n_rows * members, layout, clock, self.span * members)
 
 
+class Partition(NamedTuple):
+    codes: Array  # the group of each row, or -1 for none
+    labels: pd.Index  # of the groups
+    spells: Array  # changes from one row to the next where a group is interrupted
+    absent: Array  # the absent rows of each group
+
+
 def whole_axis(timeline: Timeline, join: bool = False, max_gap: int = 0) -> Group:
     layout = Layout(timeline.jumps, timeline.absent, join, max_gap)
     return Group(None, timeline.n, layout, timeline.clock, timeline.span)
 
 
 def split(
-    timeline: Timeline, by: str | pd.Index, join: bool, max_gap: int, year_start: int = 1
+    timeline: Timeline,
+    by: str | pd.Index | pd.Grouper,
+    join: bool,
+    max_gap: int,
+    year_start: int = 1,
 ) -> tuple[list[Group], pd.Index]:
-    """Group by the calendar, or by one label per row of the input. Give the groups' labels too."""
-    if isinstance(by, str):
+    """Group by the calendar, by bins, or by one label per row of the input. Give the labels too."""
+    if isinstance(by, pd.Index):
+        codes, labels, spells, absent = _by_labels(timeline, by)
+    elif not has_calendar(timeline.stamps):
+        given = repr(by) if isinstance(by, str) else "pd.Grouper(...)"
+        raise ValueError(
+            f"by={given} needs dates, and {timeline.name} has none; give the data a time index, "
+            "or pass labels as by"
+        )
+    elif isinstance(by, str):
         codes, labels, spells, absent = _by_calendar(timeline, by, year_start)
     else:
-        codes, labels, spells, absent = _by_labels(timeline, by)
+        codes, labels, spells, absent = _by_bins(timeline, by)
     if not 0 < labels.size <= MAX_GROUPS:
         raise ValueError(f"by gives {labels.size} groups; use labels that give 1 to {MAX_GROUPS}")
 
@@ -109,36 +133,64 @@ def year_numbers(months: Array, year_start: int = 1) -> Array:
     return (months + (1 - year_start) % 12) // 12
 
 
-def _by_calendar(
-    timeline: Timeline, by: str, year_start: int
-) -> tuple[Array, pd.Index, Array, Array]:
-    if not has_calendar(timeline.stamps):
+def _by_calendar(timeline: Timeline, by: str, year_start: int) -> Partition:
+    if by == "hour" and (timeline.step_days or 0) >= 1:
         raise ValueError(
-            f"by={by!r} needs dates, and {timeline.name} has none; give the data a time index, "
-            "or pass labels as by"
+            f"by='hour' needs several steps a day, and {timeline.name} has one at most; "
+            "use 'season', 'month' or 'year'"
         )
 
-    def spells_and_keys(months: Array) -> tuple[Array, Array]:
+    def spells_and_keys(stamps: Any) -> tuple[Array, Array]:
+        months = month_numbers(stamps)
+        if by == "hour":
+            hours = np.asarray(stamps.hour, np.int64)
+            return (31 * months + np.asarray(stamps.day)) * 24 + hours, hours
         years = year_numbers(months, year_start)
         # Adding a month joins December to the January after it.
         spells = {"season": (months + 1) // 3, "month": months, "year": years}[by]
         return spells, {"season": spells % 4, "month": spells % 12 + 1, "year": spells}[by]
 
-    spells, keys = spells_and_keys(month_numbers(timeline.stamps))
+    spells, keys = spells_and_keys(instants(timeline.stamps))
     present, codes = np.unique(keys, return_inverse=True)
-    months, counts = _absent_by_month(timeline)
-    absent = pd.Series(counts).groupby(spells_and_keys(months)[1]).sum()
     labels = pd.Index(np.take(SEASONS, present) if by == "season" else present, name=by)
-    return codes, labels, spells, absent.reindex(present, fill_value=0).to_numpy()
+    stamps, counts = _absent_rows(timeline, HOUR)
+    absent = _totals(counts, spells_and_keys(stamps)[1] if counts.size else NO_ROWS, present)
+    return Partition(codes, labels, spells, absent)
 
 
-def _absent_by_month(timeline: Timeline) -> tuple[Array, Array]:
-    """Give month numbers, and how many absent rows each stands for."""
+def _by_bins(timeline: Timeline, grouper: Any) -> Partition:
+    seconds = bin_seconds(grouper)
+    if not timeline.seconds_in()[-1] < MAX_BINS * seconds:
+        raise ValueError(
+            f"by has the frequency {grouper.freq.freqstr!r}, which cuts {timeline.name} into too "
+            f"many groups; use one that gives 1 to {MAX_GROUPS}"
+        )
+    stamps, counts = _absent_rows(timeline, math.gcd(HOUR, math.ceil(seconds)))
+    every: Any = as_stamps(instants(timeline.stamps).append(stamps))
+    order, bins = every.argsort(), np.empty(every.size, np.int64)
+    bins[order], labels = bins_of(every[order], grouper)
+    present, codes = np.unique(bins[: timeline.n], return_inverse=True)
+    labels = labels[present].rename(BINS)
+    return Partition(codes, labels, codes, _totals(counts, bins[timeline.n :], present))
+
+
+def _totals(counts: Array, keys: Array, wanted: Array) -> Array:
+    return pd.Series(counts).groupby(keys).sum().reindex(wanted, fill_value=0).to_numpy()
+
+
+def _absent_rows(timeline: Timeline, resolution: int) -> tuple[pd.Index, Array]:
+    """Date the absent rows, and say how many each date stands for.
+
+    Those in one interval of `resolution` seconds share a date, so that a long gap costs little.
+    """
+    stamps, step = instants(timeline.stamps), timeline.seconds or np.inf
     if not timeline.jumps.size:
-        return NO_ROWS, NO_ROWS
-    # Short steps are dated in bundles of up to an hour, so that a long gap costs little.
-    bundle = max(int(3600 // (timeline.seconds or np.inf)), 1)
-    bundles = -(-timeline.absent // bundle)
+        return stamps[:0], NO_ROWS
+    before, after = stamps[timeline.jumps - 1], stamps[timeline.jumps]
+    size = max(int(resolution // step), 1)
+    seconds = np.asarray(60 * before.minute + before.second) % resolution
+    lead = (seconds // step + 1).astype(np.int64) % size  # steps of the first interval, not absent
+    bundles = -(-(timeline.absent + lead) // size)
     if bundles.sum() > MAX_ABSENT:
         row = timeline.jumps[timeline.absent.argmax()]
         raise ValueError(
@@ -146,18 +198,18 @@ def _absent_by_month(timeline: Timeline) -> tuple[Array, Array]:
             "is too far to group by the calendar; mend or drop the stray stamp, or group by labels"
         )
     gap = np.repeat(np.arange(bundles.size), bundles)
-    skipped = (np.arange(gap.size) - (bundles.cumsum() - bundles)[gap]) * bundle
-    counts = np.minimum(timeline.absent[gap] - skipped, bundle)
-    stamps = instants(timeline.stamps)
-    before, after = stamps[timeline.jumps[gap] - 1], stamps[timeline.jumps[gap]]
-    if timeline.months:
-        return month_numbers(before) + (skipped + 1) * timeline.months, counts
-    return month_numbers(
-        before + (after - before) / (timeline.absent[gap] + 1) * (skipped + 1)
-    ), counts
+    start = (np.arange(gap.size) - (bundles.cumsum() - bundles)[gap]) * size - lead[gap]
+    skipped, absent = np.maximum(start, 0), timeline.absent[gap]
+    counts = np.minimum(start + size, absent) - skipped
+    before, after = before[gap], after[gap]
+    dates = before + (after - before) / (absent + 1) * (skipped + 1)
+    if timeline.months:  # whose lengths differ, so move each date to the middle of its month
+        months = month_numbers(before) + (skipped + 1) * timeline.months - month_numbers(dates)
+        dates += pd.to_timedelta((30.5 * months + 15 - np.asarray(dates.day)) * DAY, "s")
+    return dates, counts
 
 
-def _by_labels(timeline: Timeline, by: pd.Index) -> tuple[Array, pd.Index, Array, Array]:
+def _by_labels(timeline: Timeline, by: pd.Index) -> Partition:
     labels = timeline.in_order(by)
     if not isinstance(labels, pd.CategoricalIndex) and set(labels.dropna().unique()) <= {*SEASONS}:
         labels = pd.CategoricalIndex(labels, categories=SEASONS)
@@ -166,4 +218,4 @@ def _by_labels(timeline: Timeline, by: pd.Index) -> tuple[Array, pd.Index, Array
     inside = (before == after) & (after >= 0)  # only such absent rows have a known label
     absent = np.bincount(after[inside], timeline.absent[inside], minlength=present.size)
     name = "group" if by.name is None else by.name
-    return codes, pd.Index(np.asarray(present), name=name), codes, absent
+    return Partition(codes, pd.Index(np.asarray(present), name=name), codes, absent)

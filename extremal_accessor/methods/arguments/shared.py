@@ -1,6 +1,9 @@
 """The arguments that several families of methods take."""
 
 import math
+from typing import Any
+
+import pandas as pd
 
 from ..checks import (
     Argument,
@@ -14,6 +17,19 @@ from ..checks import (
     positive,
     steps,
 )
+
+
+def _grouping(name: str, value: Any) -> object:
+    """A Grouper without a frequency only names a column."""
+    if type(value) is not pd.Grouper:
+        return value
+    if value.key is None:
+        raise ValueError(
+            f"{name} is a Grouper with neither freq nor key; use pd.Grouper(freq='YS'), say. The "
+            "stations of a long table get a result each without it"
+        )
+    return value.key
+
 
 ARGUMENTS = {
     "threshold": Argument(
@@ -63,9 +79,10 @@ ARGUMENTS = {
         "Gaps up to this long end no stretch. They count as time without an exceedance.",
     ),
     "by": Argument(
-        '{"season", "month", "year"} or labels along time, optional',
-        None,
-        "Gives one estimate per group. Each unbroken spell of a group is a stretch of its own.",
+        '{"season", "month", "year", "hour"}, Grouper or labels along time, optional',
+        _grouping,
+        """Gives one estimate per group, as in ``pd.Grouper(freq="10YS")``. Each unbroken spell of
+        a group is a stretch of its own.""",
     ),
     "year_start": Argument(
         "int or str, optional",
