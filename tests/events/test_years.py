@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 from support import assert_same, cube, forbid_computing, quiet, series
 
+import extremal_accessor.dask_dataframe  # noqa: F401
 from extremal_accessor.containers.yearly import holds_whole_numbers, observed_share
 
 RULE = {"threshold": 3, "by": "year"}
