@@ -15,6 +15,7 @@ from ..estimators.screening import screen
 from ..estimators.status import Status, as_flags, failed, flags_of, verdict
 from ..samples.sample import Sample
 from ..samples.summary import Summary
+from ..samples.ties import with_ties
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +70,7 @@ class Plan(Reduction):
             refuse_gaps(summary, group.layout.max_gap)
         if self.pool:  # trimmed, so that the jackknife sees the same values after any reading
             group, summary = group.pooled(self.members), summary.trimmed(self.depths[index])
+        summary = with_ties(summary, self.depths[index], self.sign, inputs.get("threshold"))
         if covariate is not None and group.rows is not None:
             covariate = covariate[group.rows]
         return Sample(

@@ -4,24 +4,27 @@ import numpy as np
 
 from ..array_types import Array
 from ..compiling.kernel import kernel
+from .ties import tie_sorted
 
 
 @kernel
 def rank_downwards(x: Array, sorter: Array, offsets: Array, larger: Array, order: Array) -> None:
     """Fill `larger` and `order` from the negated series `x[cell, row]` and their argsort."""
-    time = np.empty(x.shape[1], np.int32)
+    time, ascending = np.empty(x.shape[1], np.int32), np.empty(x.shape[1])
     for cell in range(x.shape[0]):
         series, start, seen = x[cell], offsets[cell], 0
         for row in range(series.size):
             time[row] = seen
             seen += series[row] == series[row]
-        seen, before_tie, previous = 0, 0, np.nan
+        seen = before_tie = 0
         for row in sorter[cell]:
-            value = series[row]
-            if value == value:
-                before_tie = before_tie if value == previous else seen
-                larger[start + time[row]], order[start + seen] = before_tie, time[row]
-                seen, previous = seen + 1, value
+            if series[row] == series[row]:
+                ascending[seen], order[start + seen] = series[row], time[row]
+                seen += 1
+        tie_sorted(ascending[:seen])
+        for place in range(seen):
+            before_tie = before_tie if ascending[place] == ascending[before_tie] else place
+            larger[start + order[start + place]] = before_tie
 
 
 @kernel

@@ -29,7 +29,10 @@ class Summary(NamedTuple):
 
     def trimmed(self, depth: int) -> "Summary":
         """Raise the bound to the `depth`-th largest value, and list nothing up to the bound."""
-        bound = np.maximum(self.bound, self.top.kth_largest(depth, self.bound))
+        return self.above(np.maximum(self.bound, self.top.kth_largest(depth, self.bound)))
+
+    def above(self, bound: Array) -> "Summary":
+        """Take a higher bound, and list nothing up to it."""
         values, rows, offsets = ragged.keep_above(
             self.top.values, self.rows, self.top.offsets, bound
         )

@@ -1,0 +1,120 @@
+"""The one rule by which values that differ only by rounding error tie.
+
+A running sum or a change of units splits each value of a gauge's scale into a tight group, with
+wide gaps between the groups. Values of a continuous variable also come close by chance, but then
+slightly wider gaps are more common still. So groups are merged only where most of the close values
+lie in groups that stand apart.
+"""
+
+import numpy as np
+
+from ..array_types import Array
+from ..compiling.kernel import kernel
+
+#: Relative errors that arithmetic leaves in float64 and in float32. The second is tried on both,
+#: since pandas and NumPy turn float32 into float64 without a sign.
+DOUBLE_ERROR, SINGLE_ERROR = 1e-12, 2e-6
+GROUP_GAP = 8  # errors, from a group that stands apart to its neighbours
+ZERO_GAP = 100  # errors, from what is left of a zero to the smallest true value
+OUTLIERS = 2  # distinct values at each end that say nothing of the data's size, such as fill values
+
+
+@kernel
+def tie_sorted(x: Array) -> bool:
+    """Give the ascending float64 values that tie the first one's value. Say if any changed."""
+    if x.size < 2:
+        return False
+    close, smallest = False, abs(x[0])
+    for i in range(1, x.size):
+        gap = x[i] - x[i - 1]
+        close |= (gap > 0) & (gap <= SINGLE_ERROR * abs(x[i - 1]))
+    zero = np.searchsorted(x, 0.0)
+    for i in range(max(zero - 1, 0), min(zero + 1, x.size)):
+        smallest = min(smallest, abs(x[i]))
+    if not (close or smallest <= SINGLE_ERROR * max(-x[0], x[-1])):
+        return False
+
+    is_single = True
+    for value in x:
+        is_single &= np.float64(np.float32(value)) == value
+    changed = _tie_zeros(x, SINGLE_ERROR if is_single else DOUBLE_ERROR)
+    # In float64, one such group alone may be a precise variable far from zero.
+    changed |= _tie_groups(x, SINGLE_ERROR, 1 if is_single else 2, 2)
+    return changed | _tie_groups(x, DOUBLE_ERROR, 1, 1)
+
+
+@kernel
+def _tie_groups(x: Array, error: float, fewest_groups: int, majority: int) -> bool:
+    """Merge the groups that stand apart, if enough are split and their values have a majority."""
+    for merging in (False, True):
+        start = split = votes = 0
+        while start < x.size:
+            stop, width = start + 1, error * abs(x[start])
+            while stop < x.size and x[stop] - x[start] <= width < np.inf:
+                stop += 1
+            near_last = start > 0 and x[start] - x[start - 1] < GROUP_GAP * width
+            near_next = stop < x.size and x[stop] - x[stop - 1] < GROUP_GAP * width
+            if near_last or near_next:
+                votes -= stop - start
+            else:
+                votes += stop - start - 1
+                split += x[stop - 1] != x[start]
+                if merging:
+                    x[start:stop] = x[start]
+            start = stop
+        if not merging and (split < fewest_groups or votes < majority):
+            return False
+    return True
+
+
+@kernel
+def _tie_zeros(x: Array, error: float) -> bool:
+    """Merge what cancellation leaves of zeros. That error is relative to the other values."""
+    low, high = 0, x.size - 1
+    for _ in range(OUTLIERS):
+        low = min(np.searchsorted(x, x[low], side="right"), x.size - 1)
+        high = max(np.searchsorted(x, x[high]) - 1, 0)
+    width = error * max(-x[low], x[high])
+    start, stop = np.searchsorted(x, -width), np.searchsorted(x, width, side="right")
+    if stop - start < 2 or x[start] == x[stop - 1] or width == np.inf:
+        return False
+    near_last = start > 0 and x[start - 1] > -ZERO_GAP * width
+    if near_last or (stop < x.size and x[stop] < ZERO_GAP * width):
+        return False
+    x[start:stop] = x[start]
+    return True
+
+
+@kernel
+def fill_rows(values: Array, offsets: Array, bound: Array, cells: Array, rows: Array) -> None:
+    """Give each of the `cells` a row of its negated values, padded with its negated bound."""
+    for row, cell in enumerate(cells):
+        listed, out = values[offsets[cell] : offsets[cell + 1]], rows[row]
+        for i in range(listed.size):
+            out[i] = -listed[i]
+        out[listed.size :] = -bound[cell]
+
+
+@kernel
+def tie_lists(
+    values: Array, offsets: Array, bound: Array, cells: Array, rows: Array, depth: int
+) -> bool:
+    """Raise the values and bounds that tie, given those `rows` in order. Say if any changed.
+
+    Only the `depth` largest are compared, so that it does not matter how many more are listed.
+    """
+    changed, room = False, np.empty(rows.shape[1])
+    for row, cell in enumerate(cells):
+        listed = values[offsets[cell] : offsets[cell + 1]]
+        before = rows[row, : depth if depth else listed.size + 1]
+        after = room[: before.size]
+        for i in range(before.size):
+            after[i] = before[i]
+        if tie_sorted(after):
+            changed = True
+            for i in range(listed.size):
+                if -listed[i] <= before[-1]:
+                    listed[i] = -after[np.searchsorted(before, -listed[i])]
+            if listed.size < before.size:
+                bound[cell] = max(bound[cell], -after[-1])
+    return changed
