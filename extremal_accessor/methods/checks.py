@@ -5,14 +5,9 @@ from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
 from ..records.record import is_number
-from ..timeaxis.durations import Duration, Span
+from ..timeaxis.durations import MONTH_NAMES, Duration, Span
 
 Check = Callable[[str, Any], object]
-
-_MONTHS = (  # those of `calendar` follow the locale
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-)
 
 
 class Argument(NamedTuple):
@@ -69,7 +64,7 @@ def month(name: str, value: Any) -> int:
         return 1
     if is_number(value) and value in range(1, 13):
         return int(value)
-    for position, full in enumerate(_MONTHS, 1):
+    for position, full in enumerate(MONTH_NAMES, 1):
         if isinstance(value, str) and value.lower() in (full, full[:3]):
             return position
     raise ValueError(

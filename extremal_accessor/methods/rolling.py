@@ -31,7 +31,8 @@ class RollingMethods(Methods[Table, Number, Aligned]):
         Returns
         -------
         Series, DataFrame, DataArray or Dataset
-            θ̂, and NaN where the window leaves the record, is skipped, or has no estimate.
+            θ̂, and NaN where the window leaves the record, is skipped, or has no estimate. A series
+            that is NaN throughout gets a warning; if it is lazy, only where its time axis is why.
 
         Examples
         --------
@@ -41,10 +42,10 @@ class RollingMethods(Methods[Table, Number, Aligned]):
         job = RollingTheta(
             name="rolling_theta",
             scope=scope_of(tail, gaps, max_gap, dim, min_valid=min_valid),
-            window=checked("window", window),
+            window=checked("rolling_theta.window", window),
             r=checked("r", r),
             tau=checked("tau", tau, OPTIMAL),
-            step=checked("step", step),
+            step=checked("rolling_theta.step", step),
             center=checked("center", center),
         )
         return self._aligned(job)

@@ -1,99 +1,108 @@
-"""An estimate for each window of time: the windows become the cells of an ordinary plan."""
+"""Which rows make each window, and at which row its estimate stands."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..array_types import Array
-from ..engine.chunks import Values
-from ..engine.eager import run_eager
-from ..engine.passes import Work
-from ..engine.run import passes_over
-from ..engine.threads import for_each
-from ..jobs.plan import Plan
+from ..timeaxis.durations import CalendarLength, Span
+from ..timeaxis.sessions import Sessions, clock_with_next, sessions_of
+from ..timeaxis.stamps import has_calendar
+from ..timeaxis.timeline import Timeline
+from .scales import Scale, in_months, in_steps, in_trading_days
 
-BATCH_VALUES = 2**22
+
+class Windows(NamedTuple):
+    """The arrays have one entry for each window."""
+
+    rows: Array  # where its estimate stands
+    first: Array  # its first row
+    stop: Array  # the row after its last
+    steps: Array  # that it spans, absent ones included
+
+    def select(self, windows: slice | Array) -> "Windows":
+        return Windows(*(x[windows] for x in self))
 
 
 @dataclass(frozen=True)
-class Rolling:
-    plan: Plan  # for one window
-    slots: Array  # of the rows, on the complete axis
-    starts: Array  # the first slot of each window
-    rows: Array  # where each window's estimate stands
+class Placement:
+    """Lays windows out on a time axis."""
 
-    @classmethod
-    def of(cls, plan: Plan, slots: Array, step: int, center: bool) -> "Rolling":
-        window = plan.groups[0].n_rows
-        start = slots - (window // 2 if center else window - 1)
-        fits = (start >= 0) & (start + window <= slots.max(initial=0) + 1)
-        rows = np.flatnonzero(fits & (start % step == 0))
-        return cls(plan, slots, start[rows], rows)
-
-    @property
-    def window(self) -> int:
-        return self.plan.groups[0].n_rows
-
-    def apply(self, values: Values) -> Values:
-        passes = passes_over(values, max(BATCH_VALUES // self.window, 1))
-        return passes.map("rolling", self._step, float, reach=self._covered)
-
-    def _covered(self, rows: slice) -> slice:
-        """Give the rows of the windows whose estimates stand at those rows."""
-        starts = self.starts[self._windows_at(rows)]
-        ends = [starts[0], starts[-1] + self.window] if starts.size else [0, 0]
-        return slice(*self.slots.searchsorted(ends).tolist())
-
-    def _windows_at(self, rows: slice) -> slice:
-        return slice(*self.rows.searchsorted([rows.start, rows.stop]))
-
-    def _step(self, rows: slice) -> Work:
-        own = self._windows_at(rows)
-        piece = Rolling(
-            self.plan, self.slots[self._covered(rows)], self.starts[own], self.rows[own]
-        )
-
-        def work(x: Array) -> Array:
-            out = np.full((rows.stop - rows.start, x.shape[1]), np.nan)
-            out[piece.rows - rows.start] = piece.estimates(x)
-            return out
-
-        return work
-
-    def estimates(self, x: Array) -> Array:
-        """Give [window, cell] for `x[row, cell]`."""
-        out = np.empty((self.rows.size, x.shape[1]))
-        if not out.size:
-            return out
-        place, first = self._places
-        complete = x
-        if place[-1] >= len(x):
-            complete = np.full((place[-1] + 1, x.shape[1]), np.nan, x.dtype)
-            complete[place[:-1]] = x
-        windows = sliding_window_view(complete, self.window, axis=0)
-
-        def work(batch: slice) -> None:
-            taken = (
-                windows[first[batch]]
-                if batch.stop > batch.start + 1
-                else windows[first[batch.start], None]
-            )
-            out[batch] = run_eager(np.moveaxis(taken, -1, 0), {}, self.plan, threads=1)[0, 0, 0]
-
-        size = max(BATCH_VALUES // (self.window * x.shape[1]), 1)
-        for_each(work, [slice(i, i + size) for i in range(0, len(out), size)], threads=1)
-        return out
+    timeline: Timeline
+    counted: Array  # the slots of the rows, by which a plain number of steps goes
+    join: bool
 
     @cached_property
-    def _places(self) -> tuple[Array, Array]:
-        """Place the rows, then the end, and the windows' starts, on an axis with short gaps.
+    def sessions(self) -> Sessions | None:
+        return sessions_of(self.timeline)
 
-        Absent rows become NaN rows, but no gap needs to be longer than a window.
-        """
-        origin = min(self.slots[0], self.starts[0])
-        ends = np.append(self.slots, max(self.slots[-1], self.starts[-1] + self.window - 1))
-        place = np.minimum(np.diff(ends, prepend=origin), self.window).cumsum()
-        after = self.slots.searchsorted(self.starts)
-        return place, place[after] - (self.slots[after] - self.starts)
+    def measure(self, length: int | Span) -> tuple[Scale, int, CalendarLength | None]:
+        """Give the scale of a length and its size on that, and say if it goes by the calendar."""
+        timeline = self.timeline
+        if not isinstance(length, Span):
+            return in_steps(self.counted), length, None
+        calendar = length.calendar
+        if calendar and calendar.working_days and self.sessions:
+            return in_trading_days(timeline, self.sessions), calendar.count, calendar
+        in_calendar = calendar and not calendar.working_days and has_calendar(timeline.stamps)
+        if calendar and in_calendar and timeline.step_days:
+            is_anchored = calendar.anchor is not None and length.name == "step"
+            if is_anchored or not (timeline.months or length.is_fixed(timeline)):
+                return in_months(timeline), calendar.count, calendar
+        return in_steps(timeline.slots()), length.steps(timeline), None
+
+    def windows(self, window: int | Span, step: int | Span, center: bool) -> Windows:
+        scale, size, calendar = self.measure(window)
+        chosen_by, every, step_calendar = self.measure(step)
+        end = scale.end
+        if calendar and step_calendar and not (calendar.working_days or step_calendar.at_start):
+            closes_month = scale.closes & (not step_calendar.working_days)
+            end = np.where(closes_month, scale.period + 1, end)  # though its last days are absent
+        low = scale.start - (size / 2 if calendar else size // 2) if center else end - size
+        high = low + size
+        fits = (low > scale.start[0] - scale.tolerance) & (high < end[-1] + scale.tolerance)
+
+        if step_calendar:
+            rows = _by_calendar(chosen_by, step_calendar, fits)
+        else:
+            slots = chosen_by.start
+            if calendar and self.sessions and not (isinstance(step, Span) or self.join):
+                slots = self.sessions.slots
+            origin = slots[fits.argmax()]
+            if not calendar and np.array_equal(slots, scale.start):
+                origin = size // 2 if center else size - 1  # even if that row is absent
+            rows = np.flatnonzero(fits & self._by_steps(slots, slots - origin, every))
+
+        low, high = (x[rows] - scale.tolerance for x in (low, high))
+        first, stop = scale.start.searchsorted(low), scale.start.searchsorted(high)
+        steps = self._steps(scale, low, high) if calendar else np.full(rows.size, size)
+        return Windows(rows, first, stop, steps)
+
+    def _by_steps(self, slots: Array, elapsed: Array, every: int) -> Array:
+        """Mark every so many steps. One at which a market is closed goes to the row before."""
+        on_time = elapsed % every == 0
+        if self.sessions is None:
+            return on_time
+        waits = np.diff(slots, append=slots[-1] + 1)
+        if slots[-1] + 1 == self.timeline.span:
+            waits[-1] = round(np.diff(clock_with_next(self.timeline))[-1] / self.timeline.seconds)
+        since = elapsed - np.maximum.accumulate(np.where(on_time, elapsed, elapsed[0] - every))
+        return on_time | (elapsed % every + waits > every) & (since >= every)
+
+    def _steps(self, scale: Scale, low: Array, high: Array) -> Array:
+        slots = self.sessions.slots if self.sessions else self.timeline.slots()
+        known = np.append(scale.start, scale.end[-1]), np.append(slots, slots[-1] + 1)
+        first, stop = (np.ceil(np.interp(x, *known)) for x in (low, high))
+        return (stop - first).astype(np.int64)
+
+
+def _by_calendar(scale: Scale, step: CalendarLength, fits: Array) -> Array:
+    """Give the last row, or the first, of every so many trading days or months."""
+    period = scale.period
+    marks = np.diff(period, prepend=period[0] - 1) > 0 if step.at_start else scale.closes
+    if step.anchor is not None:
+        marks = marks & ((period - step.anchor) % step.unit == 0)
+    rows = np.flatnonzero(marks & fits)
+    return rows[(period[rows] - period[rows[:1]]) % step.count == 0]

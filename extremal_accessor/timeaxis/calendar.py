@@ -105,12 +105,12 @@ def calendar_of(timeline: Timeline) -> Calendar | None:
     if not (timeline.step_days and has_calendar(timeline.stamps)):
         return None
     day, length = day_numbers(timeline.stamps)
-    closures, week = _closures(timeline), _time_of_week(timeline)
-    outages, step = timeline.jumps[~closures], timeline.step_days
+    closed, week = closures(timeline), _time_of_week(timeline)
+    outages, step = timeline.jumps[~closed], timeline.step_days
     if not timeline.months and outages.size < timeline.n - 1:
         elapsed = np.diff(day) if timeline.working_days else np.diff(timeline.seconds_in()) / DAY
         counted = np.isin(np.arange(1, timeline.n), outages, invert=True)
-        if week is not None and closures.any():  # whole weeks only
+        if week is not None and closed.any():  # whole weeks only
             counted[np.flatnonzero(week == week[0])[-1] or timeline.n :] = False
         mean = elapsed[counted].mean()
         step = mean if abs(mean / step - 1) > 1e-3 else step  # else it is jitter
@@ -128,7 +128,7 @@ def _time_of_week(timeline: Timeline) -> Array | None:
     return steps % round(WEEK / timeline.seconds)
 
 
-def _closures(timeline: Timeline) -> Array:
+def closures(timeline: Timeline) -> Array:
     """Mark the gaps that begin at the same time of most weeks, as a market's do."""
     when = _time_of_week(timeline) if timeline.jumps.size else None
     if when is None:

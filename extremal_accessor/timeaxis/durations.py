@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,27 @@ from .timeline import Timeline
 Duration: TypeAlias = str | timedelta | np.timedelta64 | pd.offsets.BaseOffset
 
 _MONTHS = {"M": 1, "MONTH": 1, "Q": 3, "Y": 12, "YEAR": 12}
-_CALENDAR_TEXT = re.compile(r"\s*(\d*)\s*(?:(M|Q|Y)[SE]?(?:-[A-Z]{3})?|(?i:(month|year)s?)|(B))\s*")
+MONTH_NAMES = (  # those of `calendar` follow the locale
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_ANCHORS = [name[:3].upper() for name in MONTH_NAMES]
+_CALENDAR_TEXT = re.compile(
+    r"\s*(?P<count>\d*)\s*(?:"
+    rf"B?(?P<unit>[MQY])(?P<side>[SE])?(?:-(?P<month>{'|'.join(_ANCHORS)}))?"
+    r"|(?i:(?P<word>month|year)s?)|B)\s*"
+)
 _ISO_CALENDAR = re.compile(r"\s*P(?=[^T]*[YM])(?:(\d+)Y)?(?:(\d+)M)?(.*)")
+
+
+class CalendarLength(NamedTuple):
+    """So many months or working days, which may take any number of steps."""
+
+    count: int
+    working_days: bool
+    unit: int = 1  # the months in its unit, such as a quarter
+    anchor: int | None = None  # a month from 0 that ends the unit, if it names one as "YE" does
+    at_start: bool = False  # whether that month starts the unit instead, as in "YS"
 
 
 @dataclass(frozen=True)
@@ -36,6 +55,22 @@ class Span:
     def __repr__(self) -> str:
         return repr(self.duration)
 
+    @property
+    def calendar(self) -> CalendarLength | None:
+        """Its length in months or working days, if it is given in those."""
+        length = _calendar_length(_plain(self.name, self.duration))
+        if length and not length.count:
+            raise ValueError(f"{self.name}={self!r} is 0 steps; use {self.least} or more")
+        return length
+
+    def is_fixed(self, timeline: Timeline) -> bool:
+        """Say whether it is the same whole number of steps all along the axis."""
+        try:
+            self.steps(timeline)
+        except ValueError:
+            return False
+        return True
+
     def steps(self, timeline: Timeline) -> int:
         steps = _to_steps(self.name, self.duration, timeline, self.whole)
         if not self.least <= steps < 2**31 - 1:
@@ -43,13 +78,11 @@ class Span:
         return steps
 
 
-def _to_steps(name: str, duration: Any, timeline: Timeline, whole: bool) -> int:
-    if isinstance(duration, pd.offsets.BaseOffset):
-        duration = _from_offset(duration)
-    given, instead = f"{name}={duration!r}", f"give {name} as a number of steps"
-    duration = _in_months(given, duration)
-    calendar = _CALENDAR_TEXT.fullmatch(duration) if isinstance(duration, str) else None
-    length = float(calendar[1] or 1) if calendar else _seconds(given, duration)
+def _to_steps(name: str, written: Any, timeline: Timeline, whole: bool) -> int:
+    duration = _plain(name, written)
+    given, instead = f"{name}={written!r}", f"give {name} as a number of steps"
+    calendar = _calendar_length(duration)
+    length = float(calendar.count) if calendar else _seconds(given, duration)
     if not (timeline.seconds or timeline.months):
         raise ValueError(
             f"{given} is a duration, but {timeline.name} is not a time axis with a regular step; "
@@ -57,16 +90,21 @@ def _to_steps(name: str, duration: Any, timeline: Timeline, whole: bool) -> int:
         )
 
     step: float | None = timeline.seconds
-    if calendar and calendar[4]:
+    if calendar and calendar.working_days:
         step = 1 if timeline.working_days else None
     elif calendar:
-        length, step = length * _MONTHS[(calendar[2] or calendar[3]).upper()], timeline.months
+        step = timeline.months
         year = days_per_year(timeline.stamps)
         if not step and (year == 360 or (year % 1 == 0 and length % 12 == 0)):  # of fixed length
             length, step = length * year / 12 * DAY, timeline.seconds
     if not whole and (step or timeline.step_days):
         usual = (timeline.step_days or 0) * DAY / (30.5 * DAY if calendar else 1)
         return math.floor(length / (step or usual) + 1e-6)
+    if not step and calendar and calendar.working_days:
+        raise ValueError(
+            f"{given} counts working days, and {timeline.name} does not. Drop the rows of closed "
+            f"days, if it has any. Otherwise use a duration such as '28D', or {instead}"
+        )
     if not step or abs(length / step - round(length / step)) > 1e-6:
         one = f"{timeline.months} month(s)" if timeline.months else as_text(timeline.seconds or 0)
         raise ValueError(
@@ -77,6 +115,25 @@ def _to_steps(name: str, duration: Any, timeline: Timeline, whole: bool) -> int:
     if timeline.working_days and not calendar:
         warn(f"{given} is taken as {steps} working days; write '{steps}B' or {steps} to say so")
     return steps
+
+
+def _plain(name: str, duration: Any) -> Duration:
+    """Give months and working days as text, however they were written."""
+    if isinstance(duration, pd.offsets.BaseOffset):
+        duration = _from_offset(duration)
+    return _in_months(f"{name}={duration!r}", duration)
+
+
+def _calendar_length(duration: Duration) -> CalendarLength | None:
+    if not (isinstance(duration, str) and (text := _CALENDAR_TEXT.fullmatch(duration))):
+        return None
+    count, name = int(text["count"] or 1), text["unit"] or text["word"]
+    if name is None:
+        return CalendarLength(count, working_days=True)
+    unit, at_start = _MONTHS[name.upper()], text["side"] == "S"
+    month = text["month"] or {"S": "JAN", "E": "DEC"}.get(text["side"])
+    anchor = None if month is None else _ANCHORS.index(month)
+    return CalendarLength(count * unit, False, unit, anchor, at_start)
 
 
 def _in_months(given: str, duration: Any) -> Duration:

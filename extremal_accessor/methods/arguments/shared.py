@@ -96,6 +96,18 @@ ARGUMENTS = {
         """Gives one estimate from all the series along these dimensions: in pandas ``"columns"``
         or index levels, and in NumPy axes. They share one threshold, and may share storms.""",
     ),
+    "rolling_theta.window": Argument(
+        "int or duration",
+        steps(least=2),
+        """The length of each window: steps, of which absent rows count, or a duration such as
+        ``"90D"``, ``"4Y"`` or, for trading days, ``"20B"``.""",
+    ),
+    "rolling_theta.step": Argument(
+        "int or duration",
+        steps(least=1),
+        """The distance between estimates, from the first complete window on. ``"ME"`` puts one at
+        the end of each month, and ``"1B"`` at the close of each trading day.""",
+    ),
     "other": Argument(
         "like the data", None, "The second record. Labels are matched, whatever their order."
     ),
