@@ -50,7 +50,30 @@ def _attribution(**arguments):
     return lambda x: x.extremal.attribution(x.nlargest(8).min(), **model, **arguments)
 
 
+def _sites(x):
+    """Give five related records, of which one is short."""
+    sites = {f"site {i}": np.roll(x, 365 * i) * (1 + i / 10) for i in (0, 3, 8, 14)}
+    return pd.DataFrame(sites | {"short": x[::-1].set_axis(x.index)["1996":]}, x.index)
+
+
+def _events(x):
+    monthly = x.loc[x.dropna().groupby(x.dropna().index.to_period("M")).idxmax()]
+    return monthly.nlargest(90).sort_index()
+
+
+CYCLE = pd.Series(np.sin(np.arange(40)), WARMING.index)
+TWO = {"warming": WARMING, "cycle": CYCLE}
 CALLS = {
+    "region": lambda x: _level([100], region="site")(_sites(x).rename_axis(columns="site")),
+    "region of shifted maxima": lambda x: _level(
+        [100], region="site", fit="maxima", covariate=WARMING
+    )(_sites(x).rename_axis(columns="site")),
+    "listed events": lambda x: _level(fit="events", years=40)(_events(x)),
+    "scaled listed events": lambda x: _level([50], fit="events", covariate=WARMING, effect="scale")(
+        _events(x)
+    ),
+    "two covariates": _level([10, 100], covariate=TWO),
+    "two covariates of maxima": _level([100], covariate=TWO, fit="maxima", interval="profile"),
     "peaks": _level(),
     "peaks of the lower tail": lambda x: _level(tail="lower")(-x),
     "peaks by season": _level([10], by="season"),
