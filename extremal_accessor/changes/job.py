@@ -11,12 +11,13 @@ import pandas as pd
 
 from ..array_types import Array
 from ..engine.chunks import Values
-from ..engine.run import paired, run
+from ..engine.run import paired
 from ..estimators.fields import FILL
 from ..estimators.status import has_estimate
-from ..jobs.estimation import Estimation, unpack
+from ..jobs.estimation import Estimation
 from ..jobs.job import Outcome, Prepared, TableJob
 from ..jobs.plan import Plan
+from ..jobs.sweep import unpack
 from ..records.covariates import covariate_of
 from ..records.record import Record
 from ..timeaxis.durations import Span
@@ -63,7 +64,7 @@ class Change(TableJob):
                 f"{other_axes[0].tolist()[:5]}; use groups that both records have"
             )
         own, other = (
-            run(x.values, {}, p) for x, p in zip(prepared, (plan, other_plan), strict=True)
+            p.run(x.values, {}) for x, p in zip(prepared, (plan, other_plan), strict=True)
         )
         names = [field.name for field in plan.fields]
         packed = paired(partial(_contrast, names, ladder, self.level), own, other, len(_PACKED))
@@ -107,7 +108,7 @@ class Trending(Estimation):
         estimators = [replace(estimator, **known) for estimator in plan.estimators]
         covariate = self._covariate(record, prepared.timeline)
         return replace(
-            plan, estimators=estimators, fields=self.fields(estimators), covariate=covariate
+            plan, estimators=estimators, fields=self.fields(estimators), table=covariate
         ), axes
 
     def _covariate(self, record: Record, timeline: Timeline) -> Values:

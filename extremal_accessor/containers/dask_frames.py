@@ -19,14 +19,14 @@ from dask.delayed import Delayed, DelayedLeaf
 from ..array_types import Array
 from ..engine import stream
 from ..engine.chunks import is_lazy
-from ..engine.run import cell_inputs, censor, varies
 from ..engine.tiles import assembled, kernel_dtype
 from ..events.baseline import Climatology
 from ..events.job import Listing
 from ..events.table import Table
-from ..jobs.estimation import Estimation, unpack
 from ..jobs.job import AlignedJob, J, Job, TableJob
-from ..jobs.plan import Plan
+from ..jobs.plan import SamplePlan
+from ..jobs.sweep import Sweep, unpack
+from ..jobs.thresholds import cell_inputs, censor, varies
 from ..recurrence.job import StateJob
 from .baselines import has_normal
 from .container import Container, OnScores
@@ -51,7 +51,7 @@ class DelayedClimatology(Delayed):  # type: ignore[misc]
 
 
 class _Pass(NamedTuple):
-    plan: Plan
+    plan: SamplePlan
     axes: list[pd.Index]
     places: Array | None
     starts: Array  # the first row of each partition
@@ -65,7 +65,7 @@ class DaskFrames(Container[DaskFrame]):
         # Optimised once only, or the frame and its index could end up with different partitions.
         empty, data, known = self._empty(job), self.data.optimize(), _with_arguments(job)
         partitions = data.to_delayed(optimize_graph=False)
-        if not (isinstance(job, Estimation) and job.streams) or _regroups(job, empty):
+        if not (isinstance(job, Sweep) and job.streams) or _regroups(job, empty):
             result = _task(_gathered, job.name)(_estimate, partitions, known)
             is_climate = isinstance(job, Climatology)
             return DelayedClimatology(result.key, result.dask) if is_climate else result
@@ -216,7 +216,7 @@ def _own_rows(
         return result.loc[partition.index]
 
 
-def _plan(empty: Frame, indexes: list[pd.Index], job: Estimation) -> _Pass:
+def _plan(empty: Frame, indexes: list[pd.Index], job: Sweep) -> _Pass:
     index = indexes[0].append(indexes[1:])
     record = FrameRecord(empty)
     record.index = index
@@ -245,7 +245,7 @@ def _summarise(run: _Pass, number: int, partition: Frame) -> stream.Summaries:
         values = censor(sign, values, run.inputs["threshold"][rows])
     inputs = cell_inputs(run.inputs, values.shape[1:], sign)
     places = None if run.places is None else run.places[rows]
-    return stream.Reader.of(run.plan).summarise(values, places, inputs.get("threshold"), None)
+    return stream.Reader.of(run.plan).summarise(values, places, run.plan.floor(inputs), None)
 
 
 def _estimate(frames: Frames, job: TableJob) -> object:
@@ -256,7 +256,7 @@ def _merge(run: _Pass, parts: list[stream.Summaries]) -> stream.Summaries:
     return stream.Reader.of(run.plan).merge(parts)
 
 
-def _finish(empty: Frame, run: _Pass, summaries: stream.Summaries, job: Estimation) -> object:
+def _finish(empty: Frame, run: _Pass, summaries: stream.Summaries, job: Sweep) -> object:
     cells = empty.shape[1:]
     parts = stream.finish(summaries, cells, cell_inputs(run.inputs, cells, run.plan.sign), run.plan)
     outcome = unpack(assembled(run.plan.shape, cells, stream.TILE_CELLS, parts), run.plan, run.axes)

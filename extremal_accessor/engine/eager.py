@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..array_types import Array
-from ..samples.summary import bound_at, summarise
+from ..samples.summary import summarise
 from .reduction import Reduction
 from .threads import for_each
 from .tiles import Tile, kernel_dtype, read, tiles, write
@@ -32,7 +32,7 @@ def run_eager(values: Array, inputs: Mapping[str, Array], plan: Reduction, threa
     @np.errstate(all="ignore")  # cells with a bad status go through the same formulas
     def work(tile: Tile) -> None:
         given = {name: array[tile].ravel() for name, array in inputs.items()}
-        bound = bound_at(given["threshold"], plan.sign) if "threshold" in given else None
+        bound = plan.floor(given)
         for index, (group, depth) in enumerate(zip(plan.groups, plan.depths, strict=True)):
             x = read(values, tile, group.rows, lead)
             summary = summarise(x, plan.sign, depth, bound)

@@ -35,8 +35,8 @@ class Totals(NamedTuple):
         shares = shares_for(values.chunks[plan.lead :])  # a task holds only its own
         held = max(max(x.bytes_per_cell(values.dtype) // shares, x.result_bytes) for x in plans)
         values = bounded_tiles(values, held, plan.lead)
-        threshold = _in_columns(inputs, values.chunks[plan.lead :]).get("threshold")
-        return cls(_summaries(values, threshold, plan))
+        floor = plan.floor(_in_columns(inputs, values.chunks[plan.lead :]))
+        return cls(_summaries(values, floor, plan))
 
     def finish(self, inputs: Mapping[str, Values], plan: Reduction) -> Lazy:
         totals, columns = self.blocks, self.blocks.chunks[1:]
@@ -80,13 +80,13 @@ def _result_chunks(plan: Reduction, columns: Chunks) -> Chunks:
 
 
 def _shared(graph: Graph, plan: Reduction) -> TaskRef:
-    if not is_lazy(plan.covariate):
+    if not is_lazy(plan.table):
         return graph.shared("plan", plan)
-    covariate = graph.block(plan.covariate.rechunk(-1), *[0] * plan.covariate.ndim)
-    return graph.add("plan", (0,), _with_covariate, replace(plan, covariate=None), covariate)
+    table = graph.block(plan.table.rechunk(-1), *[0] * plan.table.ndim)
+    return graph.add("plan", (0,), _with_table, replace(plan, table=None), table)
 
 
-def _summaries(values: Lazy, threshold: Lazy | None, plan: Reduction) -> Lazy:
+def _summaries(values: Lazy, floor: Lazy | None, plan: Reduction) -> Lazy:
     """Summarise all time, in stages that grow in length. Give blocks of [share, *columns].
 
     The chunks of a stage are read in parallel. They drop what is below the bound that the
@@ -94,7 +94,7 @@ def _summaries(values: Lazy, threshold: Lazy | None, plan: Reduction) -> Lazy:
     """
     lead, reader, places = plan.lead, stream.Reader.of(plan), stream.places_of(plan, len(values))
     columns, reading = values.chunks[lead:], Reading(values, lead)
-    graph, shares = Graph(values, threshold, reader, places, lead), shares_for(columns)
+    graph, shares = Graph(values, floor, reader, places, lead), shares_for(columns)
     stage_of = _stages(values.chunks[0], sum(plan.depths) / plan.members)
     if not reading.waits:  # so each chunk had better be summarised at once
         stage_of = [0] * len(stage_of)
@@ -114,7 +114,7 @@ def _summaries(values: Lazy, threshold: Lazy | None, plan: Reduction) -> Lazy:
     stages = [list(own) for _, own in groupby(range(len(stage_of)), stage_of.__getitem__)]
     merges = [partial(reader.merge, share=share, shares=shares) for share in range(shares)]
     for column in columns_of(columns):
-        given = None if threshold is None else graph.block(threshold, *column)
+        given = None if floor is None else graph.block(floor, *column)
         totals: list[TaskRef] = []
         for stage, blocks in enumerate(stages):
             parts = summarised(stage, blocks, column, given, _bound(graph, stage, column, totals))
@@ -160,8 +160,8 @@ def _stages(chunks: Sequence[int], depth: float) -> list[int]:
     return stage_of
 
 
-def _with_covariate(plan: Reduction, covariate: Array) -> Reduction:
-    return replace(plan, covariate=covariate)
+def _with_table(plan: Reduction, table: Array) -> Reduction:
+    return replace(plan, table=table)
 
 
 def _assembled(

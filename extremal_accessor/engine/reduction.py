@@ -12,7 +12,7 @@ from ..samples.summary import Summary
 from ..timeaxis.groups import Group
 from .tiles import kernel_dtype
 
-ASSUMED_RATE = 0.05  # of exceedances above a given threshold, for sizing tiles
+ASSUMED_RATE = 0.05  # of values above a floor, for sizing tiles
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +22,7 @@ class Reduction(ABC):
     groups: Sequence[Group]
     sign: int = 1
     pool: tuple[int, ...] = ()  # the shape of the axes after time whose series are pooled
-    covariate: Array | None = None  # of any shape; it may be lazy until `finish` is called
+    table: Array | None = None  # that all tiles share; it may be lazy until `finish` is called
 
     @property
     @abstractmethod
@@ -31,13 +31,17 @@ class Reduction(ABC):
     @property
     @abstractmethod
     def depths(self) -> list[int]:
-        """How many of the largest values each group needs, or 0 for all above a threshold."""
+        """How many of the largest values each group needs, or 0 for all above the floor."""
 
     @abstractmethod
     def finish(
         self, index: int, summary: Summary, inputs: Mapping[str, Array], series: Array | None
     ) -> Array:
         """Give [field, variant, cell] for one group of one tile."""
+
+    def floor(self, inputs: Mapping[str, Array]) -> Array | None:
+        """Give each cell's value, times the sign, up to which nothing is needed. It may be lazy."""
+        return None
 
     @property
     def whole_series(self) -> bool:

@@ -9,7 +9,7 @@ from ..array_types import Array
 from ..kernels.stretches import APART
 from ..samples.layout import Layout
 from ..samples.ragged import Ragged
-from ..samples.summary import Summary, bound_at, merge, summarise
+from ..samples.summary import Summary, merge, summarise
 from .reduction import Reduction
 from .tiles import read, tiles
 
@@ -36,13 +36,13 @@ class Reader(NamedTuple):
         self,
         chunk: Array,
         places: Array | None,
-        threshold: Array | None,
+        floor: Array | None,
         bounds: Bounds | None,
         members: Array | None = None,
     ) -> Summaries:
         """Summarise `chunk[time, *pool, *cells]`, whose rows have these `places`.
 
-        Values up to a given `threshold`, or to `bounds` from earlier chunks, are dropped.
+        Values up to a given `floor`, or to `bounds` from earlier chunks, are dropped.
         `members` numbers the series to pool.
         """
         lead = 1 if members is None else 1 + members.ndim
@@ -52,7 +52,7 @@ class Reader(NamedTuple):
             groups = {int(g): np.flatnonzero(codes == g) for g in np.unique(codes) if g >= 0}
         summaries = {}
         for index, tile in enumerate(tiles(chunk.shape[lead:], TILE_CELLS)):
-            given = None if threshold is None else bound_at(threshold[tile].ravel(), self.sign)
+            given = None if floor is None else floor[tile].ravel()
             for group, rows in groups.items():
                 depth = self.depths[group]
                 bound = (bounds or {}).get((index, group), given)

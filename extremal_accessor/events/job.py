@@ -11,7 +11,7 @@ from dask.delayed import Delayed
 from ..array_types import Array
 from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..engine.passes import Known, Passes, Work
-from ..engine.run import passes_over, run
+from ..engine.run import passes_over
 from ..engine.tiles import as_floats, kernel_dtype
 from ..estimators.diagnostics import Threshold
 from ..estimators.fields import STATUS, Field
@@ -85,7 +85,7 @@ class EventJob(Job):
         estimator = Threshold(quantile=self.quantile, run_length=run_length)
         whole, scope = [self.whole_axis(prepared.timeline)], replace(self.scope, min_valid=0.0)
         plan = plan_for(scope, [estimator], whole, estimator.fields)
-        return run(prepared.values, prepared.inputs, plan)[:2, 0, 0]
+        return plan.run(prepared.values, prepared.inputs)[:2, 0, 0]
 
 
 class Following(NamedTuple):

@@ -8,13 +8,14 @@ import numpy as np
 
 from ..array_types import Array
 from ..engine.chunks import Values
-from ..engine.run import elementwise, per_cell, run
+from ..engine.run import elementwise, run
 from ..engine.tiles import as_floats, kernel_dtype
 from ..estimators.diagnostics import Threshold
 from ..estimators.fields import DATA_UNITS, THRESHOLD, Field
 from ..jobs.estimation import plan_for
 from ..jobs.job import AlignedJob, Job, Prepared
 from ..jobs.plan import Plan
+from ..jobs.thresholds import per_cell
 from ..timeaxis.timeline import Timeline
 from .job import EventJob
 from .marks import Clusters

@@ -7,25 +7,81 @@ from functools import cached_property
 import numpy as np
 
 from ..array_types import Array
+from ..engine.chunks import Values
 from ..engine.reduction import Reduction
+from ..engine.run import run
 from ..estimators.base import Estimator, Fields
 from ..estimators.fields import SE, Field
 from ..estimators.pooling import pooled, pooled_depth
 from ..estimators.screening import screen
 from ..estimators.status import Status, as_flags, failed, flags_of, verdict
 from ..samples.sample import Sample
-from ..samples.summary import Summary
+from ..samples.summary import Summary, bound_at
 from ..samples.ties import with_ties
+from .thresholds import per_cell
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan(Reduction):
+class SamplePlan(Reduction):
+    """Work on each tile's `Sample`. The `table`, if any, is a covariate for each row."""
+
+    gaps: str = "split"
+    min_valid: float = 0.0
+    fields: tuple[Field, ...]
+
+    def run(self, values: Values, inputs: Mapping[str, Values]) -> Values:
+        """Take `values[time, *pool, *cells]`, and inputs that broadcast against them."""
+        return run(*per_cell(values, inputs, self.sign, self.lead), self)
+
+    def floor(self, inputs: Mapping[str, Array]) -> Array | None:
+        return bound_at(inputs["threshold"], self.sign) if "threshold" in inputs else None
+
+    @property
+    def axis_is_fragmented(self) -> bool:
+        """Whether absent rows and the ends of groups alone leave few complete blocks."""
+        return False
+
+    def sample(
+        self, index: int, summary: Summary, inputs: Mapping[str, Array], series: Array | None
+    ) -> Sample:
+        """Give what the estimators see of one group of one tile."""
+        group, covariate = self.groups[index], self.table
+        if self.gaps == "raise":
+            refuse_gaps(summary, group.layout.max_gap)
+        if self.pool:  # trimmed, so that the jackknife sees the same values after any reading
+            group, summary = group.pooled(self.members), summary.trimmed(self.depths[index])
+        summary = with_ties(summary, self.depths[index], self.sign, inputs.get("threshold"))
+        if covariate is not None and group.rows is not None:
+            covariate = covariate[group.rows]
+        return Sample(
+            summary, self.sign, group.layout, group.clock, inputs, series, covariate=covariate
+        )
+
+    def unusable(self, index: int, sample: Sample) -> Array:
+        """Give the flags of the cells that no estimator can use."""
+        span = self.groups[index].span * self.members
+        return flags_of(
+            (sample.n_valid == 0, Status.NO_DATA),
+            (sample.n_valid < fewest_valid(self.min_valid, span), Status.BELOW_MIN_VALID),
+            (np.isnan(sample.inputs.get("threshold", 0.0)), Status.NO_THRESHOLD),
+        )
+
+    def packed(self, fields: Fields, flags: Array, n_valid: Array) -> Array:
+        """Give [field, cell], with the status. Where that is a failure, estimates are NaN."""
+        fields = fields | {"n_valid": n_valid, **verdict(flags)}
+        out = np.empty((len(self.fields), n_valid.size))
+        for row, field in enumerate(self.fields):
+            out[row] = fields.get(field.name, np.nan)
+        if (lacking := failed(flags)).any():
+            out[np.ix_([not field.descriptive for field in self.fields], lacking)] = np.nan
+        return out
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(SamplePlan):
     """Results are arrays of [field, group, estimator, *cells], in float64."""
 
     estimators: Sequence[Estimator]
-    fields: tuple[Field, ...]
-    gaps: str = "split"
-    min_valid: float = 0.0
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -50,7 +106,6 @@ class Plan(Reduction):
 
     @property
     def axis_is_fragmented(self) -> bool:
-        """Whether absent rows and the ends of groups alone leave few complete blocks."""
         sizes = {r for estimator in self.estimators if (r := estimator.block_size())}
         return any(
             leaves_few_blocks(
@@ -61,37 +116,12 @@ class Plan(Reduction):
             for r in sizes
         )
 
-    def sample(
-        self, index: int, summary: Summary, inputs: Mapping[str, Array], series: Array | None
-    ) -> Sample:
-        """Give what the estimators see of one group of one tile."""
-        group, covariate = self.groups[index], self.covariate
-        if self.gaps == "raise":
-            refuse_gaps(summary, group.layout.max_gap)
-        if self.pool:  # trimmed, so that the jackknife sees the same values after any reading
-            group, summary = group.pooled(self.members), summary.trimmed(self.depths[index])
-        summary = with_ties(summary, self.depths[index], self.sign, inputs.get("threshold"))
-        if covariate is not None and group.rows is not None:
-            covariate = covariate[group.rows]
-        return Sample(
-            summary, self.sign, group.layout, group.clock, inputs, series, covariate=covariate
-        )
-
     def estimates(self, index: int, sample: Sample) -> Iterable[Fields]:
         """Give the fields of each estimator."""
         for estimator in self.estimators:
             fields = pooled(estimator, sample) if self.pool else estimator(sample)
             flags = fields.get("quality_flags", flags_of())
             yield fields | screen(flags, estimator.extremes(fields, sample), sample)
-
-    def unusable(self, index: int, sample: Sample) -> Array:
-        """Give the flags of the cells that no estimator can use."""
-        span = self.groups[index].span * self.members
-        return flags_of(
-            (sample.n_valid == 0, Status.NO_DATA),
-            (sample.n_valid < fewest_valid(self.min_valid, span), Status.BELOW_MIN_VALID),
-            (np.isnan(sample.inputs.get("threshold", 0.0)), Status.NO_THRESHOLD),
-        )
 
     def finish(
         self, index: int, summary: Summary, inputs: Mapping[str, Array], series: Array | None
@@ -102,17 +132,12 @@ class Plan(Reduction):
         out = np.empty((len(self.fields), len(self.estimators), n_valid.size))
         for column, fields in enumerate(self.estimates(index, sample)):
             flags = unusable | fields.get("quality_flags", 0) | as_flags(fields.get("status", 0))
-            fields |= {"n_valid": n_valid, **verdict(flags)}
             if r := self.estimators[column].block_size():
                 fields["fragmented"] = leaves_few_blocks(sample.stretches.n_blocks(r), n_valid // r)
             if "threshold" in fields:  # an infinite one stands for one that varies in time
                 threshold = inputs.get("threshold_given", fields["threshold"])
                 fields["threshold"] = np.where(np.isinf(threshold), np.nan, threshold)
-            for row, field in enumerate(self.fields):
-                out[row, column] = fields.get(field.name, np.nan)
-            if (lacking := failed(flags)).any():
-                masked = np.array([not field.descriptive for field in self.fields])
-                out[:, column][np.ix_(masked, lacking)] = np.nan
+            out[:, column] = self.packed(fields, flags, n_valid)
         return out
 
 

@@ -13,8 +13,9 @@ from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..estimators.base import Estimator
 from ..estimators.fields import Field
-from ..jobs.estimation import Estimation, unpack
+from ..jobs.estimation import Estimation
 from ..jobs.job import Outcome, Prepared, TableJob
+from ..jobs.sweep import unpack
 from ..messages.chunking import advise
 from ..records.covariates import argument_name
 from ..records.record import Record
@@ -160,7 +161,7 @@ class Levels(Estimation):
         remarks.on_lists(timeline, fit, block, self.arguments["steps_per_year"], self.scope.by)
 
         shared = {field.name: getattr(general, field.name) for field in dataclasses.fields(general)}
-        shared |= {"covariate": table, "fields": self._fields(general.fields, fit, named)}
+        shared |= {"table": table, "fields": self._fields(general.fields, fit, named)}
         stated = self.arguments["steps_per_year"]
         plan = LevelPlan(
             **shared,

@@ -55,7 +55,7 @@ class LevelPlan(Plan):
     @cached_property
     def summary_size(self) -> int:
         """Several covariates that change by the row need a sum for each of their values too."""
-        table, own = self.covariate, super().summary_size
+        table, own = self.table, super().summary_size
         if table is None or table.shape[3] < 2 or is_lazy(table):
             return own
         return own + int(np.count_nonzero(np.diff(table[:, :, 0], axis=0)))
@@ -102,7 +102,7 @@ class LevelPlan(Plan):
 
     def _covariates(self, index: int, sample: Sample, exposure: Exposure) -> Covariates:
         calendar, rows, edges = exposure.calendar, self.groups[index].rows, sample.summary.edges
-        if self.covariate is None:
+        if self.table is None:
             return Covariates(
                 np.empty((1, 0, 0)), np.zeros(edges.counts.size, int), calendar, edges
             )
@@ -112,7 +112,7 @@ class LevelPlan(Plan):
             table = np.broadcast_to(table, (len(table), self.members, *table.shape[2:]))
             return table.transpose(2, 1, 0, 3).reshape(columns.size, -1, table.shape[3])
 
-        table, by_month = np.split(self.covariate[:, :, columns], [self.n_rows])
+        table, by_month = np.split(self.table[:, :, columns], [self.n_rows])
         course = None
         if len(by_month):
             months = np.arange(self.members * len(by_month) + 1)

@@ -20,8 +20,10 @@ import numpy as np
 
 from ..array_types import Array
 from ..engine.chunks import Values, is_lazy, joined
-from ..engine.run import gathered, passes_over, run, run_twice
+from ..engine.lazy import Totals
+from ..engine.run import gathered, passes_over
 from ..engine.tiles import kernel_dtype, tiles
+from ..jobs.thresholds import per_cell
 from ..records.regions import Region
 from .plan import COLUMN, PILOT, SHARED, LevelPlan, LoanPlan, PilotPlan, as_inputs
 from .region import Shared, share
@@ -52,27 +54,31 @@ class Reading:
         if not is_lazy(self.values):
             return self.run(self.plan, between(self.loans()))
         values, inputs = self._prepared(self.values, self.inputs)
-        return run_twice(values, inputs, _as(LoanPlan, self.plan), between, self.plan)
+        plan, lenders = self.plan, _as(LoanPlan, self.plan)
+        values, inputs = per_cell(values, inputs, plan.sign, plan.lead)
+        totals = Totals.of(values, inputs, lenders, plan)
+        further = between(totals.finish(inputs, lenders))
+        return totals.finish(inputs | per_cell(values, further, plan.sign, plan.lead)[1], plan)
 
     def loans(self) -> Values:
         return self.run(_as(LoanPlan, self.plan))
 
     def run(self, plan: LevelPlan, further: Inputs | None = None) -> Values:
         values, inputs = self.values, {**self.inputs, **(further or {})}
-        if is_lazy(values) or (plan.covariate is None and plan.variants[0].fit != "maxima"):
-            return run(*self._prepared(values, inputs), plan)
+        if is_lazy(values) or (plan.table is None and plan.variants[0].fit != "maxima"):
+            return plan.run(*self._prepared(values, inputs))
         cells, lead = values.shape[plan.lead :], [slice(None)] * plan.lead
         inputs = {name: np.broadcast_to(x, (1,) * plan.lead + cells) for name, x in inputs.items()}
         result = np.empty(plan.shape + cells)
         for tile in tiles(cells, max(SLAB // max(len(values) * plan.members, 1), 1)):
             own = {name: x[*lead, *tile] for name, x in inputs.items()}
-            result[:, :, :, *tile] = run(*self._prepared(values[*lead, *tile], own), plan)
+            result[:, :, :, *tile] = plan.run(*self._prepared(values[*lead, *tile], own))
         return result
 
     def _prepared(self, values: Values, inputs: Inputs) -> tuple[Values, Inputs]:
         """Give what the last read summarises, with the inputs that it needs."""
         plan, fit = self.plan, self.plan.variants[0].fit
-        if fit != "maxima" and plan.covariate is None:
+        if fit != "maxima" and plan.table is None:
             return values, inputs
         values = joined(values)
         if fit == "events":
@@ -81,7 +87,7 @@ class Reading:
         all_left = {**inputs, "threshold": np.full((1,) * values.ndim, -plan.sign * np.inf)}
         if fit == "maxima":
             return maxima, all_left
-        pilots = run(maxima, all_left, _as(PilotPlan, plan))
+        pilots = _as(PilotPlan, plan).run(maxima, all_left)
         given = pilots.reshape(-1, *[1] * len(plan.pool), *pilots.shape[3:])
         detrended = self._mapped(self.rows.detrended, values, inputs, given)
         return detrended, {**inputs, **as_inputs(PILOT, pilots, plan.lead)}
@@ -90,7 +96,7 @@ class Reading:
         self, step: Callable[..., Array], values: Values, inputs: Inputs, *known: Values
     ) -> Values:
         table, column = np.zeros((len(values), 1, 1)), np.zeros((1,) * values.ndim)
-        if (own := self.plan.covariate) is not None:  # each pooled series has its own columns
+        if (own := self.plan.table) is not None:  # each pooled series has its own columns
             table, column = own.reshape(len(own), -1, own.shape[3]), inputs[COLUMN]
             if own.shape[1] > 1:
                 members = np.arange(own.shape[1]).reshape(self.plan.pool)

@@ -8,8 +8,9 @@ import pandas as pd
 
 from ..engine.chunks import is_lazy
 from ..estimators.base import Estimator
-from ..jobs.estimation import MAX_SWEEP, Estimation
+from ..jobs.estimation import Estimation
 from ..jobs.job import Scope
+from ..jobs.sweep import MAX_SWEEP
 from ..records.record import IN_DATA_UNITS, Measured, is_number, magnitude
 from .arguments import ARGUMENTS
 from .base import By, Threshold

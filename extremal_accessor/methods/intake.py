@@ -10,7 +10,7 @@ from dask.delayed import Delayed
 
 from ..containers.storage import is_dask_frame
 from ..containers.units import require_units_of
-from ..jobs.estimation import MAX_SWEEP
+from ..jobs.sweep import MAX_SWEEP
 from .arguments import ARGUMENTS
 
 OF_COVARIATE = ("at", "reference")  # the arguments that are values of a covariate

@@ -1,16 +1,14 @@
 """The shapes of work give the same on lazy arrays as in memory."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 import dask.array as da
 import numpy as np
 import pytest
-from support import forbid_computing
 
 from extremal_accessor.engine.chunks import joined
 from extremal_accessor.engine.reduction import Reduction
-from extremal_accessor.engine.run import gathered, passes_over, run, run_twice
+from extremal_accessor.engine.run import gathered, passes_over, run
 from extremal_accessor.timeaxis.groups import whole_axis
 from extremal_accessor.timeaxis.timeline import Timeline
 
@@ -19,7 +17,7 @@ X = np.random.default_rng(0).random((200, 4, 6))
 
 @dataclass(frozen=True, kw_only=True)
 class Largest(Reduction):
-    """The value of some rank, less an input and the sum of the covariate."""
+    """The value of some rank, less an input and the sum of the table."""
 
     rank: int = 3
     shape = (1, 1, 1)
@@ -30,7 +28,7 @@ class Largest(Reduction):
 
     def finish(self, index, summary, inputs, series):
         value = summary.top.kth_largest(self.rank, summary.bound) - inputs.get("less", 0)
-        return (value - (0 if self.covariate is None else self.covariate.sum()))[None, None]
+        return (value - (0 if self.table is None else self.table.sum()))[None, None]
 
 
 def largest(**options):
@@ -45,28 +43,6 @@ def counted(chunks, reads):
     return da.from_array(X, chunks).map_blocks(read, meta=X[:0, :0, :0])
 
 
-def grand_mean(array):
-    return np.full((1, *array.shape[1:]), array.mean())
-
-
-@pytest.mark.parametrize("chunks", [(200, 2, 4), (50, 2, 4), (1, 4, 6)])
-def test_two_plans_share_one_reading(chunks):
-    def between(first):
-        return {"less": gathered(grand_mean, first[0, 0], 1)}
-
-    third, reads = np.sort(X, axis=0)[-3], Counter()
-    with forbid_computing():
-        lazy = run_twice(counted(chunks, reads), {}, largest(), between, largest())
-    for result in (lazy.compute(), run_twice(X, {}, largest(), between, largest())):
-        np.testing.assert_allclose(result[0, 0, 0], third - third.mean())
-    assert set(reads.values()) == {1}
-
-
-def test_plans_that_need_other_summaries_are_refused():
-    with pytest.raises(ValueError, match="different summaries"):
-        run_twice(X, {}, largest(), dict, largest(rank=4))
-
-
 def test_a_gathered_result_keeps_the_chunks_of_the_cells():
     result = gathered(lambda x: np.cumsum(x[:2], axis=2), da.from_array(X, (50, 3, 4)), 2)
     assert result.chunks == ((2,), (3, 1), (4, 2))
@@ -74,10 +50,10 @@ def test_a_gathered_result_keeps_the_chunks_of_the_cells():
 
 
 @pytest.mark.parametrize("chunks", [(200, 2, 4), (50, 2, 4)])
-def test_a_lazy_covariate_of_any_shape(chunks):
+def test_a_lazy_table_of_any_shape(chunks):
     table = np.arange(24.0).reshape(2, 3, 4)
-    lazy = run(da.from_array(X, chunks), {}, largest(covariate=da.from_array(table, 2)))
-    np.testing.assert_array_equal(lazy, run(X, {}, largest(covariate=table)))
+    lazy = run(da.from_array(X, chunks), {}, largest(table=da.from_array(table, 2)))
+    np.testing.assert_array_equal(lazy, run(X, {}, largest(table=table)))
 
 
 @pytest.mark.parametrize("steps", [None, 1, 7, 50])

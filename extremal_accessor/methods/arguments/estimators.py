@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ...jobs.estimation import MAX_SWEEP
+from ...jobs.sweep import MAX_SWEEP
 from ...records.record import is_number
 from ..checks import (
     Argument,
