@@ -27,6 +27,8 @@ _TRAITS = {
     "auto": ("auto", "change", "trend"),
     "levels": ("return_level", "return_period", "attribution"),
     "lag": ("extremogram",),
+    "spells": ("cluster_stats",),
+    "pairs": ("coincidence",),
     "maps": ("local_persistence",),
 }
 #: The way to more exceedances, that to fewer, and the call that gives scores, by tail.
@@ -59,6 +61,7 @@ STATUSES = {
         "bridge gaps with max_gap",
         {
             "blocks": "use a smaller r, or bridge short gaps with max_gap",
+            "pairs": "use a smaller lag or within, or bridge short gaps with max_gap",
             "lag": "use a smaller lag, or bridge short gaps with max_gap",
             "auto": "bridge short gaps with max_gap, or use a longer record or larger groups",
             "levels": "use a record with more years",
@@ -74,6 +77,8 @@ STATUSES = {
             "auto": "{ease} with quantile=, unless the series is constant. If many values tie at "
             "the end, as dry days do, use runs with a threshold just short of them",
             "levels": "{ease}, unless the series is constant",
+            "pairs": "use a less extreme threshold for the record that has no exceedance. If many "
+            "values tie at the end, as dry days do, pass a threshold just short of them",
         },
     ),
     Status.SATURATED: Entry(
@@ -94,7 +99,9 @@ STATUSES = {
     Status.NO_STANDARD_ERROR: Entry(
         "the uncertainty cannot be estimated",
         "{ease}",
-        {"profile": "use interval='posterior', or a longer record"} | _MORE_EXCEEDANCES,
+        {"profile": "use interval='posterior', or a longer record"}
+        | {"pairs": "use less extreme thresholds, or a longer record"}
+        | _MORE_EXCEEDANCES,
     ),
     Status.UNSTABLE: Entry(
         "a strong season or trend, or very long clusters",
@@ -124,7 +131,13 @@ STATUSES = {
     Status.THRESHOLD_TOO_LOW: Entry(
         "most values are beyond the threshold",
         "check its units and tail",
-        {"auto": "{tighten} with quantile=", "threshold": "check its units and tail, or {tighten}"},
+        {
+            "spells": "check its units and tail. If only the extremes were kept, fill the other "
+            "steps with an ordinary value, as by asfreq('D').fillna(0) for daily rain",
+            "pairs": "check the units and the tail of both thresholds",
+            "auto": "{tighten} with quantile=",
+            "threshold": "check its units and tail, or {tighten}",
+        },
     ),
     Status.FILL_VALUE: Entry(
         "the extreme is infinite, or a code such as -9999",
@@ -137,6 +150,11 @@ STATUSES = {
     Status.SHORT_STRETCHES: Entry(
         "the stretches are too short for this estimator",
         "pass max_gap or gaps='join', or use auto",
+        {
+            "spells": "fill the gaps that cut events. If the values are lost, use ffill(limit=3) "
+            "or interpolate. If only the extremes were kept, use an ordinary value, as by "
+            "fillna(0) for rain. Absent rows need asfreq first"
+        },
     ),
     Status.CONTRADICTED: Entry(
         "the annual extremes disagree with the fit",
@@ -266,20 +284,23 @@ _WARMING = {
     "covariate": "use another covariate or effect, as this one leaves a trend",
     "levels": "pass covariate='year', or a covariate such as the global temperature",
 }
+_OF_PAIRS = {"pairs": "call standardize on both records first, each with its own tail"}
 STATIONARITIES = {
     Stationarity.STEADY: Entry("the extremes are spread evenly"),
     Stationarity.SEASONAL: Entry(
         "a yearly, weekly or daily cycle",
         _STANDARDIZE,
-        {"scores": _SEASON_LEFT},
+        {"scores": _SEASON_LEFT} | _OF_PAIRS,
     ),
     Stationarity.TREND: Entry(
-        "a trend, or a break in the record", _STANDARDIZE, _WARMING | {"scores": _TREND_LEFT}
+        "a trend, or a break in the record",
+        _STANDARDIZE,
+        _WARMING | {"scores": _TREND_LEFT} | _OF_PAIRS,
     ),
     Stationarity.BOTH: Entry(
         "a cycle, and a trend or break",
         _STANDARDIZE,
-        _WARMING | {"scores": f"{_TREND_LEFT}. For the cycle, pass by='month'"},
+        _WARMING | {"scores": f"{_TREND_LEFT}. For the cycle, pass by='month'"} | _OF_PAIRS,
     ),
 }
 
