@@ -16,7 +16,9 @@ from ..recurrence.job import Parts, StateJob
 from ..timeaxis.stamps import is_time_valued
 from .baselines import Climatology, as_dataset
 from .container import Container, OnScores
+from .frame_record import FrameRecord
 from .labelled_record import LabelledRecord
+from .labels import require_shape
 from .tables import AnyTable, Label, by_cell, described
 from .units import Units
 
@@ -122,6 +124,16 @@ class ArrayRecord(LabelledRecord):
                 f"{name} has shape {record.shape}, and the data {self.shape}; use the same cells"
             )
         return record
+
+    def companion(self, name: str, other: Any) -> Record:
+        is_timed = isinstance(other, pd.Series) and is_time_valued(other.index)
+        if is_timed and self.index is not None:
+            return FrameRecord(other)
+        require_shape(name, np.shape(other), self.shape, len(self.values))
+        dated = Dated(other, self.index)
+        if np.ndim(other) == 1:
+            return ArrayRecord(dated, 0)
+        return ArrayRecord(dated, self.axis, self._lead[1:])
 
     def suited(self, climatology: Climatology) -> Climatology:
         return as_dataset(climatology, ())

@@ -14,15 +14,16 @@ from ..estimators.fields import DATA_UNITS, THETA, Field
 from ..jobs.job import AlignedJob, Job, Outcome
 from ..notes import warn
 from ..records.daily import DAY_OF_YEAR, Daily
-from ..records.record import CellAxis, Record, magnitude
+from ..records.record import CellAxis, Record, magnitude, unmasked
 from ..timeaxis.stamps import as_stamps, is_time_valued
 from ..timeaxis.year import years_of
 from . import cf
 from .baselines import DAY_ATTRS, VARIABLE, Climatology, as_dataset, of_variable, unbroadcast
 from .climatology import CYCLES, by_date, cycle_of, is_dated
 from .forecasts import BY_VALID_TIME, Forecast
+from .frame_record import FrameRecord
 from .labelled_record import LabelledRecord, time_index
-from .labels import is_longitude, positions, require_kind, require_same, tolerance
+from .labels import is_longitude, positions, require_kind, require_same, require_shape, tolerance
 from .metadata import call_attrs, field_attrs
 from .storage import is_large_file
 from .units import Units
@@ -152,6 +153,25 @@ class CubeRecord(LabelledRecord):
             if places and not own.chunks and not _same_places(own.variable, other[key].variable):
                 raise ValueError(f"{name} is on another grid: its {key!r} differs; regrid it")
         return CubeRecord(other.transpose(dim, *pool, *self.cells), dim, pool)
+
+    def companion(self, name: str, other: object) -> Record:
+        if isinstance(other, pd.Series) and other.index.nlevels == 1:
+            return FrameRecord(other)
+        if isinstance(other, list | np.ndarray):
+            values = unmasked(np.asanyarray(other))
+            require_shape(name, values.shape, self.data.shape, len(self.values))
+            dims = self.data.dims if values.ndim > 1 else [self.dim]
+            times = {} if self.labels is None else {self.dim: self.labels}
+            other = xr.DataArray(values, times, dims)
+        other, axes = require_kind(name, other, xr.DataArray), self.axis_names()[1:]
+        if {*other.dims} <= {*axes}:
+            raise ValueError(f"{name} does not vary along {self.name}; use a record along time")
+        dim = self.dim if self.dim in other.dims else time_dim(other, None)
+        other = other.isel({x: self._positions(name, other, x) for x in other.dims if x != dim})
+        if other.ndim == self.data.ndim:
+            return self.counterpart(name, other)
+        other = other.expand_dims([x for x in axes if x not in other.dims])
+        return CubeRecord(other.transpose(dim, *axes), dim, self.members)
 
     def suited(self, climatology: Climatology) -> Climatology:
         whole, cells = climatology, self.axis_names()[1:]

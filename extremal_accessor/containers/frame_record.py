@@ -6,18 +6,19 @@ from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from pandas.api import types
 
 from ..array_types import Array
 from ..estimators.fields import Field
 from ..jobs.job import Outcome, TableJob
-from ..records.record import CellAxis, rounded_to
+from ..records.record import CellAxis, rounded_to, unmasked
 from ..timeaxis.stamps import is_time_valued
 from ..timeaxis.year import years_of
 from .baselines import Climatology, as_table, of_variable
 from .climatology import cycle_of, is_dated
 from .labelled_record import LabelledRecord
-from .labels import among, is_longitude, positions, require_kind, require_same
+from .labels import among, is_longitude, positions, require_kind, require_same, require_shape
 from .metadata import as_words, call_attrs
 from .units import Units
 
@@ -115,6 +116,29 @@ class FrameRecord(LabelledRecord):
         return FrameRecord(
             other.iloc[:, positions(name, other.columns, self.columns, "the columns")]
         )
+
+    def companion(self, name: str, other: object) -> "FrameRecord":
+        if isinstance(other, xr.DataArray) and 0 < other.ndim <= self.data.ndim:
+            held, attrs = other.to_pandas(), other.attrs
+            other = held.T if held.ndim == 2 and _is_transposed(held, self.data) else held
+            other.attrs = attrs
+        elif isinstance(other, list | np.ndarray):
+            values = unmasked(np.asanyarray(other))
+            require_shape(name, values.shape, self.data.shape, len(self.data))
+            is_one = values.ndim == 1
+            other = pd.Series(values, self.index) if is_one else like(self.data, values, self.index)
+        if not isinstance(other, pd.Series | type(self.data)):
+            raise TypeError(
+                f"{name} is a {type(other).__name__}, and the data a {type(self.data).__name__}; "
+                "use one series, or the same kind for both"
+            )
+        if isinstance(other.index, pd.MultiIndex):
+            raise ValueError(f"{name} has several stations, and the data one; select one")
+        return FrameRecord(other) if other.ndim == 1 else self._same_columns(name, other)
+
+    def _same_columns(self, name: str, other: pd.DataFrame) -> "FrameRecord":
+        found = positions(name, other.columns, self.columns, "the columns")
+        return FrameRecord(other.iloc[:, found])
 
     def label(self, outcome: Outcome, job: TableJob) -> Frame | float:
         """Lay the fields out with one row per column, group and swept value."""

@@ -81,5 +81,14 @@ def require_kind(name: str, other: object, kind: type[Kind]) -> Kind:
     return other
 
 
+def require_shape(name: str, shape: tuple[int, ...], wanted: tuple[int, ...], steps: int) -> None:
+    """Refuse values without labels, unless they are as many as the data's, or as its steps."""
+    if shape not in (wanted, (steps,)):
+        raise ValueError(
+            f"{name} has shape {shape} and no labels, and the data has shape {wanted}; use the "
+            f"same shape, or one series of {steps} steps"
+        )
+
+
 def is_longitude(name: object) -> bool:
     return str(name).lower() in ("lon", "long", "longitude")

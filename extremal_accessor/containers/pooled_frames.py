@@ -9,7 +9,7 @@ from ..array_types import Array
 from ..jobs.job import J, is_along_time
 from ..records.record import Record
 from .frame_record import Frame, FrameRecord
-from .labels import require_kind, require_same
+from .labels import positions, require_kind, require_same
 
 
 class PooledRecord(FrameRecord):
@@ -37,6 +37,17 @@ class PooledRecord(FrameRecord):
             require_same(name, other.columns.unique(0), self.rows, "the columns")
             other = other[self.rows]
         return PooledRecord(other, self.levels if self.rows is not None else other.columns.nlevels)
+
+    def _same_columns(self, name: str, other: pd.DataFrame) -> FrameRecord:
+        columns = self.data.columns
+        # One column of a long table has the members alone.
+        wanted = (
+            columns.droplevel(0)
+            if other.columns.nlevels == self.levels < columns.nlevels
+            else columns
+        )
+        other = other.iloc[:, positions(name, other.columns, wanted, "the columns")]
+        return PooledRecord(other.set_axis(columns, axis=1), self.levels)
 
     def _by_member(self, values: Array) -> Array:
         if self.rows is None:

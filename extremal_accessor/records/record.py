@@ -78,6 +78,13 @@ class Record(ABC):
         """Take another record of the same kind, and put its cells in the order of this one's."""
 
     @abstractmethod
+    def companion(self, name: str, other: Any) -> "Record":
+        """Take a record with a time axis of its own, and pair its series with this one's by label.
+
+        It is one series, or has all the axes of this one, with length 1 where it does not vary.
+        """
+
+    @abstractmethod
     def cell_axes(self) -> Mapping[Hashable, CellAxis]:
         """Give the dimensions or levels along which the cells lie, by name."""
 
