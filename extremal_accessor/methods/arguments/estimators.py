@@ -76,14 +76,6 @@ ARGUMENTS = {
     "max_size": Argument(
         "int", integer(1, MAX_SWEEP), "The last size listed, which also counts all larger clusters."
     ),
-    "window": Argument(
-        "int or duration", steps(least=2), "The length of each window. Absent rows count as steps."
-    ),
-    "step": Argument(
-        "int or duration",
-        steps(least=1),
-        "Estimate in the first complete window, and then in every `step`-th one.",
-    ),
     "center": Argument(
         "bool", flag, "Whether an estimate stands at its window's middle, instead of at its end."
     ),
