@@ -11,6 +11,8 @@ from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.passes import Known, Passes, Work
 from ..jobs.plan import gap_error
+from .gaps import are_cut
+from .loops import events as column
 from .loops.events import CLOCK, COLUMNS, EVENT, FIRST_GAP, RUN, SIZE, WHOLE, follow_events
 
 TILE_CELLS = 128  # in one thread's piece of work; no result depends on it
@@ -65,6 +67,10 @@ def follow(passes: Passes, rule: Rule, limits: Limits, keep: Keep, finish: Work)
     )
 
 
+def durations(events: Array) -> Array:
+    return events[:, column.END] - events[:, column.START] + 1
+
+
 def _step(rule: Rule, keep: Keep, rows: slice) -> Work:
     return partial(_advance, rule, keep, rows)
 
@@ -95,12 +101,14 @@ def _advance(
         by_cell(threshold),
         by_cell(np.broadcast_to(normal, threshold.shape)),
         (rule.min_duration, rule.max_gap, int(rule.gaps == "join")),
-        np.fmax(run_length[0], rule.min_duration > 1, dtype=np.float64),
+        _run_lengths(rule, run_length),
         states,
     )
     if rule.gaps == "raise" and (gaps := states[:, CLOCK, FIRST_GAP]).any():
         raise gap_error(int(gaps[gaps > 0][0]))
-    return states, keep(kept, Batch(events, rows, x, threshold, place))
+    return states, keep(
+        kept, Batch(_with_cuts(events, rule, run_length), rows, x, threshold, place)
+    )
 
 
 @np.errstate(all="ignore")
@@ -108,6 +116,19 @@ def _finish(rule: Rule, keep: Keep, finish: Work, last: tuple[Array, Any], *know
     states, kept = last
     events = states[:, EVENT].copy()
     events[states[:, CLOCK, RUN] >= rule.min_duration, WHOLE] = 0  # the record ends within them
+    events = _with_cuts(events[events[:, SIZE] > 0], rule, known[-1])
     nothing = np.empty((0, len(states)))
-    ending = Batch(events[events[:, SIZE] > 0], slice(0, 0), nothing, nothing, np.empty(0, int))
+    ending = Batch(events, slice(0, 0), nothing, nothing, np.empty(0, int))
     return finish(keep(kept, ending))
+
+
+def _run_lengths(rule: Rule, given: Array) -> Array:
+    """A chosen run length may be 0, which would part the runs that `min_duration` asks for."""
+    return np.fmax(given[0], rule.min_duration > 1, dtype=np.float64)
+
+
+def _with_cuts(events: Array, rule: Rule, run_length: Array) -> Array:
+    run_length = _run_lengths(rule, run_length)[events[:, column.CELL].astype(np.int64)]
+    gaps = events.T[[column.GAP_BEFORE, column.GAP_AFTER]]
+    events[:, column.CUT] = are_cut(gaps, durations(events), run_length)
+    return events

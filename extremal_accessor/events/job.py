@@ -1,6 +1,6 @@
 """The jobs that describe events: their table and their statistics."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -27,10 +27,14 @@ from ..timeaxis.timeline import Timeline
 from ..timeaxis.year import years_of
 from . import statistics
 from .following import TILE_CELLS, Keep, Limits, Rule, follow
+from .gaps import CUT_BY_GAPS
 from .statistics import Statistics
 from .table import CELL, Table, keep_all
 
-ALL_BEYOND = "Nearly every value of a series is beyond the threshold. Check its units, and tail."
+ALL_BEYOND = (
+    "Nearly every value of a series is beyond the threshold. Check its units, and tail. If only "
+    "the extremes were kept, fill the other steps with an ordinary value."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,9 +144,22 @@ class Counting(EventJob, TableJob):
         packed = events.passes.array(found, (len(fields), spans.size))
         return outcome_of(fields, packed if axes else packed[:, 0], axes)
 
+    def report(self, outcomes: Sequence[Outcome], on_scores: Callable[[], bool]) -> None:
+        """Leave a few cut events to the status. Any record with gaps has some."""
+
+        def without_cuts(outcome: Outcome) -> Outcome:
+            if is_lazy(status := outcome.fields[STATUS]):
+                return outcome
+            status = np.where(status == Status.SHORT_STRETCHES.value, Status.OK.value, status)
+            return outcome._replace(fields=outcome.fields | {STATUS: status})
+
+        super().report(list(map(without_cuts, outcomes)), on_scores)
+
     def remark(self, known: Callable[[Field], Array]) -> None:
         if (known(STATUS) == Status.THRESHOLD_TOO_LOW.value).any():
             warn(ALL_BEYOND)
+        if known(statistics.MANY_CUT).any():
+            warn(f"{CUT_BY_GAPS} The status short_stretches marks the results in doubt.")
 
     def _groups(self, record: Record, timeline: Timeline) -> tuple[Array, Array, list[pd.Index]]:
         """Give each row's group, the steps of each group, and their labels."""

@@ -18,7 +18,9 @@ from ..estimators.base import exceedances_of
 from ..estimators.intervals import run_length_of
 from ..jobs.plan import Plan
 from ..samples.exceedances import Exceedances
+from ..samples.layout import Layout
 from ..samples.summary import Summary, bound_at, merge, summarise
+from .gaps import are_cut, warn_of_cuts
 
 TILE_CELLS = 1024  # in one thread's piece of work; no result depends on it
 SUMMARIES_HELD = 4  # finding the clusters takes the memory of about so many summaries
@@ -61,8 +63,11 @@ class Clusters:
         inputs = {"threshold": threshold[0][0]} if threshold else {}
         found = exceedances_of(self.plan.sample(0, summary, inputs, None), self.quantile)
         run_length = run_length_of(found, self.run_length)
+        least = np.full(found.count.size, self.min_duration > 1)  # a chosen run length may be 0
+        run_length = np.maximum(run_length, least)
+        if self.plan.gaps == "split" and (found.stretches.lengths.counts > 1).any():
+            _check_cuts(found, run_length, self.plan.groups[0].layout)
         if self.min_duration > 1:
-            run_length = np.maximum(run_length, 1)  # a chosen one may be 0
             found = _in_long_clusters(found, run_length, self.min_duration)
         rows, cells = (
             found.rows,
@@ -77,6 +82,23 @@ class Clusters:
             marks = Marks(rows, cells, (starts.cumsum() - before).astype(np.int32))
         order = np.argsort(marks.rows)
         return Marks(*(x[order] for x in marks))
+
+
+def _check_cuts(found: Exceedances, run_length: Array, layout: Layout) -> None:
+    """Find the gaps that alone keep two clusters apart."""
+    times = found.times.values
+    first = np.flatnonzero(found.cluster_starts(run_length))
+    last = np.append(first, times.size)[1:] - 1
+    cell = found.times.repeat_per_value(np.arange(found.count.size))[first]
+    absent = np.append(0, layout.absent.cumsum())[layout.breaks.searchsorted(found.rows, "right")]
+    missing = found.rows + absent - times  # before each exceedance
+    is_near = (cell[1:] == cell[:-1]) & (
+        times[first[1:]] - times[last[:-1]] <= run_length[cell[1:]]
+    )
+    gaps = np.zeros((2, first.size))
+    gaps[0, 1:] = gaps[1, :-1] = is_near * (missing[first[1:]] - missing[last[:-1]])
+    duration = times[last] - times[first] + 1
+    warn_of_cuts(cell, duration, are_cut(gaps, duration, run_length[cell]))
 
 
 def _in_long_clusters(found: Exceedances, run_length: int | Array, least: int) -> Exceedances:

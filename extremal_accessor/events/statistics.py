@@ -11,9 +11,9 @@ from ..estimators.fields import DATA_UNITS, FILL, N_VALID, QUALITY_FLAGS, STATUS
 from ..estimators.status import Status, failed, flags_of, verdict
 from ..jobs.plan import fewest_valid
 from ..kernels.fills import fill_values
-from .following import Batch
+from .following import Batch, durations
+from .gaps import MOST_CUT, are_many
 from .loops import events as column
-from .table import durations
 
 _difference = partial(Field, units=DATA_UNITS, difference=True)
 
@@ -32,7 +32,8 @@ INTENSITIES = (
 )
 OBSERVED_SHARE = Field("observed_share", "share of the year that has data", descriptive=True)
 WHOLE_NUMBERS = ("n_clusters", "duration_sum", "duration_max")
-DESCRIPTION = (N_VALID, STATUS, QUALITY_FLAGS, FILL)
+MANY_CUT = Field("many_cut", "gaps cut many events of the series", descriptive=True, hidden=True)
+DESCRIPTION = (N_VALID, STATUS, QUALITY_FLAGS, FILL, MANY_CUT)
 
 #: A threshold that this share of the values exceeds is in the wrong units or tail. Half is no
 #: reason for doubt, as a warm future may well spend that in events.
@@ -43,8 +44,8 @@ LONGEST_EXCERPT = 100  # steps. A record so short may well have been cut from on
 class Totals(NamedTuple):
     """Arrays of [any, group, cell]. The last group takes the rows that belong to none."""
 
-    sums: Array  # of 1, the duration, the size, the excess and the intensity
-    maxima: Array  # of the duration, the peak and the intensity
+    sums: Array  # of 1, duration, size, excess and intensity, and of 1 and the duration if cut
+    maxima: Array  # of the duration, the peak, the intensity and the duration if cut
     steps: Array  # with a value, and with a threshold too
     highest: Array  # the two highest different peaks of each cell, which show a fill value
 
@@ -62,16 +63,19 @@ class Statistics:
         totals = Totals(*(x.copy() for x in before)) if before else self._nothing(cells)
         cell, duration = events[:, column.CELL].astype(np.int64), durations(events)
         group = self.group[events[:, column.FIRST].astype(np.int64)] % (self.spans.size + 1)
+        if_cut = duration * events[:, column.CUT]
         # One event after another, so that the sums do not depend on the chunks.
         terms = (
             np.ones(cell.size),
             duration,
             *events.T[[column.SIZE, column.EXCESS, column.INTENSITY_SUM]],
+            events[:, column.CUT],
+            if_cut,
         )
         for total, term in zip(totals.sums, terms, strict=True):
             np.add.at(total.ravel(), group * cells + cell, term)
         peaks, intensities = events.T[[column.PEAK, column.INTENSITY_MAX]]
-        for most, term in zip(totals.maxima, (duration, peaks, intensities), strict=True):
+        for most, term in zip(totals.maxima, (duration, peaks, intensities, if_cut), strict=True):
             np.maximum.at(most.ravel(), group * cells + cell, term)
         self._count_steps(totals.steps, batch)
         return totals._replace(highest=_two_highest(totals.highest, cell, peaks))
@@ -79,13 +83,15 @@ class Statistics:
     def finish(self, totals: Totals) -> Array:
         """Give [field, group, cell]."""
         (
-            (count, duration, size, excess, intensity),
-            (longest, peak, strongest),
+            (count, duration, size, excess, intensity, n_cut, steps_cut),
+            (longest, peak, strongest, longest_cut),
             (present, n_valid),
         ) = (x[:, :-1] for x in totals[:3])
         spans, (top, second) = self.spans[:, None], totals.highest
         pairs = np.column_stack([second, top]).ravel()
         fill = fill_values(pairs, np.arange(0, pairs.size + 1, 2), second, False)
+        is_cut = (steps_cut > MOST_CUT * duration) | (longest_cut >= np.maximum(longest, 1))
+        many_cut = are_many(*(x.sum(axis=0) for x in (n_cut, steps_cut, duration)))
         flags = flags_of(
             (present == 0, Status.NO_DATA),
             (n_valid == 0, Status.NO_THRESHOLD),
@@ -95,6 +101,7 @@ class Statistics:
             ),
             (peak == fill, Status.FILL_VALUE),
             (nearly_all(size.sum(axis=0), n_valid.sum(axis=0)), Status.THRESHOLD_TOO_LOW),
+            (is_cut, Status.SHORT_STRETCHES),
         )
         fields = {
             "n_clusters": count,
@@ -107,6 +114,7 @@ class Statistics:
             "intensity_sum": self.sign * intensity + 0.0,  # not -0.0
             "n_valid": n_valid,
             "observed_share": n_valid / np.maximum(spans, 1),
+            "many_cut": is_cut & many_cut,
             "fill": np.where(peak == fill, self.sign * fill, np.nan),
             **verdict(flags),
         }
@@ -118,8 +126,8 @@ class Statistics:
     def _nothing(self, cells: int) -> Totals:
         shape = self.spans.size + 1, cells
         return Totals(
-            np.zeros((5, *shape)),
-            np.full((3, *shape), -np.inf),
+            np.zeros((7, *shape)),
+            np.full((4, *shape), -np.inf),
             np.zeros((2, *shape), np.int32),
             np.full((2, cells), -np.inf),
         )

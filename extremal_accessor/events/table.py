@@ -7,7 +7,8 @@ import pandas as pd
 
 from ..array_types import Array
 from ..engine.passes import Found
-from .following import Batch
+from .following import Batch, durations
+from .gaps import warn_of_cuts
 from .loops import events as column
 
 CELL = "_cell"  # the column with each event's cell, by its number, for a container to label
@@ -24,10 +25,6 @@ def keep_all(kept: tuple[Array, ...] | None, batch: Batch) -> tuple[Array, ...]:
     return *(kept or ()), batch.events
 
 
-def durations(events: Array) -> Array:
-    return events[:, column.END] - events[:, column.START] + 1
-
-
 @dataclass(frozen=True)
 class Table:
     times: pd.Index  # of the rows
@@ -42,6 +39,7 @@ class Table:
         order = np.argsort(cell, kind="stable")
         cell = cell[order]
         events = np.concatenate([np.empty((0, column.COLUMNS)), *(own for _, own in tiles)])[order]
+        warn_of_cuts(cell, durations(events), events[:, column.CUT])
 
         def time(row: int) -> pd.Index:
             return self.times[events[:, row].astype(np.int64)]

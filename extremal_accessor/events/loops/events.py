@@ -13,7 +13,8 @@ from ...kernels.rules import starts_one_cluster
 
 #: The columns of an event. Times count the cell's steps, and rows those of the record.
 CELL, FIRST, LAST, START, END, SIZE, PEAK, PEAK_ROW, EXCESS, WHOLE = range(10)
-STEPS, INTENSITY_MAX, INTENSITY_ROW, INTENSITY_SUM, RATIO, COLUMNS = range(10, 16)
+STEPS, INTENSITY_MAX, INTENSITY_ROW, INTENSITY_SUM, RATIO = range(10, 15)
+GAP_BEFORE, GAP_AFTER, CUT, COLUMNS = range(15, 19)  # `CUT` is filled in afterwards
 TALLY, EVENT, CLOCK = range(3)  # the rows of a cell's state
 TIME, MISSING, RUN, FIRST_GAP = range(4)  # the columns of its clock
 
@@ -52,11 +53,13 @@ def follow_events(
                 missing += 1
                 continue
             cut = time == 0 or (missing > max_gap and not join)
+            gap = missing if cut and time else 0.0
             if cut or 0 < missing <= max_gap:
                 if cut and time and not clock[FIRST_GAP]:
                     clock[FIRST_GAP] = max(first_row + t - missing, 1)
                 time += missing
                 event[WHOLE] = 0 if cut and run >= least else event[WHOLE]
+                event[GAP_AFTER] = gap
                 run = 0
             time, missing = time + 1, 0
             wait = time - event[END] + (value <= limit)  # for the next exceedance, at the least
@@ -68,6 +71,7 @@ def follow_events(
                 continue
             if not is_open and run == 0:
                 _begin(tally, cell, first_row + t, time, cut)
+                tally[GAP_BEFORE] = gap
             _add(tally, value, limit, normal[cell, place[t]], first_row + t)
             run = run + 1 if value > limit else 0
             if run >= least:
