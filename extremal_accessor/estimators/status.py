@@ -45,6 +45,7 @@ class Status(IntEnum):
     COLLINEAR = 28
     STUCK_VALUE = 29
     LONG_WAIT = 30
+    MIXED_STEPS = 31
 
     @property
     def word(self) -> str:
@@ -103,6 +104,7 @@ DOUBTS = (
     Status.LEVELS_DIFFER,
     Status.PARTIAL_GROUP,
     Status.THRESHOLD_TOO_LOW,
+    Status.MIXED_STEPS,
     Status.STUCK_VALUE,
     Status.CLIPPED,
     Status.SCATTERED_GAPS,
@@ -156,7 +158,9 @@ STORED: tuple[Status | Rule, ...] = (
 )
 #: Any other doubt has a status code, but no bit of its own in quality_flags. It sets the bit of
 #: the stored doubt of which it is a more exact cause, and comes before that one in DOUBTS.
-STORED_AS: dict[Status, Status] = {}
+STORED_AS: dict[Status, Status] = {
+    Status.MIXED_STEPS: Status.SHORT_STRETCHES,
+}
 #: Those doubts and the failures take the bits above the stored ones, while a result is computed.
 MASKS = {flag: 1 << bit for bit, flag in enumerate((*STORED, *STORED_AS, *FAILURES))}
 

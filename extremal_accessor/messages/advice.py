@@ -247,6 +247,10 @@ STATUSES = {
         "one wait between extremes is far longer than the rest",
         "mask that period if it was not observed",
     ),
+    Status.MIXED_STEPS: Entry(
+        "the step changes within the record, or does not divide a duration",
+        "drop the empty rows, and resample to the longest step",
+    ),
 }
 
 RULES = {
