@@ -28,9 +28,11 @@ class SeasonMethods(Methods[Table, Number, Aligned]):
         So are a weekly cycle and breaks, as from a moved gauge, where a cell clearly has them.
         In memory, the attribute ``break_removed`` then lists the breaks, as a table in JSON.
 
-        Dry days stay one tie. A season becomes missing if it is over 97% dry, or if a limit such
-        as the freezing point hides its extremes. So does a cell that is constant or shorter than
-        3 years. Low values get low scores for either `tail`, so pass it to the estimator too.
+        Dry days stay one tie. A tie that some season has few of, as dry months are, scores its
+        share of the season, as in the standardised precipitation index. A season becomes missing
+        if it is over 97% dry, or if a limit such as the freezing point hides its extremes. So does
+        a cell that is constant or too short. Low values get low scores for either `tail`, so pass
+        it to the estimator too.
 
         {parameters}
 

@@ -11,10 +11,12 @@ import numpy as np
 
 from ..array_types import Array
 from .design import Orders
-from .loops.standardizing import CLASSES
+from .loops.standardizing import CLASSES, TieShares
 
-RARE = 0.03  # a season needs more of its values above the lower tie, and fewer in the upper one
+RARE = 0.03  # a season needs a larger share of its values above the lower tie
+FEW = 0.1  # a tie that has a larger share in every season is there all year, as dry days are
 SEASONAL_TIE = 3  # times its share in the season that has least of it; chance gives less
+HALF = 0.5  # a seasonal lower tie scores this at most, and a larger upper one hides the extremes
 HIGHEST_TIE = 0.9  # of the lower tie's score, so that estimators find enough values above it
 TOLERANCE = 0.07  # of √(p(1 - p)), between a share p and its own count: a third, at 5%
 WELL_KNOWN = 450  # values in a bin, or 20 years of days; with fewer, the tolerance grows
@@ -22,17 +24,16 @@ HARMONICS = 2  # at most, in the smooth cycle; the faster ones measure the noise
 LEAST_VARIANCE = 0.005  # p(1 - p) of the edges that judge a harmonic; others have too few values
 NOISE_FACTOR = 2  # a harmonic needs this many times the power of noise, as in Mallows's criterion
 UNIFORM = 0.001  # this share is spread over all classes, so that unseen values keep their order
-NEVER = -1e9  # a margin that no neighbouring season makes up for
 
 
 class Distribution(NamedTuple):
     """Arrays are [bin, cell], and between two bins they are interpolated."""
 
     survival: Array  # [bin, cell, edge]: the share S above each edge of the classes
-    most: Array  # [cell]: the S that all values of the lower tie get
-    upper_tie: Array  # its share of the values
+    tie_shares: TieShares
+    upper_tie: Array  # its share of the values, or 0 if it is seasonal, since S then holds it
     wet: Array  # a margin, which is positive where enough values lie above the lower tie
-    scored: Array  # positive where, besides, the upper tie does not hide the extremes
+    uncapped: Array  # likewise, where the upper tie does not hide the extremes
 
 
 def distribution_of(counts: Array, orders: Orders) -> Distribution:
@@ -40,7 +41,7 @@ def distribution_of(counts: Array, orders: Orders) -> Distribution:
     counts = counts.reshape(orders.seasons, orders.hours, *counts.shape[1:])
     beyond = counts[..., ::-1].cumsum(axis=-1, dtype=np.float32)[..., ::-1]
     total, wet, top = beyond[..., :1], beyond[..., 1:2], beyond[..., -1:]
-    capped, untied = _capped(top, total), wet - top
+    capped, untied = _common_seasons(top, total), wet - top
     tolerance = TOLERANCE * np.maximum(WELL_KNOWN / (total + 1), 1) ** 2
 
     # S is first that among the untied values, then among the wet ones, and then among all.
@@ -53,12 +54,21 @@ def distribution_of(counts: Array, orders: Orders) -> Distribution:
 
     margin = _wet_margin(wet, total)
     dry = np.where((margin > 0) & (counts[..., :1] > 0), 1 - s[..., :1], 0)
+    most = 1 - np.minimum(dry.max(axis=(0, 1, 3)).astype(np.float64), HIGHEST_TIE)
+    seasonal_floor = _common_seasons(total - wet, total).any(axis=(0, 1, 3))
+    seasonal_ceiling, tied = capped.any(axis=0), top / np.maximum(total, 1)
+    # Steps that cannot be extreme bias θ, and weigh most where whole seasons are lost already.
+    most_tied = np.where(tied.max(axis=0) > 1 - FEW, FEW, HALF)
     return Distribution(
         survival=s.astype(np.float32, order="C").reshape(-1, *s.shape[2:]),
-        most=1 - np.minimum(dry.max(axis=(0, 1, 3)).astype(np.float64), HIGHEST_TIE),
-        upper_tie=_by_bin(top / np.maximum(total, 1)),
+        tie_shares=(
+            np.where(seasonal_floor, HALF, most),
+            np.where(seasonal_floor, 1, most),
+            seasonal_ceiling.ravel().astype(np.float64),
+        ),
+        upper_tie=_by_bin(tied * ~seasonal_ceiling),
         wet=_by_bin(margin),
-        scored=_by_bin(np.where(capped, NEVER, margin)),
+        uncapped=_by_bin(np.where(seasonal_ceiling, most_tied - tied, 1)),
     )
 
 
@@ -103,12 +113,12 @@ def _wet_margin(wet: Array, total: Array) -> Array:
     return np.where(near > 0, np.minimum(share - RARE, RARE), -1)
 
 
-def _capped(top: Array, total: Array) -> Array:
-    """Mark the seasons in which the upper tie is common, if it is rare in a well-observed one."""
-    top, total = top.sum(axis=1, keepdims=True), total.sum(axis=1, keepdims=True)
-    share = top / np.maximum(total, 1)
+def _common_seasons(tie: Array, total: Array) -> Array:
+    """Mark the seasons in which a tie is common, if a well-observed one has few of it."""
+    tie, total = tie.sum(axis=1, keepdims=True), total.sum(axis=1, keepdims=True)
+    share = tie / np.maximum(total, 1)
     least = share.min(axis=0, where=2 * total > total.max(axis=0), initial=1)
-    return (share > RARE + SEASONAL_TIE * least) & (least < RARE)
+    return (share > RARE + SEASONAL_TIE * least) & (least < FEW)
 
 
 def _by_bin(x: Array) -> Array:

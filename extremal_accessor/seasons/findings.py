@@ -65,7 +65,7 @@ class Findings:
             notes.append(
                 f"{partly.mean() / self._timeline.n:.0%} of the values of {partly.size} series "
                 f"along {name} are now missing. They lie in seasons that have no extremes: over "
-                f"{1 - RARE:.0%} of the values are dry, or the most extreme ones tie at a limit, "
+                f"{1 - RARE:.0%} of the values are dry, or many of them tie at a limit, "
                 "as at the freezing point. Or they lie in seasons that the base period lacks."
             )
         if wholly := np.count_nonzero(self._lost[self._empty]):

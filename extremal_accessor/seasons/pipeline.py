@@ -104,23 +104,26 @@ def scores(sign: int, rows: Rows, x: Array, climate: Climate) -> Array:
     for piece in rows.pieces(x.shape[1]):
         c, s = _classes(sign, piece, x, model), out[piece.rows]
         to_shares(c, piece.bins, piece.own(distribution.survival), np.empty(c.shape, np.uint8), s)
-        to_scores(s, c, distribution.most, sign)
-        _drop(s, piece, distribution.scored)
+        to_scores(s, c, distribution.tie_shares, sign)
+        _drop(s, piece, distribution.wet)
+        _drop(s, piece, distribution.uncapped)
     return out
 
 
 def thresholds(share: float, sign: int, rows: Rows, x: Array, climate: Climate) -> Array:
     """Give the value at which S is `share`, by taking the same steps backwards."""
     (model, distribution), out = climate, np.empty(x.shape, x.dtype)
-    wanted = np.minimum(share, distribution.most)
+    _, most, _ = distribution.tie_shares
+    wanted = np.minimum(share, most)
     for piece in rows.pieces(x.shape[1]):
         y, (first, second, _) = np.empty(out[piece.rows].shape), piece.bins
         from_shares(wanted, piece.bins, piece.own(distribution.survival), y)
+        at_limit = (y >= CLASSES) & np.isfinite(model.g.ties.limit)  # any lower u is too low
         from_classes(y, *piece.location_and_scale(model.curves))
         u = model.g.invert(y)
-        crowded = piece.own(distribution.upper_tie) > share  # so that any lower u is too low
-        if crowded.any():
-            np.copyto(u, model.g.ties.limit, where=crowded[first] | crowded[second])
+        if (crowded := piece.own(distribution.upper_tie) > share).any():
+            at_limit |= crowded[first] | crowded[second]
+        np.copyto(u, model.g.ties.limit, where=at_limit)
         _drop(u, piece, distribution.wet)
         out[piece.rows] = sign * _rounded_down(u, x.dtype)
     return out
@@ -147,7 +150,7 @@ def _noting(
     numbers: Array,
 ) -> Array:
     result, cells = look_up(sign, rows, x, climate), numbers[0].astype(int)
-    if not (climate.distribution.scored > 0).all():
+    if not (np.minimum(climate.distribution.wet, climate.distribution.uncapped) > 0).all():
         findings.note_missing(cells, x, result)
     findings.note_breaks(cells, climate.model.curves.break_times, rows.design)
     return result

@@ -238,11 +238,14 @@ def distribution(c, season, hour, t):
 
     c = c[:, None]
     total, wet, top = count(c == c), count(c >= 0), count(c == 62)
-    sizes, tied = total.sum(axis=(1, 2)), top.sum(axis=(1, 2))
-    tied /= np.maximum(sizes, 1)
-    least = tied[sizes > sizes.max() / 2].min()
-    capped = (tied > 0.03 + 3 * least) & (least < 0.03)
 
+    def common_seasons(tie):
+        sizes = total.sum(axis=(1, 2))
+        share = tie.sum(axis=(1, 2)) / np.maximum(sizes, 1)
+        least = share[sizes > sizes.max() / 2].min()
+        return (share > 0.03 + 3 * least) & (least < 0.1)
+
+    capped = common_seasons(top)
     tolerance = 0.07 * np.maximum(450 / (total + 1), 1) ** 2
     untied, above = wet - top, count((c >= np.arange(63)) & (c < 62))
     s = smoothed(above, untied, tolerance * np.sqrt(total / (untied + 1)), capped)
@@ -264,7 +267,8 @@ def distribution(c, season, hour, t):
         s=s,
         most=1 - min(max(dry), 0.9),
         wet=margin,
-        scored=np.where(capped[:, None], -1e9, margin),
+        seasonal_floor=common_seasons(total - wet).any(),
+        seasonal_ceiling=capped.any(),
         tied=(top / np.maximum(total, 1))[..., 0],
     )
 
@@ -306,19 +310,30 @@ class Literal:
         return np.interp(c, np.arange(63), self.at(self.found.s, row))
 
     def scores(self):
-        s = np.full(self.x.size, np.nan)
+        s, found = np.full(self.x.size, np.nan), self.found
         for row, c in enumerate(self.c):
-            if c == c and self.at(self.found.scored, row) > 0:
-                share = 1 if c < 0 else 0 if c == 62 else self.share_above(c, row)
-                s[row] = min(share, self.found.most)
+            most_tied = 0.1 if found.tied[:, self.hour[row]].max() > 0.9 else 0.5
+            hidden = found.seasonal_ceiling and self.at(found.tied, row) >= most_tied
+            if c != c or hidden or self.at(found.wet, row) <= 0:
+                continue
+            share = self.share_above(c, row)
+            if c < 0:
+                share = max(share, 0.5) if found.seasonal_floor else 1
+            elif c == 62 and not found.seasonal_ceiling:
+                share = 0
+            s[row] = self.bounded(share)
         return 1 - s if self.sign > 0 else s
+
+    def bounded(self, share):
+        return share if self.found.seasonal_floor else min(share, self.found.most)
 
     def threshold(self, quantile, row):
         """Search for the value that has that score."""
-        share, model = min(quantile if self.sign < 0 else 1 - quantile, self.found.most), self.model
+        share, model = self.bounded(quantile if self.sign < 0 else 1 - quantile), self.model
         if not self.at(self.found.wet, row) > 0:
             return np.nan
-        if max(self.around(self.found.tied, row)) > share:
+        crowded = not self.found.seasonal_ceiling and max(self.around(self.found.tied, row)) > share
+        if crowded or self.share_above(62, row) >= share:
             return self.sign * self.x[self.pilot & np.isfinite(self.x)].max()
 
         def excess(value):

@@ -58,6 +58,7 @@ RECORDS = {
     "a calm season": (record(lambda z, c, a, w: z * (0.03 + np.maximum(c, 0))), {}),
     "a limit in summer": (record(lambda z, c, a, w: np.minimum(z + 3 * c, 3)), {}),
     "a limit all year": (record(lambda z, c, a, w: np.minimum(z, 1.4)), {}),
+    "dry summers": (record(lambda z, c, a, w: np.maximum(z + 1.2 * c + 1.2, 0)), {}),
     "wild values": (spiky(record(heat)), {}),
     "missing values": (scattered(record(heat)), {}),
     "absent rows": (scattered(record(rain)).dropna(), {}),
@@ -102,7 +103,9 @@ def test_each_kind_of_record(name):
 
 
 @quiet
-@pytest.mark.parametrize("name", ["heat", "rain", "a river", "a limit in summer", "a break"])
+@pytest.mark.parametrize(
+    "name", ["heat", "rain", "a river", "a limit in summer", "dry summers", "a break"]
+)
 @pytest.mark.parametrize(
     "options",
     [

@@ -1,11 +1,13 @@
 """Scores and moving thresholds."""
 
 from collections import Counter
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy.special import ndtr
 from support import assert_same, coverage, forbid_computing, quiet, rmse, watched
 
 import extremal_accessor as ea
@@ -248,10 +250,38 @@ def test_a_floor_hides_the_lower_extremes_of_its_season(mean):
         u = sea.extremal.moving_threshold(share, tail="lower")
         by_month = (sea < u).groupby("time.month").mean().mean("series")
         assert (by_month < 1.2 * share).all() and by_month[6] > 0.7 * share
-    with pytest.warns(ea.ExtremalWarning, match="tie at a limit"):
+    few_ties = mean == 3  # under a tenth of the coldest season
+    with nullcontext() if few_ties else pytest.warns(ea.ExtremalWarning, match="tie at a limit"):
         scores = sea.extremal.standardize(tail="lower")
+    assert scores.notnull().all() == few_ties
     fit, truth = (y.extremal.auto(tail="lower") for y in (scores, z))
     assert (fit.status == 0).all() and abs(fit.theta.mean() - truth.theta.mean()) < 0.05
+
+
+@pytest.mark.parametrize("tail", ["lower", "upper"])
+def test_a_seasonal_tie_scores_its_share_of_the_season(tail):
+    z = record("flat", shape={"series": 6}).drop_vars("true_theta")
+    centre = 1.7 + np.cos(2 * np.pi * z.time.dt.dayofyear / 365.25)
+    total = np.maximum(centre + z, 0) ** 2
+    with forbid_computing():
+        lazy = total.chunk(time=3000).extremal.standardize(tail=tail)
+    assert_same(scores := total.extremal.standardize(tail=tail), lazy)
+    truth = z.copy(data=ndtr(np.maximum(z, -centre).values))
+    assert scores.notnull().all() and abs(scores - truth).where(truth < 0.3).mean() < 0.02
+    assert abs(scores - truth).where(total == 0).mean() < 0.02
+    below = total < total.extremal.moving_threshold(0.1, tail="lower")
+    assert_same(below, total.extremal.standardize(tail="lower") < 0.1)
+
+
+@quiet
+@pytest.mark.parametrize("tail", ["lower", "upper"])
+def test_drought_scores_in_iberia(real_data, tail):
+    total = (
+        xr.load_dataset(real_data / "eobs_iberia_rain.nc").pr[:, ::2, ::2].rolling(time=30).sum()
+    )
+    scores = total.extremal.standardize(tail=tail).where(total.notnull().any("time"))
+    assert (scores.count("time") / total.count("time")).median() == 1
+    assert (scores < 0.1).sum() / scores.count() == pytest.approx(0.09, abs=0.02)
 
 
 def test_a_limit_reached_all_year_stays_one_tie():

@@ -14,6 +14,8 @@ CLASSES = 62  # of residuals. With the two ties, the counts of a bin fill whole 
 HALF_WAY = 4.0  # the residual that lies half way from the middle class to the last
 
 Bins = tuple[Array, Array, Array]
+#: For each cell, the least and the most S of the lower tie, and the factor of the upper tie's.
+TieShares = tuple[Array, Array, Array]
 Parameters = tuple[Array, Array, Array, Array, Array]  # of g, for each cell
 
 
@@ -93,19 +95,21 @@ def to_shares(c: Array, bins: Bins, survival: Array, edge: Array, s: Array) -> N
         for cell in range(c.shape[1]):
             k = edge[t, cell]
             near, far = _at(survival, bins, t, cell, k), _at(survival, bins, t, cell, k + 1)
-            s[t, cell] = _between(near, far, c[t, cell] - k)
+            s[t, cell] = _between(near, far, choose(c[t, cell] < 0, 0, c[t, cell] - k))
 
 
 @kernel
-def to_scores(s: Array, c: Array, most: Array, sign: int) -> None:
+def to_scores(s: Array, c: Array, ties: TieShares, sign: int) -> None:
     """Replace the share S by the score 1 - S. In the lower tail, the score is S itself.
 
-    S is `most` in the lower tie and never more, and 0 in the upper tie.
+    A tie keeps the S of its season if it is seasonal, and else has one S all year.
     """
+    least, most, factor = ties
     for t in each(len(s)):
         for cell in range(s.shape[1]):
-            share = choose((c[t, cell] < 0) | (s[t, cell] > most[cell]), most[cell], s[t, cell])
-            share = choose(c[t, cell] >= CLASSES, 0, share)
+            share = choose((c[t, cell] < 0) & (s[t, cell] < least[cell]), least[cell], s[t, cell])
+            share = choose(share > most[cell], most[cell], share)
+            share = choose(c[t, cell] >= CLASSES, factor[cell] * share, share)
             s[t, cell] = choose(sign > 0, 1 - share, share)
 
 
