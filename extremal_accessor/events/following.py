@@ -11,6 +11,7 @@ from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.passes import Known, Passes, Work
 from ..jobs.plan import gap_error
+from ..samples.ties import tie_limit
 from .gaps import are_cut
 from .loops import events as column
 from .loops.events import CLOCK, COLUMNS, EVENT, FIRST_GAP, RUN, SIZE, WHOLE, follow_events
@@ -37,6 +38,7 @@ class Rule:
     """What makes an event, on one time axis."""
 
     sign: int
+    tie_dtype: np.dtype | None  # in whose rounding error values tie with the threshold, if any
     min_duration: int
     gaps: str
     max_gap: int
@@ -93,12 +95,16 @@ def _advance(
     def by_cell(values: Array) -> Array:
         return np.multiply(values.T, rule.sign, dtype=np.float64, order="C")
 
+    bound = threshold
+    if rule.tie_dtype is not None:
+        bound = tie_limit(threshold.astype(np.float64), rule.sign, rule.tie_dtype)
     events = follow_events(
         by_cell(x),
         rows.start,
         rule.absent[rows],
         place,
         by_cell(threshold),
+        by_cell(bound),
         by_cell(np.broadcast_to(normal, threshold.shape)),
         (rule.min_duration, rule.max_gap, int(rule.gaps == "join")),
         _run_lengths(rule, run_length),

@@ -78,7 +78,8 @@ class EventJob(Job):
         absent = np.zeros(timeline.n)
         absent[timeline.jumps] = timeline.absent
         day = None if daily is None else daily.day_of(timeline)
-        rule = Rule(self.scope.sign, least, self.scope.gaps, self.max_gap(timeline), absent, day)
+        scope, ties = self.scope, None if self.quantile else tie_dtype(values, threshold)
+        rule = Rule(scope.sign, ties, least, scope.gaps, self.max_gap(timeline), absent, day)
         normal = np.full(one, np.nan) if daily is None or daily.normal is None else daily.normal
         has_normal = daily is not None and daily.normal is not None
         limits = Limits(threshold, normal, lengths)
@@ -176,6 +177,11 @@ class Counting(EventJob, TableJob):
         elif axes and axes[0].name == "year":
             spans = np.maximum(spans, np.median(spans[codes]))
         return group, spans, axes
+
+
+def tie_dtype(values: Values, threshold: Values) -> np.dtype:
+    """Give the precision to which values tie with a given threshold, as in the estimators."""
+    return kernel_dtype(values.dtype) if len(threshold) == 1 else np.dtype(np.float64)
 
 
 def _are_years(labels: pd.Index) -> bool:

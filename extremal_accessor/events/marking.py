@@ -8,7 +8,7 @@ import numpy as np
 
 from ..array_types import Array
 from ..engine.chunks import Values
-from ..engine.run import elementwise, run
+from ..engine.run import elementwise
 from ..engine.tiles import as_floats, kernel_dtype
 from ..estimators.diagnostics import Threshold
 from ..estimators.fields import DATA_UNITS, THRESHOLD, Field
@@ -16,8 +16,9 @@ from ..jobs.estimation import plan_for
 from ..jobs.job import AlignedJob, Job, Prepared
 from ..jobs.plan import Plan
 from ..jobs.thresholds import per_cell
+from ..samples.ties import tie_limit
 from ..timeaxis.timeline import Timeline
-from .job import EventJob
+from .job import EventJob, tie_dtype
 from .marks import Clusters
 
 BYTES_PER_EXCEEDANCE = 20  # 8 in a cell's summary, and 12 for its mark
@@ -33,8 +34,9 @@ class Exceeding(AlignedJob):
         timeline, values, inputs = prepared
         sign, threshold = self.scope.sign, inputs.get("threshold")
         if threshold is None:
-            threshold = run(values, {}, _plan(self, timeline, self.quantile))[0, 0]
-        return elementwise(partial(_exceeds, sign), values, threshold, bool)
+            threshold = _plan(self, timeline, self.quantile).run(values, {})[0, 0]
+        ties = None if self.quantile else tie_dtype(values, threshold)
+        return elementwise(partial(_exceeds, sign, ties), values, threshold, bool)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,5 +68,6 @@ def _plan(job: Job, timeline: Timeline, quantile: float | None) -> Plan:
     return plan_for(job.scope, [Threshold(quantile=quantile)], whole, (THRESHOLD,))
 
 
-def _exceeds(sign: int, values: Array, threshold: Array) -> Array:
+def _exceeds(sign: int, ties: np.dtype | None, values: Array, threshold: Array) -> Array:
+    threshold = threshold if ties is None else tie_limit(threshold, sign, ties)
     return as_floats(values) > threshold if sign > 0 else as_floats(values) < threshold

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..array_types import Array
 from ..engine.passes import Found
+from ..estimators.base import guarded_floor
 from .following import Batch, durations
 from .gaps import warn_of_cuts
 from .loops import events as column
@@ -61,7 +62,7 @@ class Table:
                 "intensity_max": self.sign * events[:, column.INTENSITY_MAX],
                 "intensity_mean": total / events[:, column.STEPS],
                 "intensity_sum": total,
-                "category": np.minimum(events[:, column.RATIO], HIGHEST_CATEGORY).astype(np.int64),
+                "category": guarded_floor(np.minimum(events[:, column.RATIO], HIGHEST_CATEGORY)),
                 "intensity_time": time(column.INTENSITY_ROW),
             }
         number = np.arange(1, cell.size + 1) - cell.searchsorted(cell)

@@ -299,3 +299,15 @@ def test_a_chosen_run_length_of_zero_still_finds_runs():
         [7, 9]
     ]
     assert np.flatnonzero(ts.extremal.clusters(**rule, min_duration=2)).tolist() == [7, 8, 9]
+
+
+@pytest.mark.parametrize(("sign", "tail"), [(1, "upper"), (-1, "lower")])
+def test_the_rounding_error_of_a_running_sum_changes_no_event(sign, tail):
+    tips = np.random.default_rng(0).poisson(0.3, 400)
+    total = sign * pd.Series(2.54 * tips).cumsum().diff(12)
+    assert ((sign * total > 12.7) != (sign * total.round(2) > 12.7)).any()
+    rule = {"threshold": sign * 12.7, "tail": tail}
+    assert_same(total.extremal.exceedances(**rule), total.round(2).extremal.exceedances(**rule))
+    table, exact = (x.extremal.cluster_table(**rule) for x in (total, total.round(2)))
+    pd.testing.assert_frame_equal(table, exact)
+    assert total.extremal.decluster(**rule).dropna().index.tolist() == table.peak_time.tolist()

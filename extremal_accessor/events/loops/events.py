@@ -10,6 +10,7 @@ import numpy as np
 from ...array_types import Array
 from ...compiling.kernel import kernel
 from ...kernels.rules import starts_one_cluster
+from ...kernels.ties import DOUBLE_ERROR
 
 #: The columns of an event. Times count the cell's steps, and rows those of the record.
 CELL, FIRST, LAST, START, END, SIZE, PEAK, PEAK_ROW, EXCESS, WHOLE = range(10)
@@ -26,6 +27,7 @@ def follow_events(
     absent: Array,
     place: Array,
     threshold: Array,
+    bound: Array,
     normal: Array,
     rule: tuple[int, int, int],
     run_length: Array,
@@ -33,7 +35,8 @@ def follow_events(
 ) -> Array:
     """Move the `states` on over `x[cell, row]`, and list the events that have ended.
 
-    A row has `absent` steps before it, and finds its `threshold` and `normal` at its `place`. The
+    A row has `absent` steps before it, and finds its `threshold`, `bound` and `normal` at its
+    `place`. An exceedance lies above the bound, and its excess is measured from the threshold. The
     `rule` is the least duration, the longest gap that counts as time, and 1 to join longer ones.
     """
     least, max_gap, join = rule
@@ -44,7 +47,7 @@ def follow_events(
         tally, event, clock = states[cell, TALLY], states[cell, EVENT], states[cell, CLOCK]
         time, missing, run, is_open = clock[TIME], clock[MISSING], clock[RUN], event[SIZE] > 0
         for t in range(x.shape[1]):
-            value, limit = x[cell, t], threshold[cell, place[t]]
+            value, limit = x[cell, t], bound[cell, place[t]]
             if value <= limit and not (is_open or missing or absent[t]):  # as most steps are
                 time, run = time + 1, 0
                 continue
@@ -72,7 +75,10 @@ def follow_events(
             if not is_open and run == 0:
                 _begin(tally, cell, first_row + t, time, cut)
                 tally[GAP_BEFORE] = gap
-            _add(tally, value, limit, normal[cell, place[t]], first_row + t)
+            _add_step(tally, value - normal[cell, place[t]], first_row + t)
+            if value > limit:
+                at = cell, place[t]
+                _add_exceedance(tally, value, threshold[at], normal[at], first_row + t)
             run = run + 1 if value > limit else 0
             if run >= least:
                 tally[LAST], tally[END], is_open = first_row + t, time, True
@@ -91,19 +97,28 @@ def _begin(tally: Array, cell: int, row: int, time: float, cut: bool) -> None:
 
 
 @kernel
-def _add(tally: Array, value: float, limit: float, normal: float, row: int) -> None:
-    intensity = value - normal
+def _add_step(tally: Array, intensity: float, row: int) -> None:
     tally[STEPS] += 1
     tally[INTENSITY_SUM] += intensity
-    if intensity > tally[INTENSITY_MAX]:
-        tally[INTENSITY_MAX], tally[INTENSITY_ROW] = intensity, row
-    if value > limit:
-        tally[SIZE] += 1
-        tally[EXCESS] += value - limit
-        if value > tally[PEAK]:
-            tally[PEAK], tally[PEAK_ROW] = value, row
-        if limit > normal and intensity / (limit - normal) > tally[RATIO]:
-            tally[RATIO] = intensity / (limit - normal)
+    _keep_largest(tally, INTENSITY_MAX, INTENSITY_ROW, intensity, row)
+
+
+@kernel
+def _add_exceedance(tally: Array, value: float, threshold: float, normal: float, row: int) -> None:
+    tally[SIZE] += 1
+    tally[EXCESS] += value - threshold
+    _keep_largest(tally, PEAK, PEAK_ROW, value, row)
+    if threshold > normal and (value - normal) / (threshold - normal) > tally[RATIO]:
+        tally[RATIO] = (value - normal) / (threshold - normal)
+
+
+@kernel
+def _keep_largest(tally: Array, column: int, row_column: int, value: float, row: int) -> None:
+    """Keep the largest value, and the first row of those that tie with it to rounding error."""
+    if value > tally[column]:
+        if value - tally[column] >= DOUBLE_ERROR * abs(value):
+            tally[row_column] = row
+        tally[column] = value
 
 
 @kernel
