@@ -54,11 +54,12 @@ def stretches(x, gaps, max_gap):
     return found
 
 
-def events(x, threshold, normal, run_length, min_duration, gaps="split", max_gap=0):
-    """Describe the events of the upper tail. All three arrays have a value for every step."""
-    x, table = np.where(np.isnan(threshold), np.nan, x), []
+def events(x, threshold, normal, run_length, min_duration, gaps="split", max_gap=0, where=1.0):
+    """Describe the events of the upper tail. The arrays have a value for every step."""
+    x, table = np.where(np.isnan(threshold + where), np.nan, x), []
+    exceeds = (x > threshold) & (where == 1)
     for rows in stretches(x, gaps, max_gap):
-        above, spans = [x[t] > threshold[t] for t in rows], []
+        above, spans = exceeds[rows], []
         for is_above, run in groupby(range(len(rows)), above.__getitem__):
             run = list(run)
             if is_above and len(run) >= min_duration:
@@ -71,9 +72,9 @@ def events(x, threshold, normal, run_length, min_duration, gaps="split", max_gap
                         spans.append([first, last])
         for first, last in spans:
             steps = [t for t in rows[first : last + 1] if x[t] == x[t]]
-            beyond = [t for t in steps if x[t] > threshold[t]]
+            beyond = [t for t in steps if exceeds[t]]
             intensity = x[steps] - normal[steps]
-            ratio = max(intensity / (threshold - normal)[steps])
+            ratio = max((x - normal)[beyond] / (threshold - normal)[beyond])
             table.append(
                 {
                     "start": steps[0],

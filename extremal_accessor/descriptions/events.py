@@ -12,6 +12,7 @@ def _definition(facts: Facts) -> list[str]:
     dropped = "Before that, runs of exceedances shorter than {min_duration:steps} were dropped."
     return [
         threshold_sentence(facts),
+        "Only those at which a second condition held were counted." * ("where" in facts.call),
         cluster_sentence(facts),
         facts.say(dropped) * (facts.call.get("min_duration", 1) != 1),
     ]

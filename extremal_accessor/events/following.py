@@ -12,6 +12,7 @@ from ..engine.chunks import Values
 from ..engine.passes import Known, Passes, Work
 from ..jobs.plan import gap_error
 from ..samples.ties import tie_limit
+from .conditions import as_condition
 from .gaps import are_cut
 from .loops import events as column
 from .loops.events import CLOCK, COLUMNS, EVENT, FIRST_GAP, RUN, SIZE, WHOLE, follow_events
@@ -31,6 +32,8 @@ class Batch(NamedTuple):
 
 #: Takes what is kept of a tile so far, or None, and gives what is kept after one more batch.
 Keep = Callable[[Any, Batch], Any]
+#: The state of each cell's loop, and what is kept.
+State = tuple[Array, Any]
 
 
 @dataclass(frozen=True)
@@ -53,19 +56,21 @@ class Limits:
     threshold: Values
     normal: Values
     run_length: Values
+    condition: Values | None  # along time: 1 where an exceedance counts, 0 where not, or NaN
 
 
 def follow(passes: Passes, rule: Rule, limits: Limits, keep: Keep, finish: Work) -> Known:
     """Hand each tile's events to `keep` in time order, and `finish` what it has kept."""
     moves = rule.day is None and len(limits.threshold) > 1
     known = [passes.given(x) for x in (limits.normal, limits.run_length)]
+    along = [limits.threshold] if moves else []
     return passes.scan(
         "events",
-        partial(_step, rule, keep),
+        partial(_step, _advance if limits.condition is None else _advance_where, rule, keep),
         partial(_finish, rule, keep, finish),
         *([] if moves else [passes.given(limits.threshold)]),
         *known,
-        along=[limits.threshold] if moves else [],
+        along=along if limits.condition is None else [limits.condition, *along],
     )
 
 
@@ -73,8 +78,15 @@ def durations(events: Array) -> Array:
     return events[:, column.END] - events[:, column.START] + 1
 
 
-def _step(rule: Rule, keep: Keep, rows: slice) -> Work:
-    return partial(_advance, rule, keep, rows)
+def _step(advance: Work, rule: Rule, keep: Keep, rows: slice) -> Work:
+    return partial(advance, rule, keep, rows)
+
+
+def _advance_where(
+    rule: Rule, keep: Keep, rows: slice, before: State | None, x: Array, where: Array, *known: Array
+) -> State:
+    x = np.where(np.isnan(as_condition(where)), x.dtype.type(np.nan), x)
+    return _advance(rule, keep, rows, before, x, *known, counts=where != 0)  # type: ignore[misc]
 
 
 @np.errstate(all="ignore")
@@ -82,12 +94,13 @@ def _advance(
     rule: Rule,
     keep: Keep,
     rows: slice,
-    before: tuple[Array, Any] | None,
+    before: State | None,
     x: Array,
     threshold: Array,
     normal: Array,
     run_length: Array,
-) -> tuple[Array, Any]:
+    counts: Array | None = None,
+) -> State:
     states, kept = before or (np.zeros((x.shape[1], 3, COLUMNS)), None)
     states = states.copy()
     place = np.arange(len(x)) % max(len(threshold), 1) if rule.day is None else rule.day[rows]
@@ -98,6 +111,13 @@ def _advance(
     bound = threshold
     if rule.tie_dtype is not None:
         bound = tie_limit(threshold.astype(np.float64), rule.sign, rule.tie_dtype)
+    normal = np.broadcast_to(normal, threshold.shape)
+    if counts is not None:  # no value passes an infinite bound
+        threshold, normal, bound = threshold[place], normal[place], bound[place]
+        place, bound = (
+            np.arange(len(x)),
+            np.where(counts | np.isnan(bound), bound, rule.sign * np.inf),
+        )
     events = follow_events(
         by_cell(x),
         rows.start,
@@ -105,7 +125,7 @@ def _advance(
         place,
         by_cell(threshold),
         by_cell(bound),
-        by_cell(np.broadcast_to(normal, threshold.shape)),
+        by_cell(normal),
         (rule.min_duration, rule.max_gap, int(rule.gaps == "join")),
         _run_lengths(rule, run_length),
         states,
@@ -118,7 +138,7 @@ def _advance(
 
 
 @np.errstate(all="ignore")
-def _finish(rule: Rule, keep: Keep, finish: Work, last: tuple[Array, Any], *known: Array) -> object:
+def _finish(rule: Rule, keep: Keep, finish: Work, last: State, *known: Array) -> object:
     states, kept = last
     events = states[:, EVENT].copy()
     events[states[:, CLOCK, RUN] >= rule.min_duration, WHOLE] = 0  # the record ends within them

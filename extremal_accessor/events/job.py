@@ -1,7 +1,8 @@
 """The jobs that describe events: their table and their statistics."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from dask.delayed import Delayed
 from ..array_types import Array
 from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..engine.passes import Known, Passes, Work
-from ..engine.run import passes_over
+from ..engine.run import elementwise, passes_over
 from ..engine.tiles import as_floats, kernel_dtype
 from ..estimators.diagnostics import Threshold
 from ..estimators.fields import STATUS, Field
@@ -26,6 +27,7 @@ from ..timeaxis.durations import Span
 from ..timeaxis.timeline import Timeline
 from ..timeaxis.year import years_of
 from . import statistics
+from .conditions import condition_of, restricted
 from .following import TILE_CELLS, Keep, Limits, Rule, follow
 from .gaps import CUT_BY_GAPS
 from .statistics import Statistics
@@ -39,11 +41,26 @@ ALL_BEYOND = (
 
 @dataclass(frozen=True, kw_only=True)
 class EventJob(Job):
-    """A job that follows the rule for an event."""
+    """A job that follows the rule for an event. Its `partner`, if any, is the record `where`."""
 
     quantile: float | None
     run_length: int | str | Span
     min_duration: int | Span
+
+    def settings(self) -> Mapping[str, object]:
+        return {**super().settings(), "where": None if self.partner is None else "labelled"}
+
+    def condition(self, record: Record, timeline: Timeline) -> Values | None:
+        return None if self.partner is None else condition_of(self.partner, record, timeline)
+
+    def where_true(self, prepared: Prepared, condition: Values) -> Prepared:
+        """Leave only the exceedances that count, and so give the threshold as a value."""
+        timeline, values, inputs = prepared
+        if self.quantile is not None:
+            inputs = {"threshold": self._chosen(prepared, self.quantile, 1)[:1]}
+        restrict = partial(restricted, self.scope.sign)
+        values = elementwise(restrict, values, condition, kernel_dtype(values.dtype))
+        return Prepared(timeline, values, inputs)
 
     def lengths(self, timeline: Timeline) -> tuple[int | str, int]:
         """Give the run length and the least duration, in steps."""
@@ -66,11 +83,14 @@ class EventJob(Job):
         self.warn_of_closed_days(prepared)
         timeline, values, inputs = prepared
         run_length, least = self.lengths(timeline)
-        one = (1,) * values.ndim
+        one, condition = (1,) * values.ndim, self.condition(record, timeline)
         threshold = inputs.get("threshold") if daily is None else daily.threshold
         lengths: Values = np.full(one, 0.0 if isinstance(run_length, str) else run_length)
         if threshold is None or isinstance(run_length, str):  # these take a pass of their own
-            chosen = self._chosen(prepared if daily is None else self.prepare(record), run_length)
+            sample, quantile = prepared if daily is None else self.prepare(record), self.quantile
+            if condition is not None and isinstance(run_length, str):
+                sample, quantile = self.where_true(sample, condition), None
+            chosen = self._chosen(sample, quantile, run_length)
             threshold = chosen[:1] if threshold is None else threshold
             lengths = chosen[1:] if isinstance(run_length, str) else lengths
         if self.scope.sign < 0 and not (is_lazy(values) or is_lazy(threshold)):
@@ -82,12 +102,12 @@ class EventJob(Job):
         rule = Rule(scope.sign, ties, least, scope.gaps, self.max_gap(timeline), absent, day)
         normal = np.full(one, np.nan) if daily is None or daily.normal is None else daily.normal
         has_normal = daily is not None and daily.normal is not None
-        limits = Limits(threshold, normal, lengths)
+        limits = Limits(threshold, normal, lengths, condition)
         return Following(timeline, passes_over(values, TILE_CELLS), rule, limits, has_normal)
 
-    def _chosen(self, prepared: Prepared, run_length: int | str) -> Values:
+    def _chosen(self, prepared: Prepared, quantile: float | None, run_length: int | str) -> Values:
         """Give each cell's threshold and run length."""
-        estimator = Threshold(quantile=self.quantile, run_length=run_length)
+        estimator = Threshold(quantile=quantile, run_length=run_length)
         whole, scope = [self.whole_axis(prepared.timeline)], replace(self.scope, min_valid=0.0)
         plan = plan_for(scope, [estimator], whole, estimator.fields)
         return plan.run(prepared.values, prepared.inputs)[:2, 0, 0]

@@ -16,6 +16,7 @@ from ..jobs.estimation import plan_for
 from ..jobs.job import AlignedJob, Job, Prepared
 from ..jobs.plan import Plan
 from ..jobs.thresholds import per_cell
+from ..records.record import Record
 from ..samples.ties import tie_limit
 from ..timeaxis.timeline import Timeline
 from .job import EventJob, tie_dtype
@@ -48,12 +49,18 @@ class Numbering(EventJob, AlignedJob):
         share = 0 if self.quantile is None else min(self.quantile, 1 - self.quantile)
         return BYTES_PER_EXCEEDANCE * share * prepared.timeline.n
 
-    def transform(self, prepared: Prepared) -> Values:
+    def prepare(self, record: Record) -> Prepared:
+        prepared = super().prepare(record)
         self.warn_of_closed_days(prepared)
+        condition = self.condition(record, prepared.timeline)
+        return prepared if condition is None else self.where_true(prepared, condition)
+
+    def transform(self, prepared: Prepared) -> Values:
+        quantile = None if "threshold" in prepared.inputs else self.quantile
         values, inputs = per_cell(prepared.values, prepared.inputs, self.scope.sign)
         dtype = kernel_dtype(values.dtype) if self.only_peaks else np.dtype(self.field.dtype)
-        plan = _plan(self, prepared.timeline, self.quantile)
-        clusters = Clusters(plan, self.quantile, *self.lengths(prepared.timeline), self.only_peaks)
+        plan = _plan(self, prepared.timeline, quantile)
+        clusters = Clusters(plan, quantile, *self.lengths(prepared.timeline), self.only_peaks)
         return clusters.mark(values, inputs, dtype)
 
 

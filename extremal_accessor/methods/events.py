@@ -12,6 +12,7 @@ from .base import (
     Aligned,
     Base,
     By,
+    Data,
     Events,
     Gaps,
     Methods,
@@ -83,6 +84,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
         quantile: float | None = None,
         run_length: Steps = 1,
         min_duration: Steps = 1,
+        where: Data | None = None,
         tail: Tail = "upper",
         gaps: Gaps = "split",
         max_gap: Steps = 0,
@@ -120,7 +122,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
         """
         scope = scope_of(tail, gaps, max_gap, dim)
         job = _event_job(
-            Listing, "cluster_table", scope, threshold, quantile, run_length, min_duration
+            Listing, "cluster_table", scope, threshold, quantile, run_length, min_duration, where
         )
         return cast(Events, self._container(self._data).tabulate(job))
 
@@ -132,6 +134,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
         quantile: float | None = None,
         run_length: Steps = 1,
         min_duration: Steps = 1,
+        where: Data | None = None,
         tail: Tail = "upper",
         gaps: Gaps = "split",
         max_gap: Steps = 0,
@@ -173,7 +176,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
                 "pass by='year', or drop it"
             )
         job = _event_job(
-            Counting, "cluster_stats", scope, threshold, quantile, run_length, min_duration
+            Counting, "cluster_stats", scope, threshold, quantile, run_length, min_duration, where
         )
         return with_yearly_marks(self._table(job))
 
@@ -219,6 +222,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
         quantile: float | None = None,
         run_length: Steps = 1,
         min_duration: Steps = 1,
+        where: Data | None = None,
         tail: Tail = "upper",
         gaps: Gaps = "split",
         max_gap: Steps = 0,
@@ -243,7 +247,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
         """
         scope = scope_of(tail, gaps, max_gap, dim)
         job = _event_job(
-            Numbering, "clusters", scope, threshold, quantile, run_length, min_duration
+            Numbering, "clusters", scope, threshold, quantile, run_length, min_duration, where
         )
         return self._aligned(job)
 
@@ -255,6 +259,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
         quantile: float | None = None,
         run_length: Steps = 1,
         min_duration: Steps = 1,
+        where: Data | None = None,
         tail: Tail = "upper",
         gaps: Gaps = "split",
         max_gap: Steps = 0,
@@ -279,7 +284,7 @@ class EventMethods(Methods[Table, Number, Aligned], Generic[Table, Number, Align
         """
         scope = scope_of(tail, gaps, max_gap, dim)
         job = _event_job(
-            Declustering, "decluster", scope, threshold, quantile, run_length, min_duration
+            Declustering, "decluster", scope, threshold, quantile, run_length, min_duration, where
         )
         return self._aligned(job)
 
@@ -292,11 +297,13 @@ def _event_job(
     quantile: float | None,
     run_length: Steps,
     min_duration: Steps,
+    where: Data | None,
 ) -> Kind:
     return kind(
         name=method,
         scope=scope,
         inputs=inputs_of(threshold=threshold),
+        partner=where,
         quantile=_quantile(method, threshold, quantile),
         run_length=checked("run_length", run_length, AUTO),
         min_duration=checked("min_duration", min_duration),

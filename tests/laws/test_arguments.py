@@ -98,6 +98,7 @@ ENTRIES = {
     "trend": Entry(False),
     "value": Entry(6.0),
     "weights": Entry(lambda x: (x.site - 9) ** 2),
+    "where": Entry(lambda x: second(x) > 0),
     "window": Entry(301),
     "years": Entry(30, {"fit": "events"}, lambda x: x[::20] + 2),
     "attribution.positive": Entry(

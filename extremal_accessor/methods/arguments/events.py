@@ -17,6 +17,13 @@ ARGUMENTS = {
         """Runs of consecutive exceedances that are shorter than this are dropped, before those
         that are left are joined by `run_length`.""",
     ),
+    "where": Argument(
+        "booleans like the data, optional",
+        None,
+        """A step counts as an exceedance only where this is true, as on hot days that are also dry.
+        False is observed time, and NaN or an absent row is a gap. It is matched by label, and one
+        series goes with every cell. A `quantile` is still that of all the data.""",
+    ),
     "cluster_stats.by": Argument(
         '{"season", "month", "year"} or labels along time, optional',
         None,
