@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
+from ..kernels.ties import SINGLE_ERROR, tie_sorted
 from ..samples.quantiles import position
 from .loops.standardizing import Parameters, transform, transform_back
 
@@ -63,6 +64,8 @@ def find_ties(values: Array) -> tuple[Ties, Quantiles]:
     ordered, n = _ordered(values)
     least, q01, q99, most = _quantiles(ordered, 0, n, [0, 0.01, 0.99, 1])
     trace, enough = TRACE * (q99 - q01), np.maximum(TIE_SHARE * n, TIE_COUNT)
+    for cell in np.flatnonzero(trace < SINGLE_ERROR * np.maximum(-least, most)):
+        trace[cell] = max(trace[cell], _rounding_error(ordered[cell, : n[cell]]))
     at_floor = np.count_nonzero(ordered <= (least + trace)[:, None], axis=1)
     at_ceiling = np.count_nonzero(ordered >= (most - trace)[:, None], axis=1)
     has_floor, has_ceiling = at_floor >= enough, at_ceiling >= enough
@@ -73,6 +76,12 @@ def find_ties(values: Array) -> tuple[Ties, Quantiles]:
     )
     start, stop = at_floor * has_floor, n - at_ceiling * has_ceiling
     return ties, Quantiles(*_quantiles(ordered, start, stop, [0.01, 0.05, 0.5, 0.95, 0.99]))
+
+
+def _rounding_error(ordered: Array) -> float:
+    """Give twice the width of the widest tie, since rows outside the pilot may lie further out."""
+    tied = ordered.astype(np.float64)
+    return 2 * float(np.max(ordered - tied)) if tie_sorted(tied) else 0.0
 
 
 def skew_of(q: Quantiles) -> Array:
@@ -104,7 +113,8 @@ def transformation_of(ties: Ties, q: Quantiles, skew: Array) -> Transformation:
 
 
 def _skew(below: Array, above: Array) -> Array:
-    return 1.0 * (above > SKEWED * below) - (below > SKEWED * above)
+    ratio = SKEWED * (1 + TRACE)  # a gauge's steps often give exactly SKEWED, but for rounding
+    return 1.0 * (above > ratio * below) - (below > ratio * above)
 
 
 def _ordered(values: Array) -> tuple[Array, Array]:

@@ -85,7 +85,7 @@ def ties(x):
 
 def skew(strata, dry=0):
     below, above = sum(x.size * np.diff(quantiles(x, 0.05, 0.5, 0.95, below=dry)) for x in strata)
-    return 1 if above > 2.5 * below else -1 if below > 2.5 * above else 0
+    return 1 if above > 2.50025 * below else -1 if below > 2.50025 * above else 0
 
 
 def transformation(x, strata, dry):

@@ -353,3 +353,23 @@ def test_the_break_near_granada_leaves_no_spot(real_data):
     x = xr.load_dataset(real_data / "eobs_iberia_tasmax.nc").tasmax[:, :5, 10:16]
     theta = x.extremal.standardize().extremal.auto(run_length=4).theta
     assert theta.min() > 0.85 * theta.median()
+
+
+GAUGES = {
+    "constant": lambda z: 0 * z + 271.35,
+    "seldom wet": lambda z: 2.54 * np.ceil(np.maximum(z - 2.6, 0) * 3),
+    "often wet": lambda z: 2.54 * np.ceil(np.maximum(z - 0.5, 0) * 3),
+    "just not skewed": lambda z: (
+        0.1 * sum(z > u for u in (-2, -1, -0.5, 0.3, 0.6, 0.9, 1.2, 1.4, 2))
+    ),
+}
+
+
+@quiet
+@pytest.mark.parametrize("gauge", GAUGES)
+@pytest.mark.parametrize("tail", ["upper", "lower"])
+def test_the_errors_of_a_running_sum_change_no_score(gauge, tail):
+    x = GAUGES[gauge](record("flat", years=8, shape={"series": 6}))
+    noisy = x + 1e-14 * np.random.default_rng(0).integers(-6, 7, x.shape)
+    scores = [y.extremal.standardize(tail=tail) for y in (x, noisy)]
+    np.testing.assert_allclose(*scores, atol=1e-5)
