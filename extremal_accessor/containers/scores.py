@@ -3,7 +3,7 @@
 Only xarray keeps their attributes, and not through every operation, so the values count too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -37,6 +37,13 @@ class ScoreCheck:
         """Note what is known, for the result's summary."""
         if self._verdict and isinstance(result, xr.Dataset | pd.Series | pd.DataFrame):
             result.attrs["standardized"] = 1
+
+
+def note_cycles_left(scores: object, cycles: Sequence[str]) -> None:
+    """Name the cycles that some of the series were too short for."""
+    if cycles and isinstance(scores, xr.Dataset | xr.DataArray | pd.Series | pd.DataFrame):
+        for holder in scores.values() if isinstance(scores, xr.Dataset) else [scores]:
+            holder.attrs["cycles_left"] = " ".join(dict.fromkeys(cycles))
 
 
 def _says_so(data: object) -> bool:

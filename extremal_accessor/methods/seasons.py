@@ -3,7 +3,8 @@
 from collections.abc import Hashable
 
 from ..containers.breaks import note_breaks
-from ..seasons.findings import collecting_breaks
+from ..containers.scores import note_cycles_left
+from ..seasons.findings import collecting_notes
 from ..seasons.job import MovingThreshold, Standardizing
 from .base import Aligned, Base, Methods, Number, Table, Tail
 from .building import checked, scope_of
@@ -27,6 +28,9 @@ class SeasonMethods(Methods[Table, Number, Aligned]):
         the spread, the skewness and the chance of rain are taken out, and so is a curved trend.
         So are a weekly cycle and breaks, as from a moved gauge, where a cell clearly has them.
         In memory, the attribute ``break_removed`` then lists the breaks, as a table in JSON.
+
+        The yearly cycle needs 3 years, the weekly one 5 weeks and the daily one 5 days. A warning
+        and the attribute ``cycles_left`` name those that the record is too short for.
 
         Dry days stay one tie. A tie that some season has few of, as dry months are, scores its
         share of the season, as in the standardised precipitation index. A season becomes missing
@@ -54,9 +58,10 @@ class SeasonMethods(Methods[Table, Number, Aligned]):
             trend=checked("trend", trend),
             base=base,
         )
-        with collecting_breaks() as breaks:
+        with collecting_notes() as notes:
             scores = self._aligned(job)
-        note_breaks(scores, breaks, dim)
+        note_breaks(scores, [x.breaks for x in notes], dim)
+        note_cycles_left(scores, [name for x in notes for name in x.cycles_left])
         return scores
 
     @documented

@@ -45,7 +45,8 @@ def distribution_of(counts: Array, orders: Orders) -> Distribution:
     tolerance = TOLERANCE * np.maximum(WELL_KNOWN / (total + 1), 1) ** 2
 
     # S is first that among the untied values, then among the wet ones, and then among all.
-    s = _smoothed(beyond[..., 1:] - top, untied, tolerance * np.sqrt(total / (untied + 1)), capped)
+    wider = tolerance * np.sqrt(total / (untied + 1))
+    s = _smoothed(beyond[..., 1:] - top, untied, wider, capped, by_hour=orders.seasons > 1)
     s *= np.float32(1 - UNIFORM)
     s += np.linspace(UNIFORM, 0, CLASSES + 1, dtype=np.float32)
     if top.any():  # a tie comes and goes too abruptly to follow a smooth cycle
@@ -72,16 +73,21 @@ def distribution_of(counts: Array, orders: Orders) -> Distribution:
     )
 
 
-def _smoothed(beyond: Array, n: Array, tolerance: Array, apart: Array) -> Array:
+def _smoothed(
+    beyond: Array, n: Array, tolerance: Array, apart: Array, by_hour: bool = True
+) -> Array:
     """Give the shares `beyond / n`, moved towards a smooth cycle, and falling along the edges.
 
-    The seasons that stand `apart` neither shape that cycle nor follow it.
+    The seasons that stand `apart` neither shape that cycle nor follow it. Each hour has
+    its own cycle, or else all hours share one, as a short record knows too little of each.
     """
     pooled = (beyond * ~apart).sum(axis=(0, 1)) / np.maximum((n * ~apart).sum(axis=(0, 1)), 1)
     own = (beyond + pooled) / (n + 1)  # so that an empty bin has the pooled share
     regular = np.where(apart, pooled, own) if apart.any() else own
-    by_hour = regular.mean(axis=0)
-    smooth = np.clip(by_hour + _cycle(regular - by_hour, pooled * (1 - pooled)), 0, 1)
+    mean = regular.mean(axis=0)
+    smooth = np.clip(mean + _cycle(regular - mean, pooled * (1 - pooled)), 0, 1)
+    if not by_hour and own.shape[1] > 1:
+        smooth = np.broadcast_to(pooled, own.shape)
     reach = tolerance * ~apart * np.sqrt(smooth * (1 - smooth))
     shares = np.minimum(np.maximum(smooth, own - reach), own + reach)
     return np.minimum.accumulate(shares, axis=-1, out=shares)

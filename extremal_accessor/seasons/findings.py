@@ -1,4 +1,4 @@
-"""What a call in memory has to tell besides its values: which were lost, and the breaks."""
+"""What a call has to tell besides its values: what was lost, left in or taken out."""
 
 import math
 from collections.abc import Iterator
@@ -11,8 +11,8 @@ import numpy as np
 from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..notes import warn
-from ..timeaxis.timeline import Timeline
-from .design import FEWEST_YEARS, Design
+from ..timeaxis.timeline import FEWEST_CYCLES, Timeline
+from .design import FEWEST_YEARS, Cycles, Design
 from .distribution import RARE
 
 
@@ -21,13 +21,20 @@ class Break(NamedTuple):
     time: str  # the first after it
 
 
-_collected: ContextVar[list[list[Break]] | None] = ContextVar("breaks", default=None)
+class Notes(NamedTuple):
+    """What the scores of one record say of themselves."""
+
+    breaks: list[Break]  # a lazy record has none to tell
+    cycles_left: list[str]
+
+
+_collected: ContextVar[list[Notes] | None] = ContextVar("notes", default=None)
 
 
 @contextmanager
-def collecting_breaks() -> Iterator[list[list[Break]]]:
-    """Gather the breaks of each record that is run. A lazy record has none to tell."""
-    token = _collected.set(records := list[list[Break]]())
+def collecting_notes() -> Iterator[list[Notes]]:
+    """Gather those of each record that is run."""
+    token = _collected.set(records := list[Notes]())
     try:
         yield records
     finally:
@@ -43,6 +50,7 @@ class Findings:
         self.cells = np.arange(math.prod(shape)).reshape(shape)
         self._lost, self._empty = np.zeros(self.cells.size, int), np.zeros(self.cells.size, bool)
         self._breaks: list[tuple[int, int]] = []  # (cell, row)
+        self.left = Cycles(False, False, False)
 
     def note_breaks(self, cells: Array, break_times: Array, design: Design) -> None:
         found = np.isfinite(break_times)
@@ -56,8 +64,20 @@ class Findings:
 
     def report(self) -> None:
         if (records := _collected.get()) is not None:
-            records.append([Break(i, self._timeline.label(row)) for i, row in sorted(self._breaks)])
+            breaks = [Break(i, self._timeline.label(row)) for i, row in sorted(self._breaks)]
+            records.append(Notes(breaks, self.left.names))
+        self._warn_of_cycles_left()
         self._warn_of_lost_values()
+
+    def _warn_of_cycles_left(self) -> None:
+        if any(self.left):
+            needs = {"yearly": f"{FEWEST_YEARS} years", "weekly": f"{FEWEST_CYCLES} weeks"}
+            left = " and ".join(f"any {x} cycle (which needs {needs[x]})" for x in self.left.names)
+            warn(
+                f"The period fitted along {self._timeline.name} is too short to take out {left}, "
+                "so that is left in. Shorter cycles are taken out. If the data has a cycle that "
+                "is left, it passes for clustering: use a longer record, or one season at a time."
+            )
 
     def _warn_of_lost_values(self) -> None:
         name, notes = self._timeline.name, []
@@ -71,7 +91,7 @@ class Findings:
         if wholly := np.count_nonzero(self._lost[self._empty]):
             notes.append(
                 f"{wholly} series along {name} are now missing altogether, being constant, "
-                f"nearly always dry, or shorter than {FEWEST_YEARS} years."
+                f"nearly always dry, or too short: a yearly cycle needs {FEWEST_YEARS} years."
             )
         if notes:
             warn(" ".join(notes))

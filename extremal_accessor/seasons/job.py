@@ -50,6 +50,7 @@ class Seasonal(WithBase, AlignedJob):
             result = np.full(values.shape, np.nan, dtype)  # one short station among others
             findings.note_missing(findings.cells, as_floats(values), result)
         else:
+            findings.left = design.orders.left
             result = pipeline.run(values, design, self.scope.sign, look_up, dtype, findings)
         findings.report()
         return result

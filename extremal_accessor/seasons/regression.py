@@ -96,5 +96,8 @@ def _lagged_products(y: Array) -> Array:
 def _shrinkage(design: Design, terms: int) -> Array:
     kappa = np.full(terms, SHRINKAGE)
     kappa[0] = 0
-    kappa[1 : design.orders.degree + 1] /= max(np.ptp(design.years) / DECADE, 1) ** 2
+    orders = design.orders
+    kappa[1 : orders.degree + 1] /= max(np.ptp(design.years) / DECADE, 1) ** 2
+    if not orders.shrinks_day:
+        kappa[orders.degree + 1 :][: 2 * orders.daily] = 0
     return kappa

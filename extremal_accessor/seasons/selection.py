@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ..array_types import Array
+from ..timeaxis.timeline import FEWEST_CYCLES
 from .breaks import find_breaks
 from .curves import Curves, Estimates, estimate
 from .design import FEWEST_YEARS, MOST_BREAKS, Design, Extras
@@ -100,12 +101,15 @@ def _next_extras(
 
 
 def _long_enough(x: Array, design: Design) -> Array:
-    """Mark the cells with values in enough calendar years for a season, if one is fitted."""
-    if design.orders.seasons == 1:
+    """Mark the cells with values in enough calendar years, or else days, for the cycle fitted."""
+    if design.orders.seasons > 1:
+        cycles, fewest = design.years, FEWEST_YEARS
+    elif design.orders.hours > 1:
+        cycles, fewest = design.days, FEWEST_CYCLES
+    else:
         return np.ones(x.shape[1], bool)
-    starts = np.flatnonzero(np.diff(np.floor(design.years), prepend=-1))
-    seen = [year.any(axis=0) for year in np.split(x == x, starts[1:])]
-    return np.count_nonzero(seen, axis=0) >= FEWEST_YEARS
+    starts = np.flatnonzero(np.diff(np.floor(cycles), prepend=-1))
+    return np.count_nonzero(np.logical_or.reduceat(x == x, starts), axis=0) >= fewest
 
 
 def _only(model: Model, cells: Array) -> Model:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..array_types import Array
 from .calendar import closures
@@ -13,6 +14,7 @@ from .timeline import Timeline
 
 WORKING_SHARE = 5 / 7  # of the days of an outage
 STRAY_SHARE = 0.1  # of a usual day's rows. Fewer are the start of the next day.
+USUAL_DAYS = 5  # around a day, which show when it should open
 #: How many days before the last row to look for what follows it. Weeks are most alike.
 DAYS_BACK = (7, 14, 1, 2, 3)
 
@@ -20,6 +22,18 @@ DAYS_BACK = (7, 14, 1, 2, 3)
 class Sessions(NamedTuple):
     day: Array  # the trading day of each row, counted from 0, and of the row that would come next
     slots: Array  # of each row, on an axis that has no steps while it is closed
+    since_turn: Array  # each row's seconds by the local clock, since a time between two days
+
+    def time_of_day(self, step: float) -> Array:
+        """Place the middle of each row between the opening, at 0, and the usual close, at 1."""
+        day = self.day[:-1]
+        firsts = np.flatnonzero(np.diff(day, prepend=-1))
+        # The median of some days follows a change of the clocks, and not one late start.
+        opens = pd.Series(self.since_turn[firsts]).rolling(USUAL_DAYS, center=True, min_periods=1)
+        opening = opens.median().to_numpy().repeat(np.diff(firsts, append=day.size))
+        elapsed = self.since_turn - opening
+        length = np.median(np.maximum.reduceat(elapsed, firsts)) + step
+        return (elapsed.clip(0, length - step) + step / 2) / length
 
 
 def sessions_of(timeline: Timeline) -> Sessions | None:
@@ -35,9 +49,11 @@ def sessions_of(timeline: Timeline) -> Sessions | None:
     is_day = (counts > STRAY_SHARE * np.median(counts)) | (dates == dates[-1])
     waits = np.diff(dates[is_day], prepend=dates[is_day][0] - 1, append=dates[-1] + 1)
     waits = np.where(waits > LONGEST_HOLIDAY + 1, np.rint(waits * WORKING_SHARE), 1)
-    day = (waits.cumsum().astype(np.int64) - 1)[dates[is_day].searchsorted((time - turn) // DAY)]
+    which = dates[is_day].searchsorted((time - turn) // DAY)
+    day = (waits.cumsum().astype(np.int64) - 1)[which]
     closed |= day[timeline.jumps] == day[timeline.jumps - 1] + 1
-    return Sessions(day, replace(timeline, absent=timeline.absent * ~closed).slots())
+    slots = replace(timeline, absent=timeline.absent * ~closed).slots()
+    return Sessions(day, slots, time[:-1] - turn - DAY * dates[is_day][which[:-1]])
 
 
 def clock_with_next(timeline: Timeline) -> Array:

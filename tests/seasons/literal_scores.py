@@ -15,7 +15,7 @@ from scipy.special import eval_legendre
 
 
 def times(index, base, season, trend):
-    """Take an index of rising dates whose usual step is a month, or a whole number of hours."""
+    """Take an index of rising dates whose usual step is a month, or divides a week."""
     calendar = getattr(index, "calendar", "standard")
     year = {"standard": 365.2425, "noleap": 365, "360_day": 360}[calendar]
     days = np.array([(stamp - index[0]) / pd.Timedelta("1D") for stamp in index])
@@ -26,21 +26,30 @@ def times(index, base, season, trend):
     else:
         years = (index[0].timetuple().tm_yday - 0.5 + days) / year
     first, last = days[base].min(), days[base].max()
-    per_year, per_day = (round(year / step), round(1 / step)) if season else (1, 1)
+    length = last - first + step
+    has_year = season and length > 2.95 * year
+    per_year, per_day = round(year / step) if has_year else 1, round(1 / step) if season else 1
+    # A market's bars are taken to be complete, and to open at the same time each day.
+    rows_a_day = np.sum(days < 1)
+    in_sessions = season and step < 1 / 24 and rows_a_day < per_day
+    steps = base.sum() - 1 if in_sessions else (last - first) / step
+    per_day = rows_a_day if in_sessions else per_day
     t = SimpleNamespace(
         years=years,
-        days=days,
+        days=(np.arange(days.size) + 0.5) / per_day if in_sessions else days,
+        in_sessions=in_sessions,
+        shrinks_day=has_year or step < 1 / 24,
         tau=np.clip(2 * (days - first) / (last - first) - 1, -1, 1),
         weekday=np.floor(days + index[0].hour / 24 + 1e-6).astype(int) % 7,
         yearly=min(4, per_year // 2),
-        daily=min(3, per_day // 2),
+        daily=min(6 if in_sessions else 3 if has_year else 12, per_day // 2),
         degree=min(3 + int((last - first + step) / year / 50), 6) if trend else 0,
         seasons=min(16, per_year),
         hours=min(24, max(per_day, 1)),
-        has_week=season and step < 3.5,
+        has_week=season and step < 3.5 and length >= 32,
     )
-    wanted = 150 * max(len(regressors(t)), 12)
-    share = max(wanted * step / (last - first), wanted / 8 / base.sum())
+    wanted = 150 * max(1 + t.degree + 2 * t.yearly + 6 * t.daily, 12)
+    share = max(wanted / steps, wanted / 8 / base.sum())
     t.pilot = base & (np.rint(days / step) * (5**0.5 - 1) / 2 % 1 < share)
     return t
 
@@ -57,8 +66,12 @@ def changing_cycle(t):
 
 def regressors(t, week=False, changing=False, breaks=()):
     year, day = waves(t.years, t.yearly), waves(t.days, t.daily)
+    if t.in_sessions:
+        x = 2 * (t.days % 1) - 1
+        day = [(2 * k + 1) ** 0.5 * eval_legendre(k, x) for k in range(1, 2 * t.daily + 1)]
+    day, fine = day[:6], day[6:]
     terms = [(2 * k + 1) ** 0.5 * eval_legendre(k, t.tau) for k in range(t.degree + 1)]
-    terms += year + [wave * factor for wave in day for factor in (1, *year[:2])]
+    terms += year + [wave * factor for wave in day for factor in (1, *year[:2])] + fine
     if week:
         terms += [w * factor for w in waves(t.weekday / 7, 3) for factor in (1, *day, *year[:2])]
     if changing:
@@ -122,7 +135,8 @@ def shrunk(terms, y, t):
     penalty = small_penalty(terms) / 1000
     for j in range(1, len(terms)):
         kappa = 3 / decades**2 if j <= t.degree else 3
-        penalty[j] += min(kappa * v / max(beta[j] ** 2, 1e-300), 1000 * y.size)
+        if t.shrinks_day or not t.degree < j <= t.degree + 2 * t.daily:
+            penalty[j] += min(kappa * v / max(beta[j] ** 2, 1e-300), 1000 * y.size)
     return SimpleNamespace(beta=ridge(terms, y, penalty), r=r, v=v)
 
 
@@ -205,12 +219,12 @@ def fit_model(x, t):
 # Step 5: the distribution. Arrays are [season, hour, edge].
 
 
-def smoothed(beyond, n, tolerance, capped):
+def smoothed(beyond, n, tolerance, capped, alike=False):
     seasons = len(beyond)
     pooled = beyond[~capped].sum(axis=(0, 1)) / max(n[~capped].sum(), 1)
     own = (beyond + pooled) / (n + 1)
     regular = np.where(capped[:, None, None], pooled, own)
-    smooth = regular
+    smooth = pooled + 0 * own if alike else regular
     if seasons >= 8:
         variance = pooled * (1 - pooled)
         judges = variance > 0.005
@@ -248,7 +262,8 @@ def distribution(c, season, hour, t):
     capped = common_seasons(top)
     tolerance = 0.07 * np.maximum(450 / (total + 1), 1) ** 2
     untied, above = wet - top, count((c >= np.arange(63)) & (c < 62))
-    s = smoothed(above, untied, tolerance * np.sqrt(total / (untied + 1)), capped)
+    alike = t.seasons == 1 and t.hours > 1
+    s = smoothed(above, untied, tolerance * np.sqrt(total / (untied + 1)), capped, alike)
     s = 0.999 * s + 0.001 * (1 - np.arange(63) / 62)
     q = top / np.maximum(wet, 1)
     s = smoothed(wet, total, tolerance, capped) * (q + (1 - q) * s)

@@ -47,6 +47,9 @@ def spiky(x):
 
 
 HOURS = pd.date_range("2001", periods=4600, freq="6h")
+SHORT = pd.date_range("2001-05-07", periods=1500, freq="h")
+BARS = pd.date_range("2001-05-07", periods=6000, freq="5min")
+BARS = BARS[(BARS.day_of_week < 5) & (BARS.hour >= 9) & (BARS.hour < 16)]
 #: Each record, and the extras that it is there to try.
 RECORDS = {
     "heat": (record(heat), {}),
@@ -73,6 +76,8 @@ RECORDS = {
     "360_day": (record(rain, model_days("360_day")), {}),
     "months": (record(heat, pd.date_range("1900", periods=1400, freq="MS")), {}),
     "weeks": (record(heat, pd.date_range("1990", periods=900, freq="7D")), {}),
+    "under a year": (record(lambda z, c, a, w: z + 3 * (SHORT.hour == 8), SHORT), {}),
+    "a market": (record(lambda z, c, a, w: z * (1 + (BARS.hour == 9)), BARS), {}),
     "hours": (
         record(lambda z, c, a, w: z - w + (2 + c) * (HOURS.hour == 12), HOURS),
         {"week": True},

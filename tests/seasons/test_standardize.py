@@ -149,7 +149,8 @@ def test_mistakes_name_the_fix():
     x = record(years=8)
     for data, options, message in (
         (x.reset_index(drop=True), {}, "needs dates.*season=False"),
-        (x[:700], {}, "1.9 years .* at least 3"),
+        (x[:700].resample("MS").mean(), {}, "2.0 years .* at least 3 years"),
+        (x[:20], {}, "20.0 days .* at least 5 weeks"),
         (x, {"base": slice("1950", "1960")}, "holds no step"),
         (x, {"base": "soon"}, "not a period"),
     ):
