@@ -162,7 +162,7 @@ def design_of(timeline: Timeline, in_base: Array, season: bool, trend: bool) -> 
     step = timeline.step_days or (float(np.median(np.diff(days))) if days.size > 1 else 1.0)
     first, last = days[in_base][[0, -1]]
     length = (last - first + step) / days_per_year(timeline.stamps) if dated else 0
-    sessions = sessions_of(timeline) if season and step < 1 / HOURS else None
+    sessions = sessions_of(timeline) if season and round(1 / step) > HOURS else None
     n_days = np.ptp(sessions.day[:-1][in_base]) + 1 if sessions else last - first + step
 
     shown = Cycles(season, season and step < HALF_WEEK, season and round(1 / step) > 1)

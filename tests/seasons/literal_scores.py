@@ -31,14 +31,14 @@ def times(index, base, season, trend):
     per_year, per_day = round(year / step) if has_year else 1, round(1 / step) if season else 1
     # A market's bars are taken to be complete, and to open at the same time each day.
     rows_a_day = np.sum(days < 1)
-    in_sessions = season and step < 1 / 24 and rows_a_day < per_day
+    in_sessions = season and step < 0.04 and rows_a_day < per_day
     steps = base.sum() - 1 if in_sessions else (last - first) / step
     per_day = rows_a_day if in_sessions else per_day
     t = SimpleNamespace(
         years=years,
         days=(np.arange(days.size) + 0.5) / per_day if in_sessions else days,
         in_sessions=in_sessions,
-        shrinks_day=has_year or step < 1 / 24,
+        shrinks_day=has_year or step < 0.04,
         tau=np.clip(2 * (days - first) / (last - first) - 1, -1, 1),
         weekday=np.floor(days + index[0].hour / 24 + 1e-6).astype(int) % 7,
         yearly=min(4, per_year // 2),
