@@ -14,11 +14,29 @@ from extremal_accessor.accessors.numpy_functions import ArrayMethods
 FEATURES = ["seasons", "changes", "levels", "events", "rolling", "recurrence"]
 LAYERS = [
     *("version", "array_types", "notes", "compiling", "kernels", "samples", "theory", "simulate"),
-    *("timeaxis", "engine", "estimators", "records", "messages", "jobs", *FEATURES),
+    *("timeaxis", "engine", "estimators", "tails", "records", "messages", "jobs", *FEATURES),
     *("descriptions", "containers", "methods", "plot", "accessors"),
 ]
-ENGINE_SHAPES = {"run", "rows", "reduction", "passes", "eager", "threads", "tiles"}
-ENGINE_HELPERS = {"Values", "is_lazy", "joined", "bounded_tiles", "evenly_chunked"}
+ENGINE_SHAPES = {
+    "run",
+    "rows",
+    "by_cell",
+    "in_memory",
+    "reduction",
+    "passes",
+    "eager",
+    "threads",
+    "tiles",
+}
+ENGINE_HELPERS = {
+    "Series",
+    "tiled_for_summaries",
+    "Values",
+    "is_lazy",
+    "joined",
+    "bounded_tiles",
+    "evenly_chunked",
+}
 ROOT = Path(extremal_accessor.__file__).parent
 
 
@@ -40,6 +58,19 @@ def test_imports_go_one_way():
         if node.level > len(inner):
             target = (node.module or node.names[0].name).split(".")[0]
             assert LAYERS.index(target) < LAYERS.index(layer), path
+
+
+def test_the_tail_model_stands_alone():
+    allowed = {"array_types", "compiling.kernel", "estimators.status", "samples.ragged"}
+    libraries = {"abc", "collections", "dataclasses", "functools", "math", "typing"}
+    imports = list(nodes("tails/**/*.py", ast.Import | ast.ImportFrom))
+    assert imports
+    for path, node in imports:
+        name, level = getattr(node, "module", None) or node.names[0].name, getattr(node, "level", 0)
+        if level == 0:
+            assert name.split(".")[0] in {*libraries, "numpy", "scipy"}, path
+        elif level >= len(path.relative_to(ROOT).parts):
+            assert name in allowed, path
 
 
 @pytest.mark.parametrize("feature", FEATURES)

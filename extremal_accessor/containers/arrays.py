@@ -48,6 +48,7 @@ class Arrays(Container[Dated]):
     def estimate(self, job: TableJob, on_scores: OnScores) -> Fields | Array:
         record = ArrayRecord(self.data, job.scope.dim, job.scope.pool)
         outcome = job.on(record).run(record)
+        job = job.as_run([outcome])
         job.report([outcome], on_scores)
         fields = Fields({field.name: values[()] for field, values in outcome.shown.items()})
         return next(iter(fields.values())) if job.bare else fields

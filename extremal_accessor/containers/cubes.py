@@ -28,6 +28,7 @@ class DataArrays(Container[xr.DataArray]):
         cf.warn_of_late_stamps(self.data, record.dim, job)
         job = job.on(record)
         outcome = _outcome(record, job)
+        job = job.as_run([outcome])
         job.report([outcome], on_scores)
         result = record.label(outcome, job)
         return _first(result) if job.bare else result.assign_attrs(call_attrs(job))
@@ -61,6 +62,7 @@ class Datasets(Container[xr.Dataset]):
     def estimate(self, job: TableJob, on_scores: OnScores) -> xr.Dataset:
         dim, parts = self._variables(job)
         outcomes = [_outcome(*part) for part in parts.values()]
+        job = job.as_run(outcomes)
         job.report(outcomes, on_scores)
         for axes in zip(*(outcome.axes for outcome in outcomes), strict=False):
             if axes[0].name in IN_DATA_UNITS and not all(map(axes[0].equals, axes)):

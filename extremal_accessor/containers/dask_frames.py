@@ -231,7 +231,9 @@ def _plan(empty: Frame, indexes: list[pd.Index], job: Sweep) -> _Pass:
         )
     plan, axes = job.on(record).plan(record, prepared)
     starts = np.cumsum([0, *map(len, indexes)])
-    return _Pass(plan, axes, stream.places_of(plan, len(index)), starts, prepared.inputs)
+    return _Pass(
+        plan, axes, stream.places_of(plan.groups, plan.pool, len(index)), starts, prepared.inputs
+    )
 
 
 def _summarise(run: _Pass, number: int, partition: Frame) -> stream.Summaries:
@@ -260,5 +262,6 @@ def _finish(empty: Frame, run: _Pass, summaries: stream.Summaries, job: Sweep) -
     cells = empty.shape[1:]
     parts = stream.finish(summaries, cells, cell_inputs(run.inputs, cells, run.plan.sign), run.plan)
     outcome = unpack(assembled(run.plan.shape, cells, stream.TILE_CELLS, parts), run.plan, run.axes)
+    job = job.as_run([outcome])
     job.report([outcome], on_scores=lambda: False)  # the values are gone
     return FrameRecord(empty).label(outcome, job)

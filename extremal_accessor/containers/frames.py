@@ -28,6 +28,7 @@ class Frames(Container[Frame]):
             record = record_of(data)
             job = job.on(record)
             outcome = job.run(record)
+            job = job.as_run([outcome])
             job.report([outcome], on_scores)
             return record.label(outcome, job)
 
@@ -121,6 +122,7 @@ def _by_stations(
     parts: list[Batch | Station[TableJob]] = [*batches, *stations]
     cells = FrameRecord(pd.DataFrame(np.empty((0, owners.labels.size)), columns=owners.labels))
     outcomes = job.run_stations([(part.record, part.job) for part in parts], cells)
+    job = job.as_run(outcomes)
     job.report(outcomes, on_scores)
     tables: list[Frame] = [p.record.label(o, job) for p, o in zip(parts, outcomes, strict=True)]
     tables, singles = tables[: len(batches)], tables[len(batches) :]

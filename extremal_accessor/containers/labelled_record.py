@@ -70,6 +70,10 @@ class LabelledRecord(Record):
         return self.by_day(index)
 
     @property
+    def unit_name(self) -> object:
+        return self.units.name
+
+    @property
     def is_temperature(self) -> bool:
         return has_temperature(self.units.name)
 

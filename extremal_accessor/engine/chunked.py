@@ -1,7 +1,9 @@
 """The passes over a dask array. Each one reads the chunks anew, once it can use them."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
+from itertools import starmap
 from operator import getitem
 from typing import Any, cast
 
@@ -11,6 +13,7 @@ from dask.task_spec import TaskRef
 from numpy.typing import DTypeLike
 
 from ..array_types import Array
+from .by_cell import join_cells, take_cells
 from .chunks import (
     Values,
     chunk_bytes,
@@ -23,9 +26,11 @@ from .chunks import (
     union,
 )
 from .graph import Column, Graph, Lazy, columns_of
-from .passes import Found, Known, Passes, Step, Work
+from .passes import Found, Known, Largest, Neighbourhood, Passes, SeriesStep, Step, Work
 from .reading import Reading, nothing
-from .tiles import Tile, assembled, read, tiles, write
+from .stages import Block, summarise_in_stages
+from .stream import Bounds, Reader, Series, Summaries, places_of
+from .tiles import Tile, assembled, read, read_by_member, tiles, write
 
 #: What is known of the tiles of one column of chunks, by their number.
 Tiled = dict[int, Any]
@@ -39,12 +44,13 @@ class Chunked(Passes):
 
     values: Lazy
 
-    def __init__(self, values: Values, most: int) -> None:
-        super().__init__(values, most)
+    def __init__(self, values: Values, most: int, pool: tuple[int, ...] = ()) -> None:
+        super().__init__(values, most, pool)
+        self._cell_chunks = self.values.chunks[self.lead :]
         self._spans = cast(Lazy, joined(values))
-        self._columns = columns_of(self.values.chunks[1:])
+        self._columns = columns_of(self._cell_chunks)
         self._rows = slices_of(self._spans.chunks[0])
-        self._shares = shares_for(self.values.chunks[1:])
+        self._shares = shares_for(self._cell_chunks)
 
     def given(self, array: Values) -> Known:
         blocks = self._like_values(array, -1)
@@ -73,7 +79,7 @@ class Chunked(Passes):
                 for i, rows in enumerate(self._rows)
             ]
             totals[column] = graph.reduced(f"{name}-merge", column, merging, parts, 2)
-        return self._finish(graph, name, finish, totals, known)
+        return self._finish(graph, f"{name}-finish", finish, totals, known)
 
     def scan(
         self, name: str, step: Step, finish: Work, *known: Known, along: Sequence[Values] = ()
@@ -88,19 +94,19 @@ class Chunked(Passes):
         shared, states = graph.shared("step", step), {}
         for column in self._columns:
             given = _blocks(graph, known, column)
-            own: list[Any] = [None] * self._shares
+            by_share: list[Any] = [None] * self._shares
             for i, batch in enumerate(batches):
                 rows = slice(self._rows[batch[0]].start, self._rows[batch[-1]].stop)
                 blocks = [[source(span, *column) for span in batch] for source in sources]
                 done = []
-                for share, state in enumerate(own):
+                for share, state in enumerate(by_share):
                     index, work = (share, *column), partial(_advance, self._share(share, column))
                     arguments = rows, shared, state, blocks, *given
-                    own[share] = graph.add(f"{name}-{i}", index, work, *arguments)
-                    done.append(graph.add(f"done-{i}", index, nothing, own[share]))
+                    by_share[share] = graph.add(f"{name}-{i}", index, work, *arguments)
+                    done.append(graph.add(f"done-{i}", index, nothing, by_share[share]))
                 graph.add(f"ready-{i}", column, nothing, *done)
-            states[column] = own
-        return self._finish(graph, name, finish, states, known)
+            states[column] = by_share
+        return self._finish(graph, f"{name}-finish", finish, states, known)
 
     def map(
         self,
@@ -125,42 +131,105 @@ class Chunked(Passes):
                 graph.add(name, (i, *column), work, rows, within, shared, blocks, *given)
         return self._in_own_chunks(graph.array(name, self._spans.chunks, dtype))
 
+    def largest(
+        self, name: str, wanted: Largest, step: SeriesStep, finish: Work, *known: Known
+    ) -> Known:
+        lengths = [group.n_rows for group in wanted.groups]
+        reader = Reader(wanted.sign, wanted.depths, lengths, self.pool)
+        places = places_of(wanted.groups, self.pool, len(self.values))
+        graph = self._graph(name, reader, places, wanted.lookback, step, finish, known)
+        shared, starts = graph.shared("step", step), np.array([x.start for x in self._rows])
+
+        def task(block: Block) -> tuple[Work, Sequence[object]]:
+            rows = self._rows[block.span]
+            start = max(rows.start - wanted.lookback, 0)
+            first = int(starts.searchsorted(start, side="right")) - 1
+            blocks = [block.read(span) for span in range(first, block.span + 1)]
+            work = partial(_largest, reader, self._tiles(block.column), start - starts[first])
+            given = _blocks(graph, known, block.column)
+            return work, (rows, shared, blocks, block.places, block.bounds, block.members, *given)
+
+        ready = self._ready(graph, known)
+        total = summarise_in_stages(graph, self._spans, reader, places, task, ready)
+        states = {
+            column: [TaskRef(graph.key(total, (i, *column))) for i in range(self._shares)]
+            for column in self._columns
+        }
+        return self._finish(graph, name, finish, states, known, reader.of_tile)
+
+    def apply(self, name: str, function: Work, *known: Known) -> Known:
+        graph = self._graph(name, function, known)
+        return self._finish(graph, name, function, None, known)
+
+    def keep(self, known: Known) -> Known:
+        return known  # dask holds a result for as long as any task needs it
+
+    def across(self, name: str, neighbourhood: Neighbourhood, known: Known) -> Known:
+        """Only the cells that a column depends on are sent to it."""
+        graph = self._graph(name, neighbourhood, known)
+        numbers = {column: self._numbers(column).ravel() for column in self._columns}
+        columns, owner = list(numbers), np.empty(math.prod(self.cells), np.int64)
+        for code, cells in enumerate(numbers.values()):
+            owner[cells] = code
+        results: dict[bytes, TaskRef] = {}  # columns that depend on the same cells share one
+        for column, cells in numbers.items():
+            needed, function = neighbourhood(cells)
+            if (key := needed.tobytes()) not in results:
+                order, parts = np.argsort(owner[needed], kind="stable"), []
+                codes, firsts = np.unique(owner[needed][order], return_index=True)
+                for code, taken in zip(codes, np.split(needed[order], firsts[1:]), strict=False):
+                    source, index = columns[code], (int(code), *column)
+                    places = numbers[source].searchsorted(taken)
+                    block = graph.block(known, 0, *source)
+                    parts.append(graph.add("margin", index, _cells_of, block, places))
+                results[key] = graph.add(name, column, _together, function, parts, order.argsort())
+            places = needed.searchsorted(cells).reshape(self._columns[column])
+            graph.add("tiles", (0, *column), _in_tiles, self._tiles(column), results[key], places)
+        return self._known(graph, "tiles")
+
     def array(self, known: Known, shape: tuple[int, ...]) -> Values:
         graph = self._graph("fields", known, shape)
         for column, cells in self._columns.items():
             index, parts = (*[0] * len(shape), *column), graph.block(known, 0, *column)
             graph.add("fields", index, assembled, shape, cells, self.most, parts)
-        return graph.array("fields", (*((n,) for n in shape), *self.values.chunks[1:]), float)
+        return graph.array("fields", (*((n,) for n in shape), *self._cell_chunks), float)
 
     def collect(self, name: str, function: Callable[[Found], Any], known: Known) -> list[Any]:
-        graph, cells = self._graph(name, function, known), self.values.shape[1:]
-        shared, cuts = graph.shared("step", function), list(map(slices_of, self.values.chunks[1:]))
+        graph = self._graph(name, function, known)
+        shared = graph.shared("step", function)
         for column in self._columns:
-            places = [range(n)[own[i]] for n, own, i in zip(cells, cuts, column, strict=True)]
-            work = partial(_collect, cells, places, self._tiles(column))
+            work = partial(_collect, self.cells, self._places(column), self._tiles(column))
             graph.add(name, (0, *column), work, shared, graph.block(known, 0, *column))
         return list(self._known(graph, name).to_delayed().ravel())
+
+    def _places(self, column: Column) -> list[range]:
+        """Give the column's cells along each axis."""
+        return [range(x[i].start, x[i].stop) for x, i in zip(self._cuts, column, strict=True)]
+
+    def _numbers(self, column: Column) -> Array:
+        return _numbers(self.cells, self._places(column))
+
+    @cached_property
+    def _cuts(self) -> list[list[slice]]:
+        return list(map(slices_of, self._cell_chunks))
 
     def _finish(
         self,
         graph: Graph,
         name: str,
         finish: Work,
-        states: dict[Column, list[TaskRef]],
+        states: dict[Column, list[TaskRef]] | None,
         known: Sequence[Known],
+        of_tile: Work = getitem,
     ) -> Known:
-        """Each column has one state for all of its shares, or one for each."""
+        """A column has one state for all of its shares, one for each, or none."""
         shared = graph.shared("finish", finish)
-        for column, own in states.items():
-            parts = [
-                graph.add(
-                    f"{name}-finish",
-                    (share, *column),
-                    partial(_finish, self._share(share, column)),
-                    *(shared, own[share % len(own)], *_blocks(graph, known, column)),
-                )
-                for share in range(self._shares)
-            ]
+        for column in self._columns:
+            given, parts = _blocks(graph, known, column), []
+            for share in range(self._shares):
+                state = None if states is None else states[column][share % len(states[column])]
+                work = partial(_finish, self._share(share, column), of_tile)
+                parts.append(graph.add(name, (share, *column), work, shared, state, *given))
             graph.add(f"{name}-known", (0, *column), union, parts)
         return self._known(graph, f"{name}-known")
 
@@ -191,13 +260,13 @@ class Chunked(Passes):
         return Graph(self._spans, self.most, *settings)
 
     def _known(self, graph: Graph, name: str) -> Known:
-        return graph.array(name, ((1,), *self.values.chunks[1:]), object)
+        return graph.array(name, ((1,), *self._cell_chunks), object)
 
     def _like_values(self, array: Values, along_time: int | tuple[int, ...]) -> Lazy:
-        columns = self.values.chunks[1:]
+        columns = self._cell_chunks
         sizes = zip(array.shape[1:], columns, strict=True)
-        own = da.asarray(array).rechunk((along_time, *(c if n > 1 else -1 for n, c in sizes)))
-        return da.broadcast_to(own, (len(array), *self.values.shape[1:]), (own.chunks[0], *columns))
+        lazy = da.asarray(array).rechunk((along_time, *(c if n > 1 else -1 for n, c in sizes)))
+        return da.broadcast_to(lazy, (len(array), *self.cells), (lazy.chunks[0], *columns))
 
     @cached_property
     def _reading(self) -> Reading:
@@ -230,17 +299,17 @@ def _rows_of(blocks: Sequence[Array], tile: Tile) -> Array:
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
-def _given(own: _Tiles, block: Array) -> Tiled:
-    return {i: read(block, tile) for i, tile in own}
+def _given(block_tiles: _Tiles, block: Array) -> Tiled:
+    return {i: read(block, tile) for i, tile in block_tiles}
 
 
-def _whole(own: _Tiles, table: Array) -> Tiled:
-    return {i: table for i, _ in own}
+def _whole(block_tiles: _Tiles, table: Array) -> Tiled:
+    return {i: table for i, _ in block_tiles}
 
 
-def _summarise(own: _Tiles, rows: slice, step: Step, block: Array, *known: Tiled) -> Tiled:
+def _summarise(block_tiles: _Tiles, rows: slice, step: Step, block: Array, *known: Tiled) -> Tiled:
     work = step(rows)
-    return {i: work(read(block, tile), *(x[i] for x in known)) for i, tile in own}
+    return {i: work(read(block, tile), *(x[i] for x in known)) for i, tile in block_tiles}
 
 
 def _merge(merge: Work, parts: list[Tiled]) -> Tiled:
@@ -248,7 +317,7 @@ def _merge(merge: Work, parts: list[Tiled]) -> Tiled:
 
 
 def _advance(
-    own: _Tiles,
+    block_tiles: _Tiles,
     rows: slice,
     step: Step,
     states: Tiled | None,
@@ -262,12 +331,52 @@ def _advance(
             *(_rows_of(blocks, tile) for blocks in sources),
             *(x[i] for x in known),
         )
-        for i, tile in own
+        for i, tile in block_tiles
     }
 
 
-def _finish(own: _Tiles, finish: Work, states: Tiled, *known: Tiled) -> Tiled:
-    return {i: finish(states[i], *(x[i] for x in known)) for i, _ in own}
+def _finish(
+    block_tiles: _Tiles, of_tile: Work, finish: Work, states: object, *known: Tiled
+) -> Tiled:
+    if states is None:
+        return {i: finish(*(x[i] for x in known)) for i, _ in block_tiles}
+    return {i: finish(of_tile(states, i), *(x[i] for x in known)) for i, _ in block_tiles}
+
+
+def _largest(
+    reader: Reader,
+    block_tiles: _Tiles,
+    skipped: int,
+    rows: slice,
+    step: SeriesStep,
+    blocks: list[Array],
+    places: Array | None,
+    bounds: Bounds | None,
+    members: Array | None,
+    *known: Tiled,
+) -> Summaries:
+    """The first rows of the first block are `skipped`, as nothing looks back so far."""
+    members = None if members is None else members.ravel()
+    work = step(rows, np.zeros(1, np.int64) if members is None else members)
+
+    def series(i: int, tile: Tile) -> Iterable[Series]:
+        lead = 1 + len(reader.pool)
+        parts = [read_by_member(x, tile, lead) for x in (blocks[0][skipped:], *blocks[1:])]
+        return work(parts[0] if len(parts) == 1 else np.concatenate(parts), *(x[i] for x in known))
+
+    return reader.summarise_tiles(starmap(series, block_tiles), places, bounds, members)
+
+
+def _cells_of(known: Tiled, places: Array) -> object:
+    return take_cells(join_cells([known[i] for i in sorted(known)]), places)
+
+
+def _together(function: Work, parts: list[object], order: Array) -> object:
+    return function(take_cells(join_cells(parts), order)) if parts else None
+
+
+def _in_tiles(block_tiles: _Tiles, result: object, places: Array) -> Tiled:
+    return {i: take_cells(result, places[tile].ravel()) for i, tile in block_tiles}
 
 
 def _map(
@@ -287,8 +396,13 @@ def _map(
     return out
 
 
+def _numbers(cells: tuple[int, ...], places: list[range]) -> Array:
+    """Number a block's cells among all."""
+    return np.asarray(np.ravel_multi_index(np.ix_(*places), cells) if cells else 0)
+
+
 def _collect(
-    cells: tuple[int, ...], places: list[range], own: _Tiles, function: Work, known: Tiled
+    cells: tuple[int, ...], places: list[range], block_tiles: _Tiles, function: Work, known: Tiled
 ) -> object:
-    numbers = np.asarray(np.ravel_multi_index(np.ix_(*places), cells) if cells else 0)
-    return function([(numbers[tile].ravel(), known[i]) for i, tile in own])
+    numbers = _numbers(cells, places)
+    return function([(numbers[tile].ravel(), known[i]) for i, tile in block_tiles])

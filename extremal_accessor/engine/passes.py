@@ -5,21 +5,16 @@ A pass leaves something *known* about each tile of cells, which later passes are
 as floats of [time, cell].
 """
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import DTypeLike
 
 from ..array_types import Array
+from ..timeaxis.groups import Group
 from .chunks import Values
-from .threads import for_each, thread_count
-from .tiles import Tile, read, tiles, write
-
-TILE_VALUES = 2**22  # in memory
+from .stream import Series
 
 Known = Any  # only the passes that made it can read it
 Work = Callable[..., Any]
@@ -28,11 +23,32 @@ Step = Callable[[slice], Work]
 Found = list[tuple[Array, Any]]
 
 
-class Passes(ABC):
-    """`most` is the number of cells in a tile, at most."""
+class Largest(NamedTuple):
+    """Which values a pass is to find, in the series that it makes of each tile."""
 
-    def __init__(self, values: Values, most: int) -> None:
-        self.values, self.most = values, most
+    sign: int
+    groups: Sequence[Group]
+    depths: Sequence[int]  # for each group of each series; 0 for all above the series' floor
+    lookback: int = 0  # earlier rows that are needed to make a row of a series
+
+
+#: Is told the rows that it must give and the numbers of their pooled series.
+SeriesStep = Callable[[slice, Array], Callable[..., Iterable[Series]]]
+#: Is told the numbers of some cells. It gives the sorted numbers of all that those depend on, and
+#: the function from what is known of the latter to a result for them.
+Neighbourhood = Callable[[Array], tuple[Array, Work]]
+
+
+class Passes(ABC):
+    """`most` is the number of cells in a tile, at most.
+
+    `pool` is the shape of any axes after time whose series are pooled. Only `largest` reads those.
+    """
+
+    def __init__(self, values: Values, most: int, pool: tuple[int, ...] = ()) -> None:
+        self.values, self.most, self.pool = values, most, pool
+        self.lead = 1 + len(pool)
+        self.cells = values.shape[self.lead :]
 
     @abstractmethod
     def given(self, array: Values) -> Known:
@@ -70,84 +86,31 @@ class Passes(ABC):
         """Give aligned values by `work(x, *known)`. `x` has the rows in `reach` of its own."""
 
     @abstractmethod
+    def largest(
+        self, name: str, wanted: Largest, step: SeriesStep, finish: Work, *known: Known
+    ) -> Known:
+        """Make series by `work(x, *known)`, and `finish(summaries, *known)` their largest values.
+
+        `x` is [time, pooled series, cell], and begins with the earlier rows that are looked back
+        at, as far as there are any. The summaries are in the order of the depths.
+        """
+
+    @abstractmethod
+    def apply(self, name: str, function: Work, *known: Known) -> Known:
+        """Give `function(*known)` for each tile, without reading the values."""
+
+    @abstractmethod
+    def keep(self, known: Known) -> Known:
+        """Hold what is known, so that several later results need not each find it again."""
+
+    @abstractmethod
+    def across(self, name: str, neighbourhood: Neighbourhood, known: Known) -> Known:
+        """Work on cells together with their neighbours. In and out go objects of `by_cell`."""
+
+    @abstractmethod
     def array(self, known: Known, shape: tuple[int, ...]) -> Values:
         """Put together [*shape, *cells], where each tile knows an array of [*shape, cell]."""
 
     @abstractmethod
     def collect(self, name: str, function: Callable[[Found], Any], known: Known) -> list[Any]:
         """Apply a function to the tiles of each column of chunks, as a delayed task if lazy."""
-
-
-class _Piece:
-    """A tile, which is read once for all the passes."""
-
-    def __init__(self, values: Array, tile: Tile) -> None:
-        self._values, self.tile = values, tile
-        self._found: dict[Known, Any] = {}
-
-    @cached_property
-    def x(self) -> Array:
-        return read(self._values, self.tile)
-
-    def of(self, known: Sequence[Known]) -> list[Any]:
-        for find in known:
-            if find not in self._found:
-                self._found[find] = find(self)
-        return [self._found[find] for find in known]
-
-
-class InMemory(Passes):
-    """All time is one chunk. What is known is a function of a tile, so that little is held."""
-
-    def given(self, array: Values) -> Known:
-        whole = np.broadcast_to(np.asarray(array), (len(array), *self.values.shape[1:]))
-        return lambda piece: read(whole, piece.tile)
-
-    def whole(self, table: Values) -> Known:
-        computed = np.asarray(table)
-        return lambda piece: computed
-
-    def fold(self, name: str, step: Step, merge: Work, finish: Work, *known: Known) -> Known:
-        work = step(self._rows)
-        return lambda piece: finish(merge([work(piece.x, *piece.of(known))]), *piece.of(known))
-
-    def scan(
-        self, name: str, step: Step, finish: Work, *known: Known, along: Sequence[Values] = ()
-    ) -> Known:
-        work, given = step(self._rows), (*map(self.given, along), *known)
-        return lambda piece: finish(work(None, piece.x, *piece.of(given)), *piece.of(known))
-
-    def map(
-        self,
-        name: str,
-        step: Step,
-        dtype: DTypeLike,
-        *known: Known,
-        reach: Callable[[slice], slice] | None = None,
-    ) -> Values:
-        out = np.empty(self.values.shape, dtype)
-        if out.size:
-            work, rows = step(self._rows), reach(self._rows) if reach else self._rows
-            self._each(lambda piece: write(out, piece.tile, work(piece.x[rows], *piece.of(known))))
-        return out
-
-    def array(self, known: Known, shape: tuple[int, ...]) -> Values:
-        out = np.empty(shape + self.values.shape[1:])
-        self._each(lambda piece: write(out, piece.tile, known(piece)))
-        return out
-
-    def collect(self, name: str, function: Callable[[Found], Any], known: Known) -> list[Any]:
-        cells = self.values.shape[1:]
-        numbers, found = np.arange(math.prod(cells)).reshape(cells), []
-        self._each(lambda piece: found.append((numbers[piece.tile].ravel(), known(piece))))
-        return [function(sorted(found, key=lambda pair: pair[0][0]))]
-
-    @property
-    def _rows(self) -> slice:
-        return slice(0, len(self.values))
-
-    def _each(self, work: Callable[[_Piece], None]) -> None:
-        values, threads = self.values, thread_count()
-        share = math.ceil(math.prod(values.shape[1:]) / threads)
-        most = max(min(self.most, TILE_VALUES // max(len(values), 1), share), 1)
-        for_each(lambda tile: work(_Piece(values, tile)), tiles(values.shape[1:], most), threads)

@@ -88,7 +88,9 @@ class Reading:
             return lambda *index: graph.block(values, *index)
         graph.use(self._layer, self._source)
         tokens = {gate: tokenize(graph.token, values, gate) for gate in set(gates)}
-        gate_of = {key: gate for key, own in self._served.items() if (gate := gates[own.first])}
+        gate_of = {
+            key: gate for key, served in self._served.items() if (gate := gates[served.first])
+        }
         names = {key: _renamed(key, tokens[gate]) for key, gate in gate_of.items()}
         for key, gate in gate_of.items():
             task, name = self._tasks[key], names[key]
@@ -107,8 +109,10 @@ class Reading:
         users, stack = dict.fromkeys(self._outputs, 0), self._outputs.copy()
         while stack:
             task = tasks[key := stack.pop()]
-            own = task.dependencies if isinstance(task, GraphNode) else get_dependencies(tasks, key)
-            needs[key] = [other for other in own if other != key and other in tasks]
+            keys = (
+                task.dependencies if isinstance(task, GraphNode) else get_dependencies(tasks, key)
+            )
+            needs[key] = [other for other in keys if other != key and other in tasks]
             for other in needs[key]:
                 if other not in users:
                     stack.append(other)
@@ -124,29 +128,33 @@ class Reading:
         served = {k: _Served(k[1], k[1], {k[2:]}) for k in self._outputs}
         stack = [key for key in self._outputs if not users[key]]
         while stack:
-            own, needs = served.get(key := stack.pop()), self._needs[key]
-            if own and (
-                (own.first, own.last) == everything or not (needs or _is_work(self._tasks[key]))
+            blocks, needs = served.get(key := stack.pop()), self._needs[key]
+            if blocks and (
+                (blocks.first, blocks.last) == everything
+                or not (needs or _is_work(self._tasks[key]))
             ):
-                own = None
+                blocks = None
                 del served[key]
             for needed in needs:
                 users[needed] -= 1
                 if not users[needed]:
                     stack.append(needed)
-                if own and (other := served.get(needed)):
-                    other.first, other.last = min(other.first, own.first), max(other.last, own.last)
-                    other.places |= own.places
-                elif own:
-                    served[needed] = _Served(own.first, own.last, own.places.copy())
+                if blocks and (other := served.get(needed)):
+                    other.first, other.last = (
+                        min(other.first, blocks.first),
+                        max(other.last, blocks.last),
+                    )
+                    other.places |= blocks.places
+                elif blocks:
+                    served[needed] = _Served(blocks.first, blocks.last, blocks.places.copy())
         return served
 
     def _fuse(self) -> None:
         """Make one task of all those that serve a single block, so that there is less to copy."""
         by_block = defaultdict(list)
-        for key, own in self._served.items():
-            if own.first == own.last and len(own.places) == 1:
-                by_block[self._values.name, own.first, *min(own.places)].append(key)
+        for key, served in self._served.items():
+            if served.first == served.last and len(served.places) == 1:
+                by_block[self._values.name, served.first, *min(served.places)].append(key)
         for block, keys in by_block.items():
             tasks = [self._tasks[key] for key in keys]
             if len(keys) > 1 and block in keys and keys == [getattr(x, "key", 0) for x in tasks]:

@@ -11,8 +11,9 @@ from ..array_types import Array
 from .chunked import Chunked
 from .chunks import Values, is_lazy
 from .eager import run_eager
+from .in_memory import InMemory
 from .lazy import run_lazy
-from .passes import InMemory, Passes
+from .passes import Passes
 from .reading import read_again
 from .reduction import Reduction
 from .threads import thread_count
@@ -27,9 +28,9 @@ def run(values: Values, inputs: Mapping[str, Values], plan: Reduction) -> Values
     return run_eager(values, inputs, plan, thread_count())
 
 
-def passes_over(values: Values, most: int) -> Passes:
-    """Begin work in passes over `values[time, *cells]`, in tiles of at `most` so many cells."""
-    return (Chunked if is_lazy(values) else InMemory)(values, most)
+def passes_over(values: Values, most: int, pool: tuple[int, ...] = ()) -> Passes:
+    """Begin work in passes over `values[time, *pool, *cells]`, in tiles of `most` cells at most."""
+    return (Chunked if is_lazy(values) else InMemory)(values, most, pool)
 
 
 def paired(function: Callable[[Array, Array], Array], a: Values, b: Values, fields: int) -> Values:
@@ -40,15 +41,6 @@ def paired(function: Callable[[Array, Array], Array], a: Values, b: Values, fiel
     pair = (da.asarray(x).rechunk(chunks) for x in (a, b))
     meta = np.empty((0,) * a.ndim)
     return da.map_blocks(function, *pair, chunks=(fields, *chunks[1:]), meta=meta)
-
-
-def gathered(function: Callable[[Array], Array], array: Values, fields: int) -> Values:
-    """Apply a function to all of a small array of [rows, *cells]. It gives [fields, *cells]."""
-    if not is_lazy(array):
-        return function(array)
-    whole, meta = array.rechunk(-1, method="tasks"), np.empty((0,) * array.ndim)
-    result = whole.map_blocks(function, chunks=(fields, *array.shape[1:]), meta=meta)
-    return result.rechunk((fields, *array.chunks[1:]), method="tasks")
 
 
 def elementwise(

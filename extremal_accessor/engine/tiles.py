@@ -51,6 +51,13 @@ def read(values: Array, tile: Tile, rows: Array | None = None, lead: int = 1) ->
     return as_floats(piece if lead == 1 else np.moveaxis(piece, 0, lead - 1)).reshape(shape)
 
 
+def read_by_member(values: Array, tile: Tile, lead: int) -> Array:
+    """Read [time, pooled series, cell] as floats. The `lead - 1` axes after time are pooled."""
+    piece = values[*[slice(None)] * lead, *tile]
+    shape = len(piece), math.prod(piece.shape[1:lead]), math.prod(piece.shape[lead:])
+    return as_floats(piece).reshape(shape)
+
+
 def write(out: Any, tile: Tile, values: Array) -> None:
     """Put `values[..., cell]` into a tile of `out[..., *cells]`."""
     out[..., *tile] = values.reshape(out[..., *tile].shape)

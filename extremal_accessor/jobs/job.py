@@ -75,6 +75,7 @@ class Grouping(NamedTuple):
 class Outcome(NamedTuple):
     fields: dict[Field, Values]  # each of [*axes, *cells]
     axes: list[pd.Index]
+    chosen: Mapping[str, object] = {}  # the arguments that the record settled
 
     @property
     def shown(self) -> dict[Field, Values]:
@@ -241,6 +242,10 @@ class TableJob(Job, ABC):
         max_gap = self.max_gap(timeline)
         parts, labels = split(timeline, by, self.scope.join, max_gap, self.scope.year_start)
         return Grouping(parts, [labels])
+
+    def as_run(self, outcomes: Sequence[Outcome]) -> Self:
+        """Fill in the arguments that the records settled, for messages and attributes."""
+        return self
 
     def report(self, outcomes: Sequence[Outcome], on_scores: Callable[[], bool]) -> None:
         """Give the warnings about a result. `on_scores` is asked only if there is a fault."""

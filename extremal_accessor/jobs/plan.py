@@ -37,20 +37,31 @@ class SamplePlan(Reduction):
         return bound_at(inputs["threshold"], self.sign) if "threshold" in inputs else None
 
     @property
+    def chosen(self) -> Mapping[str, object]:
+        """The arguments that were left to the record, as it settled them."""
+        return {}
+
+    @property
     def axis_is_fragmented(self) -> bool:
         """Whether absent rows and the ends of groups alone leave few complete blocks."""
         return False
 
     def sample(
-        self, index: int, summary: Summary, inputs: Mapping[str, Array], series: Array | None
+        self,
+        index: int,
+        summary: Summary,
+        inputs: Mapping[str, Array],
+        series: Array | None,
+        depth: int | None = None,
     ) -> Sample:
-        """Give what the estimators see of one group of one tile."""
+        """Give what the estimators see of one group of one tile. `depth` is the summary's."""
+        depth = self.depths[index] if depth is None else depth
         group, covariate = self.groups[index], self.table
         if self.gaps == "raise":
             refuse_gaps(summary, group.layout.max_gap)
         if self.pool:  # trimmed, so that the jackknife sees the same values after any reading
-            group, summary = group.pooled(self.members), summary.trimmed(self.depths[index])
-        summary = with_ties(summary, self.depths[index], self.sign, inputs.get("threshold"))
+            group, summary = group.pooled(self.members), summary.trimmed(depth)
+        summary = with_ties(summary, depth, self.sign, inputs.get("threshold"))
         if covariate is not None and group.rows is not None:
             covariate = covariate[group.rows]
         return Sample(

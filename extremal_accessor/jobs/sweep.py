@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, Self
@@ -37,6 +37,13 @@ class Sweep(TableJob):
             for name, x in self.arguments.items()
         }
         return dataclasses.replace(super().on(record), arguments=arguments)
+
+    def as_run(self, outcomes: Sequence[Outcome]) -> Self:
+        """Where the records settled an argument differently, name each of their choices."""
+        names = {name for outcome in outcomes for name in outcome.chosen}
+        found = {k: [*dict.fromkeys(x.chosen[k] for x in outcomes if k in x.chosen)] for k in names}
+        chosen = {name: x[0] if len(x) == 1 else x for name, x in found.items()}
+        return dataclasses.replace(self, arguments={**self.arguments, **chosen})
 
     @property
     def ignores_absent_rows(self) -> bool:
@@ -90,7 +97,7 @@ def unpack(packed: Values, plan: SamplePlan, axes: list[pd.Index]) -> Outcome:
     }
     if is_lazy(packed):  # only the time axis is known yet
         fields[FRAGMENTED] = np.asarray(plan.axis_is_fragmented)
-    return Outcome(fields, axes)
+    return Outcome(fields, axes, plan.chosen)
 
 
 def sweep_labels(name: str, values: list[Any]) -> pd.Index:

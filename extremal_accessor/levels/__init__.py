@@ -1,13 +1,16 @@
 """Return levels, return periods and attribution. Start with `pipeline.py`.
 
-| Step      | Where        | Gives                                                    |
-|-----------|--------------|----------------------------------------------------------|
-| exposure  | `exposure`   | `Exposure`: the observed share of each year              |
-| selection | `selection/` | `Extremes`: peaks, annual maxima or listed events        |
-| fit       | `fit`        | `Fit`: the `Tail` of `model` with the highest likelihood |
-| inference | `inference/` | `Limits`, with which `questions` are answered            |
-| checks    | `checks/`    | quality flags                                            |
+This folder leads from a record to the data of the tail model in `tails`, and from that model's
+answers to the fields of a result.
 
-All steps work on a tile of cells at once, and in the upper tail: values are multiplied by `sign`.
-The symbols are those of Coles (2001), chapter 7, and of docs/level-methods.md.
+| Where                     | Job                                                                 |
+|---------------------------|---------------------------------------------------------------------|
+| `job`, `axis`, `plan`     | What is known before a value is read: the calendar and the choices  |
+| `series`, `pilot`         | The series whose largest values are read, and the first slope       |
+| `exposure`, `covariates`  | When each cell was observed, and the covariates at those times      |
+| `selection/`              | The peaks, annual maxima or listed events                           |
+| `checks/`                 | The quality flags. `checks/__init__.py` lists every check           |
+| `questions`, `reporting`  | The answers, and the fields that describe the fit                   |
+
+All of it works on a tile of cells at once, and in the upper tail: values are multiplied by `sign`.
 """

@@ -111,31 +111,32 @@ def event_calendar(timeline: Timeline) -> Calendar:
 
 
 def event_spans(values: Values, lead: int, calendar: Calendar, groups: Sequence[Group]) -> Values:
-    """Give the days from each series' first event to its last, as [row, group, 1, *cells].
+    """Give the days of each series' first event and after its last, as [day, *cells].
 
-    Groups share the time of the whole list, unless they follow one another as periods do.
+    They come for each pooled series of each group. Groups share the time of the whole list, unless
+    they follow one another as periods do.
     """
     every = np.arange(len(values))
     rows = [every if group.rows is None else group.rows for group in groups]
-    ends = np.array(sorted((own[0], own[-1]) for own in rows if own.size)).ravel()
+    ends = np.array(sorted((x[0], x[-1]) for x in rows if x.size)).ravel()
     are_periods = (np.diff(ends) >= 0).all()
     values = values.reshape(len(values), -1, *values.shape[lead:])
     first = (calendar.n_years * calendar.length * np.arange(values.shape[1])).reshape(
         -1, *[1] * (values.ndim - 2)
     )
     day, spans = calendar.day.reshape(-1, *[1] * (values.ndim - 1)), []
-    for own in rows:
-        own = own if are_periods else every
+    for taken in rows:
+        taken = taken if are_periods else every
         present = (
-            ~np.ma.getmaskarray(values[own])
+            ~np.ma.getmaskarray(values[taken])
             if np.ma.isMaskedArray(values)
-            else values[own] == values[own]
+            else values[taken] == values[taken]
         )
-        start = np.where(present, day[own], np.inf).min(axis=0)
-        stop = np.where(present, day[own], -np.inf).max(axis=0) + calendar.days_per_row
+        start = np.where(present, day[taken], np.inf).min(axis=0)
+        stop = np.where(present, day[taken], -np.inf).max(axis=0) + calendar.days_per_row
         span = np.where(start < stop, np.stack([start, stop]) + first, np.nan)
         spans.append(span.swapaxes(0, 1).reshape(-1, *span.shape[2:]))
-    return np.stack(spans, axis=1)[:, :, None]
+    return np.concatenate(spans)
 
 
 def months_of(timeline: Timeline, index: pd.Index) -> tuple[pd.Index, Array]:

@@ -32,8 +32,8 @@ def covariate_table(
     parts = [covariate_by_cell(record, timeline, x, argument_name(k)) for k, x in given.items()]
     if calendar is not None:
         parts = [
-            _with_months(record, timeline, calendar, np.asarray(own), x, argument_name(name))
-            for own, (name, x) in zip(parts, given.items(), strict=True)
+            _with_months(record, timeline, calendar, np.asarray(at_events), x, argument_name(name))
+            for at_events, (name, x) in zip(parts, given.items(), strict=True)
         ]
     lead, shape = 1 + record.member_axes, np.broadcast_shapes(*(x.shape for x in parts))
     if math.prod(shape[1:lead]) > 1:
@@ -44,12 +44,12 @@ def covariate_table(
             f"data, and the limit is {MOST_VALUES:,}; use regional means, or fewer cells at a time"
         )
     table = np.stack([np.broadcast_to(x, shape) for x in parts], axis=-1)
-    columns = np.arange(math.prod(shape[lead:]), dtype=float).reshape((1,) * lead + shape[lead:])
+    columns = np.arange(math.prod(shape[lead:]), dtype=float).reshape(1, *shape[lead:])
     return table.reshape(shape[0], math.prod(shape[1:lead]), columns.size, len(parts)), columns
 
 
 def _with_months(
-    record: Record, timeline: Timeline, calendar: Calendar, own: Array, given: Any, name: str
+    record: Record, timeline: Timeline, calendar: Calendar, at_events: Array, given: Any, name: str
 ) -> Array:
     """The rate of events depends on the covariate between them too.
 
@@ -64,17 +64,19 @@ def _with_months(
             found = covariate_by_cell(monthly, Timeline(len(labels), timeline.name), given, name)
         except ValueError:  # it lacks some of those months
             pass
-    if found is None or found.shape[1:] != own.shape[1:]:
-        found = _interpolated(own, calendar.day, (months + 0.5) * calendar.length / MONTHS, name)
-    every = np.full((calendar.n_years * MONTHS, *own.shape[1:]), np.nan)
+    if found is None or found.shape[1:] != at_events.shape[1:]:
+        found = _interpolated(
+            at_events, calendar.day, (months + 0.5) * calendar.length / MONTHS, name
+        )
+    every = np.full((calendar.n_years * MONTHS, *at_events.shape[1:]), np.nan)
     every[months] = np.asarray(found) if is_lazy(found) else found
-    return np.concatenate([own, every])
+    return np.concatenate([at_events, every])
 
 
-def _interpolated(own: Array, day: Array, wanted: Array, name: str) -> Array:
-    found, is_rough = np.full((wanted.size, *own.shape[1:]), np.nan), False
-    for place in np.ndindex(own.shape[1:]):
-        known = ~np.isnan(c := own[:, *place])
+def _interpolated(at_events: Array, day: Array, wanted: Array, name: str) -> Array:
+    found, is_rough = np.full((wanted.size, *at_events.shape[1:]), np.nan), False
+    for place in np.ndindex(at_events.shape[1:]):
+        known = ~np.isnan(c := at_events[:, *place])
         if (c := c[known]).size > 2:
             found[:, *place] = np.interp(wanted, day[known], c)
             is_rough |= np.mean((c[1:-1] - (c[:-2] + c[2:]) / 2) ** 2) > SMOOTH * c.var()

@@ -8,12 +8,13 @@ import numpy as np
 
 from ..array_types import Array
 from ..samples.ragged import Ragged
+from ..tails.model import Points
 from ..timeaxis.calendar import MONTHS, Calendar
+from .coverage import total_length
 from .loops.exposure import observed_sums
-from .model import Points
 
 #: A covariate with more distinct values than the first is cut into so many classes. Their means
-#: stand for its values in the sum over observed time, and lose a thousandth of its variance.
+#: stand for its values in the sum over observed time.
 MOST_VALUES, CLASSES = 256, 32
 SLOW = 0.9  # the least share of a slow covariate's variance that lies between the years
 
@@ -56,9 +57,9 @@ class Covariates:
         start, last = self.edges.values[::2], self.edges.values[1::2] - 1
         last = np.where(start // n < last // n, n - 1, last % n)  # a run into the next series
         last = Ragged(last, self.edges.offsets // 2).reduce(np.maximum, last, n - 1)
-        own = self.table[self.column[:, None], last[:, None] + n * np.arange(members)]
-        first = np.fmax.reduce(own, axis=1)  # so that equal values give that very value
-        return first + np.nansum(own - first[:, None], axis=1) / (own == own).sum(axis=1)
+        at_end = self.table[self.column[:, None], last[:, None] + n * np.arange(members)]
+        first = np.fmax.reduce(at_end, axis=1)  # so that equal values give that very value
+        return first + np.nansum(at_end - first[:, None], axis=1) / (at_end == at_end).sum(axis=1)
 
     def by_year(self, start: Array) -> Array:
         """Give [cell, pooled series, year, covariate]: means over years from the month `start`."""
@@ -68,8 +69,8 @@ class Covariates:
         means, course = np.empty((start.size, shape[1] * shape[2], self.count)), self.course
         for month in np.unique(start):
             years = np.tile((course.months - month) // MONTHS + 1, (len(course.values), 1))
-            own = self._means(years, means.shape[1], np.ones((start.size, MONTHS)))[1]
-            means[start == month] = own[start == month]
+            found = self._means(years, means.shape[1], np.ones((start.size, MONTHS)))[1]
+            means[start == month] = found[start == month]
         return means.reshape(*shape, self.count)
 
     def distribution(self, by_month: Array) -> tuple[Points, Array]:
@@ -110,8 +111,7 @@ class Covariates:
         course = self.course
         places = np.zeros(course.values.shape[:2], np.int64)
         time = self._means(places, 1, np.ones((self.column.size, MONTHS)))[0][:, 0]
-        runs = course.observed
-        return time / runs.sum(runs.values * (runs.ranks % 2 * 2 - 1))
+        return time / total_length(course.observed)
 
     @cached_property
     def range(self) -> tuple[Array, Array]:
@@ -145,11 +145,11 @@ def _classes(values: Array) -> Array:
     """Number the rows of [segment, covariate], alike where their values are (nearly) the same."""
     classes = np.zeros(len(values), np.int64)
     for c in values.T:
-        distinct, own = np.unique(c, return_inverse=True)
+        distinct, codes = np.unique(c, return_inverse=True)
         if distinct.size > MOST_VALUES:
             low, high = np.nanmin(c), np.nanmax(c)
-            own = np.nan_to_num((c - low) / (high - low) * CLASSES).astype(np.int64)
-        classes = np.unique(classes * (MOST_VALUES + 1) + own, return_inverse=True)[1]
+            codes = np.nan_to_num((c - low) / (high - low) * CLASSES).astype(np.int64)
+        classes = np.unique(classes * (MOST_VALUES + 1) + codes, return_inverse=True)[1]
     return classes
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from ..array_types import Array
 from ..kernels.stretches import count_seen, count_valid
 from ..samples.ragged import Ragged
+from ..tails.years import tally
 from ..timeaxis.calendar import MONTHS, SHORT_GAP, Calendar
 from .loops.exposure import observed_spans, sums_by_year, times_seen
 
@@ -95,8 +96,6 @@ def open_share(calendar: Calendar, edges: Ragged) -> Array:
     return np.where(repeated, seen / np.unique(calendar.time_of_week).size, 1.0)
 
 
-def tally(lists: Ragged, places: Array, width: int, terms: Array | None = None) -> Array:
-    """Count each cell's values, or add up terms, by [cell, place]."""
-    cells = lists.offsets.size - 1
-    places = places + lists.repeat_per_value(width * np.arange(cells))
-    return np.bincount(places, terms, cells * width).reshape(cells, width)
+def total_length(runs: Ragged) -> Array:
+    """Add up each cell's runs, which come as start, stop, ..."""
+    return count_valid(runs.values.astype(np.int32), runs.offsets)

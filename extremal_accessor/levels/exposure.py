@@ -1,4 +1,4 @@
-"""Step 1, exposure: how many years a cell observes, and which share of each."""
+"""Exposure: how many years a cell observes, and which share of each."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,38 +8,15 @@ import numpy as np
 from ..array_types import Array
 from ..samples.members import design_effect
 from ..samples.ragged import Ragged
+from ..tails.years import ByYear, tally
 from ..timeaxis.calendar import Calendar
-from .coverage import Coverage, open_share, spans_of, tally
+from .coverage import Coverage, open_share, spans_of
 
 FEW_YEARS = 4  # of each pooled series, which then show too little of how their years go together
 SPANS = 20  # of time, which take the years' place then, as in the jackknife of θ
 #: By this share the events' season must be seen more or less often than the rest, to count. Part
 #: years at the ends of a record make smaller differences, which are noise.
 UNEVEN = 0.04
-
-
-class ByYear(NamedTuple):
-    """Events by year. Tables are [cell, pooled series, year]."""
-
-    of_events: Ragged  # the years, numbered on through the pooled series
-    shares: Array  # eⱼ: of each year's extremes, the share that the record would show
-    by_month: Array  # the rate of extremes in [cell, month of the year]
-
-    def total(self, terms: Array | None = None) -> Array:
-        """Count the events, or add up terms."""
-        size = self.shares.shape[1] * self.shares.shape[2]
-        return tally(self.of_events, self.of_events.values, size, terms).reshape(self.shares.shape)
-
-    def surplus(self, terms: Array | None = None) -> Array:
-        """Give the totals, less what each series' mean rate would bring."""
-        total = self.total(terms)
-        rate = total.sum(axis=2) / np.maximum(self.shares.sum(axis=2), 1e-9)
-        return total - rate[..., None] * self.shares
-
-    def at_events(self, table: Array) -> Array:
-        """Look the events up in a table."""
-        cell = self.of_events.repeat_per_value(np.arange(len(table)))
-        return table[cell, *np.divmod(self.of_events.values, table.shape[2])]
 
 
 class Observed(NamedTuple):
@@ -63,9 +40,11 @@ class Exposure:
     ) -> "Exposure":
         """Take the runs of valid rows, and the steps in a year if the user stated them."""
         coverage = Coverage(calendar, spans_of(calendar, edges))
-        own = calendar.steps * coverage.season_days / calendar.length * open_share(calendar, edges)
-        steps = own if stated is None else _part_of(stated, calendar, own)
-        return cls(coverage, steps / block, own / block, stated is not None, block)
+        usual = (
+            calendar.steps * coverage.season_days / calendar.length * open_share(calendar, edges)
+        )
+        steps = usual if stated is None else _part_of(stated, calendar, usual)
+        return cls(coverage, steps / block, usual / block, stated is not None, block)
 
     @classmethod
     def of_list(cls, coverage: Coverage, portion: Array) -> "Exposure":
@@ -135,8 +114,8 @@ class Exposure:
         return np.minimum(np.fmax(effect, 1), members)
 
 
-def _part_of(stated: float, calendar: Calendar, own: Array) -> Array:
-    """Take a group's part of a stated year, unless that is the group's own already."""
+def _part_of(stated: float, calendar: Calendar, usual: Array) -> Array:
+    """Take a group's part of a stated year, unless the group's part was stated."""
     skipped = calendar.skipped
     in_short_spells = skipped is not None and np.mean(skipped > 0) * stated > 2
-    return np.where(in_short_spells & (stated > 1.1 * own), stated * calendar.portion, stated)
+    return np.where(in_short_spells & (stated > 1.1 * usual), stated * calendar.portion, stated)

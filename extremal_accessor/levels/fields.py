@@ -1,15 +1,19 @@
 """The fields of return levels, return periods and attributions."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..estimators.fields import (
     DATA_UNITS,
+    FILL,
     N_CLUSTERS,
     N_EXCEEDANCES,
     N_VALID,
+    QUALITY_FLAGS,
     RUN_LENGTH_OPT,
+    STATIONARITY,
     STATUS,
     THETA,
     THRESHOLD,
@@ -77,24 +81,27 @@ class CovariateFields(NamedTuple):
     slope_se: Field
     p_value: Field
     at: Field
-    tilt: Field
+    threshold_slope: Field
 
     @classmethod
     def of(
-        cls, name: str | None, scales: bool, data_units: object, units: object
+        cls, name: str | None, multiplicative: bool, data_units: object, units: object
     ) -> "CovariateFields":
         """One of several covariates gives its fields its `name`. A scale's slope is the log's."""
-        above = "1" if scales else data_units
+        above = "1" if multiplicative else data_units
         per = above if units in (None, "1") or above is None else f"{above}/({units})"
         per = DATA_UNITS if per is None else str(per)
         end, on, which = (
             ("", "", "covariate") if name is None else (f"_{name}", f" on {name}", name)
         )
-        slope = f"slope of the {'log of the ' * scales}extremes{on}"
+        slope = f"slope of the {'log of the ' * multiplicative}extremes{on}"
         return cls(
-            Field(f"slope{end}", slope, units=per, difference=not scales),
+            Field(f"slope{end}", slope, units=per, difference=not multiplicative),
             Field(
-                f"slope_se{end}", f"standard error of the {slope}", units=per, difference=not scales
+                f"slope_se{end}",
+                f"standard error of the {slope}",
+                units=per,
+                difference=not multiplicative,
             ),
             Field(f"p_value{end}", f"p-value of no slope{on}"),
             Field(f"at_opt{end}", f"{which} at which the result holds", units=str(units or "1")),
@@ -102,6 +109,18 @@ class CovariateFields(NamedTuple):
                 f"threshold_slope{end}",
                 f"slope of the threshold{on}",
                 units=per,
-                difference=not scales,
+                difference=not multiplicative,
             ),
         )
+
+
+def result_fields(
+    asked: Sequence[Field], fit: str, covariates: Sequence[CovariateFields], has_region: bool
+) -> tuple[Field, ...]:
+    """Give all the fields, in order. Only peaks have a threshold that follows the covariates."""
+    of_covariates = (x for each in covariates for x in (each if fit == "peaks" else each[:-1]))
+    return (
+        *(*asked, *of_covariates, *OF_FIT[fit], STATIONARITY, QUALITY_FLAGS, *OF_LIKELIHOOD),
+        *[N_REGION] * has_region,
+        *(FILL, TREND_P_VALUE, ZERO_SHARE),
+    )

@@ -1,55 +1,66 @@
-"""The job of a return level: from the user's arguments and a record to the plan, and the result."""
+"""The job of a return level: from the user's arguments and a record to the pipeline's plan."""
 
 import dataclasses
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
-from ..estimators.base import Estimator
 from ..estimators.fields import Field
-from ..jobs.estimation import Estimation
 from ..jobs.job import Outcome, Prepared, TableJob
-from ..jobs.sweep import unpack
+from ..jobs.sweep import Sweep, refuse_too_many, unpack
 from ..messages.chunking import advise
 from ..records.covariates import argument_name
 from ..records.record import Record
 from ..records.regions import region_of, region_text
+from ..tails.likelihood import PRIOR_SD
 from ..timeaxis.calendar import Calendar
+from ..timeaxis.groups import Group
 from ..timeaxis.timeline import Timeline, read_timeline
 from ..timeaxis.year import annual_timeline
-from . import axis, fields, remarks
+from . import axis, warnings
 from .covariate_table import Named, covariate_table
-from .options import PRIOR_SD, Options
-from .plan import COLUMN, SPANS, LevelPlan, as_inputs
-from .reading import Reading
-from .stations import share_between
-from .steps import Rows
+from .fields import CovariateFields, result_fields
+from .given import Given
+from .options import Fitted, Options
+from .pipeline import Pipeline
+from .questions import Question
+from .series import RowLabels
+from .stations import Part, regional_results
 
 LIST_STEPS = 1.1  # a year, below which the data is a list of annual values
 
 
+class Ready(NamedTuple):
+    """All that a record needs to run."""
+
+    pipeline: Pipeline
+    values: Values
+    given: Given
+    axes: list[pd.Index]  # the labels of the dimensions that the result adds
+
+
 @dataclass(frozen=True, kw_only=True)
-class Levels(Estimation):
+class Levels(Sweep):
+    """Among the `arguments`, a `fit` of None is left to the record."""
+
     assumes_stationarity = False  # a level is that of the data as they are, seasons included
     ignores_absent_rows = False  # the length of a year depends on them
     takes_scores = False
 
+    question: type[Question]
     covariates: Named = dataclasses.field(default_factory=dict)
     region: Any = None
-    #: Where the fit is left to the record, this holds it once it is known.
-    open_fit: dict[str, str] | None = None
-    has_true_zero: bool = True
 
     # The arguments
 
     def settings(self) -> Mapping[str, object]:
-        settings = {**self.arguments, **(self.open_fit or {})}
+        settings = dict(self.arguments)
         if self.covariates:
             names = [_title(name, x) for name, x in self.covariates.items()]
             is_year = names == ["year"] and isinstance(next(iter(self.covariates.values())), str)
@@ -57,31 +68,26 @@ class Levels(Estimation):
             settings["covariate_name"] = ", ".join(names) or None
         if self.region is not None:
             settings["region"] = region_text(self.region)
-        if settings["fit"] == "all" and settings["interval"] == "posterior" and not self._has_shape:
-            return settings | {"interval": "adjusted_normal"}
-        return settings | {"prior": self._prior() if settings["interval"] == "posterior" else None}
+        interval = self._options(settings).interval_used
+        prior = self._prior() if interval == "posterior" else None
+        return settings | {"interval": interval, "prior": prior}
 
     @property
     def labelled(self) -> dict[str, Any]:
         return super().labelled | {argument_name(k): x for k, x in self.covariates.items()}
 
     def with_labelled(self, change: Callable[[str, Any], object]) -> Self:
-        changed = Estimation.with_labelled(replace(self, covariates={}), change)
         covariates = {k: change(argument_name(k), x) for k, x in self.covariates.items()}
-        return replace(changed, covariates=covariates)
+        return replace(super().with_labelled(change), covariates=covariates)
 
     @property
     def streams(self) -> bool:
         plain = not self.covariates and self.region is None
-        return plain and self.arguments["fit"] in ("peaks", "all")
+        return plain and self.arguments["fit"] in (None, "peaks", "all")
 
     @property
     def batches(self) -> bool:
         return self.region is None and self.arguments["fit"] != "events"
-
-    @property
-    def _has_shape(self) -> bool:
-        return "shape" in self.inputs or self.region is not None
 
     def _prior(self) -> str:
         shape = f"normal in ξ with mean 0 and standard deviation {PRIOR_SD}"
@@ -90,6 +96,57 @@ class Levels(Estimation):
         elif "shape" in self.inputs:
             shape = "normal in ξ, as given" if "shape_se" in self.inputs else "with ξ fixed"
         return f"flat in log σ and log λ, and {shape}"
+
+    def _options(self, chosen: Mapping[str, Any]) -> Options:
+        is_open = chosen["quantile"] is None and "threshold" not in self.inputs
+        names = {field.name for field in dataclasses.fields(Options)} & chosen.keys()
+        return Options(
+            **{name: chosen[name] for name in names},
+            multiplicative=chosen["effect"] == "scale",
+            chooses_threshold=is_open and chosen["fit"] != "maxima",
+            has_shape="shape" in self.inputs or self.region is not None,
+        )
+
+    def _question(self, chosen: Mapping[str, Any]) -> Question:
+        """Take one value of each argument."""
+        climates = {
+            name: tuple(_value(chosen, name, covariate) for covariate in self.covariates)
+            for name in ("at", "reference")
+        }
+        known = {**chosen, **climates, "options": self._options(chosen)}
+        names = {field.name for field in dataclasses.fields(self.question)} & known.keys()
+        return self.question(**{name: known[name] for name in names})
+
+    # Running
+
+    def run(self, record: Record) -> Outcome:
+        pipeline, values, given, axes = self._ready(record, self.prepare(record))
+        region = None if self.region is None else region_of(record, self.region)
+        return unpack(pipeline.result(values, given, region), pipeline, axes)
+
+    def run_stations(
+        self, parts: Sequence[tuple[Record, TableJob]], stations: Record
+    ) -> list[Outcome]:
+        if self.region is None:
+            return super().run_stations(parts, stations)
+        ready = [job._ready(x, job.prepare(x)) for x, job in parts if isinstance(job, Levels)]
+        variables = math.prod(ready[0].values.shape[ready[0].pipeline.lead :])
+        cells = np.arange(len(ready) * variables).reshape(-1, variables)
+        groups = [pd.RangeIndex(1) if self.scope.by is None else x.axes[0] for x in ready]
+        results = regional_results(
+            [Part(*x[:3], *labels) for x, *labels in zip(ready, groups, cells, strict=True)],
+            region_of(stations, self.region).for_each_of(variables),
+        )
+        return [
+            unpack(result, x.pipeline, x.axes) for result, x in zip(results, ready, strict=True)
+        ]
+
+    def plan(self, record: Record, prepared: Prepared) -> tuple[Pipeline, list[pd.Index]]:
+        ready = self._ready(record, prepared)
+        return ready.pipeline, ready.axes
+
+    def remark(self, known: Callable[[Field], Array]) -> None:
+        warnings.on_results(known, bool(self.covariates))
 
     # The record
 
@@ -107,120 +164,80 @@ class Levels(Estimation):
             axis.refuse_a_list_of_events(record, timeline)
         return super().timeline(record)
 
-    def run(self, record: Record) -> Outcome:
-        reading, axes = self.reading(record)
-        region = None if self.region is None else region_of(record, self.region)
-        return unpack(reading.result(region), reading.plan, axes)
+    def prepare(self, record: Record) -> Prepared:
+        """A fit to maxima has no threshold, which is to have one at the far end."""
+        prepared = super().prepare(record)
+        if self._fit(prepared.timeline) == "maxima":
+            far_end = np.full((1,) * prepared.values.ndim, -self.scope.sign * np.inf)
+            return prepared._replace(inputs=prepared.inputs | {"threshold": far_end})
+        return prepared
 
-    def run_stations(
-        self, parts: Sequence[tuple[Record, TableJob]], stations: Record
-    ) -> list[Outcome]:
-        if self.region is None:
-            return super().run_stations(parts, stations)
-        readings = [job.reading(record) for record, job in parts if isinstance(job, Levels)]
-        results = share_between(readings, region_of(stations, self.region))
-        return [unpack(x, own.plan, axes) for x, (own, axes) in zip(results, readings, strict=True)]
+    def _fit(self, timeline: Timeline) -> Fitted:
+        if (given := self.arguments["fit"]) is not None:
+            return given
+        is_list = timeline.n > 1 and self._calendar(timeline).steps < LIST_STEPS
+        return "maxima" if is_list else "peaks"
 
-    def plan(self, record: Record, prepared: Prepared) -> tuple[LevelPlan, list[pd.Index]]:
-        reading, axes = self.reading(record, prepared)
-        return reading.plan, axes
-
-    def reading(
-        self, record: Record, prepared: Prepared | None = None
-    ) -> tuple[Reading, list[pd.Index]]:
-        """Give all that the engine needs, and the labels of the dimensions that the result adds."""
-        timeline, values, inputs = prepared = prepared or self.prepare(record)
+    def _ready(self, record: Record, prepared: Prepared) -> Ready:
         self._require_one_number_a_cell(record, prepared)
-        calendar, fit = self._calendar(timeline), self.arguments["fit"]
-        if self.open_fit is not None:
-            is_list = calendar.steps < LIST_STEPS and timeline.n > 1
-            fit = self.open_fit["fit"] = "maxima" if is_list else "peaks"
-        known = replace(self, arguments={**self.arguments, "fit": fit, "steps": calendar.steps})
-        known = replace(known, has_true_zero=not record.is_temperature)
-        general, axes = Estimation.plan(known, record, prepared)
-        calendar, slots, lead = (
-            calendar._replace(members=general.members),
-            timeline.slots(),
-            general.lead,
-        )
+        timeline, scope, stated = prepared.timeline, self.scope, self.arguments["steps_per_year"]
+        fit, slots, members = self._fit(timeline), timeline.slots(), math.prod(record.pool)
+        calendar = self._calendar(timeline)._replace(members=members)
+        groups, group_axes = self.grouping(record, timeline)
+        combinations, swept_axes = self.combinations(timeline)
+        refuse_too_many(len(groups), len(combinations), timeline.n * members)
+        questions = [self._question({**chosen, "fit": fit}) for chosen in combinations]
+        given = self._given(record, prepared, calendar, groups)
+        block = axis.years_per_row(timeline, stated)
+        warnings.on_lists(timeline, fit, block, stated, scope.by)
 
-        table, named = None, self._covariate_fields(record)
-        if self.covariates:
-            months = calendar if fit == "events" else None
-            table, inputs[COLUMN] = covariate_table(record, timeline, self.covariates, months)
-            table = table if is_lazy(values) else np.asarray(table)
-            remarks.on_covariates(table[: timeline.n], list(self.covariates), self.arguments)
-            remarks.on_water_years(timeline, self.covariates.values())
-        if fit == "events":
-            calendars = [calendar.of_rows(group.rows) for group in general.groups]
-            spans = axis.event_spans(values, lead, calendar, general.groups)
-            inputs = inputs | as_inputs(SPANS, spans, lead)
-        else:
-            calendars = [calendar.of_group(group.rows, slots) for group in general.groups]
-        block = axis.years_per_row(timeline, self.arguments["steps_per_year"])
-        remarks.on_lists(timeline, fit, block, self.arguments["steps_per_year"], self.scope.by)
-
-        shared = {field.name: getattr(general, field.name) for field in dataclasses.fields(general)}
-        shared |= {"table": table, "fields": self._fields(general.fields, fit, named)}
-        stated = self.arguments["steps_per_year"]
-        plan = LevelPlan(
-            **shared,
-            calendars=calendars,
-            n_rows=timeline.n,
+        covariate_fields = self._covariate_fields(record)
+        pipeline = Pipeline(
+            groups=groups,
+            sign=scope.sign,
+            pool=record.pool,
+            gaps=scope.gaps,
+            min_valid=scope.min_valid,
+            fields=result_fields(
+                questions[0].fields, fit, covariate_fields, self.region is not None
+            ),
+            questions=questions,
+            calendars=[
+                calendar.of_rows(x.rows) if fit == "events" else calendar.of_group(x.rows, slots)
+                for x in groups
+            ],
+            first_year=axis.first_year(timeline, calendar),
+            labels=RowLabels.of(groups, calendar, slots),
             steps_per_year=stated and stated * block,
             block=block,
-            covariate_fields=named,
+            has_true_zero=not record.is_temperature,
+            covariate_fields=covariate_fields,
         )
-        advise(record, plan.bytes_per_cell(record.values.dtype))
-        rows = Rows.of(plan, calendar, slots)
-        return Reading(values, inputs, plan, rows, axis.first_year(timeline, calendar)), axes
+        advise(record, pipeline.bytes_per_cell(record.values.dtype))
+        return Ready(pipeline, prepared.values, given, group_axes + swept_axes)
 
-    def estimator(self, kind: type[Estimator], chosen: Mapping[str, Any]) -> Estimator:
-        """Gather the choices of a fit, and the values of the covariates, for one question."""
-        fit = chosen["fit"]
-        is_open = chosen["quantile"] is None and "threshold" not in self.inputs
-        names = {field.name for field in dataclasses.fields(Options)} & chosen.keys()
-        options = Options(
-            **{name: chosen[name] for name in names},
-            scales=chosen["effect"] == "scale",
-            chooses_threshold=is_open and fit != "maxima",
-            has_shape=self._has_shape,
-            has_true_zero=self.has_true_zero,
-        )
-        climates = {
-            name: tuple(_value(chosen, name, covariate) for covariate in self.covariates)
-            for name in ("at", "reference")
-        }
-        return super().estimator(kind, {**chosen, **climates, "options": options})
+    def _given(
+        self, record: Record, prepared: Prepared, calendar: Calendar, groups: Sequence[Group]
+    ) -> Given:
+        timeline, values, inputs = prepared
+        lead, is_list = 1 + record.member_axes, self.arguments["fit"] == "events"
+        given = Given({name: x[(0,) * lead][None] for name, x in inputs.items()})
+        if self.covariates:
+            months = calendar if is_list else None
+            table, column = covariate_table(record, timeline, self.covariates, months)
+            table = table if is_lazy(values) else np.asarray(table)
+            warnings.on_covariates(table[: timeline.n], list(self.covariates), self.arguments)
+            warnings.on_water_years(timeline, self.covariates.values())
+            given = given._replace(table=table, column=column)
+        if is_list:
+            given = given._replace(spans=axis.event_spans(values, lead, calendar, groups))
+        return given
 
-    def remark(self, known: Callable[[Field], Array]) -> None:
-        remarks.on_results(known, bool(self.covariates))
-
-    def _fields(
-        self, general: tuple[Field, ...], fit: str, covariates: Sequence[fields.CovariateFields]
-    ) -> tuple[Field, ...]:
-        """Put the fit's own between the question's and those that every estimation has."""
-        own = len(general) - len(self.fields([]))
-        return (
-            *general[:own],
-            *(
-                field
-                for each in covariates
-                for field in each
-                if fit == "peaks" or field != each.tilt
-            ),
-            *fields.OF_FIT[fit],
-            *general[own:],
-            *fields.OF_LIKELIHOOD,
-            *[fields.N_REGION] * (self.region is not None),
-            *(fields.TREND_P_VALUE, fields.ZERO_SHARE),
-        )
-
-    def _covariate_fields(self, record: Record) -> list[fields.CovariateFields]:
-        own = getattr(getattr(record, "units", None), "name", None)
-        scales = self.arguments["effect"] == "scale"
+    def _covariate_fields(self, record: Record) -> list[CovariateFields]:
+        multiplicative = self.arguments["effect"] == "scale"
         return [
-            fields.CovariateFields.of(k, scales, own, _units(x)) for k, x in self.covariates.items()
+            CovariateFields.of(name, multiplicative, record.unit_name, _units(x))
+            for name, x in self.covariates.items()
         ]
 
     def _calendar(self, timeline: Timeline) -> Calendar:
@@ -258,11 +275,11 @@ def _value(chosen: Mapping[str, Any], argument: str, covariate: str | None) -> f
 
 
 def _title(name: str | None, covariate: Values) -> str:
-    own = covariate if isinstance(covariate, str) else getattr(covariate, "name", None)
+    label = covariate if isinstance(covariate, str) else getattr(covariate, "name", None)
     is_named = (
         name is not None or isinstance(covariate, str | pd.Series) or hasattr(covariate, "dims")
     )
-    return str(name or own or "") if is_named else ""
+    return str(name or label or "") if is_named else ""
 
 
 def _units(covariate: Any) -> object:

@@ -10,32 +10,20 @@ import numpy as np
 
 from ..array_types import Array
 from ..samples.ragged import Ragged
+from ..tails.detrending import Detrending, robust_slopes
+from ..tails.rounding import Rounding
 from .checks.screening import screen_upper_half
-from .detrending import robust_slopes
-from .rounding import Rounding
 from .selection.maxima import Maxima, largest_in, monthly_maxima
-from .source import Source
+from .source import Screening, Source
 
 USUAL = 0.7  # months that a smaller share of the years see would pass for a trend
 
 
 class Pilot(NamedTuple):
-    """Each is by cell, and the last two by [covariate, cell]."""
-
-    fill: Array
-    clipped: Array
+    screening: Screening
     step: Array  # of the rounding, or 0
     decay: Array  # of the tail over that step
-    slopes: Array
-    end: Array  # the covariates at the record's end
-
-    @classmethod
-    def rows(cls, covariates: int) -> int:
-        return 4 + 2 * covariates
-
-    @classmethod
-    def unpack(cls, rows: Array) -> "Pilot":
-        return cls(rows[0], rows[1], rows[2], rows[3], *np.split(rows[4:], 2))
+    detrending: Detrending
 
     @classmethod
     def of(cls, source: Source) -> "Pilot":
@@ -50,12 +38,12 @@ class Pilot(NamedTuple):
         excesses = monthly.with_values(monthly.values - monthly.repeat_per_value(base))
         excesses = excesses.where(excesses.values > 0)
         rounding, screening = Rounding.of(excesses), screen_upper_half(monthly, source.sample.sign)
-        ends = source.covariates.end
-        return cls(*screening, rounding.step, rounding.decay(excesses), slopes.T, ends.T)
+        detrending = source.detrending._replace(slopes=slopes)
+        return cls(screening, rounding.step, rounding.decay(excesses), detrending)
 
 
 def _slopes(source: Source, monthly: Ragged, rows: Ragged) -> tuple[Array, Array]:
-    """Weigh up each year's highest month and its second, which a heavy tail spreads less.
+    """Average the slopes of each year's highest month and of its second, by their precision.
 
     Also give the number of years.
     """
@@ -66,11 +54,12 @@ def _slopes(source: Source, monthly: Ragged, rows: Ragged) -> tuple[Array, Array
     )
     first = Maxima.of(exposure, monthly, rows, start)
     second = Maxima.of(exposure, monthly.where(others), rows.where(others), start)
-    (slopes, spread), (other, other_spread) = (
-        robust_slopes(source.detrending.scales, each.points(source)) for each in (first, second)
+    (slopes, scatter), (other, other_scatter) = (
+        robust_slopes(source.detrending.multiplicative, each.points(source))
+        for each in (first, second)
     )
-    usable = (second.values.counts >= first.values.counts) & (other_spread > 0)
-    share = (spread**2 / (spread**2 + other_spread**2))[:, None]
+    usable = (second.values.counts >= first.values.counts) & (other_scatter > 0)
+    share = (scatter**2 / (scatter**2 + other_scatter**2))[:, None]
     slopes = np.where(usable[:, None] & (other == other), slopes + share * (other - slopes), slopes)
     # The years say little about a covariate that changes mostly within them.
     return slopes * source.covariates.between_years, first.values.counts

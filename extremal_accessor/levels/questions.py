@@ -1,28 +1,24 @@
 """The level that goes with a period, the period that goes with a level, and how they change."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 from scipy.special import stdtr
 
 from ..array_types import Array
-from ..estimators.base import Estimator, Fields, quantile_depth
+from ..estimators.base import Fields
 from ..estimators.fields import Field
 from ..estimators.status import Status, flags_of
-from ..samples.sample import Sample
-from . import fields
-from .comparison import Comparison
-from .inference.base import two_sided
-from .inference.widening import other_periods, widened
-from .loops.point_process import SLOPES
-from .model import Periods, dot
-from .newton import quadratic_form
+from ..tails.comparison import Comparison
+from ..tails.intervals.base import two_sided
+from ..tails.intervals.widening import other_periods, widened
+from ..tails.loops.point_process import SLOPES
+from ..tails.model import Periods, dot
+from ..tails.newton import quadratic_form
+from .analysis import Analysis
+from .fields import OF_ATTRIBUTION, OF_LEVEL, OF_PERIOD, RETURN_LEVEL
 from .options import Options
-from .pipeline import Analysis
-from .selection.thresholds import deepest_rank
-from .zeros import Zeros
 
 FARTHEST = 10.2  # times the years observed: ten, and a little for leap days and short gaps
 FAR = 3  # times a covariate's range, beyond either end of it: a century from 35 years of data
@@ -33,65 +29,57 @@ Climate = tuple[float, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Question(Estimator):
-    """One value of each swept argument. `LevelPlan` runs the pipeline, and then asks these."""
-
-    errors_by_span: ClassVar[bool] = True
+class Question(ABC):
+    """One value of each swept argument."""
 
     options: Options
+    level: float  # of confidence
     at: Climate = ()
+
+    @property
+    @abstractmethod
+    def fields(self) -> tuple[Field, ...]: ...
 
     @abstractmethod
     def answer(self, analysis: Analysis, at: Array) -> Fields:
-        """Give the fields that were asked for, in the data's own sign, with their flags."""
-
-    def __call__(self, sample: Sample) -> Fields:
-        raise TypeError("a question needs an analysis; see LevelPlan")
-
-    def depth(self, n: int, sign: int) -> int:
-        options = self.options
-        if options.fit == "peaks" and options.chooses_threshold:
-            return int(deepest_rank(n, options.steps))
-        return n + 1 if options.chooses_threshold else quantile_depth(n, sign, options.quantile)
-
-    def periods(self, analysis: Analysis) -> Periods:
-        return analysis.fit.extremes.periods._replace(annual=self.options.period_type == "annual")
+        """Give the fields that were asked for, in the data's own sign, and all the flags."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReturnLevel(Question):
-    fields = fields.OF_LEVEL
-
     period: float
 
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return OF_LEVEL
+
     def answer(self, analysis: Analysis, at: Array) -> Fields:
-        fit, sign = analysis.fit, analysis.source.sample.sign
-        zeros = Zeros.of(fit)
-        rate = np.broadcast_to(self.periods(analysis).rate_of(self.period), fit.tail.u.shape)
-        se = analysis.inference.level_se(rate, at)
-        limits = analysis.inference.level(rate, at, self.level)
-        level, lower, upper = zeros.levels(rate, fit.tail.level(rate, at), *limits)
-        se = np.where(zeros.is_mild(rate), 0, se)
-        others = other_periods(analysis.inference, self.periods(analysis), self.level)
-        rates = (np.broadcast_to(own.rate_of(self.period), rate.shape) for own in others)
-        low, high = (zeros.levels(own, fit.tail.level(own, at), *limits)[0] for own in rates)
-        lower, upper = widened(level, lower, low), widened(level, upper, high)
-        se = np.hypot(se, np.nan_to_num(high - low) / (2 * two_sided(self.level)))
+        fit, inference, record = analysis.fit, analysis.inference, analysis.record
+        zeros, sign = record.zeros, record.sign
+
+        def rate_of(periods: Periods) -> Array:
+            return np.broadcast_to(periods.rate_of(self.period), fit.tail.u.shape)
+
+        def level_and_limits(rate: Array) -> Array:
+            return np.minimum(zeros.levels(rate, fit.tail.level(rate, at), *limits), fit.end)
+
+        rate = rate_of(analysis.periods)
+        limits = inference.level(rate, at, self.level)
+        level, lower, upper = level_and_limits(rate)
+        se = np.where(zeros.is_mild(rate), 0, inference.level_se(rate, at))
+        if others := other_periods(inference, analysis.periods, self.level):
+            low, high = (level_and_limits(rate_of(periods))[0] for periods in others)
+            lower, upper = widened(level, lower, low), widened(level, upper, high)
+            se = np.hypot(se, np.nan_to_num(high - low) / (2 * two_sided(self.level)))
         lower = np.where(zeros.has_mild_years, np.maximum(lower, 0), lower)
 
-        found = fit.extremes.exceedances
-        never_negative = (
-            self.options.has_true_zero
-            and sign < 0
-            and found.times.reduce(np.maximum, found.values, 1) <= 0
-        )
         unknown = np.isnan(se + lower) | np.isnan(upper)
-        flags = _doubts(analysis, self.period, at) | flags_of(
+        flags = _flags(analysis, self.period, at) | flags_of(
             (rate >= _highest_rate(analysis), Status.BELOW_THRESHOLD),
             (~np.isfinite(level), Status.FIT_FAILED),
             ((level < lower) | (level > upper), Status.UNCERTAIN_SHAPE),
             (unknown, Status.NO_STANDARD_ERROR),
-            (never_negative & (upper > 0), Status.USE_POSITIVE),
+            (record.never_negative & (upper > 0), Status.USE_POSITIVE),
         )
         se, lower, upper = np.where(unknown, np.nan, [se, *sign * np.array([lower, upper])[::sign]])
         level, lower, upper = sign * level + 0.0, lower + 0.0, upper + 0.0  # not -0.0
@@ -101,27 +89,23 @@ class ReturnLevel(Question):
 
 @dataclass(frozen=True, kw_only=True)
 class ReturnPeriod(Question):
-    fields = fields.OF_PERIOD
-
     value: float | None = None  # if it is not given for each cell
 
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return OF_PERIOD
+
     def answer(self, analysis: Analysis, at: Array) -> Fields:
-        fit, value = analysis.fit, _value(analysis, self.value)
-        zeros = Zeros.of(fit)
-        rate, limits = (
-            fit.tail.rate_above(value, at),
-            analysis.inference.rate(value, at, self.level),
-        )
-        rates, periods = zeros.rates(value, self.level, rate, *limits), self.periods(analysis)
+        periods, value = analysis.periods, _value(analysis, self.value)
+        rate = analysis.fit.tail.rate_above(value, at)
+        limits = analysis.inference.rate(value, at, self.level)
+        rates = analysis.record.zeros.rates(value, self.level, rate, *limits)
         period, upper, lower = periods.period_of(rates)
-        others = other_periods(analysis.inference, periods, self.level)
-        moves = [np.log(own.period_of(rates[0]) / period) for own in others]
-        upper, lower = (
-            np.where(abs(move) > 0, period * np.exp(widened(0 * move, np.log(x / period), move)), x)
-            for x, move in zip((upper, lower), moves, strict=True)
-        )
+        if others := other_periods(analysis.inference, periods, self.level):
+            low, high = (np.log(x.period_of(rates[0]) / period) for x in others)
+            upper, lower = _widened_period(period, upper, low), _widened_period(period, lower, high)
         lower = np.maximum(lower, periods.annual)
-        flags = _doubts(analysis, period, at) | flags_of(
+        flags = _flags(analysis, period, at) | flags_of(
             (np.isnan(value), Status.NO_DATA),
             (rate > _highest_rate(analysis), Status.BELOW_THRESHOLD),
             ((period < lower) | (period > upper), Status.UNCERTAIN_SHAPE),
@@ -132,17 +116,16 @@ class ReturnPeriod(Question):
 
 @dataclass(frozen=True, kw_only=True)
 class Attribution(Question):
-    fields = fields.OF_ATTRIBUTION
-
     reference: Climate
     value: float | None = None
     period: float | None = None
 
-    def own_fields(self) -> tuple[Field, ...]:
-        return (*self.fields, *[fields.RETURN_LEVEL] * (self.period is not None))
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return (*OF_ATTRIBUTION, *[RETURN_LEVEL] * (self.period is not None))
 
     def answer(self, analysis: Analysis, at: Array) -> Fields:
-        tail, periods, sign = analysis.fit.tail, self.periods(analysis), analysis.source.sample.sign
+        tail, periods, sign = analysis.fit.tail, analysis.periods, analysis.record.sign
         reference = climate(self.reference, at)
         if self.period is None:
             event = Comparison(_value(analysis, self.value), None, at, reference, periods)
@@ -157,7 +140,7 @@ class Attribution(Question):
         # Below a threshold that is passed nearly every year, little is left to be unsure of.
         common = periods.annual & (periods.period_of(tail.rate) < -1 / np.expm1(-COMMON))
         rates = np.maximum(tail.rate_above(size, at), tail.rate_above(size, reference))
-        flags = _doubts(analysis, np.minimum(period, before), at, reference) | flags_of(
+        flags = _flags(analysis, np.minimum(period, before), at, reference) | flags_of(
             (np.isnan(size) & (self.period is None), Status.NO_DATA),
             (~common & (rates > _highest_rate(analysis)), Status.BELOW_THRESHOLD),
             (_outside(ratio, lower, upper), Status.UNCERTAIN_SHAPE),
@@ -186,20 +169,25 @@ def climate(given: Climate, default: Array) -> Array:
 def p_value(analysis: Analysis, direction: Array) -> Array:
     """Test that α·direction is 0, by Student's t."""
     fit, covariance = analysis.fit, analysis.inference.slope_covariance
-    degrees = fit.extremes.n / fit.extremes.dependence - SLOPES - direction.shape[-1]
+    degrees = fit.data.n / fit.data.dependence - SLOPES - direction.shape[-1]
     t = dot(fit.tail.slopes, direction) / np.sqrt(quadratic_form(covariance, direction, direction))
     return 2 * stdtr(degrees, -abs(np.where(direction.any(axis=-1), t, 0)))
 
 
 def _value(analysis: Analysis, listed: float | None) -> Array:
     """Give the value that was listed, or else that of each cell."""
-    sample = analysis.source.sample
-    return np.full(sample.n_valid.size, sample.sign) * sample.inputs.get("value", listed)
+    record = analysis.record
+    return np.full(len(record.end), record.sign) * (record.value if listed is None else listed)
+
+
+def _widened_period(period: Array, limit: Array, log_move: Array) -> Array:
+    log_limit = widened(0 * log_move, np.log(limit / period), log_move)
+    return np.where(abs(log_move) > 0, period * np.exp(log_limit), limit)
 
 
 def _highest_rate(analysis: Analysis) -> Array:
     """Give the rate up to which the fit holds. For annual maxima there is no such bound."""
-    lowest = analysis.fit.extremes.lowest
+    lowest = analysis.fit.data.lowest_hazard
     return analysis.fit.tail.rate * np.exp(-lowest) if lowest > -np.inf else np.array(np.nan)
 
 
@@ -208,14 +196,13 @@ def _outside(estimate: Array, lower: Array, upper: Array) -> Array:
     return (estimate < lower * (1 - 1e-9)) | (estimate > upper * (1 + 1e-9))
 
 
-def _doubts(analysis: Analysis, period: Array | float, *climates: Array) -> Array:
-    """Doubt a period far beyond the years observed, or a climate far from theirs."""
-    extremes, covariates = analysis.fit.extremes, analysis.source.covariates
-    years = extremes.observed.years / extremes.design_effect
-    far = np.isfinite(period) & (period > FARTHEST * years)
-    for own in climates if covariates.count else ():
-        far = far | is_far(own, *covariates.range).any(axis=1)
-    return flags_of((far, Status.EXTRAPOLATED))
+def _flags(analysis: Analysis, period: Array | float, *climates: Array) -> Array:
+    """Give the fit's, and doubt a period far beyond the years, or a climate far from theirs."""
+    data = analysis.fit.data
+    far = np.isfinite(period) & (period > FARTHEST * data.years / data.design_effect)
+    for c in climates:
+        far = far | is_far(c, *analysis.record.covariate_range).any(axis=1)
+    return analysis.flags | analysis.inference.flags | flags_of((far, Status.EXTRAPOLATED))
 
 
 def is_far(at: Array | float, low: Array, high: Array) -> Array:

@@ -6,50 +6,94 @@ import numpy as np
 
 from ..array_types import Array
 from ..estimators.base import Fields
-from ..estimators.status import Stationarity
+from ..estimators.status import Rule, Stationarity, flags_of
+from ..tails.fit import TailFit
+from .analysis import Analysis, RecordFacts
+from .checks.calendar import CalendarYears
 from .checks.sampling import IMPLAUSIBLE, trend_p_value
 from .fields import CovariateFields
-from .pipeline import Analysis
+from .plan import LevelPlan
 from .questions import p_value
+from .selection.selected import Selection
+from .source import Screening, Source
+from .zeros import Zeros
+
+
+def record_facts(
+    selection: Selection,
+    fit: TailFit,
+    source: Source,
+    screening: Screening,
+    flags: Array,
+    plan: LevelPlan,
+) -> RecordFacts:
+    """Keep what later stages need of the record, with the `flags` of its checks."""
+    calendar, covariates, found = source.exposure.calendar, source.covariates, selection.exceedances
+    day = calendar.day[selection.rows.values % max(calendar.day.size, 1)]
+    is_low = plan.has_true_zero and plan.sign < 0
+    return RecordFacts(
+        sign=plan.sign,
+        periods=selection.periods,
+        zeros=Zeros.of(selection),
+        calendar_years=CalendarYears.of(selection, source),
+        event_year=day // calendar.length,
+        end=covariates.end,
+        covariate_range=covariates.range if covariates.count else (covariates.end,) * 2,
+        never_negative=is_low and found.times.reduce(np.maximum, found.values, 1) <= 0,
+        value=source.sample.inputs.get("value", np.nan),
+        fields=_of_selection(selection, fit, source, screening),
+        flags=flags | selection.flags | flags_of((plan.block > 1, Rule.MULTI_YEAR_BLOCKS)),
+    )
+
+
+def _of_selection(
+    selection: Selection, fit: TailFit, source: Source, screening: Screening
+) -> Fields:
+    sign, data, trend = source.sample.sign, selection.data, trend_p_value(selection, fit)
+    threshold = source.sample.inputs.get("threshold_given", sign * data.threshold)
+    fields = {
+        "threshold": np.where(np.isinf(threshold), np.nan, threshold),
+        "n_valid": source.sample.n_valid,
+        "n_exceedances": selection.exceedances.count,
+        **dict.fromkeys(("n_clusters", "n_maxima"), data.n),
+        "steps_per_year": source.exposure.steps,
+        "years_opt": data.years / np.maximum(source.exposure.n_series, 1),
+        "fill": sign * screening.fill,
+        "zero_share": 1 - np.asarray(selection.periods.nonzero_share),
+        "trend_p_value": trend,
+        "stationarity": (trend < IMPLAUSIBLE) * Stationarity.TREND.value,
+    }
+    if selection.clusters is not None:
+        names = "theta", "theta_se", "run_length_opt"
+        fields |= dict(zip(names, selection.clusters, strict=True))
+    return fields
 
 
 def of_fit(analysis: Analysis, covariates: Sequence[CovariateFields]) -> Fields:
     """Give all that holds in any climate. The plan takes those fields that the result has."""
-    fit, inference, source = analysis.fit, analysis.inference, analysis.source
-    sign = source.sample.sign
-    tail, extremes, trend = fit.tail, fit.extremes, trend_p_value(fit)
-    log_likelihood = fit.log_likelihood()
-    fields = {
+    fit, inference, log_likelihood = analysis.fit, analysis.inference, analysis.fit.log_likelihood()
+    tail, data = fit.tail, fit.data
+    fields = analysis.record.fields | {
         # The threshold, and so the scale, is that at the end of the record.
-        "threshold": sign * extremes.threshold,
-        "gpd_scale": tail.scale_at(extremes.threshold, extremes.detrending.end),
-        "rate": tail.rate_above(extremes.threshold, extremes.detrending.end),
+        "gpd_scale": tail.scale_at(data.threshold, data.detrending.end),
+        "rate": tail.rate_above(data.threshold, data.detrending.end),
         **dict.fromkeys(("gpd_shape", "gev_shape"), tail.shape),
         "shape_se": inference.shape_se,
         "log_likelihood": log_likelihood,
         "aic": 2 * (fit.n_parameters() - log_likelihood),
-        "n_exceedances": extremes.exceedances.count,
-        **dict.fromkeys(("n_clusters", "n_maxima"), extremes.n),
-        "steps_per_year": source.exposure.steps,
-        "years_opt": extremes.observed.years / np.maximum(source.exposure.n_series, 1),
-        "fill": sign * analysis.screening.fill,
-        "zero_share": 1 - np.asarray(extremes.periods.nonzero_share),
-        "trend_p_value": trend,
-        "stationarity": (trend < IMPLAUSIBLE) * Stationarity.TREND.value,
     }
-    if extremes.clusters is not None:
-        fields |= dict(zip(("theta", "theta_se", "run_length_opt"), extremes.clusters, strict=True))
-    for k, (own, direction) in enumerate(zip(covariates, np.eye(len(covariates)), strict=True)):
-        fields[own.slope.name] = tail.slopes[:, k] * (1 if tail.scales else sign)
-        fields[own.tilt.name] = extremes.detrending.slopes[:, k] * (1 if tail.scales else sign)
-        fields[own.slope_se.name] = np.sqrt(inference.slope_covariance[:, k, k])
-        fields[own.p_value.name] = p_value(analysis, direction)
+    sign = 1 if tail.multiplicative else analysis.record.sign
+    for k, (names, direction) in enumerate(zip(covariates, np.eye(len(covariates)), strict=True)):
+        fields[names.slope.name] = sign * tail.slopes[:, k]
+        fields[names.threshold_slope.name] = sign * data.detrending.slopes[:, k]
+        fields[names.slope_se.name] = np.sqrt(inference.slope_covariance[:, k, k])
+        fields[names.p_value.name] = p_value(analysis, direction)
     return fields
 
 
 def of_climate(analysis: Analysis, at: Array, covariates: Sequence[CovariateFields]) -> Fields:
     """The GEV's location μ is the level that is passed at the rate 1."""
-    tail, sign = analysis.fit.tail, analysis.source.sample.sign
+    tail, sign = analysis.fit.tail, analysis.record.sign
     location = tail.level(np.ones(1), at)
     fields = {"gev_location": sign * location, "gev_scale": tail.scale_at(location, at)}
-    return fields | {own.at.name: at[:, k] for k, own in enumerate(covariates)}
+    return fields | {names.at.name: at[:, k] for k, names in enumerate(covariates)}

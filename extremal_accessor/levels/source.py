@@ -1,12 +1,12 @@
-"""What the steps start from: the largest values of a tile's cells, and when they were observed."""
+"""What a selection starts from: each cell's largest values, and when the cell was observed."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..array_types import Array
 from ..samples.sample import Sample
+from ..tails.detrending import Detrending
 from .covariates import Covariates
-from .detrending import Detrending
 from .exposure import Exposure
 
 
@@ -26,7 +26,7 @@ class Source:
     covariates: Covariates
     detrending: Detrending  # that the sample's values have had
     screening: Screening | None = None  # made before that, as detrending hides codes and ties
-    spread: Array | bool = False  # whether rounded values were spread before that
+    jittered: Array | bool = False  # whether rounded values were spread over their intervals
 
     @property
     def size(self) -> int:

@@ -104,30 +104,31 @@ def estimation(
     words: Words | None = None,
     *,
     job: type[Estimation] = Estimation,
-    labelled: Mapping[str, Any] | None = None,
     optional: tuple[str, ...] = ("quantile",),
     **arguments: Any,
 ) -> Estimation:
     """Build the job of an estimator. A `threshold` takes the place of `quantile` or `tau`.
 
-    `labelled` are further arguments that may differ by cell, and the `optional` ones may be None.
+    The `optional` arguments may be None.
     """
     if {"quantile", "threshold"} <= set(arguments):
         require_one_threshold(method, arguments["threshold"], arguments["quantile"])
-    inputs = inputs_of(**{"threshold": arguments.pop("threshold", None), **(labelled or {})})
-    numbers, units = magnitude(inputs.get("value"))
-    if units is not None and np.ndim(numbers) == 1 and not isinstance(scope.dim, int):
-        arguments = {"value": inputs.pop("value"), **arguments}  # it has no labels to name cells
-    unused = {name for name in optional if arguments.get(name) is None}
+    inputs = inputs_of(threshold=arguments.pop("threshold", None))
     if "threshold" in inputs:
         tau = arguments.get("tau", 1)
         if not (is_number(tau) and tau == 1):
             raise ValueError(f"tau={tau!r} and threshold both set the threshold; drop one")
-        unused.add("tau")
-    return job(
-        name=method,
-        scope=scope,
-        inputs=inputs,
-        kinds=kinds,
-        arguments={k: None if k in unused else swept(k, x, words) for k, x in arguments.items()},
-    )
+        if "tau" in arguments:
+            arguments["tau"], optional = None, (*optional, "tau")
+    arguments = swept_all(arguments, optional, words)
+    return job(name=method, scope=scope, inputs=inputs, kinds=kinds, arguments=arguments)
+
+
+def swept_all(
+    arguments: Mapping[str, Any], optional: tuple[str, ...], words: Words | None = None
+) -> dict[str, Any]:
+    """Check arguments that may be lists. The `optional` ones may be None."""
+    return {
+        name: None if x is None and name in optional else swept(name, x, words)
+        for name, x in arguments.items()
+    }

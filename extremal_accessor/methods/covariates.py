@@ -102,8 +102,8 @@ def _by_series(covariate: Any, level: Hashable, data: Any) -> object:
         return covariate.to_dataarray(level)
     if isinstance(covariate, Mapping) and all(hasattr(x, "dims") for x in covariate.values()):
         labels = pd.Index(list(covariate), name=level)
-        own = covariate.values()
-        return xr.concat(own, labels, join="outer", coords="minimal", compat="override")
+        parts = covariate.values()
+        return xr.concat(parts, labels, join="outer", coords="minimal", compat="override")
     table = pd.DataFrame(covariate)
     if level == "columns":
         return table

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,9 +11,9 @@ import pandas as pd
 from ..levels.job import Levels
 from ..levels.options import PEAKS_PER_YEAR, Effect, Fitted, Interval, PeriodType
 from ..levels.questions import Attribution, Question
-from ..records.record import is_number
+from ..records.record import is_number, magnitude
 from .base import By, Covariate, Data, Gaps, Numbers, PerCell, Pool, Steps, Tail
-from .building import checked, estimation, require_one_threshold, scope_of, swept
+from .building import checked, inputs_of, require_one_threshold, scope_of, swept, swept_all
 from .covariates import climate, named_covariates
 
 Covariates: TypeAlias = Covariate | Mapping[Any, Covariate | float]
@@ -22,6 +22,7 @@ Climates: TypeAlias = Numbers | Mapping[str, Numbers]
 Region: TypeAlias = Hashable | Sequence[Hashable] | Mapping[Any, Hashable] | Data
 
 QUANTILE_FOR_ALL = 0.98
+_OPTIONAL = "fit", "at", "effect", "quantile", "run_length", "steps_per_year"
 #: The arguments that each fit has no use for, and a fit that has.
 _UNUSED: dict[str, dict[str, str]] = {
     "peaks": {"years": "events"},
@@ -80,38 +81,42 @@ class LevelCall:
             quantile = QUANTILE_FOR_ALL
         by_cell, question = self._question(data, kind)
         covariates = named_covariates(self.covariate, data)
-        job = estimation(
-            method,
-            kind,
-            scope,
-            job=Levels,
-            labelled={
-                "threshold": self.threshold,
-                "years": self.years,
-                **self._theta(scope.by),
-                **self._shape(),
-                **by_cell,
-            },
-            optional=("at", "effect", "quantile", "run_length", "steps_per_year"),
-            **question,
-            period_type=self.period_type,
-            level=self.level,
-            fit=fit,
-            at=None,
-            effect=self._effect(),
-            quantile=quantile,
-            run_length=self.run_length,
-            steps_per_year=self.steps_per_year,
-            positive=self.positive,
-            interval=self.interval,
+        inputs = inputs_of(
+            threshold=self.threshold,
+            years=self.years,
+            **self._theta(scope.by),
+            **self._shape(),
+            **by_cell,
         )
-        assert isinstance(job, Levels)
-        arguments = {**job.arguments, **climate("at", self.at, covariates)}
+        numbers, units = magnitude(inputs.get("value"))
+        if units is not None and np.ndim(numbers) == 1 and not isinstance(scope.dim, int):
+            question = {"value": inputs.pop("value")}  # it has no labels to name cells
+        is_open = self.fit is None and not self._given(*_UNUSED["maxima"])
+        arguments = {
+            **question,
+            "period_type": self.period_type,
+            "level": self.level,
+            "fit": None if is_open else fit,
+            "at": None,
+            "effect": self._effect(),
+            "quantile": quantile,
+            "run_length": self.run_length,
+            "steps_per_year": self.steps_per_year,
+            "positive": self.positive,
+            "interval": self.interval,
+        }
+        arguments = swept_all(arguments, _OPTIONAL) | climate("at", self.at, covariates)
         if kind is Attribution:
             arguments |= climate("reference", self.reference, covariates)
-        is_open = self.fit is None and not self._given(*_UNUSED["maxima"])
-        job = replace(job, arguments=arguments, covariates=covariates, region=self.region)
-        return replace(job, open_fit={} if is_open else None)
+        return Levels(
+            name=method,
+            scope=scope,
+            inputs=inputs,
+            arguments=arguments,
+            question=kind,
+            covariates=covariates,
+            region=self.region,
+        )
 
     def _question(
         self, data: object, kind: type[Question]
@@ -180,8 +185,8 @@ class LevelCall:
     def _theta(self, by: object) -> dict[str, Any]:
         theta, theta_se = self.theta, self.theta_se
         if hasattr(theta, "theta") and (hasattr(theta, "se") or hasattr(theta, "theta_se")):
-            own_se = theta.theta_se if hasattr(theta, "theta_se") else theta.se  # not a level's
-            theta, theta_se = theta.theta, own_se if theta_se is None else theta_se
+            its_se = theta.theta_se if hasattr(theta, "theta_se") else theta.se  # not a level's
+            theta, theta_se = theta.theta, its_se if theta_se is None else theta_se
         names = getattr(theta, "dims", getattr(getattr(theta, "index", None), "names", ()))
         if isinstance(by, str) and by in names:
             raise ValueError(

@@ -53,6 +53,11 @@ class Record(ABC):
         """Line a labelled argument up with the values, with length 1 where it does not vary."""
 
     @property
+    def unit_name(self) -> object:
+        """The data's units, or None."""
+        return None
+
+    @property
     def is_temperature(self) -> bool:
         """Whether the data's units say so."""
         return False

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Hashable, Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +14,11 @@ from .record import CellAxis, Record, is_number
 
 MOST_PLACES = 50_000_000  # of the grid on which a window moves
 FULL_CIRCLE = 360
+WIDE_LABELS = 4  # times the cells asked about, beyond which their labels' cells count as all
 
 
-class Region(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Region:
     """Cells lie on a grid, several to a place if they share a label. A window moves over that."""
 
     places: Array  # [axis, cell]
@@ -22,21 +26,52 @@ class Region(NamedTuple):
     wraps: tuple[bool, ...]
 
     def sums(self, terms: Array) -> Array:
-        """Add up [row, cell] over each cell's region. The cost is the same for any window."""
-        from scipy.ndimage import uniform_filter1d  # which few calls need
+        """Add up [row, cell] over each cell's region, in an order that no chunk changes."""
+        from scipy.ndimage import correlate1d  # which few calls need
 
-        shape = tuple(self.places.max(axis=1, initial=0) + 1)
+        shape = self.lengths
         place, sums = np.ravel_multi_index(tuple(self.places), shape), np.empty(terms.shape)
         for row, own in enumerate(terms):
             grid = np.bincount(place, own, math.prod(shape)).reshape(shape)
             for axis, (size, wraps) in enumerate(zip(self.sizes, self.wraps, strict=True)):
                 if size >= (1 if wraps else 2) * shape[axis]:
-                    grid = np.broadcast_to(grid.sum(axis, keepdims=True), shape)
+                    grid = np.broadcast_to(grid.cumsum(axis).take([-1], axis), shape)
                 elif size > 1:
                     mode = "wrap" if wraps else "constant"
-                    grid = size * uniform_filter1d(grid, size, axis, mode=mode)
+                    grid = correlate1d(grid, np.ones(size), axis, mode=mode)
             sums[row] = grid.ravel()[place]
         return sums
+
+    def around(self, cells: Array, windows: int) -> tuple[Array, "Region"]:
+        """Give the cells within so many half windows of those, and the region that they form."""
+        if cells.size == self.places.shape[1]:
+            return np.arange(cells.size), self
+        near = []
+        for places, size, wraps, length in zip(
+            self.places, self.sizes, self.wraps, self.lengths, strict=True
+        ):
+            reach = min(windows * (size // 2), length)
+            found = np.unique(places[cells])[:, None] + np.arange(-reach, reach + 1)
+            near.append(np.unique(found % length if wraps else found.clip(0, length - 1)))
+        box, (order, by_place) = np.ravel_multi_index(np.ix_(*near), self.lengths), self._sorted
+        first, last = (by_place.searchsorted(box.ravel(), side) for side in ("left", "right"))
+        starts = np.repeat(first - np.cumsum(last - first) + last - first, last - first)
+        needed = np.sort(order[starts + np.arange(starts.size)])
+        if max(self.sizes) == 1 and needed.size > WIDE_LABELS * cells.size:
+            return np.arange(self.places.shape[1]), self  # so that the work is done only once
+        places = [x.searchsorted(axis[needed]) for x, axis in zip(near, self.places, strict=True)]
+        return needed, Region(np.array(places), self.sizes, self.wraps)
+
+    @cached_property
+    def lengths(self) -> tuple[int, ...]:
+        """Of the grid's axes."""
+        return tuple((self.places.max(axis=1, initial=0) + 1).tolist())
+
+    @cached_property
+    def _sorted(self) -> tuple[Array, Array]:
+        """The cells in the order of their places on the flattened grid, and those places."""
+        flat = np.ravel_multi_index(tuple(self.places), self.lengths)
+        return (order := np.argsort(flat, kind="stable")), flat[order]
 
     def for_each_of(self, count: int) -> "Region":
         """Follow each cell by that many, such as a station's variables, which share nothing."""

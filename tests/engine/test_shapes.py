@@ -8,7 +8,7 @@ import pytest
 
 from extremal_accessor.engine.chunks import joined
 from extremal_accessor.engine.reduction import Reduction
-from extremal_accessor.engine.run import gathered, passes_over, run
+from extremal_accessor.engine.run import passes_over, run
 from extremal_accessor.timeaxis.groups import whole_axis
 from extremal_accessor.timeaxis.timeline import Timeline
 
@@ -41,12 +41,6 @@ def counted(chunks, reads):
         return block
 
     return da.from_array(X, chunks).map_blocks(read, meta=X[:0, :0, :0])
-
-
-def test_a_gathered_result_keeps_the_chunks_of_the_cells():
-    result = gathered(lambda x: np.cumsum(x[:2], axis=2), da.from_array(X, (50, 3, 4)), 2)
-    assert result.chunks == ((2,), (3, 1), (4, 2))
-    np.testing.assert_array_equal(result, np.cumsum(X[:2], axis=2))
 
 
 @pytest.mark.parametrize("chunks", [(200, 2, 4), (50, 2, 4)])

@@ -6,8 +6,8 @@ import pytest
 from levels.records import DAYS, gumbel
 from support import quiet
 
-from extremal_accessor.levels.checks.goodness import anderson_darling, top_spacings
 from extremal_accessor.samples.ragged import Ragged
+from extremal_accessor.tails.goodness import anderson_darling, top_spacings
 
 pytestmark = quiet
 SHAPE = DAYS.size, 60

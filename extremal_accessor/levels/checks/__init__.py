@@ -1,37 +1,46 @@
-"""Step 5, the checks: of the record, and of the fit against it. They change no number."""
+"""The checks, which change no number. To add one, write its function and list it here.
+
+A check marks the cells that fail it. A new status also needs a code in `estimators/status.py`, and
+its meaning and advice in `messages/advice.py`.
+"""
 
 import numpy as np
 
 from ...array_types import Array
 from ...estimators.status import Status, flags_of
-from ...samples.ragged import Ragged
-from ..fit import Fit
+from ...tails.fit import TailFit
+from ...tails.goodness import Goodness
 from ..options import Options
+from ..selection.selected import Selection
 from ..source import Screening, Source
-from .calendar import has_silence, is_contradicted
-from .goodness import is_poor, is_too_heavy
+from .calendar import CalendarYears, has_silence
 from .sampling import gaps_may_be_low, is_uneven_pool
 from .screening import has_stray_years
 
 
-def check(
-    fit: Fit, residuals: Ragged, source: Source, options: Options, screening: Screening
+def check_record(
+    selection: Selection, fit: TailFit, source: Source, options: Options, screening: Screening
 ) -> Array:
-    """Give the flags of all that is wrong with a fit, whatever is asked of it."""
-    extremes, steps = fit.extremes, source.exposure.calendar.steps
+    """Give the flags of all that is wrong with the values, or with how they were observed."""
+    count, steps = selection.exceedances.count, source.exposure.calendar.steps
     # Most of a list of events, or of annual peaks, may well exceed the threshold.
     is_series = options.fit in ("peaks", "all") and steps >= 2
-    too_low = is_series & (2 * extremes.exceedances.count > source.sample.n_steps + 1)
-    strays = options.fit == "maxima" and has_stray_years(extremes, source.sample.sign)
-    silent = options.fit == "events" and has_silence(fit, source)
     return flags_of(
         (~np.isnan(screening.fill), Status.FILL_VALUE),
-        (extremes.exceedances.count == 0, Status.NO_EXCEEDANCES),
-        (too_low, Status.THRESHOLD_TOO_LOW),
+        (count == 0, Status.NO_EXCEEDANCES),
+        (is_series & (2 * count > source.sample.n_steps + 1), Status.THRESHOLD_TOO_LOW),
         (screening.clipped, Status.CLIPPED),
-        (gaps_may_be_low(extremes, source, options), Status.SCATTERED_GAPS),
-        (is_uneven_pool(fit), Status.UNEVEN_POOL),
-        (strays | silent | is_contradicted(fit, source, options), Status.CONTRADICTED),
-        (is_too_heavy(fit), Status.UNCERTAIN_SHAPE),
-        (is_poor(fit, residuals), Status.POOR_FIT),
+        (gaps_may_be_low(selection, source, options), Status.SCATTERED_GAPS),
+        (is_uneven_pool(selection, fit), Status.UNEVEN_POOL),
+        (options.fit == "maxima" and has_stray_years(selection, source), Status.CONTRADICTED),
+        (options.fit == "events" and has_silence(selection, source), Status.CONTRADICTED),
+    )
+
+
+def check_fit(goodness: Goodness, years: CalendarYears) -> Array:
+    """Give the flags of all that is wrong with a fit. A region's second fit is checked again."""
+    return flags_of(
+        (years.contradict(goodness.fit), Status.CONTRADICTED),
+        (goodness.is_too_heavy(), Status.UNCERTAIN_SHAPE),
+        (goodness.is_poor(), Status.POOR_FIT),
     )

@@ -4,15 +4,18 @@ This counts years and rows as the record has them. It takes nothing from the fit
 also finds a year of the wrong length, or clusters that were counted as several events.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import bdtr
 
 from ...array_types import Array
 from ...samples.ragged import Ragged
-from ..coverage import tally
-from ..fit import Fit
+from ...tails.fit import TailFit
+from ...tails.model import Periods, Points, excesses
+from ...tails.years import tally
 from ..loops.exposure import observed_sums
-from ..options import Options
+from ..selection.selected import Selection
 from ..source import Source
 from .sampling import IMPLAUSIBLE
 
@@ -20,50 +23,69 @@ CHECKED_PERIODS = (2, 10)  # years
 WHOLE = 0.8  # of the usual number of rows, that a year must have to be counted
 
 
-def is_contradicted(fit: Fit, source: Source, options: Options) -> Array:
-    """Find the cells with far more or fewer years above a level than the binomial law allows."""
-    extremes, tail, calendar = fit.extremes, fit.tail, source.exposure.calendar
-    whole, seen = _listed_years(fit, source) if options.fit == "events" else _years(source)
-    periods = extremes.periods._replace(annual=True, nonzero_share=1.0)
-    y, c = extremes.rows.with_values(extremes.recorded), extremes.events.c
-    year = calendar.locate(extremes.rows.values) // calendar.length
-    # A rounded value passes a level if its interval's middle does.
-    step, at_events = np.asarray(extremes.rounding), tail.for_each(y)
-    excess = at_events.excess_of(y.values, c)
-    n = (whole.sum(axis=1) * extremes.periods.nonzero_share / extremes.design_effect).round()
-    found = np.zeros(n.size, bool)
-    for period in CHECKED_PERIODS:
-        rate = np.minimum(periods.rate_of(period), tail.rate * np.exp(-max(extremes.lowest, 0)))
+class CalendarYears(NamedTuple):
+    """The record's extremes by calendar year."""
+
+    whole: Array  # marks the [cell, year] that count
+    seen: Array  # the mean share of a year's steps that those hold
+    extremes: Points
+    year: Array  # of each of those
+    step: Array  # between the values that the data can take, or 0
+    periods: Periods
+    block: float  # years, that each row of a list of maxima stands for
+
+    @classmethod
+    def of(cls, selection: Selection, source: Source) -> "CalendarYears":
+        exposure, rows = source.exposure, selection.rows
+        is_list = np.isinf(exposure.calendar.steps)
+        whole, seen = _listed_years(selection, source) if is_list else _years(source)
+        extremes = Points(rows.with_values(selection.recorded), selection.data.events.c)
+        year = exposure.calendar.locate(rows.values) // exposure.calendar.length
+        step = np.asarray(selection.rounding)
+        return cls(whole, seen, extremes, year, step, selection.periods, exposure.block)
+
+    def contradict(self, fit: TailFit) -> Array:
+        """Mark the cells where far more or fewer years pass a level than a binomial allows."""
+        periods = self.periods._replace(nonzero_share=1.0)
+        found = (self.contradict_at(fit, periods.rate_of(x)) for x in CHECKED_PERIODS)
+        return np.logical_or(*found)
+
+    def contradict_at(self, fit: TailFit, rate: Array) -> Array:
+        """Likewise, for the level that the fit passes at that rate."""
+        data, tail, (y, c) = fit.data, fit.tail, self.extremes
+        periods, whole, step = self.periods._replace(nonzero_share=1.0), self.whole, self.step
+        rate = np.minimum(rate, tail.rate * np.exp(-max(data.lowest_hazard, 0)))
+        # A rounded value passes a level if its interval's middle does.
         level = tail.level(rate, tail.centre) - tail.u
         level = np.where(step > 0, np.rint(level / step) * step, level)
         stay = 1 - 1 / periods.period_of(tail.rate_above(tail.u + level, tail.centre))
-        passed = tally(y, year, whole.shape[1], excess > y.repeat_per_value(level)) > 0
-        count = ((passed & whole).sum(axis=1) / extremes.design_effect).round().clip(0, n)
+        above = excesses(tail, Points(y, c)).y.values > y.repeat_per_value(level)
+        passed = tally(y, self.year, whole.shape[1], above) > 0
+        n = (whole.sum(axis=1) * self.periods.nonzero_share / data.design_effect).round()
+        count = ((passed & whole).sum(axis=1) / data.design_effect).round().clip(0, n)
         # Gaps hide some of a year's chances, but long clusters outlast them: allow for both.
-        fewest, most = (
-            stay ** (extreme(seen, 1) * source.exposure.block)
-            for extreme in (np.minimum, np.maximum)
-        )
+        fewest, most = (stay ** (x(self.seen, 1) * self.block) for x in (np.minimum, np.maximum))
         too_few, too_many = _at_most(count, n, 1 - fewest), _at_most(n - count, n, most)
-        found |= np.minimum(too_few, too_many) < IMPLAUSIBLE
-    return found
+        return np.minimum(too_few, too_many) < IMPLAUSIBLE
 
 
-def has_silence(fit: Fit, source: Source) -> Array:
+def has_silence(selection: Selection, source: Source) -> Array:
     """Find the lists with years that count as watched, and have far too few events for that."""
-    extremes, length = fit.extremes, source.exposure.calendar.length
-    days, years = source.exposure.days(extremes.rows), extremes.observed.years
-    series = extremes.rows.values // max(source.exposure.calendar.day.size, 1)
+    length = source.exposure.calendar.length
+    days, years = source.exposure.days(selection.rows), selection.observed.years
+    series = selection.rows.values // max(source.exposure.calendar.day.size, 1)
     follows = (days.ranks > 0) & (np.diff(series, prepend=0) == 0)
     waits = np.where(follows, np.diff(days.values, prepend=0), 0)
-    span = years / extremes.observed.thinning
+    span = years / selection.observed.thinning
     # A covariate must be told which years were watched, and a stationary fit only how many.
     known = span * source.covariates.known_share if source.covariates.count else years
     silence = days.reduce(np.maximum, waits, 0) / length - np.maximum(span - known, 0)
     if source.covariates.count:
         silence = np.maximum(silence, years - known)
-    missed = extremes.n / years * (silence - 1)  # as a season may leave a year between two events
-    return extremes.n * np.exp(-missed) < IMPLAUSIBLE**2
+    missed = (
+        selection.data.n / years * (silence - 1)
+    )  # as a season may leave a year between two events
+    return selection.data.n * np.exp(-missed) < IMPLAUSIBLE**2
 
 
 def _at_most(count: Array, n: Array, chance: Array) -> Array:
@@ -83,12 +105,12 @@ def _years(source: Source) -> tuple[Array, Array]:
     return whole, np.minimum((rows * whole).sum(axis=1) / whole.sum(axis=1) / steps, 1 / WHOLE)
 
 
-def _listed_years(fit: Fit, source: Source) -> tuple[Array, Array]:
+def _listed_years(selection: Selection, source: Source) -> tuple[Array, Array]:
     """Likewise for a list of events, whose years of observation may differ from its span."""
     calendar = source.exposure.calendar
     starts = calendar.length * np.arange(calendar.members * calendar.n_years + 1)
     days = _steps_between(source.exposure.coverage.spans, starts)
-    return days >= WHOLE * calendar.length, fit.extremes.observed.thinning
+    return days >= WHOLE * calendar.length, selection.observed.thinning
 
 
 def _steps_between(runs: Ragged, limits: Array) -> Array:

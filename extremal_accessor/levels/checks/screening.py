@@ -6,19 +6,19 @@ from ...array_types import Array
 from ...kernels.fills import fill_values
 from ...samples.ragged import Ragged
 from ..options import Options
-from ..selection.extremes import Extremes
 from ..selection.maxima import monthly_maxima, quartile_range
+from ..selection.selected import Selection
 from ..source import Screening, Source
 
 TIED = 4  # values at the top, before a limit is suspected; twice as many if they are in a row
 MANY = 30  # values, of which some would tie if they were rounded
 NEXT = 4  # distinct values below the top, whose ties show how many come from rounding alone
-#: A gap, in distances between the quartiles, by tail. Low flows trail off far on their mild side.
+#: A gap, in distances between the quartiles, by tail. Low flows have a long mild side.
 STRAY = {1: 1.5, -1: 4.0}
 
 
-def screen(extremes: Extremes, source: Source, options: Options) -> Screening:
-    found, sample = extremes.exceedances, source.sample
+def screen(selection: Selection, source: Source, options: Options) -> Screening:
+    found, sample = selection.exceedances, source.sample
     values, rows = found.times.with_values(found.values), found.times.with_values(found.rows)
     if source.screening is not None:
         return source.screening
@@ -28,7 +28,7 @@ def screen(extremes: Extremes, source: Source, options: Options) -> Screening:
         return _screened(values, found.threshold, sample.sign, "threshold" not in sample.inputs)
     fill, clipped = screen_upper_half(monthly_maxima(source.exposure, values, rows)[0], sample.sign)
     # A fit to maxima would feel a code at their mild end too.
-    turned, base = _upper_half(extremes.rows.with_values(-extremes.recorded))
+    turned, base = _upper_half(selection.rows.with_values(-selection.recorded))
     return Screening(np.where(fill == fill, fill, -fill_values(*turned, base, False)), clipped)
 
 
@@ -37,14 +37,14 @@ def screen_upper_half(values: Ragged, sign: int) -> Screening:
     return _screened(*_upper_half(values), sign, True)
 
 
-def has_stray_years(extremes: Extremes, sign: int) -> Array:
+def has_stray_years(selection: Selection, source: Source) -> Array:
     """Find the cells with a wide gap among their mildest maxima, years of zero included."""
-    ordered = extremes.rows.with_values(extremes.recorded).sorted()
-    apart = STRAY[sign] * quartile_range(ordered)
+    ordered = selection.rows.with_values(selection.recorded).sorted()
+    apart = STRAY[source.sample.sign] * quartile_range(ordered)
     rank = ordered.ranks
     stray = (np.diff(ordered.values, prepend=0) > ordered.repeat_per_value(apart)) & (rank > 0)
     stray &= 3 * rank <= ordered.repeat_per_value(ordered.counts)
-    has_zeros = np.less(extremes.periods.nonzero_share, 1)
+    has_zeros = np.less(selection.periods.nonzero_share, 1)
     mildest = ordered.reduce(np.minimum, ordered.values, np.nan)
     return (ordered.sum(stray) > 0) | (has_zeros & (mildest > apart))
 

@@ -1,31 +1,47 @@
-"""Step 2, selection: the peaks, annual maxima or listed events to which the tail is fitted."""
+"""The peaks, annual maxima or listed events to which the tail is fitted."""
 
-from ...array_types import Array
+from dataclasses import replace
+
+import numpy as np
+
+from ...estimators.status import Rule
+from ...tails.goodness import Goodness
 from ..options import Options
-from ..source import Source
+from ..source import Screening, Source
 from .all_exceedances import all_exceedances
-from .extremes import Extremes
 from .listed import listed_events
 from .maxima import annual_maxima
 from .peaks import Waits, peaks, peaks_or_annual_peaks
+from .reselection import better_threshold
+from .selected import Selection
 from .thresholds import run_length_at
 
 
-def select(source: Source, options: Options) -> list[tuple[Array | bool, Extremes]]:
-    """Give one selection for all cells or, where they need different kinds, the cells of each."""
+def select(source: Source, options: Options) -> list[Selection]:
+    """Give one selection for all cells or, where they need different kinds, one of each kind."""
     if options.fit == "maxima":
-        return [(True, annual_maxima(source))]
+        return [annual_maxima(source)]
     if options.fit == "events":
-        return [(True, listed_events(source, options))]
+        return [listed_events(source, options)]
     if options.fit == "all":
-        return [(True, all_exceedances(source, options))]
+        return [all_exceedances(source, options)]
     return peaks_or_annual_peaks(source, options)
 
 
-def select_above(source: Source, options: Options, threshold: Array) -> Extremes:
-    """Select peaks or listed events again, above another threshold."""
+def select_higher(
+    first: Selection, source: Source, options: Options, goodness: Goodness, screening: Screening
+) -> Selection | None:
+    """Choose a threshold again in the cells where the tail plainly fails above ours, if any."""
+    if not options.chooses_threshold or first.data.yearly:
+        return None
+    failing = first.cells & goodness.plainly_fails() & ~screening.clipped
+    threshold = better_threshold(first.data, failing)
+    if not (raised := threshold < np.inf).any():
+        return None
     if options.fit == "events":
-        return listed_events(source, options, threshold)
-    waits = Waits.of(source, options)
-    run_length = run_length_at(source.exposure.calendar, waits.elapsed, threshold, options)
-    return peaks(source, waits, threshold, run_length)
+        higher = listed_events(source, options, threshold)
+    else:
+        waits = Waits.of(source, options)
+        run_length = run_length_at(source.exposure.calendar, waits.elapsed, threshold, options)
+        higher = peaks(source, waits, threshold, run_length)
+    return replace(higher, cells=raised).flagged((True, Rule.THRESHOLD_RAISED))

@@ -5,19 +5,20 @@ import numpy as np
 from ...array_types import Array
 from ...estimators.base import exceedances_of
 from ...samples.sample import Sample
+from ...tails.model import Periods
+from ..coverage import total_length
 from ..exposure import Observed
-from ..model import Periods
 from ..options import Options
 from ..source import Source
-from .extremes import Extremes
 from .peaks import above_threshold
+from .selected import Selection
 
 #: The default threshold lies under the smallest event by this share of the mean excess, which is
 #: too little to move a level and enough to outlast rounding to single precision.
 JUST_UNDER = 1e-3
 
 
-def listed_events(source: Source, options: Options, threshold: Array | None = None) -> Extremes:
+def listed_events(source: Source, options: Options, threshold: Array | None = None) -> Selection:
     sample, coverage = source.sample, source.exposure.coverage
     if threshold is not None:
         found = sample.above(threshold)
@@ -27,7 +28,7 @@ def listed_events(source: Source, options: Options, threshold: Array | None = No
         found = exceedances_of(sample, options.quantile)
 
     spans, covariates = coverage.spans, source.covariates
-    span = years = spans.sum(spans.values * (spans.ranks % 2 * 2 - 1)) / coverage.calendar.length
+    span = years = total_length(spans) / coverage.calendar.length
     if "years" in sample.inputs:  # of each pooled series
         years = np.where(sample.inputs["years"] > 0, sample.inputs["years"], np.nan)
         years = years * source.exposure.n_series * source.exposure.portion

@@ -9,16 +9,17 @@ from ...array_types import Array
 from ...estimators.status import Rule, flags_of
 from ...samples.exceedances import Exceedances
 from ...samples.ragged import Ragged
-from ..detrending import Detrending, robust_slopes
-from ..exposure import ByYear, Exposure
-from ..model import Periods, Points
-from ..rounding import Rounding
+from ...tails.data import TailData, typical_maximum
+from ...tails.detrending import Detrending, robust_slopes
+from ...tails.model import Periods, Points
+from ...tails.rounding import Rounding
+from ...tails.years import ByYear
+from ..exposure import Exposure
 from ..source import Source
-from .extremes import Clusters, Extremes
+from .selected import Clusters, Selection
 
 SEEN = 0.5  # the share of its extremes that a year must be able to show, or its maximum is a guess
 APART = 1.5  # times the distance between the quartiles: Tukey's fence
-LOCATION = 0.63  # the share of maxima above μ, which is 1 − 1/e whatever the shape
 #: The years without a peak say how often a level is passed up to e times as often as the threshold.
 LOWEST_ANNUAL_PEAK = -1.0
 
@@ -63,22 +64,24 @@ class Maxima(NamedTuple):
         return Points(self.values, self.by_year.at_events(source.covariates.by_year(self.start)))
 
 
-def annual_maxima(source: Source) -> Extremes:
+def annual_maxima(source: Source) -> Selection:
     """The sample holds at least the maximum of each month, and has not been detrended."""
     exposure = source.exposure
     found = source.sample.above(np.full(source.size, -np.inf))
     maxima, nonzero_share = _without_zeros(Maxima.among(exposure, found, exposure.new_year), source)
     points, detrending = maxima.points(source), source.detrending
-    detrending = detrending._replace(slopes=robust_slopes(detrending.scales, points)[0])
+    detrending = detrending._replace(slopes=robust_slopes(detrending.multiplicative, points)[0])
     detrended = detrending.apply(points)
-    typical = detrended.kth_largest(np.maximum(LOCATION * detrended.counts, 1), np.nan)
-    extremes = _yearly(source, found, maxima._replace(values=detrended), typical, detrending)
-    periods = Periods(True, nonzero_share=nonzero_share)
-    flags = extremes.flags | flags_of((nonzero_share < 1, Rule.ZERO_YEARS))
-    return replace(extremes, periods=periods, lowest=-np.inf, flags=flags)
+    maxima = maxima._replace(values=detrended)
+    selection = _yearly(source, found, maxima, typical_maximum(detrended), detrending)
+    return replace(
+        selection,
+        data=replace(selection.data, lowest_hazard=-np.inf),
+        periods=Periods(True, nonzero_share=nonzero_share),
+    ).flagged((nonzero_share < 1, Rule.ZERO_YEARS))
 
 
-def annual_peaks(source: Source, found: Exceedances, run_length: Array) -> Extremes:
+def annual_peaks(source: Source, found: Exceedances, run_length: Array) -> Selection:
     """Take the largest exceedance in each year, where years begin in the quietest month."""
     exposure, rows = source.exposure, found.times.with_values(found.rows)
     maxima = Maxima.among(exposure, found, exposure.quiet_month(rows))
@@ -86,16 +89,17 @@ def annual_peaks(source: Source, found: Exceedances, run_length: Array) -> Extre
     shift = Rounding.of(
         values.with_values(values.values - values.repeat_per_value(found.threshold))
     ).shift
-    extremes = _yearly(source, found, maxima, found.threshold + shift, source.detrending)
+    selection = _yearly(source, found, maxima, found.threshold + shift, source.detrending)
     counts = exposure.by_year(rows, maxima.start).total()
     sizes = Ragged(counts[(counts > 0) & (maxima.by_year.shares > 0)], values.offsets)
-    flags = flags_of((True, Rule.ANNUAL_PEAKS), ((shift != 0) | source.spread, Rule.ROUNDED_VALUES))
-    return replace(extremes, clusters=Clusters.of(sizes, run_length), flags=extremes.flags | flags)
+    return replace(selection, clusters=Clusters.of(sizes, run_length)).flagged(
+        (True, Rule.ANNUAL_PEAKS), ((shift != 0) | source.jittered, Rule.ROUNDED_VALUES)
+    )
 
 
 def _yearly(
     source: Source, found: Exceedances, maxima: Maxima, threshold: Array, detrending: Detrending
-) -> Extremes:
+) -> Selection:
     """Nothing passed a year's own maximum or, in a year without one, the threshold.
 
     The maxima come detrended.
@@ -112,22 +116,27 @@ def _yearly(
     # In units of a typical excess, bounded so that no one year decides the design effect.
     excesses = y.values - y.repeat_per_value(threshold)
     scores = 1 + np.arcsinh(excesses / y.repeat_per_value(y.sum(abs(excesses)) / y.counts))
-    return Extremes(
+    data = TailData(
         events=events,
         censoring=detrending.undo(Points(highest, c[seen])),
         exposures=exposures,
-        periods=Periods(True),
+        years=highest.sum(exposures),
         threshold=threshold,
         detrending=detrending,
+        lowest_hazard=LOWEST_ANNUAL_PEAK,
         yearly=True,
-        event_years=by_year.at_events(by_year.shares) * exposure.block,
-        lowest=LOWEST_ANNUAL_PEAK,
+        event_exposures=by_year.at_events(by_year.shares) * exposure.block,
+        keeps_ties=True,
+        design_effect=exposure.design_effect(maxima.rows, by_year, scores),
+    )
+    return Selection(
+        data=data,
+        periods=Periods(True),
         exceedances=found,
         rows=maxima.rows,
         recorded=events.y.values,
         by_year=by_year,
-        observed=observed._replace(years=highest.sum(exposures), thinning=thinning),
-        design_effect=exposure.design_effect(maxima.rows, by_year, scores),
+        observed=observed._replace(years=data.years, thinning=thinning),
         flags=flags_of((maxima.dropped, Rule.YEAR_DROPPED)),
     )
 

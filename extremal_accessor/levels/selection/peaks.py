@@ -1,5 +1,6 @@
 """The peaks of clusters above a threshold."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +11,17 @@ from ...samples.exceedances import Exceedances
 from ...samples.layout import Layout
 from ...samples.ragged import Ragged
 from ...samples.sample import Sample
+from ...tails.data import TailData
+from ...tails.model import Periods, Points
+from ...tails.rounding import Rounding
 from ..exposure import Observed
-from ..model import Periods, Points
 from ..options import Options
-from ..rounding import Rounding
 from ..source import Source
 from . import thresholds
-from .extremes import Clusters, Extremes
 from .maxima import annual_peaks
+from .selected import Clusters, Selection
+
+LEAST_RESPONSE = 0.3  # of the number of clusters to a shift, as below it the count is mostly noise
 
 
 class Waits(NamedTuple):
@@ -41,27 +45,27 @@ class Waits(NamedTuple):
         return cls(bridged, Sample(*seen))
 
 
-def peaks_or_annual_peaks(source: Source, options: Options) -> list[tuple[Array | bool, Extremes]]:
+def peaks_or_annual_peaks(source: Source, options: Options) -> list[Selection]:
     """A run length of a whole year, given or chosen, stands for one peak a year."""
     waits = Waits.of(source, options)
     threshold, run_length = thresholds.choose(source.exposure, waits.elapsed, options)
     annual = run_length == thresholds.whole_year(source.exposure.calendar)
-    parts: list[tuple[Array | bool, Extremes]] = []
+    parts = []
     if not annual.all():
-        own = np.where(annual, np.inf, threshold)
-        parts.append((~annual, peaks(source, waits, own, run_length)))
+        found = peaks(source, waits, np.where(annual, np.inf, threshold), run_length)
+        parts.append(replace(found, cells=~annual))
     if annual.any():
-        found = waits.elapsed.above(np.where(annual, threshold, np.inf))
-        parts.append((annual, annual_peaks(source, found, run_length)))
+        above = waits.elapsed.above(np.where(annual, threshold, np.inf))
+        parts.append(replace(annual_peaks(source, above, run_length), cells=annual))
     return parts
 
 
-def peaks(source: Source, waits: Waits, threshold: Array, run_length: Array) -> Extremes:
+def peaks(source: Source, waits: Waits, threshold: Array, run_length: Array) -> Selection:
     found = waits.elapsed.above(threshold)
     places = found.peaks(run_length)
     rows = places.with_values(found.rows[places.values])
     steps = _steps_at_risk(source.sample, waits.bridged, found.count / places.counts)
-    return above_threshold(
+    selection = above_threshold(
         source,
         found,
         places,
@@ -69,6 +73,10 @@ def peaks(source: Source, waits: Waits, threshold: Array, run_length: Array) -> 
         Periods(True, source.exposure.steps),
         Clusters.of(found.cluster_sizes(run_length), run_length),
     )
+    if not source.covariates.count:
+        return selection
+    data = replace(selection.data, response=_response(found, places, run_length))
+    return replace(selection, data=data)
 
 
 def above_threshold(
@@ -78,8 +86,8 @@ def above_threshold(
     observed: Observed,
     periods: Periods,
     clusters: Clusters | None,
-    spreads: bool = True,
-) -> Extremes:
+    keeps_ties: bool = False,
+) -> Selection:
     """Take the exceedances at those places as all the events that passed the threshold.
 
     Rounded values are spread, unless detrending has done that, and the threshold then moves to the
@@ -90,34 +98,47 @@ def above_threshold(
     y = places.with_values(found.values[places.values].astype(float))
     excesses = y.with_values(y.values - y.repeat_per_value(found.threshold))
     rounding = Rounding(*np.zeros((2, source.size)))
-    if spreads and not covariates.count:
+    if not (keeps_ties or covariates.count):
         rounding = Rounding.of(excesses)
     threshold = found.threshold + rounding.shift
 
     recorded = detrending.undo(Points(y, covariates.at(rows)))
     by_year = exposure.by_year(rows)
     (nodes, c), shares = covariates.distribution(by_year.by_month)
-    return Extremes(
+    data = TailData(
         events=Points(y.with_values(recorded.y.values + rounding.offsets(excesses)), recorded.c),
         censoring=detrending.undo(Points(nodes.with_values(nodes.repeat_per_value(threshold)), c)),
         exposures=shares * nodes.repeat_per_value(observed.years),
-        periods=periods,
+        years=observed.years,
         threshold=threshold,
         detrending=detrending,
-        yearly=False,
+        keeps_ties=keeps_ties,
+        design_effect=exposure.design_effect(rows, by_year),
+        by_year=by_year if covariates.count else None,
+    )
+    return Selection(
+        data=data,
+        periods=periods,
         exceedances=found,
         rows=rows,
         recorded=recorded.y.values,
         rounding=rounding.step,
         by_year=by_year,
         observed=observed,
-        design_effect=exposure.design_effect(rows, by_year),
         clusters=clusters,
         flags=flags_of(
-            ((rounding.step > 0) | source.spread, Rule.ROUNDED_VALUES),
+            ((rounding.step > 0) | source.jittered, Rule.ROUNDED_VALUES),
             (observed.reweighted, Rule.YEARS_REWEIGHTED),
         ),
     )
+
+
+def _response(found: Exceedances, peaks: Ragged, run_length: Array) -> Array:
+    """Clusters split as the threshold rises, so their number follows a shift less than fully."""
+    sizes = peaks.with_values(found.values[peaks.values])
+    median = sizes.kth_largest(sizes.counts // 2 + 1, np.nan)
+    upper = found.where(found.values > found.times.repeat_per_value(median)).n_clusters(run_length)
+    return np.clip(np.log2(sizes.counts / upper), LEAST_RESPONSE, 1)
 
 
 def _steps_at_risk(sample: Sample, bridged: Sample, size: Array) -> Array:

@@ -11,10 +11,10 @@ from ...array_types import Array
 from ...estimators.base import exceedances_of
 from ...samples.exceedances import Exceedances
 from ...samples.sample import Sample
+from ...tails.fit import FEWEST_EVENTS
 from ...timeaxis.calendar import MONTHS, Calendar
 from ..exposure import Exposure
 from ..options import Options
-from .extremes import FEWEST
 from .maxima import Maxima
 
 ENOUGH_PEAKS = 30  # however short the record
@@ -29,7 +29,7 @@ LONG_SPELLS, FEW_PEAKS = 0.03, 2.5
 #: and these are fewer still, or fall in this much larger a share of the years than at random.
 TOO_FEW_PEAKS, TOO_EVEN = 1.2, 0.08
 SHOWS_EVEN = 20  # years, in fewer of which that would be chance
-ROUNDS = 3  # of each search for a rank, which then lies within a few percent of its goal
+ROUNDS = 3  # of each search for a rank
 
 
 def deepest_rank(n: Array | int, steps: float) -> Array:
@@ -121,4 +121,4 @@ def _needs_annual_peaks(
     )
     n, years = maxima.values.counts, (maxima.by_year.shares > 0).sum(axis=(1, 2))
     even = (n / years + np.expm1(-per_year) > TOO_EVEN) & (years >= SHOWS_EVEN)
-    return few & (n >= FEWEST) & ((per_year < TOO_FEW_PEAKS) | even)
+    return few & (n >= FEWEST_EVENTS) & ((per_year < TOO_FEW_PEAKS) | even)

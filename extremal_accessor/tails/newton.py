@@ -8,7 +8,7 @@ import numpy as np
 from ..array_types import Array
 from .loops.newton import ascent_steps
 
-MOST_EVALUATIONS = 120  # an ordinary fit takes six
+MOST_EVALUATIONS = 120
 SHORTEST = 1e-9  # share of a step, below which its direction is given up
 DIFFERENCE = 1e-4  # of a unit, the step of numerical derivatives
 
@@ -28,15 +28,15 @@ class Quadratic(NamedTuple):
 
     def squared(self) -> "Quadratic":
         value, gradient = self.value[:, None], self.gradient
-        bend = gradient[:, None] * gradient[..., None] + value[..., None] * self.hessian
-        return Quadratic(self.value**2, 2 * value * gradient, 2 * bend)
+        curvature = gradient[:, None] * gradient[..., None] + value[..., None] * self.hessian
+        return Quadratic(self.value**2, 2 * value * gradient, 2 * curvature)
 
 
 #: Takes the parameters of some cells, and the numbers of those cells.
 Objective = Callable[[Array, Array], Quadratic]
 
 
-class Top(NamedTuple):
+class Maximum(NamedTuple):
     """Where a search ended. The first two are NaN where it found no maximum."""
 
     parameters: Array
@@ -44,14 +44,14 @@ class Top(NamedTuple):
     gradient: Array  # which is 0 but for the parameters that are fixed
 
 
-def maximise(objective: Objective, start: Array, units: Array, tolerance: float = 1e-10) -> Top:
-    """Climb until less than the `tolerance` is left to gain, and halve steps that lead down.
+def maximise(objective: Objective, start: Array, units: Array, tolerance: float = 1e-10) -> Maximum:
+    """Go up until less than the `tolerance` is left to gain, and halve steps that lead down.
 
     No step moves a parameter by more than its unit, so one whose unit is 0 stays as it is.
     """
     size = len(start)
     at, step, length = start.copy(), np.zeros(start.shape), np.ones(size)
-    height, top = np.full(size, -np.inf), np.full(size, np.nan)
+    height, maximum = np.full(size, -np.inf), np.full(size, np.nan)
     gradient = np.zeros(start.shape)
     cells = np.flatnonzero(np.isfinite(start + units).all(axis=1))
     for _ in range(MOST_EVALUATIONS):
@@ -68,11 +68,11 @@ def maximise(objective: Objective, start: Array, units: Array, tolerance: float 
         length[stayed] /= 2
         done = gain < tolerance
         ended, last = moved[done], np.flatnonzero(better)[done]
-        top[ended] = height[ended] + gain[done]
+        maximum[ended] = height[ended] + gain[done]
         gradient[ended] = found.gradient[last] + (found.hessian[last] * step[ended, None]).sum(2)
         stayed = stayed[(length[stayed] > SHORTEST) & (height[stayed] > -np.inf)]
         cells = np.append(moved[~done], stayed)
-    return Top(np.where(np.isnan(top)[:, None], np.nan, at), top, gradient)
+    return Maximum(np.where(np.isnan(maximum)[:, None], np.nan, at), maximum, gradient)
 
 
 def differentiate(function: Callable[[Array], Array], at: Array, units: Array) -> Quadratic:
@@ -82,9 +82,9 @@ def differentiate(function: Callable[[Array], Array], at: Array, units: Array) -
     moves = np.vstack([0 * one[:1], one, -one, one[i] + one[j], -one[i] - one[j]])
     values = function(at + DIFFERENCE * units * moves[:, None]).T
     value, up, down, both = np.split(values, 1 + len(one) * np.arange(3), axis=1)
-    bend = up + down - 2 * value
-    hessian = bend[:, None] * one
-    across = both[:, : i.size] + both[:, i.size :] - 2 * value - bend[:, i] - bend[:, j]
+    curvature = up + down - 2 * value
+    hessian = curvature[:, None] * one
+    across = both[:, : i.size] + both[:, i.size :] - 2 * value - curvature[:, i] - curvature[:, j]
     hessian[:, i, j] = hessian[:, j, i] = across / 2
     per_step = np.where(units > 0, 1 / (DIFFERENCE * units), 0)
     hessian *= per_step[:, None] * per_step[..., None]

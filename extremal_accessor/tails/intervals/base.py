@@ -3,14 +3,14 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
 from ...array_types import Array
 from ..comparison import Comparison
-from ..fit import Fit
+from ..fit import TailFit
 from ..loops.point_process import SHAPE, SLOPES
 
 
@@ -23,7 +23,10 @@ class Limits(NamedTuple):
 class Inference(ABC):
     """Each `c` is a climate: the covariates by [cell, covariate]."""
 
-    fit: Fit
+    fit: TailFit
+
+    #: Whether the limits hold the error of θ. If not, `widening` adds it.
+    carries_theta_error: ClassVar[bool] = False
 
     @abstractmethod
     def level_se(self, rate: Array, c: Array) -> Array: ...
@@ -47,7 +50,7 @@ class Inference(ABC):
 
     @property
     def dependence(self) -> Array:
-        return self.fit.extremes.dependence
+        return self.fit.data.dependence
 
     @cached_property
     def covariance(self) -> Array:

@@ -20,7 +20,7 @@ REACH = 9.0  # the grid ends where the log density has fallen this far
 ETA, WEIGHT, PRECISION, PRECISION_VARIANCE, PIVOT, OFFSET, RATE_VARIANCE = range(7)
 #: What is given for each cell: the fit's η and 1/σ, the most that η may be, the prior of ξ, and
 #: the weight of the log-likelihood.
-FITTED_ETA, FITTED_PRECISION, MOST_ETA, PRIOR_MEAN, PRIOR_SD, WORTH = range(6)
+FITTED_ETA, FITTED_PRECISION, MOST_ETA, PRIOR_MEAN, PRIOR_SD, LIKELIHOOD_WEIGHT = range(6)
 
 Censoring = tuple[Array, Array, Array]  # the levels uⱼ − u, their years eⱼ, and room for work
 
@@ -36,8 +36,8 @@ def posterior_grid(
         if not np.isfinite(given[FITTED_ETA]):
             continue
         y = excesses[offsets[cell] : offsets[cell + 1]]
-        own = slice(level_offsets[cell], level_offsets[cell + 1])
-        censoring = levels[own], years[own], np.empty(own.stop - own.start)
+        span = slice(level_offsets[cell], level_offsets[cell + 1])
+        censoring = levels[span], years[span], np.empty(span.stop - span.start)
         for value in y:
             largest = max(largest, value)
         # On the scale v = log(1 + η · largest), η has no lower end.
@@ -62,8 +62,8 @@ def _end(
     y: Array, censoring: Censoring, largest: float, given: Array, direction: float, point: Array
 ) -> float:
     """Walk from the fit, in growing steps, until the density is negligible."""
-    eta, step = given[FITTED_ETA] * largest, 1 / np.sqrt(y.size * given[WORTH])
-    # A narrow prior leaves η only the error of σ, and its own.
+    eta, step = given[FITTED_ETA] * largest, 1 / np.sqrt(y.size * given[LIKELIHOOD_WEIGHT])
+    # A narrow prior leaves η only the error of σ, and that of the prior.
     of_prior = given[PRIOR_SD] * given[FITTED_PRECISION] * largest
     v, step = np.log1p(eta), min(step, (abs(eta) * step + of_prior) / (1 + eta))
     peak = _log_density(y, censoring, largest, given, v, point)
@@ -82,14 +82,14 @@ def _log_density(
 ) -> float:
     """Give the log density of v, and describe its `point` of the grid."""
     eta = np.expm1(v if abs(v) > 1e-7 else 1e-7) / largest
-    (levels, years, t), n = censoring, y.size * given[WORTH]
+    (levels, years, t), n = censoring, y.size * given[LIKELIHOOD_WEIGHT]
     prior_mean, prior_sd = given[PRIOR_MEAN], given[PRIOR_SD]
     logs, product = 0.0, 1.0  # Σ log(1 + ηy)
     for value in y:
         product *= 1 + eta * value
         if not 1e-100 < product < 1e100:  # one logarithm for many factors
             logs, product = logs + np.log(product), 1.0
-    logs = given[WORTH] * (logs + np.log(product))
+    logs = given[LIKELIHOOD_WEIGHT] * (logs + np.log(product))
     for i in range(t.size):  # Hσ of each level
         t[i] = np.log1p(eta * levels[i]) / eta if eta * levels[i] > -1 else levels[i] * np.inf
 
@@ -184,9 +184,12 @@ def _chance(
             size = np.sqrt(abs((x - zero) * (level - zero))) if zero == zero else 1.0
             error = slope_error * size
             width = np.sqrt(((x - level) / z) ** 2 + error**2) if z else error
-            own, other = abs((x - level) / (z * width)) ** 3 if z else 0.0, error**2 / width**3
-            z, z_by_x, skew = (x - level) / width, own * z_by_x + other, own * skew
-            z_by_hazard = own * z_by_hazard - other * (1 + eta * level) / precision
+            of_tail, of_slope = (
+                abs((x - level) / (z * width)) ** 3 if z else 0.0,
+                error**2 / width**3,
+            )
+            z, z_by_x, skew = (x - level) / width, of_tail * z_by_x + of_slope, of_tail * skew
+            z_by_hazard = of_tail * z_by_hazard - of_slope * (1 + eta * level) / precision
         bend = np.expm1(min(skew * z / 3, 50.0)) if skew else 0.0
         z = 3 * bend / skew - skew / 6 if skew else z
         slope = weight * (1 + bend) * np.exp(-z * z / 2) / np.sqrt(2 * np.pi)

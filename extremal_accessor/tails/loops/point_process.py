@@ -1,7 +1,7 @@
 """The one log-likelihood of peaks, annual maxima and listed events.
 
 ℓ = Σᵢ log(−Λ′(yᵢ | cᵢ)) − Σⱼ eⱼ Λ(uⱼ | cⱼ), where nothing but the events yᵢ passed the level uⱼ in
-eⱼ years. With z = (d − u)/σ and the hazard H = log(1 + ξz)/ξ, as in `levels.model`:
+eⱼ years. With z = (d − u)/σ and the hazard H = log(1 + ξz)/ξ, as in `tails.model`:
 
     log Λ = log λ − H        log(−Λ′) = log λ − log σ − (1 + ξ)H
 
@@ -23,7 +23,7 @@ SERIES = 1e-4  # below this size of ξz the closed forms cancel, and their serie
 def log_likelihood(
     parameters: Array,
     u: Array,
-    scales: bool,
+    multiplicative: bool,
     events: tuple[Array, Array, Array],
     censoring: tuple[Array, Array, Array, Array],
     cells: Array,
@@ -39,9 +39,11 @@ def log_likelihood(
     levels, c_levels, level_offsets, years = censoring
     for k, cell in enumerate(cells):
         at, g, h = parameters[k], gradients[k], hessians[k]
-        value = _add_terms(at, u[cell], scales, y, c, y, offsets[cell : cell + 2], True, g, h)
-        own = level_offsets[cell : cell + 2]
-        value += _add_terms(at, u[cell], scales, levels, c_levels, years, own, False, g, h)
+        value = _add_terms(
+            at, u[cell], multiplicative, y, c, y, offsets[cell : cell + 2], True, g, h
+        )
+        span = level_offsets[cell : cell + 2]
+        value += _add_terms(at, u[cell], multiplicative, levels, c_levels, years, span, False, g, h)
         values[k] = value if at[SHAPE] > -1 and np.isfinite(value) else -np.inf
         for i in range(size):
             for j in range(i):
@@ -53,7 +55,7 @@ def log_likelihood(
 def _add_terms(
     at: Array,
     u: float,
-    scales: bool,
+    multiplicative: bool,
     y: Array,
     c: Array,
     years: Array,
@@ -71,7 +73,7 @@ def _add_terms(
         effect = 0.0
         for i in range(c.shape[1]):
             effect += at[SLOPES + i] * c[point, i]
-        terms = _hazard(y[point], effect, u, precision, xi, scales)
+        terms = _hazard(y[point], effect, u, precision, xi, multiplicative)
         hazard, s, x, e, ss, xs, xx, es, ex, ee = terms
 
         if are_events:  # log λ − log σ − (1 + ξ)H
@@ -108,10 +110,10 @@ def _add_terms(
 
 @kernel
 def _hazard(
-    y: float, effect: float, u: float, precision: float, xi: float, scales: bool
+    y: float, effect: float, u: float, precision: float, xi: float, multiplicative: bool
 ) -> tuple[float, ...]:
     """Give H, with its first derivatives s, x, e and its second ones ss, xs, xx, es, ex, ee."""
-    d = y * np.exp(-effect) if scales else y - effect
+    d = y * np.exp(-effect) if multiplicative else y - effect
     z = (d - u) * precision
     w = xi * z
     if not w > -1:  # beyond an end of the tail
@@ -127,6 +129,6 @@ def _hazard(
         hazard = np.log1p(w) * per_xi
         x = -(s + hazard) * per_xi
         xx = -(s * s + 2 * x) * per_xi
-    e = -by_z * precision * (d if scales else 1.0)
-    ee = -(e if scales else 0.0) - xi * e * e
+    e = -by_z * precision * (d if multiplicative else 1.0)
+    ee = -(e if multiplicative else 0.0) - xi * e * e
     return hazard, s, x, e, -s * by_z, s * s, xx, -e * by_z, e * s, ee

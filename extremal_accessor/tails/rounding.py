@@ -33,14 +33,17 @@ class Rounding(NamedTuple):
     def offsets(self, excesses: Ragged) -> Array:
         """Say how far to move each value, so that those that tie are evenly spread."""
         offsets = np.zeros(excesses.values.size)
-        own = excesses.indices(excesses.repeat_per_value(self.step > 0))
-        y, cell = excesses.values[own.values], own.repeat_per_value(np.arange(self.step.size))
+        rounded = excesses.indices(excesses.repeat_per_value(self.step > 0))
+        y, cell = (
+            excesses.values[rounded.values],
+            rounded.repeat_per_value(np.arange(self.step.size)),
+        )
         order = np.lexsort((y, cell))
         is_new = np.diff(y[order], prepend=np.nan) != 0
-        is_new[own.offsets[:-1][own.counts > 0]] = True
+        is_new[rounded.offsets[:-1][rounded.counts > 0]] = True
         ties = Ragged(order, np.append(np.flatnonzero(is_new), y.size))
         share = (ties.ranks + 0.5) / ties.repeat_per_value(ties.counts)
-        offsets[own.values[order]] = offset(self.step[cell], self.decay(excesses)[cell], share)
+        offsets[rounded.values[order]] = offset(self.step[cell], self.decay(excesses)[cell], share)
         return offsets
 
 

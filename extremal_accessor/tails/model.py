@@ -30,7 +30,7 @@ class Tail:
     parameters: Array  # [cell, parameter]: log λ, log σ, ξ, and a slope α for each covariate
     u: Array
     centre: Array  # c̄, in [cell, covariate]
-    scales: bool
+    multiplicative: bool
 
     @property
     def rate(self) -> Array:
@@ -53,10 +53,10 @@ class Tail:
 
     def for_each(self, points: Ragged) -> "Tail":
         """Repeat each cell's model for every one of its points."""
-        return self.of(points.repeat_per_value(np.arange(self.u.size)))
+        return self.take(points.repeat_per_value(np.arange(self.u.size)))
 
-    def of(self, cells: Array) -> "Tail":
-        return Tail(self.parameters[cells], self.u[cells], self.centre[cells], self.scales)
+    def take(self, cells: Array) -> "Tail":
+        return Tail(self.parameters[cells], self.u[cells], self.centre[cells], self.multiplicative)
 
     def effect(self, c: Array) -> Array:
         """Give α·(c − c̄)."""
@@ -64,10 +64,10 @@ class Tail:
 
     def excess_of(self, y: Array, c: Array) -> Array:
         """Give d − u."""
-        return moved(self.scales, y, -self.effect(c)) - self.u
+        return with_effect(self.multiplicative, y, -self.effect(c)) - self.u
 
     def value_of(self, excess: Array, c: Array) -> Array:
-        return moved(self.scales, self.u + excess, self.effect(c))
+        return with_effect(self.multiplicative, self.u + excess, self.effect(c))
 
     def rate_above(self, y: Array, c: Array) -> Array:
         """Give Λ(y | c)."""
@@ -79,11 +79,11 @@ class Tail:
 
     def scale_at(self, y: Array, c: Array) -> Array:
         """Give the scale of the excesses over y. Over the level of Λ = 1, it is the GEV's."""
-        return (self.scale + self.shape * self.excess_of(y, c)) * self.stretch(c)
+        return (self.scale + self.shape * self.excess_of(y, c)) * self.jacobian(c)
 
-    def stretch(self, c: Array) -> Array | float:
+    def jacobian(self, c: Array) -> Array | float:
         """Give dy/dd."""
-        return np.exp(self.effect(c)) if self.scales else 1.0
+        return np.exp(self.effect(c)) if self.multiplicative else 1.0
 
 
 class Periods(NamedTuple):
@@ -118,8 +118,8 @@ class Periods(NamedTuple):
         return 1 / abs(chance if self.annual else mean)  # abs turns -0 into 0
 
 
-def moved(scales: bool, y: Array, effect: Array | float) -> Array:
-    return y * np.exp(effect) if scales else y + effect
+def with_effect(multiplicative: bool, y: Array, effect: Array | float) -> Array:
+    return y * np.exp(effect) if multiplicative else y + effect
 
 
 def dot(slopes: Array, c: Array) -> Array:
@@ -139,3 +139,19 @@ def pareto_hazard(scale: Array, shape: Array, excess: Array) -> Array:
 def pareto_excess(scale: Array, shape: Array, hazard: Array) -> Array:
     """Give σ(m^ξ − 1)/ξ, where log m is the hazard."""
     return scale * hazard * exprel(shape * hazard)
+
+
+def excesses(tail: Tail, points: Points) -> Points:
+    """Give d − u for each point."""
+    y, c = points
+    effect = (
+        dot(y.repeat_per_value(tail.slopes), c - y.repeat_per_value(tail.centre))
+        if c.shape[1]
+        else 0.0
+    )
+    return Points(
+        y.with_values(
+            with_effect(tail.multiplicative, y.values, -effect) - y.repeat_per_value(tail.u)
+        ),
+        c,
+    )

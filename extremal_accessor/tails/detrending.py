@@ -9,23 +9,25 @@ import numpy as np
 
 from ..array_types import Array
 from ..samples.ragged import Ragged
-from .model import Points, dot, moved
+from .model import Points, dot, with_effect
 from .newton import inverse
 
-OUTLYING = 1.5  # times the residuals' upper quartile, beyond which a year pulls no further
-ROUNDS = 5  # of Huber's iteration, after which the slope moves by far less than its error
+HUBER = 1.5  # times the residuals' upper quartile, at which Huber's weights begin to fall
+ROUNDS = 5  # of Huber's iteration
 
 
 class Detrending(NamedTuple):
-    scales: bool
+    multiplicative: bool
     slopes: Array  # [cell, covariate]
     end: Array  # the covariates at the record's end, likewise
 
     def apply(self, points: Points) -> Ragged:
-        return points.y.with_values(moved(self.scales, points.y.values, -self._effect(points)))
+        return points.y.with_values(
+            with_effect(self.multiplicative, points.y.values, -self._effect(points))
+        )
 
     def undo(self, points: Points) -> Points:
-        y = moved(self.scales, points.y.values, self._effect(points))
+        y = with_effect(self.multiplicative, points.y.values, self._effect(points))
         return Points(points.y.with_values(y), points.c)
 
     def _effect(self, points: Points) -> Array | float:
@@ -37,25 +39,25 @@ class Detrending(NamedTuple):
         )
 
 
-def robust_slopes(scales: bool, maxima: Points) -> tuple[Array, Array]:
-    """Fit slopes that no single year sways, and give the spread about them.
+def robust_slopes(multiplicative: bool, maxima: Points) -> tuple[Array, Array]:
+    """TailFit slopes by Huber's method, and give the upper quartile of the absolute residuals.
 
     Values of both signs have no scale, and give NaN.
     """
     y, n = maxima.y, maxima.y.counts
     c = maxima.c - y.repeat_per_value(mean_of(maxima))
-    slopes, spread = np.zeros((n.size, c.shape[1])), np.zeros(n.size)
+    slopes, quartile = np.zeros((n.size, c.shape[1])), np.zeros(n.size)
     weights = inverse(sums(y, c[:, None] * c[..., None]))
     for _ in range(ROUNDS if c.shape[1] else 0):
-        d = moved(scales, y.values, -dot(y.repeat_per_value(slopes), c))
+        d = with_effect(multiplicative, y.values, -dot(y.repeat_per_value(slopes), c))
         low, high = (y.with_values(d).kth_largest(k, np.nan) for k in (n // 2 + 1, (n + 1) // 2))
         median = y.repeat_per_value((low + high) / 2)
-        residuals = np.nan_to_num(2 * (d - median) / (d + median)) if scales else d - median
-        spread = y.with_values(abs(residuals)).kth_largest(n // 4 + 1, np.nan)
-        most = y.repeat_per_value(OUTLYING * spread)
+        residuals = np.nan_to_num(2 * (d - median) / (d + median)) if multiplicative else d - median
+        quartile = y.with_values(abs(residuals)).kth_largest(n // 4 + 1, np.nan)
+        most = y.repeat_per_value(HUBER * quartile)
         slopes = slopes + dot(weights, sums(y, c * residuals.clip(-most, most)[:, None])[:, None])
-    mixed = scales & (y.sum(y.values > 0) > 0) & (y.sum(y.values < 0) > 0)
-    return np.where(mixed[:, None], np.nan, slopes), spread
+    mixed = multiplicative & (y.sum(y.values > 0) > 0) & (y.sum(y.values < 0) > 0)
+    return np.where(mixed[:, None], np.nan, slopes), quartile
 
 
 def mean_of(points: Points) -> Array:

@@ -12,18 +12,17 @@ from scipy.special import ndtri
 from ...array_types import Array
 from ...estimators.status import Rule, flags_of
 from ..comparison import Comparison
-from ..fit import excesses
+from ..likelihood import PRIOR_SD, ShapePrior
 from ..loops import posterior as grid
-from ..model import Tail, dot, pareto_excess, pareto_hazard
+from ..model import Tail, dot, excesses, pareto_excess, pareto_hazard
 from ..newton import quadratic_form
-from ..options import PRIOR_SD, ShapePrior
 from . import slopes
 from .adjusted import pareto_errors
 from .base import Inference, Limits, two_sided
 
 ONE_SD = 0.6827  # the confidence of ± one standard error
-FIXED_SD = 0.002  # of a prior that stands for a fixed ξ; it widens no limit by a thousandth
-DRAWS = 512  # from the posterior, where a quantity has no limits of its own
+FIXED_SD = 0.002  # of a prior that stands for a fixed ξ
+DRAWS = 512  # from the posterior, where a quantity has no direct formula for its limits
 INFLATED = 1.2  # a factor on a slope's error, from which on it is flagged
 #: Points that fill a cube evenly, by the powers of the root of x⁵ = x + 1, and by √2.
 _STEPS = np.append(1.1673039782614187 ** -np.arange(1.0, 5), np.sqrt(2))
@@ -35,16 +34,16 @@ class Posterior(Inference):
         """Take the delta method for peaks, and half the width of the 68% interval for maxima."""
         fit, tail = self.fit, self.fit.tail
         hazard, by_delta = np.log(tail.rate / rate), np.nan
-        if not fit.extremes.yearly:
+        if not fit.data.yearly:
             excess = pareto_excess(tail.scale, tail.shape, hazard)
             variances, gradient = pareto_errors(tail.shape, hazard)
-            relative = (variances * gradient**2).sum(axis=0) * self.dependence / fit.extremes.n
-            by_slopes = self._slope_error(c) * (tail.u + excess if tail.scales else 1)
-            by_delta = np.hypot(excess * np.sqrt(relative), by_slopes) * tail.stretch(c)
-            if np.isinf(fit.likelihood.prior.sd).all():
+            relative = (variances * gradient**2).sum(axis=0) * self.dependence / fit.data.n
+            by_slopes = self._slope_error(c) * (tail.u + excess if tail.multiplicative else 1)
+            by_delta = np.hypot(excess * np.sqrt(relative), by_slopes) * tail.jacobian(c)
+            if fit.prior.is_free.all():
                 return by_delta
         lower, upper = self.level(rate, c, ONE_SD)
-        is_free = np.isinf(fit.likelihood.prior.sd) & (not fit.extremes.yearly)
+        is_free = fit.prior.is_free & (not fit.data.yearly)
         return np.where(is_free, by_delta, (upper - lower) / 2)
 
     def level(self, rate: Array, c: Array, confidence: float) -> Limits:
@@ -67,7 +66,9 @@ class Posterior(Inference):
         ratios = np.where(np.isnan(ratios), np.where(effect > 0, np.inf, 0), ratios)
         outside = int((1 - confidence) / 2 * DRAWS)
         ratio = Limits(*np.sort(ratios, axis=0)[[outside, -1 - outside]])
-        if comparison.rate is not None and tail.scales:  # the change has the level's error too
+        if (
+            comparison.rate is not None and tail.multiplicative
+        ):  # the change has the level's error too
             return ratio, Limits(
                 *np.sort(comparison.change(draws), axis=0)[[outside, -1 - outside]]
             )
@@ -80,7 +81,7 @@ class Posterior(Inference):
 
     @property
     def flags(self) -> Array:
-        is_free = np.isinf(self.fit.likelihood.prior.sd)
+        is_free = self.fit.prior.is_free
         return flags_of(
             (is_free & (self.prior.sd > PRIOR_SD), Rule.WIDE_PRIOR),
             ((self._inflation > INFLATED).any(axis=1), Rule.SLOPE_ERROR_INFLATED),
@@ -88,9 +89,9 @@ class Posterior(Inference):
 
     @cached_property
     def prior(self) -> ShapePrior:
-        """The given prior, or else the default, which gives way to a ξ clearly beyond it."""
-        (mean, sd), xi = self.fit.likelihood.prior, abs(self.fit.tail.shape)
-        clear = xi - 2 * (1 + xi) * np.sqrt(self.dependence / self.fit.extremes.n)
+        """The given prior, or else the default, widened where ξ clearly lies beyond it."""
+        (mean, sd), xi = self.fit.prior, abs(self.fit.tail.shape)
+        clear = xi - 2 * (1 + xi) * np.sqrt(self.dependence / self.fit.data.n)
         return ShapePrior(mean, np.where(np.isinf(sd), np.maximum(PRIOR_SD, clear), sd))
 
     @cached_property
@@ -104,8 +105,8 @@ class Posterior(Inference):
     @cached_property
     def _grids(self) -> Array:
         fit, tail = self.fit, self.fit.tail
-        levels = excesses(tail, fit.extremes.censoring).y
-        years = fit.extremes.exposures * levels.repeat_per_value(tail.rate / fit.extremes.n)
+        levels = excesses(tail, fit.data.censoring).y
+        years = fit.data.exposures * levels.repeat_per_value(tail.rate / fit.data.n)
         # A heavy tail has a lower end, which lies under all the levels.
         lowest = levels.reduce(np.minimum, levels.values, 0)
         most_eta = np.minimum(fit.likelihood.most_eta, 1 / np.maximum(-lowest, 0))
@@ -118,7 +119,7 @@ class Posterior(Inference):
         self, excess: Array, hazard: Array, c: Array, confidence: float, for_excess: bool
     ) -> Array:
         tail = self.fit.tail
-        zero = -tail.u if tail.scales else np.full(tail.u.size, np.nan)
+        zero = -tail.u if tail.multiplicative else np.full(tail.u.size, np.nan)
         given = self._grids, excess, hazard, self._slope_error(c), zero
         chances = (1 - confidence) / 2, (1 + confidence) / 2
         return np.array([grid.posterior_quantile(*given, chance, for_excess) for chance in chances])
@@ -141,7 +142,7 @@ class Posterior(Inference):
         factor = np.exp(np.sqrt(variance) * normal[0])
         offset += np.sqrt(rate_variance) * normal[1] + precision * pivot * (1 - factor)
         scale = 1 / (precision * factor)
-        own = np.stack([np.log(tail.rate) - offset, np.log(scale), eta * scale], axis=-1)
+        drawn = np.stack([np.log(tail.rate) - offset, np.log(scale), eta * scale], axis=-1)
 
         # The slopes matter in two directions alone: between the climates, and from c̄ to one.
         alpha, left = tail.slopes, self.slope_covariance
@@ -153,4 +154,4 @@ class Posterior(Inference):
             whole = np.sqrt(quadratic_form(self.slope_covariance, direction, direction))
             move = np.where((size > 1e-6 * whole)[:, None], move / size[:, None], 0)
             alpha, left = alpha + z[..., None] * move, left - move[:, None] * move[..., None]
-        return tail.with_parameters(np.concatenate([own, alpha], axis=-1))
+        return tail.with_parameters(np.concatenate([drawn, alpha], axis=-1))

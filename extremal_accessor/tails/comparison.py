@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from .model import Periods, Tail, dot, moved
+from .model import Periods, Tail, dot, with_effect
 
 
 class Comparison(NamedTuple):
@@ -37,11 +37,13 @@ class Comparison(NamedTuple):
     def change(self, tail: Tail, effect: Array | None = None) -> Array:
         """Give the event's size, less the level of the same period at the reference."""
         size = self.size(tail)
-        return size - moved(tail.scales, size, -(self.effect(tail) if effect is None else effect))
+        return size - with_effect(
+            tail.multiplicative, size, -(self.effect(tail) if effect is None else effect)
+        )
 
-    def of(self, cells: Array) -> "Comparison":
-        def own(x: Array) -> Array:
+    def take(self, cells: Array) -> "Comparison":
+        def taken(x: Array) -> Array:
             return x[cells] if np.ndim(x) else x
 
-        periods = Periods(*map(own, self.periods))  # type: ignore[arg-type]
-        return Comparison(*map(own, self[:-1]), periods)  # type: ignore[arg-type, call-arg]
+        periods = Periods(*map(taken, self.periods))  # type: ignore[arg-type]
+        return Comparison(*map(taken, self[:-1]), periods)  # type: ignore[arg-type, call-arg]

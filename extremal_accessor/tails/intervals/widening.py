@@ -7,18 +7,19 @@ import numpy as np
 
 from ...array_types import Array
 from ..model import Periods
-from .adjusted import AdjustedNormal
 from .base import Inference, two_sided
 
 
 def other_periods(inference: Inference, periods: Periods, confidence: float) -> list[Periods]:
-    """Give the periods with those two at their lower limits, and at their upper ones."""
-    extremes, share = inference.fit.extremes, np.asarray(periods.nonzero_share)
-    variance = (1 - share) * extremes.design_effect / extremes.n  # of the log of a binomial share
-    of_theta: Array | float = 0.0
-    if isinstance(periods.theta, np.ndarray) and not isinstance(inference, AdjustedNormal):
-        assert extremes.clusters is not None
-        of_theta = extremes.clusters.theta_se / periods.theta
+    """Give the periods with those two at their lower limits and at their upper ones.
+
+    The list is empty where neither has an error.
+    """
+    data, share = inference.fit.data, np.asarray(periods.nonzero_share)
+    variance = (1 - share) * data.design_effect / data.n  # of the log of a binomial share
+    of_theta = 0.0 if inference.carries_theta_error else np.divide(data.theta_se, data.theta)
+    if not (np.any(share < 1) or np.any(of_theta)):
+        return []
     return [
         periods._replace(
             nonzero_share=np.minimum(share * np.exp(z * np.sqrt(variance)), 1),
@@ -30,6 +31,6 @@ def other_periods(inference: Inference, periods: Periods, confidence: float) -> 
 
 def widened(estimate: Array, limit: Array, other: Array) -> Array:
     """Add to a limit the move of the estimate to an `other` value. One on the wrong side stays."""
-    own, move = limit - estimate, other - estimate
-    is_added = (np.sign(own) != -np.sign(move)) & np.isfinite(move) & (move != 0)
-    return np.where(is_added, estimate + np.sign(move) * np.hypot(own, move), limit)
+    margin, move = limit - estimate, other - estimate
+    is_added = (np.sign(margin) != -np.sign(move)) & np.isfinite(move) & (move != 0)
+    return np.where(is_added, estimate + np.sign(move) * np.hypot(margin, move), limit)

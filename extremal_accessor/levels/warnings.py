@@ -10,13 +10,13 @@ from ..engine.chunks import Values, is_lazy
 from ..estimators.fields import QUALITY_FLAGS, STATUS, Field
 from ..estimators.status import Status, has_estimate, holds
 from ..notes import StationarityWarning, warn
+from ..tails.fit import COLLINEAR
 from ..timeaxis.calendar import MONTHS
 from ..timeaxis.stamps import has_calendar, instants
 from ..timeaxis.timeline import Timeline
 from .axis import is_annual
 from .checks.sampling import IMPLAUSIBLE
 from .fields import TREND_P_VALUE, ZERO_SHARE
-from .fit import COLLINEAR
 from .questions import is_far
 
 #: Of a covariate's variance, that the others leave: a variance inflation factor of 10.
@@ -79,10 +79,12 @@ def on_covariates(table: Values, names: Sequence[str | None], arguments: Mapping
             for value in [
                 x for x in np.ravel(() if given is None else given) if is_far(x, low, high)
             ][:1]:
-                own = f"{argument}={value:g}" if name is None else f"{argument}[{name!r}]={value:g}"
+                shown = (
+                    f"{argument}={value:g}" if name is None else f"{argument}[{name!r}]={value:g}"
+                )
                 warn(
-                    f"{own} is far outside the covariate, which runs from {low:g} to {high:g}, so "
-                    f"the status is extrapolated. Give {argument} in the covariate's units."
+                    f"{shown} is far outside the covariate, which runs from {low:g} to {high:g}, "
+                    f"so the status is extrapolated. Give {argument} in the covariate's units."
                 )
     if len(names) > 1:
         _on_collinearity(table, names)

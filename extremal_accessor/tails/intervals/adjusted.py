@@ -4,13 +4,10 @@ The estimates of log(σ(1 + ξ)), log(1 + ξ) and the hazard are uncorrelated an
 limits follow them along the direction in which the level changes fastest, so they keep its skew.
 """
 
-from functools import cached_property
-
 import numpy as np
 from scipy.special import exprel, hyp1f1, stdtrit
 
 from ...array_types import Array
-from ...estimators.intervals import automatic_run_length
 from ..model import pareto_excess
 from .base import Inference, Limits
 
@@ -22,6 +19,8 @@ HIGHEST_HAZARD = 60.0  # beyond this, a period counts as infinite
 
 
 class AdjustedNormal(Inference):
+    carries_theta_error = True
+
     def level_se(self, rate: Array, c: Array) -> Array:
         tail, hazard = self.fit.tail, np.log(self.fit.tail.rate / rate)
         variances, gradient = self._errors(hazard)
@@ -46,21 +45,17 @@ class AdjustedNormal(Inference):
 
     @property
     def shape_se(self) -> Array:
-        return super().shape_se * np.sqrt(self.fit.extremes.n / self._n / self.dependence)
+        return super().shape_se * np.sqrt(self.fit.data.n / self._n / self.dependence)
 
-    @cached_property
+    @property
     def _n(self) -> Array:
-        """N exceedances in clusters of sizes S are worth N²/ΣS² independent ones."""
-        found = self.fit.extremes.exceedances.joined()
-        sizes = found.cluster_sizes(automatic_run_length(found))
-        return found.count**2 / sizes.sum(sizes.values**2) / self.fit.extremes.design_effect
+        n = self.fit.data.effective_n
+        return self.fit.data.n if n is None else n
 
     def _errors(self, hazard: Array) -> tuple[Array, Array]:
-        clusters = self.fit.extremes.clusters
-        assert clusters is not None
         variances, gradient = pareto_errors(self.fit.tail.shape, hazard)
         variances /= self._n
-        variances[2] += (clusters.theta_se / clusters.theta) ** 2
+        variances[2] += np.divide(self.fit.data.theta_se, self.fit.data.theta) ** 2
         return variances, gradient
 
     def _excesses(self, hazard: Array, confidence: float) -> Array:

@@ -19,10 +19,10 @@ from .normal import Normal
 #: A smooth function of the tails of some cells, and the numbers of those.
 Quantity = Callable[[Tail, Array], Array]
 
-PULL = 8.0  # the stiffness of the spring that draws a quantity away; the likelihood's own is 1
+PENALTY = 8.0  # the curvature of the penalty that holds a quantity; the likelihood's is 1
 FARTHEST = 14.0  # asinh of the standard errors, beyond which there is no limit: 600,000
 CLOSE = 1e-3  # to z, and in the log of a rate or a ratio
-ROUNDS = 40  # of a search, which usually takes four
+ROUNDS = 40  # of a search
 FAILURES = 4  # rounds without a maximum, after which a search ends
 RAREST = 1e-12  # a yearly rate, or a ratio's inverse, that stands for 0
 
@@ -42,25 +42,25 @@ class Profile(Normal):
         return self._inverted(lambda tail: tail.rate_above(y, c), level, confidence)
 
     def comparison(self, comparison: Comparison, confidence: float) -> tuple[Limits, Limits]:
-        change = self._range(lambda tail, cells: comparison.of(cells).change(tail), confidence)
+        change = self._range(lambda tail, cells: comparison.take(cells).change(tail), confidence)
         # The milder climate may not reach the event at all, so its chance goes in the numerator.
         grows = comparison.effect(self.fit.tail) > 0
-        wild = np.where(grows[:, None], comparison.at, comparison.reference)
+        severe = np.where(grows[:, None], comparison.at, comparison.reference)
         mild = np.where(grows[:, None], comparison.reference, comparison.at)
 
         def margin(share: Array) -> Quantity:
             """By how much the mild climate passes the event, with that share of the chance."""
 
             def quantity(tail: Tail, cells: Array) -> Array:
-                own = comparison.of(cells)
-                period = own.period(tail, wild[cells]) / share[cells]
-                rate = own.periods.rate_of(period.clip(1 + CLOSE, 1 / RAREST**2))
-                return tail.level(rate, mild[cells]) - own.size(tail)
+                event = comparison.take(cells)
+                period = event.period(tail, severe[cells]) / share[cells]
+                rate = event.periods.rate_of(period.clip(1 + CLOSE, 1 / RAREST**2))
+                return tail.level(rate, mild[cells]) - event.size(tail)
 
             return quantity
 
         def share(tail: Tail) -> Array:
-            return np.nan_to_num(comparison.period(tail, wild) / comparison.period(tail, mild))
+            return np.nan_to_num(comparison.period(tail, severe) / comparison.period(tail, mild))
 
         low, high = self._inverted(share, margin, confidence)
         return Limits(np.where(grows, 1 / high, low), np.where(grows, 1 / low, high)), change
@@ -95,26 +95,26 @@ class Profile(Normal):
     ) -> tuple[Array, Tail]:
         """Give the limit on one side, and the tail that has it.
 
-        A spring draws the quantity towards a target. Where it balances the likelihood, the tail
-        lies on the profile, and the secant method moves the target until the fall is right.
+        A quadratic penalty holds the quantity near a target. The penalised maximum lies on the
+        profile, and the secant method moves the target until the likelihood has fallen by z²/2.
         """
         fit, every, z = self.fit, np.arange(wanted.size), two_sided(confidence)
         likelihood, estimate = fit.likelihood, quantity(fit.tail, every)
         se = self.standard_error(lambda tail: quantity(tail, every))
 
         def distance(parameters: Array, cells: Array) -> Array:
-            own = quantity(fit.tail.of(cells).with_parameters(parameters), cells)
-            return np.arcsinh(side * (own - estimate[cells]) / se[cells])
+            found = quantity(fit.tail.take(cells).with_parameters(parameters), cells)
+            return np.arcsinh(side * (found - estimate[cells]) / se[cells])
 
-        def drawn(parameters: Array, cells: Array) -> Quadratic:
+        def penalised(parameters: Array, cells: Array) -> Quadratic:
             def miss(x: Array) -> Array:
                 return distance(x, cells) - target[cells]
 
-            spring = differentiate(miss, parameters, likelihood.units[cells]).squared()
-            stiffness = PULL * self.dependence[cells]
-            return likelihood(parameters, cells).plus(spring.times(-stiffness / 2))
+            penalty = differentiate(miss, parameters, likelihood.units[cells]).squared()
+            stiffness = PENALTY * self.dependence[cells]
+            return likelihood(parameters, cells).plus(penalty.times(-stiffness / 2))
 
-        target = np.full(every.size, np.arcsinh(z) + z * np.hypot(1, z) / PULL)
+        target = np.full(every.size, np.arcsinh(z) + z * np.hypot(1, z) / PENALTY)
         best, before, root_before = fit.tail.parameters, 0 * target, 0 * target
         searching, open_ended = wanted & (se > 0), np.zeros(every.size, bool)
         failures, passed = np.zeros(every.size, int), np.zeros(every.size, bool)
@@ -122,12 +122,12 @@ class Profile(Normal):
             if not searching.any():
                 break
             start = np.where(searching[:, None], best, np.nan)
-            top = maximise(drawn, start, likelihood.units, CLOSE**2)
-            found = ~np.isnan(top.value)
-            best = np.where(found[:, None], top.parameters, best)
+            maximum = maximise(penalised, start, likelihood.units, CLOSE**2)
+            found = ~np.isnan(maximum.value)
+            best = np.where(found[:, None], maximum.parameters, best)
             reached = distance(best, every)
-            fall = (fit.top.value - top.value) / self.dependence
-            root = np.sqrt(np.maximum(2 * fall - PULL * (reached - target) ** 2, 0))
+            fall = (fit.maximum.value - maximum.value) / self.dependence
+            root = np.sqrt(np.maximum(2 * fall - PENALTY * (reached - target) ** 2, 0))
             failures, passed = failures + (searching & ~found), passed | (root > z)
             # In a short record the likelihood may rise again, without bound, as ξ grows.
             runs_off = (failures == FAILURES) & ~passed & (best[:, SHAPE] > 0) & (side > 0)
