@@ -16,7 +16,7 @@ from ..notes import warn
 from ..records.daily import DAY_OF_YEAR, Daily
 from ..records.record import CellAxis, Record, magnitude, unmasked
 from ..timeaxis.stamps import as_stamps, is_time_valued
-from ..timeaxis.year import years_of
+from ..timeaxis.year import year_axes, years_of
 from . import cf
 from .baselines import DAY_ATTRS, VARIABLE, Climatology, as_dataset, of_variable, unbroadcast
 from .climatology import CYCLES, by_date, cycle_of, is_dated
@@ -279,6 +279,7 @@ def time_dim(data: xr.DataArray | xr.Dataset, dim: Hashable | None) -> Hashable:
     indexes = {name: data.indexes[name] for name in dims if name in data.indexes}
     timed = [name for name, index in indexes.items() if as_stamps(index) is not None]
     timed = timed or [name for name, index in indexes.items() if is_time_valued(index)]
+    timed = timed or [dims[i] for i in year_axes([data.get_index(name) for name in dims])]
     if len(timed or dims) != 1:
         raise ValueError(f"the time dimension is ambiguous; pass dim= as one of {timed or dims}")
     return (timed or dims)[0]

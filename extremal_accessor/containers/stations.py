@@ -12,7 +12,7 @@ from ..array_types import Array
 from ..jobs.job import PARTNER, J, is_along_time
 from ..records.record import IN_DATA_UNITS
 from ..timeaxis.stamps import as_stamps, is_time_valued
-from ..timeaxis.year import years_of
+from ..timeaxis.year import year_axes, years_of
 from .baselines import as_table, is_climatology, of_variable
 from .climatology import cycle_of
 from .frame_record import Frame, FrameRecord
@@ -175,10 +175,11 @@ def _by_station_and_time(name: str, value: Frame, index: pd.MultiIndex, owners: 
 
 
 def time_level(index: pd.MultiIndex) -> int:
-    """Find the level of real times or, failing that, of text that looks like dates."""
+    """Find the level of real times or, failing that, of text that looks like dates, or of years."""
     found = [i for i, level in enumerate(index.levels) if as_stamps(level) is not None]
     if not found and "time" not in index.names:
         found = [i for i, level in enumerate(index.levels) if is_time_valued(level)]
+        found = found or year_axes(index.levels)
     if len(found) != 1 and "time" in index.names:
         return index.names.index("time")
     if len(found) != 1:

@@ -1,6 +1,7 @@
 """Years: which labels are years, and which axes list annual values."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,7 @@ FIRST_COUNTED_YEAR = 1600
 #: In years. Dated annual extremes usually lie a year apart, and three of them span a whole one.
 LEAST_USUAL_WAIT, LEAST_TWO_WAITS = 0.6, 0.9
 _NAMED_YEAR = re.compile(r"(?<!of)(?<!of[ _])year", re.IGNORECASE)  # and not dayofyear
+_PART_OF_YEAR = re.compile("season|quarter|month|week|day|doy|hour", re.IGNORECASE)
 
 
 def years_of(index: pd.Index) -> Array | None:
@@ -36,6 +38,27 @@ def years_of(index: pd.Index) -> Array | None:
     first, last = PLAUSIBLE_YEARS
     first = FIRST_COUNTED_YEAR if isinstance(index, pd.RangeIndex) else first
     return years if first <= years.min() and years.max() <= last else None
+
+
+def year_axes(axes: Sequence[pd.Index]) -> list[int]:
+    """Find those among a table's levels, or a cube's dimensions, that can only be its time.
+
+    Beside months or days, the years are just a part of the time, so there is none.
+    """
+    named = [i for i, x in enumerate(axes) if _NAMED_YEAR.search(str(x.name))]
+    numbered = [i for i, x in enumerate(axes) if _whole_numbers(x) is not None]
+    # Stations may be numbered like years too, so another name needs labels that are text beside it.
+    found = named or [
+        i
+        for i in numbered
+        if years_of(axes[i]) is not None and (axes[i].name is None or len(numbered) == 1)
+    ]
+    is_part = (
+        _PART_OF_YEAR.search(str(x.name)) or (x.name is None and i in numbered and i > min(found))
+        for i, x in enumerate(axes)
+        if i not in found
+    )
+    return [] if not found or any(is_part) else found
 
 
 def rows_among(name: str, labels: pd.Index, index: pd.Index) -> Array | None:
