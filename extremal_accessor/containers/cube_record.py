@@ -23,7 +23,15 @@ from .climatology import CYCLES, by_date, cycle_of, is_dated
 from .forecasts import BY_VALID_TIME, Forecast
 from .frame_record import FrameRecord
 from .labelled_record import LabelledRecord, time_index
-from .labels import is_longitude, positions, require_kind, require_same, require_shape, tolerance
+from .labels import (
+    among,
+    is_longitude,
+    positions,
+    require_kind,
+    require_same,
+    require_shape,
+    tolerance,
+)
 from .metadata import call_attrs, field_attrs
 from .storage import is_large_file
 from .units import Units
@@ -48,8 +56,8 @@ class CubeRecord(LabelledRecord):
 
     def broadcast(self, name: str, labelled: object) -> Values:
         dims = self.axis_names()
-        if isinstance(labelled, pd.Series):
-            labelled = self._as_cube(labelled)
+        if isinstance(labelled, pd.Series | dict):
+            labelled = self._as_cube(name, labelled)
         if not isinstance(labelled, xr.DataArray):
             raise TypeError(f"{name} is a {type(labelled).__name__}; use a number or a DataArray")
         for cycle in set(CYCLES) & set(labelled.dims) - set(dims):
@@ -64,13 +72,30 @@ class CubeRecord(LabelledRecord):
             .data
         )
 
-    def _as_cube(self, series: pd.Series) -> xr.DataArray:
+    def _as_cube(self, name: str, given: pd.Series | dict[Hashable, object]) -> xr.DataArray:
         """Name a Series' index after the dimension or the cycle that its labels belong to."""
+        series = pd.Series(given)
         labels = series.index
         if labels.name not in self.cells and labels.nlevels == 1:
             timed = is_time_valued(labels) or years_of(labels) is not None
-            series = series.rename_axis(self.dim if timed else cycle_of(labels) or labels.name)
+            dim = self.dim if timed else cycle_of(labels) or labels.name
+            series = series.rename_axis(self._dim_with(name, labels) if dim is None else dim)
         return series.to_xarray()
+
+    def _dim_with(self, name: str, labels: pd.Index) -> Hashable:
+        """Find the one dimension of the cells that has some of these labels."""
+        if "index" in self.data.dims:  # which is xarray's name for an unnamed one
+            return "index"
+        dims = self.axis_names()[1:]
+        found = [
+            x for x in dims if x in self.data.indexes and among(self.data.indexes[x], labels).any()
+        ]
+        if len(found) != 1:
+            raise ValueError(
+                f"{name} has labels such as {labels[:3].tolist()}, and no name that says which of "
+                f"the dimensions {dims} they belong to; use a DataArray, or name the Series' index"
+            )
+        return found[0]
 
     def _by_date(self, name: str, labelled: xr.DataArray, cycle: str) -> xr.Variable:
         """Find the label of each row in the cycle, or of each value if the cells' dates differ."""

@@ -35,7 +35,10 @@ def among(labels: pd.Index, others: pd.Index | Sequence[Hashable]) -> Array:
     is_text = isinstance(labels.dtype, pd.StringDtype | pd.ArrowDtype)
     if is_text and isinstance(others, pd.Index) and as_stamps(others) is not None:
         return np.zeros(labels.size, bool)
-    return labels.isin(_snapped(pd.Index(others), labels))
+    others = pd.Index(others)
+    if labels.nlevels > 1 and not all(isinstance(x, tuple) for x in others[:1]):
+        return np.zeros(labels.size, bool)
+    return labels.isin(_snapped(others, labels))
 
 
 def require_same(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> None:

@@ -90,6 +90,13 @@ def region_of(record: Record, given: Any) -> Region:
     given = record.region_given(given)
     if isinstance(given, Mapping) and given.keys() <= axes.keys() and given:
         window = {name: _odd(name, size) for name, size in given.items()}
+    elif isinstance(given, Mapping) and not any(_is_label(key, axes) for key in given):
+        unknown = [name for name in given if name not in axes]
+        raise ValueError(
+            f"region names {unknown[:5]}, which the cells have neither as a dimension nor as a "
+            f"label; use a window along {list(axes)}, such as {dict.fromkeys(axes, 9)}, or a map "
+            "of labels"
+        )
     elif isinstance(given, list | tuple | str | int):
         window = _whole(given if isinstance(given, list | tuple) else [given], axes)
     else:
@@ -119,6 +126,10 @@ def region_text(given: object) -> str:
     if isinstance(given, list | tuple):
         return ", ".join(map(str, given))
     return str(given) if isinstance(given, str | int) else "labelled"
+
+
+def _is_label(key: Hashable, axes: Mapping[Hashable, CellAxis]) -> bool:
+    return isinstance(key, tuple) or any(key in pd.Index(x.labels.ravel()) for x in axes.values())
 
 
 def _whole(names: Any, axes: Mapping[Hashable, CellAxis]) -> dict[Hashable, int]:

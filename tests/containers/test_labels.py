@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support import ESTIMATORS, assert_same, call, cube, series
+from support import ESTIMATORS, assert_same, call, cube, quiet, series
 
 import extremal_accessor as ea
 
@@ -181,3 +181,23 @@ def test_labels_that_differ_stay_apart(own, other):
     frame = pd.DataFrame(dict.fromkeys(own, series()))
     with pytest.raises(ValueError, match="lacks 1"):
         frame.extremal.kgaps(threshold=pd.Series(3.0, other))
+
+
+@pytest.mark.parametrize("region", [{"lat": 3}, {"lat": 3, "longitude": 3}, {"time": 3}, {}])
+def test_a_window_along_an_unknown_dimension_names_the_dimensions(region):
+    x = cube().rename(lat="latitude", lon="longitude")
+    for data in (x, x.to_series(), x.to_series().unstack(["latitude", "longitude"])):
+        with pytest.raises(ValueError, match=r"region names.*'latitude': 9, 'longitude': 9"):
+            data.extremal.return_level(10, region=region)
+
+
+@quiet
+def test_unnamed_labels_find_their_dimension():
+    x = cube(gaps=False).assign_coords(lat=list("abcd"))
+    by_row = dict(zip("dcba", [1.0, 1.0, 2.0, 2.0], strict=True))
+    named = pd.Series(by_row).rename_axis("lat")
+    for given in (by_row, pd.Series(by_row)):
+        assert_same(*(x.extremal.kgaps(threshold=u) for u in (given, named)))
+        assert_same(*(x.extremal.return_level(10, region=u) for u in (given, named)))
+    with pytest.raises(ValueError, match=r"labels such as \['z'\].*\['lat', 'lon'\]"):
+        x.extremal.kgaps(threshold={"z": 1.0})
