@@ -33,6 +33,7 @@ from .labels import (
     tolerance,
 )
 from .metadata import call_attrs, field_attrs
+from .split_time import stacked_dates
 from .storage import is_large_file
 from .units import Units
 
@@ -304,6 +305,8 @@ def time_dim(data: xr.DataArray | xr.Dataset, dim: Hashable | None) -> Hashable:
     indexes = {name: data.indexes[name] for name in dims if name in data.indexes}
     timed = [name for name, index in indexes.items() if as_stamps(index) is not None]
     timed = timed or [name for name, index in indexes.items() if is_time_valued(index)]
+    stacked = [name for name, index in indexes.items() if isinstance(index, pd.MultiIndex)]
+    timed = timed or [name for name in stacked if stacked_dates(data, name) is not None]
     timed = timed or [dims[i] for i in year_axes([data.get_index(name) for name in dims])]
     if len(timed or dims) != 1:
         raise ValueError(f"the time dimension is ambiguous; pass dim= as one of {timed or dims}")

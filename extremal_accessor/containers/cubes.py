@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..events.job import Listing
-from ..jobs.job import AlignedJob, J, Outcome, TableJob, is_along_time
+from ..jobs.job import AlignedJob, J, Job, Outcome, TableJob, is_along_time
 from ..records.record import IN_DATA_UNITS, is_number
 from ..recurrence.job import StateJob
 from . import cf
@@ -19,12 +19,13 @@ from .container import Container, OnScores
 from .cube_record import CubeRecord, time_dim
 from .labels import require_kind
 from .metadata import call_attrs, field_attrs
+from .split_time import warn_of_split_cube
 from .tables import AnyTable, by_cell, described, in_cell_order, labels_of, stacked
 
 
 class DataArrays(Container[xr.DataArray]):
     def estimate(self, job: TableJob, on_scores: OnScores) -> xr.DataArray | xr.Dataset:
-        record = CubeRecord(self.data, time_dim(self.data, job.scope.dim), job.scope.pool)
+        record = CubeRecord(self.data, _time_of(self.data, job), job.scope.pool)
         cf.warn_of_late_stamps(self.data, record.dim, job)
         job = job.on(record)
         outcome = _outcome(record, job)
@@ -34,12 +35,12 @@ class DataArrays(Container[xr.DataArray]):
         return _first(result) if job.bare else result.assign_attrs(call_attrs(job))
 
     def align(self, job: AlignedJob) -> xr.DataArray:
-        record = CubeRecord(self.data, time_dim(self.data, job.scope.dim))
+        record = CubeRecord(self.data, _time_of(self.data, job))
         cf.warn_of_late_stamps(self.data, record.dim, job)
         return record.label_aligned(job.on(record).run(record), job)
 
     def tabulate(self, job: Listing) -> AnyTable:
-        record = CubeRecord(self.data, time_dim(self.data, job.scope.dim))
+        record = CubeRecord(self.data, _time_of(self.data, job))
         return described(_table(record, job.on(record)), job)
 
     def trace(self, job: StateJob) -> xr.DataArray | xr.Dataset:
@@ -110,7 +111,7 @@ class Datasets(Container[xr.Dataset]):
         data = self.described
         if isinstance(job.scope.by, str) and job.scope.by in data:
             data = data.set_coords(job.scope.by)
-        dim = time_dim(data[list(data)], job.scope.dim)
+        dim = _time_of(data[list(data)], job)
         names = [name for name in data if dim in data[name].dims]
         others = {
             name: str(data[name].dtype) for name in names if data[name].dtype.kind not in "biuf"
@@ -126,6 +127,13 @@ class Datasets(Container[xr.Dataset]):
             record = CubeRecord(data[name], dim, job.scope.pool)
             parts[name] = record, job.with_labelled(partial(_for_variable, name)).on(record)
         return dim, parts
+
+
+def _time_of(data: xr.DataArray | xr.Dataset, job: Job) -> Hashable:
+    dim = time_dim(data, job.scope.dim)
+    if job.scope.dim is None:  # else the user has chosen
+        warn_of_split_cube(data, dim)
+    return dim
 
 
 def _traced(data: xr.DataArray | xr.Dataset, job: StateJob) -> xr.Dataset:

@@ -17,6 +17,7 @@ from .frame_record import Frame, FrameRecord, in_words, like
 from .intervals import storable
 from .metadata import call_attrs
 from .pooled_frames import PooledRecord, widened
+from .split_time import warn_of_split_table
 from .stations import Owners, Station, as_rows, split_stations, time_level, with_longest
 from .tables import by_column, described
 
@@ -77,6 +78,7 @@ class Frames(Container[Frame]):
         """Take a column that `by` names out of the data, and pooled levels out of the index."""
         refuse_dim(job)
         data, by = self.data, job.scope.by
+        warn_of_split_table(data)
         if names_a_column(by, data):
             job = replace(job, scope=replace(job.scope, by=data[by]))
             data = data.drop(columns=by)

@@ -25,6 +25,7 @@ from .baselines import (
 )
 from .climatology import by_date, cycle_of, is_dated
 from .labels import positions
+from .split_time import stacked_dates
 from .units import Units, has_temperature, in_units
 
 
@@ -177,7 +178,12 @@ def time_index(data: xr.DataArray, dim: Hashable) -> pd.Index | None:
     if dim in data.coords:
         index = data.get_index(dim) if dim in data.indexes else data[dim].variable.to_index()
         if isinstance(index, pd.MultiIndex):
-            raise ValueError(f"{dim!r} has a MultiIndex; unstack it, so that time is a dimension")
+            if (dates := stacked_dates(data, dim)) is not None:
+                return dates
+            raise ValueError(
+                f"{dim!r} has a MultiIndex, and no coordinate with a date of its own for each "
+                "value; unstack it, so that time is a dimension and each other label a series"
+            )
         return index
     along = [x.variable.to_index() for x in data.coords.values() if x.dims == (dim,)]
     timed = [index for index in along if is_time_valued(index)]
