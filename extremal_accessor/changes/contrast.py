@@ -34,6 +34,7 @@ from ..samples.sample import Sample
 
 LONGEST_RUNG = 8  # mean waits between exceedances; beyond, too few starts are left to choose one
 APART = 1.5  # the ratio of the shares above two quantiles that makes them different
+SAME_STEP = 1.04  # the ratio of two steps that are the same, as months of 30 and 31 days are
 
 RATIO = Field("ratio", "ratio of the extremal indices")
 P_VALUE = Field("p_value", "p-value of no change")
@@ -56,15 +57,20 @@ class AtEachRunLength(Auto):
 
     def own_fields(self) -> tuple[Field, ...]:
         rungs = range(len(self.ladder))
-        names = ("share", *(f"{x}_{j}" for x in ("log", "variance", "degrees") for j in rungs))
+        names = (
+            "share",
+            "step",
+            *(f"{x}_{j}" for x in ("log", "variance", "degrees") for j in rungs),
+        )
         return (*(Field(name, "") for name in names), RUN_LENGTH_OPT, QUANTILE_OPT, STATUS)
 
     def __call__(self, sample: Sample) -> Fields:
         band = self.band(sample)
         run_length = self.run(band, sample).length
         fields = self.description(band, run_length, fit_at(band, run_length), sample)
+        fields["step"] = sample.spacing.step * (sample.clock.step_days or np.nan)
         for rung, length in enumerate(self.ladder):
-            fit = fit_at(band, np.full(run_length.size, float(length)))
+            fit = fit_at(band, np.full(run_length.size, float(self.run_length or length)))
             own = {"log": np.log(fit.theta), "variance": fit.variance, "degrees": fit.degrees}
             fields |= {f"{name}_{rung}": values for name, values in own.items()}
         return fields
@@ -102,7 +108,9 @@ def contrast(
         as_flags(x["status"]) | x["quality_flags"].astype(np.int64) for x in (own, other)
     )
     flags = flags_of(
-        (~np.isfinite(change + margin), Status.TOO_FEW_EXCEEDANCES), (apart, Status.LEVELS_DIFFER)
+        (~np.isfinite(change + margin), Status.TOO_FEW_EXCEEDANCES),
+        (apart, Status.LEVELS_DIFFER),
+        (abs(np.log(own["step"] / other["step"])) > np.log(SAME_STEP), Status.MIXED_STEPS),
     )
     return {
         "theta": np.exp(logs[0]),
@@ -112,7 +120,7 @@ def contrast(
         "upper": np.exp(change + margin),
         "p_value": student_p_value(change, se, degrees),
         "quantile_opt": np.where(abs(quantiles[0] - 0.5) < abs(quantiles[1] - 0.5), *quantiles),
-        "run_length_opt": np.take(ladder, rung),
+        "run_length_opt": np.take(ladder, rung) if len(ladder) > 1 else longer,
         **verdict(first | second | flags),
         "stationarity": own["stationarity"].astype(np.int8) | other["stationarity"].astype(np.int8),
     }

@@ -12,9 +12,9 @@ import pandas as pd
 from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.run import paired
-from ..estimators.fields import FILL
+from ..estimators.fields import CYCLES, FILL
 from ..estimators.status import has_estimate
-from ..jobs.estimation import Estimation
+from ..jobs.estimation import Estimation, outages
 from ..jobs.job import Outcome, Prepared, TableJob
 from ..jobs.plan import Plan
 from ..jobs.sweep import unpack
@@ -26,7 +26,7 @@ from ..timeaxis.steps import as_text
 from ..timeaxis.timeline import Timeline
 from .contrast import FIELDS, AtEachRunLength, contrast, ladder_for, share_for_tests
 
-_PACKED = (*FIELDS, FILL)
+_PACKED = (*FIELDS, FILL, CYCLES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +39,6 @@ class Change(TableJob):
         records = record, record.counterpart("other", self.partner)
         prepared = [self.prepare(each) for each in records]
         _require_one_step(*(each.timeline for each in prepared))
-        for each in prepared:
-            self.warn_of_closed_days(each)
 
         shared = {field.name: getattr(self, field.name) for field in dataclasses.fields(TableJob)}
         job = Estimation(**shared, kinds=AtEachRunLength, arguments={})
@@ -52,7 +50,7 @@ class Change(TableJob):
         run_length = self.steps(self.run_length, prepared[0].timeline)
         ladder = (run_length,) if run_length else ladder_for(min(quantile, 1 - quantile))
         job = replace(
-            job, arguments={"quantile": quantile, "run_length": run_length, "ladder": ladder}
+            job, arguments={"quantile": quantile, "run_length": self.run_length, "ladder": ladder}
         )
         (plan, axes), (other_plan, other_axes) = (
             job.plan_groups(each, ready.timeline, grouping)
@@ -68,7 +66,11 @@ class Change(TableJob):
         )
         names = [field.name for field in plan.fields]
         packed = paired(partial(_contrast, names, ladder, self.level), own, other, len(_PACKED))
-        return unpack(packed, replace(plan, fields=_PACKED), axes)
+        found = outages(own, plan, prepared[0].timeline) + [
+            x._replace(period=f"{x.period} in other")
+            for x in outages(other, other_plan, prepared[1].timeline)
+        ]
+        return unpack(packed, replace(plan, fields=_PACKED), axes)._replace(outages=found)
 
 
 def _contrast(
@@ -76,7 +78,8 @@ def _contrast(
 ) -> Array:
     own, other = (dict(zip(names, each, strict=True)) for each in packed)
     fields = contrast(own, other, ladder, confidence) | {
-        "fill": np.fmax(own["fill"], other["fill"])
+        "fill": np.fmax(own["fill"], other["fill"]),
+        "cycles": own["cycles"].astype(np.int8) | other["cycles"].astype(np.int8),
     }
     shown = has_estimate(fields["status"])
     return np.array([np.where(shown | x.descriptive, fields[x.name], np.nan) for x in _PACKED])

@@ -18,6 +18,7 @@ from ..samples.sample import Sample, tail_share
 from .base import Estimator, Fields, block_flags
 from .evenness import variation
 from .fields import COMMON_FIELDS, R_OPT, RUN_LENGTH_OPT, Field
+from .intervals import TOO_HIGH, lacks_long_waits
 from .run_length import EVIDENCE, SHORTEST_RUN, RunLength, choose_run_length
 from .status import Rule, Status, flags_of
 
@@ -35,6 +36,8 @@ FEWEST_BLOCKS = 8  # of twice the shortest run, which gaps must leave
 FEWEST_STARTS = 5  # for a quantile that was asked for
 LONGEST_RUN = 3  # mean waits between clusters: 95% of them are shorter, so few starts are left
 MOST_VARIATION = 0.5  # of the rate of exceedances, squared: it then varies by 70%
+SHORT_GAP = 10  # steps. So is any gap that is shorter than the stretches
+LONGER_RUN = 1.5  # the factor by which closing such gaps up must lengthen the run, to count
 
 QUANTILE_OPT = Field("quantile_opt", "quantile that the extremal index describes")
 
@@ -130,6 +133,7 @@ class Auto(Estimator):
             (too_low, Status.THRESHOLD_TOO_LOW),
             ((~(fit.starts >= 1) | unsupported) & ~too_low, Status.TOO_FEW_EXCEEDANCES),
             (long_run | uneven, Status.UNSTABLE),
+            (self.gaps_hide_clusters(band, run_length, fit, sample), Status.SHORT_STRETCHES),
             (band.units.are_dependent, Rule.DEPENDENT_POOL),
         )
         return {
@@ -140,6 +144,20 @@ class Auto(Estimator):
             "lowest": band.lowest.threshold,
             "quality_flags": flags,
         }
+
+    def gaps_hide_clusters(self, band: Band, run_length: Array, fit: Fit, sample: Sample) -> Array:
+        """Mark the cells that take a longer run and a lower θ once short gaps are closed up."""
+        stretches = sample.stretches
+        is_short = lacks_long_waits(band.lowest) & (self.run_length is None)
+        if not is_short.any():
+            return is_short
+        closed = sample.without_gaps_up_to(np.fmax(stretches.typical_length, SHORT_GAP) * is_short)
+        if not (has_gaps := closed.lengths.counts < stretches.lengths.counts).any():
+            return has_gaps
+        band = band.within(closed)
+        longer = choose_run_length(band, sample).length
+        is_lower = fit.theta > TOO_HIGH * fit_at(band, longer).theta
+        return has_gaps & (longer > LONGER_RUN * run_length) & is_lower
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,8 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
 
 import numpy as np
 from scipy.special import ndtri, stdtr, stdtrit
@@ -12,9 +12,13 @@ from ..array_types import Array
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample, tail_share
 from .fields import COMMON_FIELDS, THRESHOLD_FIELDS, Field
+from .loops.outages import SHORTEST_STUCK
+from .outages import stuck_depth
 from .status import Rule, Status, flags_of
 
 Fields = dict[str, Array]
+
+NEARLY_WHOLE = 0.04  # relative, so that 90 days are three months of 31
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +31,7 @@ class Estimator(ABC):
     fields: ClassVar[tuple[Field, ...]] = COMMON_FIELDS
 
     level: float = 0.95
+    durations: frozenset[str] = frozenset()  # the arguments that were given as lengths of time
 
     @abstractmethod
     def __call__(self, sample: Sample) -> Fields: ...
@@ -41,6 +46,21 @@ class Estimator(ABC):
     def extremes(self, fields: Fields, sample: Sample) -> Exceedances:
         """Give the exceedances that the estimate rests on, for checking."""
         return sample.above(sample.sign * fields["threshold"])
+
+    def tail_with_ties(self, extremes: Exceedances, sample: Sample) -> Exceedances:
+        """Add the values that tie with a chosen threshold, where the sample lists them all."""
+        depth, threshold = stuck_depth(sample.clock), extremes.threshold
+        if "threshold" in sample.inputs or not (extremes.count + SHORTEST_STUCK < depth).any():
+            return extremes
+        is_listed = threshold > sample.largest(np.minimum(depth, sample.n_valid))
+        return sample.above(np.where(is_listed, np.nextafter(threshold, -np.inf), threshold))
+
+    def at_step(self, step: float) -> tuple[Self, bool]:
+        """Count the durations in steps that many times as long. Also say if they are whole."""
+        exact = {name: getattr(self, name) / step for name in self.durations}
+        steps = {name: max(round(x), 1) if x else 0 for name, x in exact.items()}
+        are_whole = all(abs(steps[name] - x) <= NEARLY_WHOLE * x for name, x in exact.items())
+        return replace(self, **steps), are_whole
 
     def block_size(self) -> int | None:
         r = getattr(self, "r", None)

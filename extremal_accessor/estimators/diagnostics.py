@@ -9,6 +9,7 @@ from ..samples.sample import Sample
 from .base import Fields, ThresholdEstimator, flagged
 from .fields import RUN_LENGTH_OPT, STATUS, THRESHOLD, Field
 from .intervals import lacks_long_waits, run_length_of
+from .runs import gaps_cut_clusters
 from .status import Rule, Status
 
 
@@ -53,8 +54,10 @@ class ClusterSize(ThresholdEstimator):
     max_size: int
 
     def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
-        sizes = exceedances.cluster_sizes(run_length_of(exceedances, self.run_length))
+        run_length = run_length_of(exceedances, self.run_length)
+        sizes = exceedances.cluster_sizes(run_length)
         matches = np.minimum(sizes.values, self.max_size) == self.size
         joined = lacks_long_waits(exceedances) & (self.run_length == "auto")
+        is_cut = gaps_cut_clusters(exceedances, run_length)
         shares = {"cluster_share": sizes.sum(matches) / sizes.counts}
-        return flagged(shares, (joined, Rule.GAPS_JOINED))
+        return flagged(shares, (joined, Rule.GAPS_JOINED), (is_cut, Status.SHORT_STRETCHES))

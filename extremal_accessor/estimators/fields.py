@@ -61,6 +61,9 @@ STATIONARITY = Field(
 )
 FILL = Field("fill", "fill value seen", descriptive=True, hidden=True)
 FRAGMENTED = Field("fragmented", "gaps leave few blocks", descriptive=True, hidden=True)
+OUTAGE_FIRST = Field("outage_first", "first row of an outage", descriptive=True, hidden=True)
+OUTAGE_LAST = Field("outage_last", "last row of an outage", descriptive=True, hidden=True)
+CYCLES = Field("cycles", "a bit for each cycle that was found", descriptive=True, hidden=True)
 
 COMMON_FIELDS = (*with_errors(THETA), N_VALID, STATUS)
 THRESHOLD_FIELDS = (*COMMON_FIELDS, THRESHOLD, N_EXCEEDANCES)

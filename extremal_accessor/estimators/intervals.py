@@ -15,6 +15,7 @@ from .status import Rule, Status
 
 #: Exceedances in a stretch. With fewer, it misses the long waits, which makes θ̂ too high.
 LONG_STRETCH = 30
+TOO_HIGH = 1.15  # the factor by which short stretches may raise θ̂ without a doubt
 
 
 @dataclass(frozen=True, kw_only=True)

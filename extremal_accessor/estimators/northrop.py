@@ -1,6 +1,6 @@
 """The block maxima estimators of Northrop (2015), and of Berghaus and Bücher (2018)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -11,11 +11,13 @@ from ..samples.exceedances import Exceedances
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample
 from .base import Estimator, Fields, block_flags
+from .loops.outages import SHORTEST_STUCK
 from .loops.partitions import count_above, weigh_blocks
 from .status import Status, flags_of
 
 SLIDING_GAIN = 3 - 4 * np.log(2)  # what sliding blocks take off θ²σ²
 SHORTEST_SCREENED = 10  # block: with shorter ones, the values screened would be no extremes
+TAIL_SHARE = 0.25  # of the values, at most, in which a stuck one is looked for
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +36,19 @@ class Northrop(Estimator):
     def extremes(self, fields: Fields, sample: Sample) -> Exceedances:
         """Take about two values a block, which is where the maxima lie."""
         return sample.above(sample.largest(np.minimum(self._rank(sample.n_steps), sample.n_valid)))
+
+    def tail_with_ties(self, extremes: Exceedances, sample: Sample) -> Exceedances:
+        """Ties of any length shift the distribution function, and the ranks show them all."""
+        rank = self._rank(sample.n_steps)
+        if not (is_cut := extremes.count + SHORTEST_STUCK <= rank).any():
+            return extremes
+        larger = sample.ranks.larger
+        with_ties = larger.sum(larger.values < larger.repeat_per_value(rank))
+        limit = np.where(is_cut & (with_ties < TAIL_SHARE * sample.n_valid), rank, extremes.count)
+        places = larger.indices(larger.values < larger.repeat_per_value(limit))
+        times = places.values - places.repeat_per_value(larger.offsets[:-1])
+        values = -larger.values[places.values].astype(extremes.values.dtype)
+        return replace(extremes, times=places.with_values(times.astype(np.int32)), values=values)
 
     def _rank(self, n: Array) -> Array:
         return 2 * n // max(self.r, SHORTEST_SCREENED) + 1

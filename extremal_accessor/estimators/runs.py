@@ -6,10 +6,15 @@ import numpy as np
 
 from ..array_types import Array
 from ..samples.exceedances import Exceedances
-from .base import Fields
+from ..samples.sample import Sample
+from .base import Fields, flagged
 from .bootstrap import Bootstrapped
 from .fields import N_CLUSTERS, THRESHOLD_FIELDS
+from .intervals import TOO_HIGH
 from .loops.resampling import resampled_sums
+from .status import Status
+
+BEYOND_CHANCE = 3  # standard errors
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +22,10 @@ class Runs(Bootstrapped):
     fields = (*THRESHOLD_FIELDS, N_CLUSTERS)
 
     run_length: int
+
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+        is_cut = gaps_cut_clusters(exceedances, self.run_length)
+        return flagged(super().estimate(exceedances, sample), (is_cut, Status.SHORT_STRETCHES))
 
     def point_estimate(self, exceedances: Exceedances) -> Fields:
         clusters = exceedances.n_clusters(self.run_length)
@@ -29,3 +38,21 @@ class Runs(Bootstrapped):
 
     def declustering(self, exceedances: Exceedances) -> Array:
         return np.full(exceedances.count.size, self.run_length)
+
+
+def gaps_cut_clusters(exceedances: Exceedances, run_length: int | Array) -> Array:
+    """Mark the cells where too many clusters start only because a stretch does.
+
+    The exceedances that follow a whole run length of observed steps show the true share of starts.
+    """
+    if not (has_gaps := exceedances.stretches.lengths.counts > 1).any():
+        return has_gaps
+    times, starts = exceedances.times, exceedances.cluster_starts(run_length)
+    is_clear = exceedances.margins[0] >= times.broadcast(run_length)
+    n_clear, n_unclear = times.sum(is_clear), times.sum(~is_clear)
+    share = times.sum(starts & is_clear) / np.maximum(n_clear, 1)
+    surplus = times.sum(starts) - share * exceedances.count
+    variance = n_unclear * share * (1 - share) * (1 + n_unclear / np.maximum(n_clear, 1))
+    matters = surplus > (TOO_HIGH - 1) * share * exceedances.count
+    matters &= exceedances.rate < 0.5  # else the threshold is the fault
+    return has_gaps & matters & (surplus > BEYOND_CHANCE * np.sqrt(np.maximum(variance, 1)))

@@ -10,18 +10,24 @@ from typing import Any
 
 import pandas as pd
 
+from ..engine.chunks import Values, is_lazy
 from ..estimators.base import Estimator
 from ..estimators.fields import (
     COMMON_FIELDS,
+    CYCLES,
     FILL,
     FRAGMENTED,
+    OUTAGE_FIRST,
+    OUTAGE_LAST,
     QUALITY_FLAGS,
     STATIONARITY,
     STATUS,
     Field,
 )
 from ..messages.chunking import advise
+from ..messages.outages import Outage, outages_in
 from ..records.record import Record
+from ..timeaxis.durations import Span
 from ..timeaxis.groups import Group
 from ..timeaxis.timeline import Timeline
 from .job import Grouping, Outcome, Prepared, Scope
@@ -42,9 +48,9 @@ class Estimation(Sweep):
     def run(self, record: Record) -> Outcome:
         prepared = self.prepare(record)
         plan, axes = self.plan(record, prepared)
-        self.warn_of_closed_days(prepared)
         advise(record, plan.bytes_per_cell(record.values.dtype))
-        return unpack(plan.run(prepared.values, prepared.inputs), plan, axes)
+        packed = plan.run(prepared.values, prepared.inputs)
+        return unpack(packed, plan, axes)._replace(outages=outages(packed, plan, prepared.timeline))
 
     def plan(self, record: Record, prepared: Prepared) -> tuple[Plan, list[pd.Index]]:
         timeline = prepared.timeline
@@ -55,6 +61,7 @@ class Estimation(Sweep):
     ) -> tuple[Plan, list[pd.Index]]:
         estimators, swept = self._estimators(timeline)
         scope, parts, axes = self.scope, grouping.groups, grouping.axes + swept
+        parts = [by_cell(part, scope) for part in parts]
         longest = self.longest or timeline
         for estimator in estimators:
             fits = (estimator.block_size() or 0) <= longest.span  # else more series do not help
@@ -74,7 +81,7 @@ class Estimation(Sweep):
             fields = (fields[0], *(x._replace(hidden=True) for x in (STATUS, STATIONARITY)))
         else:
             fields = (*fields, STATIONARITY, QUALITY_FLAGS)
-        return (*fields, FRAGMENTED, FILL)
+        return (*fields, FRAGMENTED, FILL, CYCLES, OUTAGE_FIRST, OUTAGE_LAST)
 
     def estimator(self, kind: type[Estimator], chosen: Mapping[str, Any]) -> Estimator:
         """Give it those arguments that it takes, with one value for each."""
@@ -84,7 +91,27 @@ class Estimation(Sweep):
         combinations, axes = self.combinations(timeline)
         if isinstance(self.kinds, Mapping):
             axes.append(pd.Index(list(self.kinds), name="estimator"))
-        return [self.estimator(kind, x) for x, kind in product(combinations, self._kinds)], axes
+        chosen = product(zip(combinations, self.durations(), strict=True), self._kinds)
+        return [
+            self.estimator(kind, x | {"durations": names & _takes(kind)})
+            for (x, names), kind in chosen
+        ], axes
+
+
+def by_cell(group: Group, scope: Scope) -> Group:
+    """Let each cell count its own steps and working days."""
+    is_duration = isinstance(scope.max_gap, Span)
+    return group._replace(
+        layout=group.layout._replace(by_cell=True, max_gap_is_duration=is_duration)
+    )
+
+
+def outages(packed: Values, plan: Plan, timeline: Timeline) -> list[Outage]:
+    """Date the stuck values and long waits of a result, unless it is lazy."""
+    if is_lazy(packed):
+        return []
+    fields = {field.name: values for field, values in zip(plan.fields, packed, strict=True)}
+    return outages_in(fields, plan.groups, timeline)
 
 
 def plan_for(

@@ -17,6 +17,7 @@ from ..estimators.fields import Field
 from ..messages.chunking import advise
 from ..messages.closed_days import warn_of_closed_days
 from ..messages.fills import find_fills, report_fills
+from ..messages.outages import Outage
 from ..messages.report import Call, report
 from ..notes import warn
 from ..records.daily import Daily, check_tail
@@ -76,6 +77,7 @@ class Outcome(NamedTuple):
     fields: dict[Field, Values]  # each of [*axes, *cells]
     axes: list[pd.Index]
     chosen: Mapping[str, object] = {}  # the arguments that the record settled
+    outages: Sequence[Outage] = ()
 
     @property
     def shown(self) -> dict[Field, Values]:
@@ -254,7 +256,7 @@ class TableJob(Job, ABC):
         given |= {"method": self.name, "tail": self.scope.tail}
         call = Call(given, on_scores, self.bare, self.takes_scores, self.assumes_stationarity)
         known = partial(_known, outcomes)
-        report(call, known)
+        report(call, known, [outage for outcome in outcomes for outage in outcome.outages])
         self.remark(known)
 
     def remark(self, known: Callable[[Field], Array]) -> None:

@@ -10,14 +10,18 @@ from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.reduction import Reduction
 from ..engine.run import run
-from ..estimators.base import Estimator, Fields
-from ..estimators.fields import SE, Field
+from ..estimators.base import NEARLY_WHOLE, Estimator, Fields, flagged
+from ..estimators.fields import SE, STATUS, Field
+from ..estimators.outages import stuck_depth
 from ..estimators.pooling import pooled, pooled_depth
 from ..estimators.screening import screen
 from ..estimators.status import Status, as_flags, failed, flags_of, verdict
+from ..kernels.stretches import APART
 from ..samples.sample import Sample
 from ..samples.summary import Summary, bound_at
 from ..samples.ties import with_ties
+from ..timeaxis.groups import Group
+from ..timeaxis.timeline import MAX_STEPS
 from .thresholds import per_cell
 
 
@@ -57,20 +61,19 @@ class SamplePlan(Reduction):
         """Give what the estimators see of one group of one tile. `depth` is the summary's."""
         depth = self.depths[index] if depth is None else depth
         group, covariate = self.groups[index], self.table
-        if self.gaps == "raise":
-            refuse_gaps(summary, group.layout.max_gap)
         if self.pool:  # trimmed, so that the jackknife sees the same values after any reading
             group, summary = group.pooled(self.members), summary.trimmed(depth)
         summary = with_ties(summary, depth, self.sign, inputs.get("threshold"))
         if covariate is not None and group.rows is not None:
             covariate = covariate[group.rows]
-        return Sample(
-            summary, self.sign, group.layout, group.clock, inputs, series, covariate=covariate
-        )
+        sample = Sample(summary, self.sign, group.layout, group.clock, inputs, series, covariate)
+        if self.gaps == "raise":
+            refuse_gaps(sample)
+        return sample
 
     def unusable(self, index: int, sample: Sample) -> Array:
         """Give the flags of the cells that no estimator can use."""
-        span = self.groups[index].span * self.members
+        span = self.groups[index].span * self.members * sample.spacing.share_open
         return flags_of(
             (sample.n_valid == 0, Status.NO_DATA),
             (sample.n_valid < fewest_valid(self.min_valid, span), Status.BELOW_MIN_VALID),
@@ -107,13 +110,22 @@ class Plan(SamplePlan):
         """How many of the largest values each group needs, for all the estimators at once."""
 
         def depth(estimator: Estimator, n: int) -> int:
+            if r := "r" in estimator.durations and estimator.block_size():
+                n += int(NEARLY_WHOLE * n) + r  # a cell with a longer step may hold more blocks
             if self.pool:
                 return pooled_depth(estimator, n, self.sign, self.members)
             return estimator.depth(n, self.sign)
 
-        return [
-            max(depth(e, g.n_rows + g.layout.bridged) for e in self.estimators) for g in self.groups
-        ]
+        def of_group(group: Group) -> int:
+            needed = max(depth(e, group.n_rows + group.layout.bridged) for e in self.estimators)
+            return max(needed, stuck_depth(group.clock)) if needed and self.screens else needed
+
+        return [of_group(group) for group in self.groups]
+
+    @property
+    def screens(self) -> bool:
+        """Whether the result has a status, to show what the checks find."""
+        return any(field.name == STATUS.name for field in self.fields)
 
     @property
     def axis_is_fragmented(self) -> bool:
@@ -129,10 +141,33 @@ class Plan(SamplePlan):
 
     def estimates(self, index: int, sample: Sample) -> Iterable[Fields]:
         """Give the fields of each estimator."""
+        steps = sample.spacing.step
         for estimator in self.estimators:
-            fields = pooled(estimator, sample) if self.pool else estimator(sample)
-            flags = fields.get("quality_flags", flags_of())
-            yield fields | screen(flags, estimator.extremes(fields, sample), sample)
+            fields = self._screened(estimator, sample)
+            for step in np.unique(steps[steps > 1]) if estimator.durations else ():
+                at_step = self._at_step(estimator, step, sample)
+                fields |= {k: np.where(steps == step, x, fields[k]) for k, x in at_step.items()}
+            yield fields
+
+    def _screened(self, estimator: Estimator, sample: Sample) -> Fields:
+        fields = pooled(estimator, sample) if self.pool else estimator(sample)
+        if r := estimator.block_size():
+            complete = sample.stretches.n_blocks(r)
+            fields["fragmented"] = leaves_few_blocks(complete, sample.n_valid // r)
+        if self.screens:
+            fields |= screen(estimator, fields, sample)
+        return {"quality_flags": flags_of()} | fields
+
+    def _at_step(self, estimator: Estimator, step: float, sample: Sample) -> Fields:
+        """Estimate for the cells whose step is that many of the axis' steps."""
+        estimator, are_whole = estimator.at_step(step)
+        try:
+            estimator.check(MAX_STEPS, "")
+        except ValueError:  # the block holds too few of those steps
+            return {"quality_flags": flags_of((True, Status.SATURATED))}
+        return flagged(
+            self._screened(estimator, sample), (np.array(not are_whole), Status.MIXED_STEPS)
+        )
 
     def finish(
         self, index: int, summary: Summary, inputs: Mapping[str, Array], series: Array | None
@@ -143,8 +178,6 @@ class Plan(SamplePlan):
         out = np.empty((len(self.fields), len(self.estimators), n_valid.size))
         for column, fields in enumerate(self.estimates(index, sample)):
             flags = unusable | fields.get("quality_flags", 0) | as_flags(fields.get("status", 0))
-            if r := self.estimators[column].block_size():
-                fields["fragmented"] = leaves_few_blocks(sample.stretches.n_blocks(r), n_valid // r)
             if "threshold" in fields:  # an infinite one stands for one that varies in time
                 threshold = inputs.get("threshold_given", fields["threshold"])
                 fields["threshold"] = np.where(np.isinf(threshold), np.nan, threshold)
@@ -164,11 +197,12 @@ def leaves_few_blocks(complete: Array | int, without_gaps: Array | int) -> Array
     )
 
 
-def refuse_gaps(summary: Summary, max_gap: int) -> None:
-    edges = summary.edges
-    stops, starts = edges.values[1:-1:2], edges.values[2::2]
-    within_cell = ~np.isin(np.arange(2, edges.values.size, 2), edges.offsets)
-    if (long := within_cell & (starts - stops > max_gap)).any():
+def refuse_gaps(sample: Sample) -> None:
+    """Refuse NaN between two of a cell's values, unless it is bridged or loses no time."""
+    (starts, lengths, _), gaps = sample.pieces, sample.spacing.gaps
+    stops, max_gap = np.roll(starts.values + lengths, 1), starts.repeat_per_value(sample.max_gap)
+    missing = np.where(gaps == APART, starts.values - stops, gaps * (starts.values > stops))
+    if (long := (starts.ranks > 0) & (missing > max_gap)).any():
         raise gap_error(stops[np.argmax(long)])
 
 

@@ -5,7 +5,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 from typing import Any, Self
 
 import numpy as np
@@ -73,6 +73,14 @@ class Sweep(TableJob):
         ]
         combinations = [dict(zip(self.arguments, x, strict=True)) for x in product(*options)]
         return combinations, [sweep_labels(name, values) for name, values in sweeps.items()]
+
+    def durations(self) -> list[frozenset[str]]:
+        """Name the arguments that were given as durations, for each of the combinations."""
+        options = [
+            [[name] * isinstance(x, Span) for x in (value if isinstance(value, list) else [value])]
+            for name, value in self.arguments.items()
+        ]
+        return [frozenset(chain(*names)) for names in product(*options)]
 
 
 def refuse_too_many(groups: int, combinations: int, pooled_values: int) -> None:

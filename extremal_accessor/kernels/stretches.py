@@ -9,21 +9,19 @@ APART = -1  # in place of a number of absent steps
 
 
 @kernel
-def lay_out(
-    edges: Array, offsets: Array, breaks: Array, absent: Array, join: bool, max_gap: int
+def cut(
+    edges: Array, offsets: Array, breaks: Array, absent: Array
 ) -> tuple[Array, Array, Array, Array]:
-    """Cut the runs of valid rows into pieces at the `breaks`, and put those end to end.
+    """Cut the runs of valid rows into pieces at the `breaks`. `edges` alternates starts and stops.
 
-    `edges` alternates the runs' starts and stops. Give the stretches' lengths and their offsets,
-    then the pieces and theirs.
+    Give the pieces' first rows with their offsets, their lengths, and the gap before each.
     """
     cells = offsets.size - 1
     most = edges.size // 2 + cells * breaks.size
-    lengths, pieces = np.zeros(most, np.int64), np.empty((most, 2), np.int32)
-    length_offsets, piece_offsets = np.zeros_like(offsets), np.zeros_like(offsets)
-    count = piece = 0
+    starts, lengths = np.empty(most, np.int32), np.empty(most, np.int32)
+    gaps, piece_offsets, piece = np.empty(most, np.int64), np.zeros_like(offsets), 0
     for cell in range(cells):
-        passed, previous, time, apart = 0, 0, 0, True
+        passed, previous, apart = 0, 0, True
         for edge in range(offsets[cell], offsets[cell + 1], 2):
             start, stop = int(edges[edge]), int(edges[edge + 1])
             while start < stop:
@@ -32,14 +30,61 @@ def lay_out(
                     gap, apart = gap + absent[passed], apart or absent[passed] == APART
                     passed += 1
                 end = min(stop, breaks[passed]) if passed < breaks.size else stop
-                bridged = gap if gap <= max_gap and not apart else 0
-                count += apart or (gap > max_gap and not join)
-                lengths[count - 1] += bridged + end - start
-                pieces[piece, 0], pieces[piece, 1] = start, start - time - bridged
-                time += bridged + end - start
+                starts[piece], lengths[piece] = start, end - start
+                gaps[piece] = APART if apart else gap
                 start, previous, piece, apart = end, end, piece + 1, False
-        length_offsets[cell + 1], piece_offsets[cell + 1] = count, piece
-    return lengths[:count], length_offsets, pieces[:piece], piece_offsets
+        piece_offsets[cell + 1] = piece
+    return starts[:piece], piece_offsets, lengths[:piece], gaps[:piece]
+
+
+@kernel
+def lay_out(
+    starts: Array, offsets: Array, lengths: Array, gaps: Array, join: bool, max_gap: Array
+) -> tuple[Array, Array, Array]:
+    """Put the pieces end to end. Give the stretches' lengths, their offsets and the places."""
+    stretches, stretch_offsets = np.zeros(starts.size, np.int64), np.zeros_like(offsets)
+    places, count = np.empty((starts.size, 2), np.int32), 0
+    for cell in range(offsets.size - 1):
+        time = 0
+        for piece in range(offsets[cell], offsets[cell + 1]):
+            gap = gaps[piece]
+            bridged = gap if 0 < gap <= max_gap[cell] else 0
+            count += gap == APART or (gap > max_gap[cell] and not join)
+            stretches[count - 1] += bridged + lengths[piece]
+            places[piece, 0], places[piece, 1] = starts[piece], starts[piece] - time - bridged
+            time += bridged + lengths[piece]
+        stretch_offsets[cell + 1] = count
+    return stretches[:count], stretch_offsets, places
+
+
+@kernel
+def steps_in_steady_runs(lengths: Array, gaps: Array, offsets: Array, fewest: int) -> Array:
+    """Count the steps in each cell's runs of at least so many lone values, equally far apart."""
+    steps = np.zeros(offsets.size - 1, np.int64)
+    for cell in range(steps.size):
+        run = 0
+        for piece in range(offsets[cell] + 1, offsets[cell + 1]):
+            is_steady = lengths[piece - 1] == 1 and gaps[piece] == gaps[piece - 1] > 0
+            run = run + 1 if is_steady else 1
+            if run >= fewest:
+                steps[cell] += (gaps[piece] + 1) * (fewest if run == fewest else 1)
+    return steps
+
+
+@kernel
+def count_by_weekday(starts: Array, lengths: Array, offsets: Array, weekday: Array) -> Array:
+    """Count the rows of the pieces by [weekday, cell]."""
+    before = np.zeros((weekday.size + 1, 7), np.int32)
+    for row in range(weekday.size):
+        for day in range(7):
+            before[row + 1, day] = before[row, day] + (weekday[row] == day)
+    counts = np.zeros((7, offsets.size - 1), np.int64)
+    for cell in range(offsets.size - 1):
+        for piece in range(offsets[cell], offsets[cell + 1]):
+            start, stop = starts[piece], starts[piece] + lengths[piece]
+            for day in range(7):
+                counts[day, cell] += before[stop, day] - before[start, day]
+    return counts
 
 
 @kernel

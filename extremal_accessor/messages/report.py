@@ -1,6 +1,6 @@
 """The warnings that say what a result in memory does not show itself."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..estimators.status import ESTIMATED, Stationarity, Status, has_estimate
 from ..notes import StationarityWarning, StatusWarning, warn
 from .advice import STATIONARITIES, STATUSES, advice_on
 from .fills import report_fills
+from .outages import Outage, where_found
 
 BY_CHANCE = 0.02  # the largest share of steady series whose stationarity is marked
 
@@ -25,9 +26,14 @@ WARNED_STATUSES = {*Status} - {
     Status.BELOW_MIN_VALID,
     Status.NO_THRESHOLD,
 }
-WARNED_STATUSES |= {Status.CLIPPED, Status.PARTIAL_GROUP}
+WARNED_STATUSES |= {Status.CLIPPED, Status.PARTIAL_GROUP, Status.STUCK_VALUE, Status.MIXED_STEPS}
 #: Tests of the fit are said only beyond the share of sound series that they may mark by chance.
-_TESTS = {Status.CONTRADICTED: 0.04, Status.POOR_FIT: 0.05, Status.UNEVEN_REGION: 0.05}
+_TESTS = {
+    Status.LONG_WAIT: BY_CHANCE,
+    Status.CONTRADICTED: 0.04,
+    Status.POOR_FIT: 0.05,
+    Status.UNEVEN_REGION: 0.05,
+}
 
 
 class Call(NamedTuple):
@@ -43,16 +49,18 @@ class Call(NamedTuple):
         return {**self.arguments, "standardized": self.on_scores()}
 
 
-def report(made_by: Call, known: Callable[[Field], Array]) -> None:
+def report(made_by: Call, known: Callable[[Field], Array], outages: Sequence[Outage]) -> None:
     """`known` gathers a field over all cells, as far as that takes no computing."""
     shown, hidden = known(STATUS), known(STATUS._replace(hidden=True))
     statuses = hidden if hidden.size else shown
     notes = []
     if np.count_nonzero(statuses > Status.NO_DATA.value):
         call, unseen = made_by.attrs(), made_by.bare or hidden.size
-        notes += _counted(statuses, {*Status} - SILENT_STATUSES if unseen else _ALWAYS_SAID, call)
+        notes += _counted(
+            statuses, {*Status} - SILENT_STATUSES if unseen else _ALWAYS_SAID, call, outages
+        )
         if not unseen:
-            _echo(statuses, call)
+            _echo(statuses, call, outages)
     if np.count_nonzero(known(FRAGMENTED) == 1):
         notes.append(
             "Gaps, or the ends of groups, leave few or no complete blocks. Use a smaller r, pass "
@@ -72,23 +80,26 @@ def report(made_by: Call, known: Callable[[Field], Array]) -> None:
         _report_stationarity(flags[has_estimate(statuses)], made_by.attrs())
 
 
-def _echo(statuses: Array, call: Mapping[str, Any]) -> None:
+def _echo(statuses: Array, call: Mapping[str, Any], outages: Sequence[Outage]) -> None:
     said = WARNED_STATUSES
     if "threshold_given" not in call and has_estimate(statuses).any():
         said = said - {Status.NO_EXCEEDANCES}  # constant cells, which are mostly land or ice
     present = statuses[statuses != Status.NO_DATA]
     said = said | {test for test, share in _TESTS.items() if np.mean(present == test) > share}
-    if notes := _counted(statuses, said, call):
+    if notes := _counted(statuses, said, call, outages):
         warn(" ".join(notes), StatusWarning)
 
 
-def _counted(statuses: Array, said: Iterable[Status], call: Mapping[str, Any]) -> list[str]:
+def _counted(
+    statuses: Array, said: Iterable[Status], call: Mapping[str, Any], outages: Sequence[Outage]
+) -> list[str]:
     counts = np.bincount(statuses.astype(np.int8), minlength=len(Status))
     total = statuses.size - counts[Status.NO_DATA]
     return [
         ("The estimate is " if total == 1 else f"{counts[status]} of {total} estimates are ")
         + f"{'in doubt' if status in ESTIMATED else 'NaN'} ({status.word}): "
-        f"{STATUSES[status].meaning}. {_sentence(advice_on(status, call))}"
+        f"{STATUSES[status].meaning}{where_found(outages, status, counts[status])}. "
+        f"{_sentence(advice_on(status, call))}"
         for status in sorted(said)
         if counts[status]
     ]

@@ -1,5 +1,7 @@
 """The exceedances of several thresholds at once, and the waits between them."""
 
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +11,7 @@ from ..array_types import Array
 from ..kernels.run_lengths import THRESHOLDS, fill_terms, ladder_sums
 from .members import Units
 from .sample import Sample
+from .stretches import Stretches
 
 #: The shares above the thresholds, as multiples of the quantile's: their mean on a log scale is 1.
 BAND = np.arange(THRESHOLDS, 0.0, -1)
@@ -35,6 +38,12 @@ class Band:
             counts.append(times.sum(above))
         self.counts = np.array(counts)
         self.rate = -np.log1p(-self.counts / lowest.stretches.n_steps)
+
+    def within(self, stretches: Stretches) -> "Band":
+        """Give the same exceedances, in other stretches of the same steps."""
+        band = copy(self)
+        band.lowest = replace(self.lowest, stretches=stretches)
+        return band
 
     @cached_property
     def units(self) -> Units:

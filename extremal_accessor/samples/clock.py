@@ -14,6 +14,7 @@ class Clock(NamedTuple):
     periods: Array  # the year and the day in ticks, or 0 for a cycle that the record cannot show
     n_rows: int  # of one series
     members: int = 1  # the series that are pooled, end to end
+    step_days: float = 0.0  # the length of a step, if it has one
 
     def select(self, rows: Array) -> "Clock":
         ticks = self.ticks[rows] if self.ticks.size else self.ticks

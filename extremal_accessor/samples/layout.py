@@ -5,22 +5,39 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.stretches import APART, lay_out
+from ..kernels.stretches import APART, cut, lay_out
 from .ragged import Ragged
+
+
+class Pieces(NamedTuple):
+    """Each cell's runs of valid rows that follow each other on the time axis."""
+
+    starts: Ragged
+    lengths: Array
+    gaps: Array  # the steps without a value before each, or `APART` if no rule may join them
 
 
 class Layout(NamedTuple):
     breaks: Array  # the rows that do not follow on from the row before
-    absent: Array  # the steps absent before each, or `APART` if no rule may join them
+    absent: Array  # the steps absent before each, or `APART`
     join: bool = False  # whether long gaps are closed up
     max_gap: int = 0  # gaps up to this long are time without an exceedance
+    by_cell: bool = False  # whether each cell counts its own steps, which `Spacing` finds
+    max_gap_is_duration: bool = False  # and so is in steps of the axis even then
+
+    def cut(self, edges: Ragged) -> Pieces:
+        starts, offsets, lengths, gaps = cut(*edges, self.breaks, self.absent)
+        return Pieces(Ragged(starts, offsets), lengths, gaps)
 
     def lay_out(self, edges: Ragged) -> tuple[Ragged, Ragged]:
         """Give each cell's stretch lengths, and its pieces as (first row, row minus time)."""
-        lengths, offsets, *pieces = lay_out(
-            edges.values, edges.offsets, self.breaks, self.absent, self.join, self.max_gap
-        )
-        return Ragged(lengths, offsets), Ragged(*pieces)
+        return self.end_to_end(self.cut(edges), np.full(edges.counts.size, self.max_gap))
+
+    def end_to_end(self, pieces: Pieces, max_gap: Array) -> tuple[Ragged, Ragged]:
+        """Do the same for pieces, with the longest gap that counts as time in each cell."""
+        starts, lengths, gaps = pieces
+        stretches, offsets, placed = lay_out(*starts, lengths, gaps, self.join, max_gap)
+        return Ragged(stretches, offsets), starts.with_values(placed)
 
     def repeated(self, n_rows: int, times: int) -> "Layout":
         """Lay several series with these rows end to end, each apart from the last."""

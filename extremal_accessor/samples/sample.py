@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from ..array_types import Array
 from ..kernels.ragged import keep_above
-from ..kernels.stretches import count_valid, drop_rows, times_of
+from ..kernels.stretches import APART, count_valid, drop_rows, times_of
 from .clock import SPANS, Clock
 from .exceedances import Exceedances
 from .layout import Layout
 from .quantiles import interpolate, position
 from .ragged import Ragged
 from .ranks import Ranks
+from .spacing import Spacing
 from .stretches import Stretches
 from .summary import Summary
 
@@ -42,7 +43,17 @@ class Sample:
         self.clock, self.series = clock, series
         self.covariate = covariate  # for each row
         self.with_errors = True  # or else an estimator may skip them
-        lengths, self._pieces = layout.lay_out(summary.edges)
+        self.pieces = pieces = layout.cut(summary.edges)
+        self.spacing = (
+            Spacing.of_cells(pieces, clock) if layout.by_cell else Spacing.of_axis(pieces)
+        )
+        step = (
+            self.spacing.step if layout.max_gap_is_duration else np.ones(pieces.starts.counts.size)
+        )
+        self.max_gap = (layout.max_gap / step).astype(np.int64)  # in each cell's steps
+        lengths, self._places = layout.end_to_end(
+            pieces._replace(gaps=self.spacing.gaps), self.max_gap
+        )
         self.stretches = Stretches(lengths)
         self.n_valid = count_valid(*summary.edges)
         self.n_steps = self.stretches.n_steps if layout.max_gap else self.n_valid
@@ -68,7 +79,7 @@ class Sample:
             values, rows, offsets = keep_above(
                 top.values, self.summary.rows, top.offsets, threshold
             )
-            times = Ragged(times_of(rows, offsets, *self._pieces), offsets)
+            times = Ragged(times_of(rows, offsets, *self._places), offsets)
             self._latest = Exceedances(threshold, times, values, rows, self.stretches)
         return self._latest
 
@@ -76,6 +87,33 @@ class Sample:
         """Give the same values, with gaps up to that long counted as time too."""
         layout = self.layout._replace(max_gap=max(max_gap, self.layout.max_gap))
         return Sample(self.summary, self.sign, layout, self.clock, self.inputs)
+
+    def on_cell_steps(self) -> "Sample":
+        """Give the same values, with time counted in each cell's own steps and working days."""
+        layout = self.layout._replace(by_cell=True)
+        return Sample(self.summary, self.sign, layout, self.clock, self.inputs)
+
+    def without_gaps_up_to(self, longest: Array) -> Stretches:
+        """Give the stretches that are left if each cell's gaps up to that long are closed up."""
+        starts, gaps = self.pieces.starts, self.spacing.gaps
+        is_split = (gaps > starts.repeat_per_value(self.max_gap)) & (not self.layout.join)
+        stays = (gaps == APART) | (gaps > starts.repeat_per_value(longest))
+        return self.stretches.merged(stays[is_split | (gaps == APART)])
+
+    @property
+    def series_stops(self) -> Ragged:
+        """The time at which each of a cell's pooled series ends."""
+        starts, places = self.pieces.starts, self._places.values
+        member = self._member_of(starts)
+        stops = starts.with_values(places[:, 0] - places[:, 1] + self.pieces.lengths)
+        return stops.where(np.diff(member, append=-1) != 0)
+
+    def row_at(self, cell: int, time: int) -> int:
+        """Give the row at one of a cell's times, counted within one of the pooled series."""
+        first, shift = self._places.values[self._places.of(cell)].T
+        piece = np.searchsorted(first - shift, time, side="right") - 1
+        last = first[piece] + self.pieces.lengths[self._places.of(cell)][piece] - 1
+        return int(min(time + shift[piece], last) % self.clock.n_rows)
 
     def span_of(self, exceedances: Exceedances, spans: int = SPANS) -> Array:
         """Say in which of so many equal spans of its cell's time each exceedance lies."""
@@ -185,7 +223,7 @@ class Sample:
         offsets = np.append(0, self.n_valid.cumsum())
         in_stretch = np.arange(self.n_steps.max(initial=0))[:, None] < self.n_steps
         filled = np.where(in_stretch, -self.sign * np.inf, np.nan).astype(series.dtype)
-        filled[times_of(rows.astype(np.int32), offsets, *self._pieces), cells] = series[rows, cells]
+        filled[times_of(rows.astype(np.int32), offsets, *self._places), cells] = series[rows, cells]
         return filled
 
 

@@ -31,6 +31,10 @@ class Stretches:
             return Stretches(Ragged(self.n_steps, np.arange(self.n_steps.size + 1)))
         stays = ~self.lengths.repeat_per_value(cells)
         stays[self.lengths.offsets[:-1][self.lengths.counts > 0]] = True
+        return self.merged(stays)
+
+    def merged(self, stays: Array) -> "Stretches":
+        """Join each stretch that is not marked to the one before it."""
         kept = self.lengths.indices(stays)
         return Stretches(kept.with_values(np.add.reduceat(self.lengths.values, kept.values)))
 

@@ -7,17 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..array_types import Array
+from ..samples.spacing import GAP, JITTER, LONGEST_HOLIDAY, ODD_SHARE, STEADY_RUN, open_weekdays
 from .stamps import DAY, days_per_year, has_calendar, month_numbers
 from .timeline import Timeline
 
-LONGEST_HOLIDAY = 10  # days, as at the Chinese New Year
-STEADY_RUN = 16  # equal differences in a row, which gaps at random do not produce
-RARE_WEEKDAY = 0.1  # of the commonest one's rows: a few special Saturdays make no working day
 FEWEST_WEEKS = 3  # in fewer, any gap can take a weekday away
 FINEST_GRID = 100  # rows that a usual step may be divided into, to hold several steps
-JITTER = 0.25  # of a step: half way to where a stamp would belong to the next one
-GAP = 1.5  # steps, from which a difference is nearer two than one
-ODD_SHARE = 0.1  # of the differences may be unlike the rest, as at restarts of a logger
 SAME_DIFFERENCE = 0.11  # relative: 31 days are 10.7% more than 28
 OTHER_STEP = 0.15  # relative, and so beyond that
 DAYS_APART_IN_MONTH = 6  # monthly stamps may wander by that, as first Mondays do
@@ -106,11 +101,6 @@ def _working_share(stamps: Any, days: Array) -> float:
     ):
         return 1.0
     return float(np.mean(open_weekdays(weekdays)))
-
-
-def open_weekdays(counts: Array) -> Array:
-    """Tell the working days from the counts of values, of [weekday, *cells]."""
-    return counts > RARE_WEEKDAY * counts.max(axis=0)
 
 
 def _is_monthly(stamps: Any, seconds: Array) -> bool:

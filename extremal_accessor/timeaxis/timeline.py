@@ -71,7 +71,7 @@ class Timeline:
         ticks = np.require(
             self.ticks, requirements=["C", "W"]
         )  # so that one compiled version serves
-        return Clock(ticks, periods, self.n)
+        return Clock(ticks, periods, self.n, step_days=step)
 
     def in_order(self, rows: Rows) -> Rows:
         """Put an array or an index, with the input's rows, in time order."""

@@ -63,7 +63,7 @@ def test_short_gaps_are_time_without_an_exceedance(method, gaps):
 
 def test_block_maxima_bridge_short_gaps_too():
     ts = series()
-    holes = np.arange(1500) % 7 == 3
+    holes = np.arange(1500) % 8 == 2
     result, expected = (
         ts.mask(holes, x).extremal.northrop(20, max_gap=1) for x in (np.nan, -np.inf)
     )

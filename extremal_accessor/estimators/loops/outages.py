@@ -1,0 +1,108 @@
+"""The two marks that a failed instrument leaves among the exceedances.
+
+Both kernels give [first, last, cell]: the times that the fault spans, or -1 where there is none.
+"""
+
+import numpy as np
+
+from ...array_types import Array
+from ...compiling.kernel import kernel
+
+SHORTEST_STUCK = 8  # steps
+LONGER_THAN_SPELLS = 1.5  # a total over a window stays level for no longer than other spells last
+LIKE_THE_LONGEST = 0.2  # a repeat with this share of the longest one's steps is another of its kind
+SPELLS_PER_REPEAT = 20  # for each of those, or else long repeats are the record's nature
+
+MOST_WAITS = 8  # that may stand out together
+FEWEST_CLUSTERS = 10  # in the rest of the record, to show how long a wait usually is
+LEAST_REST = 0.2  # of the record. A smaller rest may be the inside of a few clusters
+BY_CHANCE = 1e-3  # the chance of so long a wait, if clusters came at random
+
+
+@kernel
+def stuck_runs(times: Array, offsets: Array, values: Array) -> Array:
+    """Find the longest run of one value, if it outlasts every other spell of exceedances."""
+    found = np.full((2, offsets.size - 1), -1)
+    for cell in range(offsets.size - 1):
+        start, stop = offsets[cell], offsets[cell + 1]
+        length = longest = 1
+        last = start
+        for i in range(start + 1, stop):
+            length = length * ((values[i] == values[i - 1]) & (times[i] == times[i - 1] + 1)) + 1
+            if length > longest:
+                longest, last = length, i
+        if longest >= SHORTEST_STUCK and _stands_out(
+            times[start:stop], values[start:stop], longest
+        ):
+            found[0, cell], found[1, cell] = times[last] - longest + 1, times[last]
+    return found
+
+
+@kernel
+def _stands_out(times: Array, values: Array, longest: int) -> bool:
+    """Set the long runs of one value aside, and compare the longest with the spells left."""
+    start = repeats = spells = spell = longest_spell = 0
+    while start < times.size:
+        stop = start + 1
+        while (
+            stop < times.size
+            and values[stop] == values[start]
+            and times[stop] == times[stop - 1] + 1
+        ):
+            stop += 1
+        if stop - start > LIKE_THE_LONGEST * longest:
+            repeats, spell = repeats + 1, 0
+        else:
+            if spell == 0 or times[start] != times[start - 1] + 1:
+                spells, spell = spells + 1, 0
+            spell += stop - start
+            longest_spell = max(longest_spell, spell)
+        start = stop
+    is_rare = spells >= SPELLS_PER_REPEAT * (repeats - 1)
+    return is_rare and longest > LONGER_THAN_SPELLS * longest_spell
+
+
+@kernel
+def long_waits(
+    times: Array, offsets: Array, stops: Array, stop_offsets: Array, ratio: Array, season: Array
+) -> Array:
+    """Find the longest wait, if a few are `ratio` times as long as any other, and beyond chance.
+
+    `stops` are the times at which each of a cell's series ends. Several waits that are shorter than
+    the cell's `season` are taken for its quiet seasons.
+    """
+    found, longest = np.full((2, offsets.size - 1), -1), np.empty(MOST_WAITS + 1)
+    for cell in range(offsets.size - 1):
+        longest[:] = 0
+        i, first, longest_first, total, squares = offsets[cell], 0, 0, 0.0, 0.0
+        for series in range(stop_offsets[cell], stop_offsets[cell + 1]):
+            while first <= stops[series]:
+                inside = i < offsets[cell + 1] and times[i] < stops[series]
+                end = np.int64(times[i]) if inside else np.int64(stops[series])
+                wait = np.float64(end - first)
+                total, squares = total + wait, squares + wait * wait
+                if wait > longest[-1]:
+                    longest_first = first if wait > longest[0] else longest_first
+                    _insert(longest, wait)
+                first, i = end + 1, i + inside
+            first = np.int64(stops[series])
+        rest = total
+        for k in range(MOST_WAITS if longest[0] > season[cell] else 1):
+            rest, squares = rest - longest[k], squares - longest[k] * longest[k]
+            if longest[k] < ratio[cell] * longest[k + 1] or not rest > LEAST_REST * total:
+                continue
+            clusters = 2 * rest * rest / squares  # as the intervals estimator counts them
+            chance = clusters * np.exp(-clusters * np.log1p(longest[k] / rest))
+            if clusters >= FEWEST_CLUSTERS and chance < BY_CHANCE:
+                found[0, cell] = longest_first
+                found[1, cell] = longest_first + np.int64(longest[0]) - 1
+    return found
+
+
+@kernel
+def _insert(descending: Array, value: float) -> None:
+    place = descending.size - 1
+    while place and descending[place - 1] < value:
+        descending[place] = descending[place - 1]
+        place -= 1
+    descending[place] = value
