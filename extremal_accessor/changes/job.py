@@ -35,6 +35,8 @@ class Change(TableJob):
     run_length: float | Span | None
     level: float
 
+    on_mixed_steps = ""
+
     def run(self, record: Record) -> Outcome:
         records = record, record.counterpart("other", self.partner)
         prepared = [self.prepare(each) for each in records]

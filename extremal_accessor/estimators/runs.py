@@ -43,16 +43,21 @@ class Runs(Bootstrapped):
 def gaps_cut_clusters(exceedances: Exceedances, run_length: int | Array) -> Array:
     """Mark the cells where too many clusters start only because a stretch does.
 
-    The exceedances that follow a whole run length of observed steps show the true share of starts.
+    Two things show how many there should be: the record with its gaps closed up, and the
+    exceedances that follow a whole run length of observed steps.
     """
     if not (has_gaps := exceedances.stretches.lengths.counts > 1).any():
         return has_gaps
     times, starts = exceedances.times, exceedances.cluster_starts(run_length)
+    count = times.sum(starts)
+
+    def is_above(expected: Array, variance: Array) -> Array:
+        return (count > TOO_HIGH * expected) & (count - expected > BEYOND_CHANCE * variance**0.5)
+
+    joined = exceedances.joined().n_clusters(run_length)
     is_clear = exceedances.margins[0] >= times.broadcast(run_length)
-    n_clear, n_unclear = times.sum(is_clear), times.sum(~is_clear)
-    share = times.sum(starts & is_clear) / np.maximum(n_clear, 1)
-    surplus = times.sum(starts) - share * exceedances.count
-    variance = n_unclear * share * (1 - share) * (1 + n_unclear / np.maximum(n_clear, 1))
-    matters = surplus > (TOO_HIGH - 1) * share * exceedances.count
-    matters &= exceedances.rate < 0.5  # else the threshold is the fault
-    return has_gaps & matters & (surplus > BEYOND_CHANCE * np.sqrt(np.maximum(variance, 1)))
+    n_clear, n_unclear = np.maximum(times.sum(is_clear), 1), times.sum(~is_clear)
+    share = times.sum(starts & is_clear) / n_clear
+    variance = np.maximum(n_unclear * share * (1 - share) * (1 + n_unclear / n_clear), 1)
+    is_cut = is_above(joined, count - joined) | is_above(share * exceedances.count, variance)
+    return has_gaps & is_cut & (exceedances.rate < 0.5)  # or else the threshold is the fault

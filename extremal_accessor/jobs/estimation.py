@@ -41,6 +41,8 @@ class Estimation(Sweep):
 
     kinds: type[Estimator] | Mapping[str, type[Estimator]]
 
+    on_mixed_steps = ""  # θ depends on the step, so only resampling helps
+
     @property
     def streams(self) -> bool:
         return not any(kind.whole_series for kind in self._kinds)

@@ -92,6 +92,8 @@ class Job:
     partner: Any = None  # a second record, on a time axis of its own
     longest: Timeline | None = None  # of several records, on which the arguments are checked
 
+    on_mixed_steps: ClassVar[str] = ", or pass that step as max_gap to count elapsed time"
+
     def settings(self) -> Mapping[str, object]:
         """Give the arguments that the result records: by default, the fields that a job adds."""
         shared = {field.name for field in dataclasses.fields(TableJob)}
@@ -126,7 +128,7 @@ class Job:
         if timeline.change and not 0 < timeline.coarsest - 1 <= max_gap:
             warn(
                 f"{timeline.change}, so that durations and clusters come out wrong. Resample to "
-                "one step, or pass the longest step as max_gap to count elapsed time."
+                f"the longest step{self.on_mixed_steps}."
             )
         if scope.gaps == "raise" and (long := timeline.jumps[timeline.absent > max_gap]).size:
             raise ValueError(
@@ -253,7 +255,9 @@ class TableJob(Job, ABC):
         """Give the warnings about a result. `on_scores` is asked only if there is a fault."""
         given = {name: value for name, value in self.settings().items() if value is not None}
         given |= {f"{name}_given": True for name in self.inputs}
-        given |= {"method": self.name, "tail": self.scope.tail}
+        scope = self.scope
+        given |= {"method": self.name, "tail": scope.tail, "gaps": scope.gaps}
+        given |= {"max_gap": scope.max_gap} | ({} if scope.by is None else {"by": scope.by})
         call = Call(given, on_scores, self.bare, self.takes_scores, self.assumes_stationarity)
         known = partial(_known, outcomes)
         report(call, known, [outage for outcome in outcomes for outage in outcome.outages])

@@ -4,6 +4,7 @@ from collections.abc import Container, Mapping
 from typing import Any, NamedTuple
 
 from ..estimators.status import Rule, Stationarity, Status
+from ..kernels.evenness import DAY, WEEK, YEAR
 
 Flag = Status | Stationarity | Rule
 
@@ -16,7 +17,8 @@ class Entry(NamedTuple):
     def said(self, tail: str | None, traits: Container[object] = ()) -> str:
         text = next((x for trait, x in self.instead.items() if trait in traits), self.advice)
         ease, tighten, standardize = _MOVES.get(tail, _MOVES[None])
-        return text.format(ease=ease, tighten=tighten, standardize=standardize)
+        bridge = next((x for trait, x in _BRIDGING.items() if trait in traits), _BRIDGING[None])
+        return text.format(ease=ease, tighten=tighten, standardize=standardize, bridge=bridge)
 
 
 #: What sets some methods apart, as far as advice goes.
@@ -36,6 +38,12 @@ _MOVES = {
     "upper": ("lower the threshold", "raise the threshold", "standardize()"),
     "lower": ("raise the threshold", "lower the threshold", "standardize(tail='lower')"),
     None: ("use a less extreme threshold", "use a more extreme threshold", "standardize()"),
+}
+#: The way to longer stretches, by what the call has tried.
+_BRIDGING = {
+    "joined": "use larger groups or longer series",
+    "bridged": "raise max_gap or pass gaps='join'",
+    None: "bridge short gaps with max_gap or gaps='join'",
 }
 _STANDARDIZE = "call {standardize} first"
 _IN_PROPORTION = (
@@ -58,12 +66,12 @@ STATUSES = {
     Status.NO_DATA: Entry("all values are missing"),
     Status.TOO_SHORT: Entry(
         "the record or its stretches are too short",
-        "bridge gaps with max_gap",
+        "{bridge}",
         {
-            "blocks": "use a smaller r, or bridge short gaps with max_gap",
-            "pairs": "use a smaller lag or within, or bridge short gaps with max_gap",
-            "lag": "use a smaller lag, or bridge short gaps with max_gap",
-            "auto": "bridge short gaps with max_gap, or use a longer record or larger groups",
+            "blocks": "use a smaller r, or {bridge}",
+            "pairs": "use a smaller lag or within, or {bridge}",
+            "lag": "use a smaller lag, or {bridge}",
+            "auto": "{bridge}, or use a longer record or larger groups",
             "levels": "use a record with more years",
         },
     ),
@@ -149,11 +157,12 @@ STATUSES = {
     ),
     Status.SHORT_STRETCHES: Entry(
         "the stretches are too short for this estimator",
-        "pass max_gap or gaps='join', or use auto",
+        "{bridge}, or use auto",
         {
+            "auto": "{bridge}",
             "spells": "fill the gaps that cut events. If the values are lost, use ffill(limit=3) "
             "or interpolate. If only the extremes were kept, use an ordinary value, as by "
-            "fillna(0) for rain. Absent rows need asfreq first"
+            "fillna(0) for rain. Absent rows need asfreq first",
         },
     ),
     Status.CONTRADICTED: Entry(
@@ -245,11 +254,12 @@ STATUSES = {
     ),
     Status.LONG_WAIT: Entry(
         "one wait between extremes is far longer than the rest",
-        "mask that period if it was not observed",
+        "mask that period if it was not observed, as where resample filled it with zeros. If it "
+        "is real, estimate θ on each side of it",
     ),
     Status.MIXED_STEPS: Entry(
         "the step changes within the record, or does not divide a duration",
-        "drop the empty rows, and resample to the longest step",
+        "resample to the longest step, as by resample('1h').max(), and use multiples of it",
     ),
 }
 
@@ -274,9 +284,28 @@ NOISY_SHAPES = Entry(
     "or region='station' for stations",
 )
 
+_CLOSED_DAYS = (
+    "if values were carried over closed days, as prices are over weekends, drop those rows"
+)
 _SEASON_LEFT = (
     "select the months of interest, or pass by='month'. The data are scores already, and what is "
     "left changes too sharply for a smooth cycle, as where a dry season ends, or is chance"
+)
+_SEASON_IN_GROUPS = (
+    "select the weeks of the year in which extremes occur, or read θ̂ as including the season. The "
+    "data are scores already, and it changes even within the groups"
+)
+_WEEK_LEFT = (
+    f"{_CLOSED_DAYS}, and compute the scores afterwards. If not, select the weekdays on which "
+    "extremes occur"
+)
+_DAY_LEFT = (
+    "take each day's extreme with resample('D'), or drop the hours in which none can occur, and "
+    "compute the scores afterwards"
+)
+_VOLATILITY = (
+    "But if the cause is spells of high volatility, as in market returns, those are the "
+    "clustering: keep the data as they are, and compare periods with by= or rolling_theta"
 )
 _TREND_LEFT = (
     "select the period first, and compute its scores afterwards. The data are scores already, but "
@@ -288,23 +317,41 @@ _WARMING = {
     "covariate": "use another covariate or effect, as this one leaves a trend",
     "levels": "pass covariate='year', or a covariate such as the global temperature",
 }
+#: In memory, the warning knows which cycle was found. A result records only that one was.
+#: The advice is that of the first found, since closed days must go before any scores are computed.
+CYCLE_ADVICE = {
+    WEEK: Entry(
+        "a weekly cycle", f"{_CLOSED_DAYS}. If not, {_STANDARDIZE}", {"scores": _WEEK_LEFT}
+    ),
+    YEAR: Entry(
+        "a yearly cycle",
+        _STANDARDIZE,
+        {"grouped scores": _SEASON_IN_GROUPS, "scores": _SEASON_LEFT},
+    ),
+    DAY: Entry("a daily cycle", _STANDARDIZE, {"scores": _DAY_LEFT}),
+}
+_ANY_CYCLE = f"For a weekly cycle, {_CLOSED_DAYS}"
 _OF_PAIRS = {"pairs": "call standardize on both records first, each with its own tail"}
 STATIONARITIES = {
     Stationarity.STEADY: Entry("the extremes are spread evenly"),
     Stationarity.SEASONAL: Entry(
         "a yearly, weekly or daily cycle",
-        _STANDARDIZE,
-        {"scores": _SEASON_LEFT} | _OF_PAIRS,
+        f"{_STANDARDIZE}. {_ANY_CYCLE}",
+        {
+            "grouped scores": f"{_SEASON_IN_GROUPS}. {_ANY_CYCLE}",
+            "scores": f"{_SEASON_LEFT}. {_ANY_CYCLE}",
+        }
+        | _OF_PAIRS,
     ),
     Stationarity.TREND: Entry(
         "a trend, or a break in the record",
-        _STANDARDIZE,
+        f"{_STANDARDIZE}. {_VOLATILITY}",
         _WARMING | {"scores": _TREND_LEFT} | _OF_PAIRS,
     ),
     Stationarity.BOTH: Entry(
         "a cycle, and a trend or break",
         _STANDARDIZE,
-        _WARMING | {"scores": f"{_TREND_LEFT}. For the cycle, pass by='month'"} | _OF_PAIRS,
+        _WARMING | {"scores": _TREND_LEFT} | _OF_PAIRS,
     ),
 }
 
@@ -320,6 +367,21 @@ def advice_on(flag: Flag, call: Mapping[str, Any]) -> str:
     return entry_of(flag).said(call.get("tail"), _traits_of(call))
 
 
+def advice_on_cycles(flag: Stationarity, cycle: int, call: Mapping[str, Any]) -> str:
+    """Say what to try, knowing the cycle. Raw data with a trend too needs the same for both."""
+    traits = _traits_of(call)
+    on_cycle = CYCLE_ADVICE[cycle].said(call.get("tail"), traits)
+    if "pairs" in traits or "levels" in traits:
+        return advice_on(flag, call)
+    if flag == Stationarity.BOTH and "scores" in traits:
+        return f"{advice_on(flag, call)}. For the cycle, {on_cycle}"
+    return on_cycle
+
+
+def advice_on_blocks(call: Mapping[str, Any]) -> str:
+    return STATUSES[Status.TOO_SHORT].said(call.get("tail"), {*_traits_of(call), "blocks"})
+
+
 def _traits_of(call: Mapping[str, Any]) -> set[object]:
     method = str(call.get("method", "")).removesuffix("_theta")
     traits = {trait for trait, methods in _TRAITS.items() if method in methods}
@@ -328,6 +390,9 @@ def _traits_of(call: Mapping[str, Any]) -> set[object]:
     present = {
         "theta": method and "levels" not in traits,
         "scores": call.get("standardized"),
+        "grouped scores": call.get("standardized") and "by" in call,
+        "joined": call.get("gaps") == "join",
+        "bridged": str(call.get("max_gap", 0)) != "0",
         "threshold": "threshold_given" in call,
         "covariate": "levels" in traits and "covariate" in call,
         "shape": "shape_given" in call,

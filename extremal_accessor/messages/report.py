@@ -6,10 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from ..estimators.fields import FILL, FRAGMENTED, STATIONARITY, STATUS, Field
+from ..estimators.fields import CYCLES, FILL, FRAGMENTED, STATIONARITY, STATUS, Field
 from ..estimators.status import ESTIMATED, Stationarity, Status, has_estimate
 from ..notes import StationarityWarning, StatusWarning, warn
-from .advice import STATIONARITIES, STATUSES, advice_on
+from .advice import (
+    CYCLE_ADVICE,
+    STATIONARITIES,
+    STATUSES,
+    advice_on,
+    advice_on_blocks,
+    advice_on_cycles,
+)
 from .fills import report_fills
 from .outages import Outage, where_found
 
@@ -63,8 +70,8 @@ def report(made_by: Call, known: Callable[[Field], Array], outages: Sequence[Out
             _echo(statuses, call, outages)
     if np.count_nonzero(known(FRAGMENTED) == 1):
         notes.append(
-            "Gaps, or the ends of groups, leave few or no complete blocks. Use a smaller r, pass "
-            "max_gap to bridge short gaps, or pass gaps='join' to close them up."
+            "Gaps, or the ends of groups, leave few or no complete blocks. "
+            + _sentence(advice_on_blocks(made_by.arguments))
         )
     if not made_by.takes_scores and made_by.on_scores():
         notes.append(
@@ -77,7 +84,7 @@ def report(made_by: Call, known: Callable[[Field], Array], outages: Sequence[Out
     report_fills(known(FILL), "get NaN and the status fill_value")
     flags = known(STATIONARITY._replace(hidden=made_by.bare))
     if made_by.assumes_stationarity and np.count_nonzero(flags):
-        _report_stationarity(flags[has_estimate(statuses)], made_by.attrs())
+        _report_stationarity(flags[has_estimate(statuses)], known(CYCLES), made_by.attrs())
 
 
 def _echo(statuses: Array, call: Mapping[str, Any], outages: Sequence[Outage]) -> None:
@@ -105,19 +112,30 @@ def _counted(
     ]
 
 
-def _report_stationarity(flags: Array, call: Mapping[str, Any]) -> None:
+def _report_stationarity(flags: Array, cycles: Array, call: Mapping[str, Any]) -> None:
     marked = np.count_nonzero(flags)
     if marked <= (BY_CHANCE * flags.size if call["standardized"] else 0):
         return  # the advice has been followed, and chance explains the rest
     commonest = Stationarity(int(np.bincount(flags[flags > 0]).argmax()))
     whose = "" if flags.size == 1 else f" behind {marked} of {flags.size} estimates"
+    meaning, advice = STATIONARITIES[commonest].meaning, advice_on(commonest, call)
+    if commonest != Stationarity.TREND and (found := _common_cycles(cycles)):
+        meaning = " and ".join(CYCLE_ADVICE[cycle].meaning for cycle in found)
+        meaning += ", and a trend or break" * (commonest == Stationarity.BOTH)
+        advice = advice_on_cycles(commonest, found[0], call)
     warn(
         f"The extremes{whose} follow {'mostly ' * bool((flags[flags > 0] != commonest).any())}"
-        f"{STATIONARITIES[commonest].meaning}, which passes for clustering. "
-        f"{_sentence(advice_on(commonest, call))} "
+        f"{meaning}, which passes for clustering. {_sentence(advice)} "
         "The field stationarity marks this; about 1 in 100 steady series is marked by chance.",
         StationarityWarning,
     )
+
+
+def _common_cycles(cycles: Array) -> list[int]:
+    """List the cycles that at least half as many series show as show the commonest."""
+    bits = np.nan_to_num(cycles).astype(np.int64)
+    counts = {cycle: np.count_nonzero(bits >> cycle & 1) for cycle in CYCLE_ADVICE}
+    return [cycle for cycle, count in counts.items() if 2 * count >= max(*counts.values(), 1)]
 
 
 def _sentence(text: str) -> str:

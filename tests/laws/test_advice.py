@@ -43,6 +43,14 @@ def holed(every):
     return storms().where(STEP % every > 0)
 
 
+def echoes():
+    return simulate.moving_maximum(DAYS.size, [1, *[0] * 23, 1], seed=1).set_axis(DAYS)
+
+
+def twice_a_day_later():
+    return pd.concat([storms()[:7000], storms()[7000:].resample("12h").ffill()])
+
+
 def members(offset):
     return pd.concat([storms(), storms(2) + offset], axis=1, keys=[0, 1], names=["run"])
 
@@ -107,7 +115,7 @@ class Case(NamedTuple):
 CASES = [
     Case(S.NO_DATA, "auto", {}, lambda: storms() * np.nan, instead=storms),
     Case(S.TOO_SHORT, "sliding", {"r": 50}, lambda: holed(40), {"max_gap": 1}),
-    Case(S.TOO_SHORT, "extremogram", {"lag": [1]} | AT_95, lambda: holed(2), {"lag": [2], "max_gap": 1}, truth=0.25),
+    Case(S.TOO_SHORT, "extremogram", {"lag": [19]} | AT_95, lambda: holed(20), {"lag": [2]}, truth=0.25),
     Case(S.TOO_SHORT, "auto", {}, lambda: storms().where(STEP < 15), instead=storms),
     Case(S.TOO_SHORT, "return_level", MAXIMA, lambda: storms()[:2000], instead=storms),
     Case(S.NO_EXCEEDANCES, "intervals", {"threshold": 30}, then={"threshold": 4}),
@@ -169,6 +177,11 @@ CASES = [
     Case(S.UNCERTAIN_SHAPE, "return_level", TEN | BY_YEAR, heavy, {"shape": 1}, truth=HEAVY),
     Case(S.UNCERTAIN_SHAPE, "return_level", TEN | {"region": "site"}, lambda: sites(1, 1, 1), {"region": None, "interval": "profile"}, truth=genextreme.isf(0.1, -1, 50, 10), still=S.UNCERTAIN_SHAPE),
     Case(S.COLLINEAR, "return_level", TEN | {"covariate": {"t": "year", "late": pd.Series(DAYS.year > 2019, DAYS, float)}}, lambda: storms().where(DAYS.year < 2020), {"covariate": "year"}),
+    Case(S.STUCK_VALUE, "auto", {}, lambda: storms().mask(DAYS.year == 1990, 6), instead=lambda: storms().mask(DAYS.year == 1990)),
+    Case(S.LONG_WAIT, "auto", {}, lambda: storms().mask(DAYS.year // 4 == 498, 0), instead=lambda: storms().mask(DAYS.year // 4 == 498)),
+    Case(S.MIXED_STEPS, "auto", {"max_gap": "1D"}, twice_a_day_later, {"max_gap": 0}, lambda: twice_a_day_later().resample("D").max()),
+    Case(S.SHORT_STRETCHES, "auto", {}, lambda: echoes().where(STEP % 20 > 0), {"max_gap": 1}),
+    Case(Spread.SEASONAL, "auto", {"by": STEP // 7305}, lambda: scores(storms() + CYCLE, season=False), instead=lambda: scores(storms() + CYCLE, season=False).where(CYCLE > 0.8)),
     Case(Spread.SEASONAL, "auto", {}, lambda: storms() + CYCLE, instead=lambda: scores(storms() + CYCLE)),
     Case(Spread.SEASONAL, "auto", {}, lambda: scores(storms() + CYCLE, season=False), {"by": "month"}),
     Case(Spread.TREND, "auto", {}, lambda: scores(storms() + 2 * AGE, trend=False), instead=lambda: scores(storms() + 2 * AGE)),

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -137,3 +138,34 @@ def test_monthly_low_flows_of_a_smooth_river_are_sent_to_maxima():
         advice = flow.extremal.return_level(**options, **given).extremal.summary().advice
         assert "fit='maxima'" in advice["too_few_exceedances"]
     assert flow.extremal.return_level(**options, fit="maxima").return_level.notna().all()
+
+
+def test_prices_carried_over_weekends_are_told_to_drop_them():
+    returns = series(8000).set_axis(pd.bdate_range("1990", periods=8000)) - 0.5
+    carried = returns.cumsum().asfreq("D").ffill().diff()
+    scores = carried.extremal.standardize(season=False)
+    for data, options in ((carried, {}), (scores, {}), (scores, {"by": "month"})):
+        said = messages(partial(data.extremal.auto, **options))
+        assert "a weekly cycle" in said and "drop those rows" in said and "by=" not in said
+    advised = carried[carried.index.day_of_week < 5]
+    assert not messages(advised.extremal.auto)
+    assert advised.extremal.auto().theta == pytest.approx(0.5, abs=0.05)
+
+
+@pytest.mark.parametrize(("period", "cycle"), [(24, "daily"), (24 * 365.25, "yearly")])
+def test_the_warning_names_the_cycle(period, cycle):
+    x = series(35_000).set_axis(pd.date_range("2000", periods=35_000, freq="h"))
+    x += np.cos(2 * np.pi * np.arange(x.size) / period)
+    assert f"follow a {cycle} cycle, which" in messages(x.extremal.auto)
+    assert f"follow a {cycle} cycle, which" in messages(lambda: x.extremal.change(x))
+
+
+def test_advice_leaves_out_what_the_call_did():
+    x = series(14_610)
+    holed = x.where(np.arange(x.size) % 40 > 2)
+    assert "bridge short gaps" in messages(lambda: holed.extremal.sliding(50))
+    said = messages(lambda: holed.extremal.sliding(50, max_gap=1))
+    assert "raise max_gap" in said and "bridge" not in said
+    assert "gap" not in messages(lambda: x.extremal.sliding(50, gaps="join", by="month"))[5:]
+    sharp = (x + 2 * (x.index.day_of_year % 30 < 9) * (x.index.month == 6)).extremal.standardize()
+    assert "by=" not in messages(lambda: sharp.extremal.auto(by="month"))

@@ -30,4 +30,4 @@ def test_gaps_at_random_are_no_closed_days():
     frame = pd.DataFrame(np.where(missing, np.nan, daily.to_numpy()[:, None]), daily.index)
     with pytest.warns(ExtremalWarning) as said:
         clusters(frame)
-    assert not any("every week" in str(warning.message) for warning in said)
+    assert not any("are NaN on the same days" in str(warning.message) for warning in said)
