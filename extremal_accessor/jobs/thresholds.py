@@ -10,6 +10,7 @@ from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..engine.run import elementwise
 from ..engine.tiles import as_floats, kernel_dtype
+from ..samples.ties import tie_limit
 
 
 def per_cell(
@@ -39,6 +40,8 @@ def cell_inputs(
 def censor(sign: int, values: Array, threshold: Array) -> Array:
     """Move the values that are no exceedances to the far end. A missing threshold hides them."""
     values = as_floats(values)
+    if values.dtype == np.float64:  # in float32, the threshold was rounded to the data's precision
+        threshold = tie_limit(threshold, sign, values.dtype)
     within = values <= threshold if sign > 0 else values >= threshold
     censored = np.where(within, values.dtype.type(-sign * np.inf), values)
     np.copyto(censored, np.nan, where=np.isnan(threshold))

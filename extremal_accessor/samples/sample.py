@@ -88,9 +88,10 @@ class Sample:
         layout = self.layout._replace(max_gap=max(max_gap, self.layout.max_gap))
         return Sample(self.summary, self.sign, layout, self.clock, self.inputs)
 
+    @cached_property
     def on_cell_steps(self) -> "Sample":
         """Give the same values, with time counted in each cell's own steps and working days."""
-        layout = self.layout._replace(by_cell=True)
+        layout = self.layout._replace(by_cell=True, max_gap_is_duration=True)
         return Sample(self.summary, self.sign, layout, self.clock, self.inputs)
 
     def without_gaps_up_to(self, longest: Array) -> Stretches:

@@ -53,6 +53,13 @@ def test_what_is_left_of_a_dry_total_is_dry(options):
     assert found.n_exceedances == (totals.round(2) > 0).sum()
 
 
+def test_a_threshold_that_varies_in_time_ties_too():
+    totals = TOTALS["pandas"](tips())
+    threshold = pd.Series(np.where(totals.index.month < 7, 7.62, 12.7), totals.index)
+    found = totals.extremal.runs(threshold=threshold, n_boot=0)
+    assert found.n_exceedances == (totals.round(2) > threshold).sum() < (totals > threshold).sum()
+
+
 def test_the_threshold_that_is_reported_has_no_tie_above_it():
     totals = TOTALS["pandas"](tips())
     for quantile in np.linspace(0.8, 0.99, 8):
