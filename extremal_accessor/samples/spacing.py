@@ -51,8 +51,8 @@ class Spacing(NamedTuple):
         is_daily = abs(step * clock.step_days - 1) < 1e-6
         if clock.periods[WEEK] and is_daily.any():
             gaps = _in_working_days(pieces._replace(gaps=gaps), is_daily, clock)
-        closed = starts.sum(np.where(gaps == 0, pieces.gaps, 0))
-        return cls(step, gaps, is_mixed, n_valid / np.maximum(n_valid + closed, 1))
+        of_cell, of_axis = (n_valid + starts.sum(x.clip(0)) for x in (gaps, pieces.gaps))
+        return cls(step, gaps, is_mixed, np.fmin(of_cell / of_axis, 1))
 
 
 def open_weekdays(counts: Array) -> Array:
