@@ -69,6 +69,11 @@ def river(years, **options):
     return np.exp(0.8 * (x - cycle(x)))
 
 
+def smooth_river(years, **options):
+    x = days(0.93, years, **options)
+    return np.exp(3 + 0.6 * cycle(x) + 0.6 * x)
+
+
 def rain(years, seed, **options):
     x, rng = days(0, years, seed=seed, **options), np.random.default_rng(seed)
     return x.copy(data=(x > 0.2533) * rng.gamma(0.7, 8, x.shape))  # wet on 40% of the days
@@ -92,6 +97,8 @@ RECORDS = {
     "max-AR, rounded to its scale": (GUMBEL, 40, np.round, ["peaks"]),
     "max-AR, 10% missing": (GUMBEL, 40, holed, ["peaks"]),
     "seasonal temperature": (seasonal, 40, None, ["peaks"]),
+    "smooth river, floods at the new year": (smooth_river, 40, None, ["peaks", "maxima"]),
+    "smooth river, floods in summer": (river, 40, None, ["peaks"]),
     "one hot spell a year": (sea_temperature, 40, None, ["peaks"]),
 }
 #: The process, its effect and slope, and what happens to it before we see it.

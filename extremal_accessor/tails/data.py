@@ -36,6 +36,8 @@ class TailData:
     theta: Array | float = 1.0
     theta_se: Array | float = 0.0
     effective_n: Array | None = None
+    #: The standard deviation of k, where a year's count of events has the variance Λ + kΛ².
+    dispersion_sd: Array | float = 0.0
     #: For the errors of slopes: the events' years, and by how much the log of their number rises
     #: with a shift, as a share of what the model says.
     by_year: ByYear | None = None

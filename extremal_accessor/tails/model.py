@@ -92,6 +92,9 @@ class Periods(NamedTuple):
     Where events fall on `steps` a year, each has the chance Λ/steps of one. Where they cluster,
     θ · steps of those are independent. And only a share of the years may have events at all.
     A mean time between events does not depend on the steps.
+
+    The yearly count of events is binomial, with the variance Λ − Λ²/steps. So a negative number of
+    steps stands for a count that varies more than Poisson's.
     """
 
     annual: bool  # or else T is the mean time between events, so that plainly 1/T = Λ

@@ -21,6 +21,10 @@ from . import thresholds
 from .maxima import annual_peaks
 from .selected import Clusters, Selection
 
+#: Clusters of this mean size, in days and in steps, run into one another and across the new year,
+#: so that a year's count of them is not quite Poisson's. The limits then allow for this much
+#: dispersion, with which they cover on the smooth rivers of benchmarks/levels.py.
+LONG_CLUSTER, DISPERSION_SD = 3.5, 0.4
 LEAST_RESPONSE = 0.3  # of the number of clusters to a shift, as below it the count is mostly noise
 
 
@@ -73,9 +77,13 @@ def peaks(source: Source, waits: Waits, threshold: Array, run_length: Array) -> 
         Periods(True, source.exposure.steps),
         Clusters.of(found.cluster_sizes(run_length), run_length),
     )
-    if not source.covariates.count:
-        return selection
-    data = replace(selection.data, response=_response(found, places, run_length))
+    calendar = source.exposure.calendar
+    is_long = found.count >= LONG_CLUSTER * max(calendar.steps / calendar.length, 1) * places.counts
+    data = replace(
+        selection.data,
+        dispersion_sd=np.where(is_long, DISPERSION_SD, 0),
+        response=_response(found, places, run_length) if source.covariates.count else 1.0,
+    )
     return replace(selection, data=data)
 
 

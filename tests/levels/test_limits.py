@@ -1,0 +1,18 @@
+"""Limits hold their estimate, and cover where the model is only nearly right."""
+
+import numpy as np
+from levels.records import DAYS, covered
+from support import quiet
+
+import extremal_accessor as ea
+
+
+def smooth_river(series, seed):
+    z = ea.simulate.gaussian_ar(DAYS.size, 0.93, seed=seed, shape={"series": series}, start="1981")
+    return np.exp(3 + 0.6 * np.cos(2 * np.pi * z.time.dt.dayofyear / 365.25) + 0.6 * z)
+
+
+@quiet
+def test_the_two_year_level_of_a_smooth_river_is_covered():
+    truth = smooth_river(500, seed=1).resample(time="YS").max().median().item()
+    assert covered(smooth_river(400, seed=2).extremal.return_level(2, level=0.9), truth) >= 0.85
