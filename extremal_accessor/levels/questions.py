@@ -135,6 +135,8 @@ class Attribution(Question):
         size, ratio = event.size(tail), event.ratio(tail)
         period, before = event.period(tail, at), event.period(tail, reference)
         (lower, upper), changes = analysis.inference.comparison(event, self.level)
+        same = (at == reference).all(axis=1)  # then nothing is uncertain, and no search can move
+        lower, upper, changes = *np.where(same, ratio, [lower, upper]), np.where(same, 0, changes)
         changes = (sign * np.array(changes) + 0.0)[::sign]
 
         # Below a threshold that is passed nearly every year, little is left to be unsure of.
