@@ -27,7 +27,7 @@ from . import axis, warnings
 from .covariate_table import Named, covariate_table
 from .fields import CovariateFields, result_fields
 from .given import Given
-from .options import Fitted, Options
+from .options import Fitted, Options, peaks_per_year
 from .pipeline import Pipeline
 from .questions import Question
 from .series import RowLabels
@@ -66,6 +66,9 @@ class Levels(Sweep):
             is_year = names == ["year"] and isinstance(next(iter(self.covariates.values())), str)
             settings["covariate"] = "year" if is_year else "labelled"
             settings["covariate_name"] = ", ".join(names) or None
+        if "period" in settings:
+            rates = [peaks_per_year(period) for period in np.ravel(settings["period"]).tolist()]
+            settings["peaks_per_year"] = rates if len({*rates}) > 1 else rates[0]
         if self.region is not None:
             settings["region"] = region_text(self.region)
         interval = self._options(settings).interval_used
@@ -113,7 +116,10 @@ class Levels(Sweep):
             name: tuple(_value(chosen, name, covariate) for covariate in self.covariates)
             for name in ("at", "reference")
         }
-        known = {**chosen, **climates, "options": self._options(chosen)}
+        options = replace(
+            self._options(chosen), peaks_per_year=peaks_per_year(chosen.get("period"))
+        )
+        known = {**chosen, **climates, "options": options}
         names = {field.name for field in dataclasses.fields(self.question)} & known.keys()
         return self.question(**{name: known[name] for name in names})
 

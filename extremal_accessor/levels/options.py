@@ -32,3 +32,8 @@ class Options:
         """The default limits of a fit to all exceedances are of another kind."""
         is_default = self.interval == "posterior" and not self.has_shape
         return "adjusted_normal" if self.fit == "all" and is_default else self.interval
+
+
+def peaks_per_year(period: float | None) -> float:
+    """A level must lie well above the threshold, also where it is exceeded every few months."""
+    return PEAKS_PER_YEAR if period is None else max(PEAKS_PER_YEAR, 2 / period)

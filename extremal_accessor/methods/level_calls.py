@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..levels.job import Levels
-from ..levels.options import PEAKS_PER_YEAR, Effect, Fitted, Interval, PeriodType
+from ..levels.options import Effect, Fitted, Interval, PeriodType
 from ..levels.questions import Attribution, Question
 from ..records.record import is_number, magnitude
 from .base import By, Covariate, Data, Gaps, Numbers, PerCell, Pool, Steps, Tail
@@ -131,8 +131,7 @@ class LevelCall:
                 f"period={shortest:g} is not allowed for the annual maximum; use a number of years "
                 "above 1, or period_type='recurrence' for the mean time between events"
             )
-        # A level must lie well above the threshold, also where it is exceeded every few months.
-        return {}, {"period": self.period, "peaks_per_year": max(PEAKS_PER_YEAR, 2 / shortest)}
+        return {}, {"period": self.period}
 
     def _given(self, *names: str) -> list[str]:
         def is_default(name: str, value: object) -> bool:

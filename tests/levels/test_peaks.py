@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from levels.records import gumbel
 from scipy.stats import genpareto, norm
 from support import assert_same, cube, series
 
@@ -137,3 +138,12 @@ def test_monthly_and_annual_maxima_give_the_level_of_the_days(step):
     ts = series(73_050, theta=1)
     fit = ts.resample(step).max().extremal.return_level(20)
     assert fit.status == "ok" and fit.lower < np.log(365.25 / -np.log(0.95)) < fit.upper
+
+
+def test_a_short_period_in_a_list_leaves_the_others_alone():
+    x, periods = gumbel(), [0.25, 100]
+    listed = x.extremal.return_level(periods, period_type="recurrence")
+    for period in periods:
+        alone = x.extremal.return_level(period, period_type="recurrence")
+        assert listed.loc[period].to_dict() == alone.to_dict()
+    assert listed.n_clusters[0.25] > 1.8 * listed.n_clusters[100]

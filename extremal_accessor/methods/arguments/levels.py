@@ -120,7 +120,6 @@ ARGUMENTS = {
     "positive": Argument(
         "bool", flag, "Whether a lower tail must end above zero, as low flows do."
     ),
-    "peaks_per_year": Argument("float", positive, "How many peaks a chosen threshold leaves."),
     "theta": Argument(
         "float, labelled or result, optional",
         labelled(number(lambda x: 0 < x <= 1, "0 < theta <= 1")),
