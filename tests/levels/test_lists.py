@@ -225,3 +225,10 @@ def test_scores_are_named():
 def test_an_empty_list_is_named():
     with pytest.raises(ValueError, match="has no events"):
         floods()[:0].extremal.return_level(10, fit="events", years=40)
+
+
+def test_years_of_zero_do_not_contradict_the_fit_that_allows_for_them():
+    rng = np.random.default_rng(3)
+    floods = 100 + 25 * (rng.exponential(size=(60, 200)) ** -0.1 - 1) / 0.1
+    peaks = pd.DataFrame(floods * (rng.random(floods.shape) > 0.35), range(1961, 2021))
+    assert (peaks.extremal.return_level(100).status == "contradicted").mean() < 0.05

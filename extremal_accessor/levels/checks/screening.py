@@ -38,15 +38,13 @@ def screen_upper_half(values: Ragged, sign: int) -> Screening:
 
 
 def has_stray_years(selection: Selection, source: Source) -> Array:
-    """Find the cells with a wide gap among their mildest maxima, years of zero included."""
+    """Find the cells with a wide gap among their mildest maxima. Years of zero are not fitted."""
     ordered = selection.rows.with_values(selection.recorded).sorted()
     apart = STRAY[source.sample.sign] * quartile_range(ordered)
     rank = ordered.ranks
     stray = (np.diff(ordered.values, prepend=0) > ordered.repeat_per_value(apart)) & (rank > 0)
     stray &= 3 * rank <= ordered.repeat_per_value(ordered.counts)
-    has_zeros = np.less(selection.periods.nonzero_share, 1)
-    mildest = ordered.reduce(np.minimum, ordered.values, np.nan)
-    return (ordered.sum(stray) > 0) | (has_zeros & (mildest > apart))
+    return ordered.sum(stray) > 0
 
 
 def _upper_half(values: Ragged) -> tuple[Ragged, Array]:
