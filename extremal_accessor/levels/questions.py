@@ -74,7 +74,7 @@ class ReturnLevel(Question):
         lower = np.where(zeros.has_mild_years, np.maximum(lower, 0), lower)
 
         unknown = np.isnan(se + lower) | np.isnan(upper)
-        flags = _flags(analysis, self.period, at) | flags_of(
+        flags = _flags(analysis, self.period, rate, at) | flags_of(
             (rate >= _highest_rate(analysis), Status.BELOW_THRESHOLD),
             (~np.isfinite(level), Status.FIT_FAILED),
             ((level < lower) | (level > upper), Status.UNCERTAIN_SHAPE),
@@ -105,7 +105,7 @@ class ReturnPeriod(Question):
             low, high = (np.log(x.period_of(rates[0]) / period) for x in others)
             upper, lower = _widened_period(period, upper, low), _widened_period(period, lower, high)
         lower = np.maximum(lower, periods.annual)
-        flags = _flags(analysis, period, at) | flags_of(
+        flags = _flags(analysis, period, rate, at) | flags_of(
             (np.isnan(value), Status.NO_DATA),
             (rate > _highest_rate(analysis), Status.BELOW_THRESHOLD),
             ((period < lower) | (period > upper), Status.UNCERTAIN_SHAPE),
@@ -142,7 +142,7 @@ class Attribution(Question):
         # Below a threshold that is passed nearly every year, little is left to be unsure of.
         common = periods.annual & (periods.period_of(tail.rate) < -1 / np.expm1(-COMMON))
         rates = np.maximum(tail.rate_above(size, at), tail.rate_above(size, reference))
-        flags = _flags(analysis, np.minimum(period, before), at, reference) | flags_of(
+        flags = _flags(analysis, np.minimum(period, before), rates, at, reference) | flags_of(
             (np.isnan(size) & (self.period is None), Status.NO_DATA),
             (~common & (rates > _highest_rate(analysis)), Status.BELOW_THRESHOLD),
             (_outside(ratio, lower, upper), Status.UNCERTAIN_SHAPE),
@@ -198,13 +198,18 @@ def _outside(estimate: Array, lower: Array, upper: Array) -> Array:
     return (estimate < lower * (1 - 1e-9)) | (estimate > upper * (1 + 1e-9))
 
 
-def _flags(analysis: Analysis, period: Array | float, *climates: Array) -> Array:
-    """Give the fit's, and doubt a period far beyond the years, or a climate far from theirs."""
+def _flags(analysis: Analysis, period: Array | float, rate: Array, *climates: Array) -> Array:
+    """Add to the fit's flags the doubts about an event with that period and rate.
+
+    The calendar may contradict it, or it may lie far beyond the years or the climates observed.
+    """
     data = analysis.fit.data
     far = np.isfinite(period) & (period > FARTHEST * data.years / data.design_effect)
     for c in climates:
         far = far | is_far(c, *analysis.record.covariate_range).any(axis=1)
-    return analysis.flags | analysis.inference.flags | flags_of((far, Status.EXTRAPOLATED))
+    contradicted = analysis.record.calendar_years.contradict_at(analysis.fit, rate)
+    doubts = flags_of((far, Status.EXTRAPOLATED), (contradicted, Status.CONTRADICTED))
+    return analysis.flags | analysis.inference.flags | doubts
 
 
 def is_far(at: Array | float, low: Array, high: Array) -> Array:

@@ -10,11 +10,13 @@ import numpy as np
 from scipy.special import bdtr
 
 from ...array_types import Array
+from ...samples.exceedances import Exceedances
 from ...samples.ragged import Ragged
 from ...tails.fit import TailFit
 from ...tails.model import Periods, Points, excesses
 from ...tails.years import tally
 from ..loops.exposure import observed_sums
+from ..selection.maxima import largest_in
 from ..selection.selected import Selection
 from ..source import Source
 from .sampling import IMPLAUSIBLE
@@ -40,6 +42,8 @@ class CalendarYears(NamedTuple):
         is_list = np.isinf(exposure.calendar.steps)
         whole, seen = _listed_years(selection, source) if is_list else _years(source)
         extremes = Points(rows.with_values(selection.recorded), selection.data.events.c)
+        if not selection.data.yearly:  # a cluster may go on into a year that has no peak
+            rows, extremes = _largest_by_year(selection.exceedances, source)
         year = exposure.calendar.locate(rows.values) // exposure.calendar.length
         step = np.asarray(selection.rounding)
         return cls(whole, seen, extremes, year, step, selection.periods, exposure.block)
@@ -86,6 +90,15 @@ def has_silence(selection: Selection, source: Source) -> Array:
         selection.data.n / years * (silence - 1)
     )  # as a season may leave a year between two events
     return selection.data.n * np.exp(-missed) < IMPLAUSIBLE**2
+
+
+def _largest_by_year(found: Exceedances, source: Source) -> tuple[Ragged, Points]:
+    """Give the row of each calendar year's largest exceedance, and that as it was recorded."""
+    calendar, values = source.exposure.calendar, found.times.with_values(found.values)
+    places = largest_in(values, calendar.locate(found.rows) // calendar.length)
+    rows = places.with_values(found.rows[places.values])
+    y = places.with_values(found.values[places.values].astype(float))
+    return rows, source.detrending.undo(Points(y, source.covariates.at(rows)))
 
 
 def _at_most(count: Array, n: Array, chance: Array) -> Array:
