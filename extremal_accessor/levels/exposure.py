@@ -17,6 +17,7 @@ SPANS = 20  # of time, which take the years' place then, as in the jackknife of 
 #: By this share the events' season must be seen more or less often than the rest, to count. Part
 #: years at the ends of a record make smaller differences, which are noise.
 UNEVEN = 0.04
+SAME_YEAR = 0.05  # a stated year within this share of the calendar's is that year, roughly counted
 
 
 class Observed(NamedTuple):
@@ -60,6 +61,12 @@ class Exposure:
     @property
     def calendar(self) -> Calendar:
         return self.coverage.calendar
+
+    @property
+    def years_per_block(self) -> Array:
+        """The years that one whole year of the calendar counts for, as the user stated a year."""
+        ratio = self.season_steps / self.steps
+        return self.block * np.where(abs(ratio - 1) > SAME_YEAR, ratio, 1)
 
     @property
     def new_year(self) -> Array:

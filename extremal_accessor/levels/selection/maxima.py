@@ -109,7 +109,7 @@ def _yearly(
     table = np.where(by_year.total() > 0, by_year.total(y.values), threshold[:, None, None])
     highest = Ragged.from_counts(table[seen], seen.sum(axis=(1, 2)))
     events = detrending.undo(Points(y, by_year.at_events(c)))
-    exposures = by_year.shares[seen] * exposure.block
+    exposures = by_year.shares[seen] * highest.repeat_per_value(exposure.years_per_block)
 
     observed = exposure.observed(maxima.rows, source.sample.n_steps)
     thinning = observed.thinning * exposure.steps / exposure.season_steps
@@ -125,7 +125,8 @@ def _yearly(
         detrending=detrending,
         lowest_hazard=LOWEST_ANNUAL_PEAK,
         yearly=True,
-        event_exposures=by_year.at_events(by_year.shares) * exposure.block,
+        event_exposures=by_year.at_events(by_year.shares)
+        * y.repeat_per_value(exposure.years_per_block),
         keeps_ties=True,
         design_effect=exposure.design_effect(maxima.rows, by_year, scores),
     )
