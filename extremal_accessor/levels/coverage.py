@@ -23,7 +23,11 @@ class Coverage:
         self.calendar, self.spans = calendar, spans
         self._seen = times_seen(*spans, calendar.length) * np.greater(calendar.share, 0)
         self._most = self._seen.max(axis=1)
-        self._season = (self._seen > SEASON * self._most[:, None]) * calendar.share
+        first, last = (spans.reduce(end, spans.values, 0) for end in (np.minimum, np.maximum))
+        #: A single series of less than a year shows no season, so its year is a whole one.
+        self.is_brief = (last - first < calendar.length) & (calendar.members == 1)
+        usual = self._seen > SEASON * self._most[:, None]
+        self._season = (usual | self.is_brief[:, None]) * calendar.share
         self._ever = (self._seen > 0) * calendar.share
         self.season_by_month = self._by_month(self._season)
         self.season_days = self.season_by_month.sum(axis=1)
@@ -40,7 +44,7 @@ class Coverage:
         extremes. Events outside the cell's season add nothing to its rate.
         """
         rate = days.sum(self.in_season(days) / self._seen_on(days))
-        return np.where(days.counts, days.counts / rate, self.years)
+        return np.where((days.counts > 0) & ~self.is_brief, days.counts / rate, self.years)
 
     def rate_by_month(self, days: Ragged) -> Array:
         """Give the yearly rate of events by [cell, month of the year]."""

@@ -27,3 +27,12 @@ def test_clusters_that_span_years_contradict_the_chance_of_a_year():
 def test_a_stated_year_is_honoured_by_every_fit(fit):
     result = gumbel(40).extremal.return_level(1000, steps_per_year=10, **fit)
     assert result.return_level.mean() == pytest.approx(gumbel_level(1000, days=10), abs=0.4)
+
+
+def test_a_month_of_five_minute_bars_is_part_of_a_whole_year():
+    opens = pd.bdate_range("2024-03-01", periods=21) + pd.Timedelta("09:30:00")
+    bars = pd.DatetimeIndex(np.add.outer(opens, pd.timedelta_range(0, None, 78, "5min")).ravel())
+    x = pd.DataFrame(np.random.default_rng(0).exponential(size=(bars.size, 60)), bars)
+    result = x.extremal.return_level(1, period_type="recurrence", run_length=1, shape=0)
+    assert result.steps_per_year.to_numpy() == pytest.approx(78 * 261, rel=0.03)
+    assert result.return_level.mean() == pytest.approx(np.log(78 * 261), abs=0.4)
