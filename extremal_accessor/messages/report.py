@@ -33,7 +33,13 @@ WARNED_STATUSES = {*Status} - {
     Status.BELOW_MIN_VALID,
     Status.NO_THRESHOLD,
 }
-WARNED_STATUSES |= {Status.CLIPPED, Status.PARTIAL_GROUP, Status.STUCK_VALUE, Status.MIXED_STEPS}
+WARNED_STATUSES |= {
+    Status.UNCERTAIN_SHAPE,
+    Status.CLIPPED,
+    Status.PARTIAL_GROUP,
+    Status.STUCK_VALUE,
+    Status.MIXED_STEPS,
+}
 #: Tests of the fit are said only beyond the share of sound series that they may mark by chance.
 _TESTS = {
     Status.LONG_WAIT: BY_CHANCE,

@@ -27,3 +27,9 @@ def test_a_climate_against_itself_has_the_ratio_one(interval, event):
     result = gumbel(6).extremal.attribution(**event, **model)
     assert (result[["risk_ratio", "lower", "upper"]].to_dataarray() == 1).all()
     assert (result[["intensity_lower", "intensity_upper"]].to_dataarray() == 0).all()
+
+
+def test_an_uncertain_shape_is_warned_of():
+    heavy = np.exp(1.2 * (gumbel() - 10) / 2)
+    with pytest.warns(ea.ExtremalWarning, match="uncertain_shape"):
+        assert heavy.extremal.return_level(100).status == "uncertain_shape"
