@@ -84,14 +84,15 @@ def regional_shapes(sums: RegionSums, profile: ShapeProfile) -> RegionalShape:
     contributes = profile.n > 0
 
     joint = _maximum(sums(profile.curve), sums(profile.slopes))
-    count, n = sums(np.array([contributes, profile.n], float))
+    count, n, n_squared = sums(np.array([contributes, profile.n, profile.n**2], float))
     count, information = count.round(), -joint.curvature
     squares = sums((profile.scores**2).sum(axis=0, keepdims=True))[0]
     design_effect = np.clip((sums(profile.scores) ** 2).sum(axis=0) / squares, 1, count)
 
     # Cochran's test of equal shapes, as a likelihood ratio, and DerSimonian and Laird's variance.
+    # That divides by Σw − Σw²/Σw, where each cell's weight w is its share n of the information.
     ratio = 2 * (sums(alone[None])[0] - joint.value) / (1 + BARTLETT * count / n)
-    expected, per_variance = count - design_effect, information * (1 - 1 / count)
+    expected, per_variance = count - design_effect, information * (1 - n_squared / n**2)
     variance = np.fmax((ratio - expected) / per_variance, LEAST_SD**2)
     allowed, repeats = expected + per_variance * LEAST_SD**2, (1 + design_effect) / 2
     degrees = np.maximum(expected / repeats, 1)
