@@ -13,7 +13,8 @@ from extremal_accessor.accessors.numpy_functions import ArrayMethods
 
 FEATURES = ["seasons", "changes", "levels", "events", "rolling", "recurrence"]
 LAYERS = [
-    *("version", "array_types", "notes", "compiling", "kernels", "samples", "theory", "simulate"),
+    *("version", "array_types", "interrupts", "notes", "compiling", "kernels"),
+    *("samples", "theory", "simulate"),
     *("timeaxis", "engine", "estimators", "tails", "records", "messages", "jobs", *FEATURES),
     *("descriptions", "containers", "methods", "plot", "accessors"),
 ]
@@ -61,7 +62,13 @@ def test_imports_go_one_way():
 
 
 def test_the_tail_model_stands_alone():
-    allowed = {"array_types", "compiling.kernel", "estimators.status", "samples.ragged"}
+    allowed = {
+        "array_types",
+        "interrupts",
+        "compiling.kernel",
+        "estimators.status",
+        "samples.ragged",
+    }
     libraries = {"abc", "collections", "dataclasses", "functools", "math", "typing"}
     imports = list(nodes("tails/**/*.py", ast.Import | ast.ImportFrom))
     assert imports

@@ -4,11 +4,12 @@ import os
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from threading import current_thread, main_thread
+from threading import Event, current_thread, main_thread
 from typing import ClassVar, TypeVar
 
 import numba
 
+from ..interrupts import abandoned
 from .progress import tracked
 from .settings import Setting
 
@@ -52,10 +53,12 @@ def for_each(work: Callable[[Item], None], items: Sequence[Item], threads: int) 
     """Do the work, with a progress bar if the user's own thread is waiting for it."""
     if len(items) == 1:
         return work(items[0])
-    pool = ThreadPoolExecutor(threads) if threads > 1 else None
+    ended = Event()
+    pool = ThreadPoolExecutor(threads, "", abandoned.set, (ended,)) if threads > 1 else None
     results = pool.map(work, items) if pool else map(work, items)
     try:
         deque(tracked(results, len(items)) if current_thread() is main_thread() else results, 0)
     finally:
+        ended.set()
         if pool:  # without waiting, so that an error or Ctrl-C ends the job at once
             pool.shutdown(wait=False, cancel_futures=True)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
+from ..interrupts import stop_if_abandoned
 from .loops.newton import ascent_steps
 
 MOST_EVALUATIONS = 120
@@ -57,6 +58,7 @@ def maximise(objective: Objective, start: Array, units: Array, tolerance: float 
     for _ in range(MOST_EVALUATIONS):
         if not cells.size:
             break
+        stop_if_abandoned()
         trial = at[cells] + length[cells, None] * step[cells]
         found = objective(trial, cells)
         better = found.value > height[cells] - 1e-9  # which rounding may have cost

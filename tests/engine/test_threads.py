@@ -8,6 +8,7 @@ import pytest
 import extremal_accessor as ea
 from extremal_accessor.engine import progress
 from extremal_accessor.engine.threads import for_each, thread_count
+from extremal_accessor.tails.newton import Quadratic, maximise
 
 
 def test_blocks_may_end_in_any_order():
@@ -50,3 +51,28 @@ def test_an_interrupt_does_not_wait_for_the_work_in_progress():
         for_each(work, range(100), threads=2)
     assert not finished
     release.set()
+
+
+def test_a_search_in_another_thread_stops_once_the_call_has_ended():
+    searching, ended, stopped = threading.Event(), threading.Event(), threading.Event()
+    evaluations = []
+
+    def never_at_its_maximum(x, cells):
+        evaluations.append(x)
+        searching.set()
+        ended.wait(30)
+        return Quadratic(x[:, 0], np.ones((1, 1)), np.zeros((1, 1, 1)))
+
+    def work(item):
+        if item == 0:
+            searching.wait(30)
+            raise KeyboardInterrupt
+        try:
+            maximise(never_at_its_maximum, np.zeros((1, 1)), np.ones((1, 1)))
+        finally:
+            stopped.set()
+
+    with pytest.raises(KeyboardInterrupt):
+        for_each(work, [0, 1], threads=2)
+    ended.set()
+    assert stopped.wait(60) and len(evaluations) == 1
