@@ -15,6 +15,8 @@ MANY = 30  # values, of which some would tie if they were rounded
 NEXT = 4  # distinct values below the top, whose ties show how many come from rounding alone
 #: A gap, in distances between the quartiles, by tail. Low flows have a long mild side.
 STRAY = {1: 1.5, -1: 4.0}
+#: Likewise from zero. Floods lie nearer than this to their dry years, and sea levels further.
+STRAY_ZERO = 4.0
 
 
 def screen(selection: Selection, source: Source, options: Options) -> Screening:
@@ -38,13 +40,16 @@ def screen_upper_half(values: Ragged, sign: int) -> Screening:
 
 
 def has_stray_years(selection: Selection, source: Source) -> Array:
-    """Find the cells with a wide gap among their mildest maxima. Years of zero are not fitted."""
+    """Find the cells with a wide gap among their mildest maxima, or with zeros far below them."""
     ordered = selection.rows.with_values(selection.recorded).sorted()
     apart = STRAY[source.sample.sign] * quartile_range(ordered)
     rank = ordered.ranks
     stray = (np.diff(ordered.values, prepend=0) > ordered.repeat_per_value(apart)) & (rank > 0)
     stray &= 3 * rank <= ordered.repeat_per_value(ordered.counts)
-    return ordered.sum(stray) > 0
+    mildest = ordered.reduce(np.minimum, ordered.values, np.nan)
+    has_zeros = np.less(selection.periods.nonzero_share, 1)
+    far_from_zero = mildest > STRAY_ZERO * quartile_range(ordered)
+    return (ordered.sum(stray) > 0) | (has_zeros & far_from_zero)
 
 
 def _upper_half(values: Ragged) -> tuple[Ragged, Array]:
