@@ -46,6 +46,7 @@ class Status(IntEnum):
     STUCK_VALUE = 29
     LONG_WAIT = 30
     MIXED_STEPS = 31
+    BAD_ARGUMENT = 32
 
     @property
     def word(self) -> str:
@@ -88,6 +89,7 @@ FAILURES = (
     Status.NO_DATA,
     Status.BELOW_MIN_VALID,
     Status.NO_THRESHOLD,
+    Status.BAD_ARGUMENT,
     Status.FILL_VALUE,
     Status.NO_EXCEEDANCES,
     Status.TOO_SHORT,

@@ -10,6 +10,8 @@ Interval = Literal["posterior", "profile", "normal"]
 
 #: A chosen threshold leaves so many. Fewer add noise and more add bias, in benchmarks/levels.py.
 PEAKS_PER_YEAR = 4.0
+#: A given ξ must lie above the first, where the likelihood has a maximum, and not above the second.
+LEAST_SHAPE, MOST_SHAPE = -1, 5
 
 
 @dataclass(frozen=True, kw_only=True)

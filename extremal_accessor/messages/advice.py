@@ -261,6 +261,10 @@ STATUSES = {
         "the step changes within the record, or does not divide a duration",
         "resample to the longest step, as by resample('1h').max(), and use multiples of it",
     ),
+    Status.BAD_ARGUMENT: Entry(
+        "the years, shape or shape_se given for this cell is not allowed",
+        "give years above 0, a shape above -1 and at most 5, and a shape_se of 0 or more",
+    ),
 }
 
 RULES = {

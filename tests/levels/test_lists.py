@@ -232,3 +232,15 @@ def test_years_of_zero_do_not_contradict_the_fit_that_allows_for_them():
     floods = 100 + 25 * (rng.exponential(size=(60, 200)) ** -0.1 - 1) / 0.1
     peaks = pd.DataFrame(floods * (rng.random(floods.shape) > 0.35), range(1961, 2021))
     assert (peaks.extremal.return_level(100).status == "contradicted").mean() < 0.05
+
+
+@pytest.mark.parametrize(
+    ("name", "good", "bad"),
+    [("years", 40, np.nan), ("years", 40, -1), ("shape", 0, -2), ("shape", 0.1, 9)],
+)
+def test_a_bad_argument_of_one_cell_is_named(name, good, bad):
+    floods = gumbel(2)[::150]
+    given = {name: xr.DataArray([good, bad], dims="series")}
+    with pytest.warns(ExtremalWarning, match=f"bad_argument.*{name}"):
+        result = floods.extremal.return_level(50, fit="events", **given)
+    assert result.return_level.isnull().values.tolist() == [False, True]

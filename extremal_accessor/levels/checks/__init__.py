@@ -10,7 +10,7 @@ from ...array_types import Array
 from ...estimators.status import Status, flags_of
 from ...tails.fit import TailFit
 from ...tails.goodness import Goodness
-from ..options import Options
+from ..options import LEAST_SHAPE, MOST_SHAPE, Options
 from ..selection.selected import Selection
 from ..source import Screening, Source
 from .calendar import CalendarYears, has_silence
@@ -26,6 +26,7 @@ def check_record(
     # Most of a list of events, or of annual peaks, may well exceed the threshold.
     is_series = options.fit in ("peaks", "all") and steps >= 2
     return flags_of(
+        (_has_bad_argument(source), Status.BAD_ARGUMENT),
         (~np.isnan(screening.fill), Status.FILL_VALUE),
         (count == 0, Status.NO_EXCEEDANCES),
         (is_series & (2 * count > source.sample.n_steps + 1), Status.THRESHOLD_TOO_LOW),
@@ -44,3 +45,11 @@ def check_fit(goodness: Goodness, years: CalendarYears) -> Array:
         (goodness.is_too_heavy(), Status.UNCERTAIN_SHAPE),
         (goodness.is_poor(), Status.POOR_FIT),
     )
+
+
+def _has_bad_argument(source: Source) -> Array:
+    """Arguments that differ by cell may be lazy, so they are checked here. A NaN shape is free."""
+    given = source.sample.inputs
+    years, shape, se = (np.asarray(given.get(name, 1.0)) for name in ("years", "shape", "shape_se"))
+    bad_shape = (shape <= LEAST_SHAPE) | (shape > MOST_SHAPE) | (se < 0)
+    return bad_shape | ~((years > 0) & np.isfinite(years))

@@ -2,6 +2,7 @@
 
 import math
 
+from ...levels.options import LEAST_SHAPE, MOST_SHAPE
 from ..checks import (
     Argument,
     choice,
@@ -67,7 +68,11 @@ ARGUMENTS = {
     ),
     "shape": Argument(
         "float or labelled, optional",
-        labelled(number(lambda x: -1 < x <= 5, "-1 < shape <= 5, such as 0 for the Gumbel")),
+        labelled(
+            number(
+                lambda x: LEAST_SHAPE < x <= MOST_SHAPE, "-1 < shape <= 5, such as 0 for the Gumbel"
+            )
+        ),
         """Fixes ξ, which is positive for a heavy tail; 0 is the Gumbel. Where a map has NaN, ξ is
         estimated.""",
     ),
