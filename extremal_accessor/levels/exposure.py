@@ -8,8 +8,9 @@ import numpy as np
 from ..array_types import Array
 from ..samples.members import design_effect
 from ..samples.ragged import Ragged
+from ..samples.sample import Sample
 from ..tails.years import ByYear, tally
-from ..timeaxis.calendar import Calendar
+from ..timeaxis.calendar import SHORT_GAP, Calendar
 from .coverage import Coverage, open_share, spans_of
 
 FEW_YEARS = 4  # of each pooled series, which then show too little of how their years go together
@@ -37,13 +38,15 @@ class Exposure:
 
     @classmethod
     def of(
-        cls, calendar: Calendar, edges: Ragged, stated: float | None, block: float = 1.0
+        cls, calendar: Calendar, sample: Sample, stated: float | None, block: float = 1.0
     ) -> "Exposure":
-        """Take the runs of valid rows, and the steps in a year if the user stated them."""
+        """Take the steps in a year, if the user stated them."""
+        edges, spacing = sample.summary.edges, sample.on_cell_steps.spacing
+        # Longer holes between a cell's own steps are left out of the season's days instead.
+        is_dense = spacing.step * (sample.clock.step_days or np.inf) <= SHORT_GAP + 1
+        share = np.where(is_dense, spacing.share_open, 1).clip(max=open_share(calendar, edges))
         coverage = Coverage(calendar, spans_of(calendar, edges))
-        usual = (
-            calendar.steps * coverage.season_days / calendar.length * open_share(calendar, edges)
-        )
+        usual = calendar.steps * coverage.season_days / calendar.length * share
         steps = usual if stated is None else _part_of(stated, calendar, usual)
         return cls(coverage, steps / block, usual / block, stated is not None, block)
 

@@ -100,7 +100,7 @@ class LevelPlan(SamplePlan):
     def _source(self, group: int, sample: Sample, given: Given, pilot: Pilot | None) -> Source:
         calendar = self.calendars[group]
         if given.spans is None:
-            exposure = Exposure.of(calendar, sample.summary.edges, self.steps_per_year, self.block)
+            exposure = Exposure.of(calendar, sample, self.steps_per_year, self.block)
         else:
             days = given.spans.reshape(len(self.groups), -1, sample.n_valid.size)
             coverage = Coverage(calendar, _spans(days[group]))

@@ -80,6 +80,10 @@ def _is_clipped(values: Ragged, top: Array) -> Array:
     # Where every value stays for many steps, as a running sum's does, those count as one.
     rest = rest.where(rest.values < rest.repeat_per_value(top))
     stay = rest.counts // np.maximum(rest.sum(np.diff(rest.values, prepend=np.nan) != 0), 1)
+    # One storm's total can stay level for a whole window, as those of lesser storms do.
+    changes = rest.indices((np.diff(rest.values, prepend=np.nan) != 0) | (rest.ranks == 0))
+    longest = changes.reduce(np.maximum, np.diff(changes.values, append=rest.values.size), 0)
+    stands_out &= (apart & (stay < 2)) | (ties >= 2 * longest)
     # Where no other two values tie, rounding explains none at the top, where they lie far apart.
     repeats = (np.diff(rest.sorted().values, prepend=np.nan) == 0) & (rest.ranks > 0)
     unrounded = (rest.counts >= MANY) & (rest.sum(repeats) == 0)

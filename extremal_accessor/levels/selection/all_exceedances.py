@@ -18,7 +18,7 @@ from .selected import Clusters, Selection
 
 
 def all_exceedances(source: Source, options: Options) -> Selection:
-    sample, exposure = source.sample, source.exposure
+    sample, exposure = source.sample.on_cell_steps, source.exposure
     found = exceedances_of(sample, options.quantile)
     # Gaps hide the longest waits between exceedances, which would push the estimate of θ up.
     clusters = Clusters(*_theta(found.joined(), sample))

@@ -68,7 +68,9 @@ def peaks(source: Source, waits: Waits, threshold: Array, run_length: Array) -> 
     found = waits.elapsed.above(threshold)
     places = found.peaks(run_length)
     rows = places.with_values(found.rows[places.values])
-    steps = _steps_at_risk(source.sample, waits.bridged, found.count / places.counts)
+    steps = _steps_at_risk(
+        source.sample.on_cell_steps, waits.bridged.layout.max_gap, found.count / places.counts
+    )
     selection = above_threshold(
         source,
         found,
@@ -149,8 +151,9 @@ def _response(found: Exceedances, peaks: Ragged, run_length: Array) -> Array:
     return np.clip(np.log2(sizes.counts / upper), LEAST_RESPONSE, 1)
 
 
-def _steps_at_risk(sample: Sample, bridged: Sample, size: Array) -> Array:
+def _steps_at_risk(sample: Sample, short_gap: int, size: Array) -> Array:
     """Count the steps in which a cluster would be seen. It takes a long gap to hide a long one."""
+    bridged = sample.bridged(short_gap)
     missing = bridged.n_steps - sample.n_steps
     gaps = sample.stretches.lengths.counts - bridged.stretches.lengths.counts
     return sample.n_steps + np.nan_to_num(1 / (1 / missing + 1 / (gaps * (size - 1))))

@@ -3,8 +3,6 @@
 The constants were set on the records of benchmarks/levels.py; docs/level-methods.md lists them.
 """
 
-import math
-
 import numpy as np
 
 from ...array_types import Array
@@ -32,7 +30,7 @@ SHOWS_EVEN = 20  # years, in fewer of which that would be chance
 ROUNDS = 3  # of each search for a rank
 
 
-def deepest_rank(n: Array | int, steps: float) -> Array:
+def deepest_rank(n: Array | int, steps: Array | float) -> Array:
     """Bound the exceedances. Monthly values need a larger share than daily ones."""
     return np.ceil(n * np.clip(MONTHS / steps, DEEPEST, 0.5)).astype(np.int64) + 1
 
@@ -45,7 +43,8 @@ def whole_year(calendar: Calendar) -> int:
 def choose(exposure: Exposure, sample: Sample, options: Options) -> tuple[Array, Array]:
     """Give the threshold and the run length. A chosen one follows from the threshold alone."""
     calendar, chooses = exposure.calendar, options.chooses_threshold
-    most = np.minimum(deepest_rank(sample.n_valid, calendar.steps), sample.n_valid)
+    steps = calendar.steps / sample.on_cell_steps.spacing.step
+    most = np.minimum(deepest_rank(sample.n_valid, steps), sample.n_valid)
     lowest = sample.largest(most) if chooses else exceedances_of(sample, options.quantile).threshold
     threshold, run_length = lowest, run_length_at(calendar, sample, lowest, options)
     if chooses and options.run_length != whole_year(calendar):
@@ -68,10 +67,11 @@ def run_length_at(calendar: Calendar, sample: Sample, threshold: Array, options:
         return np.full(threshold.size, options.run_length or 0)
     high = sample.largest(np.ceil(CLUSTER_SHARE * sample.n_valid).astype(np.int64) + 1)
     found = sample.above(np.maximum(high, threshold))
-    shortest = math.ceil(SHORTEST_RUN * calendar.steps)
-    size = found.count / np.maximum(found.n_clusters(shortest), 1)
-    longest = max(LONGEST_RUN * calendar.steps, shortest)
-    return np.ceil(np.clip(size, shortest, longest)).astype(np.int64)
+    step = sample.on_cell_steps.spacing.step.astype(np.int64)  # of each cell, in rows of the axis
+    shortest = np.ceil(SHORTEST_RUN * calendar.steps / step).astype(np.int64)
+    size = found.count / np.maximum(found.n_clusters(shortest * step), 1)
+    longest = np.maximum(LONGEST_RUN * calendar.steps / step, shortest)
+    return step * np.ceil(np.clip(size, shortest, longest)).astype(np.int64)
 
 
 def _threshold(
