@@ -13,8 +13,9 @@ from ..array_types import Array
 from ..engine.tiles import kernel_dtype
 from ..jobs.job import TableJob
 from ..records.record import is_number
+from ..samples.spacing import STEADY_RUN
 from ..timeaxis.stamps import as_stamps
-from ..timeaxis.steps import STEADY_RUN, with_step
+from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import Timeline, read_timeline
 from .frame_record import Frame, FrameRecord, product
 from .labels import among

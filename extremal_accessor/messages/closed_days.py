@@ -10,8 +10,8 @@ from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..engine.tiles import as_floats
 from ..notes import warn
+from ..samples.spacing import open_weekdays
 from ..timeaxis.stamps import DAY, has_calendar
-from ..timeaxis.steps import open_weekdays
 from ..timeaxis.timeline import Timeline
 
 #: Weeks to look at, spread over the record. Gaps at random do not empty one weekday in so many.

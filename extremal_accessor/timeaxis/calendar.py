@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
+from ..samples.spacing import LONGEST_HOLIDAY
 from .stamps import DAY, day_numbers, days_per_year, has_calendar, wall_clock
-from .steps import LONGEST_HOLIDAY
 from .timeline import Timeline
 
 WEEK = 7 * DAY

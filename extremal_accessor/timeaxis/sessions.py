@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..array_types import Array
+from ..samples.spacing import GAP, LONGEST_HOLIDAY
 from .calendar import closures
 from .stamps import DAY, has_calendar, wall_clock
-from .steps import GAP, LONGEST_HOLIDAY
 from .timeline import Timeline
 
 WORKING_SHARE = 5 / 7  # of the days of an outage
