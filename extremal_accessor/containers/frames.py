@@ -137,19 +137,30 @@ def _by_stations(
 
 def _in_order(tables: list[Frame], stations: pd.Index) -> Frame:
     """Join tables whose first levels name stations, in the order of those."""
-    joined = pd.concat(tables)
-    own = joined.index.droplevel(list(range(stations.nlevels, joined.index.nlevels)))
-    return joined.iloc[np.argsort(stations.get_indexer(own), kind="stable")]
+    joined = _with_all_fields(pd.concat(tables), tables)
+    owners = joined.index.droplevel(list(range(stations.nlevels, joined.index.nlevels)))
+    return joined.iloc[np.argsort(stations.get_indexer(owners), kind="stable")]
 
 
 def _as_table(
     results: list[Frame], labels: pd.Index, outcome: Outcome, record: FrameRecord
 ) -> Frame:
     if outcome.axes or record.cell_labels is not None:
-        return _stack(results, labels)
+        return _with_all_fields(_stack(results, labels), results)
     if len(outcome.shown) == 1:
         return pd.Series(results, labels, name=next(iter(outcome.shown)).name)
-    return pd.DataFrame([row.tolist() for row in results], labels, results[0].index)
+    rows = [dict(zip(row.index, row.array, strict=True)) for row in results]
+    return pd.DataFrame(rows, labels, _field_names([row.index for row in results]))
+
+
+def _with_all_fields(joined: Frame, tables: list[Frame]) -> Frame:
+    return joined if joined.ndim == 1 else joined[_field_names([x.columns for x in tables])]
+
+
+def _field_names(lists: list[pd.Index]) -> list[str]:
+    """Stations may give different fields. Order them so that no station's place matters."""
+    longest_first = sorted({tuple(names) for names in lists}, key=lambda x: (-len(x), x))
+    return list(dict.fromkeys(name for names in longest_first for name in names))
 
 
 def _stack(parts: list[Frame], labels: pd.Index) -> Frame:

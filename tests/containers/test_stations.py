@@ -93,3 +93,20 @@ def test_a_duplicate_among_many_stations_is_named():
     long = pd.concat(many_stations())
     with pytest.raises(ValueError, match=r"duplicate along .* at 's00'"):
         pd.concat([long, long[:1]]).extremal.sliding(20)
+
+
+@quiet
+@pytest.mark.parametrize("options", [{}, {"period": [10, 20]}])
+@pytest.mark.parametrize("many", [1, 9])
+@pytest.mark.parametrize("odd", ["a", "z"])
+def test_fields_are_joined_by_name(odd, many, options):
+    daily = series(365 * 20)
+    annual = {f"m{i}": series(365 * 30, seed=i).resample("YS").max() for i in range(many)}
+    for other in (daily, daily[:1]):
+        alone, arguments = annual | {odd: other}, {"period": 10} | options
+        result = pd.concat(alone).extremal.return_level(**arguments)
+        for name in ("m0", odd)[: 1 + (other is daily)]:
+            expected = alone[name].extremal.return_level(**arguments)
+            found = result.loc[name][expected.axes[-1]]
+            np.testing.assert_equal(found.values.tolist(), expected.values.tolist())
+        assert result.status.map(type).eq(str).all() and result.return_level.dtype == float
