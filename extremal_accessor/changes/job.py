@@ -24,7 +24,7 @@ from ..timeaxis.durations import Span
 from ..timeaxis.stamps import DAY, days_per_year
 from ..timeaxis.steps import as_text
 from ..timeaxis.timeline import Timeline
-from .contrast import FIELDS, AtEachRunLength, contrast, ladder_for, share_for_tests
+from .contrast import FIELDS, AtEachRunLength, candidates_for, contrast, share_for_tests
 
 _PACKED = (*FIELDS, FILL, CYCLES)
 
@@ -50,9 +50,14 @@ class Change(TableJob):
         steps = min(np.mean([group.span for group in x.groups]) for x in groupings)
         quantile = self.quantile or 1 - float(share_for_tests(float(steps)))
         run_length = self.steps(self.run_length, prepared[0].timeline)
-        ladder = (run_length,) if run_length else ladder_for(min(quantile, 1 - quantile))
+        candidates = (run_length,) if run_length else candidates_for(min(quantile, 1 - quantile))
         job = replace(
-            job, arguments={"quantile": quantile, "run_length": self.run_length, "ladder": ladder}
+            job,
+            arguments={
+                "quantile": quantile,
+                "run_length": self.run_length,
+                "candidates": candidates,
+            },
         )
         (plan, axes), (other_plan, other_axes) = (
             job.plan_groups(each, ready.timeline, grouping)
@@ -63,12 +68,14 @@ class Change(TableJob):
                 f"by gives the groups {axes[0].tolist()[:5]}, and in other "
                 f"{other_axes[0].tolist()[:5]}; use groups that both records have"
             )
-        own, other = (
+        first, other = (
             p.run(x.values, {}) for x, p in zip(prepared, (plan, other_plan), strict=True)
         )
         names = [field.name for field in plan.fields]
-        packed = paired(partial(_contrast, names, ladder, self.level), own, other, len(_PACKED))
-        found = outages(own, plan, prepared[0].timeline) + [
+        packed = paired(
+            partial(_contrast, names, candidates, self.level), first, other, len(_PACKED)
+        )
+        found = outages(first, plan, prepared[0].timeline) + [
             x._replace(period=f"{x.period} in other")
             for x in outages(other, other_plan, prepared[1].timeline)
         ]
@@ -76,19 +83,19 @@ class Change(TableJob):
 
 
 def _contrast(
-    names: list[str], ladder: tuple[float, ...], confidence: float, *packed: Array
+    names: list[str], candidates: tuple[float, ...], confidence: float, *packed: Array
 ) -> Array:
-    own, other = (dict(zip(names, each, strict=True)) for each in packed)
-    fields = contrast(own, other, ladder, confidence) | {
-        "fill": np.fmax(own["fill"], other["fill"]),
-        "cycles": own["cycles"].astype(np.int8) | other["cycles"].astype(np.int8),
+    first, other = (dict(zip(names, each, strict=True)) for each in packed)
+    fields = contrast(first, other, candidates, confidence) | {
+        "fill": np.fmax(first["fill"], other["fill"]),
+        "cycles": first["cycles"].astype(np.int8) | other["cycles"].astype(np.int8),
     }
     shown = has_estimate(fields["status"])
     return np.array([np.where(shown | x.descriptive, fields[x.name], np.nan) for x in _PACKED])
 
 
-def _require_one_step(own: Timeline, other: Timeline) -> None:
-    steps = own.step_days or 0, other.step_days or 0
+def _require_one_step(first: Timeline, other: Timeline) -> None:
+    steps = first.step_days or 0, other.step_days or 0
     if min(steps) > 0 and max(steps) > 1.02 * min(steps):
         raise ValueError(
             f"the data has steps of {as_text(steps[0] * DAY)}, and other of "

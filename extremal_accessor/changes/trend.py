@@ -12,7 +12,7 @@ from ..array_types import Array
 from ..estimators.auto import LEAST_INFLATION, QUANTILE_OPT, Auto, degrees_of_freedom, fit_at
 from ..estimators.base import Fields, flagged, flags_in, student_margin, student_p_value
 from ..estimators.fields import N_VALID, RUN_LENGTH_OPT, STATUS, THETA, Field, with_errors
-from ..estimators.screening import MATTERS
+from ..estimators.screening import LEAST_VARIATION
 from ..estimators.status import Status, gravest
 from ..kernels.slopes import log_linear_fit, standardize
 from ..samples.probes import in_series
@@ -22,14 +22,14 @@ from .contrast import P_VALUE, share_for_tests
 SPANS = 40  # twice as many as for a mean, since the half at the ends carry most of a slope
 SPANS_FITTED = 3  # the degrees of freedom that the fits take from them
 FEWEST_STARTS = 10  # twice as many as for a mean
-BEYOND_CHANCE = 3  # standard errors of a slope in the rate of exceedances
+CRITICAL_Z = 3  # standard errors of a slope in the rate of exceedances
 
 
 @dataclass(frozen=True, kw_only=True)
 class Trend(Auto):
     per: str | None = None  # the covariate's units
 
-    def own_fields(self) -> tuple[Field, ...]:
+    def result_fields(self) -> tuple[Field, ...]:
         units = "1" if self.per in (None, "1") else f"1/({self.per})"
         slope = Field("slope", "slope of the log of the extremal index", units=units)
         return (*with_errors(slope), P_VALUE, THETA, QUANTILE_OPT, RUN_LENGTH_OPT, N_VALID, STATUS)
@@ -61,7 +61,7 @@ class Trend(Auto):
 
         # Where θ depends on the quantile, one that moves through the data would pass for a slope.
         rate, rate_influence = slope_of(exceedances, steps)
-        moves = (rate**2 > MATTERS) & (abs(rate) > BEYOND_CHANCE * _error(rate_influence))
+        moves = (rate**2 > LEAST_VARIATION) & (abs(rate) > CRITICAL_Z * _error(rate_influence))
         fields = self.description(band, run_length, fit, sample)
         too_few = ~(fit.starts >= FEWEST_STARTS) & (gravest(flags_in(fields)) == Status.OK)
         fields |= {

@@ -22,7 +22,7 @@ NOISE_SHARE = 0.5  # of the shapes' variance: above it, their mean is nearer the
 Row = tuple[str, int, str, str]
 
 
-class Summary(pd.DataFrame):
+class StatusTable(pd.DataFrame):
     """A table that prints its sentences in full, where pandas would cut them short."""
 
     def __repr__(self) -> str:
@@ -44,7 +44,7 @@ class Summary(pd.DataFrame):
         return self.to_html()
 
 
-def summarise(parts: Sequence[Facts]) -> Summary:
+def summarise(parts: Sequence[Facts]) -> StatusTable:
     counts, calls = Counter[tuple[str, Flag]](), {}
     for part in parts:
         for field, flag, count in _counts(part):
@@ -66,7 +66,7 @@ def summarise(parts: Sequence[Facts]) -> Summary:
             rows[label] = field, count, entry_of(flag).meaning, advice_on(flag, calls[field, flag])
     if noisy := sum(map(_noisy_shapes, parts)):
         rows["noisy_shapes"] = "shape_se", noisy, NOISY_SHAPES.meaning, NOISY_SHAPES.advice
-    return Summary(list(rows.values()), list(rows), COLUMNS)
+    return StatusTable(list(rows.values()), list(rows), COLUMNS)
 
 
 def _counts(part: Facts) -> Iterator[tuple[str, Flag, int]]:

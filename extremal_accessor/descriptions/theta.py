@@ -81,7 +81,7 @@ def _chosen(facts: Facts) -> list[str]:
 
 
 def _estimator(method: Method, facts: Facts) -> Account:
-    own = {
+    by_method = {
         "auto": _chosen(facts),
         "runs": [*_settings(facts), cluster_sentence(facts)],
         "kgaps": [facts.say("K was {run_length:steps}."), *_settings(facts)],
@@ -92,7 +92,7 @@ def _estimator(method: Method, facts: Facts) -> Account:
         limits = f"{_STUDENT}, from leaving out spans of time or groups of series in turn"
     sentences = [
         f"The extremal index θ was estimated by {method.name}.",
-        *own.get(facts.method, _settings(facts)),
+        *by_method.get(facts.method, _settings(facts)),
         f"The limits are {limits}." * bool(limits and "lower" in facts.fields),
     ]
     return Account(sentences, [THETA], [method.source] * bool(method.source))

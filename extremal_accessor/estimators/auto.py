@@ -24,7 +24,7 @@ from .status import Rule, Status, flags_of
 
 #: Steps for each exceedance: 12 + n^¾/90. Bias and error then shrink together as n grows.
 LEAST_WAIT, WAIT_POWER, WAIT_DIVISOR = 12, 0.75, 90
-#: The variance is raised by this share, for the choice of K and for what `standardize` takes up.
+#: The variance is raised by this share, for the choice of K and for the fit of `standardize`.
 LEAST_INFLATION = 0.2
 #: Or by up to this times θ⁴ where K matters, since θ then nears its limit slowly, as in ARCH.
 MOST_INFLATION = 3.5
@@ -34,8 +34,12 @@ ITERATIONS = 4  # of the estimating equation; each shrinks the error by about th
 FEWEST_VALUES = 64  # which hold about five exceedances
 FEWEST_BLOCKS = 8  # of twice the shortest run, which gaps must leave
 FEWEST_STARTS = 5  # for a quantile that was asked for
-LONGEST_RUN = 3  # mean waits between clusters: 95% of them are shorter, so few starts are left
-MOST_VARIATION = 0.5  # of the rate of exceedances, squared: it then varies by 70%
+LONGEST_RUN = (
+    3  # mean waits between clusters: all but e⁻³ of them are shorter, so few starts are left
+)
+MOST_VARIATION = (
+    0.5  # of the rate of exceedances, squared: its coefficient of variation is then √0.5
+)
 SHORT_GAP = 10  # steps. So is any gap that is shorter than the stretches
 LONGER_RUN = 1.5  # the factor by which closing such gaps up must lengthen the run, to count
 
@@ -47,7 +51,7 @@ def usual_share(n: Array | float) -> Array:
     return 1 / (LEAST_WAIT + np.power(n, WAIT_POWER) / WAIT_DIVISOR)
 
 
-class Fit(NamedTuple):
+class ThetaFit(NamedTuple):
     theta: Array
     variance: Array  # of log θ
     starts: Array  # the independent clusters that it rests on
@@ -67,9 +71,9 @@ class Auto(Estimator):
         band = self.band(sample)
         run = self.run(band, sample)
         fit = fit_at(band, run.length)
-        matters = np.minimum(run.evidence / (2 * EVIDENCE), 1)
+        evidence_weight = np.minimum(run.evidence / (2 * EVIDENCE), 1)
         inflation = np.maximum(
-            MOST_INFLATION * np.minimum(fit.theta, 1) ** 4 * matters, LEAST_INFLATION
+            MOST_INFLATION * np.minimum(fit.theta, 1) ** 4 * evidence_weight, LEAST_INFLATION
         )
         se = np.sqrt(fit.variance * (1 + inflation) + run.variance)
         fields = self.log_interval(fit.theta, se, fit.degrees, clip=True)
@@ -97,19 +101,21 @@ class Auto(Estimator):
     def usual_share(self, n: Array) -> Array:
         return usual_share(n)
 
-    def own_share(self, sample: Sample) -> Array:
+    def default_share(self, sample: Sample) -> Array:
         return self.usual_share(sample.n_valid / sample.n_series)
 
     def band(self, sample: Sample) -> Band:
-        own = self.own_share(sample)
+        default = self.default_share(sample)
         if self.quantile is None:
-            return Band(sample, own)
+            return Band(sample, default)
         asked = tail_share(self.quantile, sample.sign)
-        if not (asked <= BAND[0] * own).any():  # ties cannot have led here, so spare a band
-            return Band(sample, np.full(own.size, asked))
+        if not (
+            asked <= BAND[0] * default
+        ).any():  # ties cannot have led here, so one band is enough
+            return Band(sample, np.full(default.size, asked))
         # Ties raise the quantile that is reported. To ask for that one is to ask for the same band.
-        reported = Band(sample, own).share
-        return Band(sample, np.where(abs(reported - asked) < 1e-12, own, asked))
+        reported = Band(sample, default).share
+        return Band(sample, np.where(abs(reported - asked) < 1e-12, default, asked))
 
     def run(self, band: Band, sample: Sample) -> RunLength:
         chosen = choose_run_length(band, sample)
@@ -117,10 +123,10 @@ class Auto(Estimator):
             return chosen
         return RunLength(np.full(chosen.length.size, float(self.run_length)), chosen.evidence)
 
-    def description(self, band: Band, run_length: Array, fit: Fit, sample: Sample) -> Fields:
+    def description(self, band: Band, run_length: Array, fit: ThetaFit, sample: Sample) -> Fields:
         """Say what the estimate describes, and whether it can be trusted."""
         share, wanted = band.share, band.wanted
-        asked = wanted != self.own_share(sample)
+        asked = wanted != self.default_share(sample)
         stated = np.where(asked, band.share_to_ask_for, share)
 
         blocks = sample.stretches.n_blocks(2 * SHORTEST_RUN) / band.units.design_effect
@@ -133,7 +139,7 @@ class Auto(Estimator):
             (too_low, Status.THRESHOLD_TOO_LOW),
             ((~(fit.starts >= 1) | unsupported) & ~too_low, Status.TOO_FEW_EXCEEDANCES),
             (long_run | uneven, Status.UNSTABLE),
-            (self.gaps_hide_clusters(band, run_length, fit, sample), Status.SHORT_STRETCHES),
+            (self.is_biased_by_gaps(band, run_length, fit, sample), Status.SHORT_STRETCHES),
             (band.units.are_dependent, Rule.DEPENDENT_POOL),
         )
         return {
@@ -145,7 +151,9 @@ class Auto(Estimator):
             "quality_flags": flags,
         }
 
-    def gaps_hide_clusters(self, band: Band, run_length: Array, fit: Fit, sample: Sample) -> Array:
+    def is_biased_by_gaps(
+        self, band: Band, run_length: Array, fit: ThetaFit, sample: Sample
+    ) -> Array:
         """Mark the cells that take a longer run and a lower θ once short gaps are closed up."""
         stretches = sample.stretches
         is_short = lacks_long_waits(band.lowest) & (self.run_length is None)
@@ -161,14 +169,14 @@ class Auto(Estimator):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AutoWithItsOwnChoices(Auto):
+class AutoWithDefaults(Auto):
     """For comparisons, where a quantile and a run length are meant for the other estimators."""
 
     quantile: None = field(default=None, init=False)
     run_length: None = field(default=None, init=False)
 
 
-def fit_at(band: Band, run_length: Array) -> Fit:
+def fit_at(band: Band, run_length: Array) -> ThetaFit:
     """Solve starts = Σ at risk · (1 - F^θ) over the thresholds."""
     (terms, at_risk), units = band.terms(run_length), band.units
     by_unit = units.sums(terms)
@@ -182,7 +190,7 @@ def fit_at(band: Band, run_length: Array) -> Fit:
     variance = units.variance(shares[0] - shares[1] - shares[2] + shares[3])
     theta = theta / (1 + np.minimum(variance, 1))  # a ratio is too high by about that much
     starts = starts / len(band.rate) / units.design_effect
-    return Fit(theta, variance, starts, degrees_of_freedom(units.degrees, starts), terms)
+    return ThetaFit(theta, variance, starts, degrees_of_freedom(units.degrees, starts), terms)
 
 
 def degrees_of_freedom(of_units: Array | float, starts: Array) -> Array:

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.special import ndtri, stdtr, stdtrit
@@ -36,7 +36,7 @@ class Estimator(ABC):
     @abstractmethod
     def __call__(self, sample: Sample) -> Fields: ...
 
-    def own_fields(self) -> tuple[Field, ...]:
+    def result_fields(self) -> tuple[Field, ...]:
         return self.fields
 
     def depth(self, n: int, sign: int) -> int:
@@ -58,7 +58,7 @@ class Estimator(ABC):
     def at_step(self, step: float) -> tuple[Self, bool]:
         """Count the durations in steps that many times as long. Also say if they are whole."""
         exact = {name: getattr(self, name) / step for name in self.durations}
-        steps = {name: max(round(x), 1) if x else 0 for name, x in exact.items()}
+        steps: dict[str, Any] = {name: max(round(x), 1) if x else 0 for name, x in exact.items()}
         are_whole = all(abs(steps[name] - x) <= NEARLY_WHOLE * x for name, x in exact.items())
         return replace(self, **steps), are_whole
 

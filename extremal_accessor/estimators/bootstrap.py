@@ -37,12 +37,12 @@ class Bootstrapped(ThresholdEstimator):
         theta = fields["theta"]
         se = np.full(theta.size, np.nan)
         if self.n_boot:
-            se = self.spreads(exceedances, np.flatnonzero(np.isfinite(theta)))
+            se = self.standard_errors(exceedances, np.flatnonzero(np.isfinite(theta)))
             lacking = np.isfinite(theta) & np.isnan(se)
             fields = flagged(fields, (lacking, Status.NO_STANDARD_ERROR))
         return fields | self.normal_interval(theta, se, clip=True)
 
-    def spreads(self, exceedances: Exceedances, cells: Array) -> Array:
+    def standard_errors(self, exceedances: Exceedances, cells: Array) -> Array:
         """Give the standard deviation of the estimate over resamples of each of those cells."""
         waits, starts = (
             exceedances.waits,
@@ -58,7 +58,7 @@ class Bootstrapped(ThresholdEstimator):
             if not size[1]:
                 continue
             alike = [cell for _, cell in same]
-            own = [
+            cell_lists = [
                 (
                     waits.values[waits.of(c)],
                     firsts.values[firsts.of(c)] - waits.offsets[c],
@@ -67,9 +67,12 @@ class Bootstrapped(ThresholdEstimator):
                 for c in alike
             ]
             estimates = np.hstack(
-                [[self.resampled(*cell, *draw) for cell in own] for draw in self._draws(*size)]
+                [
+                    [self.resampled(*cell, *draw) for cell in cell_lists]
+                    for draw in self._draws(*size)
+                ]
             )
-            se[alike] = _deviations(estimates)
+            se[alike] = _row_sd(estimates)
         return se
 
     def resampled(
@@ -92,7 +95,7 @@ class Bootstrapped(ThresholdEstimator):
             yield [generator.integers(choices, size=shape) for choices in (clusters, gaps)]
 
 
-def _deviations(estimates: Array) -> Array:
+def _row_sd(estimates: Array) -> Array:
     finite = np.isfinite(estimates)
     estimates, n = np.where(finite, estimates, 0), finite.sum(axis=1)
     centred = (estimates - (estimates.sum(axis=1) / n)[:, None]) * finite

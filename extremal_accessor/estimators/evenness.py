@@ -1,8 +1,8 @@
 """A score test of whether exceedances fall evenly over the year, the day, the week and the record.
 
-On each of these dials, the exceedances' shares in the bins are compared with those of the valid
-steps, along a few smooth shapes. Gaps and groups therefore need no more care. The record is also
-tested for lumps of any shape, such as a step leaves once a smooth trend is taken out.
+On each of these timescales, the exceedances' shares in the bins are compared with those of the
+valid steps, along a few smooth shapes. Gaps and groups therefore need no more care. The record is
+also tested for variation of any shape, such as a step leaves once a smooth trend is taken out.
 """
 
 import numpy as np
@@ -27,11 +27,11 @@ from ..samples.sample import Sample
 FEWEST = 10  # exceedances, below which a score is far from χ²
 FALSE_ALARMS = 0.003  # of each test, so that all of them together raise few
 CUTOFFS = chdtri(np.arange(BINS).clip(1), FALSE_ALARMS)  # of χ², by its degrees of freedom
-SLOW_WEATHER = 0.4  # the squared variation between those bins that it can make by itself
+NATURAL_VARIATION = 0.4  # the squared variation between the record's bins that slow weather makes
 WEEK_PARTS = 4  # however long the clusters, exceedances in so many parts of a week are independent
-#: Exceedances within a reach of 30 steps may share a cluster. The reach stays between 1/400 of the
-#: record, for clusters of fine steps, and 1/60 of it, so that a season is no cluster.
-REACH, LEAST_REACH, MOST_REACH = 30, 400, 60
+#: Exceedances within 30 steps of each other may share a cluster. That lag stays between 1/400 of
+#: the record, for clusters of fine steps, and 1/60 of it, so that a season is no cluster.
+CLUSTER_STEPS, FINEST_DIVISOR, COARSEST_DIVISOR = 30, 400, 60
 
 _MIDDLE = (np.arange(BINS) + 0.5) / BINS
 _WAVES = [wave(2 * np.pi * k * _MIDDLE) for k in (1, 2) for wave in (np.cos, np.sin)]
@@ -39,11 +39,11 @@ _CYCLE, _CURVE = (
     [np.ones(BINS), *_WAVES],
     [np.ones(BINS), _MIDDLE, _MIDDLE**2, 0 * _MIDDLE, 0 * _MIDDLE],
 )
-SHAPES = np.array([_CYCLE, _CYCLE, _CYCLE, _CURVE])  # [dial, shape, bin]
+SHAPES = np.array([_CYCLE, _CYCLE, _CYCLE, _CURVE])  # [timescale, shape, bin]
 
 
 def variation(exceedances: Exceedances, sample: Sample) -> Array:
-    """Give the squared variation of the exceedance rate by [dial, cell]; 0 if it may be chance."""
+    """Give the squared variation of the exceedance rate by [timescale, cell], if significant."""
     tested, result = sample.memo.get(variation, (None, None))
     if tested is not exceedances:  # `auto` and the screening ask about the same ones
         result = _variation(exceedances, sample)
@@ -59,73 +59,75 @@ def _variation(exceedances: Exceedances, sample: Sample) -> Array:
     if not (cells := np.flatnonzero(suspect)).size:
         return np.zeros((len(SHAPES), count.size))
     slow = squares[YEAR, -1] + squares[RECORD, -2]
-    worth = np.ones((len(SHAPES), 1, count.size))
-    worth[..., cells] = _worth(exceedances, sample, cells, slow[cells])
-    worth[WEEK] = np.maximum(worth[WEEK], count * _weekly(sample.clock))
-    return ((squares - degrees / worth) * (squares * worth > cutoffs)).max(axis=1) * suspect
+    effective_n = np.ones((len(SHAPES), 1, count.size))
+    effective_n[..., cells] = _effective_n(exceedances, sample, cells, slow[cells])
+    effective_n[WEEK] = np.maximum(effective_n[WEEK], count * _least_weekly_weight(sample.clock))
+    return ((squares - degrees / effective_n) * (squares * effective_n > cutoffs)).max(
+        axis=1
+    ) * suspect
 
 
 def _scores(exceedances: Exceedances, sample: Sample) -> tuple[Array, Array]:
-    """Give the squared scores and their degrees of freedom, by [dial, test, cell].
+    """Give the squared scores and their degrees of freedom, by [timescale, test, cell].
 
     Each test takes one more shape. The record's last one takes all its bins instead.
     """
     clock, (probes, pattern) = sample.clock, probes_of(sample)
-    dials = _dials(probes, clock)
-    valid = _shares(probes.ravel(), np.arange(0, probes.size + 1, PROBES), clock, dials)
+    scales = _bin_scales(probes, clock)
+    valid = _shares(probes.ravel(), np.arange(0, probes.size + 1, PROBES), clock, scales)
     shapes = SHAPES[None].repeat(len(valid), axis=0)
     degrees = np.empty(shapes.shape[:3], np.int64)
     orthonormalise(*(x.reshape(-1, *x.shape[2:]) for x in (valid, shapes, degrees)))
 
     rows, offsets = in_series(exceedances.rows, clock), exceedances.times.offsets
-    shares = _shares(rows, offsets, clock, dials[pattern])
+    shares = _shares(rows, offsets, clock, scales[pattern])
     squares = np.empty((len(SHAPES), 4, pattern.size))
     score(shares, pattern, shapes, squares)
 
     cells = pattern if len(valid) > 1 else slice(None)  # one pattern broadcasts
     weight = (valid[:, RECORD] > 0) / np.maximum(valid[:, RECORD], 0.5 / BINS)
-    lumps = np.vecdot(shares[:, RECORD], shares[:, RECORD] * weight[cells]) - 1
-    squares[RECORD, -1], degrees[:, RECORD, -1] = lumps - SLOW_WEATHER, BINS - 1
+    between_bins = np.vecdot(shares[:, RECORD], shares[:, RECORD] * weight[cells]) - 1
+    squares[RECORD, -1], degrees[:, RECORD, -1] = between_bins - NATURAL_VARIATION, BINS - 1
     return squares, degrees[cells, :, 1:].transpose(1, 2, 0)
 
 
-def _dials(probes: Array, clock: Clock) -> Array:
+def _bin_scales(probes: Array, clock: Clock) -> Array:
     """Give them as `tally` takes them. The record lasts from the first probe to the last."""
     ends = np.array([probes.min(axis=1), probes.max(axis=1)])
     first, last = (clock.ticks[ends] if clock.ticks.size else ends).astype(float)
-    dials = np.zeros((len(probes), RECORD + 2))
-    np.divide(BINS, clock.periods, out=dials[:, :RECORD], where=clock.periods > 0)
-    dials[:, RECORD], dials[:, -1] = BINS / (last - first + 1), first
-    return dials
+    scales = np.zeros((len(probes), RECORD + 2))
+    np.divide(BINS, clock.periods, out=scales[:, :RECORD], where=clock.periods > 0)
+    scales[:, RECORD], scales[:, -1] = BINS / (last - first + 1), first
+    return scales
 
 
-def _shares(rows: Array, offsets: Array, clock: Clock, dials: Array) -> Array:
-    shares = np.zeros((len(dials), len(SHAPES), BINS))
-    tally(rows, offsets, clock.ticks, dials, shares)
+def _shares(rows: Array, offsets: Array, clock: Clock, scales: Array) -> Array:
+    shares = np.zeros((len(scales), len(SHAPES), BINS))
+    tally(rows, offsets, clock.ticks, scales, shares)
     return shares
 
 
-def _worth(exceedances: Exceedances, sample: Sample, cells: Array, variation: Array) -> Array:
+def _effective_n(exceedances: Exceedances, sample: Sample, cells: Array, variation: Array) -> Array:
     """Count the independent exceedances that some cells have, from the pairs that lie close.
 
     A rate that varies makes close pairs more common with no clusters at all. So those pairs
     are set aside that the `variation` explains, as far as chance does not explain it in turn.
     """
     count, n, members = exceedances.count[cells], sample.n_steps[cells], sample.clock.members
-    reach = np.clip(REACH, n / members / LEAST_REACH, n / members / MOST_REACH)
-    pairs, crowding = np.empty(cells.size), 1.0
-    count_close_pairs(*exceedances.times, cells, reach.astype(np.int64), pairs)
+    max_lag = np.clip(CLUSTER_STEPS, n / members / FINEST_DIVISOR, n / members / COARSEST_DIVISOR)
+    pairs, pair_factor = np.empty(cells.size), 1.0
+    count_close_pairs(*exceedances.times, cells, max_lag.astype(np.int64), pairs)
     for _ in range(2):
-        by_chance = crowding * count**2 * reach / n
+        by_chance = pair_factor * count**2 * max_lag / n
         # Half a standard deviation more keeps the noise of the count from raising false alarms.
         extra = np.maximum(pairs - by_chance, 0) + np.sqrt(pairs) / 2
-        worth = count**2 / (count + 2 * extra) / members
-        crowding = 1 + np.maximum(variation - CUTOFFS[2] / worth, 0)
-    return worth
+        effective_n = count**2 / (count + 2 * extra) / members
+        pair_factor = 1 + np.maximum(variation - CUTOFFS[2] / effective_n, 0)
+    return effective_n
 
 
-def _weekly(clock: Clock) -> float:
-    """Give an exceedance's least worth to the week, which a long cluster covers evenly."""
+def _least_weekly_weight(clock: Clock) -> float:
+    """Give the least effective number per exceedance, as a long cluster covers a week evenly."""
     if not clock.periods[WEEK]:
         return 0.0
     step = np.diff(clock.ticks[:PROBES]).min(initial=int(clock.periods[WEEK] / WEEK_PARTS))

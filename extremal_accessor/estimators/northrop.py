@@ -60,11 +60,11 @@ class Northrop(Estimator):
             larger, ranks.order, offsets, *stretches.lengths, self.r, self.sliding, self.logarithmic
         )
         for cell in np.flatnonzero(sigma2 == -1).tolist():
-            own, lengths = (
+            of_cell, lengths = (
                 larger[ranks.larger.of(cell)],
                 stretches.lengths.values[stretches.lengths.of(cell)],
             )
-            sigma2[cell] = _variance_by_thresholds(own, lengths, self.r, self.logarithmic)
+            sigma2[cell] = _variance_by_thresholds(of_cell, lengths, self.r, self.logarithmic)
         theta = 1 / mean
         k = stretches.n_blocks(self.r)
         if self.sliding:
@@ -88,14 +88,18 @@ class BerghausBucher(Northrop):
 
 
 def _variance_by_thresholds(larger: Array, lengths: Array, r: int, logarithmic: bool) -> float:
-    """Average one cell's σ² over the partitions, in the way that `kernels.partitions` describes."""
+    """Average one cell's σ² over the partitions, in the way that `loops.partitions` describes."""
     starts = _block_starts(lengths, r)
     maxima, k = sliding_maxima(larger, lengths, r)[starts], starts.shape[1]
     is_maximum = np.zeros(larger.size, bool)
     is_maximum[maxima] = True
     first_below = is_maximum.cumsum(dtype=np.uint32)
-    place, own, places = first_below.take(larger), first_below.take(maxima) - 1, first_below[-1] + 1
-    above = count_above(place, starts, r, own, np.zeros(places, np.int32))
+    place, block_threshold, places = (
+        first_below.take(larger),
+        first_below.take(maxima) - 1,
+        first_below[-1] + 1,
+    )
+    above = count_above(place, starts, r, block_threshold, np.zeros(places, np.int32))
     share, others = above / (r * k), r * (k - 1)
     if logarithmic:
         # Leaving out a block with a values above a maximum multiplies F there by 1 + a / below,
@@ -107,7 +111,7 @@ def _variance_by_thresholds(larger: Array, lengths: Array, r: int, logarithmic: 
     else:
         weights, rest = np.empty((0, 0)), np.tile(r * np.arange(k, -1.0, -1), (len(starts), 1))
     room = np.empty(places, np.uint16 if r < 2**16 else np.uint32)
-    found = weigh_blocks(place, starts, r, np.sort(own, axis=1), weights, rest, room)
+    found = weigh_blocks(place, starts, r, np.sort(block_threshold, axis=1), weights, rest, room)
     b = (k - 1) / k * np.log(found) - np.log(1 - share) if logarithmic else share + found / (r * k)
     return float(r**2 * b.var(axis=1).mean())
 

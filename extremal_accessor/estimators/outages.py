@@ -39,7 +39,7 @@ def find_outages(
     waits = long_waits(*exceedances.times, *sample.series_stops, ratio, uneven[YEAR] * year)
     is_stuck = stuck[0] >= 0
     times, rows = np.where(is_stuck, stuck, waits), np.full(stuck.shape, np.nan)
-    for cell in np.flatnonzero(times[0] >= 0):
+    for cell in np.flatnonzero(times[0] >= 0).tolist():
         rows[:, cell] = [sample.row_at(cell, time) for time in times[:, cell]]
     flags = flags_of((is_stuck, Status.STUCK_VALUE), (waits[0] >= 0, Status.LONG_WAIT))
     return {"quality_flags": flags, "outage_first": rows[0], "outage_last": rows[1]}

@@ -16,7 +16,7 @@ from ..samples.clock import SPANS
 from ..samples.exceedances import Exceedances
 from ..samples.members import (
     LONG_SPAN,
-    Units,
+    ErrorUnits,
     design_effect,
     from_tables,
     in_own_order,
@@ -28,10 +28,10 @@ from .base import Estimator, Fields, flagged, flags_in
 from .bootstrap import Bootstrapped
 from .status import Rule, Status, flags_of, without
 
-UNEVEN = 0.02  # a squared variation of the series' rates that lowers θ̂ by up to as much
-BY_CHANCE = 0.002  # the size of that test, so that a map of even pools has few marks
+LEAST_VARIATION = 0.02  # a squared variation of the series' rates that lowers θ̂ by up to as much
+TEST_SIZE = 0.002  # the size of that test, so that a map of even pools has few marks
 FEWEST_SPANS = 6  # which give near, middle and far pairs of spans
-LASTING = 2.5  # standard errors by which a series' surplus must persist between far spans
+PERSISTENCE_Z = 2.5  # standard errors by which a series' surplus must persist between far spans
 
 
 def pooled_depth(estimator: Estimator, n: int, sign: int, members: int) -> int:
@@ -41,7 +41,7 @@ def pooled_depth(estimator: Estimator, n: int, sign: int, members: int) -> int:
 def pooled(estimator: Estimator, sample: Sample) -> Fields:
     if isinstance(estimator, Bootstrapped):
         estimator = replace(estimator, n_boot=0)
-    sample = in_own_order(sample, _within_reach(estimator, sample))
+    sample = in_own_order(sample, _largest_values(estimator, sample))
     fields = estimator(sample)
     found = estimator.extremes(fields, sample)
     if sample.with_errors and not estimator.errors_by_span:
@@ -51,7 +51,7 @@ def pooled(estimator: Estimator, sample: Sample) -> Fields:
     return flagged(fields, (uneven, Status.UNEVEN_POOL))
 
 
-def _within_reach(estimator: Estimator, sample: Sample) -> Exceedances:
+def _largest_values(estimator: Estimator, sample: Sample) -> Exceedances:
     """Give the values that the estimator may look at, whatever else the summary was kept for."""
     sizes = zip(sample.n_steps.tolist(), sample.n_series.tolist(), strict=True)
     depth = np.array([pooled_depth(estimator, -(-n // m), sample.sign, m) for n, m in sizes])
@@ -61,11 +61,11 @@ def _within_reach(estimator: Estimator, sample: Sample) -> Exceedances:
 
 def _jackknife(estimator: Estimator, fields: Fields, sample: Sample, found: Exceedances) -> Fields:
     theta, r = fields["theta"], fields.get("r_opt", estimator.block_size() or 0)
-    units = Units(sample, found, r)
+    units = ErrorUnits(sample, found, r)
     # Unclipped, or estimates that all stop at 1 would seem certain. And at one threshold and
     # block size, since choosing them again adds a noise that the jackknife magnifies.
     changes: dict[str, Any] = {"clip": False, "quantile": None, "tau": None}
-    free = replace(estimator, **{k: x for k, x in changes.items() if hasattr(estimator, k)})
+    unclipped = replace(estimator, **{k: x for k, x in changes.items() if hasattr(estimator, k)})
     sample = copy(sample)
     sample.inputs = {
         **sample.inputs,
@@ -75,9 +75,9 @@ def _jackknife(estimator: Estimator, fields: Fields, sample: Sample, found: Exce
     others = np.zeros((theta.size, units.count.max()))
     for unit in range(others.shape[1]):
         if unit < SPANS and not units.are_groups.all():
-            others[:, unit] = free(sample.without_span(unit))["theta"]
+            others[:, unit] = unclipped(sample.without_span(unit))["theta"]
         if units.are_groups.any():
-            left = free(sample.without_members(units.group == unit))["theta"]
+            left = unclipped(sample.without_members(units.group == unit))["theta"]
             others[:, unit] = np.where(units.are_groups, left, others[:, unit])
     count = units.count[:, None]
     used = np.arange(others.shape[1]) < count
@@ -96,12 +96,14 @@ def _rates_differ(counts: Array, steps: Array) -> Array:
     """Test, by an analysis of variance, whether some series keep exceeding more than others."""
     spans, lengths = counts.shape[2], steps.sum(axis=2)
     series, n, lengths = (lengths > 0).sum(axis=1), lengths.sum(axis=1), np.maximum(lengths, 1)
-    own, common = surplus(counts, steps), surplus(counts, steps, (1, 2))
+    within_series, common = surplus(counts, steps), surplus(counts, steps, (1, 2))
     between = (common.sum(axis=2) ** 2 / lengths).sum(axis=1) / (series - 1)
-    within = (own**2).sum(axis=(1, 2)) / (n - ((steps**2).sum(axis=2) / lengths).sum(axis=1))
+    within = (within_series**2).sum(axis=(1, 2)) / (
+        n - ((steps**2).sum(axis=2) / lengths).sum(axis=1)
+    )
     variation = (between - within) * (series - 1) * n / counts.sum(axis=(1, 2)) ** 2
-    degrees = np.maximum(series / design_effect(np.diff(own)) - 1, 1)
-    significant = fdtrc(degrees, (spans - 1) * degrees, between / within) < BY_CHANCE
+    degrees = np.maximum(series / design_effect(np.diff(within_series)) - 1, 1)
+    significant = fdtrc(degrees, (spans - 1) * degrees, between / within) < TEST_SIZE
 
     # A long cluster also raises a short series' rate. But it fades, and an offset does not.
     lag = np.subtract.outer(np.arange(spans), np.arange(spans))
@@ -109,8 +111,10 @@ def _rates_differ(counts: Array, steps: Array) -> Array:
     products, pairs = _products(common), _products(steps)
     near, middle, far = (products[:, x].sum(axis=1) / pairs[:, x].sum(axis=1) for x in lags)
     noise = within * spans * series / n + 2 * np.maximum(near - far, 0)
-    fades = far - np.maximum(middle - far, 0) < LASTING * noise / np.sqrt(degrees * lags[2].sum())
-    return significant & (variation > UNEVEN) & ~fades
+    fades = far - np.maximum(middle - far, 0) < PERSISTENCE_Z * noise / np.sqrt(
+        degrees * lags[2].sum()
+    )
+    return significant & (variation > LEAST_VARIATION) & ~fades
 
 
 def _products(table: Array) -> Array:

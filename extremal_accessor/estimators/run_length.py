@@ -1,7 +1,7 @@
 """The run length K that `auto` chooses: the longest that the clusters are seen to need.
 
 At each threshold, the chance of an exceedance after K/2 to K steps without one is compared with
-that after all longer runs, for K = 2, 4, 8, …. These are the *rungs* of a ladder.
+that after all longer runs, for K = 2, 4, 8, ….
 """
 
 from typing import NamedTuple
@@ -14,13 +14,13 @@ from ..samples.band import Band
 from ..samples.sample import Sample
 
 SHORTEST_RUN = 3  # steps: the tests have little power against pauses this short
-FEWEST_RUNS = 16  # that a record must have room for, or a rung is not tried
+FEWEST_RUNS = 16  # that a record must have room for, or that K is not tried
 #: Standard errors at which a longer run starts to count; with one more, it counts in full. So
 #: high, since a map makes several tests in each of many cells.
 EVIDENCE = 3.0
-#: From then on, each rung's own evidence counts from none to in full. A jump would spot a map.
+#: From then on, the evidence for each K counts from none to in full, so that maps stay smooth.
 RAMP = (2.0, 4.5)
-ENOUGH_STARTS = 20  # beyond a rung, for its test to be near normal and to count in full
+ENOUGH_STARTS = 20  # beyond K, for its test to be near normal and to count in full
 
 
 class RunLength(NamedTuple):
@@ -34,19 +34,21 @@ def choose_run_length(band: Band, sample: Sample) -> RunLength:
     longest = np.minimum(
         sample.n_steps / design_effect / FEWEST_RUNS, sample.n_steps / sample.n_series / 2
     )
-    rungs = int(np.log2(longest.max(initial=2))) + 1
-    starts, at_risk = band.ladder(rungs)
-    z = _evidence(starts, at_risk, design_effect) * (2 ** np.arange(1, rungs)[:, None] <= longest)
+    doublings = int(np.log2(longest.max(initial=2))) + 1
+    starts, at_risk = band.by_run_length(doublings)
+    z = _evidence(starts, at_risk, design_effect) * (
+        2 ** np.arange(1, doublings)[:, None] <= longest
+    )
 
     # Each z has a standard error of about 1, so see how far that would move θ.
     log_theta = np.log(starts.sum(axis=0) / (at_risk * band.rate[:, None]).sum(axis=0))
-    shorter, longer = (_between_rungs(log_theta, _length_for(z + step)) for step in (-1, 1))
+    shorter, longer = (_interpolated(log_theta, _length_for(z + step)) for step in (-1, 1))
     variance = np.nan_to_num((shorter - longer) / 2, posinf=0, neginf=0) ** 2
-    return RunLength(_length_for(z), z.max(axis=0), variance * _conviction(z))
+    return RunLength(_length_for(z), z.max(axis=0), variance * _evidence_weight(z))
 
 
 def _evidence(starts: Array, at_risk: Array, design_effect: Array) -> Array:
-    """Give the root of Poisson's deviance by [rung, cell], at the threshold where it is largest.
+    """Give the root of Poisson's deviance by [K, cell], at the threshold where it is largest.
 
     Clusters that outlast a run push θ up, so only an excess of exceedances counts.
     """
@@ -58,7 +60,7 @@ def _evidence(starts: Array, at_risk: Array, design_effect: Array) -> Array:
     return np.sqrt(np.fmax(2 * deviance, 0)).max(axis=0, where=within > expected, initial=0)
 
 
-def _conviction(z: Array) -> Array:
+def _evidence_weight(z: Array) -> Array:
     """Say, from 0 to 1, how clear it is that exceedances are likelier after some short run."""
     return np.clip(z.max(axis=0) - EVIDENCE, 0, 1)
 
@@ -66,12 +68,12 @@ def _conviction(z: Array) -> Array:
 def _length_for(z: Array) -> Array:
     """Move smoothly, on a log scale, from the shortest run to the longest with evidence."""
     lengths = 2.0 ** np.arange(1, len(z) + 1)[:, None]
-    weight = np.interp(z, RAMP, (0, 1)) * _conviction(z)
+    weight = np.interp(z, RAMP, (0, 1)) * _evidence_weight(z)
     return (SHORTEST_RUN ** (1 - weight) * lengths**weight).max(axis=0, initial=SHORTEST_RUN)
 
 
-def _between_rungs(values: Array, length: Array) -> Array:
-    """Interpolate values for runs of 1, 2, 4, … steps. The shortest counts as the rung above it."""
+def _interpolated(values: Array, length: Array) -> Array:
+    """Interpolate values for runs of 1, 2, 4, … steps. The shortest run counts as 4."""
     weights = 1 - abs(
         np.log2(np.maximum(length, SHORTEST_RUN + 1)) - np.arange(len(values))[:, None]
     )

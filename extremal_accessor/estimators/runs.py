@@ -14,7 +14,7 @@ from .intervals import TOO_HIGH
 from .loops.resampling import resampled_sums
 from .status import Status
 
-BEYOND_CHANCE = 3  # standard errors
+CRITICAL_Z = 3  # standard errors
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +52,7 @@ def gaps_cut_clusters(exceedances: Exceedances, run_length: int | Array) -> Arra
     count = times.sum(starts)
 
     def is_above(expected: Array, variance: Array) -> Array:
-        return (count > TOO_HIGH * expected) & (count - expected > BEYOND_CHANCE * variance**0.5)
+        return (count > TOO_HIGH * expected) & (count - expected > CRITICAL_Z * variance**0.5)
 
     joined = exceedances.joined().n_clusters(run_length)
     is_clear = exceedances.margins[0] >= times.broadcast(run_length)

@@ -12,9 +12,9 @@ from .evenness import variation
 from .outages import find_outages
 from .status import Status, flags_of
 
-#: A rate of exceedances that varies less than this, squared, moves θ̂ by under about 3%.
-MATTERS = 0.06
-WHOLE_ENOUGH = 0.75  # of a group's season: more than two of its three months
+#: The squared coefficient of variation of the exceedance rate, under which θ̂ hardly moves.
+LEAST_VARIATION = 0.06
+LEAST_SEASON_SHARE = 0.75  # of a group's season: more than two of its three months
 
 
 def screen(estimator: Estimator, fields: Fields, sample: Sample) -> Fields:
@@ -23,11 +23,11 @@ def screen(estimator: Estimator, fields: Fields, sample: Sample) -> Fields:
     is_data_value = "threshold" not in sample.inputs
     offsets = exceedances.times.offsets
     fill = fill_values(exceedances.values, offsets, exceedances.threshold, is_data_value)
-    uneven = variation(exceedances, sample) > MATTERS
+    uneven = variation(exceedances, sample) > LEAST_VARIATION
     if isinstance(sample.clock, SeasonalClock):
         probes = probes_of(sample)
         seen = sample.clock.season.share_seen(probes.rows)[probes.pattern]
-        flags = flags | flags_of((seen < WHOLE_ENOUGH, Status.PARTIAL_GROUP))
+        flags = flags | flags_of((seen < LEAST_SEASON_SHARE, Status.PARTIAL_GROUP))
     tail = estimator.tail_with_ties(exceedances, sample)
     outages = find_outages(exceedances, tail, sample, uneven)
     flags = flags | flags_of(

@@ -82,7 +82,7 @@ class Sliding(TauEstimator):
 
     bias_correction: bool = False
 
-    def own_fields(self) -> tuple[Field, ...]:
+    def result_fields(self) -> tuple[Field, ...]:
         chosen = [field for field, x in ((TAU_OPT, self.tau), (R_OPT, self.r)) if x == "optimal"]
         return (*self.fields, TAU_HAT, C2, N_BLOCKS, *chosen)
 
@@ -120,13 +120,13 @@ class Sliding(TauEstimator):
         else:
             from_gaps = np.expm1(alpha) * (1 / sample.stretches.n_blocks(r) - 1 / k)
         se = theta * np.sqrt(theory.variance(alpha, c2, self.blocks) / k + from_gaps / alpha**2)
-        own = {"theta": theta, "se": se, "tau_hat": tau_hat, "c2": c2, "n_blocks": k}
-        return own | at_threshold(exceedances, sample, flags)
+        fields = {"theta": theta, "se": se, "tau_hat": tau_hat, "c2": c2, "n_blocks": k}
+        return fields | at_threshold(exceedances, sample, flags)
 
     def at_optimal_tau(self, sample: Sample, r: int) -> Fields:
         pilot = self.estimate(sample, r, 1.0)
         tau = self.best_tau(pilot, min(MAX_TAU, r / 2))
-        return _after(pilot, self.estimate(sample, r, tau) | {"tau_opt": tau})
+        return _with_pilot_failures(pilot, self.estimate(sample, r, tau) | {"tau_opt": tau})
 
     def at_optimal_r(self, sample: Sample) -> Fields:
         if "r" in sample.inputs:  # a jackknife holds the one that was chosen
@@ -138,7 +138,7 @@ class Sliding(TauEstimator):
 
         pilot = self.estimate(sample, block_size(1.0), None)
         r = block_size(self.best_tau(pilot, MAX_TAU))
-        return _after(pilot, self.estimate(sample, r, None) | {"r_opt": r})
+        return _with_pilot_failures(pilot, self.estimate(sample, r, None) | {"r_opt": r})
 
     def best_tau(self, pilot: Fields, most: float) -> Array:
         tau = theory.optimal_alpha(pilot["c2"], self.blocks) / pilot["theta"]
@@ -159,7 +159,7 @@ def _free_blocks(exceedances: Exceedances, r: int | Array) -> Array:
     return 1 - exceedances.blocks(r)[0] / exceedances.stretches.n_blocks(r)
 
 
-def _after(pilot: Fields, final: Fields) -> Fields:
+def _with_pilot_failures(pilot: Fields, final: Fields) -> Fields:
     """Fail for the pilot's reason, where it failed."""
     first, second = flags_in(pilot), flags_in(final)
     return final | {"quality_flags": np.where(failed(first), first, second)}

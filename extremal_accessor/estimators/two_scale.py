@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import exprel
 
 from ..array_types import Array
-from ..samples.exceedances import Exceedances, Windows
+from ..samples.exceedances import Exceedances, WindowCounts
 from ..samples.sample import Sample
 from .base import Fields, at_threshold, block_flags
 from .sliding import TauEstimator, free_covariance
@@ -58,7 +58,7 @@ class TwoScale(TauEstimator):
         fields = self.log_interval(theta, np.sqrt(variance / k), np.maximum(clusters, 2), self.clip)
         return fields | at_threshold(exceedances, sample, flags)
 
-    def c2(self, exceedances: Exceedances, long: Windows, theta: Array) -> Array:
+    def c2(self, exceedances: Exceedances, long: WindowCounts, theta: Array) -> Array:
         """Estimate c² from how fast the variance of a window's count grows with its length."""
         n, q, shorter = exceedances.stretches.n_steps, exceedances.rate, 3 * self.r // 4
         growth = long.variance(n, self.r) - exceedances.windows(shorter).variance(n, shorter)

@@ -76,7 +76,7 @@ class Estimation(Sweep):
         return list(self.kinds.values()) if isinstance(self.kinds, Mapping) else [self.kinds]
 
     def fields(self, estimators: list[Estimator]) -> tuple[Field, ...]:
-        fields = tuple(dict.fromkeys(field for e in estimators for field in e.own_fields()))
+        fields = tuple(dict.fromkeys(field for e in estimators for field in e.result_fields()))
         if isinstance(self.kinds, Mapping):
             fields = COMMON_FIELDS
         if self.bare:

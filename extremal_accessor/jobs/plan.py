@@ -87,7 +87,9 @@ class SamplePlan(Reduction):
         for row, field in enumerate(self.fields):
             out[row] = fields.get(field.name, np.nan)
         if (lacking := failed(flags)).any():
-            out[np.ix_([not field.descriptive for field in self.fields], lacking)] = np.nan
+            out[np.ix_(np.array([not field.descriptive for field in self.fields]), lacking)] = (
+                np.nan
+            )
         return out
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..array_types import Array
 from ..compiling.kernel import kernel
 
-#: Each *dial* has `BINS` bins. Those of the record do not go round.
+#: The timescales, each of which has `BINS` bins. All but the record are periodic.
 YEAR, DAY, WEEK, RECORD = range(4)
 BINS = 32
 LEAST_NEW = 1e-3  # the variance that a shape must add to those before it
@@ -40,15 +40,15 @@ def pick_probes(edges: Array, offsets: Array, pattern: Array, probes: Array) -> 
 
 
 @kernel
-def tally(rows: Array, offsets: Array, ticks: Array, dials: Array, shares: Array) -> None:
-    """Add each cell's rows to `shares[cell, dial, bin]`. Without `ticks`, rows are their own times.
+def tally(rows: Array, offsets: Array, ticks: Array, scales: Array, shares: Array) -> None:
+    """Add each cell's rows to `shares[cell, timescale, bin]`. Without `ticks`, rows are times.
 
-    `dials[cell]` holds each dial's bins a tick, and then the time at which they all start.
+    `scales[cell]` holds each timescale's bins per tick, and then the time at which they all start.
     """
     for cell in range(offsets.size - 1):
-        start, stop, start_time = offsets[cell], offsets[cell + 1], dials[cell, RECORD + 1]
+        start, stop, start_time = offsets[cell], offsets[cell + 1], scales[cell, RECORD + 1]
         each = 1 / (stop - start) if stop > start else 0.0
-        year, day, week = dials[cell, YEAR], dials[cell, DAY], dials[cell, WEEK]
+        year, day, week = scales[cell, YEAR], scales[cell, DAY], scales[cell, WEEK]
         for i in range(start, stop):
             row = np.uint32(rows[np.uint64(i)])
             time = (ticks[row] if ticks.size else row) - start_time
@@ -58,57 +58,67 @@ def tally(rows: Array, offsets: Array, ticks: Array, dials: Array, shares: Array
                 shares[cell, DAY, int(time * day + BINS) & (BINS - 1)] += each
             if week:
                 shares[cell, WEEK, int(time * week + BINS) & (BINS - 1)] += each
-            place = int(time * dials[cell, RECORD])
+            place = int(time * scales[cell, RECORD])
             shares[cell, RECORD, 0 if place < 0 else place if place < BINS else BINS - 1] += each
 
 
 @kernel
 def orthonormalise(shares: Array, shapes: Array, degrees: Array) -> None:
-    """Give each of `shapes[dial, shape, bin]` mean 0 and variance 1, or 0 if it adds nothing.
+    """Give each of `shapes[timescale, shape, bin]` mean 0 and variance 1, or 0 if it adds nothing.
 
-    The first is the constant. Count in `degrees[dial, shape]` the others that add something.
+    The first is the constant. Count in `degrees[timescale, shape]` the others that add something.
     """
-    for dial in range(len(shares)):
+    for timescale in range(len(shares)):
         for shape in range(shapes.shape[1]):
             common = 0.0
             for other in range(shape + 1):  # the last gives its own variance
                 common = 0.0
                 for i in range(BINS):
-                    common += shares[dial, i] * shapes[dial, shape, i] * shapes[dial, other, i]
+                    common += (
+                        shares[timescale, i]
+                        * shapes[timescale, shape, i]
+                        * shapes[timescale, other, i]
+                    )
                 for i in range(BINS if other < shape else 0):
-                    shapes[dial, shape, i] -= common * shapes[dial, other, i]
+                    shapes[timescale, shape, i] -= common * shapes[timescale, other, i]
             scale = 1 / np.sqrt(common) if common > LEAST_NEW else 0.0
             for i in range(BINS):
-                shapes[dial, shape, i] *= scale if shares[dial, i] else 0.0
-            degrees[dial, shape] = degrees[dial, shape - 1] + (scale > 0) if shape else 0
+                shapes[timescale, shape, i] *= scale if shares[timescale, i] else 0.0
+            degrees[timescale, shape] = degrees[timescale, shape - 1] + (scale > 0) if shape else 0
 
 
 @kernel
 def score(shares: Array, pattern: Array, shapes: Array, squares: Array) -> None:
     """Sum each cell's squared scores along the four shapes after the constant, up to each."""
     for cell in range(len(shares)):
-        own = shapes[pattern[cell]]
-        for dial in range(RECORD + 1):
+        cell_shapes = shapes[pattern[cell]]
+        for timescale in range(RECORD + 1):
             a = b = c = d = 0.0
             for i in range(BINS):
-                share = shares[cell, dial, i]
-                a, b = a + share * own[dial, 1, i], b + share * own[dial, 2, i]
-                c, d = c + share * own[dial, 3, i], d + share * own[dial, 4, i]
+                share = shares[cell, timescale, i]
+                a, b = (
+                    a + share * cell_shapes[timescale, 1, i],
+                    b + share * cell_shapes[timescale, 2, i],
+                )
+                c, d = (
+                    c + share * cell_shapes[timescale, 3, i],
+                    d + share * cell_shapes[timescale, 4, i],
+                )
             total = 0.0
             for shape, each in enumerate((a, b, c, d)):
                 total += each * each
-                squares[dial, shape, cell] = total
+                squares[timescale, shape, cell] = total
 
 
 @kernel
 def count_close_pairs(
-    times: Array, offsets: Array, cells: Array, reach: Array, pairs: Array
+    times: Array, offsets: Array, cells: Array, max_lag: Array, pairs: Array
 ) -> None:
-    """Count the pairs of times within `reach` of each other, for each of `cells`."""
+    """Count the pairs of times within `max_lag` of each other, for each of `cells`."""
     for i in range(cells.size):
         oldest, total = offsets[cells[i]], 0
         for newest in range(oldest, offsets[cells[i] + 1]):
-            while times[newest] - times[oldest] > reach[i]:
+            while times[newest] - times[oldest] > max_lag[i]:
                 oldest += 1
             total += newest - oldest
         pairs[i] = total

@@ -10,10 +10,10 @@ NINES = (99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999
 OTHERS = (9999999.0, 9.99e8, 1e10, 32766.0, 32767.0, 32768.0, 65535.0, 2.0**31)
 CERTAIN = (1e20, 9.999e20, 1e30, 9.99e33, 1e35, 1e36, 9.96921e36, 1e37, 1e38, 3.4028235e38)
 HUGE = 1e15  # beyond most measured sizes, so that any value which stands alone there is a code
-#: A code stands above the next value by so many times the spread of the other exceedances,
-APART_IN_SPREADS = 3
+#: A code stands above the next value by so many times the range of the other exceedances,
+GAP_IN_RANGES = 3
 #: and by this share of itself: a true record seldom beats the last by as much.
-APART, APART_IF_HUGE = 0.3, 0.999
+RELATIVE_GAP, RELATIVE_GAP_IF_HUGE = 0.3, 0.999
 ROUNDING = 2e-7  # relative, of a code held in float32
 _DOUBTFUL, _CERTAIN = np.array(NINES + OTHERS), np.array(CERTAIN)
 
@@ -39,9 +39,9 @@ def fill_values(values: Array, offsets: Array, threshold: Array, tied: bool) -> 
             second = base if np.isfinite(base) else 0.0
             for value in above:
                 second = max(second, value) if value < top else second
-            spread = second - base if np.isfinite(base) else 0.0
-            share = APART_IF_HUGE if size > HUGE else APART
-            alone = top - second > max(APART_IN_SPREADS * spread, share * size)
+            other_range = second - base if np.isfinite(base) else 0.0
+            share = RELATIVE_GAP_IF_HUGE if size > HUGE else RELATIVE_GAP
+            alone = top - second > max(GAP_IN_RANGES * other_range, share * size)
             if alone or (above.size == 0 and size != 99 and size < HUGE):
                 fills[cell] = top
     return fills

@@ -72,7 +72,7 @@ def block_maxima_moments(
 ) -> Array:
     """Give each cell's mean of W, and σ² averaged over the partitions into disjoint blocks.
 
-    σ² is left at -1 where `kernels.partitions` has the faster way to it.
+    σ² is left at -1 where `estimators.loops.partitions` has the faster way to it.
     """
     moments = np.full((2, offsets.size - 1), np.nan)
     for cell in range(offsets.size - 1):
@@ -93,12 +93,12 @@ def block_maxima_moments(
         if sliding and _thresholds_pay(ranks.size, k, spare + 1, lowest):
             moments[1, cell] = -1
         else:
-            own_order, starts = (
+            cell_order, starts = (
                 order[offsets[cell] : offsets[cell + 1]],
                 spare + 1 if sliding else 1,
             )
             moments[0, cell], moments[1, cell] = _partitions(
-                ranks, own_order, stretches, r, k, lowest, starts, logarithmic
+                ranks, cell_order, stretches, r, k, lowest, starts, logarithmic
             )
         if sliding:
             total = number = 0.0

@@ -50,20 +50,25 @@ def _beyond(waits: Array, k: np.int32) -> tuple[np.int32, np.int32]:
 
 
 @kernel
-def ladder_sums(
-    times: Array, offsets: Array, lengths: Array, length_offsets: Array, height: Array, rungs: int
+def sums_by_run_length(
+    times: Array,
+    offsets: Array,
+    lengths: Array,
+    length_offsets: Array,
+    height: Array,
+    doublings: int,
 ) -> Array:
-    """Give [starts, steps at risk] by threshold, rung and cell, for K = 1, 2, 4, …."""
-    sums = np.zeros((2, THRESHOLDS, rungs, offsets.size - 1))
+    """Give [starts, steps at risk] by threshold, K and cell, for K = 1, 2, 4, …."""
+    sums = np.zeros((2, THRESHOLDS, doublings, offsets.size - 1))
     for cell in range(offsets.size - 1):
-        own = slice(offsets[cell], offsets[cell + 1])
+        in_cell = slice(offsets[cell], offsets[cell + 1])
         stretches = lengths[length_offsets[cell] : length_offsets[cell + 1]]
-        waits, censored, _ = _waits(times[own], height[own], stretches)
+        waits, censored, _ = _waits(times[in_cell], height[in_cell], stretches)
         for j in range(THRESHOLDS):
-            for rung in range(rungs):
-                k = np.int32(1 << rung)
-                sums[0, j, rung, cell], at_risk = _beyond(waits[j], k)
-                sums[1, j, rung, cell] = at_risk + _beyond(censored[j], k)[1]
+            for doubling in range(doublings):
+                k = np.int32(1 << doubling)
+                sums[0, j, doubling, cell], at_risk = _beyond(waits[j], k)
+                sums[1, j, doubling, cell] = at_risk + _beyond(censored[j], k)[1]
     return sums
 
 
@@ -85,16 +90,16 @@ def fill_terms(
     """
     totals = np.zeros(rate.shape)
     for cell in range(run_length.size):
-        own, k = slice(offsets[cell], offsets[cell + 1]), run_length[cell]
-        if own.start == own.stop:
+        in_cell, k = slice(offsets[cell], offsets[cell + 1]), run_length[cell]
+        if in_cell.start == in_cell.stop:
             continue
         stretches = lengths[length_offsets[cell] : length_offsets[cell + 1]]
-        waits, censored, near = _waits(times[own], height[own], stretches)
+        waits, censored, near = _waits(times[in_cell], height[in_cell], stretches)
         starts, at_risk, exceedances, steps = (
-            terms[0, own],
-            terms[1, own],
-            terms[2, own],
-            terms[3, own],
+            terms[0, in_cell],
+            terms[1, in_cell],
+            terms[2, in_cell],
+            terms[3, in_cell],
         )
         for j in range(THRESHOLDS):
             weight = rate[j, cell]

@@ -74,7 +74,7 @@ def _by_cell(
     picked = np.concatenate(values)
     bits = picked.view(f"u{picked.itemsize}")  # so that one compiled loop serves edges too
     out, rows = np.empty_like(bits), np.empty(bits.size, np.int32)
-    deal_out(np.concatenate(marks), bits, counts, offsets[1:], out, rows)
+    sort_by_cell(np.concatenate(marks), bits, counts, offsets[1:], out, rows)
     return out.view(picked.dtype), rows
 
 
@@ -87,7 +87,7 @@ def raise_maxima(rows: Rows, sign: Any, maxima: Array, stride: int) -> None:
         for t in range(group * stride, n, 8 * apart):
             for cell in range(cells):
                 largest = maxima[group, cell]
-                for j in range(8):  # memory serves eight streams twice as fast as one
+                for j in range(8):  # eight streams of memory are read faster than one
                     row = t + j * apart if t + j * apart < n else t
                     largest = _larger(largest, sign * memory[np.uint64(first + row * step + cell)])
                 maxima[group, cell] = largest
@@ -276,7 +276,7 @@ def _bits_in_rounds(words: Array, busy: Array, positions: Array, start: int) -> 
 
 
 @kernel
-def deal_out(
+def sort_by_cell(
     marks: Array, values: Array, counts: Array, cursors: Array, out: Array, rows: Array
 ) -> None:
     """Sort by cell, by counting. The `cursors` start at 0, and stop at each cell's end."""

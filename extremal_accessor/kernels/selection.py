@@ -31,7 +31,7 @@ def kth_largest(values: Array, offsets: Array, k: Array, result: Array) -> None:
 def select(pool: Array, rank: int, high: Array, low: Array) -> float:
     """Find the `rank`-th largest value. `high` and `low` are room to work in.
 
-    Counting is ten times as quick as moving values, so it first narrows the range that is left.
+    Counting is much quicker than moving values, so it first narrows the range that is left.
     """
     low[0] = np.inf
     top, n_top, i = low[0], 0, 0  # in the pool's own precision

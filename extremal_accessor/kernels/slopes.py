@@ -16,16 +16,16 @@ def standardize(z: Array, offsets: Array, weights: Array) -> Array:
 
     Values that are all the same become NaN.
     """
-    deviations = np.empty(offsets.size - 1)
-    for cell in range(deviations.size):
-        own = slice(offsets[cell], offsets[cell + 1])
-        values, weight = z[own], weights[own]
+    sds = np.empty(offsets.size - 1)
+    for cell in range(sds.size):
+        in_cell = slice(offsets[cell], offsets[cell + 1])
+        values, weight = z[in_cell], weights[in_cell]
         mean = _moments(values, weight, 0.0)[1]
         values -= mean
-        deviation = np.sqrt(_moments(values, weight, 0.0)[2])
-        deviations[cell] = deviation if deviation > ROUNDING * abs(mean) else np.nan
-        values /= deviations[cell]
-    return deviations
+        sd = np.sqrt(_moments(values, weight, 0.0)[2])
+        sds[cell] = sd if sd > ROUNDING * abs(mean) else np.nan
+        values /= sds[cell]
+    return sds
 
 
 @kernel
@@ -38,8 +38,8 @@ def log_linear_fit(
     """
     slopes, influence = np.zeros(offsets.size - 1), np.zeros((offsets.size - 1, spans))
     for cell in range(slopes.size):
-        own = slice(offsets[cell], offsets[cell + 1])
-        x, y, fitted = z[own], counts[own], exposure[own].copy()
+        in_cell = slice(offsets[cell], offsets[cell + 1])
+        x, y, fitted = z[in_cell], counts[in_cell], exposure[in_cell].copy()
         n, observed, _ = _moments(x, y, 0.0)
         step = 0.0
         for _ in range(MOST_STEPS):
@@ -49,7 +49,7 @@ def log_linear_fit(
             slopes[cell] += step
             if not abs(step) > CONVERGED:
                 break
-        for i, where in enumerate(span[own]):
+        for i, where in enumerate(span[in_cell]):
             influence[cell, where] += (x[i] - mean) * (y[i] - fitted[i] * (n / total))
         influence[cell] /= n * variance
     return slopes, influence

@@ -135,13 +135,13 @@ def count_valid(edges: Array, offsets: Array) -> Array:
 @kernel
 def count_seen(edges: Array, offsets: Array, labels: Array) -> Array:
     """Count the different labels of each cell's valid rows. Give 0 for a cell without gaps."""
-    counts, visitor = np.zeros(offsets.size - 1, np.int64), np.full(labels.max() + 1, -1)
+    counts, last_cell = np.zeros(offsets.size - 1, np.int64), np.full(labels.max() + 1, -1)
     for cell in range(counts.size):
         if offsets[cell + 1] - offsets[cell] > 2:
             for edge in range(offsets[cell], offsets[cell + 1], 2):
                 for label in labels[edges[edge] : edges[edge + 1]]:
-                    counts[cell] += visitor[label] != cell
-                    visitor[label] = cell
+                    counts[cell] += last_cell[label] != cell
+                    last_cell[label] = cell
     return counts
 
 

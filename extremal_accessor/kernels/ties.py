@@ -28,7 +28,7 @@ def tie_sorted(x: Array) -> bool:
     for i in range(1, x.size):
         gap = x[i] - x[i - 1]
         close |= (gap > 0) & (gap <= SINGLE_ERROR * abs(x[i - 1]))
-    zero = np.searchsorted(x, 0.0)
+    zero = int(np.searchsorted(x, 0.0))
     for i in range(max(zero - 1, 0), min(zero + 1, x.size)):
         smallest = min(smallest, abs(x[i]))
     if not (close or smallest <= SINGLE_ERROR * max(-x[0], x[-1])):

@@ -14,9 +14,9 @@ class Entry(NamedTuple):
     advice: str = ""
     instead: Mapping[str, str] = {}  # other advice, for the first of these traits that a call has
 
-    def said(self, tail: str | None, traits: Container[object] = ()) -> str:
+    def advice_for(self, tail: str | None, traits: Container[object] = ()) -> str:
         text = next((x for trait, x in self.instead.items() if trait in traits), self.advice)
-        ease, tighten, standardize = _MOVES.get(tail, _MOVES[None])
+        ease, tighten, standardize = _BY_TAIL.get(tail, _BY_TAIL[None])
         bridge = next((x for trait, x in _BRIDGING.items() if trait in traits), _BRIDGING[None])
         return text.format(ease=ease, tighten=tighten, standardize=standardize, bridge=bridge)
 
@@ -34,7 +34,7 @@ _TRAITS = {
     "maps": ("local_persistence",),
 }
 #: The way to more exceedances, that to fewer, and the call that gives scores, by tail.
-_MOVES = {
+_BY_TAIL = {
     "upper": ("lower the threshold", "raise the threshold", "standardize()"),
     "lower": ("raise the threshold", "lower the threshold", "standardize(tail='lower')"),
     None: ("use a less extreme threshold", "use a more extreme threshold", "standardize()"),
@@ -368,13 +368,13 @@ def entry_of(flag: Flag) -> Entry:
 
 def advice_on(flag: Flag, call: Mapping[str, Any]) -> str:
     """Say what to try. `call` is what a result's attributes record, and may be empty."""
-    return entry_of(flag).said(call.get("tail"), _traits_of(call))
+    return entry_of(flag).advice_for(call.get("tail"), _traits_of(call))
 
 
 def advice_on_cycles(flag: Stationarity, cycle: int, call: Mapping[str, Any]) -> str:
     """Say what to try, knowing the cycle. Raw data with a trend too needs the same for both."""
     traits = _traits_of(call)
-    on_cycle = CYCLE_ADVICE[cycle].said(call.get("tail"), traits)
+    on_cycle = CYCLE_ADVICE[cycle].advice_for(call.get("tail"), traits)
     if "pairs" in traits or "levels" in traits:
         return advice_on(flag, call)
     if flag == Stationarity.BOTH and "scores" in traits:
@@ -383,7 +383,7 @@ def advice_on_cycles(flag: Stationarity, cycle: int, call: Mapping[str, Any]) ->
 
 
 def advice_on_blocks(call: Mapping[str, Any]) -> str:
-    return STATUSES[Status.TOO_SHORT].said(call.get("tail"), {*_traits_of(call), "blocks"})
+    return STATUSES[Status.TOO_SHORT].advice_for(call.get("tail"), {*_traits_of(call), "blocks"})
 
 
 def _traits_of(call: Mapping[str, Any]) -> set[object]:

@@ -20,13 +20,13 @@ from .advice import (
 from .fills import report_fills
 from .outages import Outage, where_found
 
-BY_CHANCE = 0.02  # the largest share of steady series whose stationarity is marked
+FALSE_ALARM_RATE = 0.02  # the largest share of steady series whose stationarity is marked
 
 #: Fill values have a warning of their own.
 SILENT_STATUSES = {Status.OK, Status.NO_DATA, Status.FILL_VALUE, Status.NO_STANDARD_ERROR}
-#: Said even where the result has a status to show it.
-_ALWAYS_SAID = {Status.SHORT_STRETCHES, Status.USE_POSITIVE, Status.UNEVEN_POOL}
-#: Said there too, in a warning that can be silenced apart. The user asks for the other failures.
+#: Warned of even where the result has a status to show it.
+_ALWAYS_WARNED = {Status.SHORT_STRETCHES, Status.USE_POSITIVE, Status.UNEVEN_POOL}
+#: Warned of there too, in a separate category. The user's arguments cause the other failures.
 WARNED_STATUSES = {*Status} - {
     *ESTIMATED,
     *SILENT_STATUSES,
@@ -40,9 +40,9 @@ WARNED_STATUSES |= {
     Status.STUCK_VALUE,
     Status.MIXED_STEPS,
 }
-#: Tests of the fit are said only beyond the share of sound series that they may mark by chance.
-_TESTS = {
-    Status.LONG_WAIT: BY_CHANCE,
+#: Tests are warned of only beyond the share of sound series that they may mark by chance.
+_FALSE_ALARM_RATES = {
+    Status.LONG_WAIT: FALSE_ALARM_RATE,
     Status.CONTRADICTED: 0.04,
     Status.POOR_FIT: 0.05,
     Status.UNEVEN_REGION: 0.05,
@@ -62,49 +62,53 @@ class Call(NamedTuple):
         return {**self.arguments, "standardized": self.on_scores()}
 
 
-def report(made_by: Call, known: Callable[[Field], Array], outages: Sequence[Outage]) -> None:
+def report(caller: Call, known: Callable[[Field], Array], outages: Sequence[Outage]) -> None:
     """`known` gathers a field over all cells, as far as that takes no computing."""
     shown, hidden = known(STATUS), known(STATUS._replace(hidden=True))
     statuses = hidden if hidden.size else shown
     notes = []
     if np.count_nonzero(statuses > Status.NO_DATA.value):
-        call, unseen = made_by.attrs(), made_by.bare or hidden.size
-        notes += _counted(
-            statuses, {*Status} - SILENT_STATUSES if unseen else _ALWAYS_SAID, call, outages
+        call, unseen = caller.attrs(), caller.bare or hidden.size
+        notes += _status_sentences(
+            statuses, {*Status} - SILENT_STATUSES if unseen else _ALWAYS_WARNED, call, outages
         )
         if not unseen:
-            _echo(statuses, call, outages)
+            _warn_of_shown_statuses(statuses, call, outages)
     if np.count_nonzero(known(FRAGMENTED) == 1):
         notes.append(
             "Gaps, or the ends of groups, leave few or no complete blocks. "
-            + _sentence(advice_on_blocks(made_by.arguments))
+            + _sentence(advice_on_blocks(caller.arguments))
         )
-    if not made_by.takes_scores and made_by.on_scores():
+    if not caller.takes_scores and caller.on_scores():
         notes.append(
-            f"The data look like scores from standardize, so {made_by.arguments['method']} "
+            f"The data look like scores from standardize, so {caller.arguments['method']} "
             "describes percentiles, and no season or trend is left in them. Pass the data "
             "as they were."
         )
     if notes:
         warn(" ".join(notes))
     report_fills(known(FILL), "get NaN and the status fill_value")
-    flags = known(STATIONARITY._replace(hidden=made_by.bare))
-    if made_by.assumes_stationarity and np.count_nonzero(flags):
-        _report_stationarity(flags[has_estimate(statuses)], known(CYCLES), made_by.attrs())
+    flags = known(STATIONARITY._replace(hidden=caller.bare))
+    if caller.assumes_stationarity and np.count_nonzero(flags):
+        _report_stationarity(flags[has_estimate(statuses)], known(CYCLES), caller.attrs())
 
 
-def _echo(statuses: Array, call: Mapping[str, Any], outages: Sequence[Outage]) -> None:
-    said = WARNED_STATUSES
+def _warn_of_shown_statuses(
+    statuses: Array, call: Mapping[str, Any], outages: Sequence[Outage]
+) -> None:
+    warned = WARNED_STATUSES
     if "threshold_given" not in call and has_estimate(statuses).any():
-        said = said - {Status.NO_EXCEEDANCES}  # constant cells, which are mostly land or ice
+        warned = warned - {Status.NO_EXCEEDANCES}  # constant cells, which are mostly land or ice
     present = statuses[statuses != Status.NO_DATA]
-    said = said | {test for test, share in _TESTS.items() if np.mean(present == test) > share}
-    if notes := _counted(statuses, said, call, outages):
+    warned = warned | {
+        test for test, share in _FALSE_ALARM_RATES.items() if np.mean(present == test) > share
+    }
+    if notes := _status_sentences(statuses, warned, call, outages):
         warn(" ".join(notes), StatusWarning)
 
 
-def _counted(
-    statuses: Array, said: Iterable[Status], call: Mapping[str, Any], outages: Sequence[Outage]
+def _status_sentences(
+    statuses: Array, warned: Iterable[Status], call: Mapping[str, Any], outages: Sequence[Outage]
 ) -> list[str]:
     counts = np.bincount(statuses.astype(np.int8), minlength=len(Status))
     total = statuses.size - counts[Status.NO_DATA]
@@ -113,14 +117,14 @@ def _counted(
         + f"{'in doubt' if status in ESTIMATED else 'NaN'} ({status.word}): "
         f"{STATUSES[status].meaning}{where_found(outages, status, counts[status])}. "
         f"{_sentence(advice_on(status, call))}"
-        for status in sorted(said)
+        for status in sorted(warned)
         if counts[status]
     ]
 
 
 def _report_stationarity(flags: Array, cycles: Array, call: Mapping[str, Any]) -> None:
     marked = np.count_nonzero(flags)
-    if marked <= (BY_CHANCE * flags.size if call["standardized"] else 0):
+    if marked <= (FALSE_ALARM_RATE * flags.size if call["standardized"] else 0):
         return  # the advice has been followed, and chance explains the rest
     commonest = Stationarity(int(np.bincount(flags[flags > 0]).argmax()))
     whose = "" if flags.size == 1 else f" behind {marked} of {flags.size} estimates"
@@ -140,7 +144,7 @@ def _report_stationarity(flags: Array, cycles: Array, call: Mapping[str, Any]) -
 def _common_cycles(cycles: Array) -> list[int]:
     """List the cycles that at least half as many series show as show the commonest."""
     bits = np.nan_to_num(cycles).astype(np.int64)
-    counts = {cycle: np.count_nonzero(bits >> cycle & 1) for cycle in CYCLE_ADVICE}
+    counts = {cycle: int((bits >> cycle & 1).sum()) for cycle in CYCLE_ADVICE}
     return [cycle for cycle, count in counts.items() if 2 * count >= max(*counts.values(), 1)]
 
 

@@ -52,7 +52,7 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         Returns
         -------
         Series, DataFrame or Dataset
-            `theta`, `theta_other`, their `ratio` (other over own) with `lower` and `upper`,
+            `theta`, `theta_other`, their `ratio` (second over first) with `lower` and `upper`,
             `p_value`, `quantile_opt`, `run_length_opt`, `status` and `stationarity`. A ratio
             below 1 means that extremes persist longer in `other`.
 

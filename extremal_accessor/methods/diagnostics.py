@@ -21,7 +21,7 @@ from .building import AUTO, checked, estimation, scope_of
 from .docstrings import documented
 
 _COMPARED: dict[str, type[Estimator]] = {
-    "auto": auto.AutoWithItsOwnChoices,
+    "auto": auto.AutoWithDefaults,
     "sliding": sliding.Sliding,
     "disjoint": sliding.Disjoint,
     "two_scale": two_scale.TwoScale,

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import xlogy
 
 from ..array_types import Array
-from ..kernels.run_lengths import THRESHOLDS, fill_terms, ladder_sums
-from .members import Units
+from ..kernels.run_lengths import THRESHOLDS, fill_terms, sums_by_run_length
+from .members import ErrorUnits
 from .sample import Sample
 from .stretches import Stretches
 
@@ -46,8 +46,8 @@ class Band:
         return band
 
     @cached_property
-    def units(self) -> Units:
-        return Units(self._sample, self.lowest)
+    def units(self) -> ErrorUnits:
+        return ErrorUnits(self._sample, self.lowest)
 
     @property
     def share(self) -> Array:
@@ -62,9 +62,9 @@ class Band:
         least = ((self.counts + 1e-6) / np.outer(BAND, self._sample.n_valid)).max(axis=0)
         return np.minimum(np.maximum(self.share, least), self.wanted)
 
-    def ladder(self, rungs: int) -> Array:
-        """Give [starts, steps at risk] by threshold, rung and cell, for K = 1, 2, 4, …."""
-        return ladder_sums(*self._lists, self._height, rungs)
+    def by_run_length(self, doublings: int) -> Array:
+        """Give [starts, steps at risk] by threshold, K and cell, for K = 1, 2, 4, …."""
+        return sums_by_run_length(*self._lists, self._height, doublings)
 
     def terms(self, run_length: Array) -> tuple[Array, Array]:
         """Give the terms at that run length, and the steps at risk by [threshold, cell].

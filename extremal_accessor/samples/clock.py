@@ -6,7 +6,7 @@ import numpy as np
 
 from ..array_types import Array
 
-SPANS = 20  # of time: each is long beside a cluster, and there are enough to show a spread
+SPANS = 20  # of time: each is long beside a cluster, and there are enough to estimate a variance
 
 
 class Clock(NamedTuple):

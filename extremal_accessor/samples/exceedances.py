@@ -16,7 +16,7 @@ from .stretches import Stretches
 UNBOUNDED = np.iinfo(np.int32).max
 
 
-class Windows(NamedTuple):
+class WindowCounts(NamedTuple):
     """Statistics of the sliding windows that lie inside a stretch."""
 
     number: Array
@@ -93,13 +93,13 @@ class Exceedances:
         """Find each cluster's first largest exceedance, by its place among all the values."""
         return self.times.with_values(self.values).largest_of_runs(self.cluster_starts(run_length))
 
-    def windows(self, r: int | Array, squares: bool = True) -> Windows:
+    def windows(self, r: int | Array, squares: bool = True) -> WindowCounts:
         (times, offsets), sizes = self.times, np.full(self.count.size, r, np.int64)
         lengths, length_offsets = self.stretches.lengths
         number, hit, total, squared = window_sums(
             times, offsets, lengths, length_offsets, sizes, squares
         )
-        return Windows(
+        return WindowCounts(
             number, 1 - hit / number, squared - total**2 / number if squares else np.nan * hit
         )
 

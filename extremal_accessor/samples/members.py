@@ -14,8 +14,8 @@ from .sample import Sample
 GROUPS = 40  # of series, where those are the units of an error
 LONG_SPAN = 100  # steps: spans of time at least this long are taken as independent
 SPAN_BLOCKS = 4  # and they hold at least so many blocks, so that few windows cross their ends
-FEWEST_SERIES = 3  # independent ones, to show a spread
-DEPENDENT = 2  # a design effect that independent series reach in under 1% of pools
+FEWEST_SERIES = 3  # independent ones, to estimate a variance
+DEPENDENT = 2  # a design effect that independent series seldom reach
 FINE_SPANS = 64  # of a short series, in which groups are seen to exceed together
 BATCH = 2**20  # entries of a table that are held at once
 
@@ -39,9 +39,9 @@ def in_own_order(sample: Sample, found: Exceedances) -> Sample:
         by_member = sample.series.reshape(members, n, -1)
         keys.append(sample.sign * np.nansum(by_member, axis=1, dtype=float).T)
     ranked = np.lexsort([*keys[::-1], keys[len(traits)] == 0])
-    lots = np.random.default_rng(0).random(members)
-    lots = np.where(np.arange(members) < sample.n_series[:, None], lots, np.inf)
-    return sample.reordered(np.take_along_axis(ranked, lots.argsort(kind="stable"), axis=1))
+    draws = np.random.default_rng(0).random(members)
+    draws = np.where(np.arange(members) < sample.n_series[:, None], draws, np.inf)
+    return sample.reordered(np.take_along_axis(ranked, draws.argsort(kind="stable"), axis=1))
 
 
 def from_tables(
@@ -93,8 +93,8 @@ def design_effect(surplus: Array) -> Array:
     return np.fmax((surplus.sum(axis=1) ** 2).sum(axis=1) / (surplus**2).sum(axis=(1, 2)), 1)
 
 
-class Units:
-    """The parts of a sample whose spread gives the error of an estimate.
+class ErrorUnits:
+    """The parts of a sample whose variance gives the error of an estimate.
 
     They are spans of time, each from all the series at once, since those may share their storms.
     Short series have no independent spans. There the units are groups of series, and the variance

@@ -67,7 +67,7 @@ def summarise(x: Array, sign: int, depth: int, bound: Array | None) -> Summary:
     if short.size > cells / 16:  # as with ties
         return _scan(x, sign, depth, bound, True)
     if short.size:
-        summary = _mended(summary, short, summarise(x.T[short].T, sign, depth, None))
+        summary = _with_rescanned(summary, short, summarise(x.T[short].T, sign, depth, None))
     return summary
 
 
@@ -85,7 +85,7 @@ def _scan(
     return Summary(len(x), np.maximum(bound, narrow), Ragged(values, offsets), rows, Ragged(*edges))
 
 
-def _mended(summary: Summary, cells: Array, again: Summary) -> Summary:
+def _with_rescanned(summary: Summary, cells: Array, again: Summary) -> Summary:
     """Put the lists of a second scan of some cells in the place of their first."""
     counts, bound = summary.top.counts.copy(), summary.bound.copy()
     counts[cells], bound[cells] = again.top.counts, again.bound

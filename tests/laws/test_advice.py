@@ -238,6 +238,6 @@ def test_the_table_lacks_no_status_and_no_advice():
         (flag.name, trait)
         for flag, entry in (*STATUSES.items(), *STATIONARITIES.items())
         for trait in entry.instead or [""] * bool(entry.advice)
-        if not {entry.said(tail, [trait]) for tail in ("upper", "lower")} & followed
+        if not {entry.advice_for(tail, [trait]) for tail in ("upper", "lower")} & followed
     ]
     assert not lacking, lacking

@@ -14,7 +14,7 @@ def iterate_least_squares(gaps: Array, counts: Array) -> tuple[Array, Array]:
     logs, weights, sums = np.empty(size), np.empty(size), np.empty((size, 5))
     for i in range(size):
         logs[i] = np.log(i)
-    visitor = np.full(size, -1)  # the last cell that tried each L
+    last_cell = np.full(size, -1)  # the last cell that tried each L
     for cell in range(counts.size):
         m, descending = counts[cell], gaps[cell, ::-1]
         variance = 1 / (m + 1) ** 2
@@ -33,10 +33,10 @@ def iterate_least_squares(gaps: Array, counts: Array) -> tuple[Array, Array]:
             w, wx, wxx, wy, wxy = sums[used]
             slope = (w * wxy - wx * wy) / (w * wxx - wx * wx)
             theta = min(np.exp((wy - slope * wx) / w / slope), 1.0)
-            following, visitor[used] = int(theta * m), cell
+            following, last_cell[used] = int(theta * m), cell
             if following == used:
                 thetas[cell] = theta
-            if visitor[following] == cell:
+            if last_cell[following] == cell:
                 cycles[cell] = following != used
                 break
             used = following

@@ -49,17 +49,17 @@ def maximise(terms: Array) -> Array:
     """With a long run length there can be two peaks, so a grid picks one first."""
     thetas = np.empty(len(terms))
     for cell in range(thetas.size):
-        own, best, highest = terms[cell], 0, -np.inf
+        cell_terms, best, highest = terms[cell], 0, -np.inf
         for i in range(GRID.size):
-            if _curve(own, GRID[i])[0] > highest:
-                best, highest = i, _curve(own, GRID[i])[0]
+            if _curve(cell_terms, GRID[i])[0] > highest:
+                best, highest = i, _curve(cell_terms, GRID[i])[0]
         left, right = GRID[max(best - 1, 0)], GRID[min(best + 1, GRID.size - 1)]
-        if own[1] == 0:
+        if cell_terms[1] == 0:
             thetas[cell] = 0
-        elif GRID[best] == 1 and _curve(own, 1.0)[1] >= 0:
+        elif GRID[best] == 1 and _curve(cell_terms, 1.0)[1] >= 0:
             thetas[cell] = 1
         else:
-            thetas[cell] = _solve(own, 1, 0.0, (left + right) / 2, left, right)
+            thetas[cell] = _solve(cell_terms, 1, 0.0, (left + right) / 2, left, right)
     return thetas
 
 
@@ -68,16 +68,16 @@ def information_and_limits(terms: Array, thetas: Array, drop: float) -> Array:
     """Give the observed information, and where in [0, 1] the likelihood has dropped so far."""
     found = np.empty((3, thetas.size))
     for cell in range(thetas.size):
-        own, theta = terms[cell], thetas[cell]
-        peak, _, curvature = _curve(own, theta)
+        cell_terms, theta = terms[cell], thetas[cell]
+        peak, _, curvature = _curve(cell_terms, theta)
         found[0, cell] = -curvature
         reach = min(np.sqrt(-2 * drop / curvature), 1.0) if curvature < 0 else 1.0
         for end in range(2):
             guess = theta + np.sign(end - theta) * min(reach, abs(end - theta) / 2)
-            if _curve(own, float(end))[0] >= peak - drop:
+            if _curve(cell_terms, float(end))[0] >= peak - drop:
                 found[1 + end, cell] = end
             else:
-                found[1 + end, cell] = _solve(own, 0, peak - drop, guess, theta, float(end))
+                found[1 + end, cell] = _solve(cell_terms, 0, peak - drop, guess, theta, float(end))
     return found
 
 

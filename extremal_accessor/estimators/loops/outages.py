@@ -16,7 +16,7 @@ SPELLS_PER_REPEAT = 20  # for each of those, or else long repeats are the record
 MOST_WAITS = 8  # that may stand out together
 FEWEST_CLUSTERS = 10  # in the rest of the record, to show how long a wait usually is
 LEAST_REST = 0.2  # of the record. A smaller rest may be the inside of a few clusters
-BY_CHANCE = 1e-3  # the chance of so long a wait, if clusters came at random
+TEST_SIZE = 1e-3  # the chance of so long a wait, if clusters came at random
 
 
 @kernel
@@ -31,7 +31,7 @@ def stuck_runs(times: Array, offsets: Array, values: Array) -> Array:
             length = length * ((values[i] == values[i - 1]) & (times[i] == times[i - 1] + 1)) + 1
             if length > longest:
                 longest, last = length, i
-        if longest >= SHORTEST_STUCK and _stands_out(
+        if longest >= SHORTEST_STUCK and _outlasts_spells(
             times[start:stop], values[start:stop], longest
         ):
             found[0, cell], found[1, cell] = times[last] - longest + 1, times[last]
@@ -39,7 +39,7 @@ def stuck_runs(times: Array, offsets: Array, values: Array) -> Array:
 
 
 @kernel
-def _stands_out(times: Array, values: Array, longest: int) -> bool:
+def _outlasts_spells(times: Array, values: Array, longest: int) -> bool:
     """Set the long runs of one value aside, and compare the longest with the spells left."""
     start = repeats = spells = spell = longest_spell = 0
     while start < times.size:
@@ -78,14 +78,14 @@ def long_waits(
         for series in range(stop_offsets[cell], stop_offsets[cell + 1]):
             while first <= stops[series]:
                 inside = i < offsets[cell + 1] and times[i] < stops[series]
-                end = np.int64(times[i]) if inside else np.int64(stops[series])
+                end = int(times[i]) if inside else int(stops[series])
                 wait = np.float64(end - first)
                 total, squares = total + wait, squares + wait * wait
                 if wait > longest[-1]:
                     longest_first = first if wait > longest[0] else longest_first
                     _insert(longest, wait)
                 first, i = end + 1, i + inside
-            first = np.int64(stops[series])
+            first = int(stops[series])
         rest = total
         for k in range(MOST_WAITS if longest[0] > season[cell] else 1):
             rest, squares = rest - longest[k], squares - longest[k] * longest[k]
@@ -93,7 +93,7 @@ def long_waits(
                 continue
             clusters = 2 * rest * rest / squares  # as the intervals estimator counts them
             chance = clusters * np.exp(-clusters * np.log1p(longest[k] / rest))
-            if clusters >= FEWEST_CLUSTERS and chance < BY_CHANCE:
+            if clusters >= FEWEST_CLUSTERS and chance < TEST_SIZE:
                 found[0, cell] = longest_first
                 found[1, cell] = longest_first + np.int64(longest[0]) - 1
     return found

@@ -13,8 +13,10 @@ from ...compiling.kernel import kernel
 
 
 @kernel
-def count_above(place: Array, starts: Array, r: int, own: Array, change: Array) -> Array:
-    """Count the values of each partition above each block's `own` threshold.
+def count_above(
+    place: Array, starts: Array, r: int, block_threshold: Array, change: Array
+) -> Array:
+    """Count the values of each partition above each `block_threshold`.
 
     `change` starts with a zero for each place.
     """
@@ -34,7 +36,7 @@ def count_above(place: Array, starts: Array, r: int, own: Array, change: Array) 
             running += change[threshold]
             above[threshold] = running
         for i in range(k):
-            counts[partition, i] = above[own[partition, i]]
+            counts[partition, i] = above[block_threshold[partition, i]]
     return counts
 
 

@@ -23,12 +23,12 @@ def resampled_sums(waits: Array, first: Array, between: Array, chosen: Array, ga
     for row in range(len(chosen)):
         number, total, squares = first.size - 1.0, 0.0, 0.0
         for i in range(first.size):
-            own, wait = (
+            drawn, wait = (
                 np.uint64(chosen[row, i]),
                 float(between[np.uint64(gaps[row, i])] * (i > 0)),
             )
-            number += within[own, 0]
-            total += within[own, 1] + wait
-            squares += within[own, 2] + wait * wait
+            number += within[drawn, 0]
+            total += within[drawn, 1] + wait
+            squares += within[drawn, 2] + wait * wait
         sums[0, row], sums[1, row], sums[2, row] = number, total, squares
     return sums
