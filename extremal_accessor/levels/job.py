@@ -85,7 +85,7 @@ class Levels(Sweep):
 
     @property
     def streams(self) -> bool:
-        plain = not self.covariates and self.region is None
+        plain = not self.covariates and self.region is None and self.scope.sign > 0
         return plain and self.arguments["fit"] in (None, "peaks", "all")
 
     @property

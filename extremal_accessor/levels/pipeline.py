@@ -69,7 +69,9 @@ class Pipeline(LevelPlan):
         if self.needs_pilot:
             monthly = Largest(self.sign, self.groups, [0] * len(self.groups))
             known.append(passes.largest("pilot", monthly, self.pilot_series, self.pilots, *known))
-        wanted = Largest(self.sign, self.groups, self.depths)
+        wanted = Largest(
+            self.sign, self.groups, self.depths + [0] * len(self.groups) * self.counts_dry_years
+        )
         analyses = passes.largest("estimation", wanted, self.fitted_series, self.analyse, *known)
         return passes, analyses
 
@@ -92,6 +94,8 @@ class Pipeline(LevelPlan):
     def fitted_series(self, rows: slice, members: Array) -> Work:
         def work(x: Array, given: Given, pilots: list[Pilot] | None = None) -> Iterator[Series]:
             labels, covariates = self.labels.take(rows), given.covariates(rows, members)
+            if self.counts_dry_years:
+                zeros = series.monthly_zeros(series.where_known(x, covariates), self.sign, labels)
             if pilots is not None and covariates is not None:
                 x = series.detrended(x, self.sign, labels, covariates, pilots)
             else:
@@ -99,6 +103,8 @@ class Pipeline(LevelPlan):
             if self.fit == "maxima":
                 x = series.monthly_maxima(x, self.sign, labels)
             yield Series(x, self.floor({name: a[0] for name, a in given.arguments.items()}))
+            if self.counts_dry_years:
+                yield zeros
 
         return work
 
@@ -109,9 +115,11 @@ class Pipeline(LevelPlan):
         self, summaries: list[Summary], given: Given, pilots: list[Pilot] | None = None
     ) -> Analyses:
         analyses = {}
-        for group, summary in enumerate(summaries):
+        for group, summary in enumerate(summaries[: len(self.groups)]):
             for options in self.variants:
                 source = self.source(group, summary, given, options, pilots and pilots[group])
+                if self.counts_dry_years:
+                    source = replace(source, zeros=summaries[len(self.groups) + group])
                 analyses[Case(group, options)] = list(self._analyse(group, source, options))
         return analyses
 

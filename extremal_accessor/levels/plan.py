@@ -61,6 +61,11 @@ class LevelPlan(SamplePlan):
         return self.fit == "peaks" and bool(self.covariate_fields)
 
     @property
+    def counts_dry_years(self) -> bool:
+        """A lower tail may end in so many zeros that its largest values show nothing else."""
+        return self.fit in ("peaks", "all") and self.sign < 0 and self.has_true_zero
+
+    @property
     def shape(self) -> tuple[int, int, int]:
         return len(self.fields), len(self.groups), len(self.questions)
 

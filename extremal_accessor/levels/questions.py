@@ -9,7 +9,7 @@ from scipy.special import stdtr
 from ..array_types import Array
 from ..estimators.base import Fields
 from ..estimators.fields import Field
-from ..estimators.status import Status, flags_of
+from ..estimators.status import Status, failed, flags_of
 from ..tails.comparison import Comparison
 from ..tails.intervals.base import two_sided
 from ..tails.intervals.widening import other_periods, widened
@@ -19,6 +19,7 @@ from ..tails.newton import quadratic_form
 from .analysis import Analysis
 from .fields import OF_ATTRIBUTION, OF_LEVEL, OF_PERIOD, RETURN_LEVEL
 from .options import Options
+from .zeros import OF_THE_FIT
 
 FARTHEST = 10.2  # times the years observed: ten, and a little for leap days and short gaps
 FAR = 3  # times a covariate's range, beyond either end of it: a century from 35 years of data
@@ -72,15 +73,19 @@ class ReturnLevel(Question):
             lower, upper = widened(level, lower, low), widened(level, upper, high)
             se = np.hypot(se, np.nan_to_num(high - low) / (2 * two_sided(self.level)))
         lower = np.where(zeros.has_mild_years, np.maximum(lower, 0), lower)
+        surely_dry = rate <= zeros.dry_rates(self.level)[1]
+        se, lower, upper = np.where(surely_dry, 0, [se, lower, upper])
 
         unknown = np.isnan(se + lower) | np.isnan(upper)
         flags = _flags(analysis, self.period, rate, at) | flags_of(
             (rate >= _highest_rate(analysis), Status.BELOW_THRESHOLD),
             (~np.isfinite(level), Status.FIT_FAILED),
             ((level < lower) | (level > upper), Status.UNCERTAIN_SHAPE),
-            (unknown, Status.NO_STANDARD_ERROR),
             (record.never_negative & (upper > 0), Status.USE_POSITIVE),
         )
+        counted = surely_dry | (zeros.is_dry(rate) & failed(flags))
+        flags = np.where(counted, flags & ~OF_THE_FIT, flags)
+        flags |= flags_of((unknown, Status.NO_STANDARD_ERROR))
         se, lower, upper = np.where(unknown, np.nan, [se, *sign * np.array([lower, upper])[::sign]])
         level, lower, upper = sign * level + 0.0, lower + 0.0, upper + 0.0  # not -0.0
         answer = {"return_level": level, "se": se, "lower": lower, "upper": upper}
@@ -111,6 +116,8 @@ class ReturnPeriod(Question):
             ((period < lower) | (period > upper), Status.UNCERTAIN_SHAPE),
             (np.isnan(lower + upper), Status.NO_STANDARD_ERROR),
         )
+        counted = analysis.record.zeros.is_counted(value) & failed(flags)
+        flags = np.where(counted, flags & ~OF_THE_FIT, flags)
         return {"return_period": period, "lower": lower, "upper": upper, "quality_flags": flags}
 
 

@@ -34,7 +34,7 @@ def record_facts(
     return RecordFacts(
         sign=plan.sign,
         periods=selection.periods,
-        zeros=Zeros.of(selection),
+        zeros=Zeros.of(selection, fit, source),
         calendar_years=CalendarYears.of(selection, source),
         event_year=day // calendar.length,
         end=covariates.end,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
+from ..engine.stream import Series
 from ..tails.model import with_effect
 from ..tails.rounding import offset
 from ..timeaxis.calendar import Calendar
@@ -90,3 +91,11 @@ def _blocks(group: Array, covariates: Array) -> list[slice | Array]:
     changes[::LONGEST_BLOCK] = True
     starts = np.flatnonzero(changes).tolist()
     return list(map(slice, starts, [*starts[1:], group.size]))
+
+
+def monthly_zeros(x: Array, sign: int, labels: RowLabels) -> Series:
+    """Keep each month's most extreme value, if that is zero or beyond."""
+    floor = np.full(x.shape[2], -np.finfo(x.dtype).tiny, float)
+    if not (x == 0).any():
+        return Series(np.broadcast_to(x.dtype.type(-sign * np.inf), x.shape), floor)
+    return Series(monthly_maxima(x, sign, labels), floor)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..array_types import Array
 from ..samples.sample import Sample
+from ..samples.summary import Summary
 from ..tails.detrending import Detrending
 from .covariates import Covariates
 from .exposure import Exposure
@@ -27,6 +28,7 @@ class Source:
     detrending: Detrending  # that the sample's values have had
     screening: Screening | None = None  # made before that, as detrending hides codes and ties
     jittered: Array | bool = False  # whether rounded values were spread over their intervals
+    zeros: Summary | None = None  # the first of each month, where zero may end a lower tail
 
     @property
     def size(self) -> int:
