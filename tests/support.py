@@ -39,7 +39,8 @@ EVENTS = {
     "climatology": {},
     "cluster_stats": {"quantile": 0.9, "run_length": 3, "min_duration": 2, "by": "year"},
 }
-METHODS = ESTIMATORS | ALIGNED | EVENTS
+PAIRS = {"coincidence": {"lag": 1, "within": 3, "quantile": 0.9, "gaps": "join"}}
+METHODS = ESTIMATORS | ALIGNED | EVENTS | PAIRS
 
 
 def call(data, method, **options):

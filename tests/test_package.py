@@ -11,7 +11,7 @@ import pytest
 import extremal_accessor
 from extremal_accessor.accessors.numpy_functions import ArrayMethods
 
-FEATURES = ["seasons", "changes", "levels", "events", "rolling", "recurrence"]
+FEATURES = ["seasons", "changes", "levels", "events", "coincidence", "rolling", "recurrence"]
 LAYERS = [
     *("version", "array_types", "interrupts", "notes", "compiling", "kernels"),
     *("samples", "theory", "simulate"),
@@ -20,6 +20,7 @@ LAYERS = [
 ]
 ENGINE_SHAPES = {
     "run",
+    "pairs",
     "rows",
     "by_cell",
     "in_memory",

@@ -3,6 +3,7 @@
 from ..methods.base import Aligned, Events, Number, Table
 from ..methods.blocks import BlockMethods
 from ..methods.changes import ChangeMethods
+from ..methods.coincidence import CoincidenceMethods
 from ..methods.diagnostics import DiagnosticMethods
 from ..methods.events import EventMethods
 from ..methods.gaps import GapMethods
@@ -21,6 +22,7 @@ class Extremal(
     DiagnosticMethods[Table, Number, Aligned],
     EventMethods[Table, Number, Aligned, Events],
     RollingMethods[Table, Number, Aligned],
+    CoincidenceMethods[Table, Number, Aligned],
     ChangeMethods[Table, Number, Aligned],
     LevelMethods[Table, Number, Aligned],
     RecurrenceMethods[Table, Number, Aligned],

@@ -140,6 +140,7 @@ attribution = as_function(
 climatology = as_function(ArrayMethods.climatology, "time=ts.index", shown=".normal[0].shape")
 cluster_stats = as_function(ArrayMethods.cluster_stats, "quantile=0.98")
 change = as_function(ArrayMethods.change, "x[::-1]")
+coincidence = as_function(ArrayMethods.coincidence, "lag=1, quantile=0.98")
 trend = as_function(ArrayMethods.trend, "time=ts.index")
 local_persistence = as_function(ArrayMethods.local_persistence, "0.98", along_time=True)
 co_recurrence = as_function(ArrayMethods.co_recurrence, "x**2", along_time=True)

@@ -4,11 +4,11 @@ import numpy as np
 
 from ..estimators.status import DOUBTS, FAILURES, Rule, Stationarity, Status
 from ..messages.advice import entry_of
-from . import events, levels, theta
+from . import coincidence, events, levels, theta
 from .facts import DIGITS, MISSING, Facts, as_text, capitalised, listed
 from .sources import Account, cited
 
-ACCOUNTS = {**theta.ACCOUNTS, **levels.ACCOUNTS, **events.ACCOUNTS}
+ACCOUNTS = {**theta.ACCOUNTS, **levels.ACCOUNTS, **events.ACCOUNTS, **coincidence.ACCOUNTS}
 #: Their results are as large as the data, or hold no estimate, so their values are not read.
 WITHOUT_ESTIMATES = {*events.ALONG_TIME, "rolling_theta"}
 MOST_LISTED = 12  # groups and swept values whose estimates are given one by one

@@ -16,6 +16,8 @@ Writer = Callable[[Facts], Account]
 
 BERGHAUS = "Berghaus and Bücher (2018), The Annals of Statistics 46"
 COLES = "Coles (2001), An Introduction to Statistical Modeling of Extreme Values"
+DAVIS = "Davis and Mikosch (2009), Bernoulli 15"
+DONGES = "Donges and others (2016), The European Physical Journal Special Topics 225"
 FARANDA = "Faranda, Messori and Yiou (2017), Scientific Reports 7"
 FERRO = "Ferro and Segers (2003), Journal of the Royal Statistical Society B 65"
 HOBDAY = "Hobday and others (2016), Progress in Oceanography 141"

@@ -54,6 +54,7 @@ SEASONAL = {"bulk": NO_LEVEL["bulk"]} | NO_CHOICE | NO_TEST
 CLUSTERED = dict.fromkeys(
     ("parts", "bulk", "shares", "no_change"), "these rows are no separate events"
 )
+WINDOWS = {"parts": "a window that spans two groups counts in neither"}
 BOOTSTRAP = {"quantile": 0.9, "n_boot": 30}
 HEAT_WAVES = {"threshold": CLIMATOLOGY, "min_duration": 3, "run_length": 3}
 
@@ -77,6 +78,10 @@ TABLE = {
     "extremogram": Call({"lag": [1, 3], "quantile": 0.9}, PLAIN),
     "cluster_sizes": Call({"quantile": 0.9, "max_size": 3, "run_length": "auto"}, PLAIN),
     "change": Call({"other": SECOND}, NO_LEVEL),
+    "coincidence": Call({"other": SECOND, "lag": 2, "quantile": 0.9}, PLAIN | NO_THETA | WINDOWS),
+    "coincidence, aftershocks": Call(
+        {"lag": [-4, 1], "within": 3, "threshold": 2.5}, PLAIN | NO_THETA | WINDOWS
+    ),
     "trend": Call({}, NO_LEVEL),
     "return_level": Call({"period": [5, 20]}, steps=DECADES),
     "return_level, all": Call({"period": 10, "fit": "all", "quantile": 0.95}),
@@ -197,6 +202,8 @@ def with_climatology(arguments, climatology):
 
 def run(method, data, arguments):
     """Call a method, and give its result as a Dataset, whatever held it."""
+    if {"other", "threshold"} <= {name for name, x in arguments.items() if x is not None}:
+        arguments = {"other_threshold": arguments["threshold"]} | arguments
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ExtremalWarning)
         arguments = with_climatology(arguments, data.extremal.climatology)

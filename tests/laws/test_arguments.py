@@ -73,6 +73,9 @@ ENTRIES = {
     "min_valid": Entry(0.999, data=with_gaps),
     "n_boot": Entry(20),
     "other": Entry(second),
+    "other_quantile": Entry(0.8),
+    "other_tail": Entry("lower"),
+    "other_threshold": Entry(2.0),
     "period": Entry(50, {"period": 10, "value": None}),
     "period_type": Entry("recurrence"),
     "pool": Entry("site"),
@@ -100,6 +103,7 @@ ENTRIES = {
     "weights": Entry(lambda x: (x.site - 9) ** 2),
     "where": Entry(lambda x: second(x) > 0),
     "window": Entry(301),
+    "within": Entry(3),
     "years": Entry(30, {"fit": "events"}, lambda x: x[::20] + 2),
     "attribution.positive": Entry(
         True, {"tail": "lower", "value": 0.15, "effect": "scale"}, np.exp

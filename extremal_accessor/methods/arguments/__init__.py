@@ -3,6 +3,12 @@
 Where one method gives a name a meaning of its own, the key is ``"method.name"``.
 """
 
-from . import estimators, events, levels, shared
+from . import coincidence, estimators, events, levels, shared
 
-ARGUMENTS = shared.ARGUMENTS | estimators.ARGUMENTS | levels.ARGUMENTS | events.ARGUMENTS
+ARGUMENTS = (
+    shared.ARGUMENTS
+    | estimators.ARGUMENTS
+    | levels.ARGUMENTS
+    | events.ARGUMENTS
+    | coincidence.ARGUMENTS
+)

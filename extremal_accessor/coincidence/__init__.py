@@ -1,0 +1,1 @@
+"""Whether the extremes of two records, or of one with itself, come together."""

@@ -1,0 +1,242 @@
+"""Counting coincidences: of each span of x with the same span of y, and with the others.
+
+The windows of y are tabled by [phase, span], where the *phase* is the time within a span, such as
+the day of the year. An exceedance of x then meets all the spans of y in one row of that table.
+"""
+
+import numpy as np
+
+from ...array_types import Array
+from ...compiling.kernel import kernel
+from .laying_out import (
+    EXTREME,
+    MISSING,
+    MOST_SPANS_OF_YEARS,
+    PHASE,
+    SPAN,
+    USED,
+    Lists,
+    _close_gaps,
+    _cut_into_spans,
+    _fill_states,
+    _find,
+    _fold,
+    _mark_shared,
+    _reopened,
+    _segments,
+    _to_windows,
+)
+
+#: The sums for one lag and cell. `inference.Counts` says what they are.
+VALID, EXCEEDANCES, COINCIDENCES, EXPECTED, COMPARED, NOISE, SQUARES, CUBES = range(8)
+RESIDUALS, JACKKNIFE, OCCUPIED, SPANS, MULTIPLICITY, SHARED, KIND, SUMS = range(8, 16)
+PADDED_TO = 16  # spans, so that a row of a table fills whole vectors
+DIAGONAL_LIMIT = 2  # times the largest entry off the diagonal
+
+
+@kernel
+def count_coincidences(
+    first: Lists,
+    second: Lists,
+    n_series: int,
+    periods: tuple[Array, Array],
+    by_weeks: Array,
+    spell_starts: Array,
+    gaps: tuple[int, int],
+    within: int,
+    lags: Array,
+) -> tuple[Array, Array]:
+    """Give the sums by [cell, lag, sum], and the rates as `_add_rates` does, by [cell, record].
+
+    `gaps` has the longest gap that counts as time, and 1 to close up longer ones. The
+    `spell_starts` end in the number of slots.
+    """
+    (max_gap, join), n = gaps, spell_starts[-1]
+    x, y = np.empty((n_series, n), np.int8), np.empty((n_series, n), np.int8)
+    shared, known = np.empty(n, np.bool_), np.zeros(n, np.bool_)
+    slot_of, room, places = np.arange(n), np.empty(n + 1, np.int64), np.empty((n, 3), np.int32)
+    kind, segments, grid, were_weeks = 0, slot_of, np.empty((0, 0), np.int8), False
+    sums = np.zeros((by_weeks.size, lags.size, SUMS))
+    rates = np.zeros((by_weeks.size, 2, 2, MOST_SPANS_OF_YEARS))
+    for cell in range(by_weeks.size):
+        _fill_states(x, first, cell, max_gap)
+        _fill_states(y, second, cell, max_gap)
+        n_shared, multiplicity = _mark_shared(x, y, shared)
+        if n_shared == 0:
+            continue
+        if by_weeks[cell] != were_weeks or _differ(shared, known):  # most cells share their gaps
+            known[:], were_weeks = shared, by_weeks[cell]
+            kind, m, n_phases = _cut_into_spans(shared, periods, were_weeks, places)
+            segments, grid = _segments(places), np.empty((m, n_phases), np.int8)
+        m = len(grid)
+        crossed = np.zeros((lags.size, m, -(-m // PADDED_TO) * PADDED_TO))
+        by_span = np.zeros((lags.size, 2, m))
+        for series in range(n_series):
+            _add_rates(grid, _fold(x[series], places, segments, grid), rates[cell, 0])
+            _add_rates(grid, _fold(y[series], places, segments, grid), rates[cell, 1])
+            windows = by_slot = y[series]
+            if join:
+                _close_gaps(x[series], windows, spell_starts, slot_of)
+            if within > 1:
+                _to_windows(windows, within)
+            if join:
+                by_slot = _reopened(windows, slot_of)
+            table = _table(grid, _fold(by_slot, places, segments, grid), crossed.shape[2])
+            times, totals = _find(x[series], EXTREME, room), (sums[cell], crossed, by_span)
+            _add_lags(times, windows, slot_of, places, table, lags, totals)
+            for i, lag in enumerate(lags):
+                earlier = x[series, max(-lag, 0) : max(n - max(lag, 0), 0)]
+                sums[cell, i, VALID] += _count_both(earlier, windows[max(lag, 0) :])
+        for i in range(lags.size):
+            out = sums[cell, i]
+            out[SPANS], out[MULTIPLICITY], out[SHARED], out[KIND] = m, multiplicity, n_shared, kind
+            _add_spread(by_span[i, 0], by_span[i, 1], out)
+            _add_moments(crossed[i], out)
+    return sums, rates
+
+
+@kernel
+def _differ(first: Array, second: Array) -> bool:
+    found = False
+    for i in range(first.size):
+        found |= first[i] != second[i]
+    return found
+
+
+@kernel
+def _add_rates(grid: Array, by_phase: tuple[Array, Array], out: Array) -> None:
+    """Add up by span the exceedances, and as many as its observed phases usually have."""
+    seen, hits = by_phase
+    usual, total = np.empty(seen.size), 0.0
+    for phase in range(seen.size):
+        usual[phase] = hits[phase] / max(seen[phase], 1)
+        total += usual[phase]
+    room = np.empty(seen.size + 1, np.int64)
+    for span, row in enumerate(grid):
+        count, lacking = 0, 0.0
+        for phase in range(row.size):
+            count += row[phase] == EXTREME
+        for phase in _find(row, MISSING, room):
+            lacking += usual[phase]
+        out[0, span] += count
+        out[1, span] += total - lacking
+
+
+@kernel
+def _table(grid: Array, by_phase: tuple[Array, Array], width: int) -> tuple[Array, Array]:
+    """Give the windows as [phase, span]: 1 for a hit, and the mean at its phase for a missing one.
+
+    Also give the terms of the sums from `EXPECTED` on, by [phase, the window's own state, sum].
+    That state is `MISSING` for a window that is not in the table.
+    """
+    seen, hits = by_phase
+    table, room = np.zeros((seen.size, width)), np.empty(seen.size + 1, np.int64)
+    for span, row in enumerate(grid):
+        for phase in _find(row, EXTREME, room):
+            table[phase, span] = 1
+        for phase in _find(row, MISSING, room):
+            table[phase, span] = hits[phase] / max(seen[phase], 1)
+    terms, overall = np.empty((seen.size, 3, 3)), hits.sum() / max(seen.sum(), 1)
+    for phase in range(seen.size):
+        for state in range(3):
+            others, other_hits = seen[phase] - (state > MISSING), hits[phase] - (state == EXTREME)
+            chance = other_hits / others if others > 0 else overall
+            terms[phase, state, 0], terms[phase, state, 1] = chance, max(seen[phase] - 1, 0)
+            terms[phase, state, 2] = other_hits * (1 - chance)
+    return table, terms
+
+
+@kernel
+def _add_lags(
+    times: Array,
+    windows: Array,
+    slot_of: Array,
+    places: Array,
+    tables: tuple[Array, Array],
+    lags: Array,
+    totals: tuple[Array, Array, Array],
+) -> None:
+    """Add one series' exceedances to the sums, to [span of x, span of y], and to each span."""
+    (table, terms), (sums, crossed, by_span) = tables, totals
+    for i in range(lags.size):
+        expected = compared = noise = 0.0
+        for time in times:
+            start = time + lags[i]
+            if not 0 <= start < windows.size or windows[start] == MISSING:
+                continue
+            slot = np.uint64(slot_of[start])  # unsigned, so that no index is tested for its sign
+            span, phase = np.uint64(places[slot, SPAN]), np.uint64(places[slot, PHASE])
+            state = np.uint64(windows[start] * places[slot, USED])
+            by_span[i, 0, span] += 1
+            by_span[i, 1, span] += windows[start] == EXTREME
+            expected += terms[phase, state, 0]
+            compared += terms[phase, state, 1]
+            noise += terms[phase, state, 2]
+            for other in range(table.shape[1]):
+                crossed[i, span, other] += table[phase, other]
+        sums[i, EXPECTED] += expected
+        sums[i, COMPARED] += compared
+        sums[i, NOISE] += noise
+
+
+@kernel
+def _count_both(x: Array, windows: Array) -> int:
+    count = 0
+    for time in range(x.size):
+        count += (x[time] > MISSING) & (windows[time] > MISSING)
+    return count
+
+
+@kernel
+def _add_spread(exceedances: Array, coincidences: Array, out: Array) -> None:
+    """Sum over the spans what the error of the chance needs."""
+    for span in range(exceedances.size):
+        out[EXCEEDANCES] += exceedances[span]
+        out[COINCIDENCES] += coincidences[span]
+    total = out[EXCEEDANCES]
+    chance = out[COINCIDENCES] / max(total, 1.0)
+    for span in range(exceedances.size):
+        residual = coincidences[span] - chance * exceedances[span]
+        out[RESIDUALS] += residual * residual
+        out[JACKKNIFE] += (residual / max(total - exceedances[span], 1.0)) ** 2
+        out[OCCUPIED] += exceedances[span] > 0
+
+
+@kernel
+def _add_moments(crossed: Array, out: Array) -> None:
+    """Sum the squares and cubes of the entries off the diagonal, centred by rows and columns.
+
+    That is to put on the diagonal what its row and its column predict, and then to centre. With
+    long clusters, few entries are large, and the largest may lie on the diagonal by chance. So the
+    diagonal's largest counts too, up to a limit that keeps a true dependence from hiding itself.
+    """
+    m = len(crossed)
+    if m < 3:
+        return
+    rows, columns, diagonal, total = np.zeros(m), np.zeros(m), np.empty(m), 0.0
+    for i in range(m):
+        diagonal[i], crossed[i, i], in_row = crossed[i, i], 0.0, 0.0
+        for j in range(m):
+            in_row += crossed[i, j]
+            columns[j] += crossed[i, j]
+        rows[i], total = in_row, total + in_row
+    mean, on_diagonal, elsewhere = total / (m * (m - 1)), 0.0, 0.0
+    for i in range(m):
+        crossed[i, i] = (rows[i] + columns[i] - m * mean) / (m - 2)
+        rows[i], columns[i] = (rows[i] + crossed[i, i]) / m, (columns[i] + crossed[i, i]) / m
+        on_diagonal = max(on_diagonal, diagonal[i] - crossed[i, i])
+    squares, cubes, largest = np.zeros(m), np.zeros(m), np.zeros(m)
+    for i in range(m):
+        row, shift = crossed[i], mean - rows[i]
+        for j in range(m):
+            centred = row[j] - columns[j] + shift
+            squares[j] += centred * centred
+            cubes[j] += centred * centred * centred
+            largest[j] = centred if centred > largest[j] else largest[j]
+    for j in range(m):
+        out[SQUARES] += squares[j]
+        out[CUBES] += cubes[j]
+        elsewhere = max(elsewhere, largest[j])
+    extra = min(on_diagonal, DIAGONAL_LIMIT * elsewhere)
+    out[SQUARES] += extra**2
+    out[CUBES] += extra**3
