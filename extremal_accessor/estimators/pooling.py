@@ -19,7 +19,7 @@ from ..samples.members import (
     ErrorUnits,
     design_effect,
     from_tables,
-    in_own_order,
+    in_canonical_order,
     spans_of,
     surplus,
 )
@@ -41,7 +41,7 @@ def pooled_depth(estimator: Estimator, n: int, sign: int, members: int) -> int:
 def pooled(estimator: Estimator, sample: Sample) -> Fields:
     if isinstance(estimator, Bootstrapped):
         estimator = replace(estimator, n_boot=0)
-    sample = in_own_order(sample, _largest_values(estimator, sample))
+    sample = in_canonical_order(sample, _largest_values(estimator, sample))
     fields = estimator(sample)
     found = estimator.extremes(fields, sample)
     if sample.with_errors and not estimator.errors_by_span:

@@ -10,7 +10,7 @@ from ..array_types import Array
 from ..engine.chunks import is_lazy
 from ..estimators.base import exceedances_of, quantile_depth
 from ..jobs.plan import SamplePlan
-from ..samples.members import in_own_order
+from ..samples.members import in_canonical_order
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample
 from ..samples.summary import Summary
@@ -95,7 +95,7 @@ class LevelPlan(SamplePlan):
         arguments = {name: x[0] for name, x in given.arguments.items()}
         sample = self.sample(group, summary, arguments, None)
         if options.fit == "all" and self.members > 1:  # its θ closes up the series' joins
-            sample = in_own_order(sample, exceedances_of(sample, options.quantile))
+            sample = in_canonical_order(sample, exceedances_of(sample, options.quantile))
         return self._source(group, sample, given, pilot)
 
     def monthly_source(self, group: int, summary: Summary, given: Given) -> Source:

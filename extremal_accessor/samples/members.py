@@ -20,7 +20,7 @@ FINE_SPANS = 64  # of a short series, in which groups are seen to exceed togethe
 BATCH = 2**20  # entries of a table that are held at once
 
 
-def in_own_order(sample: Sample, found: Exceedances) -> Sample:
+def in_canonical_order(sample: Sample, found: Exceedances) -> Sample:
     """Shuffle the series, in a way that depends on what they hold and not on how they came.
 
     Series that are alike must not stay neighbours, since some estimators close up the joins.
