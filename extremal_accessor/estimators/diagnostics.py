@@ -58,6 +58,6 @@ class ClusterSize(ThresholdEstimator):
         sizes = exceedances.cluster_sizes(run_length)
         matches = np.minimum(sizes.values, self.max_size) == self.size
         joined = lacks_long_waits(exceedances) & (self.run_length == "auto")
-        is_cut = gaps_cut_clusters(exceedances, run_length)
+        is_cut = gaps_cut_clusters(exceedances, run_length, sample)
         shares = {"cluster_share": sizes.sum(matches) / sizes.counts}
         return flagged(shares, (joined, Rule.GAPS_JOINED), (is_cut, Status.SHORT_STRETCHES))

@@ -101,7 +101,6 @@ def test_a_season_that_is_mostly_dry_is_marked():
     assert (scores.extremal.return_level(10, by="season").status != PARTIAL).all()
 
 
-@quiet
 @pytest.mark.parametrize("step", ["6h", "D", "B", "W", "MS"])
 def test_a_summer_record_is_partial_in_spring_and_autumn_only(step):
     time = pd.date_range("1900" if step in ("W", "MS") else "1990", "2020", freq=step)

@@ -92,7 +92,14 @@ def test_holes_are_no_gaps_to_refuse():
 
 def test_values_at_random_times_have_no_longer_step():
     x = at("D", 30_000)
-    assert x.where(np.random.default_rng(0).random(x.size) < 0.05).extremal.auto().status != "ok"
+    sparse = x.where(np.random.default_rng(0).random(x.size) < 0.05).extremal
+    assert sparse.auto().status != "ok"
+    assert sparse.runs(quantile=0.9, run_length=3, n_boot=0).status == "short_stretches"
+
+
+def test_the_ends_of_seasons_are_no_gaps_to_bridge():
+    x = at("D", 14_610, theta=0.05)
+    assert (x.extremal.runs(quantile=0.9, by="month", n_boot=0).status == "ok").all()
 
 
 def test_a_duration_that_the_step_does_not_divide():
