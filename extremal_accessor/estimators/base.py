@@ -47,13 +47,16 @@ class Estimator(ABC):
         """Give the exceedances that the estimate rests on, for checking."""
         return sample.above(sample.sign * fields["threshold"])
 
-    def tail_with_ties(self, extremes: Exceedances, sample: Sample) -> Exceedances:
-        """Add the values that tie with a chosen threshold, where the sample lists them all."""
-        depth, threshold = stuck_depth(sample.clock), extremes.threshold
-        if "threshold" in sample.inputs or not (extremes.count + SHORTEST_STUCK < depth).any():
+    def screened_tail(self, extremes: Exceedances, sample: Sample) -> Exceedances:
+        """Give the values among which a stuck one is looked for: those, or more if they are few."""
+        depth = stuck_depth(sample.clock)
+        is_few = extremes.count + SHORTEST_STUCK < depth
+        if "threshold" in sample.inputs or not is_few.any():
             return extremes
-        is_listed = threshold > sample.largest(np.minimum(depth, sample.n_valid))
-        return sample.above(np.where(is_listed, np.nextafter(threshold, -np.inf), threshold))
+        lowest = sample.largest(np.minimum(depth, sample.n_valid))
+        return sample.above(
+            np.where(is_few, np.fmin(extremes.threshold, lowest), extremes.threshold)
+        )
 
     def at_step(self, step: float) -> tuple[Self, bool]:
         """Count the durations in steps that many times as long. Also say if they are whole."""

@@ -13,6 +13,7 @@ from ..samples.sample import Sample
 from .base import Estimator, Fields, block_flags
 from .loops.outages import SHORTEST_STUCK
 from .loops.partitions import count_above, weigh_blocks
+from .outages import stuck_depth
 from .status import Status, flags_of
 
 SLIDING_GAIN = 3 - 4 * np.log(2)  # what sliding blocks take off θ²σ²
@@ -37,9 +38,9 @@ class Northrop(Estimator):
         """Take about two values a block, which is where the maxima lie."""
         return sample.above(sample.largest(np.minimum(self._rank(sample.n_steps), sample.n_valid)))
 
-    def tail_with_ties(self, extremes: Exceedances, sample: Sample) -> Exceedances:
+    def screened_tail(self, extremes: Exceedances, sample: Sample) -> Exceedances:
         """Ties of any length shift the distribution function, and the ranks show them all."""
-        rank = self._rank(sample.n_steps)
+        rank = np.maximum(self._rank(sample.n_steps), stuck_depth(sample.clock))
         if not (is_cut := extremes.count + SHORTEST_STUCK <= rank).any():
             return extremes
         larger = sample.ranks.larger

@@ -28,7 +28,7 @@ def screen(estimator: Estimator, fields: Fields, sample: Sample) -> Fields:
         probes = probes_of(sample)
         seen = sample.clock.season.share_seen(probes.rows)[probes.pattern]
         flags = flags | flags_of((seen < LEAST_SEASON_SHARE, Status.PARTIAL_GROUP))
-    tail = estimator.tail_with_ties(exceedances, sample)
+    tail = estimator.screened_tail(exceedances, sample)
     outages = find_outages(exceedances, tail, sample, uneven)
     flags = flags | flags_of(
         (fill == fill, Status.FILL_VALUE), (sample.spacing.is_mixed, Status.MIXED_STEPS)

@@ -82,6 +82,16 @@ def test_several_outages_and_one_at_the_end():
 
 
 @quiet
+def test_a_run_no_longer_than_other_spells_and_many_runs():
+    slow = simulate.gaussian_ar(14_610, 0.99, seed=1)
+    slow.iloc[3000:3040] = slow.quantile(0.995)
+    often = thermometer()
+    for start in range(3000, 50_000, 6000):
+        often.iloc[start : start + 100] = 2.7
+    assert [x.extremal.auto().status for x in (slow, often)] == 2 * ["stuck_value"]
+
+
+@quiet
 def test_lazy_data_is_read_once_and_agrees():
     faulty, sound = rain_with_absent_years()
     stuck = sound.mask((sound.index >= "2020-03") & (sound.index < "2020-05"), 4.0)
@@ -101,7 +111,14 @@ def test_a_total_that_stays_level_is_not_stuck(window):
     rng = np.random.default_rng(0)
     storms = (rng.random((60_000, 40)) < 0.002) * np.ceil(rng.exponential(8, (60_000, 40)))
     totals = pd.DataFrame(0.254 * storms).rolling(window).sum()
-    assert not totals.extremal.auto().quality_flags.str.contains("stuck").any()
+    accessor = totals.extremal
+    for fit in (
+        accessor.auto(),
+        accessor.sliding(200),
+        accessor.sliding(1000),
+        accessor.northrop(500),
+    ):
+        assert not fit.quality_flags.str.contains("stuck").any()
 
 
 @quiet

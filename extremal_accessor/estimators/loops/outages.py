@@ -9,9 +9,13 @@ from ...array_types import Array
 from ...compiling.kernel import kernel
 
 SHORTEST_STUCK = 8  # steps
-LONGER_THAN_SPELLS = 1.5  # a total over a window stays level for no longer than other spells last
-LIKE_THE_LONGEST = 0.2  # a repeat with this share of the longest one's steps is another of its kind
-SPELLS_PER_REPEAT = 20  # for each of those, or else long repeats are the record's nature
+LIKE_THE_LONGEST = 0.2  # a run with this share of the longest one's steps is another long run
+FEWEST_SPELLS = 3  # away from the longest run, to show what is usual
+#: A total over a window stays level for no longer than other spells last. So long runs must outlast
+#: those spells by this factor, with so many spells for each further long run.
+LONGER_THAN_SPELLS, SPELLS_PER_RUN = 2, 20
+#: Or all of them must outlast every other run of one value by this factor, with fewer spells.
+LONGER_THAN_RUNS, SPELLS_PER_DISTINCT_RUN = 12, 3
 
 MOST_WAITS = 8  # that may stand out together
 FEWEST_CLUSTERS = 10  # in the rest of the record, to show how long a wait usually is
@@ -21,7 +25,7 @@ TEST_SIZE = 1e-3  # the chance of so long a wait, if clusters came at random
 
 @kernel
 def stuck_runs(times: Array, offsets: Array, values: Array) -> Array:
-    """Find the longest run of one value, if it outlasts every other spell of exceedances."""
+    """Find the longest run of one value, if it is far longer than the cell's other runs."""
     found = np.full((2, offsets.size - 1), -1)
     for cell in range(offsets.size - 1):
         start, stop = offsets[cell], offsets[cell + 1]
@@ -31,17 +35,18 @@ def stuck_runs(times: Array, offsets: Array, values: Array) -> Array:
             length = length * ((values[i] == values[i - 1]) & (times[i] == times[i - 1] + 1)) + 1
             if length > longest:
                 longest, last = length, i
-        if longest >= SHORTEST_STUCK and _outlasts_spells(
-            times[start:stop], values[start:stop], longest
+        if longest >= SHORTEST_STUCK and _is_unusual(
+            times[start:stop], values[start:stop], times[last], longest
         ):
             found[0, cell], found[1, cell] = times[last] - longest + 1, times[last]
     return found
 
 
 @kernel
-def _outlasts_spells(times: Array, values: Array, longest: int) -> bool:
-    """Set the long runs of one value aside, and compare the longest with the spells left."""
-    start = repeats = spells = spell = longest_spell = 0
+def _is_unusual(times: Array, values: Array, end: int, longest: int) -> bool:
+    """Set the long runs of one value aside, and compare them with the exceedances that are left."""
+    start = long_runs = spells = elsewhere = spell = longest_spell = 0
+    shortest_long, longest_short = longest, 1
     while start < times.size:
         stop = start + 1
         while (
@@ -51,14 +56,20 @@ def _outlasts_spells(times: Array, values: Array, longest: int) -> bool:
         ):
             stop += 1
         if stop - start > LIKE_THE_LONGEST * longest:
-            repeats, spell = repeats + 1, 0
+            long_runs, spell, shortest_long = long_runs + 1, 0, min(shortest_long, stop - start)
         else:
             if spell == 0 or times[start] != times[start - 1] + 1:
                 spells, spell = spells + 1, 0
+                elsewhere += not end - 2 * longest < times[start] < end + longest
             spell += stop - start
             longest_spell = max(longest_spell, spell)
+            longest_short = max(longest_short, stop - start)
         start = stop
-    is_rare = spells >= SPELLS_PER_REPEAT * (repeats - 1)
+    if elsewhere < FEWEST_SPELLS:
+        return False
+    if shortest_long >= LONGER_THAN_RUNS * longest_short:
+        return elsewhere >= SPELLS_PER_DISTINCT_RUN * long_runs
+    is_rare = spells >= SPELLS_PER_RUN * (long_runs - 1)
     return is_rare and longest > LONGER_THAN_SPELLS * longest_spell
 
 
