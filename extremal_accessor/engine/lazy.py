@@ -21,7 +21,7 @@ from .tiles import assembled
 def run_lazy(values: Lazy, inputs: Mapping[str, Values], plan: Reduction) -> Lazy:
     """Reduce `values[time, *pool, *cells]`. Each input has one number per cell."""
     if not plan.whole_series and math.prod(values.numblocks[: plan.lead]) > 1:
-        return _from_summaries(_summaries(values, inputs, plan), inputs, plan)
+        return _from_summaries(summaries_of(values, inputs, plan), inputs, plan)
     return _from_whole_series(values, inputs, plan)
 
 
@@ -35,20 +35,25 @@ def tiled_for_summaries(values: Values, plan: Reduction) -> Values:
     return bounded_tiles(values, held, plan.lead)
 
 
-def _summaries(values: Lazy, inputs: Mapping[str, Values], plan: Reduction) -> Lazy:
-    """Give the summaries of all time, in blocks of [share, *columns]."""
+def summaries_of(
+    values: Lazy, inputs: Mapping[str, Values], plan: Reduction, staged: bool = True
+) -> Lazy:
+    """Give the summaries of all time, in blocks of [share, *columns].
+
+    Stages read a copy of the array. Without them, two reductions of it share one reading.
+    """
     values = tiled_for_summaries(values, plan)
     columns, reader = values.chunks[plan.lead :], stream.Reader.of(plan)
     floor = plan.floor(_in_columns(inputs, columns))
     places = stream.places_of(plan.groups, plan.pool, len(values))
-    graph = Graph(values, floor, reader, places)
+    graph = Graph(values, floor, reader, places, staged)
 
     def task(block: Block) -> tuple[Callable[..., stream.Summaries], Sequence[object]]:
         given = None if floor is None else graph.block(floor, *block.column)
         chunk = block.read(block.span)
         return reader.summarise, (chunk, block.places, given, block.bounds, block.members)
 
-    name = summarise_in_stages(graph, values, reader, places, task)
+    name = summarise_in_stages(graph, values, reader, places, task, staged=staged)
     return graph.array(name, ((1,) * shares_for(columns), *columns), object)
 
 
@@ -64,7 +69,7 @@ def _from_summaries(totals: Lazy, inputs: Mapping[str, Values], plan: Reduction)
             graph.add("estimation", index, work, shared, graph.block(totals, *index), blocks)
             for index in ((share, *column) for share in range(totals.numblocks[0]))
         ]
-        graph.add("fields", (0, 0, 0, *column), _assembled, plan.shape, shape, parts)
+        graph.add("fields", (0, 0, 0, *column), assembled_shares, plan.shape, shape, parts)
     return graph.array("fields", _result_chunks(plan, columns), float)
 
 
@@ -101,7 +106,7 @@ def _with_table(plan: Reduction, table: Array) -> Reduction:
     return replace(plan, table=table)
 
 
-def _assembled(
+def assembled_shares(
     shape: tuple[int, ...], cells: tuple[int, ...], parts: list[dict[int, Array]]
 ) -> Array:
     return assembled(shape, cells, stream.TILE_CELLS, union(parts))

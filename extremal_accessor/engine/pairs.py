@@ -15,7 +15,7 @@ from ..samples.summary import Summary, summarise
 from . import stream
 from .chunks import Values, bounded_tiles, is_lazy, slices_of
 from .graph import Chunks, Graph, Lazy, columns_of
-from .lazy import _assembled, _summaries, tiled_for_summaries
+from .lazy import assembled_shares, summaries_of, tiled_for_summaries
 from .reduction import Reduction
 from .threads import for_each, thread_count
 from .tiles import Tile, read, tiles, write
@@ -102,7 +102,8 @@ def _run_lazy(operands: Sequence[Operand], shape: tuple[int, ...], pair: PairRed
         }
         for x in operands
     ]
-    totals = list(map(_summaries, cut, inputs, plans))
+    staged = len({x.name for x in arrays}) == len(arrays)
+    totals = [summaries_of(*x, staged) for x in zip(cut, inputs, plans, strict=True)]
 
     graph = Graph(totals, inputs, pair)
     shared, names = graph.shared("plan", pair), [tuple(x) for x in inputs]
@@ -113,7 +114,7 @@ def _run_lazy(operands: Sequence[Operand], shape: tuple[int, ...], pair: PairRed
             graph.add("pair", index, work, shared, [graph.block(x, *index) for x in totals], given)
             for index in ((share, *column) for share in range(totals[0].numblocks[0]))
         ]
-        graph.add("fields", (0, 0, 0, *column), _assembled, pair.shape, size, found)
+        graph.add("fields", (0, 0, 0, *column), assembled_shares, pair.shape, size, found)
     return graph.array("fields", (*((n,) for n in pair.shape), *columns), float)
 
 

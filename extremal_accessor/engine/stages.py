@@ -36,6 +36,7 @@ def summarise_in_stages(
     places: Array | None,
     task: Callable[[Block], tuple[Callable[..., stream.Summaries], Sequence[object]]],
     first_gate: str | None = None,
+    staged: bool = True,
 ) -> str:
     """Add tasks that summarise all time, and give the name of the last ones, by [share, *column].
 
@@ -45,7 +46,7 @@ def summarise_in_stages(
     lead = 1 + len(reader.pool)
     columns, reading = values.chunks[lead:], Reading(values, lead)
     stage_of = _stages(values.chunks[0], reader.depth_per_series)
-    if not reading.waits:  # so each chunk had better be summarised at once
+    if not (staged and reading.waits):  # so each chunk had better be summarised at once
         stage_of = [0] * len(stage_of)
     source = reading.into(graph, [f"bound-{stage}" if stage else first_gate for stage in stage_of])
     places_in = [None if places is None else places[rows] for rows in slices_of(values.chunks[0])]

@@ -123,7 +123,7 @@ def test_each_lazy_record_is_read_once_and_never_rechunked(options):
     assert set(Counter(reads).values()) == set(Counter(other_reads).values()) == {1}
 
 
-@pytest.mark.parametrize("options", [{}, {"quantile": [0.8, 0.9]}])
+@pytest.mark.parametrize("options", [{}, {"other_quantile": 0.8}, {"other_tail": "lower"}])
 def test_one_lazy_record_against_itself_is_read_once(options):
     reads = []
     found = chances(watched(cube().chunk(time=100), reads.append), None, **options).compute()
