@@ -7,19 +7,18 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..engine.progress import tracked
 from ..events.job import Listing
-from ..jobs.job import AlignedJob, J, Job, Outcome, TableJob
+from ..jobs.job import AlignedJob, J, Job, TableJob
 from ..recurrence.job import Parts, StateJob
-from .batches import Batch, batches_of
+from .batches import Batch
 from .container import Container, OnScores
 from .frame_record import Frame, FrameRecord, in_words, like
-from .intervals import storable
+from .long_tables import LongTable
 from .metadata import call_attrs
 from .pooled_frames import PooledRecord, widened
 from .split_time import warn_of_split_table
-from .stations import Owners, Station, as_rows, split_stations, time_level, with_longest
-from .tables import by_column, described
+from .stations import Owners, as_rows, time_level, with_longest
+from .tables import by_column, by_station, described
 
 
 class Frames(Container[Frame]):
@@ -33,17 +32,21 @@ class Frames(Container[Frame]):
             job.report([outcome], on_scores)
             return record.label(outcome, job)
 
-        return _by_stations(data, job, record_of, on_scores)
+        return _by_stations(_long_table(data, job, record_of), on_scores)
 
     def align(self, job: AlignedJob) -> Frame:
-        labels, stations = self._stations(job)
-        parts = [station.job.run(station.record) for station in tracked(stations, len(stations))]
-        if labels is None:
-            return like(self.data, parts[0], self.data.index)
-        values = np.empty(self.data.shape, np.result_type(*{part.dtype for part in parts}))
-        for station, part in zip(stations, parts, strict=True):
-            values[station.rows] = part
-        return like(self.data, values, self.data.index)
+        data, job, record_of = self._arranged(job)
+        if not isinstance(data.index, pd.MultiIndex):
+            record = record_of(data)
+            return like(data, job.on(record).run(record), data.index)
+        done = _long_table(data, job, record_of).run(lambda record, job: job.run(record))
+        values = np.empty(data.shape, np.result_type(*{x.result.dtype for x in done}))
+        for part, result in done:
+            if isinstance(part, Batch):
+                part.put_back(result, values)
+            else:
+                values[part.rows] = result
+        return like(data, values, data.index)
 
     def trace(self, job: StateJob) -> Frame:
         refuse_dim(job)
@@ -59,20 +62,21 @@ class Frames(Container[Frame]):
         return result
 
     def tabulate(self, job: Listing) -> pd.DataFrame:
-        labels, stations = self._stations(job)
-        tables = [
-            by_column(own.run(record).parts[0], record.columns) for _, record, own in stations
-        ]
-        return described(tables[0] if labels is None else _stack(tables, storable(labels)), job)
+        def events(record: FrameRecord, job: Listing) -> pd.DataFrame:
+            return job.run(record).parts[0]
 
-    def _stations(self, job: J) -> tuple[pd.Index | None, list[Station[J]]]:
         data, job, record_of = self._arranged(job)
         if not isinstance(data.index, pd.MultiIndex):
             record = record_of(data)
-            return None, [Station(np.empty(0), record, job.on(record))]
-        owners = Owners.of(data.index)
-        job, codes = with_longest(data, job, owners), np.arange(owners.labels.size)
-        return owners.labels, split_stations(data, job, owners, codes, record_of)
+            return described(by_column(events(record, job.on(record)), record.columns), job)
+        table = _long_table(data, job, record_of)
+        columns = data.columns if data.ndim == 2 else None
+        return described(
+            by_station(
+                [(x.result, x.part.codes) for x in table.run(events)], table.owners.labels, columns
+            ),
+            job,
+        )
 
     def _arranged(self, job: J) -> tuple[Frame, J, Callable[[Frame], FrameRecord]]:
         """Take a column that `by` names out of the data, and pooled levels out of the index."""
@@ -112,25 +116,28 @@ def _as_maps(data: Frame) -> Frame:
     return data.unstack([level for level in range(index.nlevels) if level != time_level(index)])
 
 
-def _by_stations(
-    data: Frame, job: TableJob, record_of: Callable[[Frame], FrameRecord], on_scores: OnScores
-) -> Frame:
-    """Run the stations of a long table: in batches where they can share an axis, else alone."""
+def _long_table(data: Frame, job: J, record_of: Callable[[Frame], FrameRecord]) -> LongTable[J]:
     owners = Owners.of(data.index)
-    job = with_longest(data, job, owners)
-    batches = batches_of(data, job, owners) if job.batches else []
-    alone = np.setdiff1d(np.arange(owners.labels.size), [c for b in batches for c in b.codes])
-    stations = split_stations(data, job, owners, alone, record_of)
-    parts: list[Batch | Station[TableJob]] = [*batches, *stations]
-    cells = FrameRecord(pd.DataFrame(np.empty((0, owners.labels.size)), columns=owners.labels))
-    outcomes = job.run_stations([(part.record, part.job) for part in parts], cells)
-    job = job.as_run(outcomes)
+    return LongTable(data, with_longest(data, job, owners), owners, record_of)
+
+
+def _by_stations(table: LongTable[TableJob], on_scores: OnScores) -> Frame:
+    labels, done = table.owners.labels, table.run(lambda record, job: job.start_station(record))
+    cells = FrameRecord(pd.DataFrame(np.empty((0, labels.size)), columns=labels))
+    outcomes = table.job.finish_stations([(x.result, x.part.codes) for x in done], cells)
+    job = table.job.as_run(outcomes)
     job.report(outcomes, on_scores)
-    tables: list[Frame] = [p.record.label(o, job) for p, o in zip(parts, outcomes, strict=True)]
-    tables, singles = tables[: len(batches)], tables[len(batches) :]
-    if singles:
-        tables.append(_as_table(singles, owners.labels[alone], outcomes[-1], parts[-1].record))
-    result = tables[0] if len(tables) == 1 else _in_order(tables, owners.labels)
+    tables, singles = [], {}
+    for (part, _), outcome in zip(done, outcomes, strict=True):
+        if isinstance(part, Batch):
+            tables.append(part.record.label(outcome, job).loc[part.groups_with_rows(outcome)])
+        else:
+            singles[int(part.codes[0])] = part.record.label(outcome, job)
+            is_row = not outcome.axes and part.record.cell_labels is None
+    if codes := sorted(singles):
+        name = next(iter(outcomes[0].shown)).name
+        tables.append(_as_table([singles[code] for code in codes], labels[codes], is_row, name))
+    result = tables[0] if len(tables) == 1 else _in_order(tables, labels)
     result.attrs = call_attrs(job)
     return result
 
@@ -142,13 +149,12 @@ def _in_order(tables: list[Frame], stations: pd.Index) -> Frame:
     return joined.iloc[np.argsort(stations.get_indexer(owners), kind="stable")]
 
 
-def _as_table(
-    results: list[Frame], labels: pd.Index, outcome: Outcome, record: FrameRecord
-) -> Frame:
-    if outcome.axes or record.cell_labels is not None:
+def _as_table(results: list[Frame], labels: pd.Index, is_row: bool, first_field: str) -> Frame:
+    """Join the results of single stations, each of which is a table, a row or a number."""
+    if not is_row:
         return _with_all_fields(_stack(results, labels), results)
-    if len(outcome.shown) == 1:
-        return pd.Series(results, labels, name=next(iter(outcome.shown)).name)
+    if not isinstance(results[0], pd.Series):
+        return pd.Series(results, labels, name=first_field)
     rows = [dict(zip(row.index, row.array, strict=True)) for row in results]
     return pd.DataFrame(rows, labels, _field_names([row.index for row in results]))
 

@@ -24,7 +24,8 @@ Share = Callable[[int, Array], object]
 
 
 class Station(NamedTuple, Generic[J]):
-    rows: Array
+    codes: Array  # just its own place among the table's stations
+    rows: Array  # of the table
     record: FrameRecord
     job: J
 
@@ -66,12 +67,17 @@ class Owners(NamedTuple):
 
 
 def with_longest(data: Frame, job: J, owners: Owners) -> J:
-    """A short station gets a status, so the arguments need only suit the longest."""
-    code = np.bincount(owners.codes).argmax()
-    times = data.index[owners.codes == code].get_level_values(owners.time)
-    record = FrameRecord(pd.Series(0.0, times))
-    record.name += _at(owners, code)
-    return replace(job, longest=job.timeline(record))
+    """A short station gets a status, so the arguments need only suit the longest that is sound."""
+    errors = []
+    for code in np.argsort(-np.bincount(owners.codes), kind="stable"):
+        times = data.index[owners.codes == code].get_level_values(owners.time)
+        record = FrameRecord(pd.Series(0.0, times))
+        record.name += _at(owners, code)
+        try:
+            return replace(job, longest=job.timeline(record))
+        except ValueError as error:  # which that station meets again when it is run
+            errors.append(error)
+    raise errors[0]
 
 
 def split_stations(
@@ -87,7 +93,7 @@ def split_stations(
         record = record_of(data.iloc[rows].droplevel(others))
         record.name += _at(owners, code)
         own = job.with_labelled(lambda name, _: shares[name](code, rows))  # noqa: B023
-        stations.append(Station(rows, record, own.on(record)))
+        stations.append(Station(np.array([code]), rows, record, own.on(record)))
     return stations
 
 

@@ -36,6 +36,20 @@ def by_column(table: pd.DataFrame, columns: pd.Index | None) -> pd.DataFrame:
     return table
 
 
+def by_station(
+    parts: Sequence[tuple[pd.DataFrame, Array]], stations: pd.Index, columns: pd.Index | None
+) -> pd.DataFrame:
+    """Join the tables of a long table's parts, each with the places of its stations."""
+    width = 1 if columns is None else columns.size
+    joined = pd.concat([table for table, _ in parts if len(table)] or [parts[0][0]])
+    code = np.concatenate([codes[table[CELL].to_numpy() // width] for table, codes in parts])
+    order = np.argsort(code, kind="stable")
+    table = by_column(joined.assign(**{CELL: joined[CELL] % width}).iloc[order], columns)
+    axes = storable(stations)[code[order]], table.index
+    levels = [axis.get_level_values(level) for axis in axes for level in range(axis.nlevels)]
+    return table.set_axis(pd.MultiIndex.from_arrays(levels))
+
+
 def described(table: AnyTable, job: Job) -> AnyTable:
     """Record the call on a table in memory. A dask DataFrame has no attributes."""
     if isinstance(table, pd.DataFrame):

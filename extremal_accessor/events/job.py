@@ -50,6 +50,10 @@ class EventJob(Job):
     def settings(self) -> Mapping[str, object]:
         return {**super().settings(), "where": None if self.partner is None else "labelled"}
 
+    def ignores_absent_rows(self, timeline: Timeline) -> bool:
+        scope = self.scope
+        return not (scope.by is not None or scope.min_valid or scope.gaps == "raise")
+
     def condition(self, record: Record, timeline: Timeline) -> Values | None:
         return None if self.partner is None else condition_of(self.partner, record, timeline)
 

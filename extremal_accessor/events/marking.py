@@ -31,6 +31,9 @@ class Exceeding(AlignedJob):
 
     quantile: float | None
 
+    def ignores_absent_rows(self, timeline: Timeline) -> bool:
+        return self.scope.gaps != "raise"
+
     def transform(self, prepared: Prepared) -> Values:
         timeline, values, inputs = prepared
         sign, threshold = self.scope.sign, inputs.get("threshold")

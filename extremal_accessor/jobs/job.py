@@ -12,7 +12,6 @@ import pandas as pd
 
 from ..array_types import Array
 from ..engine.chunks import Values, evenly_chunked, is_lazy
-from ..engine.progress import tracked
 from ..estimators.fields import Field
 from ..messages.chunking import advise
 from ..messages.closed_days import warn_of_closed_days
@@ -120,6 +119,15 @@ class Job:
         check_tail(getattr(self.inputs.get("threshold"), "attrs", {}), self.scope.tail)
         return self
 
+    def ignores_absent_rows(self, timeline: Timeline) -> bool:
+        """Say whether NaN rows of this axis, added anywhere, leave each group's result as it is."""
+        return False
+
+    @property
+    def batches(self) -> bool:
+        """Whether the stations of a long table may run together, as the columns of a wide one."""
+        return True
+
     def timeline(self, record: Record) -> Timeline:
         scope = self.scope
         timeline = read_timeline(record.index, len(record.values), record.name)
@@ -218,24 +226,21 @@ class TableJob(Job, ABC):
     assumes_stationarity: ClassVar[bool] = True
     takes_scores: ClassVar[bool] = True
 
-    @property
-    def ignores_absent_rows(self) -> bool:
-        """Whether NaN rows, added anywhere, leave the result as it is."""
-        return False
-
-    @property
-    def batches(self) -> bool:
-        """Whether the stations of a long table may run together, as the columns of a wide one."""
-        return True
-
     @abstractmethod
     def run(self, record: Record) -> Outcome: ...
 
-    def run_stations(
-        self, parts: Sequence[tuple[Record, "TableJob"]], stations: Record
+    def start_station(self, record: Record) -> Any:
+        """Do the work on some stations of a long table that needs none of the others."""
+        return self.run(record)
+
+    def finish_stations(
+        self, started: Sequence[tuple[Any, Array]], stations: Record
     ) -> list[Outcome]:
-        """Run the parts of a long table. `stations` has no rows, and a cell for each station."""
-        return [job.run(record) for record, job in tracked(parts, len(parts))]
+        """Take what each part started with, and the places of its stations among all.
+
+        `stations` has no rows, and a cell for each station.
+        """
+        return [outcome for outcome, _ in started]
 
     def grouping(self, record: Record, timeline: Timeline) -> Grouping:
         by = self.scope.by

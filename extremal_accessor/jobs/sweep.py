@@ -45,10 +45,8 @@ class Sweep(TableJob):
         chosen = {name: x[0] if len(x) == 1 else x for name, x in found.items()}
         return dataclasses.replace(self, arguments={**self.arguments, **chosen})
 
-    @property
-    def ignores_absent_rows(self) -> bool:
-        scope = self.scope
-        return not (scope.by is not None or scope.min_valid or scope.gaps == "raise")
+    def ignores_absent_rows(self, timeline: Timeline) -> bool:
+        return not (self.scope.min_valid or self.scope.gaps == "raise")
 
     @property
     @abstractmethod

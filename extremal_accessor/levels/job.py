@@ -12,14 +12,14 @@ import pandas as pd
 from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..estimators.fields import Field
-from ..jobs.job import Outcome, Prepared, TableJob
+from ..jobs.job import Outcome, Prepared
 from ..jobs.sweep import Sweep, refuse_too_many, unpack
 from ..messages.chunking import advise
 from ..records.covariates import argument_name
 from ..records.record import Record
 from ..records.regions import region_of, region_text
 from ..tails.likelihood import PRIOR_SD
-from ..timeaxis.calendar import Calendar
+from ..timeaxis.calendar import Calendar, closures
 from ..timeaxis.groups import Group
 from ..timeaxis.timeline import Timeline, read_timeline
 from ..timeaxis.year import annual_timeline
@@ -50,7 +50,6 @@ class Levels(Sweep):
     """Among the `arguments`, a `fit` of None is left to the record."""
 
     assumes_stationarity = False  # a level is that of the data as they are, seasons included
-    ignores_absent_rows = False  # the length of a year depends on them
     takes_scores = False
 
     question: type[Question]
@@ -88,9 +87,13 @@ class Levels(Sweep):
         plain = not self.covariates and self.region is None and self.scope.sign > 0
         return plain and self.arguments["fit"] in (None, "peaks", "all")
 
+    def ignores_absent_rows(self, timeline: Timeline) -> bool:
+        """The length of a market's year depends on its rows."""
+        return super().ignores_absent_rows(timeline) and not closures(timeline).any()
+
     @property
     def batches(self) -> bool:
-        return self.region is None and self.arguments["fit"] != "events"
+        return self.arguments["fit"] != "events"
 
     def _prior(self) -> str:
         shape = f"normal in ξ with mean 0 and standard deviation {PRIOR_SD}"
@@ -130,21 +133,26 @@ class Levels(Sweep):
         region = None if self.region is None else region_of(record, self.region)
         return unpack(pipeline.result(values, given, region), pipeline, axes)
 
-    def run_stations(
-        self, parts: Sequence[tuple[Record, TableJob]], stations: Record
+    def start_station(self, record: Record) -> Outcome | Ready:
+        return (
+            self.run(record) if self.region is None else self._ready(record, self.prepare(record))
+        )
+
+    def finish_stations(
+        self, started: Sequence[tuple[Any, Array]], stations: Record
     ) -> list[Outcome]:
         if self.region is None:
-            return super().run_stations(parts, stations)
-        ready = [job._ready(x, job.prepare(x)) for x, job in parts if isinstance(job, Levels)]
-        variables = math.prod(ready[0].values.shape[ready[0].pipeline.lead :])
-        cells = np.arange(len(ready) * variables).reshape(-1, variables)
-        groups = [pd.RangeIndex(1) if self.scope.by is None else x.axes[0] for x in ready]
-        results = regional_results(
-            [Part(*x[:3], *labels) for x, *labels in zip(ready, groups, cells, strict=True)],
-            region_of(stations, self.region).for_each_of(variables),
-        )
+            return super().finish_stations(started, stations)
+        parts = []
+        for (pipeline, values, given, axes), codes in started:
+            variables = math.prod(values.shape[pipeline.lead :]) // codes.size
+            cells = (codes[:, None] * variables + np.arange(variables)).ravel()
+            groups = pd.RangeIndex(1) if self.scope.by is None else axes[0]
+            parts.append(Part(pipeline, values, given, groups, cells))
+        results = regional_results(parts, region_of(stations, self.region).for_each_of(variables))
         return [
-            unpack(result, x.pipeline, x.axes) for result, x in zip(results, ready, strict=True)
+            unpack(result, x.pipeline, x.axes)
+            for result, (x, _) in zip(results, started, strict=True)
         ]
 
     def plan(self, record: Record, prepared: Prepared) -> tuple[Pipeline, list[pd.Index]]:

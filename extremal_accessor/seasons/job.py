@@ -26,6 +26,8 @@ class Seasonal(WithBase, AlignedJob):
     season: bool
     trend: bool
 
+    batches = False  # the breaks are noted by station
+
     @abstractmethod
     def look_up(self, dtype: np.dtype) -> tuple[LookUp, np.dtype]:
         """Give the last pass for data of that dtype, and the dtype of its result."""

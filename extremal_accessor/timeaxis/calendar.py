@@ -105,7 +105,7 @@ def calendar_of(timeline: Timeline) -> Calendar | None:
     if not (timeline.step_days and has_calendar(timeline.stamps)):
         return None
     day, length = day_numbers(timeline.stamps)
-    closed, week = closures(timeline), _time_of_week(timeline)
+    closed, week = closures(timeline), time_of_week(timeline)
     outages, step = timeline.jumps[~closed], timeline.step_days
     if not timeline.months and outages.size < timeline.n - 1:
         elapsed = np.diff(day) if timeline.working_days else np.diff(timeline.seconds_in()) / DAY
@@ -120,7 +120,7 @@ def calendar_of(timeline: Timeline) -> Calendar | None:
     return Calendar(steps, length, day - day[0] // length * length, days_per_row, slot, week)
 
 
-def _time_of_week(timeline: Timeline) -> Array | None:
+def time_of_week(timeline: Timeline) -> Array | None:
     """Number the steps of the week by the local clock, if a week is a whole number of them."""
     if not timeline.seconds or timeline.seconds < 1 or WEEK % timeline.seconds:
         return None
@@ -130,7 +130,7 @@ def _time_of_week(timeline: Timeline) -> Array | None:
 
 def closures(timeline: Timeline) -> Array:
     """Mark the gaps that begin at the same time of most weeks, as a market's do."""
-    when = _time_of_week(timeline) if timeline.jumps.size else None
+    when = time_of_week(timeline) if timeline.jumps.size else None
     if when is None:
         return np.zeros(timeline.jumps.size, bool)
     rows = np.bincount(when)

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from support import ALIGNED, EVENTS, METHODS, assert_same, call, cube, quiet, series
 
+from extremal_accessor.containers import long_tables
+
 
 @quiet
 @pytest.mark.parametrize("method", METHODS)
@@ -110,3 +112,69 @@ def test_fields_are_joined_by_name(odd, many, options):
             found = result.loc[name][expected.axes[-1]]
             np.testing.assert_equal(found.values.tolist(), expected.values.tolist())
         assert result.status.map(type).eq(str).all() and result.return_level.dtype == float
+
+
+def unlike_dates(years=12):
+    """Give stations with their own starts, ends and gaps, and some that cannot share an axis."""
+    alone = {}
+    for i in range(10):
+        x = series(365 * years, seed=i)[170 * i : -1 - 90 * i]
+        alone[f"s{i}"] = x.drop(x.index[500 : 500 + 60 * i]).iloc[
+            np.arange(x.size - 60 * i) % 97 != i
+        ]
+    alone["s10"] = series(365 * years).loc[lambda x: x.index.day_of_week < 6]
+    alone["s11"] = series(200)
+    return alone
+
+
+WARMING = pd.Series(np.linspace(0, 1, 13) ** 2, range(2000, 2013))
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        ("auto", {"by": "season"}),
+        ("sliding", {"by": "year", "r": [5, 10]}),
+        ("auto", {"by": pd.Grouper(freq="YS")}),
+        ("auto", {"by": pd.Grouper(freq="3YS")}),
+        ("trend", {"covariate": WARMING}),
+        ("return_level", {"period": [10, 20]}),
+        ("return_level", {"period": [10], "covariate": "year"}),
+        ("return_level", {"period": [10], "fit": "maxima"}),
+        ("cluster_stats", {"quantile": 0.9}),
+        ("cluster_table", {"quantile": 0.9, "run_length": 3}),
+        ("exceedances", {"quantile": 0.9}),
+        ("clusters", {"quantile": 0.9, "run_length": 2, "max_gap": 1}),
+    ],
+)
+def test_stations_with_unlike_dates_run_together(method, options, monkeypatch):
+    frame = pd.concat(unlike_dates(), names=["station"]).sample(frac=1, random_state=0)
+    frame = pd.DataFrame({"x": frame, "y": (-frame).astype("Float64")})
+    sizes, find = [], long_tables.batches_of
+
+    def watched(*arguments):
+        sizes.extend(batch.codes.size for batch in find(*arguments))
+        return find(*arguments)
+
+    monkeypatch.setattr(long_tables, "batches_of", watched)
+    together = getattr(frame.extremal, method)(**options)
+    assert sizes == ([] if getattr(options.get("by"), "freq", None) == "3YS" else [10])
+    monkeypatch.setattr(long_tables, "batches_of", lambda *_: [])
+    pd.testing.assert_frame_equal(together, getattr(frame.extremal, method)(**options), rtol=1e-6)
+
+
+@quiet
+@pytest.mark.parametrize("annual", [False, True])
+@pytest.mark.parametrize("region", ["station", {"station": 3}])
+def test_a_region_of_stations_that_run_together(region, annual, monkeypatch):
+    alone = unlike_dates()
+    if annual:
+        alone = {
+            k: series(40, seed=i).set_axis(range(1950 + i, 1990 + i)).drop(1970 + i)
+            for i, k in enumerate(alone)
+        }
+    x = pd.concat(alone, names=["station", "year" if annual else "time"])
+    together = x.extremal.return_level(20, region=region)
+    monkeypatch.setattr(long_tables, "batches_of", lambda *_: [])
+    pd.testing.assert_frame_equal(together, x.extremal.return_level(20, region=region), rtol=1e-5)
