@@ -7,8 +7,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ..estimators.fields import N_VALID, STATUS
+from ..estimators.status import Status
 from ..events.job import Listing
-from ..jobs.job import AlignedJob, J, Job, TableJob
+from ..jobs.job import AlignedJob, J, Job, Outcome, TableJob
 from ..recurrence.job import Parts, StateJob
 from .batches import Batch
 from .container import Container, OnScores
@@ -40,12 +42,14 @@ class Frames(Container[Frame]):
             record = record_of(data)
             return like(data, job.on(record).run(record), data.index)
         done = _long_table(data, job, record_of).run(lambda record, job: job.run(record))
-        values = np.empty(data.shape, np.result_type(*{x.result.dtype for x in done}))
-        for part, result in done:
+        values = np.empty(
+            data.shape, np.result_type(*{x.result.dtype for x in done if not x.failure})
+        )
+        for part, result, failure in done:
             if isinstance(part, Batch):
                 part.put_back(result, values)
             else:
-                values[part.rows] = result
+                values[part.rows] = result[0] if failure else result
         return like(data, values, data.index)
 
     def trace(self, job: StateJob) -> Frame:
@@ -125,13 +129,17 @@ def _by_stations(table: LongTable[TableJob], on_scores: OnScores) -> Frame:
     labels, done = table.owners.labels, table.run(lambda record, job: job.start_station(record))
     cells = FrameRecord(pd.DataFrame(np.empty((0, labels.size)), columns=labels))
     outcomes = table.job.finish_stations([(x.result, x.part.codes) for x in done], cells)
-    job = table.job.as_run(outcomes)
+    job = table.job.as_run(
+        [x for x, (*_, failure) in zip(outcomes, done, strict=True) if not failure]
+    )
     job.report(outcomes, on_scores)
     tables, singles = [], {}
-    for (part, _), outcome in zip(done, outcomes, strict=True):
+    for (part, _, failure), outcome in zip(done, outcomes, strict=True):
         if isinstance(part, Batch):
             tables.append(part.record.label(outcome, job).loc[part.groups_with_rows(outcome)])
         else:
+            if failure:
+                outcome = _failed(outcome, failure, table.data.iloc[part.rows])
             singles[int(part.codes[0])] = part.record.label(outcome, job)
             is_row = not outcome.axes and part.record.cell_labels is None
     if codes := sorted(singles):
@@ -140,6 +148,15 @@ def _by_stations(table: LongTable[TableJob], on_scores: OnScores) -> Frame:
     result = tables[0] if len(tables) == 1 else _in_order(tables, labels)
     result.attrs = call_attrs(job)
     return result
+
+
+def _failed(outcome: Outcome, status: Status, data: Frame) -> Outcome:
+    """Turn the outcome of no data into that of a station which could not be run."""
+    fields = dict(outcome.fields)
+    for field, value in ((STATUS, status), (N_VALID, np.asarray(data.count()))):
+        if field in fields and (field is STATUS or value.shape == fields[field].shape):
+            fields[field] = np.full_like(fields[field], value)
+    return outcome._replace(fields=fields)
 
 
 def _in_order(tables: list[Frame], stations: pd.Index) -> Frame:

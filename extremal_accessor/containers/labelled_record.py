@@ -14,7 +14,7 @@ from ..engine.chunks import Values, is_lazy, taken_rows
 from ..records.daily import Daily
 from ..records.record import DiffersByCell, Record, magnitude, unmasked
 from ..timeaxis.stamps import is_time_valued
-from ..timeaxis.year import rows_among, years_of
+from ..timeaxis.year import LabelMismatch, rows_among, years_of
 from .baselines import (
     Climatology,
     days_of,
@@ -91,7 +91,7 @@ class LabelledRecord(Record):
         labels, values = self._split(name, given)
         rows = slice(None) if labels is None else self.rows_in(name, labels)
         if len(values := taken_rows(values, rows)) != len(self.values):
-            raise ValueError(
+            raise LabelMismatch(
                 f"{name} has {len(values)} labels for {len(self.values)} values along "
                 f"{self.name}; give one for each"
             )

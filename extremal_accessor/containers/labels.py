@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..array_types import Array
 from ..timeaxis.stamps import as_stamps
+from ..timeaxis.year import LabelMismatch
 
 Kind = TypeVar("Kind")
 SINGLE_PRECISION = float(np.finfo(np.float32).eps)
@@ -19,11 +20,11 @@ def positions(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> slic
         return slice(None)
     if not labels.is_unique:
         duplicate = labels[labels.duplicated()][0]
-        raise ValueError(f"{name} has the label {duplicate!r} twice along {along}; keep one")
+        raise LabelMismatch(f"{name} has the label {duplicate!r} twice along {along}; keep one")
     found = _snapped(labels, wanted).get_indexer(wanted)
     if (found < 0).any():
         missing = wanted[found < 0]
-        raise ValueError(
+        raise LabelMismatch(
             f"the labels of {name} do not match those along {along}: it lacks {missing.size}, such "
             f"as {missing[:3].tolist()}, and has {labels[:3].tolist()}; give {name} every label"
         )
@@ -45,7 +46,7 @@ def require_same(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> N
     """Refuse a second record whose cells are not those of the first, in any order."""
     odd = _snapped(labels, wanted).symmetric_difference(wanted, sort=False)
     if odd.size or labels.size != wanted.size:
-        raise ValueError(
+        raise LabelMismatch(
             f"{name} is on another grid: along {along} it has {labels.size} labels and the data "
             f"{wanted.size}, and {odd[:3].tolist()} are not in both; select or regrid to the same"
         )
@@ -87,7 +88,7 @@ def require_kind(name: str, other: object, kind: type[Kind]) -> Kind:
 def require_shape(name: str, shape: tuple[int, ...], wanted: tuple[int, ...], steps: int) -> None:
     """Refuse values without labels, unless they are as many as the data's, or as its steps."""
     if shape not in (wanted, (steps,)):
-        raise ValueError(
+        raise LabelMismatch(
             f"{name} has shape {shape} and no labels, and the data has shape {wanted}; use the "
             f"same shape, or one series of {steps} steps"
         )

@@ -12,6 +12,10 @@ from ..timeaxis.year import years_of
 from .record import DiffersByCell, Record
 
 
+class NoVariation(ValueError):
+    """A covariate has one value throughout a record."""
+
+
 def argument_name(name: str | None) -> str:
     """Say which of several covariates is meant, in messages and to the containers."""
     return "covariate" if name is None else f"covariate {name!r}"
@@ -27,7 +31,11 @@ def covariate_of(record: Record, timeline: Timeline, given: Any, name: str = "co
     _require_numbers(index := pd.Index(values), name)
     covariate = index.to_series().to_numpy(np.float64, na_value=np.nan)
     if np.unique(covariate[np.isfinite(covariate)]).size < 2:
-        raise ValueError(f"{name} does not vary; pass one that does")
+        if is_word:
+            raise ValueError(
+                f"{name} does not vary, as {record.name} lies in one year; use more years"
+            )
+        raise NoVariation(f"{name} does not vary along {record.name}; pass one that does")
     return timeline.in_order(_finite(covariate))
 
 

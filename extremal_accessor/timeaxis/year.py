@@ -28,6 +28,10 @@ _NAMED_YEAR = re.compile(r"(?<!of)(?<!of[ _])year", re.IGNORECASE)  # and not da
 _PART_OF_YEAR = re.compile("season|quarter|month|week|day|doy|hour", re.IGNORECASE)
 
 
+class LabelMismatch(ValueError):
+    """An argument lacks labels that the data has, or has one twice."""
+
+
 def years_of(index: pd.Index) -> Array | None:
     """Give the year of each date, or the labels themselves if their name or range says years."""
     if has_calendar(stamps := as_stamps(index)):
@@ -91,7 +95,7 @@ def rows_among(name: str, labels: pd.Index, index: pd.Index) -> Array | None:
     lacking = np.unique(months[(months < starts[rows]) | (months >= starts[rows] + length)])
     if lacking.size:
         dates = [f"{x // 12}" if length == 12 else f"{x // 12}-{x % 12 + 1:02}" for x in lacking]
-        raise ValueError(
+        raise LabelMismatch(
             f"{name} lacks {', '.join(list(dict.fromkeys(dates))[:3])}, which the data reaches; "
             f"extend {name}, or select the times that it covers"
         )
