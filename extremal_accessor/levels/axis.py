@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..array_types import Array
 from ..engine.chunks import Values
+from ..notes import warn
 from ..records.record import Record
 from ..timeaxis.calendar import MONTHS, Calendar, calendar_of
 from ..timeaxis.groups import Group
@@ -21,7 +22,7 @@ from ..timeaxis.stamps import (
     ticks,
 )
 from ..timeaxis.timeline import Timeline, read_timeline
-from ..timeaxis.year import LAST_YEAR, years_of
+from ..timeaxis.year import LAST_YEAR, year_listed_twice, years_of
 
 LONGEST_LIST = 300  # undated values that fit='maxima' takes for annual maxima
 #: Of the waits between random events, a sixth lie within a quarter of their median. Of those in a
@@ -64,6 +65,20 @@ def first_year(timeline: Timeline, calendar: Calendar) -> int:
     return int(
         np.median(month_numbers(timeline.stamps) // MONTHS - calendar.day // calendar.length)
     )
+
+
+def check_each_year_once(record: Record, is_stated: bool) -> None:
+    """Refuse a year with two values. Undated ones that are stated to be annual only warn."""
+    if (year := year_listed_twice(record.index)) is None:
+        return
+    message = (
+        f"the year {year} is listed twice along {record.name}, which otherwise has about one value "
+        "a year. Keep the more extreme one, or correct its label. If the data lists all the events "
+        "beyond some size, pass fit='events'"
+    )
+    if not is_stated or as_stamps(record.index) is not None:
+        raise ValueError(message)
+    warn(f"Each row is taken as a year of its own, though {message}.")
 
 
 def refuse_a_list_of_events(record: Record, timeline: Timeline) -> None:

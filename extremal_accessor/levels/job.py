@@ -173,6 +173,8 @@ class Levels(Sweep):
             annual := annual_timeline(record.index, len(record.values), record.name)
         ):
             return annual
+        if may_be_annual and not self.scope.join:
+            axis.check_each_year_once(record, is_stated=fit == "maxima" or stated is not None)
         if stated is None:
             timeline = read_timeline(record.index, len(record.values), record.name)
             axis.refuse_a_list_of_events(record, timeline)

@@ -11,6 +11,7 @@ from ..array_types import Array
 from .stamps import (
     DAY,
     as_stamps,
+    day_numbers,
     days_per_year,
     has_calendar,
     month_numbers,
@@ -24,6 +25,9 @@ PLAUSIBLE_YEARS = 1000, 3000
 FIRST_COUNTED_YEAR = 1600
 #: In years. Dated annual extremes usually lie a year apart, and three of them span a whole one.
 LEAST_USUAL_WAIT, LEAST_TWO_WAITS = 0.6, 0.9
+#: Shares of a list's rows that are in distinct years, and of its years that have a row. Events at
+#: random times do not reach both.
+MOSTLY_DISTINCT, MOST_YEARS = 0.7, 0.6
 _NAMED_YEAR = re.compile(r"(?<!of)(?<!of[ _])year", re.IGNORECASE)  # and not dayofyear
 _PART_OF_YEAR = re.compile("season|quarter|month|week|day|doy|hour", re.IGNORECASE)
 
@@ -126,6 +130,23 @@ def annual_timeline(index: pd.Index | None, n: int, name: str) -> Timeline | Non
     )
     jumps = np.flatnonzero(absent)
     return replace(timeline, months=12, jumps=jumps + 1, absent=absent[jumps].astype(np.int64))
+
+
+def year_listed_twice(index: pd.Index | None) -> int | None:
+    """Find a year with two rows, in a list that has about one for each year."""
+    if index is None or not 2 < len(index) <= LAST_YEAR or index.hasnans:
+        return None
+    if (years := years_of(index)) is None:
+        return None
+    distinct, stamps = np.unique(years).size, as_stamps(index)
+    if not MOSTLY_DISTINCT * years.size <= distinct < years.size:
+        return None
+    if stamps is not None and distinct < MOST_YEARS * (np.ptp(years) + 1):
+        return None
+    # Two water years may have their floods in one calendar year, so name the closest dates.
+    times = years if stamps is None else day_numbers(stamps)[0]
+    order = np.argsort(times)
+    return int(years[order[np.diff(times[order]).argmin()]])
 
 
 def _whole_numbers(labels: pd.Index) -> Array | None:

@@ -51,3 +51,28 @@ def test_years_that_are_not_all_of_the_time_are_refused(x):
     ):
         with pytest.raises(ValueError, match=r"hold times|ambiguous"):
             data.extremal.return_level(10)
+
+
+TWICE = np.sort(np.append(YEARS, 1990))
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        TWICE,
+        TWICE.astype(str),
+        pd.to_datetime(
+            [f"{year}-03-10" for year in YEARS if year != 1990] + ["1990-07-01", "1990-08-01"]
+        ),
+    ],
+)
+def test_a_year_listed_twice_is_named(index):
+    x = pd.Series(np.random.default_rng(0).gumbel(size=TWICE.size), index)[::-1]
+    with pytest.raises(ValueError, match=r"1990 is listed twice.*fit='events'"):
+        x.extremal.return_level(10)
+
+
+def test_maxima_with_a_year_listed_twice_warn():
+    x = pd.Series(np.random.default_rng(0).gumbel(size=TWICE.size), TWICE)
+    with pytest.warns(UserWarning, match="1990 is listed twice"):
+        x.extremal.return_level(10, fit="maxima")
