@@ -34,7 +34,7 @@ from .loops.counting import count_coincidences
 from .loops.laying_out import Lists
 
 FIELDS = (
-    *with_errors(Field("chance", "chance of an exceedance of the other record, given one")),
+    *with_errors(Field("chance", "chance of a coincidence")),
     Field("expected_chance", "chance if the records were independent"),
     Field("chance_ratio", "chance over that of independent records"),
     Field("p_value", "p-value of the test that the chance is larger than expected"),

@@ -1,13 +1,20 @@
-"""The methods of ``.extremal.plot`` that show events."""
+"""The methods of ``.extremal.plot`` that show events, and whether they come together."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from ..methods.base import By, Threshold
-from . import events, years
+import pandas as pd
+import xarray as xr
+
+from ..methods.base import By, Data, Steps, Threshold
+from . import events, lags, years
 from .base import PlotMethods
+from .series import timeline_of
+from .style import name_of, pyplot
+from .words import step_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +45,7 @@ class EventPlots(PlotMethods):
         ax : matplotlib.axes.Axes, optional
             Where to draw.
         **options
-            `min_duration`, `run_length`, `tail`, `gaps` and `max_gap`.
+            `min_duration`, `run_length`, `where`, `tail`, `gaps` and `max_gap`.
 
         Returns
         -------
@@ -81,7 +88,8 @@ class EventPlots(PlotMethods):
         ax : matplotlib.axes.Axes, optional
             Where to draw.
         **options
-            `min_duration`, `run_length`, `tail`, `gaps`, `max_gap` and `min_valid`.
+            `min_duration`, `run_length`, `where`, `tail`, `gaps`, `max_gap`, `year_start` and
+            `min_valid`.
 
         Returns
         -------
@@ -94,3 +102,51 @@ class EventPlots(PlotMethods):
         """
         options |= {"threshold": threshold, "quantile": quantile}
         return years.draw_years(ax, self._series("events_by_year"), field, by, options)
+
+    def coincidence(
+        self,
+        other: Data | None = None,
+        lag: Sequence[Steps] | None = None,
+        *,
+        ax: Axes | None = None,
+        **options: Any,
+    ) -> Axes:
+        """Draw the chance of a coincidence against the lag, with its band and the expected chance.
+
+        Call it on one series, or on a result of ``.extremal.coincidence`` with a list of lags.
+
+        Parameters
+        ----------
+        other : like the data, optional
+            The second series. By default, the data itself.
+        lag : list, optional
+            By default from -10 to 10 steps, or from 1 to 20 without `other`.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        **options
+            As for ``.extremal.coincidence``, such as `quantile` and `within`, with one value each.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> ts.extremal.plot.coincidence(quantile=0.95).get_xlabel()
+        'lag [days]'
+        """
+        pyplot()
+        data = self._data
+        if isinstance(data, pd.DataFrame | xr.Dataset) and "expected_chance" in data:
+            if options or other is not None or lag is not None:
+                raise ValueError("this is a result already; drop all the arguments but ax")
+            names = data.attrs.get("variable_name", ""), ""
+            return lags.draw_lags(ax, lags.by_lag(data), names, "step")
+        data, second = self._series("coincidence"), ""
+        if isinstance(other, pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset):
+            other = PlotMethods(other)._series("coincidence")
+            second = name_of(other)
+        if lag is None:
+            lag = lags.AFTERWARDS if other is None else lags.BOTH_WAYS
+        table = lags.by_lag(data.extremal.coincidence(other, lag, **options))
+        return lags.draw_lags(ax, table, (name_of(data), second), step_name(timeline_of(data)))

@@ -26,6 +26,8 @@ ADDED = {
     "value",
     "at",
     "lag",
+    "within",
+    "other_quantile",
     "dayofyear",
 }
 _NAMES = {"x": ("lon", "longitude", "nav_lon"), "y": ("lat", "latitude", "nav_lat")}

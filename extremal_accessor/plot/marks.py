@@ -121,6 +121,8 @@ def _test_of(subject: Subject) -> str | None:
     result, field, _ = subject
     if field in ("risk_ratio", "intensity_change", "ratio_p_value"):
         names = ["ratio_p_value", "p_value"]  # older results have one covariate, and only its test
+    elif field in ("chance", "chance_ratio"):
+        names = ["p_value"]
     elif subject.quantity in ("ratio", "slope", "p_value") and field not in LIMITS:
         names = ["p_value" + field.removeprefix(subject.quantity)]
     else:

@@ -91,7 +91,7 @@ class Plots(LevelPlots, EventPlots):
         ax : matplotlib.axes.Axes, optional
             Where to draw.
         **options
-            `min_duration`, `tail`, `gaps` and `max_gap`.
+            `min_duration`, `where`, `tail`, `gaps` and `max_gap`.
 
         Returns
         -------
@@ -184,14 +184,15 @@ class Plots(LevelPlots, EventPlots):
             The estimator, for a cube. By default `sliding` if `r` is given, else `auto`.
         field : str, optional
             What to colour. By default the result's own subject: θ, a return level or period, a
-            ratio, the slope of a trend, the time in clusters, or a climatology's threshold.
+            ratio, a `chance_ratio`, the slope of a trend, the time in clusters, or a climatology's
+            threshold.
             "status", "stationarity" and "quality_flags" get a legend in words.
         limits : pair of float, optional
             The ends of the colour scale. By default it spans the data.
         fdr : float or None
             The false discovery rate, held in each panel by the rule of Benjamini and Hochberg.
-            Hatching marks a significant change, slope or risk ratio, or a θ not significantly
-            below 1. None hatches nothing.
+            Hatching marks a significant change, slope, risk ratio or coincidence, or a θ not
+            significantly below 1. None hatches nothing.
         x, y : str, optional
             The coordinates, which may have two dimensions. By default longitude and latitude.
         ax : matplotlib.axes.Axes or array of them, optional

@@ -15,15 +15,17 @@ _DIVERGING = {
     "ratio": _PERSISTENCE,
     "slope": "red: rising, blue: falling",
     "risk_ratio": "red: more likely, blue: less",
+    "chance_ratio": "red: more often, blue: less",
     "intensity_change": "red: higher, blue: lower",
     **dict.fromkeys(("gpd_shape", "gev_shape"), "red: heavy tail, blue: bounded"),
 }
-_RATIOS = ("ratio", "risk_ratio")
+_RATIOS = ("ratio", "risk_ratio", "chance_ratio")
 _PERIODS = ("return_period", "return_period_reference")
 _LABELS = {
     "extremal index": THETA,
     "theta": THETA,
     "ratio of the extremal indices": "θ of the second record / θ of the first",
+    "chance over that of independent records": "chance / chance if independent",
     "shape of the generalised Pareto distribution": "shape ξ",
     "shape of the generalised extreme value distribution": "shape ξ",
 }
@@ -90,7 +92,7 @@ def _own_limits(quantity: str, values: Array, logarithmic: bool) -> tuple[float,
     low, high = np.exp(span(np.log(values))) if logarithmic else span(values)
     if quantity in _PERIODS and low < LONGEST_PERIOD / 10:
         high = min(high, LONGEST_PERIOD)
-    if quantity == "risk_ratio":
+    if quantity in ("risk_ratio", "chance_ratio"):
         low, high = max(low, 1 / LARGEST_RATIO), min(high, LARGEST_RATIO)
     return low, high
 

@@ -12,7 +12,7 @@ from ..estimators.fields import THETA
 
 OF_LEVELS = ("risk_ratio", "return_level", "return_period")
 #: What a result is about: the first of these that it has.
-SUBJECTS = (*OF_LEVELS, "ratio", "slope", "theta", "duration_sum", "extremogram")
+SUBJECTS = (*OF_LEVELS, "ratio", "chance_ratio", "slope", "theta", "duration_sum", "extremogram")
 #: The limits, and the estimate that each belongs to if that is not the result's subject.
 LIMITS = {
     **dict.fromkeys(("lower", "upper"), ""),
@@ -38,7 +38,7 @@ class Subject(NamedTuple):
     def quantity(self) -> str:
         """What the field measures: that of its estimate for a limit, and no covariate's name."""
         if self.field in LIMITS:
-            return LIMITS[self.field] or self.about
+            return LIMITS[self.field] or self.about.removesuffix("_ratio" * self.of_pairs)
         match = _OF_COVARIATE.fullmatch(self.field)
         return match[1] if match else self.field
 
@@ -53,6 +53,10 @@ class Subject(NamedTuple):
     @property
     def of_levels(self) -> bool:
         return self.about in OF_LEVELS or self.call.get("method") in (*OF_LEVELS, "attribution")
+
+    @property
+    def of_pairs(self) -> bool:
+        return self.about == "chance_ratio"
 
     @property
     def of_events(self) -> bool:

@@ -9,9 +9,9 @@ from ..array_types import Array
 from .grids import ADDED
 from .style import THETA, name_of, sentence
 from .subjects import LIMITS, OF_LEVELS, Subject
-from .words import covariates, interval, text_of, titled
+from .words import covariates, extremes_of, interval, text_of, titled
 
-_DESCRIBED = ("period", "quantile", "value", "at")  # in words, and not as a label
+_DESCRIBED = ("period", "quantile", "other_quantile", "value", "at")  # in words, and not as a label
 #: By long name, so that a field that the user has changed and renamed keeps the new name.
 _NOUNS = {"extremal index": THETA, "theta": THETA, "ratio of the extremal indices": "change in θ"}
 
@@ -77,12 +77,36 @@ def _description(subject: Subject) -> list[str]:
     result, field, about = subject
     if about in OF_LEVELS:
         return _of_levels(subject)
+    if subject.of_pairs:
+        return _of_pairs(subject)
     if subject.of_events:
         least = _argument(subject, "min_duration")
         lasting = f"(min_duration = {least})" * (least not in ("", "1") and field != "normal")
-        return [name_of(subject.values), "" if field == "normal" else _threshold(subject), lasting]
+        where = "where a condition holds" * ("where" in subject.call)
+        limit = "" if field == "normal" else _threshold(subject)
+        return [name_of(subject.values), limit, where, lasting]
     noun = "trend in θ" if about == "slope" and "theta" in result else name_of(result[about])
     return [_NOUNS.get(noun, noun), _threshold(subject)]
+
+
+def _of_pairs(subject: Subject) -> list[str]:
+    """Name the two kinds of extreme, and the window unless it is the same step."""
+    result, call = subject.result, subject.call
+    call = call | {
+        k: result[k].item()
+        for k in ("quantile", "other_quantile")
+        if k in result.coords and not result[k].ndim
+    }
+    record = "a second record" if "other" in call else "values"
+    window = [
+        f"{name} = {value}"
+        for name, usual in (("lag", "0"), ("within", "1"))
+        if name not in result.coords and (value := _argument(subject, name)) not in ("", usual)
+    ]
+    together = (
+        f"coincidence of values {extremes_of(call)} with {record} {extremes_of(call, 'other_')}"
+    )
+    return [", ".join([together, *window])]
 
 
 def _of_levels(subject: Subject) -> list[str]:

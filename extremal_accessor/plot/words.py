@@ -74,4 +74,18 @@ def event_rule(data: pd.Series, timeline: Timeline, options: dict[str, Any]) -> 
     least = options.get("min_duration", 1)
     length = f"for at least {lasting(least, step_name(timeline))}" if least != 1 else ""
     side = "below" if is_lower else "above"
-    return sentence(name_of(data) or "Values", side, limit, length, width=WIDE_TITLE)
+    where = "where a condition holds" * (options.get("where") is not None)
+    return sentence(name_of(data) or "Values", side, limit, where, length, width=WIDE_TITLE)
+
+
+def extremes_of(call: Mapping[Any, Any], prefix: str = "") -> str:
+    """Say what the extremes of `coincidence` are. The prefix "other_" means the second record's."""
+    is_lower = call.get(f"{prefix}tail") == "lower"
+    if not {f"{prefix}quantile", f"{prefix}threshold_given"} & {*call}:
+        prefix = ""
+    quantile, threshold = call.get(f"{prefix}quantile"), call.get(f"{prefix}threshold_given")
+    if is_number(quantile):
+        limit = f"the {text_of(min(quantile, 1 - quantile) if is_lower else quantile)} quantile"
+    else:
+        limit = text_of(threshold) if is_number(threshold) else "the threshold"
+    return f"{'below' if is_lower else 'above'} {limit}"

@@ -9,6 +9,9 @@ import pandas as pd
 
 from ..array_types import Array
 from ..containers.frame_record import FrameRecord
+from ..methods.checks import month
+from ..timeaxis.groups import year_numbers
+from ..timeaxis.stamps import as_stamps, month_numbers
 from .series import timeline_of
 from .style import (
     BACKDROP,
@@ -104,9 +107,15 @@ def _years(labels: pd.Index) -> Array:
 
 def _by_category(data: pd.Series, by: object, options: dict[str, Any], term: str) -> pd.DataFrame:
     """Sum a column of the table of events, by the year in which they start and by category."""
-    rule = {name: value for name, value in options.items() if name != "min_valid"}
+    rule = {
+        name: value for name, value in options.items() if name not in ("min_valid", "year_start")
+    }
     table = data.extremal.cluster_table(**rule).assign(one=1)
-    labels = data.index.year if isinstance(by, str) else FrameRecord(data).along_time("by", by)
+    if isinstance(by, str):
+        start = month("year_start", options.get("year_start"))
+        labels = year_numbers(month_numbers(as_stamps(data.index)), start)
+    else:
+        labels = FrameRecord(data).along_time("by", by)
     years = _years(pd.Index(labels))[data.index.get_indexer(table.start)]
     return table[term].groupby([years, table.category]).sum().unstack(fill_value=0)
 
