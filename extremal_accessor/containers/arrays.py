@@ -14,7 +14,7 @@ from ..jobs.job import AlignedJob, TableJob
 from ..records.record import CellAxis, Record, magnitude
 from ..recurrence.job import Parts, StateJob
 from ..timeaxis.stamps import is_time_valued
-from .baselines import Climatology, as_dataset
+from .baselines import AnyClimatology, as_dataset
 from .container import Container, OnScores
 from .frame_record import FrameRecord
 from .labelled_record import LabelledRecord
@@ -74,7 +74,7 @@ class Arrays(Container[Dated]):
 
 
 class ArrayRecord(LabelledRecord):
-    has_own_index = False
+    is_labelled_in_time = False
 
     def __init__(self, data: Dated, axis: object, pool: tuple[Any, ...] = ()) -> None:
         x, self.units = magnitude(data.values)[0], Units.of(data.values)
@@ -110,7 +110,7 @@ class ArrayRecord(LabelledRecord):
         else:
             array = array.reshape((1,) * (self.values.ndim - array.ndim) + array.shape)
         sizes = zip(array.shape, self.values.shape, strict=False)
-        if array.ndim > self.values.ndim or any(own not in (1, size) for own, size in sizes):
+        if array.ndim > self.values.ndim or any(length not in (1, size) for length, size in sizes):
             raise ValueError(
                 f"{name} has shape {np.asanyarray(labelled).shape}; use one that broadcasts to "
                 f"the cells, {cells}, or to the data, {self.shape}"
@@ -136,7 +136,7 @@ class ArrayRecord(LabelledRecord):
             return ArrayRecord(dated, 0)
         return ArrayRecord(dated, self.axis, self._lead[1:])
 
-    def suited(self, climatology: Climatology) -> Climatology:
+    def climatology_for_data(self, climatology: AnyClimatology) -> AnyClimatology:
         return as_dataset(climatology, ())
 
     def by_day(self, days: pd.Index) -> Self:

@@ -15,8 +15,12 @@ from ..array_types import Array
 from ..notes import warn
 from ..records.daily import DAY_OF_YEAR
 
-Curves: TypeAlias = xr.DataArray | pd.Series | pd.DataFrame | Array  # one field of a climatology
-Climatology: TypeAlias = xr.Dataset | xr.DataArray | pd.DataFrame | pd.Series | Mapping[str, Array]
+DailyField: TypeAlias = (
+    xr.DataArray | pd.Series | pd.DataFrame | Array
+)  # one field of a climatology
+AnyClimatology: TypeAlias = (
+    xr.Dataset | xr.DataArray | pd.DataFrame | pd.Series | Mapping[str, Array]
+)
 
 FIELDS = ("threshold", "normal")
 UNITS = "data_units"  # a coordinate, where those of a Dataset's variables differ
@@ -27,7 +31,7 @@ DAY_ATTRS = {"long_name": "day of the year, with one number for each date"}
 _NO_NAME = re.compile(r"None|index|level_\d+|Unnamed: \d+|__index_level_\d+__")
 
 
-def is_climatology(given: object) -> TypeGuard[Climatology]:
+def is_climatology(given: object) -> TypeGuard[AnyClimatology]:
     """Recognise the whole result, or one of its fields."""
     if isinstance(given, xr.DataArray):
         marked = DAY_OF_YEAR in given.indexes and given[DAY_OF_YEAR].attrs.get("long_name")
@@ -58,7 +62,7 @@ def warn_of_lost_mark(given: object) -> None:
             )
 
 
-def as_table(climatology: Climatology) -> Climatology:
+def as_table(climatology: AnyClimatology) -> AnyClimatology:
     """Give a whole, labelled climatology as pandas does: indexed by its cells and the day."""
     if isinstance(climatology, pd.DataFrame):
         return _indexed(climatology)
@@ -71,7 +75,7 @@ def as_table(climatology: Climatology) -> Climatology:
     return table
 
 
-def as_dataset(climatology: Climatology, cells: Sequence[Hashable]) -> Climatology:
+def as_dataset(climatology: AnyClimatology, cells: Sequence[Hashable]) -> AnyClimatology:
     """Give a table as xarray does. Its levels without a name stand for the data's `cells`."""
     if not isinstance(climatology, pd.DataFrame):
         return climatology
@@ -86,7 +90,7 @@ def as_dataset(climatology: Climatology, cells: Sequence[Hashable]) -> Climatolo
     return dataset.assign({name: dataset[name].assign_attrs(units) for name in FIELDS})
 
 
-def of_variable(climatology: Climatology, name: Hashable) -> Climatology:
+def of_variable(climatology: AnyClimatology, name: Hashable) -> AnyClimatology:
     """Select one variable or column from the climatology of several, if it is among them."""
     if isinstance(climatology, xr.Dataset | xr.DataArray) and VARIABLE in climatology.indexes:
         has_it = name in climatology.indexes[VARIABLE]
@@ -110,7 +114,7 @@ def unbroadcast(part: xr.Dataset, dims: Sequence[Hashable]) -> xr.Dataset:
     return low.where(low == high) if part.chunks or low.equals(high) else part
 
 
-def require_cells(field: Curves, cells: Sequence[Hashable], ndim: int) -> None:
+def require_cells(field: DailyField, cells: Sequence[Hashable], ndim: int) -> None:
     if isinstance(field, pd.DataFrame) and ndim == 1:
         raise ValueError(
             f"threshold is the climatology of {field.shape[1]} series, and the data is one; "
@@ -124,7 +128,7 @@ def require_cells(field: Curves, cells: Sequence[Hashable], ndim: int) -> None:
         )
 
 
-def fields_of(climatology: Climatology) -> list[Curves]:
+def fields_of(climatology: AnyClimatology) -> list[DailyField]:
     """Give the threshold and, if it is there, the normal, each with the days first."""
     if isinstance(climatology, xr.DataArray | pd.Series):
         return [_days_first(climatology, _units_of(climatology))]
@@ -134,7 +138,7 @@ def fields_of(climatology: Climatology) -> list[Curves]:
     return [climatology[name] for name in FIELDS]
 
 
-def days_of(field: Curves) -> pd.Index:
+def days_of(field: DailyField) -> pd.Index:
     if len(field) not in (360, 365, 366):
         raise ValueError(f"threshold is a climatology of {len(field)} days; pass it whole")
     return pd.RangeIndex(1, len(field) + 1, name=DAY_OF_YEAR)
@@ -142,7 +146,7 @@ def days_of(field: Curves) -> pd.Index:
 
 def _days_first(
     field: xr.DataArray | pd.Series | pd.DataFrame, units: Mapping[str, object]
-) -> Curves:
+) -> DailyField:
     if isinstance(field, xr.DataArray):
         return field.transpose(DAY_OF_YEAR, ...).assign_attrs(units)
     wide = field.unstack(DAY_OF_YEAR).T if field.index.nlevels > 1 else field.copy(deep=False)

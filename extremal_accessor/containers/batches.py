@@ -21,7 +21,7 @@ from ..timeaxis.timeline import Timeline
 from .frame_record import Frame, FrameRecord, numbers, product
 from .labels import among
 from .loops import to_wide
-from .stations import Owners
+from .stations import StationCodes
 from .units import Units
 
 # These choose between two routes to the same result.
@@ -30,19 +30,19 @@ FEWEST_STATIONS = 8  # that are worth laying out as a wide table
 MOST_JUMPS = 0.5  # of a station's rows. With more, it might find a longer step alone
 
 
-class Batch(NamedTuple, Generic[J]):
+class StationBatch(NamedTuple, Generic[J]):
     codes: Array  # of its stations
     record: FrameRecord
     job: J
     present: Array  # [station, row of the record]: whether the long table has that row
-    owners: Array  # the station of each row of the long table, as a code
+    station_codes: Array  # the station of each row of the long table, as a code
     times: Array  # and its row in the record, if it is there
 
     def put_back(self, wide: Array, long: Array) -> None:
         """Copy a result along time to its stations' rows of the long table."""
-        column = np.full(self.owners.max() + 1, -1)
+        column = np.full(self.station_codes.max() + 1, -1)
         column[self.codes] = np.arange(self.codes.size)
-        columns = column[self.owners]
+        columns = column[self.station_codes]
         rows = slice(None) if column.min() == 0 else np.flatnonzero(columns >= 0)
         wide = wide.reshape(len(wide), self.codes.size, *long.shape[1:])
         long[rows] = wide[self.times[rows], columns[rows]]
@@ -60,13 +60,15 @@ class Batch(NamedTuple, Generic[J]):
         )
 
 
-def batches_of(data: Frame, job: J, owners: Owners) -> list[Batch[J]]:
-    level, times = data.index.levels[owners.time], data.index.codes[owners.time]
-    if not (job.batches and _has_one_precision(data) and _is_shared(job, data, owners.labels)):
+def batches_of(data: Frame, job: J, station_codes: StationCodes) -> list[StationBatch[J]]:
+    level, times = data.index.levels[station_codes.time], data.index.codes[station_codes.time]
+    if not (
+        job.batches and _has_one_precision(data) and _is_shared(job, data, station_codes.labels)
+    ):
         return []
     if (
         times.min() < 0
-        or not FEWEST_STATIONS <= owners.labels.size <= SPARSEST * len(data) / level.size
+        or not FEWEST_STATIONS <= station_codes.labels.size <= SPARSEST * len(data) / level.size
     ):
         return []
     if not level.is_monotonic_increasing:
@@ -77,9 +79,9 @@ def batches_of(data: Frame, job: J, owners: Owners) -> list[Batch[J]]:
 
     values = numbers(data)
     values = np.asarray(values, kernel_dtype(values.dtype)).reshape(len(data), -1)
-    wide = np.full((owners.labels.size, level.size, values.shape[1]), np.nan, values.dtype)
+    wide = np.full((station_codes.labels.size, level.size, values.shape[1]), np.nan, values.dtype)
     present = np.zeros(wide.shape[:2], np.uint8)
-    first, last, rows, jumps, run = to_wide(owners.codes, times, values, wide, present)
+    first, last, rows, jumps, run = to_wide(station_codes.codes, times, values, wide, present)
     ends = np.column_stack([first, last])
     members = rows == last - first + 1
     if _may_pad(job, timeline):
@@ -99,13 +101,13 @@ def batches_of(data: Frame, job: J, owners: Owners) -> list[Batch[J]]:
             table = pd.DataFrame(
                 wide[part].swapaxes(0, 1).reshape(stop + 1 - start, -1),
                 level[start : stop + 1],
-                _columns(owners.labels[codes], data),
+                _columns(station_codes.labels[codes], data),
                 copy=False,
             )
             record = FrameRecord(table)
             record.units = Units.of(data)
-            places = present[part], owners.codes, times - start if start else times
-            batches.append(Batch(codes, record, job.on(record), *places))
+            places = present[part], station_codes.codes, times - start if start else times
+            batches.append(StationBatch(codes, record, job.on(record), *places))
     return batches
 
 

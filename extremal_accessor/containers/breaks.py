@@ -14,7 +14,7 @@ import xarray as xr
 from ..array_types import Array
 from ..seasons.findings import Break
 from .cube_record import time_dim
-from .stations import Owners
+from .stations import StationCodes
 
 ATTRIBUTE, TIME = "break_removed", "break_time"
 
@@ -29,8 +29,8 @@ def note_breaks(scores: object, records: Sequence[Sequence[Break]], dim: Hashabl
         for variable, breaks in zip(scores.values(), records, strict=True):
             note_breaks(variable, [breaks], dim)
     elif isinstance(scores, xr.DataArray):
-        own = time_dim(scores, dim)
-        axes = {str(other): _labels(scores, other) for other in scores.dims if other != own}
+        time = time_dim(scores, dim)
+        axes = {str(other): _labels(scores, other) for other in scores.dims if other != time}
         scores.attrs[ATTRIBUTE] = _table(axes, records)
     elif isinstance(scores, pd.Series | pd.DataFrame):
         axes = {name: _text(labels) for name, labels in _frame_axes(scores).items()}
@@ -54,10 +54,10 @@ def had_break(scores: object) -> bool | pd.Series | pd.DataFrame | xr.DataArray 
 def _table(axes: Axes, records: Sequence[Sequence[Break]]) -> str:
     shape = [len(labels) for labels in axes.values()]
     per_record = np.prod(shape, dtype=int) // len(records)
-    found = [(i * per_record + x.cell, x.time) for i, own in enumerate(records) for x in own]
+    found = [(i * per_record + x.cell, x.time) for i, breaks in enumerate(records) for x in breaks]
     series, times = zip(*found, strict=True)
     places = np.unravel_index(series, shape) if shape else ()
-    labels = {name: axes[name][own].tolist() for name, own in zip(axes, places, strict=True)}
+    labels = {name: axes[name][place].tolist() for name, place in zip(axes, places, strict=True)}
     return json.dumps({TIME: times, **labels})
 
 
@@ -97,7 +97,7 @@ def _marks(axes: Axes, table: dict[str, list[str]]) -> Array:
 def _frame_axes(scores: pd.Series | pd.DataFrame) -> dict[str, pd.Index]:
     axes = {}
     if isinstance(scores.index, pd.MultiIndex):
-        axes["station"] = Owners.of(scores.index).labels
+        axes["station"] = StationCodes.of(scores.index).labels
     if scores.ndim == 2:
         axes["column"] = scores.columns
     return axes

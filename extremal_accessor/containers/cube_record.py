@@ -18,7 +18,7 @@ from ..records.record import CellAxis, Record, magnitude, unmasked
 from ..timeaxis.stamps import as_stamps, is_time_valued
 from ..timeaxis.year import year_axes, years_of
 from . import cf
-from .baselines import DAY_ATTRS, VARIABLE, Climatology, as_dataset, of_variable, unbroadcast
+from .baselines import DAY_ATTRS, VARIABLE, AnyClimatology, as_dataset, of_variable, unbroadcast
 from .climatology import CYCLES, by_date, cycle_of, is_dated
 from .forecasts import BY_VALID_TIME, Forecast
 from .frame_record import FrameRecord
@@ -49,7 +49,7 @@ class CubeRecord(LabelledRecord):
         self.members, self.member_axes = pool, len(pool)
         variable = _in_pieces(data.variable) if self.in_pieces else data.variable
         values = magnitude(variable.transpose(dim, *pool, *self.cells).data)[0]
-        self.units, self.has_own_index = Units.of(data), dim in data.coords
+        self.units, self.is_labelled_in_time = Units.of(data), dim in data.coords
         values = values if is_lazy(values) else np.asarray(values)
         self.labels = time_index(data, dim)
         self.forecast = Forecast.of(data, dim, self.labels)
@@ -131,11 +131,11 @@ class CubeRecord(LabelledRecord):
         return other.dates if other else labels
 
     def rows_in(self, name: str, labels: pd.Index) -> slice | Array:
-        own = self.labels
-        if own is not None and own is not self.index:
-            is_lead = labels.name == self.dim and not (is_dated(own) or is_dated(labels))
-            if labels.equals(own) or (is_lead and years_of(labels) is None):
-                return positions(name, labels, own, self.name)
+        axis_labels = self.labels
+        if axis_labels is not None and axis_labels is not self.index:
+            is_lead = labels.name == self.dim and not (is_dated(axis_labels) or is_dated(labels))
+            if labels.equals(axis_labels) or (is_lead and years_of(labels) is None):
+                return positions(name, labels, axis_labels, self.name)
         return super().rows_in(name, labels)
 
     def _positions(self, name: str, labelled: xr.DataArray, dim: Hashable) -> slice | Array:
@@ -169,14 +169,18 @@ class CubeRecord(LabelledRecord):
             if cell in other.indexes and cell in self.data.indexes:
                 require_same(name, other.indexes[cell], self.data.indexes[cell], repr(cell))
             other = other.isel({cell: self._positions(name, other, cell)})
-        for key, own in self.data.coords.items():  # as on a curvilinear grid
+        for key, coord in self.data.coords.items():  # as on a curvilinear grid
             places = (
-                own.ndim > 1
+                coord.ndim > 1
                 and str(key).lower().endswith(("lat", "lon", "itude"))
-                and {*own.dims} <= {*self.cells}
+                and {*coord.dims} <= {*self.cells}
                 and key in other.coords
             )
-            if places and not own.chunks and not _same_places(own.variable, other[key].variable):
+            if (
+                places
+                and not coord.chunks
+                and not _same_places(coord.variable, other[key].variable)
+            ):
                 raise ValueError(f"{name} is on another grid: its {key!r} differs; regrid it")
         return CubeRecord(other.transpose(dim, *pool, *self.cells), dim, pool)
 
@@ -199,7 +203,7 @@ class CubeRecord(LabelledRecord):
         other = other.expand_dims([x for x in axes if x not in other.dims])
         return CubeRecord(other.transpose(dim, *axes), dim, self.members)
 
-    def suited(self, climatology: Climatology) -> Climatology:
+    def climatology_for_data(self, climatology: AnyClimatology) -> AnyClimatology:
         whole, cells = climatology, self.axis_names()[1:]
         part = whole if VARIABLE in cells else of_variable(whole, self.data.name)
         climatology = as_dataset(part, cells)
@@ -276,8 +280,8 @@ class CubeRecord(LabelledRecord):
         return variable
 
 
-def _same_places(own: xr.Variable, other: xr.Variable) -> bool:
-    is_same = (abs(own - other) <= tolerance(own.values)) | (own.isnull() & other.isnull())
+def _same_places(first: xr.Variable, other: xr.Variable) -> bool:
+    is_same = (abs(first - other) <= tolerance(first.values)) | (first.isnull() & other.isnull())
     return bool(is_same.all())
 
 

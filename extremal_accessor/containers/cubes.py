@@ -96,7 +96,10 @@ class Datasets(Container[xr.Dataset]):
     def align(self, job: AlignedJob) -> xr.Dataset:
         parts = self._variables(job)[1].items()
         return xr.Dataset(
-            {name: record.label_aligned(own.run(record), job) for name, (record, own) in parts}
+            {
+                name: record.label_aligned(variable_job.run(record), job)
+                for name, (record, variable_job) in parts
+            }
         ).assign_coords(cf.coords_of(self.described))
 
     def tabulate(self, job: Listing) -> AnyTable:
@@ -139,16 +142,16 @@ def _time_of(data: xr.DataArray | xr.Dataset, job: Job) -> Hashable:
 def _traced(data: xr.DataArray | xr.Dataset, job: StateJob) -> xr.Dataset:
     alone = replace(job, partner=None)
 
-    def split(field: object, own: StateJob = alone) -> list[tuple[CubeRecord, StateJob]]:
+    def split(field: object, field_job: StateJob = alone) -> list[tuple[CubeRecord, StateJob]]:
         if isinstance(field, xr.Dataset):
-            return list(Datasets(field)._variables(own)[1].values())
+            return list(Datasets(field)._variables(field_job)[1].values())
         field = require_kind("the second field", field, xr.DataArray)
-        return [(CubeRecord(field, time_dim(field, job.scope.dim)), own)]
+        return [(CubeRecord(field, time_dim(field, job.scope.dim)), field_job)]
 
     parts = split(data, job if job.shares_cells else alone)
     record = parts[0][0]
     fields = job.run(parts, split)
-    if any(own.in_pieces for own, _ in parts):
+    if any(part.in_pieces for part, _ in parts):
         fields = dict(zip(fields, dask.compute(*fields.values()), strict=True))
     variables = {
         k.name: xr.Variable([record.dim], x, field_attrs(k, None)) for k, x in fields.items()

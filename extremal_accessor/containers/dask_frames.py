@@ -84,12 +84,12 @@ class DaskFrames(Container[DaskFrame]):
         whole = _task(_aligned, job.name)(self.data.to_delayed(), _with_arguments(job))
         # Made from the data's own partitions, so that dask knows the two to be aligned.
         return self.data.map_partitions(
-            _own_rows, _scalar(whole), meta=meta, enforce_metadata=False
+            _rows_of_partition, _scalar(whole), meta=meta, enforce_metadata=False
         )
 
     def tabulate(self, job: Listing) -> DaskFrame:
         empty, partitions = self._empty(job), self.data.to_delayed()
-        job = job.with_labelled(lambda name, value: _revealed(value))
+        job = job.with_labelled(lambda name, value: _computed(value))
         whole = _task(_gathered, job.name)(Frames.tabulate, partitions, _with_arguments(job))
         return lazy_table([whole], _no_events(empty, job.inputs.get("threshold")))
 
@@ -130,7 +130,7 @@ def _regroups(job: Job, empty: Frame) -> bool:
     return bool(job.scope.pool) or names_a_column(job.scope.by, empty)
 
 
-def _revealed(argument: object) -> object:
+def _computed(argument: object) -> object:
     """Compute a delayed value of an unknown kind, since a table's columns depend on it."""
     if isinstance(argument, DelayedLeaf):  # an object that was only wrapped, so that no task runs
         return argument.compute(scheduler="synchronous")
@@ -185,7 +185,7 @@ def _gathered(how: Callable[[Frames, J], object], partitions: list[Frame], job: 
     return how(Frames(pd.concat(partitions)), job)
 
 
-class _Whole(NamedTuple):
+class _AlignedResult(NamedTuple):
     result: Frame
     starts: Array  # the first row of each partition
     digests: list[int]
@@ -195,18 +195,20 @@ def _digest(partition: Frame) -> int:
     return int(pd.util.hash_pandas_object(partition).to_numpy().sum())
 
 
-def _aligned(partitions: list[Frame], job: AlignedJob) -> _Whole:
+def _aligned(partitions: list[Frame], job: AlignedJob) -> _AlignedResult:
     result = Frames(pd.concat(partitions)).align(job).astype(job.field.dtype)
-    return _Whole(result, np.cumsum([0, *map(len, partitions)]), list(map(_digest, partitions)))
+    return _AlignedResult(
+        result, np.cumsum([0, *map(len, partitions)]), list(map(_digest, partitions))
+    )
 
 
-def _own_rows(
-    partition: Frame, whole: _Whole, partition_info: Mapping[str, int] | None = None
+def _rows_of_partition(
+    partition: Frame, whole: _AlignedResult, partition_info: Mapping[str, int] | None = None
 ) -> Frame:
     """Find a partition's rows of the result. dask may since have renumbered or regrouped them."""
     result, starts, digests = whole
     digest = _digest(partition)
-    if alike := [number for number, own in enumerate(digests) if own == digest]:
+    if alike := [number for number, known in enumerate(digests) if known == digest]:
         claimed = partition_info["number"] if partition_info else None
         number = claimed if claimed in alike else alike[0]
         return result.iloc[starts[number] : starts[number + 1]]

@@ -15,7 +15,7 @@ from ..jobs.job import Outcome, TableJob
 from ..records.record import CellAxis, rounded_to, unmasked
 from ..timeaxis.stamps import is_time_valued
 from ..timeaxis.year import years_of
-from .baselines import Climatology, as_table, of_variable
+from .baselines import AnyClimatology, as_table, of_variable
 from .climatology import cycle_of, is_dated
 from .labelled_record import LabelledRecord
 from .labels import among, is_longitude, positions, require_kind, require_same, require_shape
@@ -66,17 +66,17 @@ class FrameRecord(LabelledRecord):
             values = values[:, None]
         return values[self.rows_in(name, labels)]
 
-    def suited(self, climatology: Climatology) -> Climatology:
+    def climatology_for_data(self, climatology: AnyClimatology) -> AnyClimatology:
         is_one = self.columns is None
         return as_table(of_variable(climatology, self.data.name) if is_one else climatology)
 
     def rounded(self, threshold: Array) -> Array:
         dtypes = [self.data.dtype] if self.columns is None else list(self.data.dtypes)
         plain = {x: getattr(x, "numpy_dtype", getattr(x, "subtype", x)) for x in set(dtypes)}
-        for dtype, own in plain.items():
+        for dtype, plain_dtype in plain.items():
             if (
-                isinstance(own, np.dtype)
-                and (narrow := rounded_to(own, threshold)) is not threshold
+                isinstance(plain_dtype, np.dtype)
+                and (narrow := rounded_to(plain_dtype, threshold)) is not threshold
             ):
                 threshold = np.where([x == dtype for x in dtypes], narrow, threshold)
         return threshold
@@ -170,7 +170,7 @@ def _is_transposed(table: pd.DataFrame, data: Frame) -> bool:
 
 @cache
 def _names(*names: str) -> pd.Index:
-    """pandas takes longer to index a few names than a short series takes to estimate."""
+    """Cached, since building an index is a large part of a call on a short series."""
     return pd.Index(names)
 
 
@@ -231,6 +231,6 @@ def product(axes: list[pd.Index]) -> pd.Index:
     ]
     return pd.MultiIndex(
         [labels for (_, labels), _ in levels],
-        [own[code] for (own, _), code in levels],
+        [level_codes[code] for (level_codes, _), code in levels],
         names=[name for axis in axes for name in axis.names],
     )

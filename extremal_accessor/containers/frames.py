@@ -12,14 +12,14 @@ from ..estimators.status import Status
 from ..events.job import Listing
 from ..jobs.job import AlignedJob, J, Job, Outcome, TableJob
 from ..recurrence.job import Parts, StateJob
-from .batches import Batch
+from .batches import StationBatch
 from .container import Container, OnScores
 from .frame_record import Frame, FrameRecord, in_words, like
 from .long_tables import LongTable
 from .metadata import call_attrs
 from .pooled_frames import PooledRecord, widened
 from .split_time import warn_of_split_table
-from .stations import Owners, as_rows, time_level, with_longest
+from .stations import StationCodes, as_rows, time_level, with_longest
 from .tables import by_column, by_station, described
 
 
@@ -46,7 +46,7 @@ class Frames(Container[Frame]):
             data.shape, np.result_type(*{x.result.dtype for x in done if not x.failure})
         )
         for part, result, failure in done:
-            if isinstance(part, Batch):
+            if isinstance(part, StationBatch):
                 part.put_back(result, values)
             else:
                 values[part.rows] = result[0] if failure else result
@@ -77,7 +77,9 @@ class Frames(Container[Frame]):
         columns = data.columns if data.ndim == 2 else None
         return described(
             by_station(
-                [(x.result, x.part.codes) for x in table.run(events)], table.owners.labels, columns
+                [(x.result, x.part.codes) for x in table.run(events)],
+                table.station_codes.labels,
+                columns,
             ),
             job,
         )
@@ -121,12 +123,15 @@ def _as_maps(data: Frame) -> Frame:
 
 
 def _long_table(data: Frame, job: J, record_of: Callable[[Frame], FrameRecord]) -> LongTable[J]:
-    owners = Owners.of(data.index)
-    return LongTable(data, with_longest(data, job, owners), owners, record_of)
+    station_codes = StationCodes.of(data.index)
+    return LongTable(data, with_longest(data, job, station_codes), station_codes, record_of)
 
 
 def _by_stations(table: LongTable[TableJob], on_scores: OnScores) -> Frame:
-    labels, done = table.owners.labels, table.run(lambda record, job: job.start_station(record))
+    labels, done = (
+        table.station_codes.labels,
+        table.run(lambda record, job: job.start_station(record)),
+    )
     cells = FrameRecord(pd.DataFrame(np.empty((0, labels.size)), columns=labels))
     outcomes = table.job.finish_stations([(x.result, x.part.codes) for x in done], cells)
     job = table.job.as_run(
@@ -135,7 +140,7 @@ def _by_stations(table: LongTable[TableJob], on_scores: OnScores) -> Frame:
     job.report(outcomes, on_scores)
     tables, singles = [], {}
     for (part, _, failure), outcome in zip(done, outcomes, strict=True):
-        if isinstance(part, Batch):
+        if isinstance(part, StationBatch):
             tables.append(part.record.label(outcome, job).loc[part.groups_with_rows(outcome)])
         else:
             if failure:
@@ -162,8 +167,8 @@ def _failed(outcome: Outcome, status: Status, data: Frame) -> Outcome:
 def _in_order(tables: list[Frame], stations: pd.Index) -> Frame:
     """Join tables whose first levels name stations, in the order of those."""
     joined = _with_all_fields(pd.concat(tables), tables)
-    owners = joined.index.droplevel(list(range(stations.nlevels, joined.index.nlevels)))
-    return joined.iloc[np.argsort(stations.get_indexer(owners), kind="stable")]
+    station_codes = joined.index.droplevel(list(range(stations.nlevels, joined.index.nlevels)))
+    return joined.iloc[np.argsort(stations.get_indexer(station_codes), kind="stable")]
 
 
 def _as_table(results: list[Frame], labels: pd.Index, is_row: bool, first_field: str) -> Frame:

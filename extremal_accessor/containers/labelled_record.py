@@ -16,7 +16,7 @@ from ..records.record import DiffersByCell, Record, magnitude, unmasked
 from ..timeaxis.stamps import is_time_valued
 from ..timeaxis.year import LabelMismatch, rows_among, years_of
 from .baselines import (
-    Climatology,
+    AnyClimatology,
     days_of,
     fields_of,
     is_climatology,
@@ -31,7 +31,7 @@ from .units import Units, has_temperature, in_units
 
 class LabelledRecord(Record):
     units = Units(None)
-    has_own_index = True  # unlike an array, whose times are passed beside it
+    is_labelled_in_time = True  # unlike an array, whose times are passed beside it
 
     def converted(self, name: str, given: object) -> object:
         return in_units(name, given, self.units)
@@ -47,7 +47,7 @@ class LabelledRecord(Record):
         if not is_climatology(given):
             warn_of_lost_mark(given)
             return None
-        fields = fields_of(self.suited(given))
+        fields = fields_of(self.climatology_for_data(given))
         days = days_of(fields[0])
         require_cells(fields[0], self.axis_names()[1:], self.values.ndim)
         year = self.by_day(days)
@@ -57,7 +57,7 @@ class LabelledRecord(Record):
         return daily._replace(unconverted=year.line_up("climatology", fields[0]))
 
     @abstractmethod
-    def suited(self, climatology: Climatology) -> Climatology:
+    def climatology_for_data(self, climatology: AnyClimatology) -> AnyClimatology:
         """Give the data's part of a climatology from any container, as this one holds it."""
 
     def by_day(self, days: pd.Index) -> Self:
@@ -109,7 +109,7 @@ class LabelledRecord(Record):
                 return slice(None)
         if (rows := rows_among(name, labels, index)) is not None:
             return rows
-        if not (self.has_own_index or (is_time_valued(labels) and is_time_valued(index))):
+        if not (self.is_labelled_in_time or (is_time_valued(labels) and is_time_valued(index))):
             return slice(None)
         return positions(name, labels, index, self.name)
 

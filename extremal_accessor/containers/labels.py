@@ -32,7 +32,7 @@ def positions(name: str, labels: pd.Index, wanted: pd.Index, along: str) -> slic
 
 
 def among(labels: pd.Index, others: pd.Index | Sequence[Hashable]) -> Array:
-    """Mark the labels that the others hold. Text in Arrow refuses to meet a model's dates."""
+    """Mark the labels that the others hold. Arrow text cannot be compared with cftime dates."""
     is_text = isinstance(labels.dtype, pd.StringDtype | pd.ArrowDtype)
     if is_text and isinstance(others, pd.Index) and as_stamps(others) is not None:
         return np.zeros(labels.size, bool)
@@ -65,16 +65,18 @@ def _snapped(labels: pd.Index, wanted: pd.Index) -> pd.Index:
         return labels.set_levels(list(map(_snapped, labels.levels, wanted.levels)))
     if "f" not in (kinds := {labels.dtype.kind, wanted.dtype.kind}) or kinds - {*"iuf"}:
         return labels
-    own, theirs = (x.to_numpy(np.float64, na_value=np.nan) for x in (labels, wanted))
-    grid, own_grid = (np.unique(x[np.isfinite(x)]) for x in (theirs, own))
+    given, targets = (x.to_numpy(np.float64, na_value=np.nan) for x in (labels, wanted))
+    grid, given_grid = (np.unique(x[np.isfinite(x)]) for x in (targets, given))
     if not grid.size:
         return labels
-    nearest = grid[((grid[1:] + grid[:-1]) / 2).searchsorted(own)]
+    nearest = grid[((grid[1:] + grid[:-1]) / 2).searchsorted(given)]
     # Neighbours stay apart however large they are, and so do whole numbers, which may be names.
-    spacing = min(np.diff(x).min(initial=np.inf) for x in (grid, own_grid))
-    is_near = abs(nearest - own) <= min(max(tolerance(grid), tolerance(own)), spacing / 4)
-    is_near &= (own != np.rint(own)) | (nearest != np.rint(nearest))
-    return pd.Index(np.where(is_near, nearest, own), name=labels.name) if is_near.any() else labels
+    spacing = min(np.diff(x).min(initial=np.inf) for x in (grid, given_grid))
+    is_near = abs(nearest - given) <= min(max(tolerance(grid), tolerance(given)), spacing / 4)
+    is_near &= (given != np.rint(given)) | (nearest != np.rint(nearest))
+    return (
+        pd.Index(np.where(is_near, nearest, given), name=labels.name) if is_near.any() else labels
+    )
 
 
 def require_kind(name: str, other: object, kind: type[Kind]) -> Kind:

@@ -68,8 +68,8 @@ def _flag_breaks(result: object, marks: Marks) -> None:
             marks = marks.any([dim for dim in marks.dims if dim not in flags.dims])
             if "variable" in marks.dims:
                 marks = marks.reindex(variable=flags["variable"].values, fill_value=False)
-            own = result["status"].isin(ESTIMATED).variable & marks.variable
-            bit = own.astype(flags.dtype) * MASKS[Rule.BREAK_REMOVED]
+            marked = result["status"].isin(ESTIMATED).variable & marks.variable
+            bit = marked.astype(flags.dtype) * MASKS[Rule.BREAK_REMOVED]
             flags.variable.data = (flags.variable | bit).data
     elif isinstance(result, pd.Series) and "quality_flags" in result.index:
         result["quality_flags"] = _with_break(result["status"], result["quality_flags"])

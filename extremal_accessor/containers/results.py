@@ -1,4 +1,4 @@
-"""Reading a result of any kind back, to say what it holds."""
+"""Reading the fields and attributes of a result from any container."""
 
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from dataclasses import replace

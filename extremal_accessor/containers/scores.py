@@ -1,4 +1,4 @@
-"""Knowing the scores of `standardize` when they come back, so that no message asks for them twice.
+"""Recognising the scores of `standardize`, so that no message advises standardising them again.
 
 Only xarray keeps their attributes, and not through every operation, so the values count too.
 """
@@ -13,10 +13,10 @@ from .arrays import Dated
 from .cf import companions
 from .storage import is_large_file
 
-#: Places in an array, as shares of its size, that fall in step with no cycle and no grid.
+#: Places in an array, as shares of its size, that match the period of no cycle and no grid.
 _PLACES = np.arange(4096) * (np.sqrt(5) - 1) / 2 % 1
 _SHARES = np.array([0.08, 0.02])  # of the tail, beyond the tie of dry days
-_LEEWAY = 2.5  # a part of a record may hold that many times its share of the tail, or too few
+_TOLERANCE = 2.5  # a part of a record may hold that many times its share of the tail, or too few
 _COLUMNS = 8  # of a wide table, to look at
 
 
@@ -25,11 +25,11 @@ class ScoreCheck:
 
     def __init__(self, data: object, sign: int) -> None:
         self._data, self._sign = data, sign
-        self._verdict = True if _says_so(data) else None
+        self._verdict = True if _has_score_attrs(data) else None
 
     def __call__(self) -> bool:
         if self._verdict is None:
-            verdicts = (_spread_as_scores(x, self._sign) for x in _arrays(self._data))
+            verdicts = (_has_uniform_tail(x, self._sign) for x in _arrays(self._data))
             self._verdict = next(verdicts, False) and all(verdicts)
         return self._verdict
 
@@ -46,7 +46,7 @@ def note_cycles_left(scores: object, cycles: Sequence[str]) -> None:
             holder.attrs["cycles_left"] = " ".join(dict.fromkeys(cycles))
 
 
-def _says_so(data: object) -> bool:
+def _has_score_attrs(data: object) -> bool:
     if isinstance(data, xr.Dataset):
         return any(x.attrs.get("method") == "standardize" for x in data.variables.values())
     return isinstance(data, xr.DataArray) and data.attrs.get("method") == "standardize"
@@ -68,7 +68,7 @@ def _arrays(data: object) -> Iterator[object]:
         yield data.values
 
 
-def _spread_as_scores(values: object, sign: int) -> bool:
+def _has_uniform_tail(values: object, sign: int) -> bool:
     """Scores lie between 0 and 1, and a share q of them lies within q of the end."""
     if not isinstance(values, np.ndarray) or values.dtype.kind != "f" or not values.size:
         return False
@@ -77,6 +77,6 @@ def _spread_as_scores(values: object, sign: int) -> bool:
         return False
     depth = 1 - some if sign > 0 else some
     fullness = (depth[:, None] < _SHARES).mean(axis=0) / _SHARES
-    even = (abs(np.log(fullness + 1e-9)) < np.log(_LEEWAY)).all()
+    even = (abs(np.log(fullness + 1e-9)) < np.log(_TOLERANCE)).all()
     # Plain ranks and fractions, which keep their seasons, reach 1.
     return bool(even and np.nanmin(values) >= 0 and np.nanmax(values) < 1)

@@ -30,15 +30,15 @@ class Station(NamedTuple, Generic[J]):
     job: J
 
 
-class Owners(NamedTuple):
-    """Whose each row of a long table is."""
+class StationCodes(NamedTuple):
+    """The station of each row of a long table."""
 
-    time: int  # the level of the index that is not theirs
+    time: int  # the level of the index that holds time
     codes: Array
     labels: pd.Index
 
     @classmethod
-    def of(cls, index: pd.MultiIndex, time: int | None = None) -> "Owners":
+    def of(cls, index: pd.MultiIndex, time: int | None = None) -> "StationCodes":
         time = time_level(index) if time is None else time
         others = [level for level in range(index.nlevels) if level != time]
         if not len(index):
@@ -66,13 +66,13 @@ class Owners(NamedTuple):
         return np.split(order, self.codes[order].searchsorted(stations[1:]))
 
 
-def with_longest(data: Frame, job: J, owners: Owners) -> J:
+def with_longest(data: Frame, job: J, station_codes: StationCodes) -> J:
     """A short station gets a status, so the arguments need only suit the longest that is sound."""
     errors = []
-    for code in np.argsort(-np.bincount(owners.codes), kind="stable"):
-        times = data.index[owners.codes == code].get_level_values(owners.time)
+    for code in np.argsort(-np.bincount(station_codes.codes), kind="stable"):
+        times = data.index[station_codes.codes == code].get_level_values(station_codes.time)
         record = FrameRecord(pd.Series(0.0, times))
-        record.name += _at(owners, code)
+        record.name += _at(station_codes, code)
         try:
             return replace(job, longest=job.timeline(record))
         except ValueError as error:  # which that station meets again when it is run
@@ -81,24 +81,28 @@ def with_longest(data: Frame, job: J, owners: Owners) -> J:
 
 
 def split_stations(
-    data: Frame, job: J, owners: Owners, codes: Array, record_of: Callable[[Frame], FrameRecord]
+    data: Frame,
+    job: J,
+    station_codes: StationCodes,
+    codes: Array,
+    record_of: Callable[[Frame], FrameRecord],
 ) -> list[Station[J]]:
     """Give those stations' records, each with its share of the job."""
     if not codes.size:
         return []
-    others = [level for level in range(data.index.nlevels) if level != owners.time]
-    shares = {name: _share(name, x, data, owners) for name, x in job.labelled.items()}
+    others = [level for level in range(data.index.nlevels) if level != station_codes.time]
+    shares = {name: _share(name, x, data, station_codes) for name, x in job.labelled.items()}
     stations = []
-    for code, rows in zip(codes, owners.rows_of(codes), strict=True):
+    for code, rows in zip(codes, station_codes.rows_of(codes), strict=True):
         record = record_of(data.iloc[rows].droplevel(others))
-        record.name += _at(owners, code)
-        own = job.with_labelled(lambda name, _: shares[name](code, rows))  # noqa: B023
-        stations.append(Station(np.array([code]), rows, record, own.on(record)))
+        record.name += _at(station_codes, code)
+        station_job = job.with_labelled(lambda name, _: shares[name](code, rows))  # noqa: B023
+        stations.append(Station(np.array([code]), rows, record, station_job.on(record)))
     return stations
 
 
-def _at(owners: Owners, code: int | np.integer) -> str:
-    return f" at {owners.labels[[code]].tolist()[0]!r}"
+def _at(station_codes: StationCodes, code: int | np.integer) -> str:
+    return f" at {station_codes.labels[[code]].tolist()[0]!r}"
 
 
 def as_rows(name: str, value: object, data: Frame) -> object:
@@ -123,21 +127,21 @@ def as_rows(name: str, value: object, data: Frame) -> object:
     return value
 
 
-def _share(name: str, value: object, data: Frame, owners: Owners) -> Share:
+def _share(name: str, value: object, data: Frame, station_codes: StationCodes) -> Share:
     """Line an argument up with the table, once for all stations."""
     if not isinstance(value, pd.Series | pd.DataFrame):
         return lambda code, rows: value
-    return _share_of_table(name, value, data, owners)
+    return _share_of_table(name, value, data, station_codes)
 
 
-def _share_of_table(name: str, value: Frame, data: Frame, owners: Owners) -> Share:
-    index, labels = data.index, owners.labels
+def _share_of_table(name: str, value: Frame, data: Frame, station_codes: StationCodes) -> Share:
+    index, labels = data.index, station_codes.labels
     if is_climatology(value):
         return _climatologies(value, labels, data.ndim == 2)
     if value.index.nlevels > 1 and {*value.index.names} <= {*index.names} - {None}:
         value = value.reorder_levels([x for x in index.names if x in value.index.names])
     if value.index.nlevels == index.nlevels:
-        return _by_station_and_time(name, value, index, owners)
+        return _by_station_and_time(name, value, index, station_codes)
     is_column = data.ndim == 2 and value.ndim == 1 and among(data.columns, value.index).all()
     by_cycle = cycle_of(value.index) and not among(labels, value.index).all()
     by_time = is_along_time(name) or name == PARTNER or as_stamps(value.index) is not None
@@ -162,21 +166,25 @@ def _climatologies(value: Frame, stations: pd.Index, has_columns: bool) -> Share
     return lambda code, rows: value.iloc[listed[found[code]]].droplevel(levels)
 
 
-def _by_station_and_time(name: str, value: Frame, index: pd.MultiIndex, owners: Owners) -> Share:
+def _by_station_and_time(
+    name: str, value: Frame, index: pd.MultiIndex, station_codes: StationCodes
+) -> Share:
     """Split a second long table by the stations. Its times may also be years, or months."""
     if value.index.equals(index):
-        by_row = value.set_axis(index.get_level_values(owners.time))
+        by_row = value.set_axis(index.get_level_values(station_codes.time))
         return lambda code, rows: by_row.iloc[rows]
     names = value.index.names
-    other = [i for i, x in enumerate(names) if x is None or x not in owners.labels.names]
+    other = [i for i, x in enumerate(names) if x is None or x not in station_codes.labels.names]
     dated = [i for i in other if is_time_valued(value.index.levels[i])]
-    theirs = Owners.of(value.index, next(iter(other if len(other) == 1 else dated), owners.time))
+    value_stations = StationCodes.of(
+        value.index, next(iter(other if len(other) == 1 else dated), station_codes.time)
+    )
     if name == PARTNER:
-        require_same(name, theirs.labels, owners.labels, "the stations")
-    codes = np.arange(theirs.labels.size)
-    parts = theirs.rows_of(codes)
-    found = codes[positions(name, theirs.labels, owners.labels, "the stations")]
-    by_time = value.set_axis(value.index.get_level_values(theirs.time))
+        require_same(name, value_stations.labels, station_codes.labels, "the stations")
+    codes = np.arange(value_stations.labels.size)
+    parts = value_stations.rows_of(codes)
+    found = codes[positions(name, value_stations.labels, station_codes.labels, "the stations")]
+    by_time = value.set_axis(value.index.get_level_values(value_stations.time))
     return lambda code, rows: by_time.iloc[parts[found[code]]]
 
 

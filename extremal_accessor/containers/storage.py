@@ -1,4 +1,4 @@
-"""Learning how values are held, without reading them all."""
+"""Finding out how values are held, without reading them all."""
 
 import numpy as np
 import xarray as xr

@@ -128,8 +128,8 @@ def _labelled(
     table: pd.DataFrame, labels: Mapping[Hashable, Label], shape: tuple[int, ...]
 ) -> pd.DataFrame:
     places: Sequence[Array] = np.unravel_index(table[CELL], shape) if shape else ()
-    own = {name: x[tuple(places[axis] for axis in axes)] for name, (x, axes) in labels.items()}
-    return pd.concat([pd.DataFrame(own, table.index), table.drop(columns=CELL)], axis=1)
+    columns = {name: x[tuple(places[axis] for axis in axes)] for name, (x, axes) in labels.items()}
+    return pd.concat([pd.DataFrame(columns, table.index), table.drop(columns=CELL)], axis=1)
 
 
 def _for_parquet(table: pd.DataFrame) -> pd.DataFrame:

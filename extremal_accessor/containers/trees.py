@@ -23,8 +23,8 @@ def over_nodes(
         data = node.to_dataset(inherit=True)
         if _has_time(data, arguments["dim"]):
             with _naming(node.path):
-                own = {name: _for_node(name, x, path) for name, x in arguments.items()}
-                results[path] = method(data, **own)
+                node_arguments = {name: _for_node(name, x, path) for name, x in arguments.items()}
+                results[path] = method(data, **node_arguments)
     if not results:
         raise ValueError(
             f"no node of the tree has data along {arguments['dim'] or 'time'!r}; name the "
@@ -38,10 +38,10 @@ def over_nodes(
 
 
 def _has_time(data: xr.Dataset, dim: Hashable | None) -> bool:
-    dims = {own for x in data.drop_vars(cf.companions(data)).values() for own in x.dims}
+    dims = {name for x in data.drop_vars(cf.companions(data)).values() for name in x.dims}
     if dim is not None:
         return dim in dims
-    return "time" in dims or any(is_time_valued(data.get_index(own)) for own in dims)
+    return "time" in dims or any(is_time_valued(data.get_index(name)) for name in dims)
 
 
 def _for_node(name: str, value: object, path: str) -> object:

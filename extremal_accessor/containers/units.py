@@ -31,26 +31,26 @@ class Units(NamedTuple):
         return cls(name, {"difference": True, "on_scale": False}.get("".join(kind)))
 
 
-def in_units(name: str, given: object, wanted: Units, own: Units | None = None) -> object:
+def in_units(name: str, given: object, wanted: Units, actual: Units | None = None) -> object:
     """Convert a quantity, or an object with a `units` attribute, to plain numbers in `wanted`."""
     if isinstance(given, dict):
         return {key: in_units(name, value, wanted) for key, value in given.items()}
-    own = own or Units.of(given)
-    if own.name is None:
+    actual = actual or Units.of(given)
+    if actual.name is None:
         return given
-    unknown = wanted.name is None and isinstance(own.name, str)
-    if unknown or _spelled(own.name) == _spelled(wanted.name):
+    unknown = wanted.name is None and isinstance(actual.name, str)
+    if unknown or _spelled(actual.name) == _spelled(wanted.name):
         return _with_numbers(given, None)
-    return _with_numbers(given, _conversion(name, own, wanted))
+    return _with_numbers(given, _conversion(name, actual, wanted))
 
 
 def require_units_of(owner: str, like: object, name: str, given: object) -> None:
     """Refuse other units. 1.5 °C of warming is not converted, since it is no 274.65 K."""
-    own, wanted = Units.of(given).name, Units.of(like).name
-    if own is not None and wanted is not None and _spelled(own) != _spelled(wanted):
+    actual, wanted = Units.of(given).name, Units.of(like).name
+    if actual is not None and wanted is not None and _spelled(actual) != _spelled(wanted):
         raise ValueError(
-            f"{name} has the units {str(own)!r}, and {owner} {str(wanted)!r}; pass plain numbers "
-            f"in the units of {owner}"
+            f"{name} has the units {str(actual)!r}, and {owner} {str(wanted)!r}; pass plain "
+            f"numbers in the units of {owner}"
         )
 
 
@@ -76,26 +76,26 @@ def _with_numbers(given: object, convert: Callable[[Values], Values] | None) -> 
     return numbers
 
 
-def _conversion(name: str, own: Units, wanted: Units) -> Callable[[Values], Values]:
-    kinds = {own.is_difference, wanted.is_difference}
+def _conversion(name: str, actual: Units, wanted: Units) -> Callable[[Values], Values]:
+    kinds = {actual.is_difference, wanted.is_difference}
     if kinds == {True, False}:
         raise ValueError(
-            f"of {name} in {str(own.name)!r} and the data in {str(wanted.name)!r}, one is a "
+            f"of {name} in {str(actual.name)!r} and the data in {str(wanted.name)!r}, one is a "
             f"temperature and one a difference of temperatures; pass {name} as plain numbers"
         )
-    source, target = _spelled(own.name), _spelled(wanted.name)
+    source, target = _spelled(actual.name), _spelled(wanted.name)
     try:
         import pint
 
-        quantity = getattr(own.name, "_REGISTRY", pint.get_application_registry()).Quantity
+        quantity = getattr(actual.name, "_REGISTRY", pint.get_application_registry()).Quantity
         with np.errstate(all="ignore"):
             zero, one, far = quantity(np.array([0, 1, 1e6]), source).m_as(target).tolist()
     except Exception as error:  # pint's parser raises errors of many kinds
         data = "no units attribute" if wanted.name is None else f"the units {str(wanted.name)!r}"
         helper = ", or install pint" if isinstance(error, ImportError) else ""
         raise ValueError(
-            f"{name} has the units {str(own.name)!r}, and the data {data}; convert {name} to the "
-            f"data's units and pass plain numbers{helper}"
+            f"{name} has the units {str(actual.name)!r}, and the data {data}; convert {name} to "
+            f"the data's units and pass plain numbers{helper}"
         ) from None
     slope = float(f"{(far - zero) / 1e6:.13g}")
     if not (np.isfinite(slope) and np.isclose(zero + slope, one, atol=0)):  # as from decibels

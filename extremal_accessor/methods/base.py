@@ -1,4 +1,4 @@
-"""What the methods stand on: a container that runs their jobs, and the types that it returns."""
+"""The base class of the methods, which runs their jobs in a container, and their types."""
 
 import inspect
 from collections.abc import Callable, Hashable, Mapping, Sequence

@@ -34,10 +34,14 @@ class Daily(NamedTuple):
         """Let a constant season, as under sea ice, tie with its threshold after a conversion."""
         if self.unconverted is None:
             return self
-        own = self.threshold
-        is_flat = (own == np.roll(own, 1, axis=0)) | (own == np.roll(own, -1, axis=0))
-        rounding = float(np.finfo(np.float32).eps) * np.maximum(abs(own), abs(self.unconverted))
-        return self._replace(threshold=np.where(is_flat, own + sign * rounding, own))
+        threshold = self.threshold
+        is_flat = (threshold == np.roll(threshold, 1, axis=0)) | (
+            threshold == np.roll(threshold, -1, axis=0)
+        )
+        rounding = float(np.finfo(np.float32).eps) * np.maximum(
+            abs(threshold), abs(self.unconverted)
+        )
+        return self._replace(threshold=np.where(is_flat, threshold + sign * rounding, threshold))
 
     def day_of(self, timeline: Timeline) -> Array:
         if not has_calendar(timeline.stamps):
@@ -73,10 +77,10 @@ def check_tail(attrs: Mapping[str, Any], tail: str) -> None:
     if attrs.get("method") not in ("climatology", "moving_threshold"):
         return
     quantile = attrs.get("quantile", 0.5)
-    own = "lower" if quantile < 0.5 or attrs.get("tail") == "lower" else "upper"
-    if own != tail and quantile != 0.5:
+    made_for = "lower" if quantile < 0.5 or attrs.get("tail") == "lower" else "upper"
+    if made_for != tail and quantile != 0.5:
         warn(
-            f"The threshold was made for the {own} tail, and tail={tail!r}, so most values "
-            f"count as extremes. Pass tail={own!r}, or make the threshold with tail={tail!r} "
+            f"The threshold was made for the {made_for} tail, and tail={tail!r}, so most values "
+            f"count as extremes. Pass tail={made_for!r}, or make the threshold with tail={tail!r} "
             "and a quantile such as 0.9."
         )

@@ -1,4 +1,4 @@
-"""What a job runs on: an array with a time axis, which can line labelled arguments up."""
+"""The input of a job: an array with a time axis, to which labelled arguments are aligned."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping

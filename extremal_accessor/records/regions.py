@@ -31,8 +31,8 @@ class Region:
 
         shape = self.lengths
         place, sums = np.ravel_multi_index(tuple(self.places), shape), np.empty(terms.shape)
-        for row, own in enumerate(terms):
-            grid = np.bincount(place, own, math.prod(shape)).reshape(shape)
+        for row, row_terms in enumerate(terms):
+            grid = np.bincount(place, row_terms, math.prod(shape)).reshape(shape)
             for axis, (size, wraps) in enumerate(zip(self.sizes, self.wraps, strict=True)):
                 if size >= (1 if wraps else 2) * shape[axis]:
                     grid = np.broadcast_to(grid.cumsum(axis).take([-1], axis), shape)
@@ -75,8 +75,8 @@ class Region:
 
     def for_each_of(self, count: int) -> "Region":
         """Follow each cell by that many, such as a station's variables, which share nothing."""
-        own = np.tile(np.arange(count), self.places.shape[1])
-        places = np.vstack([self.places.repeat(count, axis=1), own])
+        variable = np.tile(np.arange(count), self.places.shape[1])
+        places = np.vstack([self.places.repeat(count, axis=1), variable])
         return Region(places, (*self.sizes, 1), (*self.wraps, False))
 
 
@@ -110,7 +110,7 @@ def region_of(record: Record, given: Any) -> Region:
     places, wraps = zip(*(_places(axis, cells) for axis in axes.values()), strict=True)
     sizes = [window.get(name, 1) for name in axes]
     # Axes without a window are one label, since stations seldom fill a grid of their levels.
-    still = [own for own, size in zip(places, sizes, strict=True) if size == 1]
+    still = [place for place, size in zip(places, sizes, strict=True) if size == 1]
     label = np.unique(still or [0 * places[0]], axis=1, return_inverse=True)[1].ravel()
     moving = [i for i, size in enumerate(sizes) if 1 < size < MOST_PLACES]
     grid = np.array([label, *(places[i] for i in moving)])

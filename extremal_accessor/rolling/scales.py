@@ -12,7 +12,7 @@ from ..timeaxis.timeline import Timeline
 LONGEST_MONTH = 31 * DAY
 
 
-class Scale(NamedTuple):
+class TimeScale(NamedTuple):
     """Each row covers the interval from `start` to `end`, in the scale's unit."""
 
     start: Array
@@ -26,21 +26,23 @@ class Scale(NamedTuple):
         return np.floor(self.start).astype(np.int64)
 
 
-def in_steps(slots: Array) -> Scale:
-    return Scale(slots, slots + 1, np.ones(slots.size, bool), 0.25)
+def in_steps(slots: Array) -> TimeScale:
+    return TimeScale(slots, slots + 1, np.ones(slots.size, bool), 0.25)
 
 
-def in_trading_days(timeline: Timeline, sessions: Sessions) -> Scale:
+def in_trading_days(timeline: Timeline, sessions: Sessions) -> TimeScale:
     """Place a row by its time since the opening, so that a change of the clocks moves none."""
     day, time, step = sessions.day[:-1], timeline.seconds_in(), timeline.seconds or 0
     first, last = day.searchsorted(day), day.searchsorted(day, side="right") - 1
     lengths = time[last] - time[first] + step
     lengths = np.maximum(lengths, np.median(lengths))  # a day that closes early keeps its hours
     start, closes = day + (time - time[first]) / lengths, np.diff(sessions.day) > 0
-    return Scale(start, np.where(closes, day + 1, start + step / lengths), closes, step / DAY / 4)
+    return TimeScale(
+        start, np.where(closes, day + 1, start + step / lengths), closes, step / DAY / 4
+    )
 
 
-def in_months(timeline: Timeline) -> Scale:
+def in_months(timeline: Timeline) -> TimeScale:
     """Give all months 31 days, so that a whole number of months leads to the same date."""
     stamps = instants(timeline.stamps)
     month = month_numbers(stamps)
@@ -56,4 +58,4 @@ def in_months(timeline: Timeline) -> Scale:
     seconds -= seconds % unit
     start = np.maximum.accumulate(month + seconds / LONGEST_MONTH)  # where the clocks go back
     end = np.where(seconds + unit >= length, month + 1, start + unit / LONGEST_MONTH)
-    return Scale(start, end, closes, unit / LONGEST_MONTH / 4)
+    return TimeScale(start, end, closes, unit / LONGEST_MONTH / 4)

@@ -11,7 +11,7 @@ from ..timeaxis.durations import CalendarLength, Span
 from ..timeaxis.sessions import Sessions, clock_with_next, sessions_of
 from ..timeaxis.stamps import has_calendar
 from ..timeaxis.timeline import Timeline
-from .scales import Scale, in_months, in_steps, in_trading_days
+from .scales import TimeScale, in_months, in_steps, in_trading_days
 
 
 class Windows(NamedTuple):
@@ -38,7 +38,7 @@ class Placement:
     def sessions(self) -> Sessions | None:
         return sessions_of(self.timeline)
 
-    def measure(self, length: int | Span) -> tuple[Scale, int, CalendarLength | None]:
+    def measure(self, length: int | Span) -> tuple[TimeScale, int, CalendarLength | None]:
         """Give the scale of a length and its size on that, and say if it goes by the calendar."""
         timeline = self.timeline
         if not isinstance(length, Span):
@@ -91,14 +91,14 @@ class Placement:
         since = elapsed - np.maximum.accumulate(np.where(on_time, elapsed, elapsed[0] - every))
         return on_time | (elapsed % every + waits > every) & (since >= every)
 
-    def _steps(self, scale: Scale, low: Array, high: Array) -> Array:
+    def _steps(self, scale: TimeScale, low: Array, high: Array) -> Array:
         slots = self.sessions.slots if self.sessions else self.timeline.slots()
         known = np.append(scale.start, scale.end[-1]), np.append(slots, slots[-1] + 1)
         first, stop = (np.ceil(np.interp(x, *known)) for x in (low, high))
         return (stop - first).astype(np.int64)
 
 
-def _by_calendar(scale: Scale, step: CalendarLength, fits: Array) -> Array:
+def _by_calendar(scale: TimeScale, step: CalendarLength, fits: Array) -> Array:
     """Give the last row, or the first, of every so many trading days or months."""
     period = scale.period
     marks = np.diff(period, prepend=period[0] - 1) > 0 if step.at_start else scale.closes

@@ -1,7 +1,7 @@
 """Step 4: finding a break, as from a moved gauge, in the residuals r[cell, row] of a smooth fit.
 
-Slow weather also makes one era differ from the next. So a break is judged against the changes
-between neighbouring spans of the record, and not against the noise of single values.
+Low-frequency variability also makes one era differ from the next. So a break is judged against
+the changes between neighbouring spans of the record, and not against single values' noise.
 """
 
 from collections.abc import Iterable, Iterator
@@ -12,19 +12,19 @@ from numpy.polynomial.legendre import legvander
 from ..array_types import Array
 from .design import MOST_BREAKS, Design
 
-SPANS = 32  # each over a year long in 40 years, and so longer than the weather's memory
+SPANS = 32  # each over a year long in 40 years, and so longer than the autocorrelation of weather
 FEWEST_CHANGES = SPANS // 4  # between spans with values, to know their usual size
 LEAST_USUAL = 0.55  # times the variance of r, which is what independent rows would give
 ABRUPT = 20.0  # times the usual squared change, for the largest: a trend has no such change
-EVIDENCE = 50.0  # the same, for the squared score of a break, so that slow weather seldom passes
-MOST_SLOWNESS = 2  # slow weather raises that by the usual change over the variance, up to this
+EVIDENCE = 50.0  # the same, for the squared score of a break, which slow variability seldom reaches
+MOST_INFLATION = 2  # autocorrelation raises that by the usual change over the variance, up to this
 SMALLEST = 0.5  # standard deviations; a smaller break hardly moves θ̂
 
 
 def find_breaks(
     residuals: Iterable[Array], used: Array, design: Design
 ) -> Iterator[tuple[int, float]]:
-    """For each fit in turn, give the cells that have a break beyond doubt, and its τ."""
+    """For each fit in turn, give the cells that have a significant break, and its τ."""
     span = np.floor((design.tau + 1) * SPANS / 2.001)  # τ = 1 is in the last
     starts = np.flatnonzero(np.diff(span, prepend=-1))
     if starts.size < 2:
@@ -34,8 +34,8 @@ def find_breaks(
         usual, largest = _changes(np.add.reduceat(r, starts, axis=1), counts)
         usual = np.maximum(usual, LEAST_USUAL * np.vecdot(r, r) / counts.sum(axis=1))
         for cell in np.flatnonzero(largest > ABRUPT * usual).tolist():
-            own = used[cell]
-            tau = _clearest(r[cell, own], design.tau[own], design.orders.degree, usual[cell])
+            rows = used[cell]
+            tau = _best_break(r[cell, rows], design.tau[rows], design.orders.degree, usual[cell])
             if tau is not None:
                 yield cell, tau
 
@@ -57,7 +57,7 @@ def _changes(sums: Array, counts: Array) -> tuple[Array, Array]:
     return usual, np.fmax.reduce(np.hstack([near, far]), axis=1)
 
 
-def _clearest(r: Array, tau: Array, degree: int, usual: float) -> float | None:
+def _best_break(r: Array, tau: Array, degree: int, usual: float) -> float | None:
     """Try a jump after each row, for the sum of squares that it explains beyond the trend."""
     trend = np.linalg.qr(legvander(tau, degree))[0]
     r = r - trend @ (r @ trend)
@@ -65,5 +65,5 @@ def _clearest(r: Array, tau: Array, degree: int, usual: float) -> float | None:
     jump = r.cumsum()[:-1] / information
     explained = jump**2 * information
     row = np.argmax(explained)
-    clear = explained[row] > EVIDENCE * usual * np.clip(usual / r.var(), 1, MOST_SLOWNESS)
+    clear = explained[row] > EVIDENCE * usual * np.clip(usual / r.var(), 1, MOST_INFLATION)
     return tau[row : row + 2].mean() if clear and abs(jump[row]) > SMALLEST * r.std() else None

@@ -7,17 +7,19 @@ import numpy as np
 from ..array_types import Array
 from .design import MOST_BREAKS
 from .loops.products import GROUP
-from .regression import Fit, Regression, product
+from .regression import Regression, RidgeFit, product
 
-WILD = 2  # times the range of the 5% points; the first fit takes no value from further outside it
-OUTLYING = 3.5  # mean distances from μ, beyond which a value pulls no harder
-LEAST_SCALE = 1 / 4  # of the mean distance, since a fitted σ can dip to 0
+FIRST_WINSOR_LIMIT = (
+    2  # times the range of the 5% points; the first fit clips values further outside it
+)
+WINSOR_LIMIT = 3.5  # mean distances from μ, at which the later fits clip a value
+LEAST_SCALE = 1 / 4  # of the mean distance, since a fitted σ can fall to 0
 FEW_CELLS = 64  # are quicker to evaluate along time than across the cells
 
 
-class Estimates(NamedTuple):
-    location: Fit
-    scale: Fit
+class CurveFits(NamedTuple):
+    location: RidgeFit
+    scale: RidgeFit
     mean_distance: Array  # of y from μ
 
 
@@ -30,12 +32,12 @@ class Curves(NamedTuple):
     least_scale: Array
 
     @classmethod
-    def of(cls, fits: Estimates, break_times: Array, terms: int) -> "Curves":
+    def of(cls, fits: CurveFits, break_times: Array, terms: int) -> "Curves":
         """Give each cell as many `terms`, whose last are the breaks."""
         # Rounding keeps the order of the sums, which absent rows change, from showing in scores.
         beta = np.zeros((2, terms, len(fits.mean_distance)), np.float32)
-        for own, fit in zip(beta, (fits.location, fits.scale), strict=True):
-            own[: fit.coefficients.shape[1]] = fit.coefficients.T
+        for curve, fit in zip(beta, (fits.location, fits.scale), strict=True):
+            curve[: fit.coefficients.shape[1]] = fit.coefficients.T
         times = np.tile(break_times[:, None], beta.shape[-1])
         least = _least_scale(fits.mean_distance)
         return cls(beta[:, :-MOST_BREAKS], times, beta[:, -MOST_BREAKS:], least)
@@ -58,23 +60,23 @@ class Curves(NamedTuple):
         return mu, np.maximum(sigma, self.least_scale, out=sigma)
 
 
-def estimate(y: Array, q05: Array, q95: Array, regression: Regression) -> Estimates:
+def estimate(y: Array, q05: Array, q95: Array, regression: Regression) -> CurveFits:
     """Fit a first μ, then σ to the distances from that, then μ again. Each fit is winsorized.
 
-    `y[cell, row]` is used up, and has those 5% points.
+    `y[cell, row]` is overwritten, and has those 5% points.
     """
-    reach = WILD * (q95 - q05)[:, None]
+    reach = FIRST_WINSOR_LIMIT * (q95 - q05)[:, None]
     work = _clip(y, q05[:, None] - reach, q95[:, None] + reach, np.empty_like(y))
     first = regression.curve(regression.plain(work))
 
     distance = np.abs(np.subtract(y, first, out=work), out=work)
     distance = regression.masked(np.minimum(distance, reach, out=distance))
     mean = distance.sum(axis=1, keepdims=True) / regression.n
-    scale = regression.shrunk(np.minimum(distance, OUTLYING * mean, out=distance))
+    scale = regression.shrunk(np.minimum(distance, WINSOR_LIMIT * mean, out=distance))
 
-    bound = OUTLYING * np.maximum(regression.curve(scale.coefficients), _least_scale(mean))
+    bound = WINSOR_LIMIT * np.maximum(regression.curve(scale.coefficients), _least_scale(mean))
     location = regression.shrunk(_clip(y, first - bound, first + bound, y))
-    return Estimates(location, scale, mean[:, 0])
+    return CurveFits(location, scale, mean[:, 0])
 
 
 def _least_scale(mean_distance: Array) -> Array:

@@ -22,14 +22,18 @@ from ..timeaxis.timeline import FEWEST_CYCLES, Timeline
 from .loops.products import GROUP
 from .loops.standardizing import Bins
 
-FEWEST_YEARS = 3  # with fewer, one year's weather passes for the season
+FEWEST_YEARS = 3  # with fewer, one year's weather is mistaken for the season
 SHORTFALL = 0.05  # of a year, so that three years pass though some days at their ends are absent
 WEEKEND = 3  # days, from a close on Friday to an opening on Monday
 YEARLY_HARMONICS, DAILY_HARMONICS = 4, 3  # down to three months and eight hours
 #: Without the year, few regressors are needed otherwise, and the day's go down to two hours.
 FINE_HARMONICS = 12
 SESSION_PAIRS = 6  # of Legendre polynomials, which are finest at the opening and the close
-CUBIC, YEARS_PER_DEGREE, HIGHEST_DEGREE = 3, 50, 6  # of the trend: a longer record can bend more
+CUBIC, YEARS_PER_DEGREE, HIGHEST_DEGREE = (
+    3,
+    50,
+    6,
+)  # of the trend, which is higher in a longer record
 SEASONS, HOURS = 16, 24  # bins of the year and of the day; three weeks are short beside a season
 HALF_WEEK = 3.5  # days; steps this long cannot show a weekly cycle
 JITTER = 1e-3  # of a bin of the day, by which a stamp may be early
@@ -66,7 +70,7 @@ class Orders(NamedTuple):
 
 
 class Extras(NamedTuple):
-    """The regressors that a cell gets only if its values show them beyond doubt."""
+    """The regressors that a cell gets only if a strict test finds them."""
 
     changing_cycle: bool = False
     week: bool = False
@@ -74,7 +78,7 @@ class Extras(NamedTuple):
 
     @property
     def break_times(self) -> Array:
-        """Give `MOST_BREAKS` values of τ. The breaks that are not needed never come."""
+        """Give `MOST_BREAKS` values of τ. Unused ones are infinite."""
         return np.append(self.breaks, [np.inf] * (MOST_BREAKS - len(self.breaks)))
 
 
@@ -191,7 +195,7 @@ def design_of(timeline: Timeline, in_base: Array, season: bool, trend: bool) -> 
         hours=max(min(HOURS, per_day), 1),
         has_week=bool(taken.weekly),
         in_sessions=sessions is not None,
-        # Shrinking goes by the noise of slow weather, which is far above that of a few steps.
+        # The penalty uses the long-run variance, which overstates the noise of short periods.
         shrinks_day=bool(taken.yearly or sessions or per_day > HOURS),
         left=left,
     )
@@ -237,7 +241,7 @@ def _years(timeline: Timeline, days: Array) -> Array:
 
 
 def _weekdays(timeline: Timeline, step: float) -> Array:
-    """Go by the local clock, as people do. Daily rows count from noon, whatever their stamps."""
+    """Use the local clock. Daily rows count from noon, whatever their stamps."""
     assert timeline.stamps is not None
     first, is_daily = instants(timeline.stamps[:1])[0], step > 0.9
     start = 0.5 if is_daily else (first.hour + (first.minute + 1) / 60) / 24

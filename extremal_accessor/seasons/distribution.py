@@ -1,8 +1,9 @@
 """Step 5: the distribution of each cell's residuals by time of year and of day, from their counts.
 
-A season's own shares are noisy, and following the noise would take up some of the clustering:
+A season's own shares are noisy, and fitting that noise would remove some of the clustering:
 one long cluster would raise the very percentiles that it is judged by. So each season follows a
-smooth cycle as far as its own counts allow. Arrays are [season, hour, cell, edge].
+smooth cycle as far as its own counts allow. Arrays are [season, hour, cell, edge]. Values
+above the lower tie are called wet, as they are for rain.
 """
 
 from typing import NamedTuple
@@ -19,9 +20,9 @@ SEASONAL_TIE = 3  # times its share in the season that has least of it; chance g
 HALF = 0.5  # a seasonal lower tie scores this at most, and a larger upper one hides the extremes
 HIGHEST_TIE = 0.9  # of the lower tie's score, so that estimators find enough values above it
 TOLERANCE = 0.07  # of √(p(1 - p)), between a share p and its own count: a third, at 5%
-WELL_KNOWN = 450  # values in a bin, or 20 years of days; with fewer, the tolerance grows
+WELL_OBSERVED = 450  # values in a bin, or 20 years of days; with fewer, the tolerance grows
 HARMONICS = 2  # at most, in the smooth cycle; the faster ones measure the noise
-LEAST_VARIANCE = 0.005  # p(1 - p) of the edges that judge a harmonic; others have too few values
+LEAST_VARIANCE = 0.005  # p(1 - p) of the edges used to test a harmonic; others have too few values
 NOISE_FACTOR = 2  # a harmonic needs this many times the power of noise, as in Mallows's criterion
 UNIFORM = 0.001  # this share is spread over all classes, so that unseen values keep their order
 
@@ -42,14 +43,14 @@ def distribution_of(counts: Array, orders: Orders) -> Distribution:
     beyond = counts[..., ::-1].cumsum(axis=-1, dtype=np.float32)[..., ::-1]
     total, wet, top = beyond[..., :1], beyond[..., 1:2], beyond[..., -1:]
     capped, untied = _common_seasons(top, total), wet - top
-    tolerance = TOLERANCE * np.maximum(WELL_KNOWN / (total + 1), 1) ** 2
+    tolerance = TOLERANCE * np.maximum(WELL_OBSERVED / (total + 1), 1) ** 2
 
     # S is first that among the untied values, then among the wet ones, and then among all.
     wider = tolerance * np.sqrt(total / (untied + 1))
     s = _smoothed(beyond[..., 1:] - top, untied, wider, capped, by_hour=orders.seasons > 1)
     s *= np.float32(1 - UNIFORM)
     s += np.linspace(UNIFORM, 0, CLASSES + 1, dtype=np.float32)
-    if top.any():  # a tie comes and goes too abruptly to follow a smooth cycle
+    if top.any():  # a tie's share changes too abruptly for a smooth cycle
         s += top / np.maximum(wet, 1) * (1 - s)
     s *= _smoothed(wet, total, tolerance, capped)
 
@@ -74,27 +75,27 @@ def distribution_of(counts: Array, orders: Orders) -> Distribution:
 
 
 def _smoothed(
-    beyond: Array, n: Array, tolerance: Array, apart: Array, by_hour: bool = True
+    beyond: Array, n: Array, tolerance: Array, excluded: Array, by_hour: bool = True
 ) -> Array:
     """Give the shares `beyond / n`, moved towards a smooth cycle, and falling along the edges.
 
-    The seasons that stand `apart` neither shape that cycle nor follow it. Each hour has
-    its own cycle, or else all hours share one, as a short record knows too little of each.
+    The `excluded` seasons neither enter that cycle nor move towards it. Each hour has
+    its own cycle, or else all hours share one, as a short record has too few values in each.
     """
-    pooled = (beyond * ~apart).sum(axis=(0, 1)) / np.maximum((n * ~apart).sum(axis=(0, 1)), 1)
-    own = (beyond + pooled) / (n + 1)  # so that an empty bin has the pooled share
-    regular = np.where(apart, pooled, own) if apart.any() else own
+    pooled = (beyond * ~excluded).sum(axis=(0, 1)) / np.maximum((n * ~excluded).sum(axis=(0, 1)), 1)
+    observed = (beyond + pooled) / (n + 1)  # so that an empty bin has the pooled share
+    regular = np.where(excluded, pooled, observed) if excluded.any() else observed
     mean = regular.mean(axis=0)
     smooth = np.clip(mean + _cycle(regular - mean, pooled * (1 - pooled)), 0, 1)
-    if not by_hour and own.shape[1] > 1:
-        smooth = np.broadcast_to(pooled, own.shape)
-    reach = tolerance * ~apart * np.sqrt(smooth * (1 - smooth))
-    shares = np.minimum(np.maximum(smooth, own - reach), own + reach)
+    if not by_hour and observed.shape[1] > 1:
+        smooth = np.broadcast_to(pooled, observed.shape)
+    reach = tolerance * ~excluded * np.sqrt(smooth * (1 - smooth))
+    shares = np.minimum(np.maximum(smooth, observed - reach), observed + reach)
     return np.minimum.accumulate(shares, axis=-1, out=shares)
 
 
 def _cycle(deviation: Array, variance: Array) -> Array:
-    """Keep each slow harmonic as far as it stands out from the fast ones."""
+    """Keep each slow harmonic as far as its power exceeds that of the fast ones."""
     seasons = len(deviation)
     if seasons < 4 * HARMONICS:  # there are fewer fast harmonics than slow ones
         return deviation

@@ -21,20 +21,20 @@ class Break(NamedTuple):
     time: str  # the first after it
 
 
-class Notes(NamedTuple):
-    """What the scores of one record say of themselves."""
+class ScoreNotes(NamedTuple):
+    """What the attributes of one record's scores will hold."""
 
-    breaks: list[Break]  # a lazy record has none to tell
+    breaks: list[Break]  # not known for a lazy record
     cycles_left: list[str]
 
 
-_collected: ContextVar[list[Notes] | None] = ContextVar("notes", default=None)
+_collected: ContextVar[list[ScoreNotes] | None] = ContextVar("notes", default=None)
 
 
 @contextmanager
-def collecting_notes() -> Iterator[list[Notes]]:
+def collecting_notes() -> Iterator[list[ScoreNotes]]:
     """Gather those of each record that is run."""
-    token = _collected.set(records := list[Notes]())
+    token = _collected.set(records := list[ScoreNotes]())
     try:
         yield records
     finally:
@@ -42,10 +42,12 @@ def collecting_notes() -> Iterator[list[Notes]]:
 
 
 class Findings:
-    """Of one record. Tiles note theirs as they go, so that nothing is read again."""
+    """Of one record. Each tile adds to them when it is scored, so that nothing is read again."""
 
     def __init__(self, timeline: Timeline, values: Values) -> None:
-        shape = (0,) if is_lazy(values) else values.shape[1:]  # lazy tiles run too late to tell
+        shape = (
+            (0,) if is_lazy(values) else values.shape[1:]
+        )  # lazy tiles run after the call returns
         self._timeline = timeline
         self.cells = np.arange(math.prod(shape)).reshape(shape)
         self._lost, self._empty = np.zeros(self.cells.size, int), np.zeros(self.cells.size, bool)
@@ -65,7 +67,7 @@ class Findings:
     def report(self) -> None:
         if (records := _collected.get()) is not None:
             breaks = [Break(i, self._timeline.label(row)) for i, row in sorted(self._breaks)]
-            records.append(Notes(breaks, self.left.names))
+            records.append(ScoreNotes(breaks, self.left.names))
         self._warn_of_cycles_left()
         self._warn_of_lost_values()
 

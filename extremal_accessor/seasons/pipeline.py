@@ -4,7 +4,7 @@
 | 1. the regressors, and the bins of time  | design.py         | Design         |      |
 | 2. the ties, and g                       | transformation.py | Transformation | 1    |
 | 3. μ and σ                               | curves.py         | Curves         | 1    |
-| 4. further cycles, and breaks            | selection.py      | Model          | 1    |
+| 4. further cycles, and breaks            | selection.py      | SeasonalModel  | 1    |
 | 5. S                                     | distribution.py   | Distribution   | 2    |
 | 6. the score 1 - Sₜ(Zₜ), or its inverse  | here              |                | 3    |
 
@@ -35,21 +35,23 @@ from .loops.standardizing import (
     to_scores,
     to_shares,
 )
-from .rows import Piece, Rows
-from .selection import Model, select_model
+from .rows import ChunkRows, Piece
+from .selection import SeasonalModel, select_model
 
-TILE_CELLS = 256  # a tile's counts and shares then stay near the cache, and it is worth its calls
+TILE_CELLS = (
+    256  # a tile's counts and shares then stay near the cache's size, and calls are still few
+)
 
 
 class Climate(NamedTuple):
     """The distribution of some cells, for any time."""
 
-    model: Model
+    model: SeasonalModel
     distribution: Distribution
 
 
 #: The last step, which gives a tile's result from the sign, its rows, its values and its climate.
-LookUp = Callable[[int, Rows, Array, Climate], Array]
+LookUp = Callable[[int, ChunkRows, Array, Climate], Array]
 
 
 def run(
@@ -63,27 +65,27 @@ def run(
     """Fit `values[time, *cells]` on the pilot's rows, count the base period, and look up."""
     passes = passes_over(values, TILE_CELLS)
     pick, fit = partial(_pick, design.in_pilot), partial(_fit, design.select(design.in_pilot), sign)
-    models = passes.fold("pilot", pick, _together, fit)
+    models = passes.fold("pilot", pick, _joined, fit)
     count = partial(_on_rows, _count, design, sign)
     known = [passes.fold("count", count, _add, partial(_climate, design), models)]
     if not is_lazy(values):
-        look_up = partial(_noting, findings, look_up)
+        look_up = partial(_with_findings, findings, look_up)
         known.append(passes.given(findings.cells[None]))
     return passes.map("season", partial(_on_rows, look_up, design, sign), dtype, *known)
 
 
-def _fit(pilot: Design, sign: int, parts: tuple[Array, ...]) -> Model:
+def _fit(pilot: Design, sign: int, parts: tuple[Array, ...]) -> SeasonalModel:
     return select_model(sign * np.concatenate(parts), pilot)
 
 
-def _classes(sign: int, piece: Piece, x: Array, model: Model) -> Array:
+def _classes(sign: int, piece: Piece, x: Array, model: SeasonalModel) -> Array:
     """Give the place c of each residual z = (g(x) - μ) / σ among the classes."""
     y = model.g.apply(x[piece.rows], sign)
     to_classes(y, *piece.location_and_scale(model.curves))
     return y
 
 
-def _count(sign: int, rows: Rows, x: Array, model: Model) -> Array:
+def _count(sign: int, rows: ChunkRows, x: Array, model: SeasonalModel) -> Array:
     """Count the residuals of the base period, as [bin, cell, class]."""
     orders, cells = rows.design.orders, x.shape[1]
     counts = np.zeros((orders.seasons * orders.hours, cells, CLASSES + 2), rows.count_dtype)
@@ -94,34 +96,36 @@ def _count(sign: int, rows: Rows, x: Array, model: Model) -> Array:
     return counts
 
 
-def _climate(design: Design, counts: Array, model: Model) -> Climate:
+def _climate(design: Design, counts: Array, model: SeasonalModel) -> Climate:
     return Climate(model, distribution_of(counts, design.orders))
 
 
-def scores(sign: int, rows: Rows, x: Array, climate: Climate) -> Array:
+def scores(sign: int, rows: ChunkRows, x: Array, climate: Climate) -> Array:
     """Give 1 - S, or S for the lower tail, so that low values have low scores in either."""
     (model, distribution), out = climate, np.empty(x.shape)
     for piece in rows.pieces(x.shape[1]):
         c, s = _classes(sign, piece, x, model), out[piece.rows]
-        to_shares(c, piece.bins, piece.own(distribution.survival), np.empty(c.shape, np.uint8), s)
+        to_shares(
+            c, piece.bins, piece.used_bins(distribution.survival), np.empty(c.shape, np.uint8), s
+        )
         to_scores(s, c, distribution.tie_shares, sign)
         _drop(s, piece, distribution.wet)
         _drop(s, piece, distribution.uncapped)
     return out
 
 
-def thresholds(share: float, sign: int, rows: Rows, x: Array, climate: Climate) -> Array:
+def thresholds(share: float, sign: int, rows: ChunkRows, x: Array, climate: Climate) -> Array:
     """Give the value at which S is `share`, by taking the same steps backwards."""
     (model, distribution), out = climate, np.empty(x.shape, x.dtype)
     _, most, _ = distribution.tie_shares
     wanted = np.minimum(share, most)
     for piece in rows.pieces(x.shape[1]):
         y, (first, second, _) = np.empty(out[piece.rows].shape), piece.bins
-        from_shares(wanted, piece.bins, piece.own(distribution.survival), y)
+        from_shares(wanted, piece.bins, piece.used_bins(distribution.survival), y)
         at_limit = (y >= CLASSES) & np.isfinite(model.g.ties.limit)  # any lower u is too low
         from_classes(y, *piece.location_and_scale(model.curves))
         u = model.g.invert(y)
-        if (crowded := piece.own(distribution.upper_tie) > share).any():
+        if (crowded := piece.used_bins(distribution.upper_tie) > share).any():
             at_limit |= crowded[first] | crowded[second]
         np.copyto(u, model.g.ties.limit, where=at_limit)
         _drop(u, piece, distribution.wet)
@@ -130,8 +134,8 @@ def thresholds(share: float, sign: int, rows: Rows, x: Array, climate: Climate) 
 
 
 def _drop(x: Array, piece: Piece, margin: Array) -> None:
-    if (own := piece.own(margin)).min() <= 0:
-        drop_seasons(x, piece.bins, own)
+    if (margin := piece.used_bins(margin)).min() <= 0:
+        drop_seasons(x, piece.bins, margin)
 
 
 def _rounded_down(u: Array, dtype: np.dtype) -> Array:
@@ -140,11 +144,11 @@ def _rounded_down(u: Array, dtype: np.dtype) -> Array:
     return np.nextafter(narrow, dtype.type(-np.inf), out=narrow, where=narrow > u)
 
 
-def _noting(
+def _with_findings(
     findings: Findings,
     look_up: LookUp,
     sign: int,
-    rows: Rows,
+    rows: ChunkRows,
     x: Array,
     climate: Climate,
     numbers: Array,
@@ -160,12 +164,12 @@ def _pick(in_pilot: Array, rows: slice) -> Work:
     return lambda x: (x[in_pilot[rows]],)
 
 
-def _together(parts: list[tuple[Array, ...]]) -> tuple[Array, ...]:
+def _joined(parts: list[tuple[Array, ...]]) -> tuple[Array, ...]:
     return tuple(chain(*parts))
 
 
 def _on_rows(work: Work, design: Design, sign: int, rows: slice) -> Work:
-    return partial(work, sign, Rows(design.select(rows)))
+    return partial(work, sign, ChunkRows(design.select(rows)))
 
 
 def _add(parts: list[Array]) -> Array:

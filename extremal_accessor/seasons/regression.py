@@ -9,15 +9,15 @@ from .design import Design
 from .loops.products import sum_products
 
 SHRINKAGE = 3.0  # κ: a coefficient is halved where its square is this many times its variance
-DECADE = 10  # years. Slower swings are the era's own climate, so a long trend is shrunk less.
-MOST_MEMORY = 0.8  # of the lag-one correlation, whose effect on the variance has a pole at 1
-# Penalties for each row. A little settles the terms that a summer record, say, cannot tell apart.
+DECADE = 10  # years. Slower variation counts as climate, so a long trend is shrunk less.
+MOST_CORRELATION = 0.8  # of the lag-one correlation, whose effect on the variance has a pole at 1
+# Penalties for each row. A small one fixes terms that are collinear, as in a record of summers.
 RIDGE, INTERCEPT_RIDGE = 1e-3, 1e-9
-SECOND_RIDGE = 1e-3  # of those, in the second solution, where the shrinkage does their job
+SECOND_RIDGE = 1e-3  # of those, in the second solution, which the shrinkage regularises
 MOST_PENALTY = 1e3  # which leaves nothing of a term, and keeps the equations finite
 
 
-class Fit(NamedTuple):
+class RidgeFit(NamedTuple):
     coefficients: Array  # [cell, term], shrunk
     residuals: Array  # of the fit before shrinking, and 0 in the rows not used
     variance: Array  # v: their long-run variance
@@ -33,8 +33,8 @@ class Regression:
         self._partial = self._gappy[count[self._gappy] > 0]
         self._gram = np.tile(project(terms, terms), (len(used), 1, 1))
         for cell in self._partial:
-            own = terms.compress(used[cell], axis=1)
-            self._gram[cell] = project(own, own)
+            used_terms = terms.compress(used[cell], axis=1)
+            self._gram[cell] = project(used_terms, used_terms)
         self._ridge = np.where(np.arange(len(terms)) > 0, RIDGE, INTERCEPT_RIDGE) * self.n
         self._kappa = _shrinkage(design, len(terms))
 
@@ -49,16 +49,16 @@ class Regression:
         """Give the coefficients with hardly any penalty. `y` is masked."""
         return self._solve(project(self.masked(y), self.terms), self._ridge)
 
-    def shrunk(self, y: Array) -> Fit:
-        """Solve again with the penalty κ v / β² on each plain coefficient β. `y` is used up."""
+    def shrunk(self, y: Array) -> RidgeFit:
+        """Solve again with the penalty κ v / β² on each plain coefficient β. `y` is overwritten."""
         moments = project(self.masked(y), self.terms)
         beta = self._solve(moments, self._ridge)
         residuals = self.masked(np.subtract(y, self.curve(beta), out=y))
         v = self._long_run_variance(residuals)
         penalty = np.fmin(self._kappa * v / beta**2, MOST_PENALTY * self.n * (self._kappa > 0))
-        return Fit(self._solve(moments, penalty + SECOND_RIDGE * self._ridge), residuals, v)
+        return RidgeFit(self._solve(moments, penalty + SECOND_RIDGE * self._ridge), residuals, v)
 
-    def score_test(self, terms: Array, fit: Fit) -> Array:
+    def score_test(self, terms: Array, fit: RidgeFit) -> Array:
         """Give χ² = Σⱼ (Σₜ rₜ bⱼₜ)² / (v Σₜ bⱼₜ²), for further, nearly orthogonal terms b."""
         used = self.used.astype(float) if self._gappy.size else np.ones((1, terms.shape[1]))
         sizes = np.maximum(project(used, terms**2), 1)
@@ -69,7 +69,7 @@ class Regression:
         squares, lagged = np.vecdot(r, r), _lagged_products(r)
         for cell in self._partial:
             lagged[cell] = _lagged_products(r[cell].compress(self.used[cell]))
-        rho = (lagged / squares).clip(0, MOST_MEMORY)
+        rho = (lagged / squares).clip(0, MOST_CORRELATION)
         return (squares * (1 + rho) / (1 - rho))[:, None] / self.n
 
     def _solve(self, moments: Array, penalty: Array) -> Array:
@@ -78,7 +78,7 @@ class Regression:
 
 
 def product(a: Array, b: Array) -> Array:
-    """Give `a.T @ b`. Single precision is plenty for smooth curves, and twice as fast."""
+    """Give `a.T @ b`. Single precision is enough for smooth curves, and faster."""
     y = np.empty((a.shape[1], b.shape[1]), np.float32)
     sum_products(np.ascontiguousarray(a, np.float32), np.ascontiguousarray(b, np.float32), y)
     return y

@@ -20,14 +20,14 @@ class Piece:
         self.design, self.rows = design.select(rows), rows
         first, second, weight = bins = self.design.bins()
         self.nearest_bin = _nearest(bins)
-        self._own_bins, places = np.unique(np.append(first, second), return_inverse=True)
+        self._used, places = np.unique(np.append(first, second), return_inverse=True)
         first, second = places.astype(np.uint32).reshape(2, -1)
-        self.bins: Bins = first, second, weight  # numbered as in `own`
+        self.bins: Bins = first, second, weight  # numbered as in `used_bins`
         self.base_rows = np.flatnonzero(self.design.in_base).astype(np.uint32)
 
-    def own(self, table: Array) -> Array:
+    def used_bins(self, table: Array) -> Array:
         """Copy its bins of `table[bin]`. Looking up in a table outside the cache is far slower."""
-        return table[self._own_bins]
+        return table[self._used]
 
     def location_and_scale(self, curves: Curves) -> tuple[Array, Array]:
         has_extras = curves.smooth.shape[1] > len(self._usual)
@@ -42,7 +42,7 @@ class Piece:
         return self.design.regressors(Extras(changing_cycle=True, week=True)).astype(np.float32)
 
 
-class Rows:
+class ChunkRows:
     """The rows of one chunk, or of a whole record in memory."""
 
     def __init__(self, design: Design) -> None:
@@ -51,7 +51,7 @@ class Rows:
 
     @cached_property
     def count_dtype(self) -> np.dtype:
-        """The smallest that holds a bin's count, since the counts of a chunk rival it in size."""
+        """The smallest that holds a bin's count, since a chunk's counts can be as large as it."""
         return np.min_scalar_type(np.bincount(_nearest(self.design.bins())).max(initial=0))
 
     def pieces(self, cells: int) -> list[Piece]:

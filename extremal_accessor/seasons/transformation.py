@@ -10,10 +10,10 @@ import numpy as np
 from ..array_types import Array
 from ..kernels.ties import SINGLE_ERROR, tie_sorted
 from ..samples.quantiles import position
-from .loops.standardizing import Parameters, transform, transform_back
+from .loops.standardizing import TransformParameters, transform, transform_back
 
 TIE_SHARE, TIE_COUNT = 0.01, 3  # so many values at either end make a tie, as dry days do
-TRACE = 1e-4  # of the range: models write noise this small for "nothing"
+TRACE = 1e-4  # of the range: models write noise this small in place of zero
 SKEWED = 2.5  # times as far from the median to one 5% point as to the other
 LEAST_OFFSET = 1 / 200  # of the 5% points' range, so that g has no pole among the values
 
@@ -51,12 +51,12 @@ class Transformation(NamedTuple):
         return y
 
     def invert(self, y: Array) -> Array:
-        """Give x for `y[row, cell]`, which is used up."""
+        """Give x for `y[row, cell]`, which is overwritten."""
         transform_back(y, self._parameters)
         return y
 
     @property
-    def _parameters(self) -> Parameters:
+    def _parameters(self) -> TransformParameters:
         return self.ties.floor, self.ties.ceiling, self.a, self.b, self.skew
 
 
@@ -100,8 +100,8 @@ def skew_within(values: Array, ties: Ties, strata: Array) -> Array:
 def transformation_of(ties: Ties, q: Quantiles, skew: Array) -> Transformation:
     """Choose a and b so that the fit is the same in any units.
 
-    Skewed cells get a logarithm, so that cycles and trends which multiply come to add. Its a makes
-    the 5% points symmetric about the median, and at the short tail's 1% point g turns straight.
+    Skewed cells get a logarithm, so that cycles and trends which multiply become additive. Its a
+    makes the 5% points symmetric about the median, and g is linear past the short tail's 1% point.
     """
     below, above = q.q50 - q.q05, q.q95 - q.q50
     near, far = np.minimum(below, above), np.maximum(below, above)

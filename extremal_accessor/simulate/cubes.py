@@ -63,7 +63,7 @@ def require_share(name: str, value: Parameter, symbol: str = "theta") -> None:
 
 
 def memory_of(name: str, decay: Parameter) -> int:
-    """Count the steps after which the past has faded below the precision of a float."""
+    """Count the steps after which the effect of the past is below the precision of a float."""
     steps = math.ceil(math.log(1e-22) / math.log(np.clip(np.max(np.asarray(decay)), 0.1, 1 - 1e-9)))
     if steps > _MAX_BURN_IN:
         raise ValueError(f"{name} gives clusters of over {steps // 51} steps; use shorter ones")

@@ -68,7 +68,7 @@ class Calendar(NamedTuple):
         day = self.day[rows]
         returns = self._returns(day)
         within = self._time_of(rows, returns)
-        own, every = (
+        in_group, every = (
             np.bincount(days % self.length, minlength=self.length)
             for days in (day, self.day[within])
         )
@@ -81,13 +81,13 @@ class Calendar(NamedTuple):
             day=day,
             slot=self.slot[rows] - rows + place + absences,
             time_of_week=None if self.time_of_week is None else self.time_of_week[rows],
-            share=reached * own[latest] / every[latest],
+            share=reached * in_group[latest] / every[latest],
             portion=rows.size / every.sum(),
             skipped=np.diff(slots[rows], prepend=slots[rows[0]] - 1) - 1,
         )
 
     def _returns(self, day: Array) -> Array | None:
-        """Find where a group comes back after over a year. Give None for a rare group."""
+        """Find where a group resumes after over a year. Give None for a rare group."""
         years = np.unique(day // self.length).size
         is_rare = day.size * self.length < RARE_GROUP * self.steps * years
         return None if is_rare else np.flatnonzero(np.diff(day) > self.length) + 1

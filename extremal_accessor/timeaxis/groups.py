@@ -21,7 +21,7 @@ SEASONS = ["DJF", "MAM", "JJA", "SON"]
 MAX_GROUPS = 10_000
 MAX_BINS = 100 * MAX_GROUPS  # of a Grouper, empty ones included
 HOUR = 3600
-MAX_ABSENT = 10_000_000  # steps to date, in under 1 GB: 27,000 years of days, or 1,100 of hours
+MAX_ABSENT = 10_000_000  # steps to date, which bounds memory: 27,000 years of days
 LONGEST_MONTHLY_STEP = 31  # days
 LONGEST_STEP_FOR_THIRDS = 3  # days, so that a third of a month holds three rows
 WHOLE_YEAR = 0.75  # labels that cover more of the year than this mark an era, and no season
@@ -117,7 +117,7 @@ def _parts_of_year(timeline: Timeline) -> tuple[Array | None, int]:
 def _season(parts: Array, per_month: int, months: int | None) -> Season | None:
     """Give the season of a group that lasts so many `months`, or as long as its rows show.
 
-    Rows show none if they cover most of the year, or do not come back.
+    There is none if they cover most of the year, or do not recur.
     """
     per_year = 12 * per_month
     season = Season((parts % per_year).astype(np.int8), (months or 0) * per_month)

@@ -76,11 +76,11 @@ def rows_among(name: str, labels: pd.Index, index: pd.Index) -> Array | None:
     """
     if isinstance(labels, pd.MultiIndex) or labels.hasnans or (years := years_of(index)) is None:
         return None
-    stamps, own = as_stamps(labels), as_stamps(index)
-    months = 12 * years + 6 if own is None else month_numbers(own)
+    stamps, data_stamps = as_stamps(labels), as_stamps(index)
+    months = 12 * years + 6 if data_stamps is None else month_numbers(data_stamps)
     if not has_calendar(stamps):
         starts, length = _whole_numbers(labels), 12
-        if starts is None or own is None:
+        if starts is None or data_stamps is None:
             return None
         may_count_rows = starts.min() == 0 or starts.size >= len(index)
         if years_of(labels) is None and (may_count_rows or not np.isin(years, starts).all()):

@@ -16,11 +16,11 @@ HALF_WAY = 4.0  # the residual that lies half way from the middle class to the l
 Bins = tuple[Array, Array, Array]
 #: For each cell, the least and the most S of the lower tie, and the factor of the upper tie's.
 TieShares = tuple[Array, Array, Array]
-Parameters = tuple[Array, Array, Array, Array, Array]  # of g, for each cell
+TransformParameters = tuple[Array, Array, Array, Array, Array]  # of g, for each cell
 
 
 @kernel
-def transform(x: Array, sign: float, g: Parameters, y: Array) -> None:
+def transform(x: Array, sign: float, g: TransformParameters, y: Array) -> None:
     """Put g(sign · x) in `y`. It is infinite in the ties."""
     floor, ceiling, a, b, skew = g
     per_unit = 1 / b
@@ -37,7 +37,7 @@ def transform(x: Array, sign: float, g: Parameters, y: Array) -> None:
 
 
 @kernel
-def transform_back(y: Array, g: Parameters) -> None:
+def transform_back(y: Array, g: TransformParameters) -> None:
     """Replace y by the x between the ties that is nearest to having g(x) = y."""
     floor, ceiling, a, b, skew = g
     for cell in range(y.shape[1]):
@@ -78,10 +78,10 @@ def from_classes(c: Array, mu: Array, sigma: Array) -> None:
 def count_classes(c: Array, rows: Array, bin_of: Array, counts: Array) -> None:
     """Add those rows to `counts[bin, cell, class]`, which has the ties at either end."""
     for t in rows:
-        own = counts[bin_of[t]]
+        in_bin = counts[bin_of[t]]
         for cell in range(c.shape[1]):
             if c[t, cell] == c[t, cell]:
-                own[cell, np.uint32(np.int32(c[t, cell] + 1))] += 1
+                in_bin[cell, np.uint32(np.int32(c[t, cell] + 1))] += 1
 
 
 @kernel
