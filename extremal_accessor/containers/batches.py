@@ -156,14 +156,15 @@ def _may_pad(job: Job, timeline: Timeline) -> bool:
     return job.ignores_absent_rows(timeline) and not (timeline.working_days or timeline.change)
 
 
-def _fill_the_week(present: Array, timeline: Timeline) -> Array | bool:
+def _fill_the_week(present: Array, timeline: Timeline) -> Array:
     """Mark the stations with rows at all the times of the week that the common axis has."""
     if (when := time_of_week(timeline)) is None or not present.size:
-        return True
+        return np.ones(len(present), bool)
     order = np.argsort(when, kind="stable")
     starts = np.flatnonzero(np.diff(when[order], prepend=-1))
     counts = np.add.reduceat(present[:, order], starts, axis=1, dtype=np.int32)
-    return open_weekdays((counts / np.diff(starts, append=when.size)).T).all(axis=0)
+    is_open = open_weekdays((counts / np.diff(starts, append=when.size)).T)
+    return np.asarray(is_open.all(axis=0))
 
 
 def _columns(stations: pd.Index, data: Frame) -> pd.Index:

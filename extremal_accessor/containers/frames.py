@@ -141,7 +141,8 @@ def _by_stations(table: LongTable[TableJob], on_scores: OnScores) -> Frame:
     tables, singles = [], {}
     for (part, _, failure), outcome in zip(done, outcomes, strict=True):
         if isinstance(part, StationBatch):
-            tables.append(part.record.label(outcome, job).loc[part.groups_with_rows(outcome)])
+            wide: Frame = part.record.label(outcome, job)
+            tables.append(wide.loc[part.groups_with_rows(outcome)])
         else:
             if failure:
                 outcome = _failed(outcome, failure, table.data.iloc[part.rows])
@@ -158,9 +159,10 @@ def _by_stations(table: LongTable[TableJob], on_scores: OnScores) -> Frame:
 def _failed(outcome: Outcome, status: Status, data: Frame) -> Outcome:
     """Turn the outcome of no data into that of a station which could not be run."""
     fields = dict(outcome.fields)
-    for field, value in ((STATUS, status), (N_VALID, np.asarray(data.count()))):
-        if field in fields and (field is STATUS or value.shape == fields[field].shape):
-            fields[field] = np.full_like(fields[field], value)
+    for field in fields.keys() & {STATUS, STATUS._replace(hidden=True)}:
+        fields[field] = np.full_like(fields[field], status)
+    if N_VALID in fields and not outcome.axes and np.size(data.count()) == fields[N_VALID].size:
+        fields[N_VALID] = np.full_like(fields[N_VALID], np.asarray(data.count()))
     return outcome._replace(fields=fields)
 
 

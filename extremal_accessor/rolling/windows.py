@@ -45,12 +45,12 @@ class Placement:
             return in_steps(self.counted), length, None
         calendar = length.calendar
         if calendar and calendar.working_days and self.sessions:
-            return in_trading_days(timeline, self.sessions), calendar.count, calendar
+            return in_trading_days(timeline, self.sessions), calendar.size, calendar
         in_calendar = calendar and not calendar.working_days and has_calendar(timeline.stamps)
         if calendar and in_calendar and timeline.step_days:
             is_anchored = calendar.anchor is not None and length.name == "step"
             if is_anchored or not (timeline.months or length.is_fixed(timeline)):
-                return in_months(timeline), calendar.count, calendar
+                return in_months(timeline), calendar.size, calendar
         return in_steps(timeline.slots()), length.steps(timeline), None
 
     def windows(self, window: int | Span, step: int | Span, center: bool) -> Windows:
@@ -105,4 +105,4 @@ def _by_calendar(scale: TimeScale, step: CalendarLength, fits: Array) -> Array:
     if step.anchor is not None:
         marks = marks & ((period - step.anchor) % step.unit == 0)
     rows = np.flatnonzero(marks & fits)
-    return rows[(period[rows] - period[rows[:1]]) % step.count == 0]
+    return rows[(period[rows] - period[rows[:1]]) % step.size == 0]

@@ -33,7 +33,7 @@ _ISO_CALENDAR = re.compile(r"\s*P(?=[^T]*[YM])(?:(\d+)Y)?(?:(\d+)M)?(.*)")
 class CalendarLength(NamedTuple):
     """So many months or working days, which may take any number of steps."""
 
-    count: int
+    size: int
     working_days: bool
     unit: int = 1  # the months in its unit, such as a quarter
     anchor: int | None = None  # a month from 0 that ends the unit, if it names one as "YE" does
@@ -59,7 +59,7 @@ class Span:
     def calendar(self) -> CalendarLength | None:
         """Its length in months or working days, if it is given in those."""
         length = _calendar_length(_plain(self.name, self.duration))
-        if length and not length.count:
+        if length and not length.size:
             raise ValueError(f"{self.name}={self!r} is 0 steps; use {self.least} or more")
         return length
 
@@ -82,7 +82,7 @@ def _to_steps(name: str, written: Any, timeline: Timeline, whole: bool) -> int:
     duration = _plain(name, written)
     given, instead = f"{name}={written!r}", f"give {name} as a number of steps"
     calendar = _calendar_length(duration)
-    length = float(calendar.count) if calendar else _seconds(given, duration)
+    length = float(calendar.size) if calendar else _seconds(given, duration)
     if not (timeline.seconds or timeline.months):
         raise ValueError(
             f"{given} is a duration, but {timeline.name} is not a time axis with a regular step; "
