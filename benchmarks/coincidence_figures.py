@@ -14,8 +14,10 @@ if __name__ == "__main__":
     save(ax, "newlyn_coincidence", "wavesurge, from the R package texmex")
 
     tasmax = xr.load_dataset(DATA / "eobs_iberia_tasmax.nc").tasmax
-    month = xr.load_dataset(DATA / "eobs_iberia_rain.nc").pr.rolling(time=30).sum()
-    hot, dry = tasmax.extremal.standardize(), month.extremal.standardize(tail="lower")
+    total = xr.load_dataset(DATA / "eobs_iberia_rain.nc").pr.rolling(time=90).sum()
     rule = {"quantile": 0.9, "other_quantile": 0.2, "other_tail": "lower"}
-    result = hot.extremal.coincidence(dry, **rule, by="season", min_valid=0.5)
-    save(result.sel(season="JJA").extremal.plot.map(), "iberia_hot_and_dry", EOBS)
+    summer = tasmax.extremal.coincidence(total, **rule, by="season").sel(season="JJA")
+    print(summer[["chance", "expected_chance", "chance_ratio"]].median().to_pandas().round(2))
+    ax = summer.extremal.plot.map()
+    ax.figure.set_figheight(6)  # with room for the credit
+    save(ax, "iberia_hot_and_dry", EOBS)

@@ -65,6 +65,8 @@ class Coincidence(TableJob):
     def run(self, record: Record) -> Outcome:
         x, y = self._sides(record)
         timelines = x.prepared.timeline, y.prepared.timeline
+        if not all(timeline.n for timeline in timelines):
+            raise ValueError("the data or other has no time steps; pass records that overlap")
         axis = shared_axis("other", timelines, (x.record.index, y.record.index))
         if (steps := axis.timeline.span * math.prod(record.pool)) > MAX_SLOTS:
             raise ValueError(

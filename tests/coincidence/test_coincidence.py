@@ -233,6 +233,7 @@ def test_an_exceedance_in_its_own_window_is_named():
         (series().tz_localize("UTC"), {}, "other has dates with a time zone"),
         (series().reset_index(drop=True), {}, "other has no dates"),
         (np.zeros(5), {}, r"other has shape \(5,\)"),
+        (series()[:0], {}, "has no time steps"),
         ("rain", {}, "other is a str"),
         (None, {"lag": 1.5}, "lag=1.5"),
         (None, {"lag": "36h"}, "not a whole number of steps"),
