@@ -1,7 +1,7 @@
 """Warning of weekdays that are NaN in every week, as where markets sit beside daily weather.
 
-An axis without weekends counts working days. One with them has a step of a day, for all its cells,
-so that NaN there is a gap like any other.
+The estimators of θ count each cell's own working days. The methods that go through the rows in
+order cannot know those beforehand, so for them such NaN is a gap like any other.
 """
 
 import numpy as np

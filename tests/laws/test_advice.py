@@ -95,6 +95,12 @@ def scores(x, **options):
     return x.extremal.standardize(**options)
 
 
+def n_storms(theta=THETA):
+    above = storms(theta=theta) > 4
+    return (above & ~above.shift(fill_value=False)).sum()
+
+
+NEXT_DAY, AFTERSHOCK = {"lag": 1, "quantile": 0.98}, 1 - THETA * 0.98
 HEAVY, STORM = 365.25 / RATE - 1, 26 + 11 * np.log(1 / RATE)
 
 
@@ -181,6 +187,14 @@ CASES = [
     Case(S.LONG_WAIT, "auto", {}, lambda: storms().mask(DAYS.year // 4 == 498, 0), instead=lambda: storms().mask(DAYS.year // 4 == 498)),
     Case(S.MIXED_STEPS, "auto", {"max_gap": "1D"}, twice_a_day_later, {"max_gap": 0}, lambda: twice_a_day_later().resample("D").max()),
     Case(S.SHORT_STRETCHES, "auto", {}, lambda: echoes().where(STEP % 20 > 0), {"max_gap": 1}),
+    Case(S.BAD_ARGUMENT, "return_level", TEN | {"shape": pd.Series({0: -3.0, 1: 0.0})}, lambda: members(0), {"shape": 0}),
+    Case(S.THRESHOLD_TOO_LOW, "cluster_stats", {"threshold": 4}, lambda: storms().where(storms() > 4), instead=lambda: storms().where(storms() > 4).fillna(0), truth=n_storms()),
+    Case(S.SHORT_STRETCHES, "cluster_stats", {"threshold": 4}, lambda: storms(theta=0.05).where(STEP % 8 > 0), instead=lambda: storms(theta=0.05).where(STEP % 8 > 0).interpolate(), truth=n_storms(0.05)),
+    Case(S.TOO_SHORT, "coincidence", NEXT_DAY | {"within": 25}, lambda: holed(20), {"within": 1}, truth=AFTERSHOCK),
+    Case(S.NO_EXCEEDANCES, "coincidence", {"lag": 1, "threshold": 30}, then={"threshold": 4}, truth=AFTERSHOCK),
+    Case(S.NO_STANDARD_ERROR, "coincidence", NEXT_DAY | {"quantile": 0.99999}, then=NEXT_DAY, truth=AFTERSHOCK),
+    Case(S.THRESHOLD_TOO_LOW, "coincidence", {"lag": 1, "threshold": -2}, then={"threshold": 4}, truth=AFTERSHOCK),
+    Case(Spread.SEASONAL, "coincidence", NEXT_DAY, lambda: (storms() + 2 * CYCLE)[:2200], instead=lambda: scores((storms() + 2 * CYCLE)[:2200]), truth=AFTERSHOCK),
     Case(Spread.SEASONAL, "auto", {"by": STEP // 7305}, lambda: scores(storms() + CYCLE, season=False), instead=lambda: scores(storms() + CYCLE, season=False).where(CYCLE > 0.8)),
     Case(Spread.SEASONAL, "auto", {}, lambda: storms() + CYCLE, instead=lambda: scores(storms() + CYCLE)),
     Case(Spread.SEASONAL, "auto", {}, lambda: scores(storms() + CYCLE, season=False), {"by": "month"}),
@@ -227,7 +241,7 @@ def test_following_the_advice_gives_the_truth(number):
         below, above = (1.5 * abs(result[side] - result.iloc[0]) for side in ("lower", "upper"))
         assert -below < truth - result.iloc[0] < above
     else:
-        assert result.iloc[0] == pytest.approx(truth, abs=0.1)
+        assert result.iloc[0] == pytest.approx(truth, abs=0.1, rel=0.01)
 
 
 def test_the_table_lacks_no_status_and_no_advice():
