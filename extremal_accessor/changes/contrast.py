@@ -5,7 +5,8 @@ compared at the candidate nearest to the longer of their choices, so that both h
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -52,9 +53,24 @@ def share_for_tests(n: Array | float) -> Array:
     return 2 * usual_share(n)
 
 
+def quantile_for(steps: float) -> float:
+    return 1 - float(share_for_tests(steps))
+
+
 @dataclass(frozen=True, kw_only=True)
 class AtEachRunLength(Auto):
     candidates: tuple[float, ...]
+    span: float | None = None  # the steps of the axis from which the quantile was chosen, if it was
+
+    @property
+    def depends_on_step(self) -> bool:
+        return bool(self.durations or self.span)
+
+    def at_step(self, step: float) -> tuple[Self, bool]:
+        estimator, are_whole = super().at_step(step)
+        if self.span:
+            estimator = replace(estimator, quantile=quantile_for((self.span - 1) / step + 1))
+        return estimator, are_whole
 
     def result_fields(self) -> tuple[Field, ...]:
         choices = range(len(self.candidates))

@@ -24,7 +24,7 @@ from ..timeaxis.durations import Span
 from ..timeaxis.stamps import DAY, days_per_year
 from ..timeaxis.steps import as_text
 from ..timeaxis.timeline import Timeline
-from .contrast import FIELDS, AtEachRunLength, candidates_for, contrast, share_for_tests
+from .contrast import FIELDS, AtEachRunLength, candidates_for, contrast, quantile_for
 
 _PACKED = (*FIELDS, FILL, CYCLES)
 
@@ -48,13 +48,14 @@ class Change(TableJob):
         groupings = [job.grouping(each, ready.timeline) for each, ready in pairs]
         # Absent rows count, as NaN must: lazy data cannot say how many values it has.
         steps = min(np.mean([group.span for group in x.groups]) for x in groupings)
-        quantile = self.quantile or 1 - float(share_for_tests(float(steps)))
+        quantile = self.quantile or quantile_for(float(steps))
         run_length = self.steps(self.run_length, prepared[0].timeline)
         candidates = (run_length,) if run_length else candidates_for(min(quantile, 1 - quantile))
         job = replace(
             job,
             arguments={
                 "quantile": quantile,
+                "span": None if self.quantile else float(steps),
                 "run_length": self.run_length,
                 "candidates": candidates,
             },

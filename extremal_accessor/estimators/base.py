@@ -58,6 +58,10 @@ class Estimator(ABC):
             np.where(is_few, np.fmin(extremes.threshold, lowest), extremes.threshold)
         )
 
+    @property
+    def depends_on_step(self) -> bool:
+        return bool(self.durations)
+
     def at_step(self, step: float) -> tuple[Self, bool]:
         """Count the durations in steps that many times as long. Also say if they are whole."""
         exact = {name: getattr(self, name) / step for name in self.durations}

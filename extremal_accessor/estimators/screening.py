@@ -31,7 +31,8 @@ def screen(estimator: Estimator, fields: Fields, sample: Sample) -> Fields:
     tail = estimator.screened_tail(exceedances, sample)
     outages = find_outages(exceedances, tail, sample, uneven)
     flags = flags | flags_of(
-        (fill == fill, Status.FILL_VALUE), (sample.spacing.is_mixed, Status.MIXED_STEPS)
+        (fill == fill, Status.FILL_VALUE),
+        (sample.spacing.is_mixed | sample.clock.is_mixed, Status.MIXED_STEPS),
     )
     return outages | {
         "quality_flags": flags | outages["quality_flags"],

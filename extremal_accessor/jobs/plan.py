@@ -146,7 +146,7 @@ class Plan(SamplePlan):
         steps = sample.spacing.step
         for estimator in self.estimators:
             fields = self._screened(estimator, sample)
-            for step in np.unique(steps[steps > 1]) if estimator.durations else ():
+            for step in np.unique(steps[steps > 1]) if estimator.depends_on_step else ():
                 at_step = self._at_step(estimator, step, sample)
                 fields |= {k: np.where(steps == step, x, fields[k]) for k, x in at_step.items()}
             yield fields

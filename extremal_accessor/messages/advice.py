@@ -354,7 +354,7 @@ STATIONARITIES = {
     ),
     Stationarity.BOTH: Entry(
         "a cycle, and a trend or break",
-        _STANDARDIZE,
+        f"{_STANDARDIZE}. {_ANY_CYCLE}",
         _WARMING | {"scores": _TREND_LEFT} | _OF_PAIRS,
     ),
 }

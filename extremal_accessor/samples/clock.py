@@ -15,6 +15,7 @@ class Clock(NamedTuple):
     n_rows: int  # of one series
     members: int = 1  # the series that are pooled, end to end
     step_days: float = 0.0  # the length of a step, if it has one
+    is_mixed: bool = False  # whether it has none, because that length changes
 
     def select(self, rows: Array) -> "Clock":
         ticks = self.ticks[rows] if self.ticks.size else self.ticks

@@ -71,7 +71,9 @@ class Timeline:
         ticks = np.require(
             self.ticks, requirements=["C", "W"]
         )  # so that one compiled version serves
-        return Clock(ticks, periods, self.n, step_days=step)
+        return Clock(
+            ticks, periods, self.n, step_days=step, is_mixed=bool(self.change and not step)
+        )
 
     def in_order(self, rows: Rows) -> Rows:
         """Put an array or an index, with the input's rows, in time order."""

@@ -69,9 +69,9 @@ def test_each_column_of_an_outer_join_counts_its_own_steps(method, options):
 
 def test_a_change_between_padded_records():
     one, two = at("h"), at("h", seed=1, theta=0.3)
-    options = {"quantile": 0.9, "run_length": "3h"}
-    found = one.asfreq("15min").extremal.change(two.asfreq("15min"), **options)
-    assert_same(found, one.extremal.change(two, **options))
+    for options in ({}, {"quantile": 0.9, "run_length": "3h"}):
+        found = one.asfreq("15min").extremal.change(two.asfreq("15min"), **options)
+        assert_same(found, one.extremal.change(two, **options))
     assert one.asfreq("15min").extremal.change(at("15min")).status == "mixed_steps"
 
 
@@ -114,6 +114,8 @@ def test_mixed_steps_keep_their_doubt(method):
     x = pd.concat([hourly[:3000], hourly[3000:].resample("15min").ffill()])
     assert call(x, method, max_gap="1h").status == "mixed_steps"
     assert call(x.asfreq("15min").to_xarray().chunk(time=4000), method).status == 31
+    odd = pd.concat([hourly[:3000], hourly[3000:].resample("25min").ffill()])
+    assert call(odd, method, gaps="join").status == "mixed_steps"
     assert_same(call(x.resample("1h").max(), method), call(hourly, method))
 
 
