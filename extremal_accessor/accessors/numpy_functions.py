@@ -81,10 +81,10 @@ def as_function(
             return getattr(x.extremal, method.__name__)(*args, **along | kwargs)  # type: ignore[union-attr]
         return method(ArrayMethods(Dated(x, time)), *args, dim=axis, **kwargs)  # type: ignore[arg-type]
 
-    own = inspect.signature(function).parameters
+    added = inspect.signature(function).parameters
     shared = list(inspect.signature(method).parameters.values())[1:-1]
     names = [parameter.name for parameter in shared]
-    function.__signature__ = inspect.Signature([own["x"], *shared, own["time"], own["axis"]])  # type: ignore[attr-defined]
+    function.__signature__ = inspect.Signature([added["x"], *shared, added["time"], added["axis"]])  # type: ignore[attr-defined]
     name = function.__name__ = function.__qualname__ = method.__name__
     function.__module__ = "extremal_accessor"
 

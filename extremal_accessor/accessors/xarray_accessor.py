@@ -48,7 +48,7 @@ class DataTreeExtremal(Extremal[xr.DataTree, xr.DataTree, xr.DataTree, Any]):
         call.apply_defaults()
         return over_nodes(
             self._data,
-            lambda data, **own: method(DatasetExtremal(data), **own),
+            lambda data, **arguments: method(DatasetExtremal(data), **arguments),
             dict(list(call.arguments.items())[1:]),
         )
 

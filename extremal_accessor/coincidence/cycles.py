@@ -17,13 +17,13 @@ MONDAY = 2  # in days since 1 January 2000
 WORKING_SHARE = 5 / 7
 
 
-class Periods(NamedTuple):
+class PeriodStarts(NamedTuple):
     """The slots at which the periods start, and at which the last ends, for each kind in turn."""
 
     starts: Array
     offsets: Array
 
-    def within(self, first: int, stop: int) -> "Periods":
+    def within(self, first: int, stop: int) -> "PeriodStarts":
         """Keep the periods that touch those slots, and count the slots from the first."""
         kinds = np.split(self.starts - first, self.offsets[1:-1])
         return _joined(
@@ -34,7 +34,7 @@ class Periods(NamedTuple):
         )
 
 
-def periods_of(timeline: Timeline) -> Periods:
+def periods_of(timeline: Timeline) -> PeriodStarts:
     """A kind has no periods if the steps are too long for it, or the axis has no such dates."""
     slots, step = timeline.slots(), timeline.step_days or np.inf
     kinds = [np.zeros(0, np.int64)] * STEPS + [np.arange(timeline.span + 1)]
@@ -83,5 +83,5 @@ def _days(timeline: Timeline) -> Array:
     return (start + np.maximum.accumulate(wall_clock(stamps))) / DAY
 
 
-def _joined(kinds: list[Array]) -> Periods:
-    return Periods(np.concatenate(kinds), np.cumsum([0, *map(len, kinds)]))
+def _joined(kinds: list[Array]) -> PeriodStarts:
+    return PeriodStarts(np.concatenate(kinds), np.cumsum([0, *map(len, kinds)]))

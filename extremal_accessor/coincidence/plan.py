@@ -28,7 +28,7 @@ from ..kernels.fills import fill_values
 from ..kernels.stretches import APART
 from ..samples.layout import Layout
 from ..samples.sample import Sample
-from .cycles import Periods
+from .cycles import PeriodStarts
 from .inference import Counts, estimates, share_a_trend
 from .loops.counting import count_coincidences
 from .loops.laying_out import Lists
@@ -81,7 +81,7 @@ class GroupAxis(NamedTuple):
 class CoincidencePlan(PairReduction):
     plans: tuple[Plan, Plan]  # which find the exceedances of each record
     slots: tuple[Array, Array]  # of each record's rows
-    periods: Periods
+    periods: PeriodStarts
     working_days: bool
     variants: Sequence[Variant]
     min_valid: float

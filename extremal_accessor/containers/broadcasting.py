@@ -1,5 +1,7 @@
 """Repeating one series for each cell of a second record."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -9,7 +11,7 @@ from .arrays import Dated
 from .cube_record import time_dim
 
 
-def with_cells_of(data: object, other: object, dim: object) -> object:
+def with_cells_of(data: object, other: Any, dim: object) -> object:
     """Give the data the cells that only `other` has, without a copy. Leave the rest as it is."""
     if isinstance(data, pd.Series) and isinstance(other, pd.DataFrame):
         if data.index.nlevels > 1:
@@ -30,7 +32,7 @@ def with_cells_of(data: object, other: object, dim: object) -> object:
         wide = data.drop_vars([*coords, *added], errors="ignore").expand_dims(added)
         return wide.assign_coords(coords).transpose(time, *cells.dims)
     if isinstance(data, Dated) and np.ndim(data.values) == 1 < np.ndim(other):
-        shape = np.shape(other)  # type: ignore[arg-type]
+        shape = np.shape(other)
         if (
             isinstance(dim, int)
             and -len(shape) <= dim < len(shape)

@@ -70,8 +70,8 @@ class Facts:
         for _, part in labels.groupby(list(labels), sort=False, dropna=False):
             rows = part.index.to_numpy()
             fields, axes = ({k: x[rows] for k, x in xs.items()} for xs in (self.fields, self.axes))
-            own = {name: self.axes[name][rows[0]] for name in labels}
-            yield own, replace(self, fields=fields, axes=axes)
+            at = {name: self.axes[name][rows[0]] for name in labels}
+            yield at, replace(self, fields=fields, axes=axes)
 
     def say(self, *templates: str) -> str:
         """Fill in the first template whose every {name} the result has, or else give nothing."""

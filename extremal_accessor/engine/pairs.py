@@ -90,7 +90,7 @@ def _run_lazy(operands: Sequence[Operand], shape: tuple[int, ...], pair: PairRed
     plans, cells = [x.plan for x in operands], shape[lead - 1 :]
     while True:  # until the chunks suit the summaries of both, and the result
         cut = [bounded_tiles(_cut(x, chunks), 8 * math.prod(pair.shape), lead) for x in arrays]
-        tiled = [x.chunks[1:] for x in map(tiled_for_summaries, cut, plans)]
+        tiled = [da.asarray(x).chunks[1:] for x in map(tiled_for_summaries, cut, plans)]
         if all(x == chunks for x in tiled):
             break
         chunks = _common_chunks(tiled, shape)

@@ -29,7 +29,7 @@ NORMAL = Field("normal", "mean for the day of the year", units=DATA_UNITS)
 DAILY_THRESHOLD = Field("threshold", "threshold for the day of the year", units=DATA_UNITS)
 FEWEST_YEARS = 3  # with fewer, each year's own events make up much of its threshold
 SHORTEST_BASE = ((FEWEST_YEARS - 1) * 366 + 1) * DAY  # so that three summers are enough
-THIN_YEARS = 1.5  # a window with less data than this holds one year, give or take its gaps
+SPARSE_YEARS = 1.5  # a window with less data than this holds one year, give or take its gaps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +75,7 @@ class Climatology(WithBase, TableJob):
         curves = climate.of(values)
         if not is_lazy(values):
             one_year = self.window / max(timeline.step_days or 1, 1)
-            _report_spoilt(values, curves[0], curves[2] < np.floor(THIN_YEARS * one_year))
+            _report_faults(values, curves[0], curves[2] < np.floor(SPARSE_YEARS * one_year))
         axis = pd.RangeIndex(1, days + 1, name=DAY_OF_YEAR)
         return outcome_of((NORMAL, DAILY_THRESHOLD), curves, [axis])
 
@@ -97,7 +97,7 @@ class Climatology(WithBase, TableJob):
         return in_base
 
 
-def _report_spoilt(values: Array, normal: Array, thin: Array) -> None:
+def _report_faults(values: Array, normal: Array, is_sparse: Array) -> None:
     for sign in (1, -1):
         report_fills(find_fills(values, sign), "spoil the climatology")
     lost = np.isnan(normal).all(axis=0)
@@ -106,10 +106,10 @@ def _report_spoilt(values: Array, normal: Array, thin: Array) -> None:
             f"{count} series have data in fewer than {FEWEST_YEARS} years of the base period, and "
             "so no climatology. Use a base period that they cover."
         )
-    if count := np.count_nonzero(thin.any(axis=0) & ~lost):
+    if count := np.count_nonzero(is_sparse.any(axis=0) & ~lost):
         warn(
             f"{count} series have next to no data in the base period on up to "
-            f"{thin[:, ~lost].sum(axis=0).max()} days of the year. The climatology is NaN or rough "
-            "there, and biased for two weeks on either side. Use a base of whole years, and "
+            f"{is_sparse[:, ~lost].sum(axis=0).max()} days of the year. The climatology is NaN or "
+            "rough there, and biased for two weeks on either side. Use a base of whole years, and "
             "select the season afterwards."
         )

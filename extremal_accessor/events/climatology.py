@@ -21,17 +21,17 @@ from ..timeaxis.days import LEAP_DAY
 from .loops.days import by_slot, gather, heads, select, smoothed
 
 TILE_CELLS = 128  # whose slots fit 16 bits
-SPARE = 0.75  # times the needed keys may pile up unsifted; this trades memory for time only
+SPARE = 0.75  # times the needed keys may collect before pruning; it changes no result
 RANK_DIGITS = 9  # so that 1 - 0.9, which is just under 0.1, gives the ranks of 0.1
 
 
-class Seen(NamedTuple):
-    """What the rows so far have shown of a tile. Arrays are [day, cell]."""
+class DayTotals(NamedTuple):
+    """The summary of a tile's rows so far. Arrays are [day, cell]."""
 
     sums: Array
     valid: Array
     bound: Array
-    keys: tuple[tuple[Array, Array], ...]  # with their slots; the first have been sifted
+    keys: tuple[tuple[Array, Array], ...]  # with their slots; the first have been pruned
     beside_leap_day: tuple[Array, ...]  # rows
     ends: Array  # the times of the first value, negated, and of the last, as [2, cell]
 
@@ -69,15 +69,15 @@ class DailyClimate:
 
     def _step(self, rows: slice) -> Work:
         beside = np.isin(np.arange(rows.start, rows.stop), self.neighbours)
-        return partial(self._absorbed, self.day[rows], self.time[rows], beside, self.depth)
+        return partial(self._with_chunk, self.day[rows], self.time[rows], beside, self.depth)
 
-    def _absorbed(
-        self, day: Array, time: Array, beside: Array, depth: int, seen: Seen | None, x: Array
-    ) -> Seen:
+    def _with_chunk(
+        self, day: Array, time: Array, beside: Array, depth: int, totals: DayTotals | None, x: Array
+    ) -> DayTotals:
         shape = self.days, x.shape[1]
-        if seen is None:
+        if totals is None:
             bound = np.full(shape, np.inf, x.dtype)
-            seen = Seen(
+            totals = DayTotals(
                 np.zeros(shape),
                 np.zeros(shape, np.int32),
                 bound,
@@ -85,45 +85,55 @@ class DailyClimate:
                 (),
                 np.full((2, x.shape[1]), -np.inf),
             )
-        seen = self._with(seen, x, day)._replace(beside_leap_day=(*seen.beside_leap_day, x[beside]))
-        seen = seen._replace(ends=np.maximum(seen.ends, _ends(x, time, day >= 0)))
-        waiting = sum(keys.size for keys, _ in seen.keys[1:])
-        if waiting < SPARE * depth / self.window * seen.sums.size:
-            return seen
-        lists = self._lists(seen)
+        totals = self._with_rows(totals, x, day)._replace(
+            beside_leap_day=(*totals.beside_leap_day, x[beside])
+        )
+        totals = totals._replace(ends=np.maximum(totals.ends, _ends(x, time, day >= 0)))
+        waiting = sum(keys.size for keys, _ in totals.keys[1:])
+        if waiting < SPARE * depth / self.window * totals.sums.size:
+            return totals
+        lists = self._lists(totals)
         (edge, _), needed = select(lists, np.full(shape[::-1], depth), self.window)
         bound = maximum_filter1d(edge.T.astype(x.dtype, order="C"), self.window, 0, mode="wrap")
-        return seen._replace(
+        return totals._replace(
             bound=bound, keys=(heads(lists.reshape(needed.size, -1), needed.ravel()),)
         )
 
     @np.errstate(all="ignore")
-    def _finish(self, seen: Seen) -> Array:
+    def _finish(self, totals: DayTotals) -> Array:
         if len(self.neighbours):
-            rows = np.concatenate(seen.beside_leap_day).astype(np.float64)
+            rows = np.concatenate(totals.beside_leap_day).astype(np.float64)
             order = np.sort(self.neighbours, axis=None).searchsorted(self.neighbours)
-            seen = seen._replace(bound=seen.bound.astype(np.float64))
-            seen = self._with(seen, rows[order].mean(axis=1), np.full(len(order), LEAP_DAY))
-        n = self._pooled(seen.valid) * (seen.ends.sum(axis=0) >= self.shortest)
-        curves = np.where(n > 0, [self._pooled(seen.sums) / n, self._quantiles(seen, n)], np.nan)
+            totals = totals._replace(bound=totals.bound.astype(np.float64))
+            totals = self._with_rows(
+                totals, rows[order].mean(axis=1), np.full(len(order), LEAP_DAY)
+            )
+        n = self._pooled(totals.valid) * (totals.ends.sum(axis=0) >= self.shortest)
+        curves = np.where(
+            n > 0, [self._pooled(totals.sums) / n, self._quantiles(totals, n)], np.nan
+        )
         return np.array([*(smoothed(np.ascontiguousarray(x), self.smooth) for x in curves), n])
 
-    def _quantiles(self, seen: Seen, n: Array) -> Array:
+    def _quantiles(self, totals: DayTotals, n: Array) -> Array:
         """Give the quantile of the `n` values in the window around each day."""
         at = np.round(position(n.T, self.share), RANK_DIGITS)
         ranks = np.ascontiguousarray(at, np.int64) + 1
-        (near, far), _ = select(self._lists(seen), ranks, self.window)
+        (near, far), _ = select(self._lists(totals), ranks, self.window)
         return -self.sign * interpolate(-near, -far, at).T  # which ranks the extremes highest
 
-    def _with(self, seen: Seen, x: Array, day: Array) -> Seen:
-        sums, valid, x = seen.sums.copy(), seen.valid.copy(), np.require(x, requirements=["C", "W"])
-        keys = gather(x, self.sign, day, seen.bound, sums, valid)
-        return seen._replace(sums=sums, valid=valid, keys=(*seen.keys, keys))
+    def _with_rows(self, totals: DayTotals, x: Array, day: Array) -> DayTotals:
+        sums, valid, x = (
+            totals.sums.copy(),
+            totals.valid.copy(),
+            np.require(x, requirements=["C", "W"]),
+        )
+        keys = gather(x, self.sign, day, totals.bound, sums, valid)
+        return totals._replace(sums=sums, valid=valid, keys=(*totals.keys, keys))
 
-    def _lists(self, seen: Seen) -> Array:
+    def _lists(self, totals: DayTotals) -> Array:
         """Sort the keys as [cell, day, rank]."""
-        keys, slots = map(np.concatenate, zip(*seen.keys, strict=True))
-        size = seen.sums.size
+        keys, slots = map(np.concatenate, zip(*totals.keys, strict=True))
+        size = totals.sums.size
         lists = np.full((size, np.bincount(slots).max(initial=0) + 1), np.inf, keys.dtype)
         by_slot(keys, slots, lists, np.zeros(size, np.int32))
         lists.sort(axis=1)

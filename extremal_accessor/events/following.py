@@ -15,12 +15,12 @@ from ..samples.ties import tie_limit
 from .conditions import as_condition
 from .gaps import are_cut
 from .loops import events as column
-from .loops.events import CLOCK, COLUMNS, EVENT, FIRST_GAP, RUN, SIZE, WHOLE, follow_events
+from .loops.events import CLOCK, COLUMNS, COMPLETE, EVENT, FIRST_GAP, RUN, SIZE, follow_events
 
 TILE_CELLS = 128  # in one thread's piece of work; no result depends on it
 
 
-class Batch(NamedTuple):
+class EndedEvents(NamedTuple):
     """Some rows of a tile, and the events that have ended in them."""
 
     events: Array
@@ -30,14 +30,14 @@ class Batch(NamedTuple):
     place: Array  # of each row
 
 
-#: Takes what is kept of a tile so far, or None, and gives what is kept after one more batch.
-Keep = Callable[[Any, Batch], Any]
+#: Takes what is kept of a tile so far, or None, and gives what is kept after some more rows.
+Keep = Callable[[Any, EndedEvents], Any]
 #: The state of each cell's loop, and what is kept.
 State = tuple[Array, Any]
 
 
 @dataclass(frozen=True)
-class Rule:
+class EventRule:
     """What makes an event, on one time axis."""
 
     sign: int
@@ -50,7 +50,7 @@ class Rule:
 
 
 @dataclass(frozen=True)
-class Limits:
+class EventThresholds:
     """Arrays of [1, day or time; *cells]."""
 
     threshold: Values
@@ -59,7 +59,9 @@ class Limits:
     condition: Values | None  # along time: 1 where an exceedance counts, 0 where not, or NaN
 
 
-def follow(passes: Passes, rule: Rule, limits: Limits, keep: Keep, finish: Work) -> Known:
+def follow(
+    passes: Passes, rule: EventRule, limits: EventThresholds, keep: Keep, finish: Work
+) -> Known:
     """Hand each tile's events to `keep` in time order, and `finish` what it has kept."""
     moves = rule.day is None and len(limits.threshold) > 1
     known = [passes.given(x) for x in (limits.normal, limits.run_length)]
@@ -78,12 +80,18 @@ def durations(events: Array) -> Array:
     return events[:, column.END] - events[:, column.START] + 1
 
 
-def _step(advance: Work, rule: Rule, keep: Keep, rows: slice) -> Work:
+def _step(advance: Work, rule: EventRule, keep: Keep, rows: slice) -> Work:
     return partial(advance, rule, keep, rows)
 
 
 def _advance_where(
-    rule: Rule, keep: Keep, rows: slice, before: State | None, x: Array, where: Array, *known: Array
+    rule: EventRule,
+    keep: Keep,
+    rows: slice,
+    before: State | None,
+    x: Array,
+    where: Array,
+    *known: Array,
 ) -> State:
     x = np.where(np.isnan(as_condition(where)), x.dtype.type(np.nan), x)
     return _advance(rule, keep, rows, before, x, *known, counts=where != 0)  # type: ignore[misc]
@@ -91,7 +99,7 @@ def _advance_where(
 
 @np.errstate(all="ignore")
 def _advance(
-    rule: Rule,
+    rule: EventRule,
     keep: Keep,
     rows: slice,
     before: State | None,
@@ -133,27 +141,27 @@ def _advance(
     if rule.gaps == "raise" and (gaps := states[:, CLOCK, FIRST_GAP]).any():
         raise gap_error(int(gaps[gaps > 0][0]))
     return states, keep(
-        kept, Batch(_with_cuts(events, rule, run_length), rows, x, threshold, place)
+        kept, EndedEvents(_with_cuts(events, rule, run_length), rows, x, threshold, place)
     )
 
 
 @np.errstate(all="ignore")
-def _finish(rule: Rule, keep: Keep, finish: Work, last: State, *known: Array) -> object:
+def _finish(rule: EventRule, keep: Keep, finish: Work, last: State, *known: Array) -> object:
     states, kept = last
     events = states[:, EVENT].copy()
-    events[states[:, CLOCK, RUN] >= rule.min_duration, WHOLE] = 0  # the record ends within them
+    events[states[:, CLOCK, RUN] >= rule.min_duration, COMPLETE] = 0  # the record ends within them
     events = _with_cuts(events[events[:, SIZE] > 0], rule, known[-1])
     nothing = np.empty((0, len(states)))
-    ending = Batch(events, slice(0, 0), nothing, nothing, np.empty(0, int))
+    ending = EndedEvents(events, slice(0, 0), nothing, nothing, np.empty(0, int))
     return finish(keep(kept, ending))
 
 
-def _run_lengths(rule: Rule, given: Array) -> Array:
+def _run_lengths(rule: EventRule, given: Array) -> Array:
     """A chosen run length may be 0, which would part the runs that `min_duration` asks for."""
     return np.fmax(given[0], rule.min_duration > 1, dtype=np.float64)
 
 
-def _with_cuts(events: Array, rule: Rule, run_length: Array) -> Array:
+def _with_cuts(events: Array, rule: EventRule, run_length: Array) -> Array:
     run_length = _run_lengths(rule, run_length)[events[:, column.CELL].astype(np.int64)]
     gaps = events.T[[column.GAP_BEFORE, column.GAP_AFTER]]
     events[:, column.CUT] = are_cut(gaps, durations(events), run_length)

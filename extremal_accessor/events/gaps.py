@@ -1,4 +1,4 @@
-"""Noticing that gaps, and not the weather, end the events."""
+"""Finding the events that a gap cuts short."""
 
 import numpy as np
 

@@ -28,9 +28,9 @@ from ..timeaxis.timeline import Timeline
 from ..timeaxis.year import years_of
 from . import statistics
 from .conditions import condition_of, restricted
-from .following import TILE_CELLS, Keep, Limits, Rule, follow
+from .following import TILE_CELLS, EventRule, EventThresholds, Keep, follow
 from .gaps import CUT_BY_GAPS
-from .statistics import Statistics
+from .statistics import EventStatistics
 from .table import CELL, Table, keep_all
 
 ALL_BEYOND = (
@@ -81,7 +81,7 @@ class EventJob(Job):
             )
         return run_length, least
 
-    def prepare_events(self, record: Record) -> "Following":
+    def prepare_events(self, record: Record) -> "EventScan":
         daily = self.climatology(record)
         prepared = (self if daily is None else replace(self, inputs={})).prepare(record)
         self.warn_of_closed_days(prepared)
@@ -98,16 +98,16 @@ class EventJob(Job):
             threshold = chosen[:1] if threshold is None else threshold
             lengths = chosen[1:] if isinstance(run_length, str) else lengths
         if self.scope.sign < 0 and not (is_lazy(values) or is_lazy(threshold)):
-            _report_floor(values, threshold)
+            _report_zero_threshold(values, threshold)
         absent = np.zeros(timeline.n)
         absent[timeline.jumps] = timeline.absent
         day = None if daily is None else daily.day_of(timeline)
         scope, ties = self.scope, None if self.quantile else tie_dtype(values, threshold)
-        rule = Rule(scope.sign, ties, least, scope.gaps, self.max_gap(timeline), absent, day)
+        rule = EventRule(scope.sign, ties, least, scope.gaps, self.max_gap(timeline), absent, day)
         normal = np.full(one, np.nan) if daily is None or daily.normal is None else daily.normal
         has_normal = daily is not None and daily.normal is not None
-        limits = Limits(threshold, normal, lengths, condition)
-        return Following(timeline, passes_over(values, TILE_CELLS), rule, limits, has_normal)
+        limits = EventThresholds(threshold, normal, lengths, condition)
+        return EventScan(timeline, passes_over(values, TILE_CELLS), rule, limits, has_normal)
 
     def _chosen(self, prepared: Prepared, quantile: float | None, run_length: int | str) -> Values:
         """Give each cell's threshold and run length."""
@@ -117,11 +117,11 @@ class EventJob(Job):
         return plan.run(prepared.values, prepared.inputs)[:2, 0, 0]
 
 
-class Following(NamedTuple):
+class EventScan(NamedTuple):
     timeline: Timeline
     passes: Passes
-    rule: Rule
-    limits: Limits
+    rule: EventRule
+    limits: EventThresholds
     has_normal: bool
 
     def run(self, keep: Keep, finish: Work) -> Known:
@@ -164,7 +164,7 @@ class Counting(EventJob, TableJob):
         share = (statistics.OBSERVED_SHARE,) if axes and _are_years(axes[0]) else ()
         fields = (*statistics.FIELDS, *intensities, *statistics.DESCRIPTION, *share)
         advise(record, 8 * (len(fields) + 8) * spans.size)
-        summed = Statistics(group, spans, self.scope.min_valid, self.scope.sign, fields)
+        summed = EventStatistics(group, spans, self.scope.min_valid, self.scope.sign, fields)
         found = events.run(summed.keep, summed.finish)
         packed = events.passes.array(found, (len(fields), spans.size))
         return outcome_of(fields, packed if axes else packed[:, 0], axes)
@@ -194,10 +194,12 @@ class Counting(EventJob, TableJob):
             years = pd.Index(np.arange(axes[0][0], axes[0][-1] + 1), name="year")  # absent ones too
             codes, axes = years.get_indexer(axes[0]), [years]
         group, spans = np.full(timeline.n, -1), np.zeros(codes[-1] + 1)
-        for code, own in zip(codes, groups, strict=True):
-            group[slice(None) if own.rows is None else own.rows], spans[code] = code, own.span
+        for code, part in zip(codes, groups, strict=True):
+            group[slice(None) if part.rows is None else part.rows], spans[code] = code, part.span
         if axes and timeline.step_days and not timeline.working_days:
-            spans = np.maximum(spans, _whole(axes[0], np.median(spans[codes]), timeline.step_days))
+            spans = np.maximum(
+                spans, _full_lengths(axes[0], np.median(spans[codes]), timeline.step_days)
+            )
         elif axes and axes[0].name == "year":
             spans = np.maximum(spans, np.median(spans[codes]))
         return group, spans, axes
@@ -214,7 +216,7 @@ def _are_years(labels: pd.Index) -> bool:
     return labels.dtype.kind in "iu" and years_of(labels) is not None
 
 
-def _whole(labels: pd.Index, usual: float, step_days: float) -> Array | float:
+def _full_lengths(labels: pd.Index, usual: float, step_days: float) -> Array | float:
     """Give the steps of groups that are periods or years, which the record may cover in part."""
     if isinstance(labels, pd.PeriodIndex):
         days = ((labels + 1).start_time - labels.start_time) / pd.Timedelta("1D")
@@ -223,7 +225,7 @@ def _whole(labels: pd.Index, usual: float, step_days: float) -> Array | float:
     return np.floor(min(usual, 365.3 / step_days)) * is_year
 
 
-def _report_floor(values: Array, threshold: Array) -> None:
+def _report_zero_threshold(values: Array, threshold: Array) -> None:
     at_zero = (threshold == 0).all(axis=0)
     if at_zero.any():
         low, high = (x.reduce(as_floats(values), initial=np.nan) for x in (np.fmin, np.fmax))

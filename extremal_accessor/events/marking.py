@@ -20,7 +20,7 @@ from ..records.record import Record
 from ..samples.ties import tie_limit
 from ..timeaxis.timeline import Timeline
 from .job import EventJob, tie_dtype
-from .marks import Clusters
+from .marks import ClusterMarker
 
 BYTES_PER_EXCEEDANCE = 20  # 8 in a cell's summary, and 12 for its mark
 
@@ -63,7 +63,7 @@ class Numbering(EventJob, AlignedJob):
         values, inputs = per_cell(prepared.values, prepared.inputs, self.scope.sign)
         dtype = kernel_dtype(values.dtype) if self.only_peaks else np.dtype(self.field.dtype)
         plan = _plan(self, prepared.timeline, quantile)
-        clusters = Clusters(plan, quantile, *self.lengths(prepared.timeline), self.only_peaks)
+        clusters = ClusterMarker(plan, quantile, *self.lengths(prepared.timeline), self.only_peaks)
         return clusters.mark(values, inputs, dtype)
 
 

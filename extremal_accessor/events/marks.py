@@ -35,7 +35,7 @@ class Marks(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Clusters:
+class ClusterMarker:
     plan: Plan  # which finds the threshold
     quantile: float | None
     run_length: int | str
@@ -48,8 +48,8 @@ class Clusters:
         passes = passes_over(values, TILE_CELLS)
         given = [passes.given(inputs["threshold"][None])] if self.quantile is None else []
         marks = passes.scan("clusters", lambda rows: self._extended, self._marks, *given)
-        paint = partial(_painter, np.nan if self.only_peaks else 0, dtype)
-        return passes.map("marking", paint, dtype, marks, reach=lambda rows: slice(0, 0))
+        write = partial(_writer, np.nan if self.only_peaks else 0, dtype)
+        return passes.map("marking", write, dtype, marks, reach=lambda rows: slice(0, 0))
 
     @np.errstate(all="ignore")
     def _extended(self, before: Summary | None, x: Array, *threshold: Array) -> Summary:
@@ -112,11 +112,13 @@ def _in_long_clusters(found: Exceedances, run_length: int | Array, least: int) -
     return found.where(inside.cumsum()[:-1] > 0)
 
 
-def _painter(blank: float, dtype: np.dtype, rows: slice) -> Work:
-    def paint(nothing: Array, marks: Marks) -> Array:
+def _writer(blank: float, dtype: np.dtype, rows: slice) -> Work:
+    def write(nothing: Array, marks: Marks) -> Array:
         out = np.full((rows.stop - rows.start, nothing.shape[1]), blank, dtype)
-        own = slice(*marks.rows.searchsorted(np.array([rows.start, rows.stop], marks.rows.dtype)))
-        out[marks.rows[own] - rows.start, marks.cells[own]] = marks.values[own]
+        in_rows = slice(
+            *marks.rows.searchsorted(np.array([rows.start, rows.stop], marks.rows.dtype))
+        )
+        out[marks.rows[in_rows] - rows.start, marks.cells[in_rows]] = marks.values[in_rows]
         return out
 
-    return paint
+    return write

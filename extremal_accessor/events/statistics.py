@@ -11,7 +11,7 @@ from ..estimators.fields import DATA_UNITS, FILL, N_VALID, QUALITY_FLAGS, STATUS
 from ..estimators.status import Status, failed, flags_of, verdict
 from ..jobs.plan import fewest_valid
 from ..kernels.fills import fill_values
-from .following import Batch, durations
+from .following import EndedEvents, durations
 from .gaps import MOST_CUT, are_many
 from .loops import events as column
 
@@ -41,7 +41,7 @@ NEARLY_ALL = 0.99
 LONGEST_EXCERPT = 100  # steps. A record so short may well have been cut from one event
 
 
-class Totals(NamedTuple):
+class EventTotals(NamedTuple):
     """Arrays of [any, group, cell]. The last group takes the rows that belong to none."""
 
     sums: Array  # of 1, duration, size, excess and intensity, and of 1 and the duration if cut
@@ -51,16 +51,16 @@ class Totals(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Statistics:
+class EventStatistics:
     group: Array  # of each row, or -1
     spans: Array  # the steps of each group, absent ones included
     min_valid: float
     sign: int
     fields: tuple[Field, ...]
 
-    def keep(self, before: Totals | None, batch: Batch) -> Totals:
-        events, cells = batch.events, batch.x.shape[1]
-        totals = Totals(*(x.copy() for x in before)) if before else self._nothing(cells)
+    def keep(self, before: EventTotals | None, ended: EndedEvents) -> EventTotals:
+        events, cells = ended.events, ended.x.shape[1]
+        totals = EventTotals(*(x.copy() for x in before)) if before else self._empty_totals(cells)
         cell, duration = events[:, column.CELL].astype(np.int64), durations(events)
         group = self.group[events[:, column.FIRST].astype(np.int64)] % (self.spans.size + 1)
         if_cut = duration * events[:, column.CUT]
@@ -77,10 +77,10 @@ class Statistics:
         peaks, intensities = events.T[[column.PEAK, column.INTENSITY_MAX]]
         for most, term in zip(totals.maxima, (duration, peaks, intensities, if_cut), strict=True):
             np.maximum.at(most.ravel(), group * cells + cell, term)
-        self._count_steps(totals.steps, batch)
+        self._count_steps(totals.steps, ended)
         return totals._replace(highest=_two_highest(totals.highest, cell, peaks))
 
-    def finish(self, totals: Totals) -> Array:
+    def finish(self, totals: EventTotals) -> Array:
         """Give [field, group, cell]."""
         (
             (count, duration, size, excess, intensity, n_cut, steps_cut),
@@ -123,22 +123,22 @@ class Statistics:
             [np.where(shown | x.descriptive, fields[x.name], np.nan) for x in self.fields]
         )
 
-    def _nothing(self, cells: int) -> Totals:
+    def _empty_totals(self, cells: int) -> EventTotals:
         shape = self.spans.size + 1, cells
-        return Totals(
+        return EventTotals(
             np.zeros((7, *shape)),
             np.full((4, *shape), -np.inf),
             np.zeros((2, *shape), np.int32),
             np.full((2, cells), -np.inf),
         )
 
-    def _count_steps(self, steps: Array, batch: Batch) -> None:
-        group, present = self.group[batch.rows], batch.x == batch.x
+    def _count_steps(self, steps: Array, ended: EndedEvents) -> None:
+        group, present = self.group[ended.rows], ended.x == ended.x
         starts = np.flatnonzero(np.diff(group, prepend=-2))
         counts = np.add.reduceat(present, starts, dtype=np.int32)
         np.add.at(steps[0], group[starts], counts)
-        if (unknown := np.isnan(batch.threshold)).any():
-            counts = np.add.reduceat(present & ~unknown[batch.place], starts, dtype=np.int32)
+        if (unknown := np.isnan(ended.threshold)).any():
+            counts = np.add.reduceat(present & ~unknown[ended.place], starts, dtype=np.int32)
         np.add.at(steps[1], group[starts], counts)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from ..array_types import Array
 from ..engine.passes import Found
 from ..estimators.base import guarded_floor
-from .following import Batch, durations
+from .following import EndedEvents, durations
 from .gaps import warn_of_cuts
 from .loops import events as column
 
@@ -22,8 +22,8 @@ def times_in(table: pd.DataFrame) -> list[str]:
     return [name for name in TIMES if name in table.columns]
 
 
-def keep_all(kept: tuple[Array, ...] | None, batch: Batch) -> tuple[Array, ...]:
-    return *(kept or ()), batch.events
+def keep_all(kept: tuple[Array, ...] | None, ended: EndedEvents) -> tuple[Array, ...]:
+    return *(kept or ()), ended.events
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,13 @@ class Table:
 
     def of(self, tiles: Found) -> pd.DataFrame:
         """List the events cell by cell, in time order."""
-        cells = [numbers[own[:, column.CELL].astype(np.int64)] for numbers, own in tiles]
+        cells = [numbers[found[:, column.CELL].astype(np.int64)] for numbers, found in tiles]
         cell = np.concatenate([np.empty(0, np.int64), *cells])
         order = np.argsort(cell, kind="stable")
         cell = cell[order]
-        events = np.concatenate([np.empty((0, column.COLUMNS)), *(own for _, own in tiles)])[order]
+        events = np.concatenate([np.empty((0, column.COLUMNS)), *(found for _, found in tiles)])[
+            order
+        ]
         warn_of_cuts(cell, durations(events), events[:, column.CUT])
 
         def time(row: int) -> pd.Index:
@@ -54,7 +56,7 @@ class Table:
             "peak": (self.sign * events[:, column.PEAK]).astype(self.dtype),
             "peak_time": time(column.PEAK_ROW),
             "excess": events[:, column.EXCESS],
-            "complete": events[:, column.WHOLE] > 0,
+            "complete": events[:, column.COMPLETE] > 0,
         }
         if self.has_normal:
             total = self.sign * events[:, column.INTENSITY_SUM]

@@ -1,4 +1,4 @@
-"""What each family of plots stands on. `Plots` inherits from all the families."""
+"""The base class of each family of plots. `Plots` inherits from all the families."""
 
 from typing import Any
 
@@ -21,7 +21,9 @@ class PlotMethods:
         if isinstance(data, xr.Dataset) and len(data) == 1:
             (data,) = data.values()
         if isinstance(data, pd.DataFrame) and data.index.nlevels == 1 and pool == ["columns"]:
-            return data, [Member(own.rename(None), {"columns": key}) for key, own in data.items()]
+            return data, [
+                Member(series.rename(None), {"columns": key}) for key, series in data.items()
+            ]
         if not isinstance(data, xr.DataArray) or len({*data.squeeze().dims} - {*pool}) != 1:
             raise ValueError(
                 f"plot.{plot} draws one pool, of a DataArray's dimensions or of a DataFrame's "
@@ -29,9 +31,9 @@ class PlotMethods:
             )
         data, members = data.compute(), []
         for place in np.ndindex(*(data.sizes[dim] for dim in pool)):
-            own = data.isel(dict(zip(pool, place, strict=True)))
+            series = data.isel(dict(zip(pool, place, strict=True)))
             labels = {dim: data.get_index(dim)[i] for dim, i in zip(pool, place, strict=True)}
-            members.append(Member(PlotMethods(own)._series(plot), labels))
+            members.append(Member(PlotMethods(series)._series(plot), labels))
         return data, members
 
     def _series(self, plot: str) -> pd.Series:

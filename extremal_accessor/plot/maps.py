@@ -53,7 +53,7 @@ def draw_map(
         headline += f"\n{none}"
 
     panels = _panels(ax, math.prod(values.shape[: len(others)]), places)
-    own_figure = ax is None
+    is_new_figure = ax is None
     for panel, where in zip(panels.flat, np.ndindex(*values.shape[: len(others)]), strict=True):
         canvas = (Grid if len(places.dims) == 2 else Stations)(panel, *places.positions)
         coloured = canvas.colour(values[where], present[where], **paint)
@@ -63,14 +63,14 @@ def draw_map(
         title = titles.label(subject.result.isel(dict(zip(others, where, strict=True))), others)
         if none and test is not None and test.cells.any() and not test.cells[where].any():
             title += " (none significant)"
-        lines = [title] if own_figure and others else [headline, title]
+        lines = [title] if is_new_figure and others else [headline, title]
         panel.set_title("\n".join(filter(None, lines)), fontsize="medium", **PLAIN)
         places.label(panel)
-        if own_figure and others:
+        if is_new_figure and others:
             panel.label_outer()
 
     figure = panels.flat[0].figure
-    if own_figure and others:
+    if is_new_figure and others:
         figure.suptitle(headline, **PLAIN)
     if scale is not None:
         colour_bar = figure.colorbar(coloured, ax=list(panels.flat), **scale.bar)
@@ -79,8 +79,8 @@ def draw_map(
     handles = [canvas.handle(mark) for mark in found]
     if not present.all():
         handles.append(canvas.handle(Mark("no data", present, "white")))
-    _legend(panels, handles, own_figure, columns=1 if scale is None else 2)
-    return panels.item() if own_figure and panels.size == 1 else panels if own_figure else ax
+    _legend(panels, handles, is_new_figure, columns=1 if scale is None else 2)
+    return panels.item() if is_new_figure and panels.size == 1 else panels if is_new_figure else ax
 
 
 def _laid_out(subject: Subject, x: Hashable, y: Hashable) -> tuple[Subject, Places]:
@@ -113,9 +113,9 @@ def _panels(ax: Any, count: int, places: Places) -> Array:
     return panels.reshape(rows, columns) if rows * columns == count and rows > 1 else panels
 
 
-def _legend(panels: Array, handles: list[object], own_figure: bool, columns: int) -> None:
+def _legend(panels: Array, handles: list[object], is_new_figure: bool, columns: int) -> None:
     how = {"handles": handles, "handlelength": 2.6, "handleheight": 1.7, "fontsize": "small"}
-    if handles and own_figure:
+    if handles and is_new_figure:
         panels.flat[0].figure.legend(
             loc="outside lower center", ncols=columns, frameon=False, **how
         )

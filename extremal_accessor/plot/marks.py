@@ -12,9 +12,20 @@ from ..messages.advice import entry_of
 from .style import BLUE, GREEN, ORANGE, PURPLE, VERMILION
 from .subjects import LIMITS, Subject
 
-FAILED, QUIET, DOUBT = "0.6", "0.88", "#FF2D95"
-_FINE = "#D5E8D4"  # of ok and of steady
-_FAULTS = (VERMILION, BLUE, ORANGE, PURPLE, GREEN, "#56B4E9", "#F0E442", "0.2", "#8C510A", "0.6")
+FAILED, NO_EVENTS, DOUBT = "0.6", "0.88", "#FF2D95"
+_OK = "#D5E8D4"  # of ok and of steady
+_FAULT_COLOURS = (
+    VERMILION,
+    BLUE,
+    ORANGE,
+    PURPLE,
+    GREEN,
+    "#56B4E9",
+    "#F0E442",
+    "0.2",
+    "#8C510A",
+    "0.6",
+)
 
 
 class Mark(NamedTuple):
@@ -40,8 +51,8 @@ def categories(subject: Subject) -> list[Mark]:
     found = [(flag, cells) for flag, cells in found if cells.any()]
     taken: list[str] = []
     for flag, _ in found:  # each keeps its colour from map to map, unless another has it
-        own = [*np.roll(_FAULTS, -flag).tolist()] if flag else [_FINE]
-        taken.append(next((colour for colour in own if colour not in taken), own[0]))
+        preferred = [*np.roll(_FAULT_COLOURS, -flag).tolist()] if flag else [_OK]
+        taken.append(next((colour for colour in preferred if colour not in taken), preferred[0]))
     return [
         Mark(f"{flag.name.lower()}: {entry_of(flag).meaning}", cells, colour)
         for (flag, cells), colour in zip(found, taken, strict=True)
@@ -55,12 +66,14 @@ def _sets_of_flags(subject: Subject) -> list[Mark]:
     status, present = subject.flags("status"), has_data(subject)
     shown = present if status is None else present & np.isin(status, ESTIMATED)
     sets, counts = np.unique(bits[shown & (bits > 0)], return_counts=True)
-    named = sets[np.argsort(-counts)][: len(_FAULTS) - 2]  # the last two colours are kept for below
-    found = [Mark("no flags", shown & (bits == 0), _FINE)]
-    for own, colour in zip(named, _FAULTS, strict=False):
-        label = ", ".join(word for word, mask in words.items() if own & int(mask))
-        found.append(Mark(label, shown & (bits == own), colour))
-    found.append(Mark("other flags", shown & ~np.isin(bits, [0, *named]), _FAULTS[-2]))
+    named = sets[np.argsort(-counts)][
+        : len(_FAULT_COLOURS) - 2
+    ]  # the last two colours are kept for below
+    found = [Mark("no flags", shown & (bits == 0), _OK)]
+    for flags, colour in zip(named, _FAULT_COLOURS, strict=False):
+        label = ", ".join(word for word, mask in words.items() if flags & int(mask))
+        found.append(Mark(label, shown & (bits == flags), colour))
+    found.append(Mark("other flags", shown & ~np.isin(bits, [0, *named]), _FAULT_COLOURS[-2]))
     found.append(Mark("no estimate", present & ~shown, FAILED))
     return [mark for mark in found if mark.cells.any()]
 
@@ -74,7 +87,7 @@ def remarks(subject: Subject, pale: bool) -> list[Mark]:
     if status is not None:
         failed, doubted = present & ~shown, shown & (status != Status.OK)
         if "duration_sum" in subject.result:  # without events, their mean and peak are missing
-            found.append(Mark("no events", failed & (status == Status.OK), QUIET))
+            found.append(Mark("no events", failed & (status == Status.OK), NO_EVENTS))
             failed &= status != Status.OK
         found.append(Mark(f"no estimate{_words(status[failed])}", failed, FAILED))
         found.append(Mark(f"in doubt{_words(status[doubted])}", doubted, DOUBT, "++"))

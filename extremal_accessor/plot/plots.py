@@ -70,7 +70,7 @@ class Plots(LevelPlots, EventPlots):
         with each_warning_once():
             curves = series.stability_curves(data, r, quantile, method, options)
             marked = "auto" in curves or (r is None and method is None)
-            choice = series.own_choice(data, options) if marked else None
+            choice = series.choice_of_auto(data, options) if marked else None
         return series.draw_stability(axes(ax), data, curves, threshold_axis, choice)
 
     def clusters(

@@ -31,11 +31,11 @@ _LABELS = {
 }
 LARGEST_RATIO = 100  # on the scale, so that a doubled risk still has a colour
 LONGEST_PERIOD = 10_000  # in years; no record tells longer ones apart
-WILD = 0.02  # the share of cells at either end that may not set the scale
-DEEPEST = 0.42  # from the middle of a diverging colour map, as hatching is lost on its ends
+OUTLIERS = 0.02  # the share of cells at either end that may not set the scale
+DARKEST = 0.42  # from the middle of a diverging colour map, as hatching is lost on its ends
 
 
-class Scale(NamedTuple):
+class ColourScale(NamedTuple):
     cmap: Any
     norm: Any
     bar: dict[str, Any]  # the options of the colour bar
@@ -49,15 +49,15 @@ class Scale(NamedTuple):
         return isinstance(self.norm, pyplot().matplotlib.colors.LogNorm)
 
 
-def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None) -> Scale:
+def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None) -> ColourScale:
     quantity = subject.quantity
     logarithmic = quantity in (*_RATIOS, *_PERIODS)
     usable = values[np.isfinite(values) & ((values > 0) | (not logarithmic))]
-    low, high = _own_limits(quantity, usable, logarithmic)
+    low, high = _default_limits(quantity, usable, logarithmic)
     if limits is not None:
         if np.shape(limits) == (2,):
             low, high = (
-                own if x is None else x for x, own in zip(limits, (low, high), strict=True)
+                default if x is None else x for x, default in zip(limits, (low, high), strict=True)
             )
         if np.shape(limits) != (2,) or low == high or (logarithmic and min(low, high) <= 0):
             kind = "positive numbers, as the scale is logarithmic" if logarithmic else "numbers"
@@ -76,7 +76,7 @@ def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None
         of_theta = quantity == "ratio" or (quantity == "slope" and "extremal index" in about)
         ends = np.log([low, high]) if logarithmic else np.array([low, high])
         places = (
-            0.5 + DEEPEST * np.linspace(ends[0], ends[1], 255) / abs(ends).max()
+            0.5 + DARKEST * np.linspace(ends[0], ends[1], 255) / abs(ends).max()
         )  # so that 0 is white
         cmap = colours.ListedColormap(pyplot().get_cmap("RdBu" if of_theta else "RdBu_r")(places))
         bar["label"] += f"\n{_PERSISTENCE if of_theta else _DIVERGING[quantity]}"
@@ -84,10 +84,12 @@ def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None
         bar |= {"ticks": _round_ticks(low, high), "format": "{x:g}"}
     elif (usable % 1 == 0).all():
         bar["ticks"] = pyplot().MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10])
-    return Scale(cmap, (colours.LogNorm if logarithmic else colours.Normalize)(low, high), bar)
+    return ColourScale(
+        cmap, (colours.LogNorm if logarithmic else colours.Normalize)(low, high), bar
+    )
 
 
-def _own_limits(quantity: str, values: Array, logarithmic: bool) -> tuple[float, float]:
+def _default_limits(quantity: str, values: Array, logarithmic: bool) -> tuple[float, float]:
     span = _around_zero if quantity in _DIVERGING else _span
     low, high = np.exp(span(np.log(values))) if logarithmic else span(values)
     if quantity in _PERIODS and low < LONGEST_PERIOD / 10:
@@ -98,10 +100,10 @@ def _own_limits(quantity: str, values: Array, logarithmic: bool) -> tuple[float,
 
 
 def _span(values: Array) -> Array:
-    """Span the values, but for a few wild ones that would leave the others one colour."""
+    """Span the values, but for a few outliers that would leave the others one colour."""
     if not values.size:
         return np.array([0.0, 1.0])
-    least, low, high, most = np.quantile(values, [0, WILD, 1 - WILD, 1])
+    least, low, high, most = np.quantile(values, [0, OUTLIERS, 1 - OUTLIERS, 1])
     if least == most:
         return least + np.array([-0.05, 0.05]) * (abs(least) or 1)
     room = (high - low) / 2 or np.inf
@@ -109,7 +111,7 @@ def _span(values: Array) -> Array:
 
 
 def _around_zero(changes: Array) -> Array:
-    reach = np.quantile(abs(changes), 1 - WILD) if changes.size else 0
+    reach = np.quantile(abs(changes), 1 - OUTLIERS) if changes.size else 0
     return np.array([-1, 1]) * (reach or 0.05)
 
 

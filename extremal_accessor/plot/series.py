@@ -54,7 +54,7 @@ def stability_curves(
     data: Any, r: Any, quantile: Any, method: str | Sequence[str] | None, options: dict[str, Any]
 ) -> dict[str, pd.DataFrame]:
     """Give each curve's table of estimates, by its label."""
-    own = data.extremal
+    accessor = data.extremal
     methods = [method] if isinstance(method, str) else list(method or ())
     if quantile is not None and not methods:
         methods = ["intervals", "kgaps", "runs", "auto"]
@@ -62,19 +62,19 @@ def stability_curves(
         r = np.unique(np.geomspace(5, max(data.count() // 20, 8), 24).astype(int))
     if not methods:
         sliding = {"bias_correction": True} | options
-        fixed = flat(own.sliding(list(r), 1.0, **sliding))
-        gaps = _accepted(own.intervals, options) | {"n_boot": 0}
+        fixed = flat(accessor.sliding(list(r), 1.0, **sliding))
+        gaps = _accepted(accessor.intervals, options) | {"n_boot": 0}
         intervals = [
-            own.intervals(threshold=u, **gaps).theta if u == u else u for u in fixed.threshold
+            accessor.intervals(threshold=u, **gaps).theta if u == u else u for u in fixed.threshold
         ]
         return {
             "sliding, τ = 1": fixed,
-            "sliding, optimal τ": own.sliding(list(r), "optimal", **sliding),
+            "sliding, optimal τ": accessor.sliding(list(r), "optimal", **sliding),
             "intervals": pd.DataFrame({"theta": intervals}, fixed.index),
         }
     curves, unused = {}, set(options)
     for name in methods:
-        estimator: Any = getattr(own, name, None)
+        estimator: Any = getattr(accessor, name, None)
         takes = inspect.signature(estimator).parameters if callable(estimator) else {}
         if not {"r", "quantile"} & set(takes) or "level" not in takes:
             raise ValueError(f"method={name!r} has no r or quantile to vary; use 'intervals', say")
@@ -90,7 +90,7 @@ def stability_curves(
     return curves
 
 
-def own_choice(data: Any, options: dict[str, Any]) -> pd.Series | None:
+def choice_of_auto(data: Any, options: dict[str, Any]) -> pd.Series | None:
     """Give what `auto` estimates at the quantile that it chooses, if it can."""
     auto = data.extremal.auto
     fit = auto(**_accepted(auto, options)) if data.count() >= FEWEST_VALUES else None
@@ -196,8 +196,8 @@ def limits_along(data: pd.Series, options: dict[str, Any]) -> Array:
     record, timeline, given = FrameRecord(data), timeline_of(data), options["threshold"]
     limits = np.full((2, len(data)), np.nan)
     if given is None:
-        own = {name: x for name, x in options.items() if name in ("quantile", "tail", "gaps")}
-        limits[0] = data.extremal.runs(n_boot=0, **own).threshold
+        rule = {name: x for name, x in options.items() if name in ("quantile", "tail", "gaps")}
+        limits[0] = data.extremal.runs(n_boot=0, **rule).threshold
     elif (daily := record.daily(given)) is None:
         limits[0] = record.line_up("threshold", given)
         limits[0] = timeline.in_order(limits[0])

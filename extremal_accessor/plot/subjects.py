@@ -94,8 +94,8 @@ def subject_of(
     result = _as_fields(data)
     if field is not None and field not in result:
         raise ValueError(f"field={field!r} is unknown; use one of {list(result)}")
-    own = ["threshold"] if "normal" in result else SUBJECTS
-    about = str(next(name for name in (*own, *result) if name in result))
+    candidates = ["threshold"] if "normal" in result else SUBJECTS
+    about = str(next(name for name in (*candidates, *result) if name in result))
     return Subject(result, field or about, about)
 
 

@@ -83,7 +83,8 @@ def extremes_of(call: Mapping[Any, Any], prefix: str = "") -> str:
     is_lower = call.get(f"{prefix}tail") == "lower"
     if not {f"{prefix}quantile", f"{prefix}threshold_given"} & {*call}:
         prefix = ""
-    quantile, threshold = call.get(f"{prefix}quantile"), call.get(f"{prefix}threshold_given")
+    quantile: Any = call.get(f"{prefix}quantile")
+    threshold = call.get(f"{prefix}threshold_given")
     if is_number(quantile):
         limit = f"the {text_of(min(quantile, 1 - quantile) if is_lower else quantile)} quantile"
     else:

@@ -73,9 +73,13 @@ def draw_years(
         for category, part in parts.items():
             name = ("no category", *CATEGORIES)[category]
             heights = part.to_numpy()
-            own = heights != 0  # an empty bar on top would hold the axis to its height
+            is_drawn = heights != 0  # an empty bar on top would hold the axis to its height
             ax.bar(
-                years[own], heights[own], bottom=bottom[own], color=colours[category], label=name
+                years[is_drawn],
+                heights[is_drawn],
+                bottom=bottom[is_drawn],
+                color=colours[category],
+                label=name,
             )
             bottom = bottom + heights
     elif field == "peak":  # whose zero means nothing

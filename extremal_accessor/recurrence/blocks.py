@@ -19,25 +19,27 @@ FEWEST_ROWS, FEWEST_BLOCKS = 32, 4  # for that speed with many maps, and to shar
 BLOCK_VALUES = 2**24  # distances held at once, at most
 
 
-class Fields(NamedTuple):
+class SearchInputs(NamedTuple):
     """Arrays of [time, *cells], whose cells together make a map."""
 
-    own: Sequence[Values]
-    others: Sequence[Values]  # none, to search the own maps
+    queries: Sequence[Values]
+    others: Sequence[Values]  # none, to search the queries themselves
     weights: Sequence[Values]
     layout: Layout
     excluded: Array
     quantile: float
 
 
-def by_blocks(measure: Callable[..., Array], n_fields: int, searches: Sequence[Fields]) -> Values:
+def by_blocks(
+    measure: Callable[..., Array], n_fields: int, searches: Sequence[SearchInputs]
+) -> Values:
     """Give [field, time]. Each task needs all the maps, but only its own rows of distances."""
     first = searches[0]
-    n, width = len(first.own[0]), len((first.others or first.own)[0])
+    n, width = len(first.queries[0]), len((first.others or first.queries)[0])
     step = min(BLOCK_ROWS, max(BLOCK_VALUES // width, FEWEST_ROWS), math.ceil(n / FEWEST_BLOCKS))
     blocks = [slice(start, min(start + step, n)) for start in range(0, n, step)]
     wholes = [
-        Whole(partial(_search, x.layout, x.excluded, x.quantile), (x.own, x.others, x.weights))
+        Whole(partial(_search, x.layout, x.excluded, x.quantile), (x.queries, x.others, x.weights))
         for x in searches
     ]
     return by_rows(partial(_measure, measure), blocks, wholes, n_fields)
@@ -48,12 +50,12 @@ def _search(
     layout: Layout,
     excluded: Array,
     quantile: float,
-    own: Sequence[Array],
+    queries: Sequence[Array],
     others: Sequence[Array],
     weights: Sequence[Array],
 ) -> Search:
-    by_cell = [np.broadcast_to(w, (1, *x.shape[1:])) for w, x in zip(weights, own, strict=True)]
-    maps, flat = _side_by_side(own), np.nan_to_num(_side_by_side(by_cell)[0])
+    by_cell = [np.broadcast_to(w, (1, *x.shape[1:])) for w, x in zip(weights, queries, strict=True)]
+    maps, flat = _side_by_side(queries), np.nan_to_num(_side_by_side(by_cell)[0])
     centred = centre(maps, _side_by_side(others) if others else maps, flat)
     return Search(*centred, layout, excluded, quantile)
 

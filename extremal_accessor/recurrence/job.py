@@ -16,7 +16,7 @@ from ..records.record import Record, magnitude, unmasked
 from ..timeaxis.durations import Span
 from ..timeaxis.stamps import DAY
 from ..timeaxis.timeline import Timeline
-from .blocks import Fields, by_blocks
+from .blocks import SearchInputs, by_blocks
 from .measures import (
     CO_RECURRENCE,
     FEWEST_NEIGHBOURS,
@@ -71,13 +71,13 @@ class StateJob(Job, ABC):
 
     def search(
         self, parts: Parts, timeline: Timeline, others: Sequence[Record] | None = None
-    ) -> Fields:
+    ) -> SearchInputs:
         searched = timeline if others is None else self.timeline(others[0])
         excluded = self._excluded(timeline, searched)
         self._check(searched, int(np.ptp(excluded, axis=1).max(initial=0)))
         pairs = zip(parts, others or (), strict=bool(others))
         reference = [record.values_like("reference", other) for (record, _), other in pairs]
-        return Fields(
+        return SearchInputs(
             [timeline.in_order(record.values) for record, _ in parts],
             [searched.in_order(values) for values in reference],
             [_weights(record, job.inputs.get("weights", 1)) for record, job in parts],
@@ -99,15 +99,15 @@ class StateJob(Job, ABC):
                 f"{neighbours:.0f} neighbours; use a smaller one"
             )
 
-    def _excluded(self, own: Timeline, searched: Timeline) -> Array:
-        """Give, for each own map, the range of searched ones that lie within `exclude` of it."""
+    def _excluded(self, queried: Timeline, searched: Timeline) -> Array:
+        """Give, for each queried map, the range of searched ones within `exclude` of it."""
         reach = self.steps(self.exclude, searched)
-        if own is searched or (reach and own.stamps is None and searched.stamps is None):
-            times, among = own.slots(), searched.slots()
+        if queried is searched or (reach and queried.stamps is None and searched.stamps is None):
+            times, among = queried.slots(), searched.slots()
         elif not reach:
-            return np.zeros((own.n, 2), np.int64)
+            return np.zeros((queried.n, 2), np.int64)
         else:
-            times, among = _steps_since(own, searched), _steps_since(searched, searched)
+            times, among = _steps_since(queried, searched), _steps_since(searched, searched)
         return np.column_stack(
             [among.searchsorted(times + x) for x in (-reach - 0.25, reach + 0.25)]
         )

@@ -1,4 +1,4 @@
-"""Putting right the squared distances that a float32 matrix product leaves in doubt."""
+"""Recomputing the squared distances for which a float32 matrix product is too rough."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from ..array_types import Array
 from ..compiling.kernel import kernel
 
 ERROR = 1e-6  # bounds that of the product, as a share of the two squared norms
-TOLERANCE = 3e-4  # of a squared distance; the typical error is a tenth of the bound
+TOLERANCE = 3e-4  # of a squared distance, for the bound on its error
 
 
 @kernel
@@ -17,7 +17,7 @@ def refine(
     norms: Array,
     low: Array,
     high: Array,
-    own: Array,
+    queries: Array,
     others: Array,
     weights: Array,
 ) -> None:
@@ -31,13 +31,13 @@ def refine(
             at_edge = low[t] - 2 * error <= squares[i] <= high[t] + 2 * error
             unsure = squares[i] * TOLERANCE < error if low[t] != low[t] else at_edge
             if unsure and squares[i] < np.inf:
-                exact = _square(own[t], others[rows[i]], weights)
+                exact = _square(queries[t], others[rows[i]], weights)
                 squares[i] = exact if exact > 0 else np.inf
 
 
 @kernel
 def _square(a: Array, b: Array, weights: Array) -> float:
-    """Add up in four chains, so that none waits for another."""
+    """Keep four partial sums, so that the processor can overlap the additions."""
     p = q = r = s = 0.0
     for cell in range(weights.size):
         difference = np.float64(a[cell]) - np.float64(b[cell])

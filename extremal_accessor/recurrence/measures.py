@@ -26,7 +26,7 @@ def persistence(rows: slice, search: Search) -> Array:
         found.values - found.times.repeat_per_value(found.threshold)
     )
     flags = flags_of(
-        (np.isnan(search.own.norms[rows]), Status.NO_DATA),
+        (np.isnan(search.queries.norms[rows]), Status.NO_DATA),
         ((found.count < 2) | ~np.isfinite(found.threshold + theta), Status.TOO_FEW_EXCEEDANCES),
     )
     return np.array(

@@ -27,18 +27,18 @@ class Maps(NamedTuple):
 
 
 class Search(NamedTuple):
-    own: Maps
+    queries: Maps
     others: Maps
     weights: Array  # scaled as the centred values are
     layout: Layout  # of the others
-    excluded: Array  # for each own map, the first of the others that it passes over, and the stop
+    excluded: Array  # for each query, the start and stop of the others that it leaves out
     quantile: float
 
     def neighbours(self, rows: slice) -> Exceedances:
         """Find where g = -log(distance) exceeds its quantile, with those maps as the cells."""
-        probe = self.own.centred[rows].copy()
-        probe[:, -1] = 1 + 0 * self.own.norms[rows]
-        # Half of (own squared norm - squared distance), so the largest are the nearest.
+        probe = self.queries.centred[rows].copy()
+        probe[:, -1] = 1 + 0 * self.queries.norms[rows]
+        # Half of (the query's squared norm - squared distance), so the largest are the nearest.
         nearness = probe @ self.others.centred.T
         for row, (start, stop) in zip(nearness, self.excluded[rows].tolist(), strict=True):
             np.minimum(row[start:stop], -np.inf, out=row[start:stop])  # keeps NaN
@@ -54,11 +54,11 @@ class Search(NamedTuple):
     def _exact(self, nearness: Array, rows: slice, rank: int, depth: int) -> Summary | None:
         """Summarise g, exactly where it matters. Give None if a neighbour may have been missed."""
         summary = summarise(nearness.T, 1, min(depth, nearness.shape[1] + 1), None)
-        top, norms = summary.top, self.own.norms[rows]
+        top, norms = summary.top, self.queries.norms[rows]
         squares = top.repeat_per_value(norms) - 2 * top.values.astype(np.float64)
         lists, maps = (
             (squares, summary.rows, top.offsets, norms),
-            (self.own.values[rows], self.others.values, self.weights),
+            (self.queries.values[rows], self.others.values, self.weights),
         )
         unknown = np.full(norms.size, np.nan)
         refine(*lists, unknown, unknown, *maps)
@@ -72,20 +72,22 @@ class Search(NamedTuple):
         )
 
 
-def centre(own: Array, others: Array, weights: Array) -> tuple[Maps, Maps, Array]:
+def centre(queries: Array, others: Array, weights: Array) -> tuple[Maps, Maps, Array]:
     """Centre and scale two fields alike, so that float32 loses little. Give the weights too."""
-    is_same = own is others
+    is_same = queries is others
     used = (
-        (weights > 0) & np.isfinite(own).any(axis=0) & (is_same or np.isfinite(others).any(axis=0))
+        (weights > 0)
+        & np.isfinite(queries).any(axis=0)
+        & (is_same or np.isfinite(others).any(axis=0))
     )
     if not used.all():
-        own, weights = own[:, used], weights[used]
-        others = own if is_same else others[:, used]
+        queries, weights = queries[:, used], weights[used]
+        others = queries if is_same else others[:, used]
     complete = np.flatnonzero(np.isfinite(others).all(axis=1))
     few = others[complete[:: max(complete.size // SAMPLED_MAPS, 1)]].astype(np.float64)
     mean = few.sum(axis=0) / len(few)
     weights = weights / (np.nansum(weights * (few - mean) ** 2) / max(len(few), 1) or 1)
-    maps = _maps(own, mean, weights)
+    maps = _maps(queries, mean, weights)
     return maps, maps if is_same else _maps(others, mean, weights), weights
 
 

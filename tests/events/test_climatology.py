@@ -65,15 +65,15 @@ def test_a_constant_season_has_no_events():
         assert not beyond[sea.index.month.isin([2, 3])].any() and beyond.any()
 
 
-@pytest.mark.parametrize("own", ["standard", "noleap", "all_leap"])
+@pytest.mark.parametrize("calendar", ["standard", "noleap", "all_leap"])
 @pytest.mark.parametrize("other", ["standard", "noleap", "all_leap"])
-def test_a_date_finds_its_own_day_on_any_calendar(own, other):
+def test_a_date_finds_its_own_day_on_any_calendar(calendar, other):
     def dates(calendar):
         time = xr.date_range("2001", "2008-12-31", calendar=calendar)
         return xr.DataArray(100.0 * time.month + time.day, {"time": time})
 
-    usual, x = dates(own).extremal.climatology(window=1, smooth=1), dates(other)
-    if own == "standard":
+    usual, x = dates(calendar).extremal.climatology(window=1, smooth=1), dates(other)
+    if calendar == "standard":
         x = x.where(x != 229, drop=True)  # whose threshold is the mean of its neighbours
     for threshold in (usual, usual.threshold):
         assert (x + 0.5).extremal.exceedances(threshold=threshold).all()

@@ -120,8 +120,8 @@ def test_the_table_of_a_cube_is_that_of_each_cell(run_length, tmp_path):
         list(table)[:4] == ["lon", "lat", "area", "start"]
         and (table.area == table.lon + table.lat).all()
     )
-    own = table.query("lat == 4 and lon == 6").loc[:, "start":]
-    assert_same(own, x.sel(lat=4, lon=6).to_series().extremal.cluster_table(**rule))
+    one_cell = table.query("lat == 4 and lon == 6").loc[:, "start":]
+    assert_same(one_cell, x.sel(lat=4, lon=6).to_series().extremal.cluster_table(**rule))
     assert len(table) == x.extremal.clusters(**rule).max("time").sum()
     with forbid_computing():
         lazy = x.chunk(time=400, lat=3, lon=2).extremal.cluster_table(**rule)
@@ -255,11 +255,11 @@ def test_min_valid_holds_for_water_years(label):
 
 
 def test_rules_that_can_find_nothing_are_named():
-    rain, own = (series() - 1).clip(lower=0), cube(gaps=False).extremal
+    rain, grid = (series() - 1).clip(lower=0), cube(gaps=False).extremal
     with pytest.warns(ea.ExtremalWarning, match="just above 0"):
         rain.extremal.cluster_stats(quantile=0.1, tail="lower")
     with pytest.warns(ea.ExtremalWarning, match="made for the lower tail"):
-        own.cluster_stats(threshold=own.moving_threshold(0.1, tail="lower"))
+        grid.cluster_stats(threshold=grid.moving_threshold(0.1, tail="lower"))
     mixed = pd.concat([rain[:100], rain[100::3]])
     with pytest.warns(ea.ExtremalWarning, match="few last min_duration"):
         mixed.extremal.cluster_table(threshold=0.1, tail="lower", min_duration=5, max_gap="3D")

@@ -190,8 +190,8 @@ def like_data(arguments, change):
 
 
 def in_data_units(arguments, change):
-    own = {k: v for k, v in arguments.items() if k in ("threshold", "value")}
-    return arguments | {k: change(v) for k, v in own.items() if v is not CLIMATOLOGY}
+    measured = {k: v for k, v in arguments.items() if k in ("threshold", "value")}
+    return arguments | {k: change(v) for k, v in measured.items() if v is not CLIMATOLOGY}
 
 
 def with_climatology(arguments, climatology):
@@ -255,8 +255,10 @@ def assert_agree(found, expected, rtol=0.0, note=""):
     assert found.sizes == expected.sizes, note
     found = found.sel({dim: expected[dim].values for dim in expected.dims})
     for name, wanted in expected.items():
-        own, message = found[name].transpose(*wanted.dims).values, f"{name} {note}"
+        actual, message = found[name].transpose(*wanted.dims).values, f"{name} {note}"
         if wanted.dtype.kind == "f":
-            np.testing.assert_allclose(own, wanted.values, rtol, rtol / 10, err_msg=message)
+            np.testing.assert_allclose(actual, wanted.values, rtol, rtol / 10, err_msg=message)
         else:
-            assert (pd.isna(own) & pd.isna(wanted.values) | (own == wanted.values)).all(), message
+            assert (pd.isna(actual) & pd.isna(wanted.values) | (actual == wanted.values)).all(), (
+                message
+            )

@@ -19,8 +19,8 @@ def test_help_describes_every_argument():
 
 
 def test_help_promises_a_list_only_where_one_is_taken():
-    own = series().extremal
-    assert "quantile : float or list" in own.auto.__doc__
-    assert "quantile : float or list" in own.trend.__doc__
-    assert "quantile : float, optional" in own.change.__doc__
-    assert "run_length : int or duration\n" in own.clusters.__doc__
+    accessor = series().extremal
+    assert "quantile : float or list" in accessor.auto.__doc__
+    assert "quantile : float or list" in accessor.trend.__doc__
+    assert "quantile : float, optional" in accessor.change.__doc__
+    assert "run_length : int or duration\n" in accessor.clusters.__doc__

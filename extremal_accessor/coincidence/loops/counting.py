@@ -16,15 +16,15 @@ from .laying_out import (
     SPAN,
     USED,
     Lists,
-    _close_gaps,
-    _cut_into_spans,
-    _fill_states,
-    _find,
-    _fold,
-    _mark_shared,
-    _reopened,
-    _segments,
-    _to_windows,
+    close_gaps,
+    cut_into_spans,
+    fill_states,
+    find,
+    fold,
+    mark_shared,
+    reopened,
+    segments_of,
+    to_windows,
 )
 
 #: The sums for one lag and cell. `inference.Counts` says what they are.
@@ -59,30 +59,30 @@ def count_coincidences(
     sums = np.zeros((by_weeks.size, lags.size, SUMS))
     rates = np.zeros((by_weeks.size, 2, 2, MOST_SPANS_OF_YEARS))
     for cell in range(by_weeks.size):
-        _fill_states(x, first, cell, max_gap)
-        _fill_states(y, second, cell, max_gap)
-        n_shared, multiplicity = _mark_shared(x, y, shared)
+        fill_states(x, first, cell, max_gap)
+        fill_states(y, second, cell, max_gap)
+        n_shared, multiplicity = mark_shared(x, y, shared)
         if n_shared == 0:
             continue
         if by_weeks[cell] != were_weeks or _differ(shared, known):  # most cells share their gaps
             known[:], were_weeks = shared, by_weeks[cell]
-            kind, m, n_phases = _cut_into_spans(shared, periods, were_weeks, places)
-            segments, grid = _segments(places), np.empty((m, n_phases), np.int8)
+            kind, m, n_phases = cut_into_spans(shared, periods, were_weeks, places)
+            segments, grid = segments_of(places), np.empty((m, n_phases), np.int8)
         m = len(grid)
         crossed = np.zeros((lags.size, m, -(-m // PADDED_TO) * PADDED_TO))
         by_span = np.zeros((lags.size, 2, m))
         for series in range(n_series):
-            _add_rates(grid, _fold(x[series], places, segments, grid), rates[cell, 0])
-            _add_rates(grid, _fold(y[series], places, segments, grid), rates[cell, 1])
+            _add_rates(grid, fold(x[series], places, segments, grid), rates[cell, 0])
+            _add_rates(grid, fold(y[series], places, segments, grid), rates[cell, 1])
             windows = by_slot = y[series]
             if join:
-                _close_gaps(x[series], windows, spell_starts, slot_of)
+                close_gaps(x[series], windows, spell_starts, slot_of)
             if within > 1:
-                _to_windows(windows, within)
+                to_windows(windows, within)
             if join:
-                by_slot = _reopened(windows, slot_of)
-            table = _table(grid, _fold(by_slot, places, segments, grid), crossed.shape[2])
-            times, totals = _find(x[series], EXTREME, room), (sums[cell], crossed, by_span)
+                by_slot = reopened(windows, slot_of)
+            table = _table(grid, fold(by_slot, places, segments, grid), crossed.shape[2])
+            times, totals = find(x[series], EXTREME, room), (sums[cell], crossed, by_span)
             _add_lags(times, windows, slot_of, places, table, lags, totals)
             for i, lag in enumerate(lags):
                 earlier = x[series, max(-lag, 0) : max(n - max(lag, 0), 0)]
@@ -116,7 +116,7 @@ def _add_rates(grid: Array, by_phase: tuple[Array, Array], out: Array) -> None:
         count, lacking = 0, 0.0
         for phase in range(row.size):
             count += row[phase] == EXTREME
-        for phase in _find(row, MISSING, room):
+        for phase in find(row, MISSING, room):
             lacking += usual[phase]
         out[0, span] += count
         out[1, span] += total - lacking
@@ -132,9 +132,9 @@ def _table(grid: Array, by_phase: tuple[Array, Array], width: int) -> tuple[Arra
     seen, hits = by_phase
     table, room = np.zeros((seen.size, width)), np.empty(seen.size + 1, np.int64)
     for span, row in enumerate(grid):
-        for phase in _find(row, EXTREME, room):
+        for phase in find(row, EXTREME, room):
             table[phase, span] = 1
-        for phase in _find(row, MISSING, room):
+        for phase in find(row, MISSING, room):
             table[phase, span] = hits[phase] / max(seen[phase], 1)
     terms, overall = np.empty((seen.size, 3, 3)), hits.sum() / max(seen.sum(), 1)
     for phase in range(seen.size):

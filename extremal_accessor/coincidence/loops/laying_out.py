@@ -18,7 +18,7 @@ Lists = tuple[Array, Array, Array, Array, Array, Array]
 
 
 @kernel
-def _fill_states(states: Array, lists: Lists, cell: int, max_gap: int) -> None:
+def fill_states(states: Array, lists: Lists, cell: int, max_gap: int) -> None:
     """Fill `states[series, slot]`. A short gap within a spell is ordinary time."""
     rows, offsets, edges, edge_offsets, slots, spells = lists
     n, before = slots.size, -1
@@ -47,7 +47,7 @@ def _fill_states(states: Array, lists: Lists, cell: int, max_gap: int) -> None:
 
 
 @kernel
-def _mark_shared(x: Array, y: Array, shared: Array) -> tuple[int, float]:
+def mark_shared(x: Array, y: Array, shared: Array) -> tuple[int, float]:
     """Mark the slots at which any series has both records, and count such values.
 
     Also give the mean number of series that exceed at once, where any does.
@@ -70,7 +70,7 @@ def _mark_shared(x: Array, y: Array, shared: Array) -> tuple[int, float]:
 
 
 @kernel
-def _cut_into_spans(
+def cut_into_spans(
     shared: Array, periods: tuple[Array, Array], by_weeks: bool, places: Array
 ) -> tuple[int, int, int]:
     """Deal the periods with data into spans. Give their kind, the spans and the phases of each.
@@ -104,7 +104,7 @@ def _cut_into_spans(
 
 
 @kernel
-def _segments(places: Array) -> Array:
+def segments_of(places: Array) -> Array:
     """Give the slots at which the phases stop following each other, with both ends."""
     starts, count = np.zeros(len(places) + 1, np.int64), 1
     for slot in range(1, len(places)):
@@ -117,7 +117,7 @@ def _segments(places: Array) -> Array:
 
 
 @kernel
-def _fold(states: Array, places: Array, segments: Array, grid: Array) -> tuple[Array, Array]:
+def fold(states: Array, places: Array, segments: Array, grid: Array) -> tuple[Array, Array]:
     """Lay the states out as `grid[span, phase]`. Count each phase's values and extremes."""
     grid[:] = MISSING
     for i in range(segments.size - 1):
@@ -135,7 +135,7 @@ def _fold(states: Array, places: Array, segments: Array, grid: Array) -> tuple[A
 
 
 @kernel
-def _find(states: Array, wanted: int, found: Array) -> Array:
+def find(states: Array, wanted: int, found: Array) -> Array:
     """List where that state lies, in the room of `found`. Most blocks have no such step."""
     count = 0
     for start in range(0, states.size, BLOCK):
@@ -150,7 +150,7 @@ def _find(states: Array, wanted: int, found: Array) -> Array:
 
 
 @kernel
-def _close_gaps(x: Array, y: Array, spell_starts: Array, slot_of: Array) -> None:
+def close_gaps(x: Array, y: Array, spell_starts: Array, slot_of: Array) -> None:
     """Move the steps that have both records to the front of their spell, and note their slots."""
     for spell in range(spell_starts.size - 1):
         time = spell_starts[spell]
@@ -163,7 +163,7 @@ def _close_gaps(x: Array, y: Array, spell_starts: Array, slot_of: Array) -> None
 
 
 @kernel
-def _reopened(states: Array, slot_of: Array) -> Array:
+def reopened(states: Array, slot_of: Array) -> Array:
     """Move the steps back to their slots."""
     by_slot = np.zeros_like(states)
     for time in range(states.size):
@@ -173,7 +173,7 @@ def _reopened(states: Array, slot_of: Array) -> Array:
 
 
 @kernel
-def _to_windows(y: Array, within: int) -> None:
+def to_windows(y: Array, within: int) -> None:
     """Give each step the state of the window that starts there: missing if any of it is."""
     next_missing, next_extreme = y.size, y.size + within
     for back in range(y.size):

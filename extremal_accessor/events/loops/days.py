@@ -49,19 +49,19 @@ def select(lists: Array, ranks: Array, window: int) -> tuple[Array, Array]:
     cells, days = ranks.shape
     found, needed = np.empty((2, cells, days)), np.zeros((cells, days), np.int32)
     # For each day of the window: its keys taken, the largest of those, and its next one.
-    owner, taken = np.zeros(window, np.int64), np.zeros(window, np.int64)
+    day_at, taken = np.zeros(window, np.int64), np.zeros(window, np.int64)
     last, following = np.empty(window), np.empty(window)
     for cell in range(cells):
-        own, total, edge, place = lists[cell], 0, -np.inf, 0
+        keys, total, edge, place = lists[cell], 0, -np.inf, 0
         taken[:] = 0
         for step in range(days + window - 1):
             day = (step - window // 2) % days
             count = 0
-            while own[day, count] < edge:
+            while keys[day, count] < edge:
                 count += 1
             total += count - taken[place]
-            owner[place], taken[place], following[place] = day, count, own[day, count]
-            last[place] = own[day, count - 1] if count else -np.inf
+            day_at[place], taken[place], following[place] = day, count, keys[day, count]
+            last[place] = keys[day, count - 1] if count else -np.inf
             place = place + 1 if place + 1 < window else 0
             middle = step - window + 1
             if middle < 0:
@@ -69,16 +69,16 @@ def select(lists: Array, ranks: Array, window: int) -> tuple[Array, Array]:
             while total > ranks[cell, middle]:
                 i = _largest(last, taken)
                 total, taken[i], following[i] = total - 1, taken[i] - 1, last[i]
-                last[i] = own[owner[i], taken[i] - 1] if taken[i] else -np.inf
+                last[i] = keys[day_at[i], taken[i] - 1] if taken[i] else -np.inf
             i = _smallest(following)
             while total < ranks[cell, middle] and following[i] < np.inf:
                 total, taken[i], last[i] = total + 1, taken[i] + 1, following[i]
-                following[i] = own[owner[i], taken[i]]
+                following[i] = keys[day_at[i], taken[i]]
                 i = _smallest(following)
             edge = -np.inf
             for j in range(window):
                 edge = max(edge, last[j])
-                needed[cell, owner[j]] = max(needed[cell, owner[j]], taken[j])
+                needed[cell, day_at[j]] = max(needed[cell, day_at[j]], taken[j])
             found[0, cell, middle] = edge if total == ranks[cell, middle] else np.inf
             found[1, cell, middle] = following[i]
     return found, needed
@@ -119,14 +119,14 @@ def smoothed(curves: Array, width: int) -> Array:
     days, cells = curves.shape
     out, count = np.zeros((days, cells)), np.empty(cells)
     for day in range(days):
-        own, total = curves[day], out[day]
+        centre, total = curves[day], out[day]
         count[:] = 0
         for shift in range(-(width // 2), width // 2 + 1):
             other = curves[(day + shift) % days]
             for cell in range(cells):
-                difference = other[cell] - own[cell]
+                difference = other[cell] - centre[cell]
                 total[cell] += difference if difference == difference else 0.0
                 count[cell] += other[cell] == other[cell]
         for cell in range(cells):
-            total[cell] = own[cell] + total[cell] / max(count[cell], 1.0)
+            total[cell] = centre[cell] + total[cell] / max(count[cell], 1.0)
     return out

@@ -13,7 +13,7 @@ from ...kernels.rules import starts_one_cluster
 from ...kernels.ties import DOUBLE_ERROR
 
 #: The columns of an event. Times count the cell's steps, and rows those of the record.
-CELL, FIRST, LAST, START, END, SIZE, PEAK, PEAK_ROW, EXCESS, WHOLE = range(10)
+CELL, FIRST, LAST, START, END, SIZE, PEAK, PEAK_ROW, EXCESS, COMPLETE = range(10)
 STEPS, INTENSITY_MAX, INTENSITY_ROW, INTENSITY_SUM, RATIO = range(10, 15)
 GAP_BEFORE, GAP_AFTER, CUT, COLUMNS = range(15, 19)  # `CUT` is filled in afterwards
 TALLY, EVENT, CLOCK = range(3)  # the rows of a cell's state
@@ -43,7 +43,7 @@ def follow_events(
     events, found = np.empty((0, COLUMNS)), 0
     for cell in range(len(x)):
         if found + x.shape[1] + 1 > len(events):
-            events = _grown(events, found, 2 * found + x.shape[1] + 1)
+            events = _resized(events, found, 2 * found + x.shape[1] + 1)
         tally, event, clock = states[cell, TALLY], states[cell, EVENT], states[cell, CLOCK]
         time, missing, run, is_open = clock[TIME], clock[MISSING], clock[RUN], event[SIZE] > 0
         for t in range(x.shape[1]):
@@ -61,14 +61,14 @@ def follow_events(
                 if cut and time and not clock[FIRST_GAP]:
                     clock[FIRST_GAP] = max(first_row + t - missing, 1)
                 time += missing
-                event[WHOLE] = 0 if cut and run >= least else event[WHOLE]
+                event[COMPLETE] = 0 if cut and run >= least else event[COMPLETE]
                 event[GAP_AFTER] = gap
                 run = 0
             time, missing = time + 1, 0
             wait = time - event[END] + (value <= limit)  # for the next exceedance, at the least
             runs_on = run > 0 and value > limit and run_length[cell] > 0
             if is_open and (cut or (starts_one_cluster(wait, run_length[cell]) and not runs_on)):
-                found, is_open, run = _listed(event, events, found), False, 0
+                found, is_open, run = _append(event, events, found), False, 0
             if not (is_open or value > limit):
                 run = 0
                 continue
@@ -85,14 +85,14 @@ def follow_events(
                 for column in range(COLUMNS):
                     event[column] = tally[column]
         clock[TIME], clock[MISSING], clock[RUN] = time, missing, run
-    return _grown(events, found, found)
+    return _resized(events, found, found)
 
 
 @kernel
 def _begin(tally: Array, cell: int, row: int, time: float, cut: bool) -> None:
     for column in range(COLUMNS):
         tally[column] = 0
-    tally[CELL], tally[FIRST], tally[START], tally[WHOLE] = cell, row, time, 0 if cut else 1
+    tally[CELL], tally[FIRST], tally[START], tally[COMPLETE] = cell, row, time, 0 if cut else 1
     tally[PEAK], tally[INTENSITY_MAX], tally[INTENSITY_ROW] = -np.inf, -np.inf, row
 
 
@@ -122,7 +122,7 @@ def _keep_largest(tally: Array, column: int, row_column: int, value: float, row:
 
 
 @kernel
-def _listed(event: Array, events: Array, found: int) -> int:
+def _append(event: Array, events: Array, found: int) -> int:
     for column in range(COLUMNS):
         events[found, column] = event[column]
     event[SIZE] = 0
@@ -130,7 +130,7 @@ def _listed(event: Array, events: Array, found: int) -> int:
 
 
 @kernel
-def _grown(events: Array, found: int, room: int) -> Array:
+def _resized(events: Array, found: int, room: int) -> Array:
     larger = np.empty((room, COLUMNS))
     for i in range(found):
         for column in range(COLUMNS):
