@@ -73,7 +73,7 @@ def iberia():
     fit, seasons = (scores.extremal.auto(run_length=3, by=by) for by in (None, "season"))
     save(fit.extremal.plot.map(), "iberia_spells", EOBS)
     summer = heat.sel(time=heat.time.dt.season == "JJA")
-    for name, own in {
+    for name, result in {
         "all year": fit,
         "raw": heat.extremal.auto(run_length=3),
         "a run length for each cell": scores.extremal.auto(),
@@ -81,8 +81,8 @@ def iberia():
         "summer, selected first": summer.extremal.standardize().extremal.auto(run_length=3),
         "autumn": seasons.sel(season="SON"),
     }.items():
-        days = (1 / own.theta).quantile([0.05, 0.5, 0.95]).values.round(1)
-        quantile, longest = float(own.quantile_opt.median()), float(own.run_length_opt.max())
+        days = (1 / result.theta).quantile([0.05, 0.5, 0.95]).values.round(1)
+        quantile, longest = float(result.quantile_opt.median()), float(result.run_length_opt.max())
         print(f"{name}: {days} days above quantile {quantile:.3f}; run lengths up to {longest:.0f}")
 
 

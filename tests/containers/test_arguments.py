@@ -93,16 +93,16 @@ def test_units_survive_the_split_by_station_or_variable():
 @pytest.mark.parametrize(("units", "zero", "step"), [("degC", 273.15, 1), ("mK", 0, 1000)])
 def test_a_reference_is_converted(units, zero, step):
     x = (cube(400, gaps=False) + 280).assign_attrs(units="K")
-    own, reference = x[:100], x[100:]
+    early, reference = x[:100], x[100:]
     converted = ((reference - zero) * step).assign_attrs(units=units)
-    for data in (own, own.chunk(time=50), own.to_dataset()):
+    for data in (early, early.chunk(time=50), early.to_dataset()):
         same = (lambda y: y.to_dataset()) if isinstance(data, xr.Dataset) else (lambda y: y)
         xr.testing.assert_allclose(
             data.extremal.local_persistence(0.9, reference=same(converted)),
-            own.extremal.local_persistence(0.9, reference=reference),
+            early.extremal.local_persistence(0.9, reference=reference),
         )
     with pytest.raises(ValueError, match="reference has the units 'm'"):
-        own.extremal.local_persistence(0.9, reference=reference.assign_attrs(units="m"))
+        early.extremal.local_persistence(0.9, reference=reference.assign_attrs(units="m"))
 
 
 DIFFERENCE, ON_SCALE = ({"units_metadata": f"temperature: {x}"} for x in ("difference", "on_scale"))
@@ -261,13 +261,13 @@ def test_a_threshold_or_groups_for_each_year():
 
 
 def test_a_long_table_takes_arguments_by_station_and_month_or_year():
-    own = {"a": series(N), "b": series(N, seed=1) + 1}
-    long = pd.concat(own, names=["site"])
-    usual = {k: x.groupby(x.index.month.rename("month")).quantile(0.9) for k, x in own.items()}
+    alone = {"a": series(N), "b": series(N, seed=1) + 1}
+    long = pd.concat(alone, names=["site"])
+    usual = {k: x.groupby(x.index.month.rename("month")).quantile(0.9) for k, x in alone.items()}
     warming = {"a": pd.Series(WARMING, YEARS), "b": pd.Series(WARMING**2, YEARS)}
     marked = long.extremal.exceedances(threshold=pd.concat(usual, names=["site"]).swaplevel())
     slopes = long.extremal.trend(pd.concat(warming, names=["site"])).slope
-    for site, ts in own.items():
+    for site, ts in alone.items():
         assert_same(marked[site], ts.extremal.exceedances(threshold=usual[site]))
         assert slopes[site] == ts.extremal.trend(warming[site]).slope
 
@@ -282,9 +282,9 @@ def test_covariates_that_are_refused():
     with pytest.raises(ValueError, match="labels of covariate"):  # which count rows, not years
         ts.extremal.trend(ts.reset_index(drop=True))
     long = x.isel(lon=0).to_series()
-    for data, own in [(x, x.resample(time="YS").mean()), (x, x.chunk()), (long, long)]:
+    for data, covariate in [(x, x.resample(time="YS").mean()), (x, x.chunk()), (long, long)]:
         with pytest.raises(ValueError, match="covariate differs by member"):
-            data.extremal.trend(own, pool="lat")
+            data.extremal.trend(covariate, pool="lat")
     with pytest.raises(ValueError, match="by differs by member"):
         long.extremal.auto(by=long > 0, pool="lat")
 

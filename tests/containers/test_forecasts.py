@@ -65,11 +65,11 @@ def test_a_threshold_goes_by_the_valid_dates(held, kind):
 def test_groups_and_climatologies_go_by_the_valid_dates_and_tables_keep_the_labels(held):
     x = observed()
     forecast, usual = held(x), x.extremal.climatology()
-    own = forecast.extremal.climatology()
-    np.testing.assert_array_equal(own.threshold, usual.threshold)
+    of_forecasts = forecast.extremal.climatology()
+    np.testing.assert_array_equal(of_forecasts.threshold, usual.threshold)
     expected = x.extremal.cluster_stats(threshold=usual, by="month").n_clusters
     for by in ("month", "valid_time.month"):
-        found = forecast.extremal.cluster_stats(threshold=own, by=by).n_clusters
+        found = forecast.extremal.cluster_stats(threshold=of_forecasts, by=by).n_clusters
         np.testing.assert_array_equal(found, expected)
     starts = forecast.extremal.cluster_table(threshold=usual).start.to_numpy()
     dates = forecast.valid_time.sel({forecast.dims[0]: starts})
@@ -97,9 +97,11 @@ def test_several_leads():
 
 def test_a_threshold_made_from_the_starts_goes_by_them():
     forecasts = at_two_leads(observed())
-    own, one = forecasts.extremal.climatology(), forecasts.isel(step=0)
-    expected = forecasts.extremal.exceedances(threshold=own)[0]
-    np.testing.assert_array_equal(one.extremal.exceedances(threshold=own.isel(step=0)), expected)
+    of_forecasts, one = forecasts.extremal.climatology(), forecasts.isel(step=0)
+    expected = forecasts.extremal.exceedances(threshold=of_forecasts)[0]
+    np.testing.assert_array_equal(
+        one.extremal.exceedances(threshold=of_forecasts.isel(step=0)), expected
+    )
     monthly = one.groupby("time.month").mean()
     with pytest.warns(ea.ExtremalWarning, match="month of their start"):
         found = one.extremal.exceedances(threshold=monthly)

@@ -146,9 +146,9 @@ def on_tenths(dtype):
     ],
     ids=["cube", "stacked", "frame", "two levels", "stations", "stations by two levels"],
 )
-@pytest.mark.parametrize(("own", "other"), [("f8", "f4"), ("f4", "f8")])
-def test_labels_that_agree_to_single_precision_are_the_same(held, own, other):
-    data = held(on_tenths(own))
+@pytest.mark.parametrize(("first", "other"), [("f8", "f4"), ("f4", "f8")])
+def test_labels_that_agree_to_single_precision_are_the_same(held, first, other):
+    data = held(on_tenths(first))
 
     def results(source):
         if isinstance(source, pd.Series):
@@ -174,11 +174,11 @@ def test_a_curvilinear_grid_in_single_precision_is_the_same():
 
 
 @pytest.mark.parametrize(
-    ("own", "other"),
+    ("first", "other"),
     [([0.1, 0.2], [0.1, 0.20001]), ([1e8], [1e8 + 1]), ([1e7 + 0.1, 1e7 + 0.2], [1e7 + 0.1])],
 )
-def test_labels_that_differ_stay_apart(own, other):
-    frame = pd.DataFrame(dict.fromkeys(own, series()))
+def test_labels_that_differ_stay_apart(first, other):
+    frame = pd.DataFrame(dict.fromkeys(first, series()))
     with pytest.raises(ValueError, match="lacks 1"):
         frame.extremal.kgaps(threshold=pd.Series(3.0, other))
 

@@ -37,7 +37,9 @@ def test_lazy_equals_eager_in_chunks_that_can_be_saved(x, method, sizes, order, 
     x = x[::order].to_dataset()
     lazy = call(x.chunk(time=sizes, site=(1, 2)), method, **options)
     for field in lazy.values():  # Zarr needs uniform chunks, but for a smaller last one
-        assert all(len({*own[:-1]}) <= 1 and own[-1] <= own[0] for own in field.chunks or ())
+        assert all(
+            len({*sizes[:-1]}) <= 1 and sizes[-1] <= sizes[0] for sizes in field.chunks or ()
+        )
     assert_same(lazy, call(x, method, **options))
 
 

@@ -82,9 +82,9 @@ def test_stations_that_run_together_equal_their_results_alone(method, options):
     result = call(long, method, **options)
     assert result.index.unique("station").tolist() == list(alone)
     for name, ts in alone.items():
-        own = {key: x[name] if isinstance(x, dict) else x for key, x in options.items()}
+        arguments = {key: x[name] if isinstance(x, dict) else x for key, x in options.items()}
         np.testing.assert_equal(
-            result.loc[name].values.tolist(), call(ts, method, **own).values.tolist()
+            result.loc[name].values.tolist(), call(ts, method, **arguments).values.tolist()
         )
     if "threshold" not in options:
         both = call(pd.DataFrame({"x": long, "y": -long}), method, **options)

@@ -48,9 +48,9 @@ def test_arguments_that_are_trees(tree):
     usual, other = timed.map_over_datasets(lambda x: x.max("time") / 2 if x else x), timed * -1
     marked, changed = tree.extremal.exceedances(threshold=usual), tree.extremal.change(other)
     for path in MODELS:
-        own = tree[path].to_dataset()
-        assert_same(marked[path].tas, own.tas > usual[path].tas)
-        assert_same(changed[path].to_dataset(), own.extremal.change(-own))
+        node = tree[path].to_dataset()
+        assert_same(marked[path].tas, node.tas > usual[path].tas)
+        assert_same(changed[path].to_dataset(), node.extremal.change(-node))
     against_one = tree["a"].extremal.change(tree["a/past"])
     np.testing.assert_allclose(against_one["past"].ratio, 1)
     swept = tree.extremal.sliding_theta(r for r in (10, 20))
@@ -74,9 +74,9 @@ def test_tables_name_their_nodes(tree):
     tree = tree["a"]
     with forbid_computing():
         lazy = tree.chunk({"time": 500}).extremal.cluster_table(threshold=6)
-    own = tree["future"].to_dataset().extremal.cluster_table(threshold=6)
+    node = tree["future"].to_dataset().extremal.cluster_table(threshold=6)
     for table in (tree.extremal.cluster_table(threshold=6), lazy.compute()):
-        assert table.peak[table.node == "/future"].tolist() == own.peak.tolist()
+        assert table.peak[table.node == "/future"].tolist() == node.peak.tolist()
 
 
 @quiet

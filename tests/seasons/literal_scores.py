@@ -222,9 +222,9 @@ def fit_model(x, t):
 def smoothed(beyond, n, tolerance, capped, alike=False):
     seasons = len(beyond)
     pooled = beyond[~capped].sum(axis=(0, 1)) / max(n[~capped].sum(), 1)
-    own = (beyond + pooled) / (n + 1)
-    regular = np.where(capped[:, None, None], pooled, own)
-    smooth = pooled + 0 * own if alike else regular
+    observed = (beyond + pooled) / (n + 1)
+    regular = np.where(capped[:, None, None], pooled, observed)
+    smooth = pooled + 0 * observed if alike else regular
     if seasons >= 8:
         variance = pooled * (1 - pooled)
         judges = variance > 0.005
@@ -239,7 +239,7 @@ def smoothed(beyond, n, tolerance, capped, alike=False):
             smooth = smooth + 2 * gain * np.multiply.outer(turns[k], amplitudes[k]).real
     smooth = smooth.clip(0, 1)
     reach = tolerance * np.sqrt(smooth * (1 - smooth)) * ~capped[:, None, None]
-    return np.minimum.accumulate(smooth.clip(own - reach, own + reach), axis=2)
+    return np.minimum.accumulate(smooth.clip(observed - reach, observed + reach), axis=2)
 
 
 def distribution(c, season, hour, t):

@@ -99,8 +99,8 @@ def test_bad_axes_are_refused(index, message):
 
 @pytest.mark.parametrize(("axis", "r", "steps"), [("noleap D", "1Y", 365), ("360_day D", "2M", 60)])
 def test_model_calendars_have_years_of_fixed_length(axis, r, steps):
-    own = series(N).set_axis(AXES[axis][0]).extremal
-    assert_same(own.northrop(r), own.northrop(steps))
+    accessor = series(N).set_axis(AXES[axis][0]).extremal
+    assert_same(accessor.northrop(r), accessor.northrop(steps))
 
 
 def test_other_indexes_are_positional():
