@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..array_types import Array
+from ..seasons.job import Standardizing
 from .arrays import Dated
 from .cf import companions
 from .storage import is_large_file
@@ -47,9 +49,25 @@ def note_cycles_left(scores: object, cycles: Sequence[str]) -> None:
 
 
 def _has_score_attrs(data: object) -> bool:
+    """Arithmetic merges attributes, but drops those on which its operands differ."""
     if isinstance(data, xr.Dataset):
-        return any(x.attrs.get("method") == "standardize" for x in data.variables.values())
-    return isinstance(data, xr.DataArray) and data.attrs.get("method") == "standardize"
+        variables = [data[name] for name in data.keys() - set(companions(data)) if data[name].ndim]
+        return bool(variables) and all(map(_has_score_attrs, variables))
+    if not isinstance(data, xr.DataArray) or data.attrs.get("method") != "standardize":
+        return False
+    field, some = Standardizing.field, _sample(next(_arrays(data)))
+    is_intact = (data.attrs.get("long_name"), data.attrs.get("units")) == (
+        field.long_name,
+        field.units,
+    )
+    return is_intact and bool(((some >= 0) & (some <= 1)).all())
+
+
+def _sample(values: object) -> Array:
+    """Give some of the values that are at hand, without NaN."""
+    if not isinstance(values, np.ndarray) or not values.size:
+        return np.empty(0)
+    return np.ma.masked_invalid(values.flat[(_PLACES * values.size).astype(int)]).compressed()
 
 
 def _arrays(data: object) -> Iterator[object]:
@@ -70,10 +88,9 @@ def _arrays(data: object) -> Iterator[object]:
 
 def _has_uniform_tail(values: object, sign: int) -> bool:
     """Scores lie between 0 and 1, and a share q of them lies within q of the end."""
-    if not isinstance(values, np.ndarray) or values.dtype.kind != "f" or not values.size:
+    if not isinstance(values, np.ndarray) or values.dtype.kind != "f":
         return False
-    some = np.ma.masked_invalid(values.flat[(_PLACES * values.size).astype(int)]).compressed()
-    if not some.size:
+    if not (some := _sample(values)).size:
         return False
     depth = 1 - some if sign > 0 else some
     fullness = (depth[:, None] < _SHARES).mean(axis=0) / _SHARES

@@ -1,0 +1,24 @@
+"""Attributes and units, against the rules of xarray and of the CF conventions."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from support import assert_same, cube, quiet
+
+import extremal_accessor as ea
+from extremal_accessor.containers.units import has_temperature
+
+X = cube(4500, lat=1, lon=2, gaps=False)
+
+
+@quiet
+@pytest.mark.parametrize("lazy", [False, True])
+def test_data_that_inherits_the_attributes_of_scores_is_not_taken_for_them(lazy):
+    x = X.chunk() if lazy else X
+    scores = x.extremal.standardize()
+    others = [x * (scores > 0.5), xr.Dataset({"raw": x, "scores": scores})]
+    for data in others + [x.drop_attrs() * scores] * (not lazy):
+        assert "standardized" not in data.extremal.auto().attrs
+    for data in (scores, scores.where(x.time.dt.month < 9), scores.to_dataset()):
+        assert data.extremal.auto().attrs["standardized"]
