@@ -19,6 +19,7 @@ from .container import Container, OnScores
 from .frame_record import FrameRecord
 from .labelled_record import LabelledRecord
 from .labels import require_shape
+from .metadata import names_of
 from .tables import AnyTable, Label, by_cell, described
 from .units import Units
 
@@ -50,7 +51,9 @@ class Arrays(Container[Dated]):
         outcome = job.on(record).run(record)
         job = job.as_run([outcome])
         job.report([outcome], on_scores)
-        fields = Fields({field.name: values[()] for field, values in outcome.shown.items()})
+        fields = Fields(
+            zip(names_of(outcome.shown), (x[()] for x in outcome.shown.values()), strict=True)
+        )
         return next(iter(fields.values())) if job.bare else fields
 
     def align(self, job: AlignedJob) -> Array:

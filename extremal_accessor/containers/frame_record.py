@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from functools import cache
+from itertools import starmap
 from typing import TypeAlias
 
 import numpy as np
@@ -19,7 +20,7 @@ from .baselines import AnyClimatology, as_table, of_variable
 from .climatology import cycle_of, is_dated
 from .labelled_record import LabelledRecord
 from .labels import among, is_longitude, positions, require_kind, require_same, require_shape
-from .metadata import as_words, call_attrs
+from .metadata import as_words, call_attrs, names_of
 from .units import Units
 
 Frame: TypeAlias = pd.Series | pd.DataFrame
@@ -175,7 +176,7 @@ def _names(*names: str) -> pd.Index:
 
 
 def in_words(fields: Mapping[Field, Array]) -> dict[str, Array]:
-    return {field.name: as_words(field, values) for field, values in fields.items()}
+    return dict(zip(names_of(fields), starmap(as_words, fields.items()), strict=True))
 
 
 def like(data: Frame, values: Array, index: pd.Index) -> Frame:

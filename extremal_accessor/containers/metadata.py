@@ -1,5 +1,6 @@
 """The attributes of results. Saved files hold them, so their meaning never changes."""
 
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -32,6 +33,15 @@ def field_attrs(field: Field, data_units: object) -> dict[str, Any]:
         if field.difference and has_temperature(units):
             attrs["units_metadata"] = "temperature: difference"
     return attrs
+
+
+def names_of(fields: Iterable[Field]) -> list[str]:
+    """Refuse two of one name, as covariates such as "gmst" and "se_gmst" give."""
+    names = [field.name for field in fields]
+    if len({*names}) < len(names):
+        name = next(name for name in names if names.count(name) > 1)
+        raise ValueError(f"the result would have two fields {name!r}; rename one of the covariates")
+    return names
 
 
 def as_words(field: Field, values: Array) -> Array:

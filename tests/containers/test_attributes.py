@@ -22,3 +22,16 @@ def test_data_that_inherits_the_attributes_of_scores_is_not_taken_for_them(lazy)
         assert "standardized" not in data.extremal.auto().attrs
     for data in (scores, scores.where(x.time.dt.month < 9), scores.to_dataset()):
         assert data.extremal.auto().attrs["standardized"]
+
+
+YEARS = pd.Series(np.linspace(0, 1, 13) ** 2, range(2000, 2013))
+
+
+@quiet
+def test_no_field_of_a_covariate_is_lost_silently():
+    with pytest.warns(ea.ExtremalWarning, match="slope_AO/NAO.*Zarr"):
+        X.extremal.return_level(10, covariate={"AO/NAO": YEARS, "other": np.sin(9 * YEARS)})
+    both = {"gmst": YEARS, "se_gmst": np.sin(9 * YEARS)}
+    for data, options in ((X, {}), (X[:, 0].to_pandas(), {}), (X.values, {"time": X.time.values})):
+        with pytest.raises(ValueError, match="two fields 'slope_se_gmst'"):
+            ea.return_level(data, 10, covariate=both, **options)
