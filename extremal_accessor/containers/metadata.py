@@ -1,5 +1,6 @@
 """The attributes of results. Saved files hold them, so their meaning never changes."""
 
+import re
 from collections.abc import Iterable
 from functools import cache
 from typing import Any
@@ -17,6 +18,8 @@ from ..version import __version__
 from .units import has_temperature
 
 FORMAT_VERSION = 3
+#: The plural goes too, since xarray may read "days" as durations.
+_EPOCH = re.compile(r"s?\s+since\s[^()]*")
 
 
 def field_attrs(field: Field, data_units: object) -> dict[str, Any]:
@@ -29,10 +32,18 @@ def field_attrs(field: Field, data_units: object) -> dict[str, Any]:
         attrs["flag_masks"] = np.array([MASKS[flag] for flag in STORED], field.dtype)
         attrs["flag_meanings"] = " ".join(flag.word for flag in STORED)
     elif units is not None:
-        attrs["units"] = units
+        attrs["units"] = _without_epoch(units, field.difference)
         if field.difference and has_temperature(units):
             attrs["units_metadata"] = "temperature: difference"
     return attrs
+
+
+def _without_epoch(units: object, is_difference: bool) -> object:
+    """xarray reads any units with "since" as dates, which a difference or a slope is not."""
+    text = str(units)
+    if not _EPOCH.search(text) or not (is_difference or "(" in text):
+        return units
+    return _EPOCH.sub("", text)
 
 
 def names_of(fields: Iterable[Field]) -> list[str]:

@@ -35,3 +35,13 @@ def test_no_field_of_a_covariate_is_lost_silently():
     for data, options in ((X, {}), (X[:, 0].to_pandas(), {}), (X.values, {"time": X.time.values})):
         with pytest.raises(ValueError, match="two fields 'slope_se_gmst'"):
             ea.return_level(data, 10, covariate=both, **options)
+
+
+@quiet
+def test_a_covariate_in_days_since_a_date_can_be_saved(tmp_path):
+    days = X.time.copy(data=np.arange(4500.0)).assign_attrs(units="days since 2000-01-01")
+    for result in (X.extremal.return_level(10, covariate=days), X.extremal.trend(days)):
+        result.to_netcdf(tmp_path / "result.nc")
+        slope = xr.load_dataset(tmp_path / "result.nc").slope
+        assert_same(slope, result.slope)
+        assert slope.units.endswith("/(day)")
