@@ -1,6 +1,7 @@
 """Bringing a value with units into those of the data."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from ..engine.chunks import Values
 from ..records.record import IN_DATA_UNITS, magnitude, unmasked
 from .storage import first_value
 
+_ASCII = str.maketrans({"\N{GREEK SMALL LETTER MU}": "u", "\N{MINUS SIGN}": "-"})
 _TEMPERATURES = {"K": "k|kelvins?", "degC": "c|celsius|centigrade", "degF": "f|fahrenheit"}
 
 
@@ -56,7 +58,10 @@ def require_units_of(owner: str, like: object, name: str, given: object) -> None
 
 def has_temperature(units: object) -> bool:
     """Say whether a temperature is among the factors, as in 'K', 'degC/(year)' or 'mm K-1'."""
-    factors = re.findall(r"[^\s/()*^.·\d-]+", str(units))
+    text = re.sub(r"\bdeg(ree)?s?\s+", "deg", _in_ascii(units))
+    factors = re.findall(r"[^\s/()*^.·\d-]+", text)
+    # After another unit, a bare C or F names a substance, as carbon in 'g C m-2'.
+    factors = factors[:1] + [x for x in factors[1:] if x.upper() not in ("C", "F")]
     return any(_spelled(factor) in _TEMPERATURES for factor in factors)
 
 
@@ -114,9 +119,14 @@ def _tidied(x: Values, zero: float) -> Values:
     return np.where(abs(short - x) < 1e-12 * size, short, x)
 
 
+def _in_ascii(units: object) -> str:
+    """Write superscripts, the minus sign and the prefix micro as the CF conventions do."""
+    return unicodedata.normalize("NFKC", str(units)).translate(_ASCII)
+
+
 def _spelled(units: object) -> str:
     """Write units in one way, which pint can read: 'mm/day' and 'mm d-1' are the same."""
-    text = str(units).strip().removeprefix("delta_")
+    text = _in_ascii(units).strip().removeprefix("delta_")
     plain = re.sub(r"[\s_]", "", text.lower())
     for name, spellings in _TEMPERATURES.items():
         if re.fullmatch(f"(°|degs?|degrees?)?({spellings})", plain):

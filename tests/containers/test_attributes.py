@@ -45,3 +45,27 @@ def test_a_covariate_in_days_since_a_date_can_be_saved(tmp_path):
         slope = xr.load_dataset(tmp_path / "result.nc").slope
         assert_same(slope, result.slope)
         assert slope.units.endswith("/(day)")
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("units", "given", "factor"),
+    [
+        ("µg/m³", "µg/m³", 1),
+        ("µg/m³", "ug m-3", 1),
+        ("µg m⁻³", "mg/m³", 1000),
+        ("W/m²", "W m**-2", 1),
+        ("W/m²", "kW m⁻²", 1000),
+        ("g C m-2 d-1", "kg C m-2 d-1", 1000),
+    ],
+)
+def test_units_as_people_write_them(units, given, factor):
+    pytest.importorskip("pint")
+    threshold = xr.DataArray(3 / factor, attrs={"units": given})
+    result = X.assign_attrs(units=units).extremal.kgaps(threshold=threshold)
+    assert_same(result.theta, X.extremal.kgaps(threshold=3).theta)
+
+
+def test_carbon_is_no_temperature():
+    assert not any(map(has_temperature, ["g C m-2 d-1", "kg C/(year)", "Pg C"]))
+    assert all(map(has_temperature, ["C", "℃", "deg C", "C/(year)", "mm K-1", "mm/(deg C)"]))
