@@ -294,6 +294,8 @@ def _savable(labels: pd.Index) -> xr.Variable:
     """Files hold no time zones, and no other objects than text."""
     if isinstance(labels, pd.RangeIndex) and labels.name == DAY_OF_YEAR:  # of a climatology
         return xr.Variable([labels.name], labels.to_numpy(), DAY_ATTRS)
+    if labels.name == "period" and labels.dtype.kind in "if":
+        return xr.Variable([labels.name], labels.to_numpy(), {"units": "year"})
     if zone := getattr(labels, "tz", None):
         return xr.Variable([labels.name], labels.tz_convert(None), {"in_utc_from": str(zone)})
     return xr.Variable(

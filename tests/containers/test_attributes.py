@@ -69,3 +69,10 @@ def test_units_as_people_write_them(units, given, factor):
 def test_carbon_is_no_temperature():
     assert not any(map(has_temperature, ["g C m-2 d-1", "kg C/(year)", "Pg C"]))
     assert all(map(has_temperature, ["C", "℃", "deg C", "C/(year)", "mm K-1", "mm/(deg C)"]))
+
+
+@quiet
+def test_periods_have_units():
+    result = X.extremal.return_level([5, 10])
+    assert result.period.units == "year"
+    assert_same(X.extremal.return_level(result.period), result)
