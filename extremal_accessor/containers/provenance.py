@@ -74,7 +74,7 @@ def _flag_breaks(result: object, marks: Marks) -> None:
     elif isinstance(result, pd.Series) and "quality_flags" in result.index:
         result["quality_flags"] = _with_break(result["status"], result["quality_flags"])
     elif isinstance(result, pd.DataFrame) and "quality_flags" in result:
-        words = [*map(_with_break, result["status"], result["quality_flags"])]
+        words = np.array([*map(_with_break, result["status"], result["quality_flags"])], object)
         result["quality_flags"] = result["quality_flags"].mask(_by_row(marks, result), words)
 
 
