@@ -13,24 +13,24 @@ def with_exceedances(*times, n=40):
 
 
 def test_one_exceedance():
-    own = with_exceedances(20)
-    assert own.runs(threshold=0.5)[["theta", "status"]].tolist() == [1, "no_standard_error"]
-    assert own.kgaps(threshold=0.5).theta == 1
+    accessor = with_exceedances(20)
+    assert accessor.runs(threshold=0.5)[["theta", "status"]].tolist() == [1, "no_standard_error"]
+    assert accessor.kgaps(threshold=0.5).theta == 1
     for result in (
-        own.intervals(threshold=0.5),
-        own.iwls(threshold=0.5),
-        own.kgaps(threshold=0.5, censored=False),
+        accessor.intervals(threshold=0.5),
+        accessor.iwls(threshold=0.5),
+        accessor.kgaps(threshold=0.5, censored=False),
     ):
         assert np.isnan(result.theta) and result.status == "too_few_exceedances"
 
 
 def test_one_cluster():
-    own = with_exceedances(10, 11, 12, 13)
-    assert own.runs(threshold=0.5)[["theta", "status"]].tolist() == [0.25, "no_standard_error"]
-    assert own.intervals(threshold=0.5).theta == 1
-    assert own.kgaps(threshold=0.5, censored=False).theta == 0
-    assert own.dgaps(threshold=0.5, censored=False).theta == 0
-    assert own.iwls(threshold=0.5).status == "fit_failed"
+    accessor = with_exceedances(10, 11, 12, 13)
+    assert accessor.runs(threshold=0.5)[["theta", "status"]].tolist() == [0.25, "no_standard_error"]
+    assert accessor.intervals(threshold=0.5).theta == 1
+    assert accessor.kgaps(threshold=0.5, censored=False).theta == 0
+    assert accessor.dgaps(threshold=0.5, censored=False).theta == 0
+    assert accessor.iwls(threshold=0.5).status == "fit_failed"
 
 
 def test_an_iteration_that_cycles_is_reported():

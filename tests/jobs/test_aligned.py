@@ -18,11 +18,11 @@ def test_aligned_results_keep_the_input_order(method):
 
 
 def test_no_exceedances_give_no_clusters():
-    own = pd.Series([1, 2, 3]).extremal
+    accessor = pd.Series([1, 2, 3]).extremal
     for run_length in (1, "auto"):
-        assert own.clusters(threshold=5, run_length=run_length).tolist() == [0, 0, 0]
-        assert own.decluster(threshold=5, run_length=run_length).isna().all()
-        assert own.cluster_table(threshold=5, run_length=run_length).empty
+        assert accessor.clusters(threshold=5, run_length=run_length).tolist() == [0, 0, 0]
+        assert accessor.decluster(threshold=5, run_length=run_length).isna().all()
+        assert accessor.cluster_table(threshold=5, run_length=run_length).empty
 
 
 def test_cluster_table():

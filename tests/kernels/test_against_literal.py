@@ -28,9 +28,9 @@ def test_the_scan_lists_all_values_above_the_bound_in_any_view(view):
         x, np.float32(1), bound, 0, 0, 1
     )
     for cell, series in enumerate(x.T):
-        own, runs = slice(*offsets[cell : cell + 2]), slice(*edge_offsets[cell : cell + 2])
-        np.testing.assert_array_equal(rows[own], np.flatnonzero(series > 0.5))
-        np.testing.assert_array_equal(values[own], series[series > 0.5])
+        in_cell, runs = slice(*offsets[cell : cell + 2]), slice(*edge_offsets[cell : cell + 2])
+        np.testing.assert_array_equal(rows[in_cell], np.flatnonzero(series > 0.5))
+        np.testing.assert_array_equal(values[in_cell], series[series > 0.5])
         changes = np.diff(np.isfinite(series), prepend=False, append=False)
         np.testing.assert_array_equal(edges[runs], np.flatnonzero(changes))
 

@@ -90,14 +90,14 @@ HEADER = "from .compiling.kernel import kernel\n"
     ids=["function", "constant"],
 )
 def test_an_edit_in_another_file_takes_effect(tmp_path, inner, use):
-    own = tmp_path / "own"
-    shutil.copytree(ROOT / "compiling", own / "compiling")
-    (own / "outer.py").write_text(
+    private_folder = tmp_path / "own"
+    shutil.copytree(ROOT / "compiling", private_folder / "compiling")
+    (private_folder / "outer.py").write_text(
         f"{HEADER}from .inner import g\n@kernel\ndef f():\n    return {use}\n"
     )
     code = "from own.outer import f; f.budget = 0; print(f())"
     for value in (1, 2):
-        (own / "inner.py").write_text(inner.format(value))
+        (private_folder / "inner.py").write_text(inner.format(value))
         assert int(output_of(code, PYTHONPATH=str(tmp_path), NUMBA_CACHE_DIR="")) == value
-    kept = sorted(path.suffix for path in own.glob("__pycache__/outer.f*"))
+    kept = sorted(path.suffix for path in private_folder.glob("__pycache__/outer.f*"))
     assert kept == [".compiled", ".nbc", ".nbi"]

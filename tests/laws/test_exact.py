@@ -115,13 +115,13 @@ def test_presentation_of_pooled_dimensions(method, setting):
 )
 def test_presentation_of_arguments(method, setting):
     x, arguments = prepared(method, setting)
-    own = {}
+    labelled = {}
     if takes(method, "by") and "other" not in arguments:
-        own["by"] = (x.time.dt.year % 2).rename("parity")
+        labelled["by"] = (x.time.dt.year % 2).rename("parity")
     if takes(method, "threshold") and arguments.get("fit") != "maxima":
-        own["threshold"] = x.quantile(0.05, "time").drop_vars("quantile")
+        labelled["threshold"] = x.quantile(0.05, "time").drop_vars("quantile")
         arguments = {k: v for k, v in arguments.items() if k not in ("quantile", "tau")}
-    expected = run(method, x, arguments | own)
+    expected = run(method, x, arguments | labelled)
     for form, containers in (
         (lambda y: y[::-1], (x, x.to_pandas())),
         (lambda y: y.to_series().sample(frac=1, random_state=0), (x, x.T.to_series())),
@@ -129,20 +129,20 @@ def test_presentation_of_arguments(method, setting):
         for data in containers:
             held = FORMS["frame"] if data.ndim == 2 else FORMS["long table"]
             given = arguments if data is x else like_data(arguments, held)
-            found = run(method, data, given | {k: form(v) for k, v in own.items()})
+            found = run(method, data, given | {k: form(v) for k, v in labelled.items()})
             assert_agree(found, expected, note=type(data).__name__)
 
 
 def following(result, a, b):
     """Give the result for ax + b, from that for x. A negative `a` swaps the tails."""
     result, first = result.copy(), next(iter(result))
-    own = {"lower", "upper"} if first in LEVELS else set()
+    level_limits = {"lower", "upper"} if first in LEVELS else set()
     has_slope = any(field.startswith("slope_se") for field in result)
     for field, x in result.items():
         name = re.sub(f"_({'|'.join(COVARIATES)})$", "", field)
-        if name in LEVELS | own:
+        if name in LEVELS | level_limits:
             result[field] = a * x + b
-        elif name in DISTANCES or (name == "se" and own):
+        elif name in DISTANCES or (name == "se" and level_limits):
             result[field] = abs(a) * x
         elif name in DIRECTED or (name in OF_LEVELS and has_slope):
             result[field] = a * x
@@ -151,7 +151,7 @@ def following(result, a, b):
             result[name] = x + n * np.log(abs(a)) * (2 if name == "aic" else -1)
         elif name in SHARES and a < 0:
             result[field] = 1 - x
-    for prefix in ["intensity_"] + [""] * bool(own):
+    for prefix in ["intensity_"] + [""] * bool(level_limits):
         if a < 0 and f"{prefix}lower" in result:
             lower, upper = f"{prefix}lower", f"{prefix}upper"
             result = result.rename({lower: upper, upper: lower})
@@ -252,8 +252,8 @@ def test_replay(method, setting):
         k: first[f].values.flat[0] for f, k in CHOICES.items() if f in first and takes(method, k)
     }
     assert made and np.isfinite(list(made.values())).all(), "say in the table that it has no choice"
-    own = {k: v for k, v in made.items() if k != "threshold"}
-    replays = [arguments | own] if own else []
+    choices = {k: v for k, v in made.items() if k != "threshold"}
+    replays = [arguments | choices] if choices else []
     if "threshold" in made and "tau" not in made:
         others = {k: v for k, v in (arguments | made).items() if k not in ("quantile", "tau")}
         replays.append(others)

@@ -68,12 +68,12 @@ def test_parts(method, setting):
     for name in counts & set(parts):
         assert (parts[name].sum("season") == whole[name]).all(), name
     if is_level(method):
-        (own, _), (overall, se) = extremeness(parts, arguments), extremeness(whole, arguments)
-        assert np.isfinite(own.sel(season="DJF")).all()
+        (of_parts, _), (overall, se) = extremeness(parts, arguments), extremeness(whole, arguments)
+        assert np.isfinite(of_parts.sel(season="DJF")).all()
         assert_mostly_trusted(parts.sel(season="DJF"))
         if arguments.get("fit") != "all":  # which rightly doubts a record with a season
             assert_mostly_trusted(whole)
-        assert not ((own > overall + se) & (whole.status == "ok")).any()
+        assert not ((of_parts > overall + se) & (whole.status == "ok")).any()
     assert parts.sizes["season"] == 4
 
 
@@ -122,9 +122,9 @@ def test_copies(method, setting):
     if "lower" not in alone:
         assert abs(pooled[name] - alone[name]).max() < 0.02
         return
-    width, own = (each.upper - each.lower for each in (alone, pooled))
+    width, pooled_width = (each.upper - each.lower for each in (alone, pooled))
     assert (abs(pooled[name] - alone[name]) < width / 4).all()  # a standard error
-    assert ((own / width > 2 / 3) & (own / width < 3 / 2)).all()
+    assert ((pooled_width / width > 2 / 3) & (pooled_width / width < 3 / 2)).all()
 
 
 @cases("shares", ["alone", "by"], only=lambda method: not is_level(method))
@@ -205,13 +205,15 @@ def test_periods_with_offsets_of_their_own(method, setting):
 
 
 @pytest.mark.parametrize("tail", ["upper", "lower"])
-@pytest.mark.parametrize("own", [{}, {"interval": "profile"}, {"covariate": WARMING}], ids=" ".join)
+@pytest.mark.parametrize(
+    "options", [{}, {"interval": "profile"}, {"covariate": WARMING}], ids=" ".join
+)
 @pytest.mark.parametrize("method", ["return_level", "return_period"])
-def test_a_record_and_its_list_of_events_give_the_same_levels(method, own, tail):
+def test_a_record_and_its_list_of_events_give_the_same_levels(method, options, tail):
     sign = sign_of({"tail": tail})
     x = sign * gumbel(10_957, seed=13)  # 30 whole years
     asked = {"period": 50} if method == "return_level" else {"value": sign * 8.0}
-    arguments = asked | own | {"threshold": sign * 3.5, "tail": tail}
+    arguments = asked | options | {"threshold": sign * 3.5, "tail": tail}
     record = run(method, x, arguments | {"run_length": 3})
     peaks = x.extremal.decluster(threshold=sign * 3.5, run_length=3, tail=tail)
     listed = run(
@@ -220,4 +222,4 @@ def test_a_record_and_its_list_of_events_give_the_same_levels(method, own, tail)
     assert_mostly_trusted(listed)
     (expected, se), (found, _) = (extremeness(each, arguments) for each in (record, listed))
     # A record's threshold follows the covariate, and a list's cannot, so their events differ.
-    assert (abs(found - expected) < (se if "covariate" in own else se / 4)).all()
+    assert (abs(found - expected) < (se if "covariate" in options else se / 4)).all()

@@ -81,18 +81,18 @@ def test_counts_leave_out_cells_without_data(warming):
 
 @pytest.mark.parametrize(("tail", "sign", "move"), [("upper", 1, "Lower"), ("lower", -1, "Raise")])
 def test_advice_on_thresholds_follows_the_tail(tail, sign, move):
-    own = (sign * series()).extremal
+    accessor = (sign * series()).extremal
     assert f"{move} the threshold" in messages(
-        lambda: own.sliding_theta(20, threshold=sign * 50, tail=tail)
+        lambda: accessor.sliding_theta(20, threshold=sign * 50, tail=tail)
     )
-    assert not messages(lambda: own.sliding_theta(20, threshold=sign * 3, tail=tail))
+    assert not messages(lambda: accessor.sliding_theta(20, threshold=sign * 3, tail=tail))
 
 
 def test_a_fit_that_fails_warns_although_it_has_a_status():
-    own = series(14_610).extremal
-    said = messages(lambda: own.return_level(2, threshold=9))
+    accessor = series(14_610).extremal
+    said = messages(lambda: accessor.return_level(2, threshold=9))
     assert "The estimate is NaN (too_few_exceedances)" in said and "lower the threshold" in said
-    assert not messages(lambda: own.return_level(2, threshold=5))
+    assert not messages(lambda: accessor.return_level(2, threshold=5))
     assert "no_exceedances" in messages((0 * series()).extremal.auto)
 
 

@@ -28,20 +28,20 @@ def storm(index):
     ],
 )
 def test_a_change_of_step_is_reported_and_max_gap_mends_it(parts):
-    own = storm(axis(*parts))
+    accessor = storm(axis(*parts))
     with pytest.warns(ea.ExtremalWarning, match="step .* changes.*1:00:00.*max_gap"):
-        own.clusters(threshold=0.5, run_length="6h")
-    assert own.clusters(threshold=0.5, run_length="6h", max_gap="1h").max() == 1
+        accessor.clusters(threshold=0.5, run_length="6h")
+    assert accessor.clusters(threshold=0.5, run_length="6h", max_gap="1h").max() == 1
 
 
 @pytest.mark.parametrize(
     "parts", [[(2400, "1h"), (100, "10min")], [(500, "15min"), (500, "10min")]]
 )
 def test_steps_that_share_no_grid_are_refused_without_max_gap(parts):
-    own = storm(axis(*parts))
+    accessor = storm(axis(*parts))
     with pytest.raises(ValueError, match=r"changes.*max_gap"):
-        own.clusters(threshold=0.5, run_length="6h")
-    assert own.clusters(threshold=0.5, run_length="6h", max_gap="1h").max() == 1
+        accessor.clusters(threshold=0.5, run_length="6h")
+    assert accessor.clusters(threshold=0.5, run_length="6h", max_gap="1h").max() == 1
 
 
 @quiet
