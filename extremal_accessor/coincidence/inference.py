@@ -19,12 +19,12 @@ class Counts(NamedTuple):
     Span i has aᵢ exceedances and Cᵢᵢ coincidences, and would have Cᵢⱼ with span j of y.
     """
 
-    n_valid: Array
     exceedances: Array
-    coincidences: Array
     expected: Array  # from the other spans, at the same phase
     compared: Array  # the other spans that have data at that phase, over all exceedances
     noise: Array  # what `squares` would be if y had no clusters
+    coincidences: Array
+    n_valid: Array
     squares: Array  # of the Cᵢⱼ, centred
     cubes: Array
     residuals: Array  # Σ(Cᵢᵢ - chance · aᵢ)²

@@ -49,7 +49,9 @@ def test_the_fields_are_those_of_a_loop(n, dated, gaps, max_gap):
     a, b = literal.states(x, x.quantile(0.9), max_gap), literal.states(y, y.quantile(0.8), max_gap)
     first, second = (x.dropna(), -y.dropna()[::-1]) if dated else (x, -y)
     options = {"gaps": gaps, "max_gap": max_gap, "other_tail": "lower", "other_quantile": 0.2}
-    found = first.extremal.coincidence(second, [-9, 0, 2], within=[1, 4], quantile=0.9, **options)
+    found = first.extremal.coincidence(
+        second, [-9, 0, 1, 2], within=[1, 4], quantile=0.9, **options
+    )
     for (lag, within), row in found.iterrows():
         expected = literal.coincidence(a, b, x.index, lag, within, gaps == "join")
         assert row[list(expected)].to_dict() == pytest.approx(expected, rel=1e-6, abs=1e-12)

@@ -10,8 +10,10 @@ from ...array_types import Array
 from ...compiling.kernel import kernel
 from .laying_out import (
     EXTREME,
+    LEFT,
     MISSING,
     MOST_SPANS_OF_YEARS,
+    ORDINARY,
     PHASE,
     SPAN,
     USED,
@@ -28,9 +30,10 @@ from .laying_out import (
 )
 
 #: The sums for one lag and cell. `inference.Counts` says what they are.
-VALID, EXCEEDANCES, COINCIDENCES, EXPECTED, COMPARED, NOISE, SQUARES, CUBES = range(8)
+EXCEEDANCES, EXPECTED, COMPARED, NOISE, COINCIDENCES, VALID, SQUARES, CUBES = range(8)
 RESIDUALS, JACKKNIFE, OCCUPIED, SPANS, MULTIPLICITY, SHARED, KIND, SUMS = range(8, 16)
-PADDED_TO = 16  # spans, so that a row of a table fills whole vectors
+TERMS = 4  # the first sums, to which each exceedance adds a term
+ROUNDING = 1e-12  # what is left of terms that cancel
 DIAGONAL_LIMIT = 2  # times the largest entry off the diagonal
 
 
@@ -54,7 +57,7 @@ def count_coincidences(
     (max_gap, join), n = gaps, spell_starts[-1]
     x, y = np.empty((n_series, n), np.int8), np.empty((n_series, n), np.int8)
     shared, known = np.empty(n, np.bool_), np.zeros(n, np.bool_)
-    slot_of, room, places = np.arange(n), np.empty(n + 1, np.int64), np.empty((n, 3), np.int32)
+    slot_of, room, places = np.arange(n), np.empty(n + 1, np.int64), np.empty((n, 4), np.int32)
     kind, segments, grid, were_weeks = 0, slot_of, np.empty((0, 0), np.int8), False
     sums = np.zeros((by_weeks.size, lags.size, SUMS))
     rates = np.zeros((by_weeks.size, 2, 2, MOST_SPANS_OF_YEARS))
@@ -69,8 +72,7 @@ def count_coincidences(
             kind, m, n_phases = cut_into_spans(shared, periods, were_weeks, places)
             segments, grid = segments_of(places), np.empty((m, n_phases), np.int8)
         m = len(grid)
-        crossed = np.zeros((lags.size, m, -(-m // PADDED_TO) * PADDED_TO))
-        by_span = np.zeros((lags.size, 2, m))
+        crossed, hits = np.zeros((m, lags.size, m + TERMS)), np.zeros((lags.size, m))
         for series in range(n_series):
             _add_rates(grid, fold(x[series], places, segments, grid), rates[cell, 0])
             _add_rates(grid, fold(y[series], places, segments, grid), rates[cell, 1])
@@ -81,8 +83,8 @@ def count_coincidences(
                 to_windows(windows, within)
             if join:
                 by_slot = reopened(windows, slot_of)
-            table = _table(grid, fold(by_slot, places, segments, grid), crossed.shape[2])
-            times, totals = find(x[series], EXTREME, room), (sums[cell], crossed, by_span)
+            table = _table(grid, fold(by_slot, places, segments, grid))
+            times, totals = find(x[series], EXTREME, room), (sums[cell], crossed, hits)
             _add_lags(times, windows, slot_of, places, table, lags, totals)
             for i, lag in enumerate(lags):
                 earlier = x[series, max(-lag, 0) : max(n - max(lag, 0), 0)]
@@ -90,8 +92,8 @@ def count_coincidences(
         for i in range(lags.size):
             out = sums[cell, i]
             out[SPANS], out[MULTIPLICITY], out[SHARED], out[KIND] = m, multiplicity, n_shared, kind
-            _add_spread(by_span[i, 0], by_span[i, 1], out)
-            _add_moments(crossed[i], out)
+            _add_spans(crossed[:, i, m:], hits[i], out)
+            _add_moments(crossed, i, out)
     return sums, rates
 
 
@@ -123,26 +125,30 @@ def _add_rates(grid: Array, by_phase: tuple[Array, Array], out: Array) -> None:
 
 
 @kernel
-def _table(grid: Array, by_phase: tuple[Array, Array], width: int) -> tuple[Array, Array]:
+def _table(grid: Array, by_phase: tuple[Array, Array]) -> tuple[Array, Array]:
     """Give the windows as [phase, span]: 1 for a hit, and the mean at its phase for a missing one.
 
-    Also give the terms of the sums from `EXPECTED` on, by [phase, the window's own state, sum].
-    That state is `MISSING` for a window that is not in the table.
+    Further columns hold what an exceedance adds to each of the `TERMS` if its window is ordinary.
+    Also give the terms by [phase, state of its window, term], where `MISSING` stands for a window
+    that is not in the table.
     """
-    seen, hits = by_phase
-    table, room = np.zeros((seen.size, width)), np.empty(seen.size + 1, np.int64)
+    (seen, hits), m = by_phase, len(grid)
+    table, room = np.zeros((seen.size, m + TERMS)), np.empty(seen.size + 1, np.int64)
     for span, row in enumerate(grid):
         for phase in find(row, EXTREME, room):
             table[phase, span] = 1
         for phase in find(row, MISSING, room):
             table[phase, span] = hits[phase] / max(seen[phase], 1)
-    terms, overall = np.empty((seen.size, 3, 3)), hits.sum() / max(seen.sum(), 1)
+    terms, overall = np.ones((seen.size, 3, TERMS)), hits.sum() / max(seen.sum(), 1)
     for phase in range(seen.size):
         for state in range(3):
             others, other_hits = seen[phase] - (state > MISSING), hits[phase] - (state == EXTREME)
             chance = other_hits / others if others > 0 else overall
-            terms[phase, state, 0], terms[phase, state, 1] = chance, max(seen[phase] - 1, 0)
-            terms[phase, state, 2] = other_hits * (1 - chance)
+            terms[phase, state, EXPECTED] = chance
+            terms[phase, state, COMPARED] = max(seen[phase] - 1, 0)
+            terms[phase, state, NOISE] = other_hits * (1 - chance)
+        for term in range(TERMS):
+            table[phase, m + term] = terms[phase, ORDINARY, term]
     return table, terms
 
 
@@ -156,54 +162,68 @@ def _add_lags(
     lags: Array,
     totals: tuple[Array, Array, Array],
 ) -> None:
-    """Add one series' exceedances to the sums, to [span of x, span of y], and to each span."""
-    (table, terms), (sums, crossed, by_span) = tables, totals
-    for i in range(lags.size):
-        expected = compared = noise = 0.0
-        for time in times:
-            start = time + lags[i]
-            if not 0 <= start < windows.size or windows[start] == MISSING:
-                continue
-            slot = np.uint64(slot_of[start])  # unsigned, so that no index is tested for its sign
-            span, phase = np.uint64(places[slot, SPAN]), np.uint64(places[slot, PHASE])
-            state = np.uint64(windows[start] * places[slot, USED])
-            by_span[i, 0, span] += 1
-            by_span[i, 1, span] += windows[start] == EXTREME
-            expected += terms[phase, state, 0]
-            compared += terms[phase, state, 1]
-            noise += terms[phase, state, 2]
-            for other in range(table.shape[1]):
-                crossed[i, span, other] += table[phase, other]
-        sums[i, EXPECTED] += expected
-        sums[i, COMPARED] += compared
-        sums[i, NOISE] += noise
+    """Add one series' exceedances to the sums, to [span, lag, the table's column] and to the hits.
+
+    Lags that follow each other take rows of the table that do so too, and these are added at once.
+    """
+    (table, terms), (sums, crossed, hits) = tables, totals
+    width, source, target = table.shape[1], table.ravel(), crossed.ravel()
+    following = np.ones(lags.size, np.int64)  # the lags in a row, from each one on
+    for i in range(lags.size - 2, -1, -1):
+        following[i] += following[i + 1] * (lags[i + 1] == lags[i] + 1)
+    for time in times:
+        i = 0
+        while i < lags.size:
+            start, count = time + lags[i], 0
+            if 0 <= start < windows.size:
+                slot = slot_of[start]
+                span, phase, is_used = places[slot, SPAN], places[slot, PHASE], places[slot, USED]
+                most = min(following[i], places[slot, LEFT], windows.size - start)
+                while count < most:
+                    at = np.uint64(start + count)  # unsigned, so that its sign is not tested
+                    if windows[at] == MISSING or slot_of[at] != slot + count:
+                        break
+                    state = windows[at] * is_used
+                    if state != ORDINARY:
+                        hits[i + count, span] += windows[at] == EXTREME
+                        for term in range(TERMS):
+                            ordinary = terms[phase + count, ORDINARY, term]
+                            sums[i + count, term] += terms[phase + count, state, term] - ordinary
+                    count += 1
+                first, into = np.uint64(phase * width), np.uint64((span * lags.size + i) * width)
+                for column in range(np.uint64(count * width)):
+                    target[into + column] += source[first + column]
+            i += max(count, 1)
 
 
 @kernel
 def _count_both(x: Array, windows: Array) -> int:
-    count = 0
+    count = np.int32(0)  # of which a vector holds twice as many
     for time in range(x.size):
-        count += (x[time] > MISSING) & (windows[time] > MISSING)
-    return count
+        count = np.int32(count + ((x[time] > MISSING) & (windows[time] > MISSING)))
+    return int(count)
 
 
 @kernel
-def _add_spread(exceedances: Array, coincidences: Array, out: Array) -> None:
-    """Sum over the spans what the error of the chance needs."""
-    for span in range(exceedances.size):
-        out[EXCEEDANCES] += exceedances[span]
+def _add_spans(by_span: Array, coincidences: Array, out: Array) -> None:
+    """Add up the terms of [span, term], and what the error of the chance needs."""
+    for span in range(len(by_span)):
         out[COINCIDENCES] += coincidences[span]
+        for term in range(TERMS):
+            out[term] += by_span[span, term]
     total = out[EXCEEDANCES]
     chance = out[COINCIDENCES] / max(total, 1.0)
-    for span in range(exceedances.size):
-        residual = coincidences[span] - chance * exceedances[span]
+    out[EXPECTED] = out[EXPECTED] if out[EXPECTED] > ROUNDING * total else 0.0
+    for span in range(len(by_span)):
+        exceedances = by_span[span, EXCEEDANCES]
+        residual = coincidences[span] - chance * exceedances
         out[RESIDUALS] += residual * residual
-        out[JACKKNIFE] += (residual / max(total - exceedances[span], 1.0)) ** 2
-        out[OCCUPIED] += exceedances[span] > 0
+        out[JACKKNIFE] += (residual / max(total - exceedances, 1.0)) ** 2
+        out[OCCUPIED] += exceedances > 0
 
 
 @kernel
-def _add_moments(crossed: Array, out: Array) -> None:
+def _add_moments(crossed: Array, lag: int, out: Array) -> None:
     """Sum the squares and cubes of the entries off the diagonal, centred by rows and columns.
 
     That is to put on the diagonal what its row and its column predict, and then to centre. With
@@ -215,19 +235,22 @@ def _add_moments(crossed: Array, out: Array) -> None:
         return
     rows, columns, diagonal, total = np.zeros(m), np.zeros(m), np.empty(m), 0.0
     for i in range(m):
-        diagonal[i], crossed[i, i], in_row = crossed[i, i], 0.0, 0.0
+        diagonal[i], crossed[i, lag, i], in_row = crossed[i, lag, i], 0.0, 0.0
         for j in range(m):
-            in_row += crossed[i, j]
-            columns[j] += crossed[i, j]
+            in_row += crossed[i, lag, j]
+            columns[j] += crossed[i, lag, j]
         rows[i], total = in_row, total + in_row
     mean, on_diagonal, elsewhere = total / (m * (m - 1)), 0.0, 0.0
     for i in range(m):
-        crossed[i, i] = (rows[i] + columns[i] - m * mean) / (m - 2)
-        rows[i], columns[i] = (rows[i] + crossed[i, i]) / m, (columns[i] + crossed[i, i]) / m
-        on_diagonal = max(on_diagonal, diagonal[i] - crossed[i, i])
+        crossed[i, lag, i] = (rows[i] + columns[i] - m * mean) / (m - 2)
+        rows[i], columns[i] = (
+            (rows[i] + crossed[i, lag, i]) / m,
+            (columns[i] + crossed[i, lag, i]) / m,
+        )
+        on_diagonal = max(on_diagonal, diagonal[i] - crossed[i, lag, i])
     squares, cubes, largest = np.zeros(m), np.zeros(m), np.zeros(m)
     for i in range(m):
-        row, shift = crossed[i], mean - rows[i]
+        row, shift = crossed[i, lag], mean - rows[i]
         for j in range(m):
             centred = row[j] - columns[j] + shift
             squares[j] += centred * centred

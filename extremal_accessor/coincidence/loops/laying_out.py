@@ -7,7 +7,7 @@ from ...compiling.kernel import kernel
 from ..cycles import STEPS, WEEKS, YEARS, YEARS_OF_WEEKS
 
 MISSING, ORDINARY, EXTREME = range(3)  # the states
-SPAN, PHASE, USED = range(3)  # the columns of the places
+SPAN, PHASE, USED, LEFT = range(4)  # the columns of the places
 BLOCK = 128  # steps that are searched at once
 FEWEST_PERIODS = 10  # with data, for spans to be made of that kind
 MOST_SPANS, MOST_SPANS_OF_YEARS = 20, 100  # the work grows with the square of their number
@@ -105,7 +105,10 @@ def cut_into_spans(
 
 @kernel
 def segments_of(places: Array) -> Array:
-    """Give the slots at which the phases stop following each other, with both ends."""
+    """Give the slots at which the phases stop following each other, with both ends.
+
+    Fill in how many slots are `LEFT` of its segment, from each one on.
+    """
     starts, count = np.zeros(len(places) + 1, np.int64), 1
     for slot in range(1, len(places)):
         follows = places[slot, PHASE] == places[slot - 1, PHASE] + 1
@@ -113,6 +116,9 @@ def segments_of(places: Array) -> Array:
         starts[count] = slot
         count += not (follows and places[slot, USED] == places[slot - 1, USED])
     starts[count] = len(places)
+    for i in range(count):
+        for slot in range(starts[i], starts[i + 1]):
+            places[slot, LEFT] = starts[i + 1] - slot
     return starts[: count + 1]
 
 
