@@ -1,7 +1,7 @@
 """What the records of all containers do alike with an argument: its units, and its times."""
 
 from abc import abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from copy import copy
 from typing import Any, Self
 
@@ -26,7 +26,7 @@ from .baselines import (
 from .climatology import by_date, cycle_of, is_dated
 from .labels import positions
 from .split_time import stacked_dates
-from .units import Units, has_temperature, in_units
+from .units import Units, has_temperature, in_units, units_of_total
 
 
 class LabelledRecord(Record):
@@ -73,6 +73,13 @@ class LabelledRecord(Record):
     @property
     def unit_name(self) -> object:
         return self.units.name
+
+    def of_totals(self, step: Callable[[], str]) -> Record:
+        if self.units.name is None:
+            return self
+        totals = copy(self)
+        totals.units = Units(units_of_total(self.units.name, step()))
+        return totals
 
     @property
     def is_temperature(self) -> bool:

@@ -136,3 +136,21 @@ def _spelled(units: object) -> str:
     text = re.sub(r"(?<=\w)\s*[.*·\s]\s*(?=[A-Za-z])", " ", text)
     text = re.sub(r"\s*/\s*([A-Za-z]+)(\d*)", lambda m: f" {m[1]}-{m[2] or 1}", text)
     return re.sub(r"(?<=[A-Za-z])(-?\d+)\b", r"**\1", text)
+
+
+def units_of_total(units: object, step: str) -> object:
+    """Give the units of a sum of values, where `step` is the time that each stands for, as '3 h'.
+
+    An amount, such as millimetres of rain, keeps its units. A rate or a temperature is multiplied
+    by the step, so that the plain sum of the values is the total.
+    """
+    factors = _spelled(units).split()
+    rates = [x for x in factors if re.fullmatch(r"(s|sec|min|h|hr|hour|d|month|yr|year)\*\*-1", x)]
+    if not (rates or has_temperature(units) or any(re.fullmatch("[mkMG]?W", x) for x in factors)):
+        return units
+    step = step.removeprefix("1 ")
+    if same := [x for x in rates if re.sub("^(hr|hour)", "h", x) == f"{step}**-1"]:
+        factors.remove(same[0])
+    else:
+        factors.append(f"({step})" if " " in step else step)
+    return " ".join(factors).replace("**", "") or "1"

@@ -47,6 +47,7 @@ class Status(IntEnum):
     LONG_WAIT = 30
     MIXED_STEPS = 31
     BAD_ARGUMENT = 32
+    NO_WINDOW = 33
 
     @property
     def word(self) -> str:
@@ -69,6 +70,7 @@ class Rule(Enum):
     MULTI_YEAR_BLOCKS = auto()
     BREAK_REMOVED = auto()
     GAPS_JOINED = auto()
+    DURATION_ORDER = auto()
 
     @property
     def word(self) -> str:
@@ -87,6 +89,7 @@ class Stationarity(IntEnum):
 #: The statuses without an estimate, gravest first: a cause comes before what follows from it.
 FAILURES = (
     Status.NO_DATA,
+    Status.NO_WINDOW,
     Status.BELOW_MIN_VALID,
     Status.NO_THRESHOLD,
     Status.BAD_ARGUMENT,
@@ -157,6 +160,7 @@ STORED: tuple[Status | Rule, ...] = (
     Rule.GAPS_JOINED,
     Status.STUCK_VALUE,
     Status.LONG_WAIT,
+    Rule.DURATION_ORDER,
 )
 #: Any other doubt has a status code, but no bit of its own in quality_flags. It sets the bit of
 #: the stored doubt of which it is a more exact cause, and comes before that one in DOUBTS.

@@ -1,5 +1,6 @@
 """Estimators as work for the engine: from a tile's summary to the fields."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -32,6 +33,8 @@ class SamplePlan(Reduction):
     gaps: str = "split"
     min_valid: float = 0.0
     fields: tuple[Field, ...]
+    #: What the record settled of the arguments, for the result's attributes.
+    chosen: Mapping[str, object] = dataclasses.field(default_factory=dict)
 
     def run(self, values: Values, inputs: Mapping[str, Values]) -> Values:
         """Take `values[time, *pool, *cells]`, and inputs that broadcast against them."""
@@ -39,11 +42,6 @@ class SamplePlan(Reduction):
 
     def floor(self, inputs: Mapping[str, Array]) -> Array | None:
         return bound_at(inputs["threshold"], self.sign) if "threshold" in inputs else None
-
-    @property
-    def chosen(self) -> Mapping[str, object]:
-        """The arguments that were left to the record, as it settled them."""
-        return {}
 
     @property
     def axis_is_fragmented(self) -> bool:

@@ -6,7 +6,8 @@ answers to the fields of a result.
 | Where                     | Job                                                                 |
 |---------------------------|---------------------------------------------------------------------|
 | `job`, `axis`, `plan`     | What is known before a value is read: the calendar and the choices  |
-| `series`, `pilot`         | The series whose largest values are read, and the first slope       |
+| `reading`, `series`       | The series whose largest values are read                            |
+| `durations`, `pilot`      | Windows of several steps, and the first slope on the covariates     |
 | `exposure`, `covariates`  | When each cell was observed, and the covariates at those times      |
 | `selection/`              | The peaks, annual maxima or listed events                           |
 | `checks/`                 | The quality flags. `checks/__init__.py` lists every check           |

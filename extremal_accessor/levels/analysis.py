@@ -65,6 +65,13 @@ class Analysis:
         return self.record.periods._replace(annual=self.options.period_type == "annual")
 
 
+class Curve(NamedTuple):
+    """One kind of fit, to each of the durations."""
+
+    by_duration: list[list[Analysis]]
+    direction: Array  # in which each cell's levels must follow the durations
+
+
 def overridden(earlier: Fields, cells: Array | bool, later: Fields) -> Fields:
     """Take the later fields in those cells."""
     if not earlier:

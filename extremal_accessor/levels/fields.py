@@ -124,3 +124,15 @@ def result_fields(
         *[N_REGION] * has_region,
         *(FILL, TREND_P_VALUE, ZERO_SHARE),
     )
+
+
+def of_aggregates(
+    fields: tuple[Field, ...], aggregate: str | None, units: str | None
+) -> tuple[Field, ...]:
+    """Say what the level is of, and give the fields in the data's units those `units`, if any."""
+    if aggregate is None:
+        return fields
+    what = {"sum": "the total over", "mean": "the mean over", "spell": "a spell of"}[aggregate]
+    named = RETURN_LEVEL._replace(long_name=f"return level of {what} the duration")
+    fields = tuple(named if field == RETURN_LEVEL else field for field in fields)
+    return tuple(x._replace(units=units) if x.units is DATA_UNITS else x for x in fields)

@@ -14,7 +14,7 @@ from ..engine.passes import Known, Passes
 class Given(NamedTuple):
     """For a whole record, or for one tile. The last axes of each array are the cells."""
 
-    arguments: Mapping[str, Values]  # such as the threshold, each as [1, *cells]
+    arguments: Mapping[str, Values]  # such as the threshold, each as [duration or 1, *cells]
     #: The covariates, as [time, pooled series, column, covariate], and each cell's column in that.
     #: For a list of events, the table goes on with a row for each month of the calendar.
     table: Values | None = None
@@ -31,6 +31,9 @@ class Given(NamedTuple):
         assemble = partial(_assembled, tuple(self.arguments), tuple(parts))
         arguments = map(passes.given, self.arguments.values())
         return passes.apply("arguments", assemble, *arguments, *parts.values())
+
+    def for_duration(self, number: int) -> dict[str, Array]:
+        return {name: x[number if len(x) > 1 else 0] for name, x in self.arguments.items()}
 
     def covariates(self, rows: slice, members: Array) -> Array | None:
         """Give a tile's covariates as [time, pooled series, cell, covariate].

@@ -12,11 +12,13 @@ import pandas as pd
 from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..estimators.fields import Field
-from ..jobs.job import Outcome, Prepared
+from ..jobs.job import Job, Outcome, Prepared
 from ..jobs.sweep import Sweep, refuse_too_many, unpack
 from ..messages.chunking import advise
+from ..notes import held_back
 from ..records.covariates import argument_name
-from ..records.record import Record
+from ..records.daily import check_tail
+from ..records.record import Record, is_number
 from ..records.regions import region_of, region_text
 from ..tails.likelihood import PRIOR_SD
 from ..timeaxis.calendar import Calendar, closures
@@ -25,7 +27,8 @@ from ..timeaxis.timeline import Timeline, read_timeline
 from ..timeaxis.year import annual_timeline
 from . import axis, warnings
 from .covariate_table import Named, covariate_table
-from .fields import CovariateFields, result_fields
+from .duration_arguments import DurationArguments, distance_beyond, step_text
+from .fields import CovariateFields, of_aggregates, result_fields
 from .given import Given
 from .options import Fitted, Options, peaks_per_year
 from .pipeline import Pipeline
@@ -33,6 +36,7 @@ from .questions import Question
 from .series import RowLabels
 from .stations import Part, regional_results
 
+RELATIVE = "relative_to_value"  # marks a fit to the distance beyond a value that varies in time
 LIST_STEPS = 1.1  # a year, below which the data is a list of annual values
 
 
@@ -55,11 +59,13 @@ class Levels(Sweep):
     question: type[Question]
     covariates: Named = dataclasses.field(default_factory=dict)
     region: Any = None
+    durations: DurationArguments = dataclasses.field(default_factory=DurationArguments)
 
     # The arguments
 
     def settings(self) -> Mapping[str, object]:
-        settings = dict(self.arguments)
+        durations = {"duration": self.durations.duration, "aggregate": self.durations.aggregate}
+        settings = {**self.arguments, **durations}
         if self.covariates:
             names = [_title(name, x) for name, x in self.covariates.items()]
             is_year = names == ["year"] and isinstance(next(iter(self.covariates.values())), str)
@@ -76,16 +82,32 @@ class Levels(Sweep):
 
     @property
     def labelled(self) -> dict[str, Any]:
-        return super().labelled | {argument_name(k): x for k, x in self.covariates.items()}
+        by_duration = {
+            self.durations.name_of(name, number): x
+            for name, given in self.durations.varying.items()
+            for number, x in enumerate(given)
+        }
+        covariates = {argument_name(name): x for name, x in self.covariates.items()}
+        return super().labelled | covariates | by_duration
 
     def with_labelled(self, change: Callable[[str, Any], object]) -> Self:
         covariates = {k: change(argument_name(k), x) for k, x in self.covariates.items()}
-        return replace(super().with_labelled(change), covariates=covariates)
+        varying = {
+            name: [change(self.durations.name_of(name, k), x) for k, x in enumerate(given)]
+            for name, given in self.durations.varying.items()
+        }
+        durations = replace(self.durations, varying=varying)
+        return replace(super().with_labelled(change), covariates=covariates, durations=durations)
+
+    def on(self, record: Record) -> Self:
+        return super().on(self._in_own_units(record))
 
     @property
     def streams(self) -> bool:
         plain = not self.covariates and self.region is None and self.scope.sign > 0
-        return plain and self.arguments["fit"] in (None, "peaks", "all")
+        return (
+            plain and not self.durations.listed and self.arguments["fit"] in (None, "peaks", "all")
+        )
 
     def ignores_absent_rows(self, timeline: Timeline) -> bool:
         """The length of a market's year depends on its rows."""
@@ -182,11 +204,39 @@ class Levels(Sweep):
 
     def prepare(self, record: Record) -> Prepared:
         """A fit to maxima has no threshold, which is to have one at the far end."""
-        prepared = super().prepare(record)
+        prepared = self._prepared(self._in_own_units(record))
         if self._fit(prepared.timeline) == "maxima":
             far_end = np.full((1,) * prepared.values.ndim, -self.scope.sign * np.inf)
             return prepared._replace(inputs=prepared.inputs | {"threshold": far_end})
         return prepared
+
+    def _prepared(self, record: Record) -> Prepared:
+        """Measure a spell from its value, if that varies in time."""
+        value = self.inputs.get("value", 0.0)
+        if self.durations.aggregate != "spell" or is_number(value):
+            return super().prepare(record)
+        with held_back():  # the warnings about the time axis follow below
+            threshold = Job.prepare(replace(self, inputs={"threshold": value}), record).inputs
+        if len(threshold["threshold"]) == 1:
+            return super().prepare(record)
+        if self.arguments["effect"] == "scale" or self.arguments["positive"]:
+            raise ValueError(
+                "value varies in time, so the fit is to the distance beyond it, which has no "
+                "true zero; drop effect='scale' and positive=True"
+            )
+        check_tail(getattr(value, "attrs", {}), self.scope.tail)
+        prepared = Job.prepare(replace(self, inputs={**self.inputs, "value": 0.0}), record)
+        return prepared._replace(
+            values=distance_beyond(prepared.values, threshold["threshold"]),
+            inputs=prepared.inputs | {RELATIVE: prepared.inputs["value"]},
+        )
+
+    def _in_own_units(self, record: Record) -> Record:
+        """Values and results are in the units of a total, if they are totals."""
+        if self.durations.aggregate != "sum":
+            return record
+        with held_back():
+            return record.of_totals(lambda: step_text(self.timeline(record)))
 
     def _fit(self, timeline: Timeline) -> Fitted:
         if (given := self.arguments["fit"]) is not None:
@@ -196,27 +246,34 @@ class Levels(Sweep):
 
     def _ready(self, record: Record, prepared: Prepared) -> Ready:
         self._require_one_number_a_cell(record, prepared)
+        data_units, record = record.unit_name, self._in_own_units(record)
         timeline, scope, stated = prepared.timeline, self.scope, self.arguments["steps_per_year"]
         fit, slots, members = self._fit(timeline), timeline.slots(), math.prod(record.pool)
         calendar = self._calendar(timeline)._replace(members=members)
         groups, group_axes = self.grouping(record, timeline)
         combinations, swept_axes = self.combinations(timeline)
-        refuse_too_many(len(groups), len(combinations), timeline.n * members)
+        steps = [self.steps(x, timeline) for x in self.durations.listed]
+        durations = self.durations.in_steps(steps, calendar.steps if timeline.n > 1 else np.inf)
+        refuse_too_many(len(groups), len(combinations) * len(durations.steps), timeline.n * members)
         questions = [self._question({**chosen, "fit": fit}) for chosen in combinations]
         given = self._given(record, prepared, calendar, groups)
         block = axis.years_per_row(timeline, stated)
         warnings.on_lists(timeline, fit, block, stated, scope.by)
 
         covariate_fields = self._covariate_fields(record)
+        fields = result_fields(questions[0].fields, fit, covariate_fields, self.region is not None)
+        total_units = None if record.unit_name == data_units else str(record.unit_name)
+        is_relative = RELATIVE in prepared.inputs
         pipeline = Pipeline(
+            chosen={"fit": fit, "total_units": total_units, RELATIVE: is_relative or None},
             groups=groups,
             sign=scope.sign,
             pool=record.pool,
             gaps=scope.gaps,
             min_valid=scope.min_valid,
-            fields=result_fields(
-                questions[0].fields, fit, covariate_fields, self.region is not None
-            ),
+            fields=of_aggregates(fields, durations.aggregate, total_units),
+            durations=durations,
+            value_by_duration="value" in self.durations.varying,
             questions=questions,
             calendars=[
                 calendar.of_rows(x.rows) if fit == "events" else calendar.of_group(x.rows, slots)
@@ -226,18 +283,23 @@ class Levels(Sweep):
             labels=RowLabels.of(groups, calendar, slots),
             steps_per_year=stated and stated * block,
             block=block,
-            has_true_zero=not record.is_temperature,
+            has_true_zero=not (record.is_temperature or is_relative),
             covariate_fields=covariate_fields,
         )
         advise(record, pipeline.bytes_per_cell(record.values.dtype))
-        return Ready(pipeline, prepared.values, given, group_axes + swept_axes)
+        return Ready(
+            pipeline, prepared.values, given, group_axes + swept_axes + self.durations.axes
+        )
 
     def _given(
         self, record: Record, prepared: Prepared, calendar: Calendar, groups: Sequence[Group]
     ) -> Given:
         timeline, values, inputs = prepared
         lead, is_list = 1 + record.member_axes, self.arguments["fit"] == "events"
-        given = Given({name: x[(0,) * lead][None] for name, x in inputs.items()})
+        arguments = {name: x[(0,) * lead][None] for name, x in inputs.items()}
+        if "threshold" in self.durations.varying:
+            arguments.pop("threshold_given", None)
+        given = Given(arguments | self.durations.lined_up(record))
         if self.covariates:
             months = calendar if is_list else None
             table, column = covariate_table(record, timeline, self.covariates, months)
@@ -282,6 +344,8 @@ class Levels(Sweep):
                 raise ValueError(
                     f"{name} varies along {along}, and {self.name} needs one number a cell; pass "
                     "that, fit each season with by='season', or follow a trend with covariate="
+                    + "; for a spell beyond it, pass duration= and aggregate='spell'"
+                    * (name == "value")
                 )
 
 

@@ -1,14 +1,16 @@
 """Every stage from a record to its return levels, in order.
 
-    pilot → detrend → select → fit → check → share → fit again → answer
+    aggregate → pilot → detrend → select → fit → check → share → fit again → answer
 
-The first two are for peaks with covariates, which read the data twice, and sharing is for regions.
-`run` hands the stages to the engine, which applies each to one tile of cells at a time.
+Aggregating is for durations, and sharing is for regions. The pilot and detrending are for peaks
+with covariates, which read the data twice; `reading.py` has what is done while the data is read.
+`result` hands the stages to the engine, which applies each to one tile of cells at a time.
 """
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,17 +18,15 @@ import numpy as np
 from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.lazy import tiled_for_summaries
-from ..engine.passes import Known, Largest, Passes, Work
+from ..engine.passes import Known, Passes
 from ..engine.run import passes_over
-from ..engine.stream import Series
 from ..records.regions import Region
 from ..samples.summary import Summary
 from ..tails.fit import fit_tail
 from ..tails.goodness import Goodness
 from ..tails.likelihood import ShapePrior
 from ..tails.regional import RegionalShape, ShapeProfile
-from . import series
-from .analysis import Analysis
+from .analysis import Analysis, Curve
 from .answers import answered
 from .checks import check_fit, check_record
 from .checks.screening import screen
@@ -37,121 +37,107 @@ from .plan import LevelPlan
 from .regions import neighbourhood, profile_of
 from .reporting import record_facts
 from .selection import select, select_higher
+from .selection.selected import Selection
 from .source import Source
 
 
 class Case(NamedTuple):
-    """One of the fits that each cell gets."""
+    """One of the kinds of fit that each cell gets."""
 
     group: int
     options: Options
 
 
-Analyses = dict[Case, list[Analysis]]
+Curves = dict[Case, Curve]
+Pilots = list[list[Pilot]]  # by duration and group
 
 
 @dataclass(frozen=True, kw_only=True)
 class Pipeline(LevelPlan):
     def result(self, values: Values, given: Given, region: Region | None) -> Values:
-        """Give [field, group, question, *cells] for `values[time, *pool, *cells]`."""
-        passes, analyses = self.analysed(values, given)
+        """Give [field, group, question and duration, *cells] for `values[time, *pool, *cells]`."""
+        passes, curves = self.analysed(values, given)
         if region is not None:
-            analyses = passes.keep(analyses)
-            profiles = passes.apply("profile", self.profiles, analyses)
+            curves = passes.keep(curves)
+            profiles = passes.apply("profile", self.profiles, curves)
             shapes = passes.across("share", partial(neighbourhood, region), profiles)
-            analyses = passes.apply("fit-again", self.fit_again, analyses, shapes)
-        return passes.array(passes.apply("answer", self.answer, analyses), self.shape)
+            curves = passes.apply("fit-again", self.fit_again, curves, shapes)
+        return passes.array(passes.apply("answer", self.answer, curves), self.shape)
 
     def analysed(self, values: Values, given: Given) -> tuple[Passes, Known]:
         """Read the data, and go as far as each cell can alone."""
         passes = passes_over(tiled_for_summaries(values, self), self.tile_cells(given), self.pool)
-        known = [given.by_tile(passes)]
+        known, reader = [given.by_tile(passes)], self.reader
         if self.needs_pilot:
-            monthly = Largest(self.sign, self.groups, [0] * len(self.groups))
-            known.append(passes.largest("pilot", monthly, self.pilot_series, self.pilots, *known))
-        wanted = Largest(
-            self.sign, self.groups, self.depths + [0] * len(self.groups) * self.counts_dry_years
-        )
-        analyses = passes.largest("estimation", wanted, self.fitted_series, self.analyse, *known)
-        return passes, analyses
-
-    # Pilot: a first slope, from the monthly maxima.
-
-    def pilot_series(self, rows: slice, members: Array) -> Work:
-        def work(x: Array, given: Given) -> Iterator[Series]:
-            x = series.where_known(x, given.covariates(rows, members))
-            maxima = series.monthly_maxima(x, self.sign, self.labels.take(rows))
-            yield Series(maxima, floor=np.full(x.shape[2], -np.inf))
-
-        return work
+            known.append(passes.largest("pilot", *reader.monthly_maxima(), self.pilots, *known))
+        return passes, passes.largest("estimation", *reader.detrended(), self.analyse, *known)
 
     @np.errstate(all="ignore")
-    def pilots(self, summaries: list[Summary], given: Given) -> list[Pilot]:
-        return [Pilot.of(self.monthly_source(*each, given)) for each in enumerate(summaries)]
-
-    # Detrend: take that slope out, so that one threshold suits all the years.
-
-    def fitted_series(self, rows: slice, members: Array) -> Work:
-        def work(x: Array, given: Given, pilots: list[Pilot] | None = None) -> Iterator[Series]:
-            labels, covariates = self.labels.take(rows), given.covariates(rows, members)
-            if self.counts_dry_years:
-                zeros = series.monthly_zeros(series.where_known(x, covariates), self.sign, labels)
-            if pilots is not None and covariates is not None:
-                x = series.detrended(x, self.sign, labels, covariates, pilots)
-            else:
-                x = series.where_known(x, covariates)
-            if self.fit == "maxima":
-                x = series.monthly_maxima(x, self.sign, labels)
-            yield Series(x, self.floor({name: a[0] for name, a in given.arguments.items()}))
-            if self.counts_dry_years:
-                yield zeros
-
-        return work
-
-    # Select, fit and check.
+    def pilots(self, summaries: list[Summary], given: Given) -> Pilots:
+        """Find a first slope in the monthly maxima, for the second read to take out."""
+        return [
+            [Pilot.of(self.monthly_source(*each, given)) for each in enumerate(by_group)]
+            for by_group in self.reader.by_series(summaries)
+        ]
 
     @np.errstate(all="ignore")  # cells with a bad status go through the same formulas
     def analyse(
-        self, summaries: list[Summary], given: Given, pilots: list[Pilot] | None = None
-    ) -> Analyses:
-        analyses = {}
-        for group, summary in enumerate(summaries[: len(self.groups)]):
-            for options in self.variants:
-                source = self.source(group, summary, given, options, pilots and pilots[group])
-                if self.counts_dry_years:
-                    source = replace(source, zeros=summaries[len(self.groups) + group])
-                analyses[Case(group, options)] = list(self._analyse(group, source, options))
-        return analyses
+        self, summaries: list[Summary], given: Given, pilots: Pilots | None = None
+    ) -> Curves:
+        read, curves = self.reader.unpack(summaries), {}
+        for group, options in product(range(len(self.groups)), self.variants):
+            sources = []
+            for k, by_group in enumerate(read.largest):
+                pilot = pilots[k][group] if pilots else None
+                source = self.source(group, k, by_group[group], given, options, pilot)
+                zeros = read.zeros[k][group] if read.zeros else None
+                sources.append(replace(source, zeros=zeros, has_values=read.has_values))
+            curves[Case(group, options)] = Curve(
+                self._fits(group, sources, options), read.direction
+            )
+        return curves
 
-    def _analyse(self, group: int, source: Source, options: Options) -> Iterator[Analysis]:
+    def _fits(self, group: int, sources: list[Source], options: Options) -> list[list[Analysis]]:
+        """Select, fit and check. There is a source for each duration."""
+        return [
+            [x for selection in parts for x in self._fit(group, selection, source, options)]
+            for parts, source in zip(select(sources, options), sources, strict=True)
+        ]
+
+    def _fit(
+        self, group: int, selection: Selection, source: Source, options: Options
+    ) -> Iterator[Analysis]:
         arguments, end = source.sample.inputs, self._end(options)
         shape = arguments.get("shape", np.nan), arguments.get("shape_se", 0.0)
-        prior = ShapePrior.given(source.size, *shape)
-        for selection in select(source, options):
-            screening = screen(selection, source, options)
-            fits = [(selection, goodness := Goodness(fit_tail(selection.data, prior, end)))]
-            if higher := select_higher(selection, source, options, goodness, screening):
-                fits.append((higher, Goodness(fit_tail(higher.data, prior, end))))
-            for selected, goodness in fits:
-                flags = check_record(selected, goodness.fit, source, options, screening)
-                flags = flags | self.unusable(group, source.sample)
-                record = record_facts(selected, goodness.fit, source, screening, flags, self)
-                fit_flags = check_fit(goodness, record.calendar_years)
-                yield Analysis(selected.cells, options, record, goodness.fit, fit_flags)
+        prior, screening = ShapePrior.given(source.size, *shape), screen(selection, source, options)
+        fits = [(selection, goodness := Goodness(fit_tail(selection.data, prior, end)))]
+        if higher := select_higher(selection, source, options, goodness, screening):
+            fits.append((higher, Goodness(fit_tail(higher.data, prior, end))))
+        for selected, goodness in fits:
+            flags = check_record(selected, goodness.fit, source, options, screening)
+            flags = flags | self.unusable_source(group, source)
+            record = record_facts(selected, goodness.fit, source, screening, flags, self)
+            fit_flags = check_fit(goodness, record.calendar_years)
+            yield Analysis(selected.cells, options, record, goodness.fit, fit_flags)
 
     def _end(self, options: Options) -> float:
         """Give the level that no extreme can pass."""
         return 0.0 if options.positive and self.sign < 0 else np.inf
 
-    # Share the shape within a region, and fit again under what the other cells say of it.
-
     @np.errstate(all="ignore")
-    def profiles(self, analyses: Analyses) -> dict[Case, ShapeProfile]:
+    def profiles(self, curves: Curves) -> dict[tuple[Case, int], ShapeProfile]:
+        """Give what each cell knows of ξ, for its region to share."""
         years = max(calendar.n_years for calendar in self.calendars)
-        return {case: profile_of(parts, years) for case, parts in analyses.items()}
+        return {
+            (case, k): profile_of(analyses, years)
+            for case, curve in curves.items()
+            for k, analyses in enumerate(curve.by_duration)
+        }
 
     @np.errstate(all="ignore")
-    def fit_again(self, analyses: Analyses, shapes: Mapping[Case, RegionalShape]) -> Analyses:
+    def fit_again(self, curves: Curves, shapes: Mapping[tuple[Case, int], RegionalShape]) -> Curves:
+        """Fit each cell under the prior that the other cells of its region give."""
+
         def again(analysis: Analysis, shape: RegionalShape) -> Analysis:
             record, fit = (
                 analysis.record,
@@ -161,22 +147,26 @@ class Pipeline(LevelPlan):
             record = record._replace(fields=record.fields | {"n_region": shape.n_cells})
             return replace(analysis, record=record, fit=fit, fit_flags=flags)
 
-        return {case: [again(x, shapes[case]) for x in parts] for case, parts in analyses.items()}
-
-    # Answer.
+        return {
+            case: Curve(
+                [[again(x, shapes[case, k]) for x in parts] for k, parts in enumerate(fits)],
+                direction,
+            )
+            for case, (fits, direction) in curves.items()
+        }
 
     @np.errstate(all="ignore")
-    def answer(self, analyses: Analyses) -> Array:
-        """Give [field, group, question, cell]."""
-        by_group: dict[int, dict[Options, list[Analysis]]] = {}
-        for (group, options), parts in analyses.items():
-            by_group.setdefault(group, {})[options] = parts
-        return np.stack([answered(self, each) for each in by_group.values()], axis=1)
+    def answer(self, curves: Curves) -> Array:
+        """Give [field, group, question and duration, cell]."""
+        by_group = ({x: curves[Case(i, x)] for x in self.variants} for i in range(len(self.groups)))
+        return np.stack([answered(self, each) for each in by_group], axis=1)
 
     def finish(
         self, index: int, summary: Summary, inputs: Mapping[str, Array], series: Array | None
     ) -> Array:
         """Go from one group's summary to its answers. A dask frame is read by this route."""
-        given = Given({name: x[None] for name, x in inputs.items()})
-        sources = ((x, self.source(index, summary, given, x, None)) for x in self.variants)
-        return answered(self, {x: list(self._analyse(index, source, x)) for x, source in sources})
+        given, curves = Given({name: x[None] for name, x in inputs.items()}), {}
+        for options in self.variants:
+            source = self.source(index, 0, summary, given, options)
+            curves[options] = Curve(self._fits(index, [source], options), np.zeros(source.size))
+        return answered(self, curves)

@@ -1,7 +1,7 @@
 """All that is known before a value is read, and how that joins a tile's largest values."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from ..array_types import Array
 from ..engine.chunks import is_lazy
 from ..estimators.base import exceedances_of, quantile_depth
+from ..estimators.status import Status, flags_of, holds
 from ..jobs.plan import SamplePlan
 from ..samples.members import in_canonical_order
 from ..samples.ragged import Ragged
@@ -18,12 +19,14 @@ from ..tails.detrending import Detrending
 from ..timeaxis.calendar import MONTHS, Calendar
 from .covariates import Course, Covariates
 from .coverage import Coverage
+from .durations import Durations
 from .exposure import Exposure
 from .fields import CovariateFields
 from .given import Given
 from .options import Options
 from .pilot import Pilot
 from .questions import Question
+from .reading import SeriesReader
 from .selection.thresholds import deepest_rank
 from .series import RowLabels
 from .source import Source
@@ -35,6 +38,8 @@ TILE_VALUES = 2**21  # that the cells of a tile may hold together
 @dataclass(frozen=True, kw_only=True)
 class LevelPlan(SamplePlan):
     questions: Sequence[Question]  # one for each combination of the swept arguments
+    durations: Durations
+    value_by_duration: bool  # whether the value asked about differs between those
     calendars: Sequence[Calendar]  # of the groups
     first_year: int  # of those calendars
     labels: RowLabels
@@ -53,21 +58,26 @@ class LevelPlan(SamplePlan):
         return self.variants[0].fit
 
     @property
-    def chosen(self) -> Mapping[str, object]:
-        return {"fit": self.fit}
-
-    @property
     def needs_pilot(self) -> bool:
         return self.fit == "peaks" and bool(self.covariate_fields)
 
-    @property
-    def counts_dry_years(self) -> bool:
-        """A lower tail may end in so many zeros that its largest values show nothing else."""
-        return self.fit in ("peaks", "all") and self.sign < 0 and self.has_true_zero
+    @cached_property
+    def reader(self) -> SeriesReader:
+        # A lower tail may end in so many zeros that its largest values show nothing else.
+        may_run_dry = self.sign < 0 and self.has_true_zero
+        return SeriesReader(
+            sign=self.sign,
+            groups=self.groups,
+            depths=self.depths,
+            labels=self.labels,
+            durations=self.durations,
+            keeps_monthly_maxima=self.fit == "maxima",
+            counts_dry_years=may_run_dry and self.fit in ("peaks", "all"),
+        )
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        return len(self.fields), len(self.groups), len(self.questions)
+        return len(self.fields), len(self.groups), len(self.questions) * len(self.durations.steps)
 
     @cached_property
     def depths(self) -> list[int]:
@@ -81,22 +91,38 @@ class LevelPlan(SamplePlan):
             return quantile_depth(n, self.sign, options.quantile)
         return int(deepest_rank(n, self.calendars[0].steps)) if self.fit == "peaks" else n + 1
 
+    @cached_property
+    def summary_size(self) -> int:
+        return super().summary_size * len(self.durations.steps)
+
     def tile_cells(self, given: Given) -> int:
         """Several covariates that change by the row need a sum for each of their values too."""
-        table, held = given.table, self.summary_size
+        table, held = given.table, self.summary_size // len(self.durations.steps)
         if table is not None and table.shape[3] > 1 and not is_lazy(table):
             held += int(np.count_nonzero(np.diff(table[:, :, 0], axis=0)))
         return min(max(TILE_VALUES // held, 1), TILE_CELLS)
 
     def source(
-        self, group: int, summary: Summary, given: Given, options: Options, pilot: Pilot | None
+        self,
+        group: int,
+        duration: int,
+        summary: Summary,
+        given: Given,
+        options: Options,
+        pilot: Pilot | None = None,
     ) -> Source:
         """Take a tile's largest values, which the `pilot`, if any, has detrended."""
-        arguments = {name: x[0] for name, x in given.arguments.items()}
-        sample = self.sample(group, summary, arguments, None)
+        sample = self.sample(group, summary, given.for_duration(duration), None)
         if options.fit == "all" and self.members > 1:  # its θ closes up the series' joins
             sample = in_canonical_order(sample, exceedances_of(sample, options.quantile))
-        return self._source(group, sample, given, pilot)
+        source = self._source(group, sample, given, pilot)
+        return replace(source, window=self.durations.steps[duration])
+
+    def unusable_source(self, group: int, source: Source) -> Array:
+        """A record whose values fill no window is not without data."""
+        flags = self.unusable(group, source.sample)
+        no_window = holds(flags, Status.NO_DATA) & source.has_values
+        return np.where(no_window, flags_of((True, Status.NO_WINDOW)), flags)
 
     def monthly_source(self, group: int, summary: Summary, given: Given) -> Source:
         """Take a tile's monthly maxima."""

@@ -9,7 +9,7 @@ from scipy.special import stdtr
 from ..array_types import Array
 from ..estimators.base import Fields
 from ..estimators.fields import Field
-from ..estimators.status import Status, failed, flags_of
+from ..estimators.status import DOUBTS, MASKS, Status, failed, flags_of
 from ..tails.comparison import Comparison
 from ..tails.intervals.base import two_sided
 from ..tails.intervals.widening import other_periods, widened
@@ -17,6 +17,7 @@ from ..tails.loops.point_process import SLOPES
 from ..tails.model import Periods, dot
 from ..tails.newton import quadratic_form
 from .analysis import Analysis
+from .durations import Order, taken
 from .fields import OF_ATTRIBUTION, OF_LEVEL, OF_PERIOD, RETURN_LEVEL
 from .options import Options
 from .zeros import OF_THE_FIT
@@ -24,6 +25,8 @@ from .zeros import OF_THE_FIT
 FARTHEST = 10.2  # times the years observed: ten, and a little for leap days and short gaps
 FAR = 3  # times a covariate's range, beyond either end of it: a century from 35 years of data
 COMMON = 2.0  # events a year, with which nearly every year has one
+
+_DOUBTS = sum(MASKS[status] for status in DOUBTS)
 
 #: A value of each covariate, or NaN for the default.
 Climate = tuple[float, ...]
@@ -44,6 +47,10 @@ class Question(ABC):
     @abstractmethod
     def answer(self, analysis: Analysis, at: Array) -> Fields:
         """Give the fields that were asked for, in the data's own sign, and all the flags."""
+
+    @abstractmethod
+    def in_order(self, curve: Fields, order: Order, sign: int) -> Fields:
+        """Take the answers as [duration, cell], and give those fields that the order changes."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,10 +98,15 @@ class ReturnLevel(Question):
         answer = {"return_level": level, "se": se, "lower": lower, "upper": upper}
         return answer | {"quality_flags": flags}
 
+    def in_order(self, curve: Fields, order: Order, sign: int) -> Fields:
+        sources = order.sources(curve["return_level"], sign)
+        limits = {name: order.sorted(curve[name], sign) for name in ("lower", "upper")}
+        return limits | _taken_from(sources, curve, "return_level", "se")
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReturnPeriod(Question):
-    value: float | None = None  # if it is not given for each cell
+    value: Array | float | None = None  # if it is not given for each cell
 
     @property
     def fields(self) -> tuple[Field, ...]:
@@ -120,11 +132,16 @@ class ReturnPeriod(Question):
         flags = np.where(counted, flags & ~OF_THE_FIT, flags)
         return {"return_period": period, "lower": lower, "upper": upper, "quality_flags": flags}
 
+    def in_order(self, curve: Fields, order: Order, sign: int) -> Fields:
+        sources = order.sources(curve["return_period"], -1)
+        limits = {name: order.sorted(curve[name], -1) for name in ("lower", "upper")}
+        return limits | _taken_from(sources, curve, "return_period")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Attribution(Question):
     reference: Climate
-    value: float | None = None
+    value: Array | float | None = None
     period: float | None = None
 
     @property
@@ -170,6 +187,28 @@ class Attribution(Question):
             "quality_flags": flags,
         }
 
+    def in_order(self, curve: Fields, order: Order, sign: int) -> Fields:
+        """A ratio need not follow the durations, but its two periods or its level must."""
+        if self.period is not None:
+            return _taken_from(order.sources(curve["return_level"], sign), curve, "return_level")
+        now, then = (
+            order.sources(curve[x], -1) for x in ("return_period", "return_period_reference")
+        )
+        fields = _taken_from(now, curve, "return_period")
+        before = taken(curve["return_period_reference"], then)
+        ratio = before / fields["return_period"]
+        # Where the periods come from two fits, the limits span those of both.
+        lower, upper = (
+            end(taken(curve[name], now), taken(curve[name], then))
+            for end, name in ((np.minimum, "lower"), (np.maximum, "upper"))
+        )
+        return fields | {
+            "return_period_reference": before,
+            "risk_ratio": np.where(now == then, taken(curve["risk_ratio"], now), ratio),
+            "lower": np.where(now == then, lower, np.minimum(lower, ratio)),
+            "upper": np.where(now == then, upper, np.maximum(upper, ratio)),
+        }
+
 
 def climate(given: Climate, default: Array) -> Array:
     return np.where(np.isnan(given), default, given)
@@ -183,7 +222,13 @@ def p_value(analysis: Analysis, direction: Array) -> Array:
     return 2 * stdtr(degrees, -abs(np.where(direction.any(axis=-1), t, 0)))
 
 
-def _value(analysis: Analysis, listed: float | None) -> Array:
+def _taken_from(sources: Array, curve: Fields, *names: str) -> Fields:
+    """An estimate that comes from another duration's fit brings that fit's doubts with it."""
+    flags = curve["quality_flags"] | taken(curve["quality_flags"], sources) & _DOUBTS
+    return {name: taken(curve[name], sources) for name in names} | {"quality_flags": flags}
+
+
+def _value(analysis: Analysis, listed: Array | float | None) -> Array:
     """Give the value that was listed, or else that of each cell."""
     record = analysis.record
     return np.full(len(record.end), record.sign) * (record.value if listed is None else listed)

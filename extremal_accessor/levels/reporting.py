@@ -6,7 +6,7 @@ import numpy as np
 
 from ..array_types import Array
 from ..estimators.base import Fields
-from ..estimators.status import Rule, Stationarity, flags_of
+from ..estimators.status import Rule, Stationarity, Status, flags_of
 from ..tails.fit import TailFit
 from .analysis import Analysis, RecordFacts
 from .checks.calendar import CalendarYears
@@ -31,10 +31,14 @@ def record_facts(
     calendar, covariates, found = source.exposure.calendar, source.covariates, selection.exceedances
     day = calendar.day[selection.rows.values % max(calendar.day.size, 1)]
     is_low = plan.has_true_zero and plan.sign < 0
+    zeros = Zeros.of(selection, fit, source)
+    # Spells of dry days all have the value 0, so that says nothing of how long they are.
+    tied_spells = (plan.durations.aggregate == "spell") & (zeros.dry_rate > 0)
+    rules = flags_of((plan.block > 1, Rule.MULTI_YEAR_BLOCKS), (tied_spells, Status.CLIPPED))
     return RecordFacts(
         sign=plan.sign,
         periods=selection.periods,
-        zeros=Zeros.of(selection, fit, source),
+        zeros=zeros,
         calendar_years=CalendarYears.of(selection, source),
         event_year=day // calendar.length,
         end=covariates.end,
@@ -42,7 +46,7 @@ def record_facts(
         never_negative=is_low and found.times.reduce(np.maximum, found.values, 1) <= 0,
         value=source.sample.inputs.get("value", np.nan),
         fields=_of_selection(selection, fit, source, screening),
-        flags=flags | selection.flags | flags_of((plan.block > 1, Rule.MULTI_YEAR_BLOCKS)),
+        flags=flags | selection.flags | rules,
     )
 
 

@@ -28,6 +28,8 @@ class Source:
     detrending: Detrending  # that the sample's values have had
     screening: Screening | None = None  # made before that, as detrending hides codes and ties
     jittered: Array | bool = False  # whether rounded values were spread over their intervals
+    window: int = 1  # the steps that each value covers
+    has_values: Array | bool = False  # whether the record has any, even if they fill no window
     zeros: Summary | None = None  # the first of each month, where zero may end a lower tail
 
     @property

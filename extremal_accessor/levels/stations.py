@@ -47,17 +47,20 @@ def regional_results(parts: Sequence[Part], region: Region) -> list[Values]:
     return results
 
 
-def _joined(tiles: list[tuple[Array, dict[Case, ShapeProfile]]]) -> dict[Case, ShapeProfile]:
+def _joined(
+    tiles: list[tuple[Array, dict[tuple[Case, int], ShapeProfile]]],
+) -> dict[tuple[Case, int], ShapeProfile]:
     return join_cells([profiles for _, profiles in tiles])
 
 
-def _key(part: Part, case: Case) -> Hashable:
+def _key(part: Part, case_and_duration: tuple[Case, int]) -> Hashable:
     """Name a case alike in all the parts. Each has read the same arguments in its own steps."""
-    return part.groups[case.group], part.pipeline.variants.index(case.options)
+    case, duration = case_and_duration
+    return part.groups[case.group], part.pipeline.variants.index(case.options), duration
 
 
 def _lined_up(
-    parts: Sequence[Part], profiles: Sequence[dict[Case, ShapeProfile]]
+    parts: Sequence[Part], profiles: Sequence[dict[tuple[Case, int], ShapeProfile]]
 ) -> dict[Hashable, ShapeProfile]:
     """Put the parts' cells side by side. Where a part lacks a group or a year, it has zeros."""
     first = min(part.pipeline.first_year for part in parts)

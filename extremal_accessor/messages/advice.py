@@ -53,6 +53,10 @@ _OTHER_KINDS = (
     "look in plot.quantiles for wrong values, two kinds of event or a cap. Then mask the first, "
     "fit the kinds apart with by=, or {tighten} until the test passes"
 )
+_LENGTHS = (
+    "if the values tie at a limit, as dry days do, fit each year's longest spell instead: call "
+    "cluster_stats(threshold=, tail=, by='year'), and then this method on its duration_max"
+)
 _KNOWN_SHAPE = "pass the shape= that studies of like records give, or share it with region="
 _MORE_EXCEEDANCES = {
     "maxima": "use a record with more years",
@@ -79,6 +83,7 @@ STATUSES = {
         "no value is beyond the threshold",
         "{ease}",
         {
+            "spell": f"{_LENGTHS}. If not, {{ease}}",
             "maxima": "leave out constant series, which have no extremes",
             "ranks": "leave out constant series, which have no extremes",
             "tau": "{ease}, as a larger tau or a smaller r does, unless the series is constant",
@@ -99,7 +104,8 @@ STATUSES = {
     Status.TOO_FEW_EXCEEDANCES: Entry(
         "there are too few clusters",
         "{ease}",
-        _MORE_EXCEEDANCES
+        {"spell": f"{_LENGTHS}. If not, use a longer record, or {{ease}}"}
+        | _MORE_EXCEEDANCES
         | {"maps": "use a smaller quantile or exclude"}
         | {"levels": "use fit='maxima' with no threshold, or a longer record, or {ease}"},
     ),
@@ -120,6 +126,7 @@ STATUSES = {
         "the fit has no solution",
         "{ease}",
         {
+            "spell": f"{_LENGTHS}. If not, use a longer record",
             "scale": "use effect='shift' if the extremes have both signs, or else a longer record",
             "shift": f"{_IN_PROPORTION} use a longer record",
         }
@@ -204,12 +211,17 @@ STATUSES = {
     Status.CLIPPED: Entry(
         "the most extreme values tie at a limit",
         "check the sensor's range",
-        {"levels": "check the sensor's range, as the true level may lie beyond the limit"},
+        {
+            "spell": f"{_LENGTHS}. If not, check the sensor's range",
+            "levels": "check the sensor's range, as the true level may lie beyond the limit",
+        },
     ),
     Status.SCATTERED_GAPS: Entry(
         "many scattered missing steps may be dry days",
         "if so, fill them with 0",
         {
+            "duration": "if so, fill them with 0. If they are truly missing, each voids every "
+            "window that holds it, so interpolate short gaps",
             "maxima": "if so, fill them with 0; if they are truly missing, use fit='peaks'",
             "levels": "if so, fill them with 0; if they are truly missing, pass steps_per_year",
         },
@@ -265,6 +277,10 @@ STATUSES = {
         "the years, shape or shape_se given for this cell is not allowed",
         "give years above 0, a shape above -1 and at most 5, and a shape_se of 0 or more",
     ),
+    Status.NO_WINDOW: Entry(
+        "no window of that duration has all its steps",
+        "use a shorter duration, fill short gaps, or drop rows of NaN between the record's steps",
+    ),
 }
 
 RULES = {
@@ -281,6 +297,9 @@ RULES = {
     Rule.MULTI_YEAR_BLOCKS: Entry("each maximum spans several years"),
     Rule.BREAK_REMOVED: Entry("standardize took a break out"),
     Rule.GAPS_JOINED: Entry("the stretches are short, so gaps were closed up"),
+    Rule.DURATION_ORDER: Entry(
+        "the other durations changed it, so that the curve keeps its order and one kind of fit"
+    ),
 }
 NOISY_SHAPES = Entry(
     "the shapes are uncertain, and differ between cells mostly by chance",
@@ -400,12 +419,14 @@ def _traits_of(call: Mapping[str, Any]) -> set[object]:
         "threshold": "threshold_given" in call,
         "covariate": "levels" in traits and "covariate" in call,
         "shape": "shape_given" in call,
+        "duration": "duration" in call,
         "region": "region" in call,
     }
     return {
         *traits,
         call.get("fit"),
         call.get("effect"),
+        call.get("aggregate"),
         call.get("interval"),
         *(trait for trait, holds in present.items() if holds),
     }

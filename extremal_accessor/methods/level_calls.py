@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from ..levels.durations import Aggregate
 from ..levels.job import Levels
 from ..levels.options import Effect, Fitted, Interval, PeriodType
 from ..levels.questions import Attribution, Question
@@ -15,6 +16,7 @@ from ..records.record import is_number, magnitude
 from .base import By, Covariate, Data, Gaps, Numbers, PerCell, Pool, Steps, Tail
 from .building import checked, inputs_of, require_one_threshold, scope_of, swept, swept_all
 from .covariates import climate, named_covariates
+from .durations import duration_arguments, follows_duration_or_time
 
 Covariates: TypeAlias = Covariate | Mapping[Any, Covariate | float]
 Climate: TypeAlias = float | Mapping[str, float]
@@ -30,19 +32,21 @@ _UNUSED: dict[str, dict[str, str]] = {
     "maxima": dict.fromkeys(("threshold", "quantile", "run_length"), "peaks")
     | {"theta": "all", "years": "events"},
     "events": dict.fromkeys(("run_length", "steps_per_year", "max_gap", "min_valid"), "peaks")
-    | {"theta": "all"},
+    | {"theta": "all", "duration": "peaks"},
 }
 
 
 @dataclass(frozen=True, kw_only=True)
 class LevelCall:
     period: Numbers | None = None
-    value: PerCell | None = None
+    value: Any = None
     fit: Fitted | None
     covariate: Covariates | None
     at: Climates | None
     reference: Climate | None = None
     effect: Effect
+    duration: Steps | Sequence[Steps] | None
+    aggregate: Aggregate | None
     period_type: PeriodType
     threshold: PerCell | None
     quantile: Numbers | None
@@ -88,6 +92,8 @@ class LevelCall:
             **self._shape(),
             **by_cell,
         )
+        durations = duration_arguments(self.duration, self.aggregate, inputs)
+        inputs |= {name: given[0] for name, given in durations.varying.items()}
         numbers, units = magnitude(inputs.get("value"))
         if units is not None and np.ndim(numbers) == 1 and not isinstance(scope.dim, int):
             question = {"value": inputs.pop("value")}  # it has no labels to name cells
@@ -116,6 +122,7 @@ class LevelCall:
             question=kind,
             covariates=covariates,
             region=self.region,
+            durations=durations,
         )
 
     def _question(
@@ -124,7 +131,10 @@ class LevelCall:
         """Give what is asked: as an argument for each cell, or else as ones that are swept."""
         if "period" not in kind.__dataclass_fields__ or self.value is not None:
             asked = {"value": self.value}
-            return (asked, {}) if _is_by_cell(self.value, data) else ({}, asked)
+            is_labelled = follows_duration_or_time(self.value, data) or _is_by_cell(
+                self.value, data
+            )
+            return (asked, {}) if is_labelled else ({}, asked)
         shortest = np.min(np.asarray(swept("period", self.period), float))
         if checked("period_type", self.period_type) == "annual" and shortest <= 1:
             raise ValueError(

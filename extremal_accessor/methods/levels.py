@@ -3,9 +3,23 @@
 from collections.abc import Hashable, Sequence
 from typing import Literal
 
+from ..levels.durations import Aggregate
 from ..levels.options import Effect, Fitted, Interval, PeriodType
 from ..levels.questions import Attribution, ReturnLevel, ReturnPeriod
-from .base import Aligned, By, Gaps, Methods, Number, Numbers, PerCell, Pool, Steps, Table, Tail
+from .base import (
+    Aligned,
+    By,
+    Gaps,
+    Methods,
+    Number,
+    Numbers,
+    PerCell,
+    Pool,
+    Steps,
+    Table,
+    Tail,
+    Threshold,
+)
 from .docstrings import documented
 from .level_calls import Climate, Climates, Covariates, LevelCall, Region
 
@@ -20,6 +34,8 @@ class LevelMethods(Methods[Table, Number, Aligned]):
         covariate: Covariates | None = None,
         at: Climates | None = None,
         effect: Effect = "shift",
+        duration: Steps | Sequence[Steps] | None = None,
+        aggregate: Aggregate | None = None,
         period_type: PeriodType = "annual",
         threshold: PerCell | None = None,
         quantile: Numbers | None = None,
@@ -53,7 +69,8 @@ class LevelMethods(Methods[Table, Number, Aligned]):
 
         The level is the maximum likelihood estimate. Its default limits are Bayesian; see
         `interval`. The shape ξ is positive for a heavy tail, and is minus SciPy's ``c`` for
-        ``genextreme``. With a `covariate`, the level is that of the climate `at` it.
+        ``genextreme``. With a `covariate`, the level is that of the climate `at` it. With a
+        `duration`, it is that of a total, a mean or a spell over so many steps.
 
         {parameters}
 
@@ -77,18 +94,23 @@ class LevelMethods(Methods[Table, Number, Aligned]):
         >>> warming = np.log(ts) + 0.05 * (ts.index.year - 2000)
         >>> round(warming.extremal.return_level(10, covariate="year").slope, 2)
         0.06
+        >>> spells = np.log(ts).extremal.return_level(10, duration=[1, 3], aggregate="spell")
+        >>> spells.return_level.round(1).to_dict()
+        {1: 8.0, 3: 6.6}
         """
         return self._table(LevelCall.of(locals()).job("return_level", ReturnLevel, self._data))
 
     @documented
     def return_period(
         self,
-        value: PerCell,
+        value: Threshold,
         *,
         fit: Fitted | None = None,
         covariate: Covariates | None = None,
         at: Climates | None = None,
         effect: Effect = "shift",
+        duration: Steps | Sequence[Steps] | None = None,
+        aggregate: Aggregate | None = None,
         period_type: PeriodType = "annual",
         threshold: PerCell | None = None,
         quantile: Numbers | None = None,
@@ -133,7 +155,7 @@ class LevelMethods(Methods[Table, Number, Aligned]):
     @documented
     def attribution(
         self,
-        value: PerCell | None = None,
+        value: Threshold | None = None,
         *,
         period: Numbers | None = None,
         covariate: Covariates,
@@ -141,6 +163,8 @@ class LevelMethods(Methods[Table, Number, Aligned]):
         at: Climates | None = None,
         effect: Effect = "shift",
         fit: Literal["peaks", "maxima", "events"] | None = None,
+        duration: Steps | Sequence[Steps] | None = None,
+        aggregate: Aggregate | None = None,
         period_type: PeriodType = "annual",
         threshold: PerCell | None = None,
         quantile: Numbers | None = None,

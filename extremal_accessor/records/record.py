@@ -1,7 +1,7 @@
 """The input of a job: an array with a time axis, to which labelled arguments are aligned."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -56,6 +56,10 @@ class Record(ABC):
     def unit_name(self) -> object:
         """The data's units, or None."""
         return None
+
+    def of_totals(self, step: Callable[[], str]) -> "Record":
+        """Give the record with the units of a sum of its values. `step` names the time of one."""
+        return self
 
     @property
     def is_temperature(self) -> bool:

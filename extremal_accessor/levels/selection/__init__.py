@@ -1,5 +1,6 @@
 """The peaks, annual maxima or listed events to which the tail is fitted."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,15 +18,18 @@ from .selected import Selection
 from .thresholds import run_length_at
 
 
-def select(source: Source, options: Options) -> list[Selection]:
-    """Give one selection for all cells or, where they need different kinds, one of each kind."""
+def select(sources: Sequence[Source], options: Options) -> list[list[Selection]]:
+    """Take a source for each duration.
+
+    Give each one selection for all cells or, where they need different kinds, one of each kind.
+    """
     if options.fit == "maxima":
-        return [annual_maxima(source)]
+        return [[annual_maxima(source)] for source in sources]
     if options.fit == "events":
-        return [listed_events(source, options)]
+        return [[listed_events(source, options)] for source in sources]
     if options.fit == "all":
-        return [all_exceedances(source, options)]
-    return peaks_or_annual_peaks(source, options)
+        return [[all_exceedances(source, options)] for source in sources]
+    return peaks_or_annual_peaks(sources, options)
 
 
 def select_higher(
@@ -42,6 +46,6 @@ def select_higher(
         higher = listed_events(source, options, threshold)
     else:
         waits = Waits.of(source, options)
-        run_length = run_length_at(source.exposure.calendar, waits.elapsed, threshold, options)
+        run_length = run_length_at(source, waits.elapsed, threshold, options)
         higher = peaks(source, waits, threshold, run_length)
     return replace(higher, cells=raised).flagged((True, Rule.THRESHOLD_RAISED))

@@ -1,5 +1,6 @@
 """The peaks of clusters above a threshold."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -39,7 +40,7 @@ class Waits(NamedTuple):
         calendar = source.exposure.calendar
         given = options.run_length if options.run_length != thresholds.whole_year(calendar) else 0
         longest = int(thresholds.LONGEST_RUN * calendar.steps)
-        bridged = source.sample.bridged(max(longest, given or 0))
+        bridged = source.sample.bridged(max(longest, given or 0) + source.window - 1)
         if (skipped := calendar.skipped) is None:
             return cls(bridged, bridged)
         breaks = np.flatnonzero(skipped)
@@ -49,10 +50,27 @@ class Waits(NamedTuple):
         return cls(bridged, Sample(*seen))
 
 
-def peaks_or_annual_peaks(source: Source, options: Options) -> list[Selection]:
+def peaks_or_annual_peaks(sources: Sequence[Source], options: Options) -> list[list[Selection]]:
+    """A cell's curve is of one kind: annual peaks, if half of its durations or more need them."""
+    waits = [Waits.of(source, options) for source in sources]
+    choices = [
+        thresholds.choose(x, w.elapsed, options) for x, w in zip(sources, waits, strict=True)
+    ]
+    annual = np.mean([choice.needs_annual_peaks for choice in choices], axis=0) >= 0.5
+    selections = []
+    for source, wait, choice in zip(sources, waits, choices, strict=True):
+        parts = _of_either_kind(
+            source, wait, *thresholds.settled(source, wait.elapsed, choice, annual)
+        )
+        switched = annual != choice.needs_annual_peaks
+        selections.append([part.flagged((switched, Rule.DURATION_ORDER)) for part in parts])
+    return selections
+
+
+def _of_either_kind(
+    source: Source, waits: Waits, threshold: Array, run_length: Array
+) -> list[Selection]:
     """A run length of a whole year, given or chosen, stands for one peak a year."""
-    waits = Waits.of(source, options)
-    threshold, run_length = thresholds.choose(source.exposure, waits.elapsed, options)
     annual = run_length == thresholds.whole_year(source.exposure.calendar)
     parts = []
     if not annual.all():

@@ -3,6 +3,8 @@
 The constants were set on the records of benchmarks/levels.py; docs/level-methods.md lists them.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...array_types import Array
@@ -13,6 +15,7 @@ from ...tails.fit import FEWEST_EVENTS
 from ...timeaxis.calendar import MONTHS, Calendar
 from ..exposure import Exposure
 from ..options import Options
+from ..source import Source
 from .maxima import Maxima
 
 ENOUGH_PEAKS = 30  # however short the record
@@ -40,28 +43,59 @@ def whole_year(calendar: Calendar) -> int:
     return round(calendar.steps) if calendar.steps >= 2 else -1
 
 
-def choose(exposure: Exposure, sample: Sample, options: Options) -> tuple[Array, Array]:
-    """Give the threshold and the run length. A chosen one follows from the threshold alone."""
-    calendar, chooses = exposure.calendar, options.chooses_threshold
+class Choice(NamedTuple):
+    """What one series would take alone, by cell."""
+
+    threshold: Array
+    run_length: Array
+    needs_annual_peaks: Array
+    lowest: Array | None  # to which a chosen threshold may fall
+
+
+def choose(source: Source, sample: Sample, options: Options) -> Choice:
+    """A chosen run length follows from the threshold alone."""
+    exposure, calendar, chooses = (
+        source.exposure,
+        source.exposure.calendar,
+        options.chooses_threshold,
+    )
     steps = calendar.steps / sample.on_cell_steps.spacing.step
     most = np.minimum(deepest_rank(sample.n_valid, steps), sample.n_valid)
     lowest = sample.largest(most) if chooses else exceedances_of(sample, options.quantile).threshold
-    threshold, run_length = lowest, run_length_at(calendar, sample, lowest, options)
+    threshold, run_length = lowest, run_length_at(source, sample, lowest, options)
     if chooses and options.run_length != whole_year(calendar):
         threshold = _threshold(exposure, sample, run_length, options.peaks_per_year, most)
-        run_length = run_length_at(calendar, sample, threshold, options)
-    if options.run_length is not None or options.period_type != "annual":
-        return threshold, run_length
+        run_length = run_length_at(source, sample, threshold, options)
+    annual = np.zeros(threshold.size, bool)
+    if options.run_length is None and options.period_type == "annual":
+        annual = _needs_annual_peaks(exposure, sample, threshold, run_length)
+    return Choice(threshold, run_length, annual, lowest if chooses else None)
 
-    annual = _needs_annual_peaks(exposure, sample, threshold, run_length)
-    if chooses and annual.any():  # as many years as can be
-        lowest = np.where(annual, lowest, np.inf)
-        deeper = _needs_annual_peaks(exposure, sample, lowest, run_length)
+
+def settled(source: Source, sample: Sample, choice: Choice, annual: Array) -> tuple[Array, Array]:
+    """Give the threshold and the run length, where the marked cells take annual peaks."""
+    threshold, run_length, needed, lowest = choice
+    needed = needed & annual
+    if lowest is not None and needed.any():  # as many years as can be
+        lowest = np.where(needed, lowest, np.inf)
+        deeper = _needs_annual_peaks(source.exposure, sample, lowest, run_length)
         threshold = np.where(deeper, lowest, threshold)
-    return threshold, np.where(annual, whole_year(calendar), run_length)
+    if lowest is not None and (switched := annual & ~needed).any():
+        # A threshold for several peaks a year may lie under the lower end of the annual peaks' law.
+        maxima = _annual_peaks(
+            source.exposure, sample, np.where(switched, threshold, np.inf)
+        ).values
+        threshold = np.fmax(threshold, maxima.reduce(np.minimum, maxima.values, np.nan))
+    return threshold, np.where(annual, whole_year(source.exposure.calendar), run_length)
 
 
-def run_length_at(calendar: Calendar, sample: Sample, threshold: Array, options: Options) -> Array:
+def run_length_at(source: Source, sample: Sample, threshold: Array, options: Options) -> Array:
+    """Windows that overlap always belong to one cluster."""
+    run_length = _run_length_at(source.exposure.calendar, sample, threshold, options)
+    return np.maximum(run_length, source.window - 1)
+
+
+def _run_length_at(calendar: Calendar, sample: Sample, threshold: Array, options: Options) -> Array:
     """Unless it is given, take a few days, or the mean length of the clusters if that is more."""
     if options.run_length is not None or calendar.steps < 2:  # annual maxima are peaks already
         return np.full(threshold.size, options.run_length or 0)
@@ -115,10 +149,12 @@ def _needs_annual_peaks(
     few = (found.count > LONG_SPELLS * sample.n_valid) & (per_year < FEW_PEAKS)
     if exposure.calendar.steps < 2 or not few.any():
         return np.zeros(few.size, bool)
-    found = sample.above(np.where(few, threshold, np.inf))
-    maxima = Maxima.among(
-        exposure, found, exposure.quiet_month(found.times.with_values(found.rows))
-    )
+    maxima = _annual_peaks(exposure, sample, np.where(few, threshold, np.inf))
     n, years = maxima.values.counts, (maxima.by_year.shares > 0).sum(axis=(1, 2))
     even = (n / years + np.expm1(-per_year) > TOO_EVEN) & (years >= SHOWS_EVEN)
     return few & (n >= FEWEST_EVENTS) & ((per_year < TOO_FEW_PEAKS) | even)
+
+
+def _annual_peaks(exposure: Exposure, sample: Sample, threshold: Array) -> Maxima:
+    found = sample.above(threshold)
+    return Maxima.among(exposure, found, exposure.quiet_month(found.times.with_values(found.rows)))

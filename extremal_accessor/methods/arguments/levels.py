@@ -10,6 +10,7 @@ from ..checks import (
     labelled,
     number,
     positive,
+    steps,
 )
 
 _finite = number(math.isfinite, "a finite number")
@@ -31,13 +32,15 @@ ARGUMENTS = {
     "value": Argument(
         "float, list or labelled",
         labelled(_finite),
-        "The size of the event, in the units of the data. It may differ by cell.",
+        """The size of the event, in the units of the data. It may differ by cell and by duration.
+        With ``aggregate="spell"`` it may also be a climatology, or vary in time.""",
         sweeps=True,
     ),
     "attribution.value": Argument(
         "float, list or labelled, optional",
         None,
-        "The size of the event, in the units of the data. It may differ by cell.",
+        """The size of the event, in the units of the data. It may differ by cell and by duration.
+        With ``aggregate="spell"`` it may also be a climatology, or vary in time.""",
         sweeps=True,
     ),
     "attribution.period": Argument(
@@ -58,6 +61,20 @@ ARGUMENTS = {
         None,
         """Whether the tail is fitted to cluster peaks, to each year's maximum, or to a list of
         separate events. By default to peaks, unless the data is a list of annual values.""",
+    ),
+    "duration": Argument(
+        "int, duration or list, optional",
+        steps(least=1),
+        """Makes each event a window of so many time steps, or of a duration such as ``"3D"``, up to
+        a year. A window needs all its steps, and belongs to its last. The answers for a list of
+        durations never cross.""",
+        sweeps=True,
+    ),
+    "aggregate": Argument(
+        '{"sum", "mean", "spell"}, optional',
+        choice("sum", "mean", "spell"),
+        """The size of a window, which `duration` needs: its total, its mean, or the level that is
+        passed on every one of its steps.""",
     ),
     "years": Argument(
         "float or labelled, optional",
