@@ -114,7 +114,7 @@ class LabelledRecord(Record):
                 return by_date(name, str(cycle), labels, index)
             if name == "base" and labels.equals(pd.RangeIndex(len(index))):
                 return slice(None)
-        if (rows := rows_among(name, labels, index)) is not None:
+        if (rows := rows_among(name, labels, index, self.year_start)) is not None:
             return rows
         if not (self.is_labelled_in_time or (is_time_valued(labels) and is_time_valued(index))):
             return slice(None)

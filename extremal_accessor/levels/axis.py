@@ -11,10 +11,11 @@ from ..engine.chunks import Values
 from ..notes import warn
 from ..records.record import Record
 from ..timeaxis.calendar import MONTHS, Calendar, calendar_of
-from ..timeaxis.groups import Group
+from ..timeaxis.groups import Group, year_numbers
 from ..timeaxis.stamps import (
     as_stamps,
     day_numbers,
+    first_days_of_months,
     has_calendar,
     instants,
     month_numbers,
@@ -58,12 +59,42 @@ def calendar_for(
     return Calendar.counted(timeline.slots(), max(steps_per_year or 1.0, 1.0))
 
 
-def first_year(timeline: Timeline, calendar: Calendar) -> int:
+def with_year_start(calendar: Calendar, timeline: Timeline, month: int) -> Calendar:
+    """Count the days from the first of that month. In a list of years, each row is one already."""
+    if month == 1 or is_annual(timeline):
+        return calendar
+    if not has_calendar(timeline.stamps):
+        raise ValueError(
+            f"year_start={month} needs dates, and {timeline.name} has none; give the data a time "
+            "index, or drop year_start"
+        )
+    day = calendar.day - first_days_of_months(calendar.length)[month - 1]
+    day -= day[0] // calendar.length * calendar.length
+    return calendar._replace(day=day, has_fixed_start=True)
+
+
+def start_of_listed_years(timeline: Timeline) -> int:
+    """Find the month of years that are labelled by a start in the second half of the year.
+
+    ``resample("YS-OCT")`` gives those. Most of each lies in the calendar year after its label.
+    """
+    if not (is_annual(timeline) and has_calendar(timeline.stamps)):
+        return 1
+    dates = instants(timeline.stamps)
+    month = int(dates.month[0])
+    are_starts = {*dates.day} == {1} and {*dates.month} == {month}
+    return month if are_starts and month > MONTHS // 2 + 1 else 1
+
+
+def first_year(timeline: Timeline, calendar: Calendar, year_start: int) -> int:
     """Give the calendar's year 0. In a list of water years, take the year that most rows name."""
     if not has_calendar(timeline.stamps):
         return 0
     return int(
-        np.median(month_numbers(timeline.stamps) // MONTHS - calendar.day // calendar.length)
+        np.median(
+            year_numbers(month_numbers(timeline.stamps), year_start)
+            - calendar.day // calendar.length
+        )
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
@@ -13,7 +14,8 @@ from ..records.covariates import argument_name, covariate_by_cell
 from ..records.record import Record
 from ..timeaxis.calendar import MONTHS, Calendar
 from ..timeaxis.timeline import Timeline
-from .axis import months_of
+from ..timeaxis.year import years_of
+from .axis import is_annual, months_of
 
 #: The covariates as they were given. One that was given alone has the name None.
 Named = Mapping[str | None, Any]
@@ -30,6 +32,11 @@ def covariate_table(
     With the `calendar` of a list of events, the table goes on with a row for each of its months.
     """
     parts = [covariate_by_cell(record, timeline, x, argument_name(k)) for k, x in given.items()]
+    if record.year_start != 1 and is_annual(timeline):
+        parts = [
+            _mean_of_year(record, timeline, at_dates, x, argument_name(name))
+            for at_dates, (name, x) in zip(parts, given.items(), strict=True)
+        ]
     if calendar is not None:
         parts = [
             _with_months(record, timeline, calendar, np.asarray(at_events), x, argument_name(name))
@@ -48,6 +55,34 @@ def covariate_table(
     return table.reshape(shape[0], math.prod(shape[1:lead]), columns.size, len(parts)), columns
 
 
+def _mean_of_year(
+    record: Record, timeline: Timeline, at_dates: Values, given: Any, name: str
+) -> Values:
+    """In a list of annual values, average a covariate that is known for each year's months."""
+    years = years_of(record.index, record.year_start)
+    assert years is not None, "the list has dates or years"
+    starts = MONTHS * (timeline.in_order(years)[:, None] - 1971) + record.year_start - 1
+    labels = pd.PeriodIndex.from_ordinals((starts + np.arange(MONTHS)).ravel(), freq="M")
+    found = _at_months(record, labels, timeline.name, given, name)
+    if found is None or found.shape[1:] != at_dates.shape[1:]:
+        return at_dates
+    return found.reshape(-1, MONTHS, *found.shape[1:]).mean(axis=1)
+
+
+def _at_months(
+    record: Record, months: pd.Index, along: str, given: Any, name: str
+) -> Values | None:
+    """Look a covariate up by its labels. Give None if it has none, or lacks some of the months."""
+    if not (isinstance(given, str) or hasattr(given, "dims") or hasattr(given, "iloc")):
+        return None
+    try:
+        return covariate_by_cell(
+            record.with_rows(months), Timeline(len(months), along), given, name
+        )
+    except ValueError:
+        return None
+
+
 def _with_months(
     record: Record, timeline: Timeline, calendar: Calendar, at_events: Array, given: Any, name: str
 ) -> Array:
@@ -57,13 +92,7 @@ def _with_months(
     """
     assert record.index is not None, "a list with covariates has dates"
     labels, months = months_of(timeline, record.index)
-    found = None
-    if isinstance(given, str) or hasattr(given, "dims") or hasattr(given, "iloc"):
-        try:
-            monthly = record.with_rows(labels)
-            found = covariate_by_cell(monthly, Timeline(len(labels), timeline.name), given, name)
-        except ValueError:  # it lacks some of those months
-            pass
+    found = _at_months(record, labels, timeline.name, given, name)
     if found is None or found.shape[1:] != at_events.shape[1:]:
         found = _interpolated(
             at_events, calendar.day, (months + 0.5) * calendar.length / MONTHS, name

@@ -73,12 +73,14 @@ class Exposure:
 
     @property
     def new_year(self) -> Array:
-        """January, unless that would split a season such as winter. Then a month outside it."""
-        outside = self.coverage.season_by_month == 0
+        """The calendar's first month, or else one outside a season that this would split."""
+        outside = (self.coverage.season_by_month == 0) & (not self.calendar.has_fixed_start)
         return np.where(outside[:, -1], 0, outside.argmax(axis=1))
 
     def quiet_month(self, rows: Ragged) -> Array:
-        """Find the month before and in which there are fewest events."""
+        """Find the month before and in which there are fewest events, if it is left open."""
+        if self.calendar.has_fixed_start:
+            return self.new_year
         counts = self.coverage.rate_by_month(self.days(rows))
         for _ in range(2):
             counts = np.roll(counts, 1, axis=1) + 2 * counts + np.roll(counts, -1, axis=1)

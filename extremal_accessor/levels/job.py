@@ -249,14 +249,18 @@ class Levels(Sweep):
         data_units, record = record.unit_name, self._in_own_units(record)
         timeline, scope, stated = prepared.timeline, self.scope, self.arguments["steps_per_year"]
         fit, slots, members = self._fit(timeline), timeline.slots(), math.prod(record.pool)
-        calendar = self._calendar(timeline)._replace(members=members)
+        calendar, year_start = self._calendar(timeline)._replace(members=members), scope.year_start
+        if fit != "events":
+            calendar = axis.with_year_start(calendar, timeline, year_start)
+        if year_start == 1 and not all(isinstance(x, str) for x in self.covariates.values()):
+            year_start = axis.start_of_listed_years(timeline)
         groups, group_axes = self.grouping(record, timeline)
         combinations, swept_axes = self.combinations(timeline)
         steps = [self.steps(x, timeline) for x in self.durations.listed]
         durations = self.durations.in_steps(steps, calendar.steps if timeline.n > 1 else np.inf)
         refuse_too_many(len(groups), len(combinations) * len(durations.steps), timeline.n * members)
         questions = [self._question({**chosen, "fit": fit}) for chosen in combinations]
-        given = self._given(record, prepared, calendar, groups)
+        given = self._given(record.with_year_start(year_start), prepared, calendar, groups)
         block = axis.years_per_row(timeline, stated)
         warnings.on_lists(timeline, fit, block, stated, scope.by)
 
@@ -265,7 +269,12 @@ class Levels(Sweep):
         total_units = None if record.unit_name == data_units else str(record.unit_name)
         is_relative = RELATIVE in prepared.inputs
         pipeline = Pipeline(
-            chosen={"fit": fit, "total_units": total_units, RELATIVE: is_relative or None},
+            chosen={
+                "fit": fit,
+                "year_start": None if year_start == 1 else year_start,
+                "total_units": total_units,
+                RELATIVE: is_relative or None,
+            },
             groups=groups,
             sign=scope.sign,
             pool=record.pool,
@@ -279,7 +288,7 @@ class Levels(Sweep):
                 calendar.of_rows(x.rows) if fit == "events" else calendar.of_group(x.rows, slots)
                 for x in groups
             ],
-            first_year=axis.first_year(timeline, calendar),
+            first_year=axis.first_year(timeline, calendar, year_start),
             labels=RowLabels.of(groups, calendar, slots),
             steps_per_year=stated and stated * block,
             block=block,
@@ -305,7 +314,6 @@ class Levels(Sweep):
             table, column = covariate_table(record, timeline, self.covariates, months)
             table = table if is_lazy(values) else np.asarray(table)
             warnings.on_covariates(table[: timeline.n], list(self.covariates), self.arguments)
-            warnings.on_water_years(timeline, self.covariates.values())
             given = given._replace(table=table, column=column)
         if is_list:
             given = given._replace(spans=axis.event_spans(values, lead, calendar, groups))

@@ -1,6 +1,6 @@
 """Warnings of what a level's status cannot say: misread lists, odd covariates, gaps and trends."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,6 @@ from ..estimators.fields import QUALITY_FLAGS, STATUS, Field
 from ..estimators.status import Status, has_estimate, holds
 from ..notes import StationarityWarning, warn
 from ..tails.fit import COLLINEAR
-from ..timeaxis.calendar import MONTHS
-from ..timeaxis.stamps import has_calendar, instants
 from ..timeaxis.timeline import Timeline
 from .axis import is_annual
 from .checks.sampling import IMPLAUSIBLE
@@ -45,27 +43,6 @@ def on_lists(timeline: Timeline, fit: str, block: float, stated: float | None, b
             f"The data has one value a year, so each {by} gets only the years whose extreme fell "
             "in it, and its level is too extreme. Pass the whole record."
         )
-
-
-def on_water_years(timeline: Timeline, covariates: Iterable[Any]) -> None:
-    """Doubt years that are labelled by a start which lies mostly in the year before."""
-    if not (is_annual(timeline) and has_calendar(timeline.stamps)):
-        return
-    dates = instants(timeline.stamps)
-    months = {*dates.month}
-    if {*dates.day} != {1} or len(months) > 1 or (month := months.pop()) <= MONTHS // 2 + 1:
-        return
-    for covariate in covariates:
-        indexes = getattr(covariate, "indexes", {0: getattr(covariate, "index", ())}).values()
-        if not isinstance(covariate, str) and not any(
-            isinstance(index, type(dates)) and {*index.month} == {month} for index in indexes
-        ):
-            warn(
-                f"Each year of the data starts in month {month}, and is paired with the covariate "
-                "of that calendar year, though most of it lies in the next. Label the years by "
-                "their ends, as resample('YE-SEP') does, or resample the covariate as the data was."
-            )
-            return
 
 
 def on_covariates(table: Values, names: Sequence[str | None], arguments: Mapping[str, Any]) -> None:

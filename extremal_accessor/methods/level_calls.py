@@ -54,6 +54,7 @@ class LevelCall:
     theta: Any = None  # it may be a result too
     theta_se: PerCell | None = None
     steps_per_year: float | None
+    year_start: int | str | None
     years: PerCell | None
     positive: bool
     shape: PerCell | None
@@ -77,6 +78,7 @@ class LevelCall:
 
     def job(self, method: str, kind: type[Question], data: object) -> Levels:
         shared = {"by": self.by, "pool": self.pool, "min_valid": self.min_valid}
+        shared["year_start"] = self.year_start
         scope = scope_of(self.tail, self.gaps, self.max_gap, self.dim, **shared)  # type: ignore[arg-type]
         fit, quantile = self._fit(), self.quantile
         if self.threshold is not None:

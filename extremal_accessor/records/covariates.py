@@ -69,7 +69,7 @@ def _require_numbers(values: pd.Index, name: str) -> None:
 def _years(record: Record, given: str, name: str) -> Values:
     if given != "year":
         raise ValueError(f"{name}={given!r} is unknown; use 'year', or a value for each year")
-    if record.index is None or (years := years_of(record.index)) is None:
+    if record.index is None or (years := years_of(record.index, record.year_start)) is None:
         raise ValueError(
             f"covariate='year' needs dates or years, and {record.name} has none; give the data a "
             "time index, or pass a value for each step"

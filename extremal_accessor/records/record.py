@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping
+from copy import copy
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -39,6 +40,7 @@ class Record(ABC):
     """`values` is [time, *cells], in the input's own order; `index` labels time, if anything."""
 
     member_axes = 0  # that many axes after time hold the series to pool
+    year_start = 1  # the month in which the years of labelled arguments start
 
     def __init__(self, values: Values, index: pd.Index | None, name: str) -> None:
         if values.dtype.kind not in "biuf":
@@ -56,6 +58,11 @@ class Record(ABC):
     def unit_name(self) -> object:
         """The data's units, or None."""
         return None
+
+    def with_year_start(self, month: int) -> "Record":
+        record = copy(self)
+        record.year_start = month
+        return record
 
     def of_totals(self, step: Callable[[], str]) -> "Record":
         """Give the record with the units of a sum of its values. `step` names the time of one."""

@@ -29,6 +29,7 @@ class Calendar(NamedTuple):
     skipped: Array | None = None  # before each row of such a group, in steps
     members: int = 1  # the series that are pooled
     last_day: int = 0  # if that is later than the last row's
+    has_fixed_start: bool = False  # whether the user chose the day on which years start
 
     @classmethod
     def counted(cls, slots: Array, steps: float) -> "Calendar":

@@ -119,8 +119,14 @@ def day_numbers(stamps: Any) -> tuple[Array, int]:
     """Count days as if every year had the same length, and give that length."""
     length = int(days_per_year(stamps))
     stamps = instants(stamps)
+    first_days = first_days_of_months(length)
+    year, month = np.divmod(month_numbers(stamps), 12)
+    day = np.minimum(np.asarray(stamps.day), np.diff(first_days)[month]) - 1
+    return year * length + first_days[month] + day, length
+
+
+def first_days_of_months(length: int) -> Array:
+    """Count them from 0 in a year of that many days, and then give the next year's first."""
     february = 28 + (length == 366)
     months = [30] * 12 if length == 360 else [31, february, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
-    year, month = np.divmod(month_numbers(stamps), 12)
-    day = np.minimum(np.asarray(stamps.day), np.take(months, month)) - 1
-    return year * length + np.cumsum([0, *months])[month] + day, length
+    return np.cumsum([0, *months])

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..array_types import Array
+from .groups import year_numbers
 from .stamps import (
     DAY,
     as_stamps,
@@ -36,10 +37,10 @@ class LabelMismatch(ValueError):
     """An argument lacks labels that the data has, or has one twice."""
 
 
-def years_of(index: pd.Index) -> Array | None:
+def years_of(index: pd.Index, year_start: int = 1) -> Array | None:
     """Give the year of each date, or the labels themselves if their name or range says years."""
     if has_calendar(stamps := as_stamps(index)):
-        return month_numbers(stamps) // 12
+        return year_numbers(month_numbers(stamps), year_start)
     years = _whole_numbers(index)
     if years is None or _NAMED_YEAR.search(str(index.name)):
         return years
@@ -69,15 +70,17 @@ def year_axes(axes: Sequence[pd.Index]) -> list[int]:
     return [] if not found or any(is_part) else found
 
 
-def rows_among(name: str, labels: pd.Index, index: pd.Index) -> Array | None:
+def rows_among(name: str, labels: pd.Index, index: pd.Index, year_start: int = 1) -> Array | None:
     """Find each row among labels that stand for whole years, quarters or months.
 
     They are plain years, periods, or one date in each year or month. Give None for any others.
+    A year begins with the month `year_start`, and is named for the calendar year in which it ends.
     """
     if isinstance(labels, pd.MultiIndex) or labels.hasnans or (years := years_of(index)) is None:
         return None
     stamps, data_stamps = as_stamps(labels), as_stamps(index)
-    months = 12 * years + 6 if data_stamps is None else month_numbers(data_stamps)
+    early = (1 - year_start) % 12  # the months by which a year starts before its calendar year
+    months = 12 * years - early + 6 if data_stamps is None else month_numbers(data_stamps)
     if not has_calendar(stamps):
         starts, length = _whole_numbers(labels), 12
         if starts is None or data_stamps is None:
@@ -91,12 +94,16 @@ def rows_among(name: str, labels: pd.Index, index: pd.Index) -> Array | None:
     else:
         starts, length = month_numbers(stamps), 1
         if pd.Index(starts // 12).is_unique:
-            starts, length = starts // 12 * 12, 12
+            are_starts = (starts % 12 == year_start - 1).all()
+            starts, length = starts if are_starts else starts // 12 * 12, 12
     if not (starts.size and pd.Index(starts).is_unique):
         return None
+    covered = starts.max() + length  # a last part year takes the value of its calendar year
+    starts = starts - early * ((length == 12) & (starts % 12 == 0))
     order = np.argsort(starts)
     rows = order[starts[order].searchsorted(months, side="right") - 1]
-    lacking = np.unique(months[(months < starts[rows]) | (months >= starts[rows] + length)])
+    ends = np.where(rows == order[-1], covered, starts[rows] + length)
+    lacking = np.unique(months[(months < starts[rows]) | (months >= ends)]) + early * (length == 12)
     if lacking.size:
         dates = [f"{x // 12}" if length == 12 else f"{x // 12}-{x % 12 + 1:02}" for x in lacking]
         raise LabelMismatch(

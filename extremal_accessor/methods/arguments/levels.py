@@ -18,7 +18,7 @@ _COVARIATE = Argument(
     'labelled, "year" or dict, optional',
     None,
     """What the extremes follow, such as the global temperature: a value for each time, month or
-    year. Years are calendar years. Steps at which it is NaN count as missing. It may differ
+    year. Years begin with `year_start`. Steps at which it is NaN count as missing. It may differ
     by member, model or cell. Give several as a dict, a DataFrame or a Dataset.""",
 )
 
