@@ -48,6 +48,7 @@ class Status(IntEnum):
     MIXED_STEPS = 31
     BAD_ARGUMENT = 32
     NO_WINDOW = 33
+    WRONG_EFFECT = 34
 
     @property
     def word(self) -> str:
@@ -117,6 +118,7 @@ DOUBTS = (
     Status.UNSTABLE,
     Status.SHORT_STRETCHES,
     Status.LONG_WAIT,
+    Status.WRONG_EFFECT,
     Status.CONTRADICTED,
     Status.UNCERTAIN_SHAPE,
     Status.POOR_FIT,
@@ -166,6 +168,7 @@ STORED: tuple[Status | Rule, ...] = (
 #: the stored doubt of which it is a more exact cause, and comes before that one in DOUBTS.
 STORED_AS: dict[Status, Status] = {
     Status.MIXED_STEPS: Status.SHORT_STRETCHES,
+    Status.WRONG_EFFECT: Status.POOR_FIT,
 }
 #: Those doubts and the failures take the bits above the stored ones, while a result is computed.
 MASKS = {flag: 1 << bit for bit, flag in enumerate((*STORED, *STORED_AS, *FAILURES))}

@@ -259,7 +259,9 @@ class Levels(Sweep):
         steps = [self.steps(x, timeline) for x in self.durations.listed]
         durations = self.durations.in_steps(steps, calendar.steps if timeline.n > 1 else np.inf)
         refuse_too_many(len(groups), len(combinations) * len(durations.steps), timeline.n * members)
-        questions = [self._question({**chosen, "fit": fit}) for chosen in combinations]
+        is_relative = RELATIVE in prepared.inputs
+        of_record = {"fit": fit, "has_true_zero": not (record.is_temperature or is_relative)}
+        questions = [self._question(chosen | of_record) for chosen in combinations]
         given = self._given(record.with_year_start(year_start), prepared, calendar, groups)
         block = axis.years_per_row(timeline, stated)
         warnings.on_lists(timeline, fit, block, stated, scope.by)
@@ -267,7 +269,6 @@ class Levels(Sweep):
         covariate_fields = self._covariate_fields(record)
         fields = result_fields(questions[0].fields, fit, covariate_fields, self.region is not None)
         total_units = None if record.unit_name == data_units else str(record.unit_name)
-        is_relative = RELATIVE in prepared.inputs
         pipeline = Pipeline(
             chosen={
                 "fit": fit,
@@ -292,7 +293,6 @@ class Levels(Sweep):
             labels=RowLabels.of(groups, calendar, slots),
             steps_per_year=stated and stated * block,
             block=block,
-            has_true_zero=not (record.is_temperature or is_relative),
             covariate_fields=covariate_fields,
         )
         advise(record, pipeline.bytes_per_cell(record.values.dtype))

@@ -28,6 +28,7 @@ class Options:
     multiplicative: bool = False  # whether covariates scale the extremes, or shift them
     chooses_threshold: bool = False
     has_shape: bool = False  # whether the call gives a shape, or a region to share one with
+    has_true_zero: bool = True  # unlike a temperature in °C, which may well go below it
 
     @property
     def interval_used(self) -> str:

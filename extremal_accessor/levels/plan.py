@@ -45,7 +45,6 @@ class LevelPlan(SamplePlan):
     labels: RowLabels
     steps_per_year: float | None  # if the user stated it
     block: float  # years, that each row of a list of maxima stands for
-    has_true_zero: bool  # unlike a temperature in °C, which may well go below it
     covariate_fields: Sequence[CovariateFields]
 
     @cached_property
@@ -64,7 +63,7 @@ class LevelPlan(SamplePlan):
     @cached_property
     def reader(self) -> SeriesReader:
         # A lower tail may end in so many zeros that its largest values show nothing else.
-        may_run_dry = self.sign < 0 and self.has_true_zero
+        may_run_dry = self.sign < 0 and self.variants[0].has_true_zero
         return SeriesReader(
             sign=self.sign,
             groups=self.groups,

@@ -30,7 +30,7 @@ def record_facts(
     """Keep what later stages need of the record, with the `flags` of its checks."""
     calendar, covariates, found = source.exposure.calendar, source.covariates, selection.exceedances
     day = calendar.day[selection.rows.values % max(calendar.day.size, 1)]
-    is_low = plan.has_true_zero and plan.sign < 0
+    is_low = plan.variants[0].has_true_zero and plan.sign < 0
     zeros = Zeros.of(selection, fit, source)
     # Spells of dry days all have the value 0, so that says nothing of how long they are.
     tied_spells = (plan.durations.aggregate == "spell") & (zeros.dry_rate > 0)

@@ -23,7 +23,7 @@ OF_THE_FIT = sum(
     for status in (
         *FAILURES[FAILURES.index(Status.SATURATED) :],
         *(Status.NO_EXCEEDANCES, Status.CONTRADICTED, Status.UNCERTAIN_SHAPE, Status.POOR_FIT),
-        *(Status.NO_STANDARD_ERROR, Status.USE_POSITIVE),
+        *(Status.WRONG_EFFECT, Status.NO_STANDARD_ERROR, Status.USE_POSITIVE),
     )
 )
 

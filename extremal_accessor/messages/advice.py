@@ -57,6 +57,7 @@ _LENGTHS = (
     "if the values tie at a limit, as dry days do, fit each year's longest spell instead: call "
     "cluster_stats(threshold=, tail=, by='year'), and then this method on its duration_max"
 )
+_SPELLS = "ask about the record itself, with duration= and aggregate='spell'"
 _KNOWN_SHAPE = "pass the shape= that studies of like records give, or share it with region="
 _MORE_EXCEEDANCES = {
     "maxima": "use a record with more years",
@@ -281,6 +282,17 @@ STATUSES = {
         "no window of that duration has all its steps",
         "use a shorter duration, fill short gaps, or drop rows of NaN between the record's steps",
     ),
+    Status.WRONG_EFFECT: Entry(
+        "the covariate does not act on the extremes as effect says",
+        "pass the other effect=",
+        {
+            "shifted statistic": "pass effect='scale', since lengths and deficits grow in "
+            f"proportion, or {_SPELLS}",
+            "statistic": f"{_SPELLS}. No effect= lets the years without an event become rarer",
+            "shift": "pass effect='scale', which fits clearly better",
+            "scale": "pass effect='shift', which fits clearly better",
+        },
+    ),
 }
 
 RULES = {
@@ -420,6 +432,8 @@ def _traits_of(call: Mapping[str, Any]) -> set[object]:
         "covariate": "levels" in traits and "covariate" in call,
         "shape": "shape_given" in call,
         "duration": "duration" in call,
+        "statistic": "yearly_statistic" in call,
+        "shifted statistic": "yearly_statistic" in call and call.get("effect") == "shift",
         "region": "region" in call,
     }
     return {

@@ -45,6 +45,7 @@ _FALSE_ALARM_RATES = {
     Status.LONG_WAIT: FALSE_ALARM_RATE,
     Status.CONTRADICTED: 0.04,
     Status.POOR_FIT: 0.05,
+    Status.WRONG_EFFECT: 0.03,
     Status.UNEVEN_REGION: 0.05,
 }
 

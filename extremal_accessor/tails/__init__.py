@@ -7,6 +7,7 @@
 | `likelihood` | the log-likelihood, with the prior and the bounds of ξ                   |
 | `fit`        | `TailFit`: the tail with the highest likelihood                          |
 | `intervals/` | the limits of levels, rates and ratios                                   |
+| `effect`     | whether a shift or a scale fits better                                   |
 | `goodness`   | tests of the fit                                                         |
 | `regional`   | a prior for each cell's ξ, from the other cells of its region            |
 

@@ -14,6 +14,7 @@ from ..options import LEAST_SHAPE, MOST_SHAPE, Options
 from ..selection.selected import Selection
 from ..source import Screening, Source
 from .calendar import CalendarYears, has_silence
+from .effect import has_wrong_effect
 from .sampling import gaps_may_be_low, is_uneven_pool
 from .screening import has_stray_years
 
@@ -33,6 +34,7 @@ def check_record(
         (screening.clipped, Status.CLIPPED),
         (gaps_may_be_low(selection, source, options), Status.SCATTERED_GAPS),
         (is_uneven_pool(selection, fit), Status.UNEVEN_POOL),
+        (has_wrong_effect(selection, fit, options), Status.WRONG_EFFECT),
         (options.fit == "maxima" and has_stray_years(selection, source), Status.CONTRADICTED),
         (options.fit == "events" and has_silence(selection, source), Status.CONTRADICTED),
     )
