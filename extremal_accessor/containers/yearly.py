@@ -36,11 +36,19 @@ def with_yearly_marks(result: Result) -> Result:
     return result
 
 
+def is_yearly_statistic(data: object) -> bool:
+    """Say whether the data comes from `cluster_stats` by year."""
+    marks = (
+        data.coords if isinstance(data, xr.DataArray | xr.Dataset) else getattr(data, "attrs", {})
+    )
+    return SHARE in marks or holds_whole_numbers(data)
+
+
 def holds_whole_numbers(data: object) -> bool:
     """Say whether the data is a field of `cluster_stats` that counts steps or events."""
     attrs = getattr(data, "attrs", {})
     if isinstance(data, pd.Series):
-        return SHARE in attrs and data.name in WHOLE_NUMBERS
+        return data.name in WHOLE_NUMBERS and (SHARE in attrs or "year" in data.index.names)
     return bool(attrs.get("whole_numbers"))
 
 

@@ -33,6 +33,7 @@ class RecordFacts(NamedTuple):
     sign: int
     periods: Periods
     zeros: Zeros
+    whole_numbers: Array | bool  # whether the values are lengths or counts
     calendar_years: CalendarYears
     event_year: Array  # each event's calendar year, counted from the first
     end: Array  # the covariates at the record's end, by [cell, covariate]

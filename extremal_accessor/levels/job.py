@@ -35,8 +35,10 @@ from .pipeline import Pipeline
 from .questions import Question
 from .series import RowLabels
 from .stations import Part, regional_results
+from .yearly_statistics import SHARE_FLAGS, YearlyStatistic, without_partial_years
 
 RELATIVE = "relative_to_value"  # marks a fit to the distance beyond a value that varies in time
+SHARE = "observed_share"
 LIST_STEPS = 1.1  # a year, below which the data is a list of annual values
 
 
@@ -59,6 +61,7 @@ class Levels(Sweep):
     question: type[Question]
     covariates: Named = dataclasses.field(default_factory=dict)
     region: Any = None
+    statistic: YearlyStatistic | None = None  # if the data is one
     durations: DurationArguments = dataclasses.field(default_factory=DurationArguments)
 
     # The arguments
@@ -71,6 +74,8 @@ class Levels(Sweep):
             is_year = names == ["year"] and isinstance(next(iter(self.covariates.values())), str)
             settings["covariate"] = "year" if is_year else "labelled"
             settings["covariate_name"] = ", ".join(names) or None
+        if self.statistic is not None:
+            settings["yearly_statistic"] = "lengths" if self.statistic.whole_numbers else "sizes"
         if "period" in settings:
             rates = [peaks_per_year(period) for period in np.ravel(settings["period"]).tolist()]
             settings["peaks_per_year"] = rates if len({*rates}) > 1 else rates[0]
@@ -88,7 +93,8 @@ class Levels(Sweep):
             for number, x in enumerate(given)
         }
         covariates = {argument_name(name): x for name, x in self.covariates.items()}
-        return super().labelled | covariates | by_duration
+        share = {} if self._share is None else {SHARE: self._share}
+        return super().labelled | covariates | by_duration | share
 
     def with_labelled(self, change: Callable[[str, Any], object]) -> Self:
         covariates = {k: change(argument_name(k), x) for k, x in self.covariates.items()}
@@ -97,7 +103,15 @@ class Levels(Sweep):
             for name, given in self.durations.varying.items()
         }
         durations = replace(self.durations, varying=varying)
-        return replace(super().with_labelled(change), covariates=covariates, durations=durations)
+        statistic = self.statistic
+        if statistic is not None and self._share is not None:
+            statistic = statistic._replace(observed_share=change(SHARE, self._share))
+        changed = super().with_labelled(change)
+        return replace(changed, covariates=covariates, durations=durations, statistic=statistic)
+
+    @property
+    def _share(self) -> Any:
+        return None if self.statistic is None else self.statistic.observed_share
 
     def on(self, record: Record) -> Self:
         return super().on(self._in_own_units(record))
@@ -106,7 +120,10 @@ class Levels(Sweep):
     def streams(self) -> bool:
         plain = not self.covariates and self.region is None and self.scope.sign > 0
         return (
-            plain and not self.durations.listed and self.arguments["fit"] in (None, "peaks", "all")
+            plain
+            and self._share is None
+            and not self.durations.listed
+            and self.arguments["fit"] in (None, "peaks", "all")
         )
 
     def ignores_absent_rows(self, timeline: Timeline) -> bool:
@@ -132,6 +149,8 @@ class Levels(Sweep):
             **{name: chosen[name] for name in names},
             multiplicative=chosen["effect"] == "scale",
             chooses_threshold=is_open and chosen["fit"] != "maxima",
+            is_statistic=self.statistic is not None,
+            whole_numbers=self.statistic is not None and self.statistic.whole_numbers,
             has_shape="shape" in self.inputs or self.region is not None,
         )
 
@@ -205,6 +224,12 @@ class Levels(Sweep):
     def prepare(self, record: Record) -> Prepared:
         """A fit to maxima has no threshold, which is to have one at the far end."""
         prepared = self._prepared(self._in_own_units(record))
+        if self._share is not None:
+            share = prepared.timeline.in_order(record.line_up(SHARE, self._share))
+            values, flags = without_partial_years(prepared.values, share, 1 + record.member_axes)
+            prepared = prepared._replace(
+                values=values, inputs=prepared.inputs | {SHARE_FLAGS: flags}
+            )
         if self._fit(prepared.timeline) == "maxima":
             far_end = np.full((1,) * prepared.values.ndim, -self.scope.sign * np.inf)
             return prepared._replace(inputs=prepared.inputs | {"threshold": far_end})

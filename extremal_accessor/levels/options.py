@@ -29,6 +29,8 @@ class Options:
     chooses_threshold: bool = False
     has_shape: bool = False  # whether the call gives a shape, or a region to share one with
     has_true_zero: bool = True  # unlike a temperature in °C, which may well go below it
+    is_statistic: bool = False  # whether the values are those of `cluster_stats` by year
+    whole_numbers: bool = False  # whether they are its lengths or counts
 
     @property
     def interval_used(self) -> str:

@@ -27,9 +27,11 @@ from .options import Options
 from .pilot import Pilot
 from .questions import Question
 from .reading import SeriesReader
+from .selection.maxima import largest_in
 from .selection.thresholds import deepest_rank
 from .series import RowLabels
 from .source import Source
+from .yearly_statistics import SHARE_FLAGS
 
 TILE_CELLS = 1024  # at most
 TILE_VALUES = 2**21  # that the cells of a tile may hold together
@@ -111,6 +113,7 @@ class LevelPlan(SamplePlan):
         pilot: Pilot | None = None,
     ) -> Source:
         """Take a tile's largest values, which the `pilot`, if any, has detrended."""
+        summary = self._monthly(group, summary) if self.fit == "maxima" else summary
         sample = self.sample(group, summary, given.for_duration(duration), None)
         if options.fit == "all" and self.members > 1:  # its θ closes up the series' joins
             sample = in_canonical_order(sample, exceedances_of(sample, options.quantile))
@@ -121,11 +124,20 @@ class LevelPlan(SamplePlan):
         """A record whose values fill no window is not without data."""
         flags = self.unusable(group, source.sample)
         no_window = holds(flags, Status.NO_DATA) & source.has_values
+        flags = flags | np.asarray(source.sample.inputs.get(SHARE_FLAGS, 0), np.int64)
         return np.where(no_window, flags_of((True, Status.NO_WINDOW)), flags)
 
     def monthly_source(self, group: int, summary: Summary, given: Given) -> Source:
         """Take a tile's monthly maxima."""
-        return self._source(group, self.sample(group, summary, {}, None, depth=0), given, None)
+        sample = self.sample(group, self._monthly(group, summary), {}, None, depth=0)
+        return self._source(group, sample, given, None)
+
+    def _monthly(self, group: int, summary: Summary) -> Summary:
+        """A month that lies in two chunks has brought a maximum from each."""
+        calendar = self.calendars[group]
+        places = largest_in(summary.top, calendar.month(calendar.locate(summary.rows)))
+        top = places.with_values(summary.top.values[places.values])
+        return summary._replace(top=top, rows=summary.rows[places.values])
 
     def _source(self, group: int, sample: Sample, given: Given, pilot: Pilot | None) -> Source:
         calendar = self.calendars[group]

@@ -82,6 +82,7 @@ class ReturnLevel(Question):
         lower = np.where(zeros.has_mild_years, np.maximum(lower, 0), lower)
         surely_dry = rate <= zeros.dry_rates(self.level)[1]
         se, lower, upper = np.where(surely_dry, 0, [se, lower, upper])
+        level, lower, upper = _in_whole_numbers(analysis, np.array([level, lower, upper]))
 
         unknown = np.isnan(se + lower) | np.isnan(upper)
         flags = _flags(analysis, self.period, rate, at) | flags_of(
@@ -181,7 +182,7 @@ class Attribution(Question):
             "intensity_change": sign * event.change(tail) + 0.0,
             "intensity_lower": changes[0],
             "intensity_upper": changes[1],
-            "return_level": sign * size,
+            "return_level": sign * _in_whole_numbers(analysis, size),
             "return_period": period,
             "return_period_reference": before,
             "quality_flags": flags,
@@ -231,7 +232,13 @@ def _taken_from(sources: Array, curve: Fields, *names: str) -> Fields:
 def _value(analysis: Analysis, listed: Array | float | None) -> Array:
     """Give the value that was listed, or else that of each cell."""
     record = analysis.record
-    return np.full(len(record.end), record.sign) * (record.value if listed is None else listed)
+    value = np.full(len(record.end), record.sign) * (record.value if listed is None else listed)
+    return np.where(record.whole_numbers, np.ceil(value) - 0.5, value)  # "at least n"
+
+
+def _in_whole_numbers(analysis: Analysis, level: Array) -> Array:
+    """Give the largest length that is reached that often, where n means "above n − ½"."""
+    return np.where(analysis.record.whole_numbers, np.floor(level + 0.5), level)
 
 
 def _widened_period(period: Array, limit: Array, log_move: Array) -> Array:

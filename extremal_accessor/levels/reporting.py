@@ -30,7 +30,8 @@ def record_facts(
     """Keep what later stages need of the record, with the `flags` of its checks."""
     calendar, covariates, found = source.exposure.calendar, source.covariates, selection.exceedances
     day = calendar.day[selection.rows.values % max(calendar.day.size, 1)]
-    is_low = plan.variants[0].has_true_zero and plan.sign < 0
+    options, y = plan.variants[0], selection.rows.with_values(selection.recorded)
+    is_low = options.has_true_zero and plan.sign < 0
     zeros = Zeros.of(selection, fit, source)
     # Spells of dry days all have the value 0, so that says nothing of how long they are.
     tied_spells = (plan.durations.aggregate == "spell") & (zeros.dry_rate > 0)
@@ -39,6 +40,7 @@ def record_facts(
         sign=plan.sign,
         periods=selection.periods,
         zeros=zeros,
+        whole_numbers=options.whole_numbers and y.sum(y.values % 1 != 0) == 0,
         calendar_years=CalendarYears.of(selection, source),
         event_year=day // calendar.length,
         end=covariates.end,

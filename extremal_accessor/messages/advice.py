@@ -128,7 +128,8 @@ STATUSES = {
         "{ease}",
         {
             "spell": f"{_LENGTHS}. If not, use a longer record",
-            "scale": "use effect='shift' if the extremes have both signs, or else a longer record",
+            "scale": "use effect='shift' if the extremes have both signs or do not change in "
+            "proportion, or else a longer record",
             "shift": f"{_IN_PROPORTION} use a longer record",
         }
         | _MORE_EXCEEDANCES
@@ -221,6 +222,8 @@ STATUSES = {
         "many scattered missing steps may be dry days",
         "if so, fill them with 0",
         {
+            "statistic": "here many years lack steps, which cut their events short. Unless "
+            "max_gap bridged those in cluster_stats, pass it there",
             "duration": "if so, fill them with 0. If they are truly missing, each voids every "
             "window that holds it, so interpolate short gaps",
             "maxima": "if so, fill them with 0; if they are truly missing, use fit='peaks'",

@@ -8,10 +8,12 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from ..containers.yearly import holds_whole_numbers, is_yearly_statistic, observed_share
 from ..levels.durations import Aggregate
 from ..levels.job import Levels
 from ..levels.options import Effect, Fitted, Interval, PeriodType
 from ..levels.questions import Attribution, Question
+from ..levels.yearly_statistics import YearlyStatistic
 from ..records.record import is_number, magnitude
 from .base import By, Covariate, Data, Gaps, Numbers, PerCell, Pool, Steps, Tail
 from .building import checked, inputs_of, require_one_threshold, scope_of, swept, swept_all
@@ -125,6 +127,7 @@ class LevelCall:
             covariates=covariates,
             region=self.region,
             durations=durations,
+            statistic=_yearly_statistic(data),
         )
 
     def _question(
@@ -207,6 +210,12 @@ class LevelCall:
         if theta is None and theta_se is not None:
             raise ValueError("theta_se was given without theta; pass both, or neither")
         return {"theta": theta, "theta_se": theta_se}
+
+
+def _yearly_statistic(data: object) -> YearlyStatistic | None:
+    if not is_yearly_statistic(data):
+        return None
+    return YearlyStatistic(holds_whole_numbers(data), observed_share(data))
 
 
 def _is_by_cell(value: Any, data: Any) -> bool:

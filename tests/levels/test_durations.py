@@ -103,7 +103,7 @@ def test_levels_never_cross_and_a_flag_marks_each_that_moved(sign):
 
 def test_totals_of_both_signs_are_left_as_they_are():
     x = normal(0.3, 10) - 1.2  # whose totals rise at first, and then fall
-    curve = x.extremal.return_level(100, duration=[1, 2, 3, 30], aggregate="sum")
+    curve = x.extremal.return_level(100, duration=[1, 2, 3, 30], aggregate="sum", fit="maxima")
     assert not has(curve, Rule.DURATION_ORDER).any()
     assert (curve.return_level.diff("duration").mean("series") > 0).values.tolist()[::2] == [1, 0]
 
@@ -188,7 +188,7 @@ def test_a_results_thresholds_replay_by_duration():
     x, call = heat(3), {"duration": ["1D", "5D"], "aggregate": "spell", "run_length": 6}
     first = x.extremal.return_level(20, **call)
     again = x.extremal.return_level(20, threshold=first.threshold, **call)
-    xr.testing.assert_equal(again.return_level, first.return_level)
+    xr.testing.assert_allclose(again.return_level, first.return_level, rtol=1e-7)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,72 @@
+"""Each year's longest spell, or largest deficit, as the record."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from levels.records import DAYS, WARMING
+from support import forbid_computing, quiet
+
+from extremal_accessor import simulate
+
+pytestmark = quiet
+
+DRY = {"threshold": 1, "tail": "lower", "by": "year"}
+
+
+def rain(series=3):
+    z = simulate.gaussian_ar(DAYS.size, 0.6, seed=2, shape={"series": series}, start="1981")
+    return (8 * (z - 0.3)).clip(min=0).drop_vars("true_theta").assign_attrs(units="mm")
+
+
+def test_a_length_is_whole_and_means_at_least():
+    longest = rain().extremal.cluster_stats(**DRY).duration_max
+    plain = xr.DataArray(longest.values.astype(float), {"year": longest.year}, longest.dims)
+    found, continuous = (x.extremal.return_level(50) for x in (longest, plain))
+    for name in ("return_level", "lower", "upper"):
+        np.testing.assert_array_equal(found[name], continuous[name].round())
+    for days in (30, 29.2):
+        period = longest.extremal.return_period(days).return_period
+        np.testing.assert_allclose(period, plain.extremal.return_period(29.5).return_period)
+    assert (longest.extremal.return_period(found.return_level).return_period <= 50).all()
+    assert (longest.extremal.return_period(found.return_level + 1).return_period > 50).all()
+    assert ((longest / 7).extremal.return_level(50).return_level % 1 != 0).all()
+
+
+@pytest.mark.parametrize("field", ["duration_max", "duration_sum", "excess_sum", "n_clusters"])
+def test_a_partly_observed_year_is_left_out_in_every_container(field):
+    x = rain().sel(time=slice("1981-11", None))
+    x.loc["1990-03":"1990-12", 1] = np.nan
+    stats = x.extremal.cluster_stats(**DRY)[field]
+    found = stats.extremal.return_level(50)
+    assert found.n_maxima.values.tolist() == [39, 38, 39]
+    with forbid_computing():
+        lazy = x.chunk(time=2000).extremal.cluster_stats(**DRY)[field].extremal.return_level(50)
+    xr.testing.assert_allclose(lazy.compute(), found)
+    frame = x.to_pandas()
+    for data in (frame, frame.unstack().dropna()):
+        table = data.extremal.cluster_stats(**DRY)[field].extremal.return_level(50)
+        np.testing.assert_allclose(table.return_level, found.return_level)
+        assert table.quality_flags.str.contains("year_dropped").all()
+    one = frame[1].extremal.cluster_stats(**DRY)[field].extremal.return_level(50)
+    assert one.return_level == pytest.approx(found.return_level[1].item())
+
+
+def test_gaps_that_may_cut_the_spells_are_doubted():
+    x = rain(1)[:, 0].to_series().mask(np.random.default_rng(0).random(DAYS.size) < 0.02)
+    result = x.extremal.cluster_stats(**DRY).duration_max.extremal.return_level(50)
+    assert result.status == "scattered_gaps"
+    assert "max_gap" in result.extremal.summary().advice["scattered_gaps"]
+
+
+def test_lengths_under_a_covariate_are_scaled_or_doubted():
+    z = simulate.gaussian_ar(DAYS.size, 0.8, seed=3, start="1981")
+    x = pd.Series(z + 0.4 * WARMING[DAYS.year].to_numpy(), DAYS)
+    call = {"covariate": WARMING, "reference": 0}
+    longest = x.extremal.cluster_stats(threshold=1, by="year").duration_max
+    shifted = longest.extremal.attribution(15, **call)
+    assert shifted.status == "wrong_effect"
+    assert "effect='scale'" in shifted.extremal.summary().advice["wrong_effect"]
+    assert longest.extremal.attribution(15, effect="scale", **call).status == "ok"
+    rare = x.extremal.cluster_stats(threshold=2.3, by="year").duration_max
+    assert rare.extremal.attribution(3, effect="scale", **call).status == "wrong_effect"
