@@ -5,7 +5,8 @@ answers to the fields of a result.
 
 | Where                     | Job                                                                 |
 |---------------------------|---------------------------------------------------------------------|
-| `job`, `axis`, `plan`     | What is known before a value is read: the calendar and the choices  |
+| `arguments`, `job`        | From a call and a record to a pipeline                              |
+| `axis`, `plan`            | What is known before a value is read: the calendar and the choices  |
 | `reading`, `series`       | The series whose largest values are read                            |
 | `durations`, `pilot`      | Windows of several steps, and the first slope on the covariates     |
 | `exposure`, `covariates`  | When each cell was observed, and the covariates at those times      |

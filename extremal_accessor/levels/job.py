@@ -1,8 +1,7 @@
-"""The job of a return level: from the user's arguments and a record to the pipeline's plan."""
+"""The job of a return level: from a record and the user's arguments to a pipeline that runs."""
 
-import dataclasses
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -13,32 +12,29 @@ from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..estimators.fields import Field
 from ..jobs.job import Job, Outcome, Prepared
-from ..jobs.sweep import Sweep, refuse_too_many, unpack
+from ..jobs.sweep import refuse_too_many, unpack
 from ..messages.chunking import advise
 from ..notes import held_back
-from ..records.covariates import argument_name
 from ..records.daily import check_tail
 from ..records.record import Record, is_number
-from ..records.regions import region_of, region_text
-from ..tails.likelihood import PRIOR_SD
+from ..records.regions import region_of
 from ..timeaxis.calendar import Calendar, closures
 from ..timeaxis.groups import Group
 from ..timeaxis.timeline import Timeline, read_timeline
 from ..timeaxis.year import annual_timeline
 from . import axis, warnings
-from .covariate_table import Named, covariate_table
-from .duration_arguments import DurationArguments, distance_beyond, step_text
+from .arguments import SHARE, LevelArguments
+from .covariate_table import covariate_table
+from .duration_arguments import distance_beyond, step_text
 from .fields import CovariateFields, of_aggregates, result_fields
 from .given import Given
-from .options import Fitted, Options, peaks_per_year
+from .options import Fitted
 from .pipeline import Pipeline
-from .questions import Question
 from .series import RowLabels
 from .stations import Part, regional_results
-from .yearly_statistics import SHARE_FLAGS, YearlyStatistic, without_partial_years
+from .yearly_statistics import SHARE_FLAGS, without_partial_years
 
 RELATIVE = "relative_to_value"  # marks a fit to the distance beyond a value that varies in time
-SHARE = "observed_share"
 LIST_STEPS = 1.1  # a year, below which the data is a list of annual values
 
 
@@ -52,79 +48,19 @@ class Ready(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Levels(Sweep):
-    """Among the `arguments`, a `fit` of None is left to the record."""
-
+class Levels(LevelArguments):
     assumes_stationarity = False  # a level is that of the data as they are, seasons included
     takes_scores = False
 
-    question: type[Question]
-    covariates: Named = dataclasses.field(default_factory=dict)
-    region: Any = None
-    statistic: YearlyStatistic | None = None  # if the data is one
-    durations: DurationArguments = dataclasses.field(default_factory=DurationArguments)
-
-    # The arguments
-
-    def settings(self) -> Mapping[str, object]:
-        durations = {"duration": self.durations.duration, "aggregate": self.durations.aggregate}
-        settings = {**self.arguments, **durations}
-        if self.covariates:
-            names = [_title(name, x) for name, x in self.covariates.items()]
-            is_year = names == ["year"] and isinstance(next(iter(self.covariates.values())), str)
-            settings["covariate"] = "year" if is_year else "labelled"
-            settings["covariate_name"] = ", ".join(names) or None
-        if self.statistic is not None:
-            settings["yearly_statistic"] = "lengths" if self.statistic.whole_numbers else "sizes"
-        if "period" in settings:
-            rates = [peaks_per_year(period) for period in np.ravel(settings["period"]).tolist()]
-            settings["peaks_per_year"] = rates if len({*rates}) > 1 else rates[0]
-        if self.region is not None:
-            settings["region"] = region_text(self.region)
-        interval = self._options(settings).interval_used
-        prior = self._prior() if interval == "posterior" else None
-        return settings | {"interval": interval, "prior": prior}
-
-    @property
-    def labelled(self) -> dict[str, Any]:
-        by_duration = {
-            self.durations.name_of(name, number): x
-            for name, given in self.durations.varying.items()
-            for number, x in enumerate(given)
-        }
-        covariates = {argument_name(name): x for name, x in self.covariates.items()}
-        share = {} if self._share is None else {SHARE: self._share}
-        return super().labelled | covariates | by_duration | share
-
-    def with_labelled(self, change: Callable[[str, Any], object]) -> Self:
-        covariates = {k: change(argument_name(k), x) for k, x in self.covariates.items()}
-        varying = {
-            name: [change(self.durations.name_of(name, k), x) for k, x in enumerate(given)]
-            for name, given in self.durations.varying.items()
-        }
-        durations = replace(self.durations, varying=varying)
-        statistic = self.statistic
-        if statistic is not None and self._share is not None:
-            statistic = statistic._replace(observed_share=change(SHARE, self._share))
-        changed = super().with_labelled(change)
-        return replace(changed, covariates=covariates, durations=durations, statistic=statistic)
-
-    @property
-    def _share(self) -> Any:
-        return None if self.statistic is None else self.statistic.observed_share
-
     def on(self, record: Record) -> Self:
-        return super().on(self._in_own_units(record))
+        return super().on(self._in_result_units(record))
 
     @property
     def streams(self) -> bool:
-        plain = not self.covariates and self.region is None and self.scope.sign > 0
-        return (
-            plain
-            and self._share is None
-            and not self.durations.listed
-            and self.arguments["fit"] in (None, "peaks", "all")
-        )
+        """Only a plain fit to peaks of the upper tail needs nothing but the largest values."""
+        extras = self.covariates or self.durations.listed or self.statistic
+        plain = not extras and self.region is None and self.scope.sign > 0
+        return plain and self.arguments["fit"] in (None, "peaks", "all")
 
     def ignores_absent_rows(self, timeline: Timeline) -> bool:
         """The length of a market's year depends on its rows."""
@@ -133,41 +69,6 @@ class Levels(Sweep):
     @property
     def batches(self) -> bool:
         return self.arguments["fit"] != "events"
-
-    def _prior(self) -> str:
-        shape = f"normal in ξ with mean 0 and standard deviation {PRIOR_SD}"
-        if self.region is not None:
-            shape = "normal in ξ, as the other cells of the region give it"
-        elif "shape" in self.inputs:
-            shape = "normal in ξ, as given" if "shape_se" in self.inputs else "with ξ fixed"
-        return f"flat in log σ and log λ, and {shape}"
-
-    def _options(self, chosen: Mapping[str, Any]) -> Options:
-        is_open = chosen["quantile"] is None and "threshold" not in self.inputs
-        names = {field.name for field in dataclasses.fields(Options)} & chosen.keys()
-        return Options(
-            **{name: chosen[name] for name in names},
-            multiplicative=chosen["effect"] == "scale",
-            chooses_threshold=is_open and chosen["fit"] != "maxima",
-            is_statistic=self.statistic is not None,
-            whole_numbers=self.statistic is not None and self.statistic.whole_numbers,
-            has_shape="shape" in self.inputs or self.region is not None,
-        )
-
-    def _question(self, chosen: Mapping[str, Any]) -> Question:
-        """Take one value of each argument."""
-        climates = {
-            name: tuple(_value(chosen, name, covariate) for covariate in self.covariates)
-            for name in ("at", "reference")
-        }
-        options = replace(
-            self._options(chosen), peaks_per_year=peaks_per_year(chosen.get("period"))
-        )
-        known = {**chosen, **climates, "options": options}
-        names = {field.name for field in dataclasses.fields(self.question)} & known.keys()
-        return self.question(**{name: known[name] for name in names})
-
-    # Running
 
     def run(self, record: Record) -> Outcome:
         pipeline, values, given, axes = self._ready(record, self.prepare(record))
@@ -203,8 +104,6 @@ class Levels(Sweep):
     def remark(self, known: Callable[[Field], Array]) -> None:
         warnings.on_results(known, bool(self.covariates))
 
-    # The record
-
     def timeline(self, record: Record) -> Timeline:
         fit, stated = self.arguments["fit"], self.arguments["steps_per_year"]
         if fit == "events":
@@ -223,9 +122,9 @@ class Levels(Sweep):
 
     def prepare(self, record: Record) -> Prepared:
         """A fit to maxima has no threshold, which is to have one at the far end."""
-        prepared = self._prepared(self._in_own_units(record))
-        if self._share is not None:
-            share = prepared.timeline.in_order(record.line_up(SHARE, self._share))
+        prepared = self._prepared(self._in_result_units(record))
+        if self.observed_share is not None:
+            share = prepared.timeline.in_order(record.line_up(SHARE, self.observed_share))
             values, flags = without_partial_years(prepared.values, share, 1 + record.member_axes)
             prepared = prepared._replace(
                 values=values, inputs=prepared.inputs | {SHARE_FLAGS: flags}
@@ -256,7 +155,7 @@ class Levels(Sweep):
             inputs=prepared.inputs | {RELATIVE: prepared.inputs["value"]},
         )
 
-    def _in_own_units(self, record: Record) -> Record:
+    def _in_result_units(self, record: Record) -> Record:
         """Values and results are in the units of a total, if they are totals."""
         if self.durations.aggregate != "sum":
             return record
@@ -271,29 +170,25 @@ class Levels(Sweep):
 
     def _ready(self, record: Record, prepared: Prepared) -> Ready:
         self._require_one_number_a_cell(record, prepared)
-        data_units, record = record.unit_name, self._in_own_units(record)
         timeline, scope, stated = prepared.timeline, self.scope, self.arguments["steps_per_year"]
-        fit, slots, members = self._fit(timeline), timeline.slots(), math.prod(record.pool)
-        calendar, year_start = self._calendar(timeline)._replace(members=members), scope.year_start
-        if fit != "events":
-            calendar = axis.with_year_start(calendar, timeline, year_start)
-        if year_start == 1 and not all(isinstance(x, str) for x in self.covariates.values()):
-            year_start = axis.start_of_listed_years(timeline)
+        fit, slots = self._fit(timeline), timeline.slots()
+        calendar = self._calendar(timeline)._replace(members=math.prod(record.pool))
         groups, group_axes = self.grouping(record, timeline)
-        combinations, swept_axes = self.combinations(timeline)
         steps = [self.steps(x, timeline) for x in self.durations.listed]
         durations = self.durations.in_steps(steps, calendar.steps if timeline.n > 1 else np.inf)
-        refuse_too_many(len(groups), len(combinations) * len(durations.steps), timeline.n * members)
-        is_relative = RELATIVE in prepared.inputs
-        of_record = {"fit": fit, "has_true_zero": not (record.is_temperature or is_relative)}
-        questions = [self._question(chosen | of_record) for chosen in combinations]
-        given = self._given(record.with_year_start(year_start), prepared, calendar, groups)
-        block = axis.years_per_row(timeline, stated)
+        combinations, swept_axes = self.combinations(timeline)
+        n_answers = len(combinations) * len(durations.steps)
+        refuse_too_many(len(groups), n_answers, timeline.n * calendar.members)
+        block, year_start = axis.years_per_row(timeline, stated), self._year_start(timeline)
         warnings.on_lists(timeline, fit, block, stated, scope.by)
 
-        covariate_fields = self._covariate_fields(record)
+        is_relative = RELATIVE in prepared.inputs
+        of_record = {"fit": fit, "has_true_zero": not (record.is_temperature or is_relative)}
+        questions = [self.question_for(chosen | of_record) for chosen in combinations]
+        measured = self._in_result_units(record)
+        total_units = None if measured.unit_name == record.unit_name else str(measured.unit_name)
+        covariate_fields = self._covariate_fields(measured)
         fields = result_fields(questions[0].fields, fit, covariate_fields, self.region is not None)
-        total_units = None if record.unit_name == data_units else str(record.unit_name)
         pipeline = Pipeline(
             chosen={
                 "fit": fit,
@@ -307,9 +202,10 @@ class Levels(Sweep):
             gaps=scope.gaps,
             min_valid=scope.min_valid,
             fields=of_aggregates(fields, durations.aggregate, total_units),
+            covariate_fields=covariate_fields,
+            questions=questions,
             durations=durations,
             value_by_duration="value" in self.durations.varying,
-            questions=questions,
             calendars=[
                 calendar.of_rows(x.rows) if fit == "events" else calendar.of_group(x.rows, slots)
                 for x in groups
@@ -318,12 +214,18 @@ class Levels(Sweep):
             labels=RowLabels.of(groups, calendar, slots),
             steps_per_year=stated and stated * block,
             block=block,
-            covariate_fields=covariate_fields,
         )
         advise(record, pipeline.bytes_per_cell(record.values.dtype))
-        return Ready(
-            pipeline, prepared.values, given, group_axes + swept_axes + self.durations.axes
-        )
+        given = self._given(measured.with_year_start(year_start), prepared, calendar, groups)
+        axes = group_axes + swept_axes + self.durations.axes
+        return Ready(pipeline, prepared.values, given, axes)
+
+    def _year_start(self, timeline: Timeline) -> int:
+        """A list of years may show its start, which matters only to a covariate with labels."""
+        has_labels = not all(isinstance(x, str) for x in self.covariates.values())
+        if self.scope.year_start == 1 and has_labels:
+            return axis.start_of_listed_years(timeline)
+        return self.scope.year_start
 
     def _given(
         self, record: Record, prepared: Prepared, calendar: Calendar, groups: Sequence[Group]
@@ -368,7 +270,9 @@ class Levels(Sweep):
                 "dates; pass steps_per_year=, such as 365.25 for daily data or 1 for annual "
                 "maxima, or fit='events' for a list of events"
             )
-        return calendar
+        return (
+            calendar if is_stub else axis.with_year_start(calendar, timeline, self.scope.year_start)
+        )
 
     def _require_one_number_a_cell(self, record: Record, prepared: Prepared) -> None:
         for name, array in prepared.inputs.items():
@@ -380,19 +284,6 @@ class Levels(Sweep):
                     + "; for a spell beyond it, pass duration= and aggregate='spell'"
                     * (name == "value")
                 )
-
-
-def _value(chosen: Mapping[str, Any], argument: str, covariate: str | None) -> float:
-    given = chosen.get(f"{argument}_{covariate}", chosen.get(argument))
-    return np.nan if given is None else given
-
-
-def _title(name: str | None, covariate: Values) -> str:
-    label = covariate if isinstance(covariate, str) else getattr(covariate, "name", None)
-    is_named = (
-        name is not None or isinstance(covariate, str | pd.Series) or hasattr(covariate, "dims")
-    )
-    return str(name or label or "") if is_named else ""
 
 
 def _units(covariate: Any) -> object:
