@@ -17,7 +17,7 @@ from ..timeaxis.groups import BINS
 from ..version import __version__
 from .units import has_temperature
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 #: The plural goes too, since xarray may read "days" as durations.
 _EPOCH = re.compile(r"s?\s+since\s[^()]*")
 

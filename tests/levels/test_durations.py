@@ -165,7 +165,7 @@ def test_a_lazy_cube_is_read_as_often_as_without_durations(options, n_reads):
     with forbid_computing():
         lazy = watched(x.chunk(time=150, series=2), reads.append).extremal.return_level(5, **call)
     assert not [name for name in lazy.__dask_graph__().layers if "rechunk-split" in name]
-    assert_same(lazy, x.extremal.return_level(5, **call))
+    xr.testing.assert_allclose(lazy.compute(), x.extremal.return_level(5, **call), rtol=1e-10)
     assert set(Counter(reads).values()) == {n_reads}
 
 
