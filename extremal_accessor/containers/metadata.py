@@ -15,7 +15,7 @@ from ..jobs.job import Job
 from ..records.record import is_number
 from ..timeaxis.groups import BINS
 from ..version import __version__
-from .units import has_temperature
+from .units import has_temperature, is_temperature
 
 FORMAT_VERSION = 4
 #: The plural goes too, since xarray may read "days" as durations.
@@ -35,6 +35,9 @@ def field_attrs(field: Field, data_units: object) -> dict[str, Any]:
         attrs["units"] = _without_epoch(units, field.difference)
         if field.difference and has_temperature(units):
             attrs["units_metadata"] = "temperature: difference"
+        elif field.units is DATA_UNITS and is_temperature(units):
+            # Or else a level plus its error would inherit the error's mark.
+            attrs["units_metadata"] = "temperature: on_scale"
     return attrs
 
 

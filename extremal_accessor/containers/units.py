@@ -56,13 +56,17 @@ def require_units_of(owner: str, like: object, name: str, given: object) -> None
         )
 
 
+def is_temperature(units: object) -> bool:
+    return _spelled(units) in _TEMPERATURES
+
+
 def has_temperature(units: object) -> bool:
     """Say whether a temperature is among the factors, as in 'K', 'degC/(year)' or 'mm K-1'."""
     text = re.sub(r"\bdeg(ree)?s?\s+", "deg", _in_ascii(units))
     factors = re.findall(r"[^\s/()*^.·\d-]+", text)
     # After another unit, a bare C or F names a substance, as carbon in 'g C m-2'.
     factors = factors[:1] + [x for x in factors[1:] if x.upper() not in ("C", "F")]
-    return any(_spelled(factor) in _TEMPERATURES for factor in factors)
+    return any(map(is_temperature, factors))
 
 
 def _with_numbers(given: object, convert: Callable[[Values], Values] | None) -> object:

@@ -18,7 +18,8 @@ def results(units):
 @pytest.mark.parametrize("units", ["degC", "K", "mm"])
 def test_the_differences_are_marked_and_nothing_else(units):
     for result in results(units):
-        marked = {name for name, x in result.items() if "units_metadata" in x.attrs}
+        kinds = {name: x.attrs.get("units_metadata", "") for name, x in result.items()}
+        marked = {name for name, kind in kinds.items() if kind.endswith("difference")}
         differences = {x for x in result if x in DIFFERENCES or x.startswith("intensity_")}
         assert marked == (differences if units != "mm" else set())
 
@@ -28,3 +29,12 @@ def test_xclim_converts_each_in_its_own_way():
     level = next(results("degC"))
     assert convert(level.se, "K").item() == pytest.approx(level.se.item())
     assert convert(level.upper, "K").item() == pytest.approx(level.upper.item() + 273.15)
+
+
+def test_a_level_plus_its_error_is_a_temperature():
+    x = cube(4500, lat=1, lon=1, gaps=False).assign_attrs(units="degC")
+    fit = x.extremal.return_level(10)
+    assert fit.return_level.units_metadata == "temperature: on_scale"
+    value, in_kelvin = fit.return_level + fit.se, (x + 273.15).assign_attrs(units="K")
+    periods = [y.extremal.return_period(value).return_period.item() for y in (x, in_kelvin)]
+    assert periods[0] > 10 and periods[1] == pytest.approx(periods[0], rel=1e-3)
