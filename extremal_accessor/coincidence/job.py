@@ -1,7 +1,7 @@
 """The job of `coincidence`: two records on one time axis, and the lags between them."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, NamedTuple
@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ..array_types import Array
-from ..engine.chunks import Values
+from ..engine.chunks import Values, is_lazy
 from ..engine.pairs import Operand, run_pair
 from ..estimators.diagnostics import Threshold
-from ..estimators.fields import STATIONARITY, STATUS, Field
-from ..estimators.status import Stationarity, has_estimate
+from ..estimators.fields import STATIONARITY, STATUS
+from ..estimators.status import has_estimate
 from ..events.job import outcome_of
 from ..jobs.estimation import plan_for
 from ..jobs.job import Grouping, Outcome, Prepared, TableJob
@@ -22,12 +22,13 @@ from ..jobs.sweep import refuse_too_many, sweep_labels
 from ..jobs.thresholds import per_cell
 from ..messages.chunking import advise
 from ..messages.report import FALSE_ALARM_RATE
-from ..notes import StationarityWarning, warn
+from ..notes import warn
 from ..records.record import Record
 from ..timeaxis.groups import CALENDAR_GROUPS, Group, split
 from ..timeaxis.pairing import shared_axis
 from ..timeaxis.timeline import Timeline
 from .cycles import periods_of
+from .messages import warn_of_shared_pattern
 from .plan import FIELDS, CoincidencePlan, Variant
 
 MAX_SLOTS = 100_000_000  # steps of one cell or pool, absent ones included: 5 GB of tables
@@ -46,7 +47,7 @@ class Side(NamedTuple):
 class Coincidence(TableJob):
     """The `partner` is the other record, or None for the data itself."""
 
-    assumes_stationarity = False  # its test allows for seasons, and `remark` speaks of the rest
+    assumes_stationarity = False  # its test allows for seasons, and `report` speaks of the rest
 
     #: `lag`, `within`, `quantile` and `other_quantile`, of which a list is a sweep.
     arguments: Mapping[str, Any]
@@ -99,19 +100,13 @@ class Coincidence(TableJob):
         shape = len(FIELDS), *map(len, axes), *packed.shape[3:]
         return outcome_of(FIELDS, packed.reshape(shape), axes)
 
-    def remark(self, known: Callable[[Field], Array]) -> None:
-        flags = known(STATIONARITY)[has_estimate(known(STATUS).astype(int))]
-        if (marked := np.count_nonzero(flags)) > FALSE_ALARM_RATE * flags.size:
-            what = "a cycle that is too seldom repeated to allow for"
-            what = "a trend or a break" if flags.max() >= Stationarity.TREND else what
-            whose = f" behind {marked} of {flags.size} estimates" * (flags.size > 1)
-            records = "the record" if self.partner is None else "both records"
-            warn(
-                f"The extremes of {records}{whose} follow {what}, which passes for "
-                f"coincidence. Call .extremal.standardize() on {records} first, with the same "
-                "tail as here. The field stationarity marks this.",
-                StationarityWarning,
-            )
+    def report(self, outcomes: Sequence[Outcome], on_scores: Callable[[], bool]) -> None:
+        super().report(outcomes, on_scores)
+        known = [x.fields for x in outcomes if not is_lazy(x.fields[STATUS])]
+        by_part = [np.ravel(x[STATIONARITY][has_estimate(x[STATUS])]) for x in known]
+        flags = np.concatenate([np.zeros(0, int), *by_part])
+        if np.count_nonzero(flags) > FALSE_ALARM_RATE * flags.size:
+            warn_of_shared_pattern(flags, self.partner is None, on_scores())
 
     @property
     def _has_one_set_of_extremes(self) -> bool:
@@ -125,12 +120,9 @@ class Coincidence(TableJob):
         if self._has_one_set_of_extremes:
             return first, first
         other = record if self.partner is None else record.companion("other", self.partner)
-        inputs = (
-            {"threshold": self.inputs[OTHER_THRESHOLD]} if OTHER_THRESHOLD in self.inputs else {}
-        )
-        job = replace(self, inputs=inputs, scope=replace(self.scope, tail=self.other_tail)).on(
-            other
-        )
+        given, scope = self.inputs.get(OTHER_THRESHOLD), replace(self.scope, tail=self.other_tail)
+        inputs = {} if given is None else {"threshold": given}
+        job = replace(self, inputs=inputs, scope=scope).on(other)
         return first, Side(job, other, job.prepare(other))
 
     def _variants(self, timeline: Timeline) -> list[Variant]:

@@ -190,6 +190,15 @@ def test_what_the_test_cannot_allow_for_is_flagged_with_advice_that_works(case, 
     assert (found.p_value < 0.05).mean() < 0.1
 
 
+def test_scores_are_not_told_to_be_standardized():
+    x, y = (
+        each.extremal.standardize(trend=False)
+        for each in records(20, 0.5, lambda t: 2 * t / t.size, cells=3)
+    )
+    with pytest.warns(ea.StationarityWarning, match="scores already"):
+        x.extremal.coincidence(y, quantile=0.95)
+
+
 @quiet
 def test_a_trend_in_one_record_alone_is_harmless():
     x, y = records(20, 0.5, cells=100)[0], records(20, 0.5, lambda t: 2 * t / t.size, cells=100)[1]

@@ -71,6 +71,19 @@ def test_a_table_against_one_column():
         np.testing.assert_array_equal(fields.p_value.T.ravel(), like.p_value)
 
 
+@pytest.mark.parametrize("method", ["coincidence", "cluster_stats"])
+def test_a_station_without_common_time_does_not_fail_the_others(method):
+    def call(x):
+        options = {"other": index} if method == "coincidence" else {"where": index > 0}
+        return getattr(x.extremal, method)(quantile=0.9, **options)
+
+    index = series(seed=3)
+    stations = {"a": series(), "b": series(3000).shift(-4000, "D"), "c": series()[:1]}
+    found = call(pd.concat(stations, names=["station", "time"]))
+    assert found.loc["a"].tolist() == call(stations["a"]).tolist()
+    assert found.status["b"] != "ok"
+
+
 def test_the_variables_of_a_dataset_are_matched_by_name():
     x = xr.Dataset({"a": cube(), "b": -cube()})
     found = chances(x, xr.Dataset({"b": second(), "a": -second()}))
