@@ -52,8 +52,12 @@ class StationBatch(NamedTuple, Generic[J]):
         job = self.job
         if job.scope.by is None or self.present.all() or not isinstance(job, TableJob):
             return slice(None)
-        groups = job.grouping(self.record, job.timeline(self.record)).groups
-        seen = np.column_stack([self.present[:, group.rows].any(axis=1) for group in groups])
+        groups, (labels,) = job.grouping(self.record, job.timeline(self.record))
+        seen = np.zeros((self.codes.size, outcome.axes[0].size), bool)
+        for place, group in zip(outcome.axes[0].get_indexer(labels), groups, strict=True):
+            seen[:, place] = self.present[:, group.rows].any(axis=1)
+        if job.lists_absent_years:
+            seen = (seen.cumsum(axis=1) > 0) & (seen[:, ::-1].cumsum(axis=1) > 0)[:, ::-1]
         columns = self.record.values.shape[1] // self.codes.size
         return seen.repeat(columns, axis=0).repeat(
             np.prod([*map(len, outcome.axes[1:])], dtype=int)

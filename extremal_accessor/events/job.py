@@ -24,8 +24,9 @@ from ..messages.fills import find_fills, report_fills
 from ..notes import warn
 from ..records.record import Record
 from ..timeaxis.durations import Span
+from ..timeaxis.stamps import DAY, has_calendar
 from ..timeaxis.timeline import Timeline
-from ..timeaxis.year import years_of
+from ..timeaxis.year import days_in_years, years_of
 from . import statistics
 from .conditions import condition_of, restricted
 from .following import TILE_CELLS, EventRule, EventThresholds, Keep, follow
@@ -156,6 +157,18 @@ class Listing(EventJob):
 @dataclass(frozen=True, kw_only=True)
 class Counting(EventJob, TableJob):
     assumes_stationarity = False
+    lists_absent_years = True
+
+    def ignores_absent_rows(self, timeline: Timeline) -> bool:
+        """The length of a year is known whatever part of it the record covers."""
+        if self._by_whole_years(timeline):
+            return self.scope.gaps != "raise"
+        return super().ignores_absent_rows(timeline)
+
+    def _by_whole_years(self, timeline: Timeline) -> bool:
+        fills_days = has_calendar(timeline.stamps) and DAY % (timeline.seconds or np.inf) == 0
+        by = self.scope.by
+        return isinstance(by, str) and by == "year" and fills_days and not timeline.working_days
 
     def run(self, record: Record) -> Outcome:
         events = self.prepare_events(record)
@@ -196,7 +209,10 @@ class Counting(EventJob, TableJob):
         group, spans = np.full(timeline.n, -1), np.zeros(codes[-1] + 1)
         for code, part in zip(codes, groups, strict=True):
             group[slice(None) if part.rows is None else part.rows], spans[code] = code, part.span
-        if axes and timeline.step_days and not timeline.working_days:
+        if self._by_whole_years(timeline) and not record.has_labels("year"):
+            days = days_in_years(axes[0].to_numpy(), timeline.stamps, self.scope.year_start)
+            spans = np.maximum(spans, days * (DAY / (timeline.seconds or DAY)))
+        elif axes and timeline.step_days and not timeline.working_days:
             spans = np.maximum(
                 spans, _full_lengths(axes[0], np.median(spans[codes]), timeline.step_days)
             )

@@ -225,6 +225,7 @@ class TableJob(Job, ABC):
 
     assumes_stationarity: ClassVar[bool] = True
     takes_scores: ClassVar[bool] = True
+    lists_absent_years: ClassVar[bool] = False  # by year, between the first and the last
 
     @abstractmethod
     def run(self, record: Record) -> Outcome: ...

@@ -49,6 +49,14 @@ def years_of(index: pd.Index, year_start: int = 1) -> Array | None:
     return years if first <= years.min() and years.max() <= last else None
 
 
+def days_in_years(years: Array, stamps: pd.Index | None, year_start: int) -> Array:
+    """Count the days of years that are labelled by their ends, in the calendar of the stamps."""
+    usual = days_per_year(stamps)
+    years = years - (year_start == 2)  # whose February lies in the calendar year before
+    is_leap = (years % 4 == 0) & ((usual == 365.25) | (years % 100 > 0) | (years % 400 == 0))
+    return int(usual) + is_leap * (usual % 1 > 0)
+
+
 def year_axes(axes: Sequence[pd.Index]) -> list[int]:
     """Find those among a table's levels, or a cube's dimensions, that can only be its time.
 

@@ -119,8 +119,8 @@ def unlike_dates(years=12):
     alone = {}
     for i in range(10):
         x = series(365 * years, seed=i)[170 * i : -1 - 90 * i]
-        alone[f"s{i}"] = x.drop(x.index[500 : 500 + 60 * i]).iloc[
-            np.arange(x.size - 60 * i) % 97 != i
+        alone[f"s{i}"] = x.drop(x.index[500 : 500 + 80 * i]).iloc[
+            np.arange(x.size - 80 * i) % 97 != i
         ]
     alone["s10"] = series(365 * years).loc[lambda x: x.index.day_of_week < 6]
     alone["s11"] = series(200)
@@ -143,6 +143,8 @@ WARMING = pd.Series(np.linspace(0, 1, 13) ** 2, range(2000, 2013))
         ("return_level", {"period": [10], "covariate": "year"}),
         ("return_level", {"period": [10], "fit": "maxima"}),
         ("cluster_stats", {"quantile": 0.9}),
+        ("cluster_stats", {"quantile": 0.9, "by": "year", "min_valid": 0.8}),
+        ("cluster_stats", {"quantile": 0.9, "by": "year", "year_start": 2}),
         ("cluster_table", {"quantile": 0.9, "run_length": 3}),
         ("exceedances", {"quantile": 0.9}),
         ("clusters", {"quantile": 0.9, "run_length": 2, "max_gap": 1}),

@@ -35,7 +35,9 @@ def test_a_field_of_a_cube_knows_its_years(tmp_path):
     with forbid_computing():
         stats = x.chunk(time=400, lat=2).extremal.cluster_stats(**RULE)
     stats.to_netcdf(tmp_path / "stats.nc")
-    expected = x.notnull().groupby("time.year").sum() / xr.DataArray([366, *[365] * 4], dims="year")
+    expected = x.notnull().groupby("time.year").sum() / xr.DataArray(
+        [366, *[365] * 3, 366], dims="year"
+    )
     for each in (stats, xr.load_dataset(tmp_path / "stats.nc")):
         np.testing.assert_allclose(observed_share(each.duration_max), expected)
         assert holds_whole_numbers(each.duration_max) and not holds_whole_numbers(each.excess_sum)

@@ -6,9 +6,11 @@ import pytest
 import xarray as xr
 
 from extremal_accessor.methods.building import checked
-from extremal_accessor.timeaxis.groups import split
+from extremal_accessor.timeaxis.groups import split, year_numbers
+from extremal_accessor.timeaxis.stamps import month_numbers
 from extremal_accessor.timeaxis.steps import with_step
 from extremal_accessor.timeaxis.timeline import read_timeline
+from extremal_accessor.timeaxis.year import days_in_years
 
 
 @pytest.mark.parametrize("calendar", ["standard", "noleap", "360_day"])
@@ -34,3 +36,11 @@ def test_a_month_is_a_number_or_a_name(month):
 def test_anything_else_is_refused(month):
     with pytest.raises(ValueError, match=r"year_start=.*'OCT'"):
         checked("year_start", month)
+
+
+@pytest.mark.parametrize("calendar", ["standard", "julian", "noleap", "all_leap", "360_day"])
+@pytest.mark.parametrize("month", [1, 2, 3])
+def test_the_days_of_each_year(calendar, month):
+    days = xr.date_range("1895", "1906", calendar=calendar)
+    years, counts = np.unique(year_numbers(month_numbers(days), month), return_counts=True)
+    assert list(days_in_years(years, days, month))[1:-1] == list(counts[1:-1])
