@@ -126,13 +126,14 @@ def _advance(
             np.arange(len(x)),
             np.where(counts | np.isnan(bound), bound, rule.sign * np.inf),
         )
+    thresholds = by_cell(threshold)
     events = follow_events(
         by_cell(x),
         rows.start,
         rule.absent[rows],
         place,
-        by_cell(threshold),
-        by_cell(bound),
+        thresholds,
+        thresholds if bound is threshold else by_cell(bound),
         by_cell(normal),
         (rule.min_duration, rule.max_gap, int(rule.gaps == "join")),
         _run_lengths(rule, run_length),
@@ -162,7 +163,9 @@ def _run_lengths(rule: EventRule, given: Array) -> Array:
 
 
 def _with_cuts(events: Array, rule: EventRule, run_length: Array) -> Array:
-    run_length = _run_lengths(rule, run_length)[events[:, column.CELL].astype(np.int64)]
-    gaps = events.T[[column.GAP_BEFORE, column.GAP_AFTER]]
-    events[:, column.CUT] = are_cut(gaps, durations(events), run_length)
+    at_gap = np.flatnonzero(events[:, column.GAP_BEFORE] + events[:, column.GAP_AFTER])
+    some = events[at_gap]
+    run_length = _run_lengths(rule, run_length)[some[:, column.CELL].astype(np.int64)]
+    gaps = some.T[[column.GAP_BEFORE, column.GAP_AFTER]]
+    events[at_gap, column.CUT] = are_cut(gaps, durations(some), run_length)
     return events

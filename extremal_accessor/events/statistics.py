@@ -39,6 +39,14 @@ DESCRIPTION = (N_VALID, STATUS, QUALITY_FLAGS, FILL, MANY_CUT)
 #: reason for doubt, as a warm future may well spend that in events.
 NEARLY_ALL = 0.99
 LONGEST_EXCERPT = 100  # steps. A record so short may well have been cut from one event
+_READ = [
+    column.SIZE,
+    column.EXCESS,
+    column.INTENSITY_SUM,
+    column.PEAK,
+    column.INTENSITY_MAX,
+    column.CUT,
+]
 
 
 class EventTotals(NamedTuple):
@@ -63,20 +71,16 @@ class EventStatistics:
         totals = EventTotals(*(x.copy() for x in before)) if before else self._empty_totals(cells)
         cell, duration = events[:, column.CELL].astype(np.int64), durations(events)
         group = self.group[events[:, column.FIRST].astype(np.int64)] % (self.spans.size + 1)
-        if_cut = duration * events[:, column.CUT]
+        size, excess, intensity, peaks, strongest, cut = np.ascontiguousarray(events[:, _READ].T)
+        places, cut = group * cells + cell, np.flatnonzero(cut)
         # One event after another, so that the sums do not depend on the chunks.
-        terms = (
-            np.ones(cell.size),
-            duration,
-            *events.T[[column.SIZE, column.EXCESS, column.INTENSITY_SUM]],
-            events[:, column.CUT],
-            if_cut,
-        )
-        for total, term in zip(totals.sums, terms, strict=True):
-            np.add.at(total.ravel(), group * cells + cell, term)
-        peaks, intensities = events.T[[column.PEAK, column.INTENSITY_MAX]]
-        for most, term in zip(totals.maxima, (duration, peaks, intensities, if_cut), strict=True):
-            np.maximum.at(most.ravel(), group * cells + cell, term)
+        sums = [(places, x) for x in (np.ones(cell.size), duration, size, excess, intensity)]
+        sums += [(places[cut], np.ones(cut.size)), (places[cut], duration[cut])]
+        for total, terms in zip(totals.sums, sums, strict=True):
+            np.add.at(total.ravel(), *terms)
+        maxima = [*((places, x) for x in (duration, peaks, strongest)), sums[-1]]
+        for most, terms in zip(totals.maxima, maxima, strict=True):
+            np.maximum.at(most.ravel(), *terms)
         self._count_steps(totals.steps, ended)
         return totals._replace(highest=_two_highest(totals.highest, cell, peaks))
 
