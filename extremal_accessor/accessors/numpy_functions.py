@@ -146,7 +146,7 @@ local_persistence = as_function(ArrayMethods.local_persistence, "0.98", along_ti
 co_recurrence = as_function(ArrayMethods.co_recurrence, "x**2", along_time=True)
 compare = as_function(ArrayMethods.compare, "n_boot=0", shown=".theta[0].shape")
 extremogram = as_function(ArrayMethods.extremogram, "1, quantile=0.98")
-cluster_sizes = as_function(ArrayMethods.cluster_sizes, "quantile=0.98", shown=".status[0].shape")
+cluster_sizes = as_function(ArrayMethods.cluster_sizes, "quantile=0.98", shown="[0].shape")
 cluster_table = as_function(
     ArrayMethods.cluster_table, "quantile=0.98", shown=".axis_1.unique().shape"
 )
