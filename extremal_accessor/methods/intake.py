@@ -22,7 +22,7 @@ def with_intake(method: Callable[..., object]) -> Callable[..., object]:
     @functools.wraps(method)
     def wrapped(self: Any, *args: Any, **kwargs: Any) -> object:
         def taken(name: str, value: Any) -> object:
-            if name == "threshold" and not is_dask_frame(self._data):
+            if name in ("threshold", "other", "where") and not is_dask_frame(self._data):
                 # Only a dask frame can wait for these, which hide their labels until computed.
                 value = (
                     value.compute() if isinstance(value, Delayed) or is_dask_frame(value) else value
