@@ -4,6 +4,7 @@ import tracemalloc
 from collections import Counter
 
 import dask
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
@@ -162,3 +163,8 @@ def test_a_saved_result_is_described(tmp_path):
     for words in ("above the 0.9 quantile", "below 0.5", "2 steps", "lag of 2D", "95% interval"):
         assert words in text
     assert "the same record" in chances(series(), None).extremal.describe()
+
+
+def test_a_dask_frame_may_be_the_second_record_of_data_in_memory():
+    x, y = series(), series(seed=1)
+    assert_same(chances(x, dd.from_pandas(y, 3)), chances(x, y))
