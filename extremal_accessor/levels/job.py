@@ -193,6 +193,7 @@ class Levels(LevelArguments):
             chosen={
                 "fit": fit,
                 "year_start": None if year_start == 1 else year_start,
+                "time_step": step_text(timeline) if self.durations.listed else None,
                 "total_units": total_units,
                 RELATIVE: is_relative or None,
             },
