@@ -1,9 +1,9 @@
 """Timing and reporting, shared by the benchmarks."""
 
 import argparse
-import math
 import os
 import platform
+import statistics
 import time
 import tracemalloc
 from pathlib import Path
@@ -12,20 +12,33 @@ MANUAL = Path(__file__).parents[1] / "docs"
 QUICK = False
 
 
-def seconds(*jobs, repeat=7):
-    """Give the best time of each job. They take turns, so that drift in speed hits all alike."""
-    best = [math.inf] * len(jobs)
-    for _ in range(repeat):
-        for i, job in enumerate(jobs):
-            start = time.perf_counter()
-            job()
-            best[i] = min(best[i], time.perf_counter() - start)
-    return best
+def seconds(job, clock=time.perf_counter):
+    start = clock()
+    job()
+    return clock() - start
 
 
-def ratio(job, baseline, repeat=7):
-    own, other = seconds(job, baseline, repeat=repeat)
-    return own / other
+def paired_ratios(job, baseline, pairs, clock=time.perf_counter):
+    """Time the baseline and the job in turn, so that drift in the machine's speed hits both."""
+    times = [(seconds(baseline, clock), seconds(job, clock)) for _ in range(1 if QUICK else pairs)]
+    return [of_job / of_baseline for of_baseline, of_job in times]
+
+
+def ratio(job, baseline, pairs=3, clock=time.perf_counter):
+    return statistics.median(paired_ratios(job, baseline, pairs, clock))
+
+
+def cpu_ratio(job, baseline, pairs=3):
+    """For work on one thread. Other programs disturb processor time less than elapsed time."""
+    return ratio(job, baseline, pairs, time.process_time)
+
+
+def figure(value):
+    return f"{value:.0f}" if value >= 9.95 else f"{value:.1f}" if value >= 0.95 else f"{value:.2f}"
+
+
+def size(full, quick):
+    return quick if QUICK else full
 
 
 def peak_bytes(job):
@@ -76,25 +89,29 @@ def save(figure, name):
 
 def run_parts(description, **parts):
     """Run the parts that the command line names, or else all of them."""
-    parser = argparse.ArgumentParser(
-        description=description, formatter_class=argparse.RawTextHelpFormatter
-    )
+    global QUICK
+    parser = _parser(description)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
-    chosen = parser.parse_args().parts or list(parts)
+    arguments = parser.parse_args()
+    QUICK, chosen = arguments.quick, arguments.parts or list(parts)
     if unknown := [name for name in chosen if name not in parts]:
         parser.error(f"{unknown[0]} is no part; use any of {', '.join(parts)}")
     for name in chosen:
-        parts[name]()
+        print(f"The part {name} took {seconds(parts[name]):.0f} seconds.\n", flush=True)
 
 
 def study_size(description, full, quick):
     """Give the number of series that the command line asks for."""
     global QUICK
+    QUICK = _parser(description).parse_args().quick
+    return size(full, quick)
+
+
+def _parser(description):
     parser = argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument(
-        "--quick", action="store_true", help="few series; the manual stays as it is"
+        "--quick", action="store_true", help="little data; the manual stays as it is"
     )
-    QUICK = parser.parse_args().quick
-    return quick if QUICK else full
+    return parser
