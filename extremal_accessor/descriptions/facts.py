@@ -81,6 +81,15 @@ class Facts:
                 return _filled(template, texts)
         return ""
 
+    def given(self, name: str) -> list[Any]:
+        """List an argument's values in the call. The attributes join a list of text by commas."""
+        value = self.call.get(name, [])
+        return value.split(", ") if isinstance(value, str) else np.ravel(value).tolist()
+
+    def each(self, name: str) -> list[Any]:
+        """List those that are left after a selection."""
+        return list(pd.unique(self.axes[name])) if name in self.axes else self.given(name)
+
     def text(self, name: str) -> str:
         """Give an argument's values, or a field's range. A selection's labels outrank the call."""
         if name in self.axes:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .fitted import Member
+from ..containers.yearly import SHARE, with_yearly_marks
+from .members import Member
 from .style import pyplot
 
 
@@ -49,8 +50,7 @@ class PlotMethods:
         if isinstance(data, xr.Dataset) and len(data) == 1:
             (data,) = data.values()
         if isinstance(data, xr.DataArray) and data.squeeze().ndim == 1:
-            attrs, data = data.attrs, data.squeeze().to_series()
-            data.attrs = dict(attrs)
+            data = _as_series(data.squeeze())
         if isinstance(data, pd.DataFrame) and data.shape[1] == 1:
             data = data.iloc[:, 0]
         if not isinstance(data, pd.Series) or data.index.nlevels > 1:
@@ -59,3 +59,12 @@ class PlotMethods:
                 "select one variable, column, station or cell"
             )
         return data
+
+
+def _as_series(data: xr.DataArray) -> pd.Series:
+    """A statistic of events keeps the share of each year that was observed."""
+    series = data.to_series()
+    series.attrs = dict(data.attrs)
+    if SHARE in data.coords:
+        series.attrs |= with_yearly_marks(data[SHARE].to_series().to_frame()).attrs
+    return series

@@ -1,8 +1,8 @@
 """A fitted tail beside the values that it describes. Both come from the public methods."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,31 +11,19 @@ import xarray as xr
 from ..array_types import Array
 from ..containers.frame_record import FrameRecord
 from ..records.covariates import covariate_of
+from ..timeaxis.groups import year_numbers
 from ..timeaxis.stamps import has_calendar, month_numbers
 from ..timeaxis.timeline import Timeline, read_timeline
+from .members import Member
 from .words import covariates
 
 SEEN = 0.5  # the share of a year that must have data, or else its maximum is not drawn
 ANY_GAP = 2**30  # steps, so that every gap counts as time
 
 
-class Member(NamedTuple):
-    """A series, with its labels among those of a pool."""
-
-    series: pd.Series
-    labels: Mapping[Hashable, Any]
-
-    def part_of(self, covariate: Any) -> object:
-        if isinstance(covariate, xr.DataArray):
-            return covariate.sel({k: v for k, v in self.labels.items() if k in covariate.dims})
-        if isinstance(covariate, pd.DataFrame) and covariate.shape[1] > 1:
-            return covariate[next(iter(self.labels.values()))]
-        return covariate
-
-
 @dataclass(frozen=True)
 class Fitted:
-    members: list[Member]
+    members: list[Member]  # with the values that the fit saw
     fit: pd.Series  # one row of the result of return_level
     call: Mapping[Any, Any]  # its attributes
     options: Mapping[str, Any]
@@ -57,6 +45,15 @@ class Fitted:
         return {name: self.fit[f"at_opt{ending}"] for name, ending in self._endings.items()}
 
     @property
+    def year_start(self) -> int:
+        return int(self.call.get("year_start", 1))
+
+    @property
+    def is_statistic(self) -> bool:
+        """Whether the values are those of `cluster_stats` by year."""
+        return "yearly_statistic" in self.call
+
+    @property
     def is_yearly(self) -> bool:
         """Whether the fit took one value a year."""
         if "gev_shape" in self.fit:
@@ -71,14 +68,14 @@ class Fitted:
         return float(fit.years_opt if "years_opt" in fit else fit.n_valid / fit.steps_per_year)
 
     def annual_extremes(self) -> Array:
-        """Give them most extreme first. Years are those of the calendar, if there are dates."""
+        """Give them most extreme first. If there are dates, years begin with `year_start`."""
         steps, found = self.fit.steps_per_year, []
         for series in self._moved():
             timeline = _timeline(series)
-            dated = has_calendar(timeline.stamps) and steps > 1
-            years = (
-                month_numbers(timeline.stamps) // 12 if dated else np.arange(timeline.n) // steps
-            )
+            if has_calendar(timeline.stamps) and steps > 1:
+                years = year_numbers(month_numbers(timeline.stamps), self.year_start)
+            else:
+                years = np.arange(timeline.n) // steps
             by_year = pd.Series(self.sign * timeline.in_order(series.to_numpy())).groupby(years)
             found.append(self.sign * by_year.max()[by_year.count() > SEEN * steps])
         return self._ranked(found)
@@ -114,7 +111,8 @@ class Fitted:
         given, timeline = self.options["covariate"], _timeline(member.series)
         if isinstance(given, Mapping | pd.DataFrame | xr.Dataset):
             given = next((given[key] for key in given if str(key) == name), given)
-        values = covariate_of(FrameRecord(member.series), timeline, member.part_of(given))
+        record = FrameRecord(member.series).with_year_start(self.year_start)
+        values = covariate_of(record, timeline, member.part_of(given))
         return timeline.in_input_order(np.asarray(values))
 
     def _ranked(self, parts: list[pd.Series]) -> Array:

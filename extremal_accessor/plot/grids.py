@@ -12,6 +12,7 @@ from .style import PLAIN, label_of, name_of
 
 #: The dimensions that a method adds, which are never those of the map.
 ADDED = {
+    "duration",
     "season",
     "month",
     "year",

@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
+import xarray as xr
 
 from ..array_types import Array
+from ..levels.durations import Aggregate
 from . import levels
 from .base import PlotMethods
-from .fitted import Member
+from .duration_curves import draw_durations
+from .members import Member
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,12 +46,52 @@ class LevelPlots(PlotMethods):
         >>> np.log(ts).extremal.plot.return_levels().get_xlabel()
         'return period [years]'
         """
-        if options.get("pool") is None:
-            data = self._alone("return_levels", options)
-            return levels.draw_levels(ax, data, [Member(data, {})], period, options)
-        return levels.draw_levels(
-            ax, *self._pool("return_levels", options["pool"]), period, options
-        )
+        return levels.draw_levels(ax, *self._members("return_levels", options), period, options)
+
+    def durations(
+        self,
+        period: float | Sequence[float],
+        duration: Sequence[Any],
+        aggregate: Aggregate,
+        *,
+        ax: Axes | None = None,
+        **options: Any,
+    ) -> Axes:
+        """Draw one series' return level against the duration, with a line and band for each period.
+
+        A cross marks an estimate whose status is not ``ok``.
+
+        Parameters
+        ----------
+        period : float or list
+            The periods, in years.
+        duration : list
+            Two or more durations, as numbers of steps or as text such as ``"3D"``.
+        aggregate : {"sum", "mean", "spell"}
+            The size of a window: its total, its mean, or the level that is passed on every one of
+            its steps. For rain, the first gives the depth and the second the intensity.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+        **options
+            As for ``.extremal.return_level``, with one value each.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> np.log(ts).extremal.plot.durations([2, 10], [1, 3, 7], "mean").get_xlabel()
+        'duration [days]'
+        """
+        if np.ndim(duration) != 1 or len(duration) < 2:
+            raise ValueError(
+                f"duration={duration!r} gives no curve; list two or more, such as [1, 3, 10], or "
+                "draw one with plot.return_levels"
+            )
+        data, members = self._members("durations", options)
+        periods, options = np.ravel(period).tolist(), options | {"aggregate": aggregate}
+        return draw_durations(ax, data, members[0].series, periods, list(duration), options)
 
     def quantiles(self, *, ax: Axes | None = None, **options: Any) -> Axes:
         """Draw the values that a return level's tail was fitted to, against the fit's quantiles.
@@ -96,6 +140,15 @@ class LevelPlots(PlotMethods):
         'shape ξ'
         """
         return levels.draw_thresholds(ax, self._alone("thresholds", options), quantile, options)
+
+    def _members(
+        self, plot: str, options: dict[str, Any]
+    ) -> tuple[pd.Series | pd.DataFrame | xr.DataArray, list[Member]]:
+        """Give the data to fit, and its series: one, or those of a pool."""
+        if options.get("pool") is not None:
+            return self._pool(plot, options["pool"])
+        data = self._alone(plot, options)
+        return data, [Member(data, {})]
 
     def _alone(self, plot: str, options: dict[str, Any]) -> pd.Series:
         if options.get("region") is not None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,8 +13,10 @@ from scipy.special import ndtri
 from ..array_types import Array
 from ..containers.results import codes_of
 from ..estimators.status import Status
-from ..notes import each_warning_once
-from .fitted import Fitted, Member
+from ..notes import each_warning_once, held_back
+from ..timeaxis.durations import MONTH_NAMES
+from .fitted import Fitted
+from .members import Member
 from .series import flat
 from .style import (
     BLUE,
@@ -52,9 +54,10 @@ def draw_levels(
     annual = options.get("period_type", "annual") == "annual"
     periods = np.geomspace(1.2 if annual else 0.5, 200, 40) if period is None else np.sort(period)
     with each_warning_once():
-        result = _as_table(data.extremal.return_level(periods, **options))
+        result = as_table(data.extremal.return_level(periods, **options))
+    members = _as_fitted(members, result.attrs, options)
     curves, ax, shown, bands = _by_climate(result), axes(ax), [], []
-    for table, colour in zip(curves, _colours(len(curves)), strict=True):
+    for table, colour in zip(curves, colours(len(curves)), strict=True):
         fitted = Fitted(members, table.iloc[-1], result.attrs, options)
         name, times, observed = _empirical(fitted, annual)
         at = ", ".join(f"{name} = {value:.4g}" for name, value in fitted.at.items())
@@ -62,7 +65,7 @@ def draw_levels(
         (points,) = ax.plot(times, observed, ".", color=colour if len(curves) > 1 else VERMILION)
         shown += [*table.return_level, *observed]
         bands.append((table[["lower", "upper"]].to_numpy(float).T, colour))
-    area = _draw_bands(ax, periods, bands, np.array(shown))
+    area = draw_bands(ax, periods, bands, np.array(shown))
     area.set_label(interval(result.attrs))
     points.set_label(f"{name}, moved there" if at else name)
     ax.set(xscale="log", xlabel="return period [years]")
@@ -91,8 +94,9 @@ def draw_quantiles(ax: Axes | None, data: pd.Series, options: dict[str, Any]) ->
     ax = axes(ax, width=5.5)
     ax.plot(expected, observed, ".", color=BLUE)
     ax.plot(expected[[0, -1]], expected[[0, -1]], color=GREY, zorder=0)
-    ax.set_xlabel(f"fitted {label_of(data)}".strip(), **PLAIN)
-    label_y(ax, f"observed {label_of(data)}")
+    quantity = label_of(fitted.members[0].series)
+    ax.set_xlabel(f"fitted {quantity}".strip(), **PLAIN)
+    label_y(ax, f"observed {quantity}")
     _set_title(ax, fitted, pd.Series([fit.status]))
     return ax
 
@@ -109,9 +113,10 @@ def draw_thresholds(
         for _, fit in table.iterrows()
     ]
     clusters = table.n_exceedances * table.get("theta", 1)
+    series = chosen.members[0].series
     curves = {
         "shape ξ": (table.gpd_shape, table.shape_se),
-        with_units("mean excess", data): (
+        with_units("mean excess", series): (
             np.array([x.mean() for x in excesses]),
             np.array([x.std() for x in excesses]) / np.sqrt(clusters),
         ),
@@ -129,21 +134,35 @@ def draw_thresholds(
         in_use = {"color": "black", "linestyle": "--", "linewidth": 1}
         panel.axvline(chosen.fit.threshold, **in_use, label="threshold in use")
         panel.set_ylabel(name, **PLAIN)
-        panel.set_xlabel(with_units("threshold", data), **PLAIN)
+        panel.set_xlabel(with_units("threshold", series), **PLAIN)
     _set_title(np.ravel(ax)[0], chosen, pd.Series([chosen.fit.status]))
     legend_below(panel, columns=2)
     return np.asarray(ax, object)
 
 
 def _fitted(data: pd.Series, options: dict[str, Any]) -> Fitted:
-    table = flat(data.extremal.return_level([ANY_PERIOD], **options))
-    return Fitted([Member(data, {})], table.iloc[0], table.attrs, options)
+    table = data.extremal.return_level([ANY_PERIOD], **options)
+    members = _as_fitted([Member(data, {})], table.attrs, options)
+    return Fitted(members, flat(table).iloc[0], table.attrs, options)
 
 
-def _as_table(result: pd.DataFrame | xr.Dataset) -> pd.DataFrame:
+def _as_fitted(
+    members: list[Member], call: Mapping[Any, Any], options: dict[str, Any]
+) -> list[Member]:
+    if np.ndim(duration := options.get("duration")):
+        raise ValueError(
+            f"duration={duration!r} is a list, and this plot shows one fit; pass one duration, or "
+            "draw them all with plot.durations"
+        )
+    with held_back():  # the fit has warned of the time axis
+        return [member.as_fitted(call, duration) for member in members]
+
+
+def as_table(result: pd.DataFrame | xr.Dataset, keep: Sequence[str] = ("period",)) -> pd.DataFrame:
+    """Give the result as pandas does, without any dimension of size 1 but those to `keep`."""
     if isinstance(result, pd.DataFrame):
         return result
-    single = [dim for dim, size in result.sizes.items() if size == 1 and dim != "period"]
+    single = [dim for dim, size in result.sizes.items() if size == 1 and dim not in keep]
     table = result.squeeze(single).reset_coords(drop=True).to_dataframe()
     table["status"] = [Status(code).word for code in codes_of("status", table.status)]
     table.attrs = dict(result.attrs)
@@ -188,7 +207,7 @@ def _empirical(fitted: Fitted, annual: bool) -> tuple[str, Array, Array]:
         observed = fitted.annual_extremes()
         rates = -np.log1p(-_chances(observed)) * min(fit.steps_per_year, 1)
         name = f"{'annual' if fit.steps_per_year >= 1 else 'block'} "
-        name += "maxima" if fitted.sign > 0 else "minima"
+        name += "values" if fitted.is_statistic else "maxima" if fitted.sign > 0 else "minima"
     else:
         observed = fitted.beyond_threshold(declustered=True)
         rates = np.arange(1, observed.size + 1) / fitted.years
@@ -196,10 +215,10 @@ def _empirical(fitted: Fitted, annual: bool) -> tuple[str, Array, Array]:
     return name, -1 / np.expm1(-rates) if annual else 1 / rates, observed
 
 
-def _draw_bands(ax: Axes, periods: Array, bands: list[tuple[Array, Any]], shown: Array) -> Any:
+def draw_bands(ax: Axes, periods: Array, bands: list[tuple[Array, Any]], shown: Array) -> Any:
     """The far end of a band, which may be infinite, must not squeeze the rest into a corner."""
     shown = shown[np.isfinite(shown)]
-    reach = np.ptp(shown)
+    reach = np.ptp(shown) or abs(shown).max() or 1
     bottom, top = shown.min() - reach, shown.max() + reach
     for limits, colour in bands:
         area = ax.fill_between(periods, *limits.clip(bottom, top), color=colour, **BAND)
@@ -210,13 +229,17 @@ def _draw_bands(ax: Axes, periods: Array, bands: list[tuple[Array, Any]], shown:
 def _set_title(ax: Axes, fitted: Fitted, statuses: pd.Series) -> None:
     """Say what was fitted, and any doubt about it."""
     fit, options, series = fitted.fit, fitted.options, fitted.members[0].series
-    if "gev_shape" in fit:
+    if fitted.is_statistic and "n_maxima" in fit:
+        parts = [f"fit to {fit.n_maxima} years"]
+    elif "gev_shape" in fit:
         parts = [f"fit to {fit.n_maxima} {'maxima' if fitted.sign > 0 else 'minima'}"]
     else:
         kind = {"peaks": "peaks", "events": "events"}.get(fitted.call["fit"], "values")
         threshold = amount(float(f"{fit.threshold:.4g}"), series.attrs.get("units"))
         count = fit.get("n_clusters", fit.n_exceedances)
         parts = [f"fit to {count} {kind} {'above' if fitted.sign > 0 else 'below'} {threshold}"]
+    if fitted.year_start != 1:
+        parts.append(f"years from {MONTH_NAMES[fitted.year_start - 1].title()}")
     if fitted.at:
         parts.append(f"following {' and '.join(fitted.at)}")
     if options.get("shape") is not None:
@@ -227,7 +250,7 @@ def _set_title(ax: Axes, fitted: Fitted, statuses: pd.Series) -> None:
     ax.set_title(titled(name_of(series), ", ".join(parts)) + doubt, fontsize="medium", **PLAIN)
 
 
-def _colours(n: int) -> list[Any]:
+def colours(n: int) -> list[Any]:
     if n <= 4:
         return [BLUE, VERMILION, GREEN, PURPLE][:n]
     return list(pyplot().get_cmap("viridis")(np.linspace(0, 0.9, n)))

@@ -1,17 +1,20 @@
 """The words that say what a map shows."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..array_types import Array
+from ..descriptions.durations import aggregate_of, length_of
 from .grids import ADDED
 from .style import THETA, name_of, sentence
 from .subjects import LIMITS, OF_LEVELS, Subject
 from .words import covariates, extremes_of, interval, text_of, titled
 
-_DESCRIBED = ("period", "quantile", "other_quantile", "value", "at")  # in words, and not as a label
+#: These are said in words, and not as a label.
+_DESCRIBED = ("period", "duration", "quantile", "other_quantile", "value", "at")
 #: By long name, so that a field that the user has changed and renamed keeps the new name.
 _NOUNS = {"extremal index": THETA, "theta": THETA, "ratio of the extremal indices": "change in θ"}
 
@@ -39,6 +42,8 @@ def name_of_field(subject: Subject) -> str:
         return f"{field.rpartition('_')[2]} limit of the {interval(call)}{of}"
     if field in ("slope", "slope_se") and (named := covariates(call, subject.result)):
         return f"{name} against {', '.join(named)}"
+    if "aggregate" in call and name.endswith(" the duration"):
+        return f"return level of the {_aggregate(subject)}"
     return name
 
 
@@ -47,11 +52,15 @@ def label(part: xr.Dataset, names: Sequence[Hashable]) -> str:
     named = covariates(part.attrs, part)
     called: dict[Hashable, str] = {f"at{end}": f"at {name}" for name, end in named.items()}
     known = (name for name in names if name in part.coords)
-    return ", ".join(_labelled(called.get(name, str(name)), part[name]) for name in known)
+    return ", ".join(
+        _labelled(called.get(name, str(name)), part[name], part.attrs) for name in known
+    )
 
 
-def _labelled(name: str, coordinate: xr.DataArray) -> str:
+def _labelled(name: str, coordinate: xr.DataArray, call: Mapping[Any, Any]) -> str:
     text = text_of(coordinate.to_numpy()[()])
+    if name == "duration" and "aggregate" in call:
+        return f"duration = {length_of(text, call)}"
     if name == "year" or (coordinate.dtype.kind in "OUSM" and name not in ("r", "run_length")):
         return text
     special = {"period": f"period = {text} years", "dayofyear": f"day {text} of the year"}
@@ -112,22 +121,53 @@ def _of_pairs(subject: Subject) -> list[str]:
 def _of_levels(subject: Subject) -> list[str]:
     """Name the quantity, the event and the climates."""
     result, call = subject.result, subject.call
-    period, value = (_argument(subject, name) for name in ("period", "value"))
-    is_lower = call.get("tail") == "lower"
+    period, aggregate = _argument(subject, "period"), _aggregate(subject)
     if subject.about == "return_level":
-        what = [period and f"{period}-year", "low" * is_lower, "return level"]
+        low = "low" * (call.get("tail") == "lower")
+        what = [
+            period and f"{period}-year",
+            low,
+            "return level",
+            aggregate and f"of the {aggregate}",
+        ]
     else:
-        event = f"the {period}-year event" if period else value and value + _units(subject)
-        event = event or "each cell's given value" * (call.get("value_given") == "labelled")
+        event = f"the {period}-year {aggregate or 'event'}" if period else _event(subject)
         what = [subject.about.replace("_", " "), event and f"of {event}"]
-        what.append("or less" * bool(is_lower and event and not period))
     fitted = {"maxima": "from annual extremes", "events": "from listed events"}
     return [
         *what,
         *_climates(subject),
-        fitted.get(str(call.get("fit")), ""),
+        fitted.get(str(call.get("fit")), "") * ("yearly_statistic" not in call),
         "with a regional shape" * ("n_region" in result),
     ]
+
+
+def _aggregate(subject: Subject) -> str:
+    """Give words such as "5-day total". Several durations are named by their panels."""
+    call = subject.call
+    return aggregate_of(_argument(subject, "duration") or None, call) if "aggregate" in call else ""
+
+
+def _event(subject: Subject) -> str:
+    """Name the event by its size. Several sizes are named by their panels."""
+    call, is_lower = subject.call, subject.call.get("tail") == "lower"
+    size = _amount(subject, "value")
+    if not size and call.get("value_given") == "labelled":
+        size = "the value given" if call.get("relative_to_value") else "each cell's given value"
+    if call.get("value_method") == "climatology" and "value_quantile" in call:
+        size = f"the daily {text_of(call['value_quantile'])} quantile"
+    if (aggregate := _aggregate(subject)) and not size:
+        return f"the {aggregate}"
+    if call.get("aggregate") == "spell":
+        return f"the {aggregate} {'below' if is_lower else 'above'} {size}"
+    bound = " or less" if is_lower else " or more" * (call.get("yearly_statistic") == "lengths")
+    return f"the {aggregate} of " * bool(aggregate) + (size and size + bound)
+
+
+def _amount(subject: Subject, name: str) -> str:
+    """Give a threshold or a value with its units, which are the user's if it came with any."""
+    number = _argument(subject, name)
+    return number + _units(subject) if number else str(subject.call.get(f"{name}_amount", ""))
 
 
 def _climates(subject: Subject) -> list[str]:
@@ -156,8 +196,7 @@ def _threshold(subject: Subject) -> str:
     lower = call.get("tail") == "lower"
     side = "at" if call.get("method") == "climatology" else "below" if lower else "above"
     if "threshold_given" in call:
-        threshold = _argument(subject, "threshold")
-        return f"{side} {threshold + _units(subject) if threshold else 'the threshold given'}"
+        return f"{side} {_amount(subject, 'threshold') or 'the threshold given'}"
     if "quantile" in result.dims:
         return f"in the {call.get('tail', 'upper')} tail"
     if "quantile_opt" in result:
@@ -184,5 +223,6 @@ def _units(subject: Subject) -> str:
     in_units = (
         result[x] for x in ("threshold", "intensity_change", "peak", "gev_location") if x in result
     )
-    units = next((x.attrs.get("units") for x in in_units), subject.call.get("variable_units"))
+    recorded = subject.call.get("total_units", subject.call.get("variable_units"))
+    units = next((x.attrs.get("units") for x in in_units), recorded)
     return "" if units in (None, "", "1") else f" {units}"

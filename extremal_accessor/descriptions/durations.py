@@ -1,0 +1,76 @@
+"""The words for a duration and its aggregate, which the plots use too."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from .facts import Facts, as_text, listed
+
+_UNITS = {
+    **dict.fromkeys(("D", "d", "day", "days"), "day"),
+    **dict.fromkeys(("h", "hour", "hours"), "hour"),
+    **dict.fromkeys(("M", "ME", "MS", "month", "months"), "month"),
+    **{"min": "minute", "s": "second", "W": "week", "B": "working day"},
+}
+_COUNTED = re.compile(r"(\d+(?:\.\d+)?) ?([A-Za-z]*)(?: 00:00:00)?")
+NOUNS = {"sum": "total", "mean": "mean", "spell": "spell"}
+
+
+def _count_and_unit(duration: object, call: Mapping[Any, Any]) -> tuple[float, str] | None:
+    """Read a duration as it was written. A bare number counts the record's steps."""
+    if not (written := _COUNTED.fullmatch(as_text(duration))):
+        return None
+    count = float(written[1])
+    if written[2]:
+        return (count, _UNITS[written[2]]) if written[2] in _UNITS else None
+    step = _COUNTED.fullmatch(str(call.get("time_step", "")))
+    if step and step[2] in _UNITS:
+        return count * float(step[1]), _UNITS[step[2]]
+    return count, "step"
+
+
+def length_of(duration: object, call: Mapping[Any, Any]) -> str:
+    """Give words such as "5 days"."""
+    if (found := _count_and_unit(duration, call)) is None:
+        return as_text(duration)
+    count, unit = found
+    return f"{count:g} {unit}{'s' * (count != 1)}"
+
+
+def aggregate_of(duration: object, call: Mapping[Any, Any]) -> str:
+    """Give words such as "5-day total", or just "total" if the duration is None."""
+    noun = NOUNS[call["aggregate"]]
+    if duration is None:
+        return noun
+    found = _count_and_unit(duration, call)
+    return f"{found[0]:g}-{found[1]} {noun}" if found else f"{as_text(duration)} {noun}"
+
+
+def window_sentences(facts: Facts) -> list[str]:
+    """Say which series was fitted, if it was not the record itself."""
+    if "aggregate" not in facts.call:
+        return []
+    call, durations = facts.call, facts.each("duration")
+    lengths = listed(length_of(duration, call) for duration in durations)
+    value = {
+        "sum": "The plain sum of its values" + facts.say(", in {total_units},"),
+        "mean": "The mean of its values",
+        "spell": f"Its {'highest' if facts.is_lower else 'lowest'} value, which is the level "
+        "that is reached on every one of its steps,",
+    }[call["aggregate"]]
+    return [
+        f"Windows of {lengths} ended at each step, and counted only if all their values were "
+        "present.",
+        f"Each belonged to its last step. {value} took the place of the record's value in all "
+        "that follows.",
+        "Before that, the value given for each time was subtracted from the record, so that the "
+        "event is the level 0, and the threshold is a distance from that value."
+        * bool(call.get("relative_to_value")),
+        "Each duration had its own fit, of the same kind for all. Where the answers or their "
+        "limits crossed along the durations, they were sorted into order." * has_several(facts),
+    ]
+
+
+def has_several(facts: Facts) -> bool:
+    """Whether the call had several durations, whatever was selected from its result."""
+    return len(facts.given("duration")) > 1
