@@ -139,6 +139,11 @@ class Design(NamedTuple):
         return first, second, position - before
 
     @property
+    def season(self) -> Array:
+        """The bin of the year that holds each row."""
+        return np.floor(self.years * self.orders.seasons).astype(np.int64) % self.orders.seasons
+
+    @property
     def _ones(self) -> Array:
         return np.ones(self.tau.size)
 

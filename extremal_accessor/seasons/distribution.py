@@ -25,6 +25,7 @@ HARMONICS = 2  # at most, in the smooth cycle; the faster ones measure the noise
 LEAST_VARIANCE = 0.005  # p(1 - p) of the edges used to test a harmonic; others have too few values
 NOISE_FACTOR = 2  # a harmonic needs this many times the power of noise, as in Mallows's criterion
 UNIFORM = 0.001  # this share is spread over all classes, so that unseen values keep their order
+CUT_OFF = -1e9  # a margin that no neighbouring season makes up for
 
 
 class Distribution(NamedTuple):
@@ -37,7 +38,7 @@ class Distribution(NamedTuple):
     uncapped: Array  # likewise, where the upper tie does not hide the extremes
 
 
-def distribution_of(counts: Array, orders: Orders) -> Distribution:
+def distribution_of(counts: Array, orders: Orders, far_from_ceiling: Array) -> Distribution:
     """Read counts [bin, cell, class], whose first class is the lower tie and last the upper one."""
     counts = counts.reshape(orders.seasons, orders.hours, *counts.shape[1:])
     beyond = counts[..., ::-1].cumsum(axis=-1, dtype=np.float32)[..., ::-1]
@@ -59,8 +60,11 @@ def distribution_of(counts: Array, orders: Orders) -> Distribution:
     most = 1 - np.minimum(dry.max(axis=(0, 1, 3)).astype(np.float64), HIGHEST_TIE)
     seasonal_floor = _common_seasons(total - wet, total).any(axis=(0, 1, 3))
     seasonal_ceiling, tied = capped.any(axis=0), top / np.maximum(total, 1)
-    # Steps that cannot be extreme bias θ, and weigh most where whole seasons are lost already.
+    # Steps that cannot be extreme bias θ. So a season that a limit cuts off goes whole, and fewer
+    # ties are allowed where whole seasons are lost already.
     most_tied = np.where(tied.max(axis=0) > 1 - FEW, FEW, HALF)
+    uncapped = np.where(seasonal_ceiling, most_tied - tied, 1)
+    uncapped[(capped & far_from_ceiling[:, None]).repeat(orders.hours, axis=1)] = CUT_OFF
     return Distribution(
         survival=s.astype(np.float32, order="C").reshape(-1, *s.shape[2:]),
         tie_shares=(
@@ -70,7 +74,7 @@ def distribution_of(counts: Array, orders: Orders) -> Distribution:
         ),
         upper_tie=_by_bin(tied * ~seasonal_ceiling),
         wet=_by_bin(margin),
-        uncapped=_by_bin(np.where(seasonal_ceiling, most_tied - tied, 1)),
+        uncapped=_by_bin(uncapped),
     )
 
 

@@ -37,10 +37,16 @@ from .loops.standardizing import (
 )
 from .rows import ChunkRows, Piece
 from .selection import SeasonalModel, select_model
+from .transformation import far_from_ceiling
 
 TILE_CELLS = (
     256  # a tile's counts and shares then stay near the cache's size, and calls are still few
 )
+
+
+class PilotFit(NamedTuple):
+    model: SeasonalModel
+    far_from_ceiling: Array  # [cell]: whether some season is
 
 
 class Climate(NamedTuple):
@@ -65,17 +71,20 @@ def run(
     """Fit `values[time, *cells]` on the pilot's rows, count the base period, and look up."""
     passes = passes_over(values, TILE_CELLS)
     pick, fit = partial(_pick, design.in_pilot), partial(_fit, design.select(design.in_pilot), sign)
-    models = passes.fold("pilot", pick, _joined, fit)
+    fits = passes.fold("pilot", pick, _joined, fit)
     count = partial(_on_rows, _count, design, sign)
-    known = [passes.fold("count", count, _add, partial(_climate, design), models)]
+    known = [passes.fold("count", count, _add, partial(_climate, design), fits)]
     if not is_lazy(values):
         look_up = partial(_with_findings, findings, look_up)
         known.append(passes.given(findings.cells[None]))
     return passes.map("season", partial(_on_rows, look_up, design, sign), dtype, *known)
 
 
-def _fit(pilot: Design, sign: int, parts: tuple[Array, ...]) -> SeasonalModel:
-    return select_model(sign * np.concatenate(parts), pilot)
+def _fit(pilot: Design, sign: int, parts: tuple[Array, ...]) -> PilotFit:
+    x = sign * np.concatenate(parts)
+    x[np.isinf(x)] = np.nan
+    model = select_model(x, pilot)
+    return PilotFit(model, far_from_ceiling(x.T, model.g.ties, pilot.season))
 
 
 def _classes(sign: int, piece: Piece, x: Array, model: SeasonalModel) -> Array:
@@ -85,19 +94,19 @@ def _classes(sign: int, piece: Piece, x: Array, model: SeasonalModel) -> Array:
     return y
 
 
-def _count(sign: int, rows: ChunkRows, x: Array, model: SeasonalModel) -> Array:
+def _count(sign: int, rows: ChunkRows, x: Array, fit: PilotFit) -> Array:
     """Count the residuals of the base period, as [bin, cell, class]."""
     orders, cells = rows.design.orders, x.shape[1]
     counts = np.zeros((orders.seasons * orders.hours, cells, CLASSES + 2), rows.count_dtype)
     for piece in rows.pieces(cells):
         if piece.base_rows.size:
-            c = _classes(sign, piece, x, model)
+            c = _classes(sign, piece, x, fit.model)
             count_classes(c, piece.base_rows, piece.nearest_bin, counts)
     return counts
 
 
-def _climate(design: Design, counts: Array, model: SeasonalModel) -> Climate:
-    return Climate(model, distribution_of(counts, design.orders))
+def _climate(design: Design, counts: Array, fit: PilotFit) -> Climate:
+    return Climate(fit.model, distribution_of(counts, design.orders, fit.far_from_ceiling))
 
 
 def scores(sign: int, rows: ChunkRows, x: Array, climate: Climate) -> Array:

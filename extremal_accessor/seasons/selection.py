@@ -29,7 +29,6 @@ class SeasonalModel(NamedTuple):
 @np.errstate(all="ignore")  # cells without a fit go through the same formulas
 def select_model(x: Array, design: Design) -> SeasonalModel:
     """Fit the pilot `x[row, cell]`, and fit cells again while they show a further extra."""
-    x = np.where(np.isinf(x), np.nan, x)
     terms = len(design.select(slice(1)).regressors(Extras(week=True)))
     model, waiting = _fit(x, design, Extras(), terms)
     while waiting:

@@ -15,6 +15,7 @@ from .loops.standardizing import TransformParameters, transform, transform_back
 TIE_SHARE, TIE_COUNT = 0.01, 3  # so many values at either end make a tie, as dry days do
 TRACE = 1e-4  # of the range: models write noise this small in place of zero
 SKEWED = 2.5  # times as far from the median to one 5% point as to the other
+FEWEST_IN_SEASON = 20  # values, for a season to have 5% points
 LEAST_OFFSET = 1 / 200  # of the 5% points' range, so that g has no pole among the values
 
 
@@ -82,6 +83,22 @@ def _rounding_error(ordered: Array) -> float:
     """Give twice the width of the widest tie, since rows outside the pilot may lie further out."""
     tied = ordered.astype(np.float64)
     return 2 * float(np.max(ordered - tied)) if tie_sorted(tied) else 0.0
+
+
+def far_from_ceiling(values: Array, ties: Ties, seasons: Array) -> Array:
+    """Mark the cells in which some season stays further from the upper tie than it varies.
+
+    Such a limit cuts off one part of the year, as freezing does. A total's zero is not one, since
+    the totals of every season come near it.
+    """
+    far, cells = np.zeros(len(values), bool), np.flatnonzero(np.isfinite(ties.limit))
+    for season in np.unique(seasons) if cells.size else ():
+        ordered, n = _ordered(values[np.ix_(cells, seasons == season)])
+        q05, q95 = _quantiles(ordered, 0, n, [0.05, 0.95])
+        far[cells] |= (ties.limit[cells] - q95 > (1 + TRACE) * (q95 - q05)) & (
+            n >= FEWEST_IN_SEASON
+        )
+    return far
 
 
 def skew_of(q: Quantiles) -> Array:

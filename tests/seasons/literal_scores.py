@@ -284,6 +284,7 @@ def distribution(c, season, hour, t):
         wet=margin,
         seasonal_floor=common_seasons(total - wet).any(),
         seasonal_ceiling=capped.any(),
+        capped=np.tile(capped[:, None], t.hours),
         tied=(top / np.maximum(total, 1))[..., 0],
     )
 
@@ -305,6 +306,10 @@ class Literal:
         rows = base & ~np.isnan(x)
         seasons = np.floor(self.position + 0.5).astype(int) % t.seasons
         self.found = distribution(self.c[rows], seasons[rows], self.hour[rows], t)
+        pilot = t.pilot & np.isfinite(x)
+        in_seasons = [x[pilot & (seasons == i)] for i in range(t.seasons)]
+        ends = [np.quantile(v, [0.05, 0.95], method="nearest") for v in in_seasons if len(v) >= 20]
+        self.far = any(x[pilot].max() - high > 1.0001 * (high - low) for low, high in ends)
 
     def place(self, value, row):
         model = self.model
@@ -329,6 +334,7 @@ class Literal:
         for row, c in enumerate(self.c):
             most_tied = 0.1 if found.tied[:, self.hour[row]].max() > 0.9 else 0.5
             hidden = found.seasonal_ceiling and self.at(found.tied, row) >= most_tied
+            hidden |= self.far and self.at(1.0 * found.capped, row) > 1e-9
             if c != c or hidden or self.at(found.wet, row) <= 0:
                 continue
             share = self.share_above(c, row)

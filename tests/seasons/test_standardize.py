@@ -1,7 +1,6 @@
 """Scores and moving thresholds."""
 
 from collections import Counter
-from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -251,12 +250,24 @@ def test_a_floor_hides_the_lower_extremes_of_its_season(mean):
         u = sea.extremal.moving_threshold(share, tail="lower")
         by_month = (sea < u).groupby("time.month").mean().mean("series")
         assert (by_month < 1.2 * share).all() and by_month[6] > 0.7 * share
-    few_ties = mean == 3  # under a tenth of the coldest season
-    with nullcontext() if few_ties else pytest.warns(ea.ExtremalWarning, match="tie at a limit"):
+    with pytest.warns(ea.ExtremalWarning, match="tie at a limit"):
         scores = sea.extremal.standardize(tail="lower")
-    assert scores.notnull().all() == few_ties
     fit, truth = (y.extremal.auto(tail="lower") for y in (scores, z))
     assert (fit.status == 0).all() and abs(fit.theta.mean() - truth.theta.mean()) < 0.05
+
+
+@quiet
+@pytest.mark.parametrize("mean", [4.8, 4.2, 3.5])
+def test_a_sea_that_freezes_on_some_winter_days_keeps_its_theta(mean):
+    z = record("flat", shape={"series": 10})
+    sea = np.maximum(mean - 4 * np.cos(2 * np.pi * z.time.dt.dayofyear / 365.25) + z, 0)
+    for tail in ("lower", "upper"):
+        scores = sea.extremal.standardize(tail=tail)
+        kelvin = (sea + 273.15).chunk(time=5000).extremal.standardize(tail=tail)
+        np.testing.assert_allclose(kelvin, scores, atol=1e-4)
+        fit, truth = (y.extremal.auto(tail=tail) for y in (scores, z))
+        assert abs(fit.theta.mean() - truth.theta.mean()) < 0.04
+        assert (fit.status == 0).all() and (fit.stationarity != 0).mean() <= 0.1
 
 
 @pytest.mark.parametrize("tail", ["lower", "upper"])
