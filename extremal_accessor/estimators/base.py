@@ -10,10 +10,10 @@ from scipy.special import ndtri, stdtr, stdtrit
 
 from ..array_types import Array
 from ..samples.exceedances import Exceedances
+from ..samples.ragged import Ragged
 from ..samples.sample import Sample, tail_share
 from .fields import COMMON_FIELDS, THRESHOLD_FIELDS, Field
-from .loops.outages import SHORTEST_STUCK
-from .outages import stuck_depth
+from .outages import tail_with_ties
 from .status import Rule, Status, flags_of
 
 Fields = dict[str, Array]
@@ -47,16 +47,9 @@ class Estimator(ABC):
         """Give the exceedances that the estimate rests on, for checking."""
         return sample.above(sample.sign * fields["threshold"])
 
-    def screened_tail(self, extremes: Exceedances, sample: Sample) -> Exceedances:
-        """Give the values among which a stuck one is looked for: those, or more if they are few."""
-        depth = stuck_depth(sample.clock)
-        is_few = extremes.count + SHORTEST_STUCK < depth
-        if "threshold" in sample.inputs or not is_few.any():
-            return extremes
-        lowest = sample.largest(np.minimum(depth, sample.n_valid))
-        return sample.above(
-            np.where(is_few, np.fmin(extremes.threshold, lowest), extremes.threshold)
-        )
+    def screened_tail(self, extremes: Exceedances, sample: Sample) -> tuple[Ragged, Array]:
+        """Give the times and the values among which a stuck one is looked for."""
+        return tail_with_ties(extremes, sample)
 
     @property
     def depends_on_step(self) -> bool:

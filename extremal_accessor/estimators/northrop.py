@@ -1,6 +1,6 @@
 """The block maxima estimators of Northrop (2015), and of Berghaus and Bücher (2018)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -11,14 +11,14 @@ from ..samples.exceedances import Exceedances
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample
 from .base import Estimator, Fields, block_flags
-from .loops.outages import SHORTEST_STUCK
 from .loops.partitions import count_above, weigh_blocks
-from .outages import stuck_depth
 from .status import Status, flags_of
 
 SLIDING_GAIN = 3 - 4 * np.log(2)  # what sliding blocks take off θ²σ²
 SHORTEST_SCREENED = 10  # block: with shorter ones, the values screened would be no extremes
-TAIL_SHARE = 0.25  # of the values, at most, in which a stuck one is looked for
+TAIL_SHARE = 0.25  # of the values, in which a stuck one is looked for
+#: If a share p of the blocks reach the largest value, 1/θ̂ shrinks by (1 - p)(1 - log(1 - p)).
+MOST_AT_TOP, FEWEST_AT_TOP = 1 / 3, 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,21 +38,26 @@ class Northrop(Estimator):
         """Take about two values a block, which is where the maxima lie."""
         return sample.above(sample.largest(np.minimum(self._rank(sample.n_steps), sample.n_valid)))
 
-    def screened_tail(self, extremes: Exceedances, sample: Sample) -> Exceedances:
-        """Ties of any length shift the distribution function, and the ranks show them all."""
-        rank = np.maximum(self._rank(sample.n_steps), stuck_depth(sample.clock))
-        if not (is_cut := extremes.count + SHORTEST_STUCK <= rank).any():
-            return extremes
+    def screened_tail(self, extremes: Exceedances, sample: Sample) -> tuple[Ragged, Array]:
+        """Ties far below the extremes still shift the distribution function at the maxima."""
         larger = sample.ranks.larger
-        with_ties = larger.sum(larger.values < larger.repeat_per_value(rank))
-        limit = np.where(is_cut & (with_ties < TAIL_SHARE * sample.n_valid), rank, extremes.count)
+        tail = larger.values < larger.repeat_per_value(TAIL_SHARE * sample.n_valid)
+        limit = larger.reduce(np.maximum, larger.values * tail, 0)  # whose ties may be the bulk
         places = larger.indices(larger.values < larger.repeat_per_value(limit))
         times = places.values - places.repeat_per_value(larger.offsets[:-1])
         values = -larger.values[places.values].astype(extremes.values.dtype)
-        return replace(extremes, times=places.with_values(times.astype(np.int32)), values=values)
+        return places.with_values(times.astype(np.int32)), values
 
     def _rank(self, n: Array) -> Array:
         return 2 * n // max(self.r, SHORTEST_SCREENED) + 1
+
+    def _is_clipped(self, sample: Sample) -> Array:
+        """Mark the cells in which many blocks reach the largest value, where F is 1."""
+        larger = sample.ranks.larger
+        at_top = larger.indices(larger.values == 0)
+        block = (at_top.values - at_top.repeat_per_value(larger.offsets[:-1])) // self.r
+        blocks = at_top.sum(np.diff(at_top.with_values(block).keys, prepend=-1) != 0)
+        return blocks > np.maximum(MOST_AT_TOP * sample.n_steps / self.r, FEWEST_AT_TOP)
 
     def __call__(self, sample: Sample) -> Fields:
         ranks, stretches = sample.ranks, sample.stretches
@@ -79,7 +84,9 @@ class Northrop(Estimator):
         if self.bias_correction:
             theta = theta - theta / k - theta**3 * sigma2 / k
         flags = block_flags(complete_blocks < 2, ranks.constant, mean == 0)
-        flags |= flags_of((np.isnan(se), Status.NO_STANDARD_ERROR))
+        flags |= flags_of(
+            (np.isnan(se), Status.NO_STANDARD_ERROR), (self._is_clipped(sample), Status.CLIPPED)
+        )
         return self.normal_interval(theta, se, self.clip) | {"quality_flags": flags}
 
 

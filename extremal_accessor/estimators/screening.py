@@ -9,7 +9,7 @@ from ..samples.sample import Sample
 from ..samples.season import SeasonalClock
 from .base import Estimator, Fields, flags_in
 from .evenness import variation
-from .outages import find_outages
+from .outages import find_outages, find_stuck
 from .status import Status, flags_of
 
 #: The squared coefficient of variation of the exceedance rate, under which θ̂ hardly moves.
@@ -28,8 +28,10 @@ def screen(estimator: Estimator, fields: Fields, sample: Sample) -> Fields:
         probes = probes_of(sample)
         seen = sample.clock.season.share_seen(probes.rows)[probes.pattern]
         flags = flags | flags_of((seen < LEAST_SEASON_SHARE, Status.PARTIAL_GROUP))
-    tail = estimator.screened_tail(exceedances, sample)
-    outages = find_outages(exceedances, tail, sample, uneven)
+    unbridged = sample.unbridged  # so that a run goes on across a missing step
+    extremes = unbridged.above(exceedances.threshold)
+    stuck = find_stuck(extremes, estimator.screened_tail(extremes, unbridged), unbridged)
+    outages = find_outages(exceedances, stuck, sample, uneven)
     flags = flags | flags_of(
         (fill == fill, Status.FILL_VALUE),
         (sample.spacing.is_mixed | sample.clock.is_mixed, Status.MIXED_STEPS),

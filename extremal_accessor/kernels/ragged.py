@@ -30,6 +30,25 @@ def keep_above(
 
 
 @kernel
+def rows_at(values: Array, rows: Array, offsets: Array, level: Array) -> tuple[Array, Array]:
+    """Give the rows of the values that equal each cell's level, as the edges of runs of one row."""
+    edge_offsets = np.zeros_like(offsets)
+    for cell in range(level.size):
+        listed, count = values[offsets[cell] : offsets[cell + 1]], 0
+        for i in range(listed.size):
+            count += np.float64(listed[i]) == level[cell]
+        edge_offsets[cell + 1] = edge_offsets[cell] + 2 * count
+    edges = np.empty(edge_offsets[level.size], rows.dtype)
+    for cell in range(level.size):
+        at, i = edge_offsets[cell], offsets[cell]
+        while at < edge_offsets[cell + 1]:
+            if np.float64(values[i]) == level[cell]:
+                edges[at], edges[at + 1], at = rows[i], rows[i] + 1, at + 2
+            i += 1
+    return edges, edge_offsets
+
+
+@kernel
 def add_up(terms: Array, offsets: Array, sums: Array) -> None:
     for cell in range(sums.size):
         total = sums[cell]

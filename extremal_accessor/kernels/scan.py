@@ -2,11 +2,13 @@
 
 1. Maxima over interleaved groups of rows give a lower bound on the `depth`-th largest value.
    Each group samples the whole record, so a trend does not loosen the bound.
-2. One bit per value marks "above the bound", and one "not missing". Setting bits needs no
-   branch, so it runs at the speed of memory. Only the few marked values are then picked up.
+2. One bit per value marks "at least the bound", and one "at most the bound". A tie has both, and a
+   missing value neither. Setting bits needs no branch, so it runs at the speed of memory. Only the
+   few values above the bound are then picked up.
 
-There is a scan for each memory layout. Both take `groups=0` to skip the first step, raise
-`bound` in place, and return values, rows, offsets, edges and edge offsets.
+There is a scan for each memory layout. Both take `groups=0` to skip the first step, and raise
+`bound` in place. They return values, rows and offsets, and then the edges and offsets of the runs
+of valid rows, and of the runs that tie with the bound. At `depth=0` there are none of the last.
 """
 
 from collections.abc import Callable, Sequence
@@ -25,7 +27,7 @@ from .selection import count_bits, kth_largest, lowest_bit, select
 WORD = 32
 _WORD = np.uint32(WORD)  # unsigned indices need no check for a negative one
 Instruction = tuple[Signature, Callable[..., ir.Value]]
-Scan = tuple[Array, Array, Array, Array, Array]
+Scan = tuple[Array, Array, Array, Array, Array, Array, Array]
 Rows = tuple[Array, int, int, int]  # memory, the first row's place, the step to the next, how many
 ROOM = 2**16  # for marks, between two returns to Python
 
@@ -41,19 +43,19 @@ def scan_time_first(
         kth_largest(maxima.T.ravel(), np.arange(cells + 1) * groups, np.full(cells, depth), raised)
         bound[:] = raised
     strips, room = len(x) // WORD + 1, ROOM + WORD * cells  # a run that reaches the end stops there
-    marks, changes, values = *np.empty((2, room), np.uint32), np.empty(room, x.dtype)
-    counts, words = np.empty((2, strips), np.int64), np.zeros((4, cells), np.uint32)
+    lists, values = np.empty((3, room), np.uint32), np.empty(room, x.dtype)
+    counts, words = np.empty((3, strips), np.int64), np.zeros((6, cells), np.uint32)
     parts, done = [], 0
     while done < strips:
-        done, marked, changed = mark_strips(
-            rows, sign, bound, done, words, marks, values, changes, counts
-        )
-        parts.append((marks[:marked].copy(), values[:marked].copy(), changes[:changed].copy()))
-    offsets, edge_offsets = np.zeros((2, cells + 1), np.int64)
-    all_marks, all_values, all_changes = zip(*parts, strict=True)
-    top, top_rows = _by_cell(all_marks, all_values, counts[0], offsets)
-    edges = _by_cell(all_changes, all_changes, counts[1], edge_offsets)[1]
-    return top, top_rows, offsets, edges, edge_offsets
+        done, *sizes = mark_strips(rows, sign, bound, depth > 0, done, words, lists, values, counts)
+        filled = zip((values, *lists), (sizes[0], *sizes), strict=True)
+        parts.append([each[:size].copy() for each, size in filled])
+    offsets = np.zeros((3, cells + 1), np.int64)
+    all_values, all_marks, all_changes, all_ties = zip(*parts, strict=True)
+    top, top_rows = _by_cell(all_marks, all_values, counts[0], offsets[0])
+    edges = _by_cell(all_changes, all_changes, counts[1], offsets[1])[1]
+    ties = _by_cell(all_ties, all_ties, counts[2], offsets[2])[1]
+    return top, top_rows, offsets[0], edges, offsets[1], ties, offsets[2]
 
 
 def _as_rows(x: Array) -> Rows:
@@ -98,40 +100,55 @@ def mark_strips(
     rows: Rows,
     sign: Any,
     bound: Array,
+    with_ties: bool,
     strip: int,
     words: Array,
-    marks: Array,
+    lists: Array,
     values: Array,
-    changes: Array,
     counts: Array,
-) -> tuple[int, int, int]:
+) -> tuple[int, int, int, int]:
     """From that strip on, while there is room, list the bits above the bound and at a run's edge.
 
-    Give the next strip and the two lists' lengths. `counts[list, strip]` gets each strip's share.
+    Give the next strip and the three lists' lengths. `counts[list, strip]` gets each strip's share.
     """
     memory, first, step, n = rows
-    above, valid, was_valid, busy = words[0], words[1], words[2], words[3]
-    marked = changed = 0
-    while strip < counts.shape[1] and marked <= ROOM and changed <= ROOM:
+    above, valid, tied, was_valid, was_tied = words[0], words[1], words[2], words[3], words[4]
+    marks, busy = lists[0], words[5]
+    marked = changed = n_ties = 0
+    while strip < counts.shape[1] and max(marked, changed, n_ties) <= ROOM:
         start = strip * WORD
         for t in range(start, min(start + WORD, n), 8):
             present = (1 << min(n - t, 8)) - 1
             for cell in range(bound.size):
-                is_above, is_valid = above[cell], valid[cell]
+                at_least, at_most = above[cell], valid[cell]
                 for j in range(8):
                     row, bit = t + j if t + j < n else t, (present & (1 << j)) << (t - start)
                     value = sign * memory[np.uint64(first + row * step + cell)]
-                    is_above = _set_if(is_above, bit, value > bound[cell])
-                    is_valid = _set_if(is_valid, bit, value == value)
-                above[cell], valid[cell] = is_above, is_valid
+                    at_least = _set_if(at_least, bit, value >= bound[cell])
+                    at_most = _set_if(at_most, bit, value <= bound[cell])
+                above[cell], valid[cell] = at_least, at_most
+        _decode(above, valid, tied, with_ties)
         counts[0, strip] = _bits_in_rounds(above, busy, marks, marked)
         for i in range(np.uint64(marked), np.uint64(marked + counts[0, strip])):
             at, column = start + np.int64(marks[i] % _WORD), np.int64(marks[i] // _WORD)
             values[i] = sign * memory[np.uint64(first + at * step + column)]
         _to_edges(valid, was_valid)
-        counts[1, strip] = _bits_in_rounds(valid, busy, changes, changed)
-        marked, changed, strip = marked + counts[0, strip], changed + counts[1, strip], strip + 1
-    return strip, marked, changed
+        counts[1, strip] = _bits_in_rounds(valid, busy, lists[1], changed)
+        _to_edges(tied, was_tied)
+        counts[2, strip] = _bits_in_rounds(tied, busy, lists[2], n_ties)
+        marked, changed = marked + counts[0, strip], changed + counts[1, strip]
+        n_ties, strip = n_ties + counts[2, strip], strip + 1
+    return strip, marked, changed, n_ties
+
+
+@kernel
+def _decode(above: Array, valid: Array, tied: Array, with_ties: bool) -> None:
+    """Fill the three from the bits for "at least" and "at most", which the first two hold."""
+    for i in range(above.size):
+        at_least, at_most = above[i], valid[i]
+        both = at_least & at_most
+        above[i], valid[i] = at_least ^ both, at_least | at_most
+        tied[i] = both if with_ties else np.uint32(0)
 
 
 @kernel
@@ -147,10 +164,11 @@ def _to_edges(valid: Array, was_valid: Array) -> None:
 def scan_time_last(x: Array, sign: Any, bound: Array, depth: int, groups: int) -> Scan:
     """Scan `sign * x[cell, time]`, a cell at a time, so that step 2 reads from the cache."""
     cells, n = x.shape
-    marks, values, changes = [], [], []
+    marks, values = [], []
+    changes, ties = [], []
     maxima, spare = np.empty(groups, x.dtype), np.empty(groups, x.dtype)
     above, valid = np.zeros(n // WORD + 1, np.uint32), np.zeros(n // WORD + 1, np.uint32)
-    changed = np.empty_like(valid)
+    tied, changed = np.empty_like(valid), np.empty_like(valid)
     for cell in range(cells):
         series = np.ascontiguousarray(x[cell])
         if groups:
@@ -161,35 +179,44 @@ def scan_time_last(x: Array, sign: Any, bound: Array, depth: int, groups: int) -
                     maxima[i] = _larger(maxima[i], sign * piece[i])
             bound[cell] = select(maxima, depth, maxima, spare)
         _mark_series(series, sign, bound[cell], above, valid)
-        changed[0] = valid[0] ^ (valid[0] << 1)
-        for i in range(valid.size - 1):
-            changed[i + 1] = valid[i + 1] ^ ((valid[i + 1] << 1) | (valid[i] >> (WORD - 1)))
+        _decode(above, valid, tied, depth > 0)
         marked = _set_bits(above)
         picked = np.empty(marked.size, x.dtype)
         for i in range(marked.size):
             picked[i] = sign * series[marked[i]]
         marks.append(marked)
         values.append(picked)
-        changes.append(_set_bits(changed))
+        changes.append(_edges_of(valid, changed))
+        ties.append(_edges_of(tied, changed))
     top_rows, offsets = _end_to_end(marks)
     edges, edge_offsets = _end_to_end(changes)
-    return _end_to_end(values)[0], top_rows, offsets, edges, edge_offsets
+    tie_edges, tie_offsets = _end_to_end(ties)
+    return _end_to_end(values)[0], top_rows, offsets, edges, edge_offsets, tie_edges, tie_offsets
 
 
 @kernel
-def _mark_series(series: Array, sign: Any, bound: Any, above: Array, valid: Array) -> None:
+def _edges_of(words: Array, room: Array) -> Array:
+    """List the positions of the bits that differ from the bit before."""
+    room[0] = words[0] ^ (words[0] << 1)
+    for i in range(words.size - 1):
+        room[i + 1] = words[i + 1] ^ ((words[i + 1] << 1) | (words[i] >> (WORD - 1)))
+    return _set_bits(room)
+
+
+@kernel
+def _mark_series(series: Array, sign: Any, bound: Any, at_least: Array, at_most: Array) -> None:
     whole = series.size // WORD
     for word in range(whole):
-        above[word], valid[word] = _mark_word(series, word * WORD, sign, bound)
-    above[whole] = valid[whole] = 0
+        at_least[word], at_most[word] = _mark_word(series, word * WORD, sign, bound)
+    at_least[whole] = at_most[whole] = 0
     for t in range(whole * WORD, series.size):
-        above[whole] = _set_if(above[whole], 1 << (t % WORD), sign * series[t] > bound)
-        valid[whole] = _set_if(valid[whole], 1 << (t % WORD), series[t] == series[t])
+        at_least[whole] = _set_if(at_least[whole], 1 << (t % WORD), sign * series[t] >= bound)
+        at_most[whole] = _set_if(at_most[whole], 1 << (t % WORD), sign * series[t] <= bound)
 
 
 def _mark_word_plainly(series: Array, start: int, sign: Any, bound: Any) -> Array:
-    values = series[start : start + WORD]
-    return np.packbits([sign * values > bound, values == values], bitorder="little").view("<u4")
+    values = sign * series[start : start + WORD]
+    return np.packbits([values >= bound, values <= bound], bitorder="little").view("<u4")
 
 
 @instruction(_mark_word_plainly)
@@ -208,9 +235,9 @@ def _mark_word(context: Any, series: Any, start: Any, sign: Any, bound: Any) -> 
             )
             for scalar in args[2:]
         )
-        above = builder.fcmp_ordered(">", builder.fmul(signs, values), bounds)
-        valid = builder.fcmp_ordered("==", values, values)
-        words = [builder.bitcast(flags, ir.IntType(WORD)) for flags in (above, valid)]
+        signed = builder.fmul(signs, values)
+        flags = [builder.fcmp_ordered(test, signed, bounds) for test in (">=", "<=")]
+        words = [builder.bitcast(each, ir.IntType(WORD)) for each in flags]
         return context.make_tuple(builder, signature.return_type, words)
 
     return types.UniTuple(types.uint32, 2)(

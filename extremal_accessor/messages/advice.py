@@ -57,6 +57,10 @@ _LENGTHS = (
     "if the values tie at a limit, as dry days do, fit each year's longest spell instead: call "
     "cluster_stats(threshold=, tail=, by='year'), and then this method on its duration_max"
 )
+_ONLY_KEPT = (
+    "But if only some values were kept, such as wet days, fill the other steps with an ordinary "
+    "value, as by asfreq('D').fillna(0)"
+)
 _SPELLS = "ask about the record itself, with duration= and aggregate='spell'"
 _KNOWN_SHAPE = "pass the shape= that studies of like records give, or share it with region="
 _MORE_EXCEEDANCES = {
@@ -76,7 +80,7 @@ STATUSES = {
             "blocks": "use a smaller r, or {bridge}",
             "pairs": "use a smaller lag or within, or {bridge}",
             "lag": "use a smaller lag, or {bridge}",
-            "auto": "{bridge}, or use a longer record or larger groups",
+            "auto": f"{{bridge}}, or use a longer record or larger groups. {_ONLY_KEPT}",
             "levels": "use a record with more years",
         },
     ),
@@ -168,7 +172,7 @@ STATUSES = {
         "the stretches are too short for this estimator",
         "{bridge}, or use auto",
         {
-            "auto": "{bridge}",
+            "auto": f"{{bridge}}. {_ONLY_KEPT}",
             "spells": "fill the gaps that cut events. If the values are lost, use ffill(limit=3) "
             "or interpolate. If only the extremes were kept, use an ordinary value, as by "
             "fillna(0) for rain. Absent rows need asfreq first",
@@ -215,6 +219,8 @@ STATUSES = {
         "check the sensor's range",
         {
             "spell": f"{_LENGTHS}. If not, check the sensor's range",
+            "ranks": "use a smaller r. If the limit is real, as zero is for rain, use runs with a "
+            "threshold just short of it",
             "levels": "check the sensor's range, as the true level may lie beyond the limit",
         },
     ),
@@ -265,8 +271,8 @@ STATUSES = {
         "the covariates do not vary, or nearly repeat one another", "leave one out"
     ),
     Status.STUCK_VALUE: Entry(
-        "one extreme value repeats for far longer than any other, as from a stuck sensor",
-        "mask that run",
+        "one extreme value or spell lasts far longer than any other, as from a stuck sensor",
+        "mask that run, unless it is a real event",
     ),
     Status.LONG_WAIT: Entry(
         "one wait between extremes is far longer than the rest",

@@ -42,6 +42,11 @@ class Ragged(NamedTuple):
         """Number the values of each cell from 0."""
         return np.arange(self.values.size) - self.repeat_per_value(self.offsets[:-1])
 
+    @property
+    def keys(self) -> Array:
+        """Give numbers that sort by cell and then by value, for values that are rows or times."""
+        return self.repeat_per_value(np.arange(self.offsets.size - 1) << 32) + self.values
+
     def of(self, cell: int) -> slice:
         """Say where one cell's list lies."""
         return slice(self.offsets[cell], self.offsets[cell + 1])

@@ -19,7 +19,7 @@ from .ragged import Ragged
 from .ranks import Ranks
 from .spacing import Spacing
 from .stretches import Stretches
-from .summary import Summary
+from .summary import Summary, edges_of
 
 
 class Sample:
@@ -79,9 +79,20 @@ class Sample:
             values, rows, offsets = keep_above(
                 top.values, self.summary.rows, top.offsets, threshold
             )
-            times = Ragged(times_of(rows, offsets, *self._places), offsets)
+            times = self.times_of(Ragged(rows, offsets))
             self._latest = Exceedances(threshold, times, values, rows, self.stretches)
         return self._latest
+
+    def times_of(self, rows: Ragged) -> Ragged:
+        """Turn each cell's ascending rows into times."""
+        return rows.with_values(times_of(*rows, *self._places))
+
+    @property
+    def unbridged(self) -> "Sample":
+        """Give the same values, with times that count nothing else."""
+        layout = self.layout._replace(max_gap=0)
+        frame = self.sign, layout, self.clock, self.inputs, self.series
+        return Sample(self.summary, *frame) if self.layout.max_gap else self
 
     def bridged(self, max_gap: int) -> "Sample":
         """Give the same values, with gaps up to that long counted as time too."""
@@ -169,7 +180,7 @@ class Sample:
         shift = (n * (order.argsort(axis=1) - np.arange(members))).astype(np.int32).ravel()
         rows, (starts, lengths) = summary.top.with_values(summary.rows), self.runs
         rows, starts = (x.with_values(x.values + shift[self._member_of(x)]) for x in (rows, starts))
-        summary = summary._replace(rows=rows.values, edges=_edges(starts, lengths)).in_row_order()
+        summary = summary._replace(rows=rows.values, edges=edges_of(starts, lengths)).in_row_order()
         series = self.series
         if series is not None:
             series = np.take_along_axis(series.reshape(members, n, -1), order.T[:, None], axis=0)
@@ -189,7 +200,7 @@ class Sample:
         """Make the marked [cell, pooled series] missing."""
         rows, (starts, lengths) = self.summary.top.with_values(self.summary.rows), self.runs
         kept = ~dropped.ravel()[self._member_of(starts)]
-        edges = _edges(starts.where(kept), lengths[kept])
+        edges = edges_of(starts.where(kept), lengths[kept])
         return self._without(dropped.ravel()[self._member_of(rows)], edges, dropped.T[:, None])
 
     def _without(self, lost: Array, edges: Ragged, missing: Array) -> "Sample":
@@ -226,11 +237,6 @@ class Sample:
         filled = np.where(in_stretch, -self.sign * np.inf, np.nan).astype(series.dtype)
         filled[times_of(rows.astype(np.int32), offsets, *self._places), cells] = series[rows, cells]
         return filled
-
-
-def _edges(starts: Ragged, lengths: Array) -> Ragged:
-    edges = np.column_stack([starts.values, starts.values + lengths])
-    return Ragged(edges.ravel(), 2 * starts.offsets)
 
 
 def tail_share(quantile: float, sign: int) -> float:

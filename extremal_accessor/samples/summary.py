@@ -8,17 +8,20 @@ import numpy as np
 
 from ..array_types import Array
 from ..kernels import ragged, scan
+from ..kernels.stretches import APART
+from .layout import Layout
 from .ragged import Ragged
 
 MIN_CELLS_TO_VECTORISE = 16
 STRIDE = 7  # between sampled rows; it divides no day or year
+LONG_RUN = 8  # steps of one value, from which a sensor may have stuck
 
 
 class Summary(NamedTuple):
     """Every value above a bound, with its row, and the runs of non-missing rows, per cell.
 
     A summary of depth m knows the m largest values: those that it does not list equal the
-    bound. Ties therefore cost nothing. Depth 0 keeps the bound that it was given.
+    bound. Ties therefore cost little. Depth 0 keeps the bound that it was given.
     """
 
     n_rows: int
@@ -26,6 +29,7 @@ class Summary(NamedTuple):
     top: Ragged
     rows: Array
     edges: Ragged  # start, stop, start, stop, ...
+    ties: Ragged  # likewise, in any order: every part of the long runs that equal the bound
 
     def trimmed(self, depth: int) -> "Summary":
         """Raise the bound to the `depth`-th largest value, and list nothing up to the bound."""
@@ -36,15 +40,40 @@ class Summary(NamedTuple):
         values, rows, offsets = ragged.keep_above(
             self.top.values, self.rows, self.top.offsets, bound
         )
-        return self._replace(bound=bound, top=Ragged(values, offsets), rows=rows)
+        listed = ragged.rows_at(self.top.values, self.rows, self.top.offsets, bound)
+        ties = Ragged.join([self.ties_at(bound), Ragged(*listed)])
+        return self._replace(bound=bound, top=Ragged(values, offsets), rows=rows, ties=ties)
+
+    def ties_at(self, bound: Array) -> Ragged:
+        """Keep the ties of the cells that have this bound already."""
+        return self.ties.where(self.ties.repeat_per_value(bound == self.bound))
+
+    def placed(self, length: int, starts: Array) -> "Summary":
+        """Move pieces of equal `length` to their rows in a pooled record. They then add no rows."""
+        shifts = (starts - length * np.arange(starts.size)).astype(np.int32)
+        joins = length * np.arange(1, starts.size)
+
+        def moved(edges: Ragged) -> Ragged:
+            """Cut the runs where two series meet, and move each part on its own."""
+            edges = edges.with_values(np.sort(edges.keys).astype(np.int32))
+            first, lengths, _ = Layout(joins, np.full(joins.size, APART)).cut(edges)
+            first = first.with_values(first.values + shifts[first.values // length])
+            return edges_of(first, lengths)
+
+        rows = self.rows + shifts[self.rows // length]
+        return self._replace(n_rows=0, rows=rows, edges=moved(self.edges), ties=moved(self.ties))
 
     def in_row_order(self) -> "Summary":
         """Sort a summary that was merged from pieces in any order."""
-        cells = np.arange(self.bound.size) << 32
-        order = np.argsort(self.top.repeat_per_value(cells) + self.rows, kind="stable")
-        edges = np.sort(self.edges.repeat_per_value(cells) + self.edges.values).astype(np.int32)
+        order = np.argsort(self.top.with_values(self.rows).keys, kind="stable")
+        edges = np.sort(self.edges.keys).astype(np.int32)
         top = self.top.with_values(self.top.values[order])
         return self._replace(top=top, rows=self.rows[order], edges=self.edges.with_values(edges))
+
+
+def edges_of(starts: Ragged, lengths: Array) -> Ragged:
+    edges = np.column_stack([starts.values, starts.values + lengths])
+    return Ragged(edges.ravel(), 2 * starts.offsets)
 
 
 def summarise(x: Array, sign: int, depth: int, bound: Array | None) -> Summary:
@@ -81,23 +110,37 @@ def _scan(
     found = (
         scan.scan_time_first(x, *given, stride) if time_first else scan.scan_time_last(x.T, *given)
     )
-    values, rows, offsets, *edges = found
-    return Summary(len(x), np.maximum(bound, narrow), Ragged(values, offsets), rows, Ragged(*edges))
+    values, rows, offsets, edges, ties = *found[:3], Ragged(*found[3:5]), Ragged(*found[5:])
+    top, ties = Ragged(values, offsets), _long_runs(ties, edges)
+    return Summary(len(x), np.maximum(bound, narrow), top, rows, edges, ties)
+
+
+def _long_runs(runs: Ragged, valid: Ragged) -> Ragged:
+    """Drop the short runs, unless they may go on beyond a gap or in the next chunk."""
+    if not runs.values.size:
+        return runs
+    keys, ends = runs.keys, valid.keys
+    at_end = ends.take(ends.searchsorted(keys), mode="clip") == keys
+    is_long = keys[1::2] - keys[::2] >= LONG_RUN
+    return runs.where((is_long | at_end[::2] | at_end[1::2]).repeat(2))
 
 
 def _with_rescanned(summary: Summary, cells: Array, again: Summary) -> Summary:
     """Put the lists of a second scan of some cells in the place of their first."""
-    counts, bound = summary.top.counts.copy(), summary.bound.copy()
-    counts[cells], bound[cells] = again.top.counts, again.bound
-    limits = np.column_stack([summary.top.offsets[cells], summary.top.offsets[cells + 1]]).ravel()
+    bound = summary.bound.copy()
+    bound[cells] = again.bound
 
-    def spliced(old: Array, new: Array) -> Array:
-        pieces = np.split(old, limits)
-        pieces[1::2] = np.split(new, again.top.offsets[1:-1])
-        return np.concatenate(pieces)
+    def spliced(old: Ragged, new: Ragged) -> Ragged:
+        counts = old.counts
+        counts[cells] = new.counts
+        limits = np.column_stack([old.offsets[cells], old.offsets[cells + 1]]).ravel()
+        pieces = np.split(old.values, limits)
+        pieces[1::2] = np.split(new.values, new.offsets[1:-1])
+        return Ragged.from_counts(np.concatenate(pieces), counts)
 
-    top = Ragged.from_counts(spliced(summary.top.values, again.top.values), counts)
-    return summary._replace(bound=bound, top=top, rows=spliced(summary.rows, again.rows))
+    rows = spliced(*(x.top.with_values(x.rows) for x in (summary, again))).values
+    top, ties = spliced(summary.top, again.top), spliced(summary.ties, again.ties)
+    return summary._replace(bound=bound, top=top, rows=rows, ties=ties)
 
 
 def bound_at(threshold: Array, sign: int) -> Array:
@@ -124,7 +167,9 @@ def merge(parts: Sequence[Summary], depth: int) -> Summary:
     edges = edges.where(~(repeats[1:] | repeats[:-1]))
 
     bound = np.max([part.bound for part in parts], axis=0)
-    return Summary(int(starts[-1]), bound, top, rows.values, edges).trimmed(depth)
+    tied = [(part.ties_at(bound), start) for part, start in shifted]
+    ties = Ragged.join([runs.with_values(runs.values + start) for runs, start in tied])
+    return Summary(int(starts[-1]), bound, top, rows.values, edges, ties).trimmed(depth)
 
 
 def _n_groups(least: int) -> int:

@@ -28,7 +28,9 @@ def with_ties(summary: Summary, depth: int, sign: int, threshold: Array | None =
     if threshold is not None and not depth:
         limit = bound_at(tie_limit(threshold, sign, values.dtype), sign)
         bound, changed = np.maximum(bound, limit), True
-    return summary._replace(top=top.with_values(values)).above(bound) if changed else summary
+    if not changed:
+        return summary
+    return summary._replace(top=top.with_values(values), bound=bound).above(bound)
 
 
 @np.errstate(all="ignore")

@@ -11,7 +11,7 @@ from support import ESTIMATORS, STARRED, call, draw, quiet, series, watched
 
 from extremal_accessor import ExtremalWarning, simulate
 from extremal_accessor.estimators.loops.outages import stuck_runs
-from extremal_accessor.estimators.status import Status
+from extremal_accessor.estimators.status import Status, holds
 
 OF_THETA = [name for name in ESTIMATORS if not name.startswith("return")]
 
@@ -50,6 +50,63 @@ def test_the_message_dates_a_stuck_value_even_if_that_is_the_threshold(quantile)
     advised = masked_as_advised(x, said[0]).extremal.sliding(200)
     assert advised.status == "ok"
     assert advised.theta == pytest.approx(thermometer().extremal.sliding(200).theta, abs=0.02)
+
+
+@pytest.mark.parametrize("days", [30, 60, 400])
+@pytest.mark.parametrize("quantile", [0.997, 0.9999, 1])
+def test_a_run_that_outlasts_all_the_exceedances(days, quantile):
+    sound, x = thermometer(), thermometer()
+    x.iloc[9000 : 9000 + 24 * days] = x.quantile(quantile, interpolation="lower")
+    for method in ("sliding", "northrop"):
+        with pytest.warns(ExtremalWarning, match=f"{x.index[9000]} to") as said:
+            assert call(x, method, r=200).status in ("stuck_value", "no_exceedances")
+        advised = call(masked_as_advised(x, said[0]), method, r=200)
+        assert advised.theta == pytest.approx(call(sound, method, r=200).theta, abs=0.03)
+
+
+@quiet
+@pytest.mark.parametrize("form", ["time first", "time last", "chunks", "padded", "lower"])
+def test_a_run_at_the_threshold_is_found_in_any_form(form):
+    x = simulate.gaussian_ar(6000, 0.7, seed=3, shape={"site": 20}, start="2000").round(1)
+    x = x.transpose("time", "site").copy()
+    x[2995:3595, ::2] = 2.3
+    x[3100:3400:5, 0] = np.nan
+    options, expected = {"r": 50, "max_gap": 1}, [True, False] * 10
+    if form == "time last":
+        x = x.T.copy(data=np.ascontiguousarray(x.values.T))
+    elif form == "chunks":
+        x = x.chunk(time=500)
+    elif form == "pooled":
+        x, expected = x[:, 2:4].chunk(time=500), [True]
+        options["pool"] = "site"
+    elif form == "padded":
+        x = x.resample(time="8h").asfreq()
+    elif form == "lower":
+        x, options["tail"] = -x, "lower"
+    status = x.extremal.sliding(**options).status.values.ravel()
+    assert (status == Status.STUCK_VALUE).tolist() == expected
+
+
+@quiet
+def test_dry_seasons_at_the_threshold_are_not_stuck():
+    x = simulate.climate_record("monsoon", 0.5, years=20, seed=1, shape={"site": 30})
+    for fit in (x.extremal.kgaps(quantile=0.5), x.extremal.northrop(20, tail="lower")):
+        assert not holds(fit.quality_flags.values.astype(np.int64), Status.STUCK_VALUE).any()
+
+
+@quiet
+@pytest.mark.parametrize("fault", ["flickers", "interpolated", "standardized"])
+def test_a_stuck_value_that_is_not_constant(fault):
+    x = thermometer(0.998)
+    stuck = slice("2003-07-01", "2003-07-14")
+    if fault == "standardized":
+        x = x.extremal.standardize()
+    else:
+        x[stuck] += np.arange(336) % 2 / 10 if fault == "flickers" else np.linspace(0, 0.2, 336)
+    with pytest.warns(ExtremalWarning, match="stuck_value.*from 2003-0[67].* to 2003-07-1") as said:
+        x.extremal.auto()
+    advised = masked_as_advised(x, said[0]).extremal.auto()
+    assert advised.theta == pytest.approx(thermometer().extremal.auto().theta, abs=0.015)
 
 
 def test_the_message_dates_a_long_wait():
@@ -136,5 +193,5 @@ def test_the_run_that_is_found_is_the_longest():
     values = np.where((times >= 405) & (times < 435), 9.0, rng.integers(0, 5, times.size))
     keys = zip(times - np.arange(times.size), values, times, strict=True)
     run = max(([*steps] for _, steps in groupby(keys, lambda x: x[:2])), key=len)
-    found = stuck_runs(times, np.array([0, times.size]), values)
+    found = stuck_runs(times, np.array([0, times.size]), values, True)
     assert found[:, 0].tolist() == [run[0][2], run[-1][2]]

@@ -24,7 +24,7 @@ def test_the_scan_lists_all_values_above_the_bound_in_any_view(view):
     x = np.random.default_rng(0).random((6400, 40), np.float32)
     x = VIEWS[view](np.where(x < 0.3, np.nan, x))  # more marks and edges than there is room for
     bound = np.full(x.shape[1], 0.5, np.float32)
-    values, rows, offsets, edges, edge_offsets = scan.scan_time_first(
+    values, rows, offsets, edges, edge_offsets, *_ = scan.scan_time_first(
         x, np.float32(1), bound, 0, 0, 1
     )
     for cell, series in enumerate(x.T):

@@ -1,31 +1,38 @@
-"""The two marks that a failed instrument leaves among the exceedances.
+"""The marks that a failed instrument leaves among the exceedances.
 
-Both kernels give [first, last, cell]: the times that the fault spans, or -1 where there is none.
+The kernels give [first, last, cell]: the times that the fault spans, or -1 where there is none.
 """
 
 import numpy as np
 
 from ...array_types import Array
 from ...compiling.kernel import kernel
+from ...samples.summary import LONG_RUN
 
-SHORTEST_STUCK = 8  # steps
 LIKE_THE_LONGEST = 0.2  # a run with this share of the longest one's steps is another long run
 FEWEST_SPELLS = 3  # away from the longest run, to show what is usual
+FILLS_TAIL = 0.8  # the share of the values that a run must hold, with fewer spells than that
 #: A total over a window stays level for no longer than other spells last. So long runs must outlast
 #: those spells by this factor, with so many spells for each further long run.
 LONGER_THAN_SPELLS, SPELLS_PER_RUN = 2, 20
 #: Or all of them must outlast every other run of one value by this factor, with fewer spells.
 LONGER_THAN_RUNS, SPELLS_PER_DISTINCT_RUN = 12, 3
 
+#: A spell of any values must last so many steps, and outlast every other by this factor.
+LONG_SPELL, LONGEST_SPELL_BY = 16, 4
+
 MOST_WAITS = 8  # that may stand out together
 FEWEST_CLUSTERS = 10  # in the rest of the record, to show how long a wait usually is
 LEAST_REST = 0.2  # of the record. A smaller rest may be the inside of a few clusters
-TEST_SIZE = 1e-3  # the chance of so long a wait, if clusters came at random
+TEST_SIZE = 1e-3  # the chance of so long a wait or spell, if their lengths were exponential
 
 
 @kernel
-def stuck_runs(times: Array, offsets: Array, values: Array) -> Array:
-    """Find the longest run of one value, if it is far longer than the cell's other runs."""
+def stuck_runs(times: Array, offsets: Array, values: Array, by_rank: bool) -> Array:
+    """Find the longest run of one value, if it is far longer than the cell's other runs.
+
+    Values that were chosen `by_rank` may hold little else, since the run pushed the others out.
+    """
     found = np.full((2, offsets.size - 1), -1)
     for cell in range(offsets.size - 1):
         start, stop = offsets[cell], offsets[cell + 1]
@@ -35,15 +42,15 @@ def stuck_runs(times: Array, offsets: Array, values: Array) -> Array:
             length = length * ((values[i] == values[i - 1]) & (times[i] == times[i - 1] + 1)) + 1
             if length > longest:
                 longest, last = length, i
-        if longest >= SHORTEST_STUCK and _is_unusual(
-            times[start:stop], values[start:stop], times[last], longest
+        if longest >= LONG_RUN and _is_unusual(
+            times[start:stop], values[start:stop], times[last], longest, by_rank
         ):
             found[0, cell], found[1, cell] = times[last] - longest + 1, times[last]
     return found
 
 
 @kernel
-def _is_unusual(times: Array, values: Array, end: int, longest: int) -> bool:
+def _is_unusual(times: Array, values: Array, end: int, longest: int, by_rank: bool) -> bool:
     """Set the long runs of one value aside, and compare them with the exceedances that are left."""
     start = long_runs = spells = elsewhere = spell = longest_spell = 0
     shortest_long, longest_short = longest, 1
@@ -66,11 +73,39 @@ def _is_unusual(times: Array, values: Array, end: int, longest: int) -> bool:
             longest_short = max(longest_short, stop - start)
         start = stop
     if elsewhere < FEWEST_SPELLS:
-        return False
+        return by_rank and longest > FILLS_TAIL * times.size
     if shortest_long >= LONGER_THAN_RUNS * longest_short:
         return elsewhere >= SPELLS_PER_DISTINCT_RUN * long_runs
     is_rare = spells >= SPELLS_PER_RUN * (long_runs - 1)
     return is_rare and longest > LONGER_THAN_SPELLS * longest_spell
+
+
+@kernel
+def long_spells(times: Array, offsets: Array) -> Array:
+    """Find a spell of exceedances that is far longer than any other, and beyond chance.
+
+    A stuck value leaves one even if it flickers, or if a season was taken out of it.
+    """
+    found, half = np.full((2, offsets.size - 1), -1), LONG_SPELL // 2
+    for cell in range(offsets.size - 1):
+        listed, may_be_long = times[offsets[cell] : offsets[cell + 1]], False
+        for i in range(0, listed.size - half, half):
+            may_be_long |= listed[i + half] - listed[i] == half
+        if not may_be_long:
+            continue
+        length = longest = second = spells = last = 0
+        for i in range(listed.size):
+            length += 1
+            if i + 1 == listed.size or listed[i + 1] != listed[i] + 1:
+                second, last = max(second, min(length, longest)), i if length > longest else last
+                longest, length, spells = max(longest, length), 0, spells + 1
+        if longest >= max(LONG_SPELL, LONGEST_SPELL_BY * second):
+            chance = 1.0
+            for k in range(2, spells + 1):
+                chance *= k / (k + longest / second - 1)
+            if chance < TEST_SIZE:
+                found[0, cell], found[1, cell] = listed[last] - longest + 1, listed[last]
+    return found
 
 
 @kernel
