@@ -42,6 +42,8 @@ MOST_VARIATION = (
 )
 SHORT_GAP = 10  # steps. So is any gap that is shorter than the stretches
 LONGER_RUN = 1.5  # the factor by which closing such gaps up must lengthen the run, to count
+MANY_GAPS = 20  # steps in a stretch, on average, under which its ends weigh on θ̂
+RARE_AT_GAPS = 0.75  # of the exceedances that chance would put next to a gap
 
 QUANTILE_OPT = Field("quantile_opt", "quantile that the extremal index describes")
 
@@ -154,18 +156,22 @@ class Auto(Estimator):
     def is_biased_by_gaps(
         self, band: Band, run_length: Array, fit: ThetaFit, sample: Sample
     ) -> Array:
-        """Mark the cells that take a longer run and a lower θ once short gaps are closed up."""
-        stretches = sample.stretches
-        is_short = lacks_long_waits(band.lowest) & (self.run_length is None)
+        """Mark the cells whose short gaps hide the need for a longer run, or follow the values."""
+        stretches, is_short = sample.stretches, lacks_long_waits(band.lowest)
         if not is_short.any():
             return is_short
         closed = sample.without_gaps_up_to(np.fmax(stretches.typical_length, SHORT_GAP) * is_short)
         if not (has_gaps := closed.lengths.counts < stretches.lengths.counts).any():
             return has_gaps
-        band = band.within(closed)
-        longer = choose_run_length(band, sample).length
-        is_lower = fit.theta > TOO_HIGH * fit_at(band, longer).theta
-        return has_gaps & (longer > LONGER_RUN * run_length) & is_lower
+        is_biased = gaps_avoid_extremes(band.lowest)
+        if self.run_length is None:
+            band = band.within(closed)
+            longer = choose_run_length(band, sample).length
+            # Closing gaps up raises θ̂ too, so the shorter run is also tried on the same steps.
+            at_shorter = np.fmax(fit.theta, fit_at(band, run_length).theta)
+            is_lower = at_shorter > TOO_HIGH * fit_at(band, longer).theta
+            is_biased |= (longer > LONGER_RUN * run_length) & is_lower
+        return has_gaps & is_biased
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -174,6 +180,18 @@ class AutoWithDefaults(Auto):
 
     quantile: None = field(default=None, init=False)
     run_length: None = field(default=None, init=False)
+
+
+def gaps_avoid_extremes(exceedances: Exceedances) -> Array:
+    """Mark the cells with many gaps that seldom touch an exceedance, as when dry days are dropped.
+
+    With gaps at random, a stretch starts or ends with an exceedance as often as any step is one.
+    """
+    stretches = exceedances.stretches.lengths.counts
+    expected = stretches * exceedances.rate
+    seen = np.min([exceedances.times.sum(steps == 0) for steps in exceedances.margins], axis=0)
+    is_rare = seen < np.minimum(RARE_AT_GAPS * expected, expected - EVIDENCE * np.sqrt(expected))
+    return is_rare & (stretches * MANY_GAPS > exceedances.stretches.n_steps)
 
 
 def fit_at(band: Band, run_length: Array) -> ThetaFit:
