@@ -10,7 +10,13 @@ import numpy as np
 from ..array_types import Array
 from ..kernels.ties import SINGLE_ERROR, tie_sorted
 from ..samples.quantiles import position
-from .loops.standardizing import TransformParameters, transform, transform_back
+from .loops.standardizing import (
+    TransformParameters,
+    long_tail,
+    shorten_tail,
+    transform,
+    transform_back,
+)
 
 TIE_SHARE, TIE_COUNT = 0.01, 3  # so many values at either end make a tie, as dry days do
 TRACE = 1e-4  # of the range: models write noise this small in place of zero
@@ -49,6 +55,9 @@ class Transformation(NamedTuple):
         """Give g(sign · x) for `x[row, cell]`. It is -∞ in the lower tie and ∞ in the upper."""
         y = np.empty(x.shape)
         transform(x.copy(order="C"), float(sign), self._parameters, y)  # a copy is read faster
+        if (abs(self.skew) == 1).any():  # NumPy takes logarithms several at a time, unlike a kernel
+            long_tail(y, self.skew, far := np.empty(x.shape))
+            shorten_tail(y, self.skew, np.log(far, out=far))
         return y
 
     def invert(self, y: Array) -> Array:

@@ -20,20 +20,33 @@ TransformParameters = tuple[Array, Array, Array, Array, Array]  # of g, for each
 
 
 @kernel
-def transform(x: Array, sign: float, g: TransformParameters, y: Array) -> None:
-    """Put g(sign · x) in `y`. It is infinite in the ties."""
-    floor, ceiling, a, b, skew = g
+def transform(x: Array, sign: float, g: TransformParameters, w: Array) -> None:
+    """Put (sign · x - a) / b in `w`. It is infinite in the ties."""
+    floor, ceiling, a, b, _ = g
     per_unit = 1 / b
     for t in each(len(x)):
         for cell in range(x.shape[1]):
             value = sign * x[t, cell]
-            w = choose(value >= ceiling[cell], np.inf, (value - a[cell]) * per_unit[cell])
-            y[t, cell] = choose(value <= floor[cell], -np.inf, w)
-    for cell in range(x.shape[1]):
-        if abs(skew[cell]) == 1:
-            for t in each(len(x)):
-                w = skew[cell] * y[t, cell]
-                y[t, cell] = skew[cell] * choose(w > 1, 1 + np.log(choose(w > 1, w, 1)), w)
+            linear = choose(value >= ceiling[cell], np.inf, (value - a[cell]) * per_unit[cell])
+            w[t, cell] = choose(value <= floor[cell], -np.inf, linear)
+
+
+@kernel
+def long_tail(w: Array, skew: Array, far: Array) -> None:
+    """Put sw in `far` where it exceeds 1, and 1 elsewhere."""
+    for t in each(len(w)):
+        for cell in range(w.shape[1]):
+            far[t, cell] = choose(skew[cell] * w[t, cell] > 1, skew[cell] * w[t, cell], 1)
+
+
+@kernel
+def shorten_tail(w: Array, skew: Array, log_far: Array) -> None:
+    """Replace w by s (1 + log sw) where sw > 1."""
+    for t in each(len(w)):
+        for cell in range(w.shape[1]):
+            w[t, cell] = choose(
+                log_far[t, cell] > 0, skew[cell] * (1 + log_far[t, cell]), w[t, cell]
+            )
 
 
 @kernel
