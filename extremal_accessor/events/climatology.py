@@ -18,7 +18,7 @@ from ..engine.passes import Work
 from ..engine.run import passes_over
 from ..samples.quantiles import interpolate, position
 from ..timeaxis.days import LEAP_DAY
-from .loops.days import by_slot, gather, heads, select, smoothed
+from .loops.days import by_slot, gather, heads, longest_list, select, smoothed
 
 TILE_CELLS = 128  # whose slots fit 16 bits
 SPARE = 0.75  # times the needed keys may collect before pruning; it changes no result
@@ -134,7 +134,7 @@ class DailyClimate:
         """Sort the keys as [cell, day, rank]."""
         keys, slots = map(np.concatenate, zip(*totals.keys, strict=True))
         size = totals.sums.size
-        lists = np.full((size, np.bincount(slots).max(initial=0) + 1), np.inf, keys.dtype)
+        lists = np.full((size, longest_list(slots, size) + 1), np.inf, keys.dtype)
         by_slot(keys, slots, lists, np.zeros(size, np.int32))
         lists.sort(axis=1)
         return lists.reshape(-1, self.days, lists.shape[1])

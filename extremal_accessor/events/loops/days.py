@@ -33,6 +33,17 @@ def gather(
 
 
 @kernel
+def longest_list(slots: Array, size: int) -> int:
+    """Give the most keys that any of so many slots has."""
+    counts, most = np.zeros(size, np.int32), 0
+    for slot in slots:
+        counts[slot] += 1
+    for count in counts:
+        most = max(most, count)
+    return most
+
+
+@kernel
 def by_slot(keys: Array, slots: Array, lists: Array, filled: Array) -> None:
     """Append each key to the list of its slot."""
     for i in range(keys.size):
