@@ -1,7 +1,7 @@
 """Noting on a result what its data were, which jobs cannot see."""
 
 from collections.abc import Mapping
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import dask
 import numpy as np
@@ -12,20 +12,28 @@ from dask.delayed import Delayed
 from ..array_types import Array
 from ..estimators.status import ESTIMATED, MASKS, STORED, Rule, Status
 from .breaks import had_break
+from .cf import companions
+from .choices import choices_in, prefixed, with_choices
 from .frame_record import product
+from .scores import ScoreCheck
+from .yearly import SHARE, is_yearly_statistic
 
 Result = TypeVar("Result")
 Marks: TypeAlias = bool | pd.Series | xr.DataArray  # of the series
 
+EVENTS = "events"  # the prefix of the choices of `cluster_stats`
+_OF_EVENTS = (
+    *("variable_", "threshold_", "quantile", "tail", "run_length", "min_duration"),
+    *("where", "year_start", "gaps", "max_gap"),
+)
+
 
 def with_provenance(result: Result, data: object) -> Result:
-    attrs: dict[str, object] = {**_variable_attrs(data)}
+    attrs: dict[str, object] = {**_variable_attrs(data), **_of_scores(data), **_of_events(data)}
     if (found := had_break(data)) is not None and np.any(marks := _as_one_array(found)):
         attrs["break_removed"] = 1
         _flag_breaks(result, marks)
-    if not attrs:
-        return result
-    if isinstance(result, Delayed):
+    if isinstance(result, Delayed) and attrs:
         later = dask.delayed(_with_attrs, pure=True)(result, attrs)
         return type(result)(later.key, later.dask)  # so that a climatology is still known as one
     return _with_attrs(result, attrs)
@@ -42,6 +50,33 @@ def _variable_attrs(data: object) -> dict[str, str]:
     return {key: str(text) for key, text in found.items() if text is not None}
 
 
+def _of_scores(data: object) -> dict[str, object]:
+    """Attributes outlive arithmetic, so the values must still be scores too."""
+    holders = [data]
+    if isinstance(data, xr.Dataset):
+        holders = [data[name] for name in data.keys() - set(companions(data)) if data[name].ndim]
+    made = [prefixed("scores", choices_in(getattr(x, "attrs", {}))) for x in holders]
+    if not made or made[0].get("scores_method") != "standardize" or made.count(made[0]) < len(made):
+        return {}
+    return made[0] if ScoreCheck(data, 1)() or ScoreCheck(data, -1)() else {}
+
+
+def _of_events(data: object) -> dict[str, object]:
+    """Give the choices behind a yearly statistic. In xarray they travel on its observed share."""
+    if not is_yearly_statistic(data):
+        return {}
+    if isinstance(data, xr.DataArray | xr.Dataset):
+        noted = data[SHARE].attrs if SHARE in data.coords else {}
+        return {name: x for name, x in noted.items() if name.startswith(f"{EVENTS}_")}
+    return _event_choices(getattr(data, "attrs", {}))
+
+
+def _event_choices(call: Mapping[Any, Any]) -> dict[str, object]:
+    if call.get("method") != "cluster_stats":
+        return {}
+    return prefixed(EVENTS, {name: x for name, x in call.items() if name.startswith(_OF_EVENTS)})
+
+
 def _with_attrs(result: Result, attrs: Mapping[str, object]) -> Result:
     """Add to the call's attributes, on the result and on the fields that repeat them."""
     if isinstance(result, xr.Dataset | xr.DataArray | pd.Series | pd.DataFrame):
@@ -49,7 +84,9 @@ def _with_attrs(result: Result, attrs: Mapping[str, object]) -> Result:
         for holder in (result, *fields):
             if "format_version" in holder.attrs:
                 holder.attrs.update(attrs)
-    return result
+    if isinstance(result, xr.Dataset) and SHARE in result.variables:
+        result.variables[SHARE].attrs.update(_event_choices(result.attrs))
+    return with_choices(result, result.attrs) if isinstance(result, xr.Dataset) else result
 
 
 def _as_one_array(marks: Marks | pd.DataFrame | xr.Dataset) -> Marks:

@@ -18,7 +18,7 @@ def _other_extremes(facts: Facts) -> str:
         axes={"quantile": facts.axes[name]} if name in facts.axes else {},
     )
     if call.get("other_threshold_given") == "labelled":
-        limit = "the threshold given for it"
+        limit = facts.say("{other_threshold_amount}", "the threshold given for it")
     else:
         limit = facts.say("{other_threshold_given}") or (quantiles(other) if name in call else "")
     record = "a second record" if "other" in call else "the same record"

@@ -1,9 +1,10 @@
-"""The words for a duration and its aggregate, which the plots use too."""
+"""The words for durations, their aggregates and water years. The plots use some too."""
 
 import re
 from collections.abc import Mapping
 from typing import Any
 
+from ..timeaxis.durations import MONTH_NAMES
 from .facts import Facts, as_text, listed
 
 _UNITS = {
@@ -46,14 +47,20 @@ def aggregate_of(duration: object, call: Mapping[Any, Any]) -> str:
     return f"{found[0]:g}-{found[1]} {noun}" if found else f"{as_text(duration)} {noun}"
 
 
+def year_sentence(facts: Facts) -> str:
+    months = [MONTH_NAMES[int(month) - 1].title() for month in facts.given("year_start")]
+    labelled = "and are labelled by the calendar year in which they end"
+    return f"Years began in {listed(months)}, {labelled}." * bool(months)
+
+
 def window_sentences(facts: Facts) -> list[str]:
     """Say which series was fitted, if it was not the record itself."""
     if "aggregate" not in facts.call:
         return []
-    call, durations = facts.call, facts.each("duration")
+    call, asked, durations = facts.call, facts.given("duration"), facts.each("duration")
     lengths = listed(length_of(duration, call) for duration in durations)
     value = {
-        "sum": "The plain sum of its values" + facts.say(", in {total_units},"),
+        "sum": "The plain sum of its values" + f", in{facts.data_units}," * bool(facts.data_units),
         "mean": "The mean of its values",
         "spell": f"Its {'highest' if facts.is_lower else 'lowest'} value, which is the level "
         "that is reached on every one of its steps,",
@@ -67,10 +74,7 @@ def window_sentences(facts: Facts) -> list[str]:
         "event is the level 0, and the threshold is a distance from that value."
         * bool(call.get("relative_to_value")),
         "Each duration had its own fit, of the same kind for all. Where the answers or their "
-        "limits crossed along the durations, they were sorted into order." * has_several(facts),
+        "limits crossed along the durations, they were sorted into order." * (len(asked) > 1),
+        f"The call had the durations {listed(length_of(x, call) for x in asked)}."
+        * (len(asked) > len(durations)),
     ]
-
-
-def has_several(facts: Facts) -> bool:
-    """Whether the call had several durations, whatever was selected from its result."""
-    return len(facts.given("duration")) > 1

@@ -3,12 +3,13 @@
 from functools import partial
 
 from . import sources
+from .baselines import climatology_sentence, smooth_fit_sentence
 from .facts import Facts
 from .sources import Account, Writer
 from .thresholds import cluster_sentence, quantiles, threshold_sentence
 
 
-def _definition(facts: Facts) -> list[str]:
+def definition(facts: Facts) -> list[str]:
     dropped = "Before that, runs of exceedances shorter than {min_duration:steps} were dropped."
     return [
         threshold_sentence(facts),
@@ -20,7 +21,7 @@ def _definition(facts: Facts) -> list[str]:
 
 def _events(outcome: str, facts: Facts) -> Account:
     is_a_spell = facts.call.get("min_duration", 1) != 1
-    return Account([*_definition(facts), outcome], sources=[sources.HOBDAY] * is_a_spell)
+    return Account([*definition(facts), outcome], sources=[sources.HOBDAY] * is_a_spell)
 
 
 def _cluster_stats(facts: Facts) -> Account:
@@ -37,33 +38,16 @@ def _exceedances(facts: Facts) -> Account:
     return Account([threshold_sentence(facts)])
 
 
-def _base(facts: Facts) -> str:
-    if facts.call.get("base") == "labelled":
-        return "the base period given"
-    return facts.say("the base period {base}", "the whole record")
-
-
 def _climatology(facts: Facts) -> Account:
-    sentence = facts.say(
-        f"For each day of the year, the mean and {quantiles(facts)} were taken over the {{window}} "
-        "days around it, and smoothed by a moving mean of {smooth} days."
-    )
-    return Account([sentence, f"They rest on {_base(facts)}."], sources=[sources.HOBDAY])
-
-
-def _smooth_fit(facts: Facts) -> str:
-    season, trend = facts.call.get("season"), facts.call.get("trend")
-    follows = " and ".join(["the time of year"] * bool(season) + ["the era"] * bool(trend))
-    how = f"follows {follows} smoothly" if follows else "is the same at all times"
-    return f"A distribution that {how} was fitted to {_base(facts)} (the library's own method)."
+    return Account([climatology_sentence(facts)], sources=[sources.HOBDAY])
 
 
 def _standardize(facts: Facts) -> Account:
-    return Account([_smooth_fit(facts), "Each value was replaced by its percentile in it."])
+    return Account([smooth_fit_sentence(facts), "Each value was replaced by its percentile in it."])
 
 
 def _moving_threshold(facts: Facts) -> Account:
-    return Account([_smooth_fit(facts), f"The threshold is {quantiles(facts)} of it."])
+    return Account([smooth_fit_sentence(facts), f"The threshold is {quantiles(facts)} of it."])
 
 
 #: The methods that give values along time or through the year, or a list.

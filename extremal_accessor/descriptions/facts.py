@@ -13,7 +13,9 @@ from ..array_types import Array
 from ..estimators.status import ESTIMATED, Rule, Status, holds
 
 MISSING = -1  # the code of a cell that was masked, or added by alignment
+MOST_LISTED = 18  # groups and swept values whose figures are given one by one
 DIGITS = 4  # significant ones, of an estimate
+_IN_DATA_UNITS = ("threshold", "return_level", "intensity_change", "intensity_max")
 _PLACE = re.compile(r"\{(\w+)(:steps)?\}")
 
 
@@ -26,6 +28,7 @@ class Facts:
     axes: Mapping[str, Array] = field(default_factory=dict)  # labels that the call added
     units: Mapping[str, str] = field(default_factory=dict)
     node: str = ""  # of a tree
+    cells: Array | None = None  # the number of each estimate's series, in a table
 
     @property
     def method(self) -> str:
@@ -44,9 +47,38 @@ class Facts:
         return max(map(len, self.fields.values()), default=0)
 
     @cached_property
+    def _cell_numbers(self) -> Array:
+        """In a cube, each cell has one estimate for each combination of the labels."""
+        if self.cells is not None:
+            return self.cells
+        if not self.axes:
+            return np.arange(self.size)
+        labels = pd.DataFrame(self.axes)
+        return labels.groupby(list(labels), dropna=False).cumcount().to_numpy()
+
+    @cached_property
+    def is_blank(self) -> Array:
+        """Mark the estimates of the cells that have no data in any group."""
+        if "status" in self.fields:
+            present = ~np.isin(self.fields["status"], (MISSING, Status.NO_DATA))
+        else:
+            present = ~pd.DataFrame(self.fields).isna().all(axis=1).to_numpy()
+        return ~np.isin(self._cell_numbers, self._cell_numbers[present])
+
+    @cached_property
     def n_series(self) -> int:
-        """Count the cells, each once, whatever its groups and swept values."""
-        return self.size // max(len(pd.DataFrame(self.axes).drop_duplicates()), 1)
+        """Count the cells with data, each once, whatever its groups and swept values."""
+        return np.unique(self._cell_numbers[~self.is_blank]).size
+
+    @property
+    def n_blank(self) -> int:
+        return np.unique(self._cell_numbers[self.is_blank]).size
+
+    @property
+    def data_units(self) -> str:
+        """Those of the thresholds and levels, with a space before, if they are known."""
+        units = str(self.call.get("total_units", self.call.get("variable_units", "1")))
+        return f" {units}" * (units != "1" and ", " not in units)  # variables may differ in them
 
     @cached_property
     def estimated(self) -> Array:
@@ -63,15 +95,25 @@ class Facts:
 
     def split(self, names: Iterable[str]) -> Iterator[tuple[dict[str, Any], Self]]:
         """Give the part at each combination of labels along those axes."""
-        labels = pd.DataFrame({name: self.axes[name] for name in names})
+        labels = pd.DataFrame(
+            {name: self.axes[name] for name in sorted(names)}
+        )  # files reorder them
         if labels.empty:
             yield {}, self
             return
         for _, part in labels.groupby(list(labels), sort=False, dropna=False):
             rows = part.index.to_numpy()
-            fields, axes = ({k: x[rows] for k, x in xs.items()} for xs in (self.fields, self.axes))
-            at = {name: self.axes[name][rows[0]] for name in labels}
-            yield at, replace(self, fields=fields, axes=axes)
+            yield {name: self.axes[name][rows[0]] for name in labels}, self.take(rows)
+
+    def take(self, rows: Array) -> Self:
+        fields, axes = ({k: x[rows] for k, x in xs.items()} for xs in (self.fields, self.axes))
+        cells = None if self.cells is None else self.cells[rows]
+        return replace(self, fields=fields, axes=axes, cells=cells)
+
+    def of_input(self, name: str) -> "Facts":
+        """Give the call that made the scores, the threshold or the like, as far as it is noted."""
+        noted = {k: x for k, x in self.call.items() if k.startswith(f"{name}_")}
+        return Facts({k.removeprefix(f"{name}_"): x for k, x in noted.items()}, {})
 
     def say(self, *templates: str) -> str:
         """Fill in the first template whose every {name} the result has, or else give nothing."""
@@ -102,6 +144,8 @@ class Facts:
         return self.with_units(name, " to ".join(ends))
 
     def with_units(self, name: str, text: str) -> str:
+        if name in _IN_DATA_UNITS and name not in self.units:  # pandas has none on its fields
+            return text + self.data_units
         units = self.units.get(name, "1")
         return text if units in ("1", "year") else f"{text} {units}"  # sentences name the years
 
@@ -129,6 +173,10 @@ def as_text(value: object, digits: int = 10) -> str:
 def listed(items: Iterable[str]) -> str:
     *first, last = [*filter(None, items)] or [""]
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def named(labels: Mapping[str, Any]) -> str:
+    return listed(f"{name} {as_text(label)}" for name, label in labels.items())
 
 
 def capitalised(text: str) -> str:

@@ -1,33 +1,20 @@
 """The account of a return level, period or attribution, full enough to repeat the fit elsewhere."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..estimators.status import Rule
-from . import sources
-from .facts import Facts, listed
+from ..levels.yearly_statistics import COUNTED
+from . import events, sources
+from .baselines import of_argument
+from .durations import window_sentences, year_sentence
+from .facts import MOST_LISTED, Facts, as_text, listed, named
+from .level_answers import answer_sentences
 from .sources import Account, Writer
-from .thresholds import beyond, cluster_sentence, threshold_sentence
+from .thresholds import beyond, cluster_sentence, threshold_sentence, threshold_text
 
-#: Format 2 had this one, and did not record it.
-_PRIOR_OF_FORMAT_2 = (
-    "flat in log σ and log λ, and normal in ξ with mean 0 and standard deviation 0.3, or wider "
-    "where the data clearly lie beyond that"
-)
-_INTERVALS = {
-    "posterior": "The limits are quantiles of the posterior",
-    "profile": "The limits are where the profile log-likelihood falls by half the χ²₁ quantile",
-    "normal": "The limits are normal, by the delta method from the observed information",
-    "adjusted_normal": "The limits are normal on a log scale, and adjusted for the bias of small "
-    "samples. They carry the error of θ, and count N exceedances in clusters of sizes S as N²/ΣS² "
-    "independent ones",
-}
-_BY_PERIOD_TYPE = {
-    "annual": "A period of T years means that a year's extreme passes the level with chance 1/T",
-    "recurrence": "A period of T years is the mean time between the events that pass the level",
-}
 _ESTIMATES: dict[str, list[tuple[str, ...]]] = {
     "return_level": [("the return level", "return_level", "lower", "upper")],
     "return_period": [("the return period in years", "return_period", "lower", "upper")],
@@ -40,17 +27,30 @@ _ESTIMATES: dict[str, list[tuple[str, ...]]] = {
 }
 
 
+def by_kind_of_fit(facts: Facts) -> list[Facts]:
+    """Part the stations with lists of annual values from those whose peaks were fitted."""
+    if len(facts.given("fit")) < 2 or "n_maxima" not in facts.fields:
+        return [facts]
+    is_list = ~pd.isna(facts.fields["n_maxima"])
+    return [
+        replace(facts.take(np.flatnonzero(rows)), call={**facts.call, "fit": fit})
+        for fit, rows in (("peaks", ~is_list), ("maxima", is_list))
+        if rows.any()
+    ]
+
+
 def _account(facts: Facts) -> Account:
     fit = str(facts.call.get("fit", "all"))  # format 1 had no other
     facts = _with_rate(facts)
     sentences = [
+        *_statistic(facts),
+        *window_sentences(facts),
         *_selection(facts, fit),
         *_model(facts, fit),
         *_covariates(facts, fit),
         *_shape(facts),
         *_parameters(facts, fit),
-        *_question(facts, fit),
-        _limits(facts, fit),
+        *answer_sentences(facts, fit),
     ]
     works = [
         sources.COLES,
@@ -74,13 +74,38 @@ def _with_rate(facts: Facts) -> Facts:
     return replace(facts, fields=fields)
 
 
+def _statistic(facts: Facts) -> list[str]:
+    if "yearly_statistic" not in facts.call:
+        return []
+    made = facts.of_input("events")
+    of = made.say(" in {variable_name}")
+    return [
+        f"Each value was one year's statistic of the events{of}, which count wholly in the year of "
+        "their first step.",
+        *(events.definition(made) if made.call else ()),
+        of_argument(made, "threshold"),
+        year_sentence(made) * ("year_start" not in facts.call),
+        f"A year was left out if less than {COUNTED:.0%} as much of it was observed as of the "
+        "best-observed one." * bool(facts.count(Rule.YEAR_DROPPED)),
+    ]
+
+
 def _selection(facts: Facts, fit: str) -> list[str]:
     say = facts.say
-    years = say("They cover {n_years} years of {steps_per_year} steps.")
+    years = say("The values cover {n_years} years of {steps_per_year} steps.")
     if fit == "maxima":
         extremes = "minima" if facts.is_lower else "maxima"
         blocks = "block" if facts.count(Rule.MULTI_YEAR_BLOCKS) else "annual"
-        zeros = "Years of zero were left out, and the distribution holds in the other years' share."
+        zeros = "Years of zero were left out, and the distribution holds in the others, a share p."
+        if "yearly_statistic" in facts.call:
+            upper_half = (
+                "Where some years had no event, it was the largest ones, about half of all, and "
+                "the other years were censored at the largest value left out."
+            )
+            return [
+                say("The sample was {n_maxima} of those values."),
+                upper_half * bool(facts.count(Rule.ZERO_YEARS)),
+            ]
         return [
             f"The sample was the {say('{n_maxima} ')}{blocks} {extremes}.",
             zeros * bool(facts.count(Rule.ZERO_YEARS)),
@@ -91,6 +116,7 @@ def _selection(facts: Facts, fit: str) -> list[str]:
             threshold_sentence(facts, "a threshold just short of the mildest event"),
         ]
     threshold = threshold_sentence(facts, "a threshold chosen from the data")
+    threshold = " ".join(filter(None, [threshold, _peaks_sought(facts, fit)]))
     if fit == "all":
         source = "given" if "theta_given" in facts.call else "from the intervals estimator"
         theta = say(
@@ -98,7 +124,8 @@ def _selection(facts: Facts, fit: str) -> list[str]:
         )
         return [years, threshold, theta]
     if facts.count(Rule.ANNUAL_PEAKS) == np.count_nonzero(facts.estimated) > 0:
-        peaks = "each year's most extreme one, with years that start in the quietest month"
+        start = ", with years that start in the quietest month" * ("year_start" not in facts.call)
+        peaks = f"each year's most extreme one{start}"
         return [
             years,
             threshold,
@@ -107,7 +134,25 @@ def _selection(facts: Facts, fit: str) -> list[str]:
             "censored at the threshold. It is given below as the equivalent Pareto tail and rate.",
         ]
     peaks = f"The sample was the peaks of the {say('{n_clusters} ')}clusters."
-    return [years, threshold, cluster_sentence(facts), peaks]
+    some_annual = (
+        "Where the flag annual_peaks is set, it was each year's most extreme exceedance, with a "
+        "GEV likelihood that is censored at the threshold."
+    ) * bool(facts.count(Rule.ANNUAL_PEAKS))
+    return [years, threshold, cluster_sentence(facts), peaks, some_annual]
+
+
+def _peaks_sought(facts: Facts, fit: str) -> str:
+    """Periods of months have a lower threshold, and so a fit of their own."""
+    if fit != "peaks" or {"quantile", "threshold_given"} & {*facts.call}:
+        return ""
+    rates = facts.given("peaks_per_year")
+    if len(rates) < 2:
+        return facts.say("The choice aimed at about {peaks_per_year} peaks a year.")
+    by_period = dict(zip(facts.given("period"), rates, strict=True))
+    aims = (f"{by_period[x]:.3g} for T = {as_text(x)}" for x in facts.each("period"))
+    return (
+        f"The choice aimed at a number of peaks a year that depends on the period: {listed(aims)}."
+    )
 
 
 def _model(facts: Facts, fit: str) -> list[str]:
@@ -118,8 +163,9 @@ def _model(facts: Facts, fit: str) -> list[str]:
         model = "A generalised Pareto distribution, 1 − (1 + ξy/σ)^(−1/ξ),"
         sample = f"their distances y {beyond(facts)} the threshold u"
     held_positive = facts.is_lower and bool(facts.call.get("positive"))
+    prior = ", under a prior for ξ" * bool({"region", "shape_se", "shape_se_given"} & {*facts.call})
     return [
-        f"{model} was fitted to {sample} by maximum likelihood.",
+        f"{model} was fitted to {sample} by maximum likelihood{prior}.",
         "The fit was to the negated minima, and μ is given with the data's sign."
         * (facts.is_lower and fit == "maxima"),
         "The tail was held to end above zero (positive=True)." * held_positive,
@@ -132,7 +178,7 @@ def _covariates(facts: Facts, fit: str) -> list[str]:
     default = "the calendar year" if facts.call["covariate"] == "year" else "the covariate given"
     name = default if facts.call["covariate"] == "year" else facts.say("{covariate_name}", default)
     # With several, each field ends in the name of its covariate.
-    ends = [x[1] for field in facts.fields if (x := re.fullmatch("at_opt(.*)", field, re.DOTALL))]
+    ends = sorted(x.removeprefix("at_opt") for x in facts.fields if x.startswith("at_opt"))
     term = "Σαc" if len(ends) > 1 else "αc"
     if facts.call.get("effect") == "scale":
         effect = f"were multiplied by exp({term}), in location and scale alike"
@@ -179,6 +225,17 @@ def _shape(facts: Facts) -> list[str]:
 
 
 def _parameters(facts: Facts, fit: str) -> list[str]:
+    """Give each fit of one series, and ranges for a map."""
+    shared = {"variable", "value"}  # the labels along which the fit stays the same
+    shared |= {"period"} if len(facts.given("peaks_per_year")) < 2 else set()
+    shared |= {x for x in facts.axes if x.partition("_")[0] == "at" and fit != "maxima"}
+    parts = list(facts.split(facts.axes.keys() - shared))
+    if facts.n_series > 1 or len(parts) > MOST_LISTED:
+        parts = [({}, facts)]
+    return [_of_one_fit(part, fit, named(labels)) for labels, part in parts if part.estimated.any()]
+
+
+def _of_one_fit(facts: Facts, fit: str, where: str) -> str:
     kind, say = "gev" if fit == "maxima" else "gpd", facts.say
     has_se = "shape_se" in facts.fields  # and not the argument of that name
     found = listed(
@@ -189,43 +246,27 @@ def _parameters(facts: Facts, fit: str) -> list[str]:
             say("the rate λ = {rate}") * (facts.format_version > 2 or _is_plain_rate(facts)),
         ]
     )
-    likelihood = say("The log-likelihood is {log_likelihood}, and the AIC {aic}.")
-    return [f"This gave {found}." * bool(facts.estimated.any() and found), likelihood]
+    lead = "This gave"
+    if where:
+        u = threshold_text(facts) * (fit != "maxima")
+        sample = listed(
+            [
+                u and f"u = {u}",
+                say("a run length of {run_length_opt:steps}"),
+                say("{n_clusters} peaks", "{n_maxima} years", "{n_exceedances} values"),
+            ]
+        )
+        lead = f"For {where}, {sample or 'this'} gave"
+    # Likelihoods of different data cannot be compared, so their range would say nothing.
+    is_one = np.unique(facts.values("aic")).size == 1
+    likelihood = say(" The log-likelihood is {log_likelihood}, and the AIC {aic}.") * is_one
+    return f"{lead} {found}.{likelihood}" * bool(found)
 
 
 def _is_plain_rate(facts: Facts) -> bool:
     """Older formats lack λ. It is the count over the years, but for covariates and annual peaks."""
     annual = facts.values("run_length_opt").max(initial=0) >= facts.values("steps_per_year") - 1
     return "covariate" not in facts.call and not ("n_clusters" in facts.fields and annual.any())
-
-
-def _question(facts: Facts, fit: str) -> list[str]:
-    period_type = str(facts.call.get("period_type", "annual"))
-    rate = "θλ" if fit == "all" else "λ"
-    m = f"{rate}T" if period_type == "recurrence" else f"−{rate}/log(1 − 1/T)"
-    formula = f". That level is u {'−' if facts.is_lower else '+'} σ(m^ξ − 1)/ξ, with m = {m}"
-    if "value_given" in facts.call:
-        asked = "The event was the value given for each cell."
-    elif facts.method == "return_level":
-        asked = facts.say("T was {period}.")
-    else:
-        asked = facts.say("The event was the value {value}.", "The event had T = {period}.")
-    reference = facts.say(
-        "The risk ratio is its chance over that at the reference, c = {reference}.",
-    )
-    if named := [f"{x[10:]} = {c}" for x, c in facts.call.items() if x.startswith("reference_")]:
-        reference = f"The risk ratio is its chance over that at the reference, {listed(named)}."
-    is_plain = fit != "maxima" and "covariate" not in facts.call
-    return [f"{_BY_PERIOD_TYPE[period_type]}{formula * is_plain}.", asked, reference]
-
-
-def _limits(facts: Facts, fit: str) -> str:
-    if facts.format_version < 2:
-        return "The result does not record how its limits were found."
-    interval = facts.call.get("interval", "adjusted_normal" if fit == "all" else "posterior")
-    prior = facts.say("{prior}", _PRIOR_OF_FORMAT_2 * (facts.format_version == 2))
-    under = f", with this prior: {prior}" if prior and interval == "posterior" else ""
-    return f"{_INTERVALS.get(interval, f'The limits are of the kind {interval}')}{under}."
 
 
 ACCOUNTS: dict[str, Writer] = dict.fromkeys(_ESTIMATES, _account)

@@ -4,22 +4,23 @@ import numpy as np
 
 from ..estimators.status import DOUBTS, FAILURES, Rule, Stationarity, Status
 from ..messages.advice import entry_of
-from . import coincidence, events, levels, theta
-from .facts import DIGITS, MISSING, Facts, as_text, capitalised, listed
+from . import baselines, coincidence, events, levels, theta
+from .durations import year_sentence
+from .facts import DIGITS, MISSING, MOST_LISTED, Facts, as_text, capitalised, listed, named
 from .sources import Account, cited
 
 ACCOUNTS = {**theta.ACCOUNTS, **levels.ACCOUNTS, **events.ACCOUNTS, **coincidence.ACCOUNTS}
 #: Their results are as large as the data, or hold no estimate, so their values are not read.
 WITHOUT_ESTIMATES = {*events.ALONG_TIME, "rolling_theta"}
-MOST_LISTED = 12  # groups and swept values whose estimates are given one by one
 
 
 def paragraphs(parts: list[Facts]) -> str:
-    """Write one for each node and variable, whose units may differ."""
+    """Write one for each node and variable, whose units may differ, and for each kind of fit."""
     return "\n\n".join(
         f"{part.node}: " * bool(part.node) + _paragraph(each)
-        for part in parts
-        for _, each in part.split({"variable"} & {*part.axes})
+        for part in sorted(parts, key=lambda part: part.node)  # Zarr does not keep their order
+        for _, variable in part.split({"variable"} & {*part.axes})
+        for each in levels.by_kind_of_fit(variable)
     )
 
 
@@ -33,6 +34,8 @@ def _paragraph(facts: Facts) -> str:
     sentences = (
         *_data(facts),
         *account.sentences,
+        *(baselines.of_argument(facts, name) for name in ("threshold", "other_threshold", "value")),
+        _confidence(facts),
         *_estimates(facts, account),
         *_checks(facts),
         _software(facts),
@@ -46,24 +49,27 @@ def _data(facts: Facts) -> list[str]:
     variable = say(" of {variable}", " of {variable_name}")
     if (units := call.get("variable_units", "1")) != "1":
         variable += f" in {units}"
-    if facts.method in theta.OF_FIELDS or not facts.n_series:
+    is_one_record = facts.method in theta.OF_FIELDS or not facts.n_series
+    if is_one_record:
         what = "a record" * bool(variable)
     elif "pool" in call:
         what = "one pool of series" if facts.n_series == 1 else f"{facts.n_series} pools of series"
     else:
         what = "one series" if facts.n_series == 1 else f"{facts.n_series} series"
+    lacking = "no data" if "status" in facts.fields else "no estimate"
     several = facts.n_series > 1 or "by" in call
     values = say(", with {n_valid} values" + " behind each estimate" * several)
     return [
         f"The data were {what}{variable}{values}." * bool(what),
+        f"Another {facts.n_blank} had {lacking}." * bool(facts.n_blank and not is_one_record),
         "The extremes were the lowest values." * facts.is_lower,
-        "The values were scores: percentiles for the time of year and the era."
-        * bool(call.get("standardized")),
+        baselines.of_scores(facts),
         "At least one break had been removed from them." * bool(call.get("break_removed")),
         say("A pool joined the series along {pool} into one sample."),
         "Each group of the labels given was analysed separately."
         if call.get("by") == "labelled"
         else say("Each {by} was analysed separately."),
+        year_sentence(facts),
         say("Gaps of up to {max_gap:steps} counted as time without an exceedance.")
         * bool(call.get("max_gap")),
         "Missing steps were closed up." * (call.get("gaps") == "join"),
@@ -72,11 +78,17 @@ def _data(facts: Facts) -> list[str]:
     ]
 
 
+def _confidence(facts: Facts) -> str:
+    if "level" not in facts.call:
+        return ""
+    return f"The confidence level was {as_text(100 * facts.call['level'])}%."
+
+
 def _estimates(facts: Facts, account: Account) -> list[str]:
     parts = list(facts.split(name for name in facts.axes if name != "variable"))
     sentences = []
     for labels, part in parts if len(parts) <= MOST_LISTED else [({}, facts)]:
-        where = listed(f"{name} {as_text(label)}" for name, label in labels.items())
+        where = named(labels)
         if found := listed(_estimate(part, *each) for each in account.estimates):
             sentences.append(f"For {where}, {found}." if where else f"{capitalised(found)}.")
     return sentences
@@ -100,6 +112,7 @@ def _checks(facts: Facts) -> list[str]:
     if "status" not in facts.fields:
         return []
     status = facts.fields["status"]
+    status = np.where(facts.is_blank & bool(facts.n_series), MISSING, status)
     total = np.count_nonzero(status != MISSING)
 
     def counted(flag: Status | Rule | Stationarity, count: int) -> str:

@@ -15,11 +15,16 @@ def beyond(facts: Facts) -> str:
 
 def threshold_sentence(facts: Facts, chosen: str = "") -> str:
     """Say what an exceedance was. `chosen` says how, where the call named no threshold."""
-    given, value = facts.call.get("threshold_given"), _threshold(facts)
-    if given == "labelled":
+    given, value = facts.call.get("threshold_given"), threshold_text(facts)
+    if "threshold_amount" in facts.call:
+        source, value = "the threshold given", facts.text("threshold_amount")
+    elif given == "labelled":
         source = "the threshold given for each cell or time"
     elif given is not None:
-        source, value = "the threshold given", value or facts.text("threshold_given")
+        source, value = (
+            "the threshold given",
+            value or facts.text("threshold_given") + facts.data_units,
+        )
     elif "quantile" in facts.call:
         source = quantiles(facts)
     elif not (source := chosen):
@@ -38,7 +43,7 @@ def cluster_sentence(facts: Facts) -> str:
     return f"Clusters were found by runs declustering{choice}{rule}."
 
 
-def _threshold(facts: Facts) -> str:
+def threshold_text(facts: Facts) -> str:
     """Round one threshold towards the tail, so that the value which equals it stays out."""
     values = np.unique(facts.values("threshold"))
     if values.size != 1 or not np.isfinite(values[0]):

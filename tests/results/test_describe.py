@@ -85,7 +85,8 @@ def test_a_fit_to_peaks_can_be_repeated_from_the_words_alone(tail):
 def test_a_map_gives_ranges_and_counts():
     result = cube().extremal.sliding(20)
     text = result.extremal.describe()
-    assert "20 series of tas in K" in text and "ok in 18 of 20" in text
+    assert "19 series of tas in K" in text and "Another 1 had no data" in text
+    assert "ok in 18 of 19" in text and "no_data" not in text
     assert f"from {result.theta.min():.4g} to {result.theta.max():.4g}" in text
 
 
@@ -100,8 +101,8 @@ def test_each_variable_and_each_node_gets_a_paragraph():
     tree = xr.DataTree.from_dict({"past": data, "future": data})
     paragraphs = tree.extremal.sliding(20).extremal.describe().split("\n\n")
     assert [x.split(",")[0] for x in paragraphs] == [
-        f"/{node}: The data were 20 series of {name}"
-        for node in ("past", "future")
+        f"/{node}: The data were 19 series of {name}"
+        for node in ("future", "past")
         for name in "ab"
     ]
 
@@ -128,3 +129,182 @@ def test_parquet_keeps_the_attributes_and_csv_does_not(tmp_path):
     assert pd.read_parquet(tmp_path / "parquet").extremal.describe() == table.extremal.describe()
     with pytest.raises(ValueError, match="CSV does not"):
         pd.read_csv(tmp_path / "csv").extremal.describe()
+
+
+def evaluated(text, **known):
+    """Work out the level from the formula and the parameters that a paragraph prints."""
+    names = {"μ": "mu", "σ": "sigma", "ξ": "xi", "λ": "lam", "θ": "theta"}
+    for symbol, name in names.items():
+        if f"{symbol} = " in text:
+            known[name] = read(text, f"{symbol} = #")
+    if found := re.search(f"(?:from the data|quantile|mildest event), {NUMBER}", text):
+        known["u"] = float(found[1])
+    known["T"] = read(text, "T was #")
+    if "for s steps a year" in text:
+        known["s"] = read(text, "years of # steps")
+
+    def value(formula):
+        formula = formula.replace("−", "-").replace("^", "**")
+        formula = re.sub(r"\b([μσξλθpsT]{2,3})\b", lambda x: "*".join(x[1]), formula)
+        formula = re.sub(r"\b([σs])\(", r"\1*(", formula).translate(str.maketrans(names))
+        return eval(formula, {"log": np.log, "exp": np.exp}, known)
+
+    level, m = re.search(r"That level is (.*?), with m = (.*?)(?: for s|\. )", text).groups()
+    known["m"] = value(m)
+    return value(level)
+
+
+def monthly():
+    return series(600).set_axis(pd.date_range("1950", periods=600, freq="MS"))
+
+
+def long_spells():
+    x = series(14_600, theta=0.02)
+    return x + 3 * np.cos(2 * np.pi * x.index.day_of_year / 365.25)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("period_type", ["annual", "recurrence"])
+@pytest.mark.parametrize(
+    ("make", "options"),
+    [
+        (monthly, {"quantile": 0.7, "run_length": 1}),
+        (monthly, {"quantile": 0.6, "fit": "all"}),
+        (monthly, {"fit": "maxima"}),
+        (monthly, {"quantile": 0.7, "run_length": 1, "covariate": "year"}),
+        (monthly, {"fit": "maxima", "covariate": "year", "at": 1960}),
+        (lambda: monthly()[::3], {"fit": "events", "years": 50}),
+        (lambda: series(14_600), {"duration": 5, "aggregate": "sum"}),
+        (long_spells, {}),
+    ],
+)
+def test_each_printed_formula_gives_the_level(make, options, period_type, sign):
+    tail, period = "upper" if sign > 0 else "lower", 1.5 if options else 3
+    result = (sign * make()).extremal.return_level(
+        period, period_type=period_type, tail=tail, **options
+    )
+    assert ("annual_peaks" in result.quality_flags) == (not options and period_type == "annual")
+    assert abs(evaluated(result.extremal.describe()) - result.return_level) < 0.03 * result.se
+
+
+@pytest.mark.parametrize("period_type", ["annual", "recurrence"])
+def test_the_formula_allows_for_years_of_zero(period_type):
+    peaks = (monthly().resample("YS").max() + 5).where(np.arange(50) % 5 > 0, 0)
+    result = peaks.extremal.return_level(3, period_type=period_type)
+    level = evaluated(result.extremal.describe(), p=0.8)
+    assert level == pytest.approx(result.return_level, rel=1e-3)
+
+
+def rain():
+    x = series(14_600) + 5
+    x.attrs = {"units": "mm/day"}
+    return x
+
+
+def yearly(field):
+    stats = rain()[60:].extremal.cluster_stats(threshold=5, tail="lower", by="year", year_start=7)
+    return stats[field].extremal
+
+
+@pytest.mark.parametrize(
+    ("ask", "phrases"),
+    [
+        (
+            lambda: rain().extremal.return_level(10, duration=[1, "1W"], aggregate="sum"),
+            [
+                "Windows of 1 day and 1 week",
+                "sum of its values, in mm,",
+                "sorted into order",
+                "For duration 1W, u = ",
+            ],
+        ),
+        (
+            lambda: rain().extremal.return_period(3, duration=3, aggregate="spell", tail="lower"),
+            ["Windows of 3 days", "Its highest value", "The event was the value 3 mm/day."],
+        ),
+        (
+            lambda: rain().extremal.return_period(rain() * 0 + 8, duration=3, aggregate="spell"),
+            ["was subtracted from the record", "the value given for each time"],
+        ),
+        (lambda: rain().extremal.return_level(10, year_start="OCT"), ["Years began in October"]),
+        (
+            lambda: yearly("duration_max").return_period(12),
+            [
+                "below the threshold given, 5 mm/day.",
+                "Years began in July",
+                "A year was left out if less than 90%",
+                "The event was at least 12.",
+            ],
+        ),
+        (lambda: yearly("excess_sum").return_level(10), ["one year's statistic of the events"]),
+        (
+            lambda: rain().extremal.return_level([0.25, 100], period_type="recurrence"),
+            ["8 for T = 0.25 and 4 for T = 100", "For period 0.25, u = "],
+        ),
+        (
+            lambda: series(14_600, theta=0.15).extremal.return_level(2),
+            ["the limits were widened"],
+        ),
+    ],
+)
+def test_the_choices_of_a_level_are_said(ask, phrases):
+    text = ask().extremal.describe()
+    assert [phrase for phrase in phrases if phrase not in text] == []
+    assert not re.search(r"[{}]|\bnan\b|None|  | [.,]|\.\.", text)
+
+
+def test_a_plain_level_speaks_of_none_of_those():
+    text = rain().extremal.return_level(10).extremal.describe()
+    assert not re.search("Windows|Years began|statistic|widened|whole numbers", text)
+
+
+def test_the_events_behind_a_map_of_lengths_survive_a_file(tmp_path):
+    stats = cube(7300).extremal.cluster_stats(threshold=1, run_length=2, by="year")
+    stats.to_netcdf(tmp_path / "stats.nc")
+    result = xr.load_dataset(tmp_path / "stats.nc").duration_max.extremal.return_level(10)
+    text = result.extremal.describe()
+    assert "above the threshold given, 1 K." in text and "at least 2 steps without" in text
+
+
+def test_stations_with_different_fits_get_a_paragraph_each():
+    stations = {"listed": rain().resample("YS").max(), "daily": rain()}
+    result = pd.concat(stations, names=["station", "time"]).extremal.return_level(10)
+    peaks, maxima = result.extremal.describe().split("\n\n")
+    for text, station in (peaks, "daily"), (maxima, "listed"):
+        assert "The data were one series" in text
+        assert evaluated(text) == pytest.approx(result.return_level[station], rel=1e-3)
+
+
+def test_a_map_gives_its_confidence_and_no_range_of_likelihoods():
+    text = cube(7300).extremal.return_level(10, level=0.68).extremal.describe()
+    assert "The confidence level was 68%." in text and "AIC" not in text
+
+
+def test_zarr_does_not_reorder_the_clauses(tmp_path):
+    x = cube(7300, lat=1, lon=2, gaps=False)
+    years = np.arange(2000, 2020)
+    covariates = {name: pd.Series(np.cos(k * years), years) for k, name in enumerate("zma", 1)}
+    result = x.extremal.attribution(
+        [7, 8],
+        covariate=covariates,
+        reference={"z": 0, "a": 0},
+        duration=[1, 2],
+        aggregate="mean",
+    )
+    result.to_zarr(tmp_path / "result.zarr", consolidated=False)
+    saved = xr.open_zarr(tmp_path / "result.zarr", consolidated=False)
+    assert saved.extremal.describe() == result.extremal.describe()
+    assert result[sorted(result)[::-1]].extremal.describe() == result.extremal.describe()
+
+
+def test_saved_scores_say_how_they_were_made(tmp_path):
+    x = cube(3000, gaps=False)
+    x.extremal.standardize(trend=False, base=slice("2001", "2005")).to_netcdf(tmp_path / "x.nc")
+    scores = xr.load_dataarray(tmp_path / "x.nc")
+    for data in scores, scores.to_dataset(), scores.chunk():
+        text = data.extremal.auto().extremal.describe()
+        assert (
+            "follows the time of year smoothly was fitted to the base period 2001 to 2005" in text
+        )
+        assert "the era" not in text
+    assert "scores" not in (x * (scores > 0.5)).extremal.auto().extremal.describe()
