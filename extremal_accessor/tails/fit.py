@@ -7,6 +7,7 @@ import numpy as np
 
 from ..array_types import Array
 from ..estimators.status import Rule, Status, flags_of
+from .cubature import has_many_terms, thinned, with_fewer_terms
 from .data import TailData
 from .detrending import mean_of, sums
 from .likelihood import Likelihood, ShapePrior
@@ -73,6 +74,12 @@ class TailFit:
 def fit_tail(data: TailData, prior: ShapePrior | None = None, end: float = np.inf) -> TailFit:
     """TailFit a tail that stays below the `end`. Without a prior, ξ is free."""
     prior = prior or ShapePrior.given(data.n.size)
+    if has_many_terms(data).any():
+        data = with_fewer_terms(data, _fitted(thinned(data), prior, end).tail.slopes)
+    return _fitted(data, prior, end)
+
+
+def _fitted(data: TailData, prior: ShapePrior, end: float) -> TailFit:
     n, start = data.n, _start(data)
     collinear = _is_collinear(data.events, start.centre)
     few = n < FEWEST_EVENTS * np.maximum(data.design_effect / 2, 1)

@@ -8,6 +8,7 @@ from levels.records import DAYS, WARMING, covered, gumbel, gumbel_level
 from support import assert_same, quiet
 
 from extremal_accessor import ExtremalWarning
+from extremal_accessor.tails import cubature
 
 ENSO = pd.Series(np.sin(1.7 * np.arange(40)), WARMING.index)
 BOTH = {"gmst": WARMING, "enso": ENSO}
@@ -158,3 +159,16 @@ def test_a_lazy_yearly_covariate_adds_few_tasks():
     plain, lazy = (x.extremal.return_level(10, covariate=c) for c in (warming, warming.chunk(5)))
     assert len(lazy.__dask_graph__()) < len(plain.__dask_graph__()) + 100
     assert_same(lazy, plain)
+
+
+def test_fewer_terms_for_many_daily_covariates_change_next_to_nothing(monkeypatch):
+    rng = np.random.default_rng(5)
+    daily = pd.DataFrame(rng.normal(size=(DAYS.size, 4)), DAYS, list("abcd"))
+    x = gumbel() + daily @ [1.0, 0.5, -0.5, 0.0]
+    found = x.extremal.return_level(100, covariate=daily)
+    monkeypatch.setattr(cubature, "MANY_TERMS", np.inf)
+    exact = x.extremal.return_level(100, covariate=daily)
+    assert found.return_level != exact.return_level
+    for name in ("return_level", "lower", "upper"):
+        assert found[name] == pytest.approx(exact[name], abs=0.01 * (exact.upper - exact.lower))
+    assert found.slope_a == pytest.approx(exact.slope_a, abs=0.02 * exact.slope_se_a)
