@@ -10,10 +10,10 @@ from levels import cycle, days
 from measure import publish, study_size
 from scipy.special import ndtr
 
-import extremal_accessor  # noqa: F401
+from extremal_accessor.estimators.status import Status
 
 SEED, YEARS, PERIODS = 2031, 35, [10, 100]
-TRUTH = {"shape": {"series": 30}, "years": 700}
+TRUTH_YEARS, TRUTH_SERIES = 100, 210
 
 
 def rain(xi, years, **options):
@@ -68,9 +68,12 @@ def true_levels(x, tail="upper", periods=(2, *PERIODS)):
     )
 
 
+def long_record(process):
+    return process(TRUTH_YEARS, seed=0, shape={"series": TRUTH_SERIES})
+
+
 def truth_of(process, aggregate, durations, tail):
-    parts = [process(TRUTH["years"] // 7, seed=i, shape={"series": 210}) for i in range(1)]
-    x = xr.concat(parts, "series")
+    x = long_record(process)
     levels = [true_levels(windows(x, aggregate, steps), tail) for steps in durations]
     return xr.concat(levels, pd.Index(durations, name="duration"))
 
@@ -119,9 +122,79 @@ def curve_rows(series):
         )
 
 
+def spell_rows(series):
+    """Heat warms by 1.9 °C in 70 years. The truth is counted in long records of both climates."""
+    warming = pd.Series(1.9 * np.linspace(0, 1, 70) ** 2, range(1981, 2051))
+    x = heat(70, seed=SEED, shape={"series": series}).sel(time=slice(None, "2050"))
+    x = x + x.time.copy(data=warming[x.time.dt.year].to_numpy())
+    model, steady = {"covariate": warming, "reference": 0, "level": 0.9}, long_record(heat)
+    for steps, value in (10, 30), (20, 28), (4, 33):
+        maxima = windows(steady, "spell", steps).to_pandas().groupby(steady.time.dt.year.values).max()
+        truth = (maxima + 1.9 > value).mean(axis=None) / (maxima > value).mean(axis=None)
+        longest = x.extremal.cluster_stats(threshold=value, by="year").duration_max
+        results = (
+            x.extremal.attribution(value, duration=steps, aggregate="spell", **model),
+            longest.extremal.attribution(steps, **model),
+            longest.extremal.attribution(steps, effect="scale", **model),
+        )
+        cells = []
+        for result in results:
+            covered, ok = (result.lower <= truth) & (truth <= result.upper), result.status == 0
+            shares = covered.where(result.lower.notnull()).mean().item(), (ok & ~covered).mean().item()
+            cells.append(f"{result.risk_ratio.median().item():.1f}; {slashed(shares)}")
+        yield f"{steps} days above {value}", f"{truth:.1f}", *cells
+
+
+def dry_spells(x):
+    """Years start in January, which is the wettest month."""
+    return x.extremal.cluster_stats(threshold=1, tail="lower", by="year").duration_max
+
+
+def deficits(x):
+    """Years start in January, at the highest flow. The threshold is passed a fifth of the time."""
+    rule = {"threshold": 12.5, "tail": "lower", "run_length": 7, "by": "year"}
+    return x.extremal.cluster_stats(**rule).excess_sum
+
+
+def drought_rows(series):
+    routes = {
+        "Longest dry spell": (partial(rain, 0.12), dry_spells),
+        "Yearly deficit of a river": (low_flow, deficits),
+    }
+    for name, (process, statistic) in routes.items():
+        every = statistic(long_record(process))[1:-1]
+        truth = xr.DataArray(np.quantile(every, 1 - 1 / np.array(PERIODS)), {"period": PERIODS})
+        yearly = statistic(process(YEARS, seed=SEED, shape={"series": series}))
+        result = yearly.extremal.return_level(PERIODS, level=0.9)
+        covered = ((result.lower <= truth) & (truth <= result.upper)).mean("series")
+        bias, doubted = result.return_level.median("series") / truth, (result.status != 0).mean()
+        yield name, slashed(covered), slashed(bias), f"{doubted.item():.2f}"
+
+
+def effect_rows(series):
+    """Sixty years of rain grow by a factor of 2.8, or shift by as much as the 2-year level does."""
+    x = rain(0.12, 60, seed=SEED, shape={"series": series})
+    age = (x.time.dt.year - 1981) / 59
+    records = {"scale": x * 2.8**age, "shift": x + 1.8 * true_levels(x, periods=[2]).item() * age}
+    for fit in "peaks", "maxima":
+        shares = []
+        for true, record in records.items():
+            for effect in sorted(records, key=lambda effect: effect == true):
+                result = record.extremal.return_level(50, covariate="year", effect=effect, fit=fit)
+                marks = [Status.WRONG_EFFECT, *[Status.FIT_FAILED] * (effect != true)]
+                shares.append(f"{result.status.isin(marks).mean().item():.2f}")
+        yield fit, *shares
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     n = study_size(__doc__, full=400, quick=20)
+    footer = f"From {n} series a record."
     header = ["Record", "Separate fits cross", "RMSE", "Coverage", "Lowest"]
-    header += ["Smooth shape: RMSE", "Coverage"]
-    publish("durations", header, curve_rows(n), f"From {n} series a record.")
+    publish("durations", [*header, "Smooth shape: RMSE", "Coverage"], curve_rows(n), footer)
+    header = ["Spell", "True ratio", "`duration=`", "Longest spell, shift", "Longest spell, scale"]
+    publish("spells", header, spell_rows(n), footer)
+    header = ["Yearly statistic", "Coverage", "Estimate over truth", "Doubted"]
+    publish("droughts", header, drought_rows(n), footer)
+    header = ["Fit", "Scaled, `shift`", "Scaled, `scale`", "Shifted, `scale`", "Shifted, `shift`"]
+    publish("effect_check", header, effect_rows(n), footer)

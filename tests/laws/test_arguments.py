@@ -51,6 +51,7 @@ ONLY_RAISE_DIFFERS = {"data": with_gaps, "refused": "gaps='raise'"}
 
 #: By the argument's name, or by "method.argument" where a method needs its own.
 ENTRIES = {
+    "aggregate": Entry("mean", {"duration": 2, "aggregate": "spell", "value": 5.0}),
     "at": Entry(2010, BY_YEAR),
     "base": Entry(slice("2001", "2003")),
     "bias_correction": Entry(True),
@@ -60,6 +61,7 @@ ENTRIES = {
     "clip": Entry(True, data=independent),
     "covariate": Entry(lambda x: x.time.dt.year + x.time.dt.year % 3),
     "dim": Entry("day", data=with_two_time_axes, refused="dim="),
+    "duration": Entry(2, {"duration": 1, "aggregate": "spell"}),
     "effect": Entry("scale", BY_YEAR | {"value": 17.0}, lambda x: x + 10),
     "exclude": Entry(5),
     "fit": Entry("maxima"),
@@ -104,6 +106,7 @@ ENTRIES = {
     "where": Entry(lambda x: second(x) > 0),
     "window": Entry(301),
     "within": Entry(3),
+    "year_start": Entry(10, {"fit": "maxima"}),
     "years": Entry(30, {"fit": "events"}, lambda x: x[::20] + 2),
     "attribution.positive": Entry(
         True, {"tail": "lower", "value": 0.15, "effect": "scale"}, np.exp
