@@ -47,7 +47,7 @@ def follows_duration_or_time(value: Any, data: Any) -> bool:
     if isinstance(value, pd.Series | xr.DataArray) and value.ndim == 1:
         labels = value.index if isinstance(value, pd.Series) else value.get_index(value.dims[0])
         return is_time_valued(labels) or cycle_of(labels) not in (None, "year")
-    values = getattr(data, "values", None)
+    values = data.data if isinstance(data, xr.DataArray) else getattr(data, "values", None)
     return isinstance(value, np.ndarray) and value.shape == getattr(values, "shape", None)
 
 
