@@ -97,6 +97,8 @@ def _source_digest(module_name: str) -> str:
     That is its file, the constants that it imports, and the package's modules from which it
     imports functions. A module's imports are complete before its first kernel is defined.
     """
+    if module_name not in sys.modules:  # the function has no source, and so no cache
+        return ""
     module, package = sys.modules[module_name], module_name.partition(".")[0]
     parts = [module.__loader__.get_data(module.__file__), repr(OPTIONS).encode()]  # type: ignore[union-attr]
     for name, value in list(vars(module).items()):
