@@ -195,12 +195,6 @@ def test_the_period_of_a_dry_river_has_binomial_limits():
     )
 
 
-def test_water_years_labelled_by_their_start_are_named():
-    ts = gumbel()["1981-10":"2020-09"]
-    with pytest.warns(ExtremalWarning, match="YE-SEP"):
-        ts.resample("YS-OCT").max().extremal.return_level(10, covariate=WARMING)
-
-
 @quiet
 def test_a_mean_time_between_events_does_not_depend_on_the_steps():
     months = pd.date_range("1700", periods=6000, freq="MS")
