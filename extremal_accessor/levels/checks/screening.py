@@ -15,7 +15,7 @@ MANY = 30  # values, of which some would tie if they were rounded
 NEXT = 4  # distinct values below the top, whose ties show how many come from rounding alone
 #: A gap, in distances between the quartiles, by tail. Low flows have a long mild side.
 STRAY = {1: 1.5, -1: 4.0}
-#: Likewise from zero. Floods lie nearer than this to their dry years, and sea levels further.
+#: Likewise from several zeros. Floods lie nearer to their dry years, and sea levels further.
 STRAY_ZERO = 4.0
 
 
@@ -47,9 +47,9 @@ def has_stray_years(selection: Selection, source: Source) -> Array:
     stray = (np.diff(ordered.values, prepend=0) > ordered.repeat_per_value(apart)) & (rank > 0)
     stray &= 3 * rank <= ordered.repeat_per_value(ordered.counts)
     mildest = ordered.reduce(np.minimum, ordered.values, np.nan)
-    has_zeros = np.less(selection.periods.nonzero_share, 1)
-    far_from_zero = mildest > STRAY_ZERO * quartile_range(ordered)
-    return (ordered.sum(stray) > 0) | (has_zeros & far_from_zero)
+    n_zeros = np.rint(ordered.counts / selection.periods.nonzero_share) - ordered.counts
+    from_zero = np.where(n_zeros == 1, apart, STRAY_ZERO * quartile_range(ordered))
+    return (ordered.sum(stray) > 0) | ((n_zeros > 0) & (mildest > from_zero))
 
 
 def _upper_half(values: Ragged) -> tuple[Ragged, Array]:
