@@ -51,7 +51,7 @@ class DurationArguments:
         if max(steps) > max(LONGEST * per_year, 1):
             longest = self.listed[int(np.argmax(steps))]
             raise ValueError(
-                f"duration={longest!r} is longer than a year of {per_year:.4g} steps, so that the "
+                f"duration={longest!r} is longer than a year (steps: {per_year:.4g}), so that the "
                 "extremes of successive years would share their values; use a year or less"
             )
         return Durations(tuple(steps), self.aggregate)

@@ -10,6 +10,17 @@ from .loops.windows import aggregate_windows
 Aggregate = Literal["sum", "mean", "spell"]
 
 NEGLIGIBLE = 1e-3  # of the largest value: one of the other sign up to this is a model's rounding
+LONG_WINDOW = 0.26  # of a year: more than any three months
+
+
+def is_long(steps: int, per_year: float) -> bool:
+    """Such windows make so few clusters, and so long ones, that these do not come at random."""
+    return steps > max(LONG_WINDOW * per_year, 1)
+
+
+def overlap(steps: int, per_year: float) -> float:
+    """Say how many years tell as much as one, where each shares a long window with the next."""
+    return 1 + is_long(steps, per_year) * (steps - 1) / per_year
 
 
 class Durations(NamedTuple):

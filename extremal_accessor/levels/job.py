@@ -26,6 +26,7 @@ from . import axis, warnings
 from .arguments import SHARE, LevelArguments
 from .covariate_table import covariate_table
 from .duration_arguments import distance_beyond, step_text
+from .durations import is_long
 from .fields import CovariateFields, of_aggregates, result_fields
 from .given import Given
 from .options import Fitted
@@ -165,8 +166,11 @@ class Levels(LevelArguments):
     def _fit(self, timeline: Timeline) -> Fitted:
         if (given := self.arguments["fit"]) is not None:
             return given
-        is_list = timeline.n > 1 and self._calendar(timeline).steps < LIST_STEPS
-        return "maxima" if is_list else "peaks"
+        if timeline.n < 2:
+            return "peaks"
+        per_year = self._calendar(timeline).steps
+        longest = max((self.steps(x, timeline) for x in self.durations.listed), default=1)
+        return "maxima" if per_year < LIST_STEPS or is_long(longest, per_year) else "peaks"
 
     def _ready(self, record: Record, prepared: Prepared) -> Ready:
         self._require_one_number_a_cell(record, prepared)

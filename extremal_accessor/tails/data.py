@@ -31,6 +31,7 @@ class TailData:
     keeps_ties: bool = False  # whether rounded values are fitted as they are
 
     design_effect: Array  # how many pooled series repeat each event
+    overlap: float = 1.0  # how many events tell as much as one, as long windows share values
     #: Where all the exceedances of a cluster are events: θ, its standard error, and the number of
     #: independent events that would tell as much.
     theta: Array | float = 1.0
@@ -68,7 +69,7 @@ class TailData:
     @property
     def dependence(self) -> Array:
         """So many events tell as much as one: a pool's copies, times a cluster's exceedances."""
-        return self.design_effect / self.theta
+        return self.design_effect * self.overlap / self.theta
 
     def thresholds(self) -> Array:
         """Give the value that each event had to pass."""

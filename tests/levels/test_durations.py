@@ -161,9 +161,9 @@ def test_overlapping_windows_are_one_event():
 )
 def test_a_lazy_cube_is_read_as_often_as_without_durations(options, n_reads):
     x, reads = rain(4)[: 365 * 12].astype("float32"), []
-    call = {"duration": [1, 3, 200], "aggregate": "sum", **options}
+    call = {"duration": [1, 3, 90], "aggregate": "sum", **options}
     with forbid_computing():
-        lazy = watched(x.chunk(time=150, series=2), reads.append).extremal.return_level(5, **call)
+        lazy = watched(x.chunk(time=70, series=2), reads.append).extremal.return_level(5, **call)
     assert not [name for name in lazy.__dask_graph__().layers if "rechunk-split" in name]
     xr.testing.assert_allclose(lazy.compute(), x.extremal.return_level(5, **call), rtol=1e-10)
     assert set(Counter(reads).values()) == {n_reads}
@@ -274,3 +274,14 @@ def test_a_record_that_fills_no_window_is_named():
 def test_refusals(options, message):
     with pytest.raises(ValueError, match=message):
         rain(1).extremal.return_level(10, **options)
+
+
+@pytest.mark.parametrize("tail", ["upper", "lower"])
+def test_a_whole_years_total_is_fitted_by_maxima_whose_limits_allow_for_shared_values(tail):
+    every = rain(150, seed=4).to_pandas().rolling(365).sum()
+    sign = 1 if tail == "upper" else -1
+    truth = sign * np.quantile((sign * every).groupby(DAYS.year).max()[1:], 0.9)
+    call = {"duration": 365, "aggregate": "sum", "tail": tail, "level": 0.9}
+    result = rain(150).extremal.return_level(10, **call)
+    assert result.attrs["fit"] == "maxima"
+    assert ((result.lower <= truth) & (truth <= result.upper)).mean() > 0.85

@@ -15,6 +15,7 @@ from ...tails.model import Periods, Points
 from ...tails.rounding import Rounding
 from ...tails.years import ByYear
 from ..exposure import Exposure
+from ..durations import overlap
 from ..source import Source
 from .selected import Clusters, Selection
 
@@ -154,6 +155,7 @@ def monthly_maxima(exposure: Exposure, values: Ragged, rows: Ragged) -> tuple[Ra
     """Give their values and their rows."""
     places = largest_in(values, exposure.calendar.month(exposure.days(rows).values))
     monthly = values.values[places.values].astype(float)
+        overlap=overlap(source.window, exposure.calendar.steps),
     return places.with_values(monthly), places.with_values(rows.values[places.values])
 
 

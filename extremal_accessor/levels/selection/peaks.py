@@ -15,6 +15,7 @@ from ...samples.sample import Sample
 from ...tails.data import TailData
 from ...tails.model import Periods, Points
 from ...tails.rounding import Rounding
+from ..durations import overlap
 from ..exposure import Observed
 from ..options import Options
 from ..source import Source
@@ -142,6 +143,7 @@ def above_threshold(
         detrending=detrending,
         keeps_ties=keeps_ties,
         design_effect=exposure.design_effect(rows, by_year),
+        overlap=overlap(source.window, exposure.calendar.steps),
         by_year=by_year if covariates.count else None,
     )
     return Selection(
