@@ -47,6 +47,7 @@ RECORDS = {
     "Rain, ξ = 0.25": (partial(rain, 0.25), "sum", [1, 2, 3, 5, 10], "upper", None),
     "Rain, 1% missing": (partial(rain, 0.12), "sum", [1, 2, 3, 5, 10], "upper", holed),
     "Rain, up to 90 days": (partial(rain, 0.12), "sum", [1, 3, 10, 30, 90], "upper", None),
+    "Rain, up to a year": (partial(rain, 0.12), "sum", [30, 90, 180, 365], "upper", None),
     "Floods": (river, "mean", [1, 3, 7, 15, 30], "upper", None),
     "Low flows": (low_flow, "mean", [1, 3, 7, 15, 30], "lower", None),
     "Heat, means up to 60 days": (heat, "mean", [1, 3, 10, 30, 60], "upper", None),
@@ -92,7 +93,8 @@ def slashed(values):
 
 def with_smooth_shape(x, result, **call):
     """Fit again, with a prior about a shape that is linear in the log of the duration."""
-    shape, se = (result[name].isel(period=0, drop=True) for name in ("gpd_shape", "shape_se"))
+    names = "gpd_shape" if "gpd_shape" in result else "gev_shape", "shape_se"
+    shape, se = (result[name].isel(period=0, drop=True) for name in names)
     line = shape.assign_coords(duration=np.log(shape.duration)).polyfit("duration", 1, skipna=True)
     smooth = xr.polyval(np.log(shape.duration), line.polyfit_coefficients)
     return x.extremal.return_level(PERIODS, shape=smooth, shape_se=se, **call)
@@ -129,7 +131,9 @@ def spell_rows(series):
     x = x + x.time.copy(data=warming[x.time.dt.year].to_numpy())
     model, steady = {"covariate": warming, "reference": 0, "level": 0.9}, long_record(heat)
     for steps, value in (10, 30), (20, 28), (4, 33):
-        maxima = windows(steady, "spell", steps).to_pandas().groupby(steady.time.dt.year.values).max()
+        maxima = (
+            windows(steady, "spell", steps).to_pandas().groupby(steady.time.dt.year.values).max()
+        )
         truth = (maxima + 1.9 > value).mean(axis=None) / (maxima > value).mean(axis=None)
         longest = x.extremal.cluster_stats(threshold=value, by="year").duration_max
         results = (
@@ -140,7 +144,10 @@ def spell_rows(series):
         cells = []
         for result in results:
             covered, ok = (result.lower <= truth) & (truth <= result.upper), result.status == 0
-            shares = covered.where(result.lower.notnull()).mean().item(), (ok & ~covered).mean().item()
+            shares = (
+                covered.where(result.lower.notnull()).mean().item(),
+                (ok & ~covered).mean().item(),
+            )
             cells.append(f"{result.risk_ratio.median().item():.1f}; {slashed(shares)}")
         yield f"{steps} days above {value}", f"{truth:.1f}", *cells
 
@@ -150,16 +157,17 @@ def dry_spells(x):
     return x.extremal.cluster_stats(threshold=1, tail="lower", by="year").duration_max
 
 
-def deficits(x):
-    """Years start in January, at the highest flow. The threshold is passed a fifth of the time."""
-    rule = {"threshold": 12.5, "tail": "lower", "run_length": 7, "by": "year"}
+def deficits(threshold, x):
+    """Years start in January, at the highest flow."""
+    rule = {"threshold": threshold, "tail": "lower", "run_length": 7, "by": "year"}
     return x.extremal.cluster_stats(**rule).excess_sum
 
 
 def drought_rows(series):
     routes = {
         "Longest dry spell": (partial(rain, 0.12), dry_spells),
-        "Yearly deficit of a river": (low_flow, deficits),
+        "Deficit of a river, in nearly every year": (low_flow, partial(deficits, 12.5)),
+        "Deficit of a river, in seven years of ten": (low_flow, partial(deficits, 8)),
     }
     for name, (process, statistic) in routes.items():
         every = statistic(long_record(process))[1:-1]

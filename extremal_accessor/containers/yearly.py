@@ -45,10 +45,14 @@ def is_yearly_statistic(data: object) -> bool:
 
 
 def holds_whole_numbers(data: object) -> bool:
-    """Say whether the data is a field of `cluster_stats` that counts steps or events."""
+    """Say whether the data is, or has, a field of `cluster_stats` that counts steps or events."""
     attrs = getattr(data, "attrs", {})
     if isinstance(data, pd.Series):
         return data.name in WHOLE_NUMBERS and (SHARE in attrs or "year" in data.index.names)
+    if isinstance(data, pd.DataFrame):
+        return SHARE in attrs and bool(data.columns.isin(WHOLE_NUMBERS).any())
+    if isinstance(data, xr.Dataset):
+        return any(map(holds_whole_numbers, data.data_vars.values()))
     return bool(attrs.get("whole_numbers"))
 
 

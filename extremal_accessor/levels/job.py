@@ -103,7 +103,8 @@ class Levels(LevelArguments):
         return ready.pipeline, ready.axes
 
     def remark(self, known: Callable[[Field], Array]) -> None:
-        warnings.on_results(known, bool(self.covariates))
+        is_derived = bool(self.durations.listed) or self.statistic is not None
+        warnings.on_results(known, bool(self.covariates), is_derived)
 
     def timeline(self, record: Record) -> Timeline:
         fit, stated = self.arguments["fit"], self.arguments["steps_per_year"]

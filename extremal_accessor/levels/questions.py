@@ -85,8 +85,9 @@ class ReturnLevel(Question):
         level, lower, upper = _in_whole_numbers(analysis, np.array([level, lower, upper]))
 
         unknown = np.isnan(se + lower) | np.isnan(upper)
+        is_eventless = zeros.has_mild_years & (level == 0)
         flags = _flags(analysis, self.period, rate, at) | flags_of(
-            (rate >= _highest_rate(analysis), Status.BELOW_THRESHOLD),
+            ((rate >= _highest_rate(analysis)) & ~is_eventless, Status.BELOW_THRESHOLD),
             (~np.isfinite(level), Status.FIT_FAILED),
             ((level < lower) | (level > upper), Status.UNCERTAIN_SHAPE),
             (record.never_negative & (upper > 0), Status.USE_POSITIVE),

@@ -91,8 +91,11 @@ def _on_collinearity(table: Array, names: Sequence[str | None]) -> None:
     )
 
 
-def on_results(known: Callable[[Field], Array], has_covariates: bool) -> None:
-    """`known` gathers a field's values, unless they are lazy."""
+def on_results(known: Callable[[Field], Array], has_covariates: bool, is_derived: bool) -> None:
+    """`known` gathers a field's values, unless they are lazy.
+
+    Windows and yearly statistics are derived from the record, and their gaps have other causes.
+    """
     statuses = known(STATUS)
     with_data = np.count_nonzero(statuses != Status.NO_DATA)
 
@@ -100,7 +103,14 @@ def on_results(known: Callable[[Field], Array], has_covariates: bool) -> None:
         return "" if count == with_data else f" behind {count} of {with_data} estimates"
 
     flags = known(QUALITY_FLAGS).astype(np.int64)
-    if scattered := np.count_nonzero(holds(flags, Status.SCATTERED_GAPS)):
+    scattered = np.count_nonzero(holds(flags, Status.SCATTERED_GAPS))
+    if scattered and is_derived:
+        warn(
+            f"The record{behind(scattered)} has many steps that are NaN or absent "
+            "(scattered_gaps), which cut long events short. If they are dry days, fill them with "
+            "0. If not, interpolate short gaps, or bridge them with max_gap in cluster_stats."
+        )
+    elif scattered:
         warn(
             f"The data{behind(scattered)} has many steps that are NaN or absent (scattered_gaps), "
             "which are assumed to be missing at random. If only wet days were kept, the level is "

@@ -48,7 +48,7 @@ class Zeros(NamedTuple):
         rate = selection.periods.rate_of(1 / chance)
         variance = chance / (1 - chance) * design_effect / years
         se = np.where(runs_dry, np.sqrt(variance) / -np.log1p(-chance), 0)
-        return cls(np.where(runs_dry, rate, 0), se, np.less(selection.periods.nonzero_share, 1))
+        return cls(np.where(runs_dry, rate, 0), se, np.greater(selection.zero_share, 0))
 
     def is_mild(self, rate: Array) -> Array:
         """Mark the periods so short that even the years of zero pass their level."""
@@ -64,9 +64,11 @@ class Zeros(NamedTuple):
         return self.dry_rate * np.exp(margins)
 
     def levels(self, rate: Array, level: Array, lower: Array, upper: Array) -> Array:
-        """Put a level at zero where that is reached so often, and let its limits take zero in."""
+        """Put a level at zero where that is reached so often, and let nothing pass zero."""
         at_zero = [np.zeros(level.shape), np.minimum(lower, 0), np.maximum(upper, 0)]
         found = np.where(self.is_dry(rate), at_zero, [level, lower, upper])
+        found = np.where(self.dry_rate > 0, np.minimum(found, 0), found)
+        found = np.where(self.has_mild_years, np.maximum(found, 0), found)
         return np.where(self.is_mild(rate), 0, found)
 
     def rates(self, value: Array, confidence: float, *rate_and_limits: Array) -> Array:

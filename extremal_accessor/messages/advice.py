@@ -3,6 +3,8 @@
 from collections.abc import Container, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..estimators.status import Rule, Stationarity, Status
 from ..kernels.evenness import DAY, WEEK, YEAR
 
@@ -110,6 +112,7 @@ STATUSES = {
         "there are too few clusters",
         "{ease}",
         {"spell": f"{_LENGTHS}. If not, use a longer record, or {{ease}}"}
+        | {"statistic": f"use a less extreme threshold in cluster_stats, or {_SPELLS}"}
         | _MORE_EXCEEDANCES
         | {"maps": "use a smaller quantile or exclude"}
         | {"levels": "use fit='maxima' with no threshold, or a longer record, or {ease}"},
@@ -132,6 +135,7 @@ STATUSES = {
         "{ease}",
         {
             "spell": f"{_LENGTHS}. If not, use a longer record",
+            "statistic": f"pass shape=, use a longer record, or {_SPELLS}",
             "scale": "use effect='shift' if the extremes have both signs or do not change in "
             "proportion, or else a longer record",
             "shift": f"{_IN_PROPORTION} use a longer record",
@@ -447,7 +451,7 @@ def _traits_of(call: Mapping[str, Any]) -> set[object]:
     }
     return {
         *traits,
-        call.get("fit"),
+        *np.ravel(call.get("fit", ())).tolist(),  # stations may differ
         call.get("effect"),
         call.get("aggregate"),
         call.get("interval"),

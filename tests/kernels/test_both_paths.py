@@ -60,6 +60,8 @@ def public_calls():
         6, fit="maxima", steps_per_year=50, covariate="year", effect="scale"
     )
     one[:600].extremal.change(one[600:])
+    for aggregate in ("sum", "spell"):
+        call(one, "return_level", duration=[1, 4], aggregate=aggregate)
     one.extremal.trend()
     call(wide[:, 2:], "sliding", pool="lon")
     long = pd.concat({i: one.dropna()[9 * i :] for i in range(20)}, names=["station", "time"])

@@ -55,6 +55,7 @@ CLUSTERED = dict.fromkeys(
     ("parts", "bulk", "shares", "no_change"), "these rows are no separate events"
 )
 WINDOWS = {"parts": "a window that spans two groups counts in neither"}
+OF_WINDOWS = {"parts": "a window reaches back into the group before"}
 BOOTSTRAP = {"quantile": 0.9, "n_boot": 30}
 HEAT_WAVES = {"threshold": CLIMATOLOGY, "min_duration": 3, "run_length": 3}
 
@@ -99,6 +100,9 @@ TABLE = {
         {"period": 10, "region": REGIONS}, steps=DECADES, settings=("alone", "by")
     ),
     "return_level, events": Call({"period": 10, "fit": "events", "threshold": 3.0}, CLUSTERED),
+    "return_level, durations": Call(
+        {"period": 10, "duration": 3, "aggregate": "mean"}, OF_WINDOWS, steps=DECADES
+    ),
     "return_period": Call({"value": 7.0}, steps=DECADES),
     "attribution": Call({"value": 7.0, "covariate": "year", "reference": 2005}, steps=DECADES),
     "exceedances": Call({"quantile": 0.9}, ALIGNED),

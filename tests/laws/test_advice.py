@@ -100,6 +100,30 @@ def n_storms(theta=THETA):
     return (above & ~above.shift(fill_value=False)).sum()
 
 
+def showers(seed=0, chance=0.5, growth=0.0):
+    """Independent days of rain. Every wet day has more than 1, and the rest is exponential."""
+    wet = uniform(seed) < chance
+    return wet * (1 - np.log(uniform(seed + 1))) * np.exp(growth * AGE)
+
+
+def longest(x, **rule):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the level's own status is what is tested
+        return x.extremal.cluster_stats(by="year", **rule).duration_max
+
+
+def dry_spells(x=None, **rule):
+    return longest(showers() if x is None else x, threshold=0.5, tail="lower", **rule)
+
+
+def hot_spells(threshold):
+    return longest(storms(), threshold=threshold)
+
+
+#: The ten-year run of dry days in `showers`, and the level of two days running in `storms`.
+DRY_SPELL, TWO_DAYS = np.log2(365.25 / 2 / RATE), LEVEL + np.log(1 - THETA)
+DRY, SPELL = TEN | {"duration": 5, "aggregate": "spell", "tail": "lower"}, {"duration": 2, "aggregate": "spell"}  # fmt: skip
+LENGTH = {"duration": None, "aggregate": None, "tail": "upper"}
 NEXT_DAY, AFTERSHOCK = {"lag": 1, "quantile": 0.98}, 1 - THETA * 0.98
 HEAVY, STORM = 365.25 / RATE - 1, 26 + 11 * np.log(1 / RATE)
 
@@ -194,6 +218,19 @@ CASES = [
     Case(S.NO_EXCEEDANCES, "coincidence", {"lag": 1, "threshold": 30}, then={"threshold": 4}, truth=AFTERSHOCK),
     Case(S.NO_STANDARD_ERROR, "coincidence", NEXT_DAY | {"quantile": 0.99999}, then=NEXT_DAY, truth=AFTERSHOCK),
     Case(S.THRESHOLD_TOO_LOW, "coincidence", {"lag": 1, "threshold": -2}, then={"threshold": 4}, truth=AFTERSHOCK),
+    Case(S.NO_WINDOW, "return_level", TEN | SPELL | {"duration": 30}, lambda: holed(25), SPELL, truth=TWO_DAYS),
+    Case(S.SCATTERED_GAPS, "return_level", TEN | SPELL, wet_days, instead=lambda: wet_days().fillna(0), truth=TWO_DAYS - 1),
+    Case(S.SCATTERED_GAPS, "return_level", TEN, lambda: dry_spells(showers().mask(uniform(5) < 0.03)), instead=dry_spells, truth=DRY_SPELL),
+    Case(S.CLIPPED, "return_level", DRY, showers, LENGTH, dry_spells, DRY_SPELL),
+    Case(S.NO_EXCEEDANCES, "return_level", TEN | SPELL | {"threshold": 30}, then={"threshold": 4}, truth=TWO_DAYS),
+    Case(S.TOO_FEW_EXCEEDANCES, "return_level", TEN | SPELL | {"threshold": 8.5}, then={"threshold": 4}, truth=TWO_DAYS),
+    Case(S.FIT_FAILED, "return_level", TEN | SPELL | {"threshold": 6.5}, lambda: np.minimum(storms(), np.maximum(6.5, 7.5 - np.exp(6.5 - storms()))), {"threshold": None}, storms, TWO_DAYS),
+    Case(S.TOO_FEW_EXCEEDANCES, "return_level", TEN, lambda: hot_spells(8), SPELL, storms, TWO_DAYS),
+    Case(S.FIT_FAILED, "return_level", TEN, lambda: dry_spells()[:12] * 0 + np.exp(np.arange(12.0) ** 2 / 5), instead=dry_spells, truth=DRY_SPELL),
+    Case(S.WRONG_EFFECT, "return_level", TEN | BY_YEAR, lambda: showers(growth=1.1), {"effect": "scale"}, truth=1 + np.log(365.25 / 2 / RATE)),
+    Case(S.WRONG_EFFECT, "return_level", TEN | BY_YEAR | {"effect": "scale"}, lambda: showers() + 20 * AGE + 20, {"effect": "shift"}, truth=21 + np.log(365.25 / 2 / RATE)),
+    Case(S.WRONG_EFFECT, "return_level", TEN | BY_YEAR, dry_spells, {"effect": "scale"}, truth=DRY_SPELL),
+    Case(S.WRONG_EFFECT, "return_level", TEN | BY_YEAR | {"effect": "scale"}, lambda: hot_spells(5.7), SPELL | {"effect": "shift"}, storms, TWO_DAYS),
     Case(Spread.SEASONAL, "coincidence", NEXT_DAY, lambda: (storms() + 2 * CYCLE)[:2200], instead=lambda: scores((storms() + 2 * CYCLE)[:2200]), truth=AFTERSHOCK),
     Case(Spread.SEASONAL, "auto", {"by": STEP // 7305}, lambda: scores(storms() + CYCLE, season=False), instead=lambda: scores(storms() + CYCLE, season=False).where(CYCLE > 0.8)),
     Case(Spread.SEASONAL, "auto", {}, lambda: storms() + CYCLE, instead=lambda: scores(storms() + CYCLE)),

@@ -155,6 +155,8 @@ def test_one_year_in_so_many_exceeds_its_level(method, setting):
         if "return_level" in result
         else (arguments["value"], result.return_period)
     )
+    if "duration" in arguments:
+        x = x.rolling(time=arguments["duration"]).mean()
     spells = (sign * x).resample(time="QS-DEC" if "by" in arguments else "YS").max()[1:-1]
     if "by" in arguments:
         season = spells.time.dt.season

@@ -7,7 +7,7 @@ import xarray as xr
 from levels.records import DAYS, WARMING
 from support import forbid_computing, quiet
 
-from extremal_accessor import simulate
+from extremal_accessor import ExtremalWarning, simulate
 
 pytestmark = quiet
 
@@ -68,5 +68,40 @@ def test_lengths_under_a_covariate_are_scaled_or_doubted():
     assert shifted.status == "wrong_effect"
     assert "effect='scale'" in shifted.extremal.summary().advice["wrong_effect"]
     assert longest.extremal.attribution(15, effect="scale", **call).status == "ok"
-    rare = x.extremal.cluster_stats(threshold=2.3, by="year").duration_max
+    rare = x.extremal.cluster_stats(threshold=2.8, by="year").duration_max
+    assert (rare == 0).mean() > 0.1
     assert rare.extremal.attribution(3, effect="scale", **call).status == "wrong_effect"
+
+
+@pytest.mark.parametrize("field", ["duration_max", "excess_sum"])
+def test_the_sizes_of_rare_events_are_not_taken_for_a_heavy_tail(field):
+    z = simulate.gaussian_ar(DAYS.size, 0.95, seed=5, shape={"series": 150}, start="1981")
+    yearly = z.extremal.cluster_stats(threshold=2.2, run_length=5, by="year")[field]
+    assert 0.1 < (yearly == 0).mean() < 0.5
+    truth, result = yearly.quantile(0.99).item(), yearly.extremal.return_level(100, level=0.9)
+    assert result.return_level.median() == pytest.approx(truth, rel=0.3)
+    assert ((result.lower <= truth) & (truth <= result.upper)).mean() > 0.85
+
+
+def test_a_period_in_which_no_event_is_expected_has_the_length_zero():
+    x = simulate.gaussian_ar(DAYS.size, 0.6, seed=6, start="1981")
+    longest = x.extremal.cluster_stats(threshold=2.9, by="year").duration_max
+    result = longest.extremal.return_level([1.05, 20])
+    assert result.return_level.iloc[0] == 0 < result.return_level.iloc[1]
+    assert result.upper.iloc[0] == 0
+
+
+def test_lengths_stay_whole_beside_other_fields():
+    stats = rain().extremal.cluster_stats(**DRY)
+    both = stats[["duration_max", "excess_sum"]].extremal.return_level(100)
+    for field in ("duration_max", "excess_sum"):
+        alone = stats[field].extremal.return_level(100).return_level
+        np.testing.assert_allclose(both.return_level.sel(variable=field), alone)
+
+
+def test_stations_of_days_and_of_years_share_a_table_and_its_warning():
+    days = rain(1)[:, 0].to_series()
+    stations = {"years": days.resample("YS").max(), "days": days, "short": days[:200]}
+    with pytest.warns(ExtremalWarning, match="1 of 3 estimates"):
+        result = pd.concat(stations, names=["station", "time"]).extremal.return_level(100)
+    assert (result.status[["years", "days"]] == "ok").all()

@@ -8,7 +8,7 @@ from ...tails.fit import TailFit
 from ..options import Options
 from ..selection.selected import Selection
 
-MOST_ZEROS = 0.1  # the share of years without an event, which is fitted without the covariates
+MOST_ZEROS = 0.1  # the share of years without an event, which no scale can change
 
 
 def has_wrong_effect(selection: Selection, fit: TailFit, options: Options) -> Array | bool:
@@ -16,6 +16,6 @@ def has_wrong_effect(selection: Selection, fit: TailFit, options: Options) -> Ar
     if not fit.tail.slopes.shape[1] or fit.end == 0:
         return False
     if options.is_statistic:  # which cannot fall below zero, and so does not shift
-        many_zeros = np.less(selection.periods.nonzero_share, 1 - MOST_ZEROS)
+        many_zeros = np.greater(selection.zero_share, MOST_ZEROS)
         return many_zeros | (not options.multiplicative)
     return (options.multiplicative or options.has_true_zero) and other_effect_is_better(fit)

@@ -11,7 +11,7 @@ from ..options import Options
 from ..source import Screening, Source
 from .all_exceedances import all_exceedances
 from .listed import listed_events
-from .maxima import annual_maxima
+from .maxima import annual_maxima, yearly_statistics
 from .peaks import Waits, peaks, peaks_or_annual_peaks
 from .reselection import better_threshold
 from .selected import Selection
@@ -23,6 +23,8 @@ def select(sources: Sequence[Source], options: Options) -> list[list[Selection]]
 
     Give each one selection for all cells or, where they need different kinds, one of each kind.
     """
+    if options.fit == "maxima" and options.is_statistic:
+        return [yearly_statistics(source) for source in sources]
     if options.fit == "maxima":
         return [[annual_maxima(source)] for source in sources]
     if options.fit == "events":

@@ -11,11 +11,12 @@ from ...samples.exceedances import Exceedances
 from ...samples.ragged import Ragged
 from ...tails.data import TailData, typical_maximum
 from ...tails.detrending import Detrending, robust_slopes
+from ...tails.fit import FEWEST_EVENTS
 from ...tails.model import Periods, Points
 from ...tails.rounding import Rounding
 from ...tails.years import ByYear
-from ..exposure import Exposure
 from ..durations import overlap
+from ..exposure import Exposure
 from ..source import Source
 from .selected import Clusters, Selection
 
@@ -23,6 +24,7 @@ SEEN = 0.5  # the share of its extremes that a year must be able to show, or its
 APART = 1.5  # times the distance between the quartiles: Tukey's fence
 #: The years without a peak say how often a level is passed up to e times as often as the threshold.
 LOWEST_ANNUAL_PEAK = -1.0
+ENOUGH_YEARS = 2 * FEWEST_EVENTS  # that are fitted, even if they are more than half
 
 
 class Maxima(NamedTuple):
@@ -79,23 +81,46 @@ def annual_maxima(source: Source) -> Selection:
         selection,
         data=replace(selection.data, lowest_hazard=-np.inf),
         periods=Periods(True, nonzero_share=nonzero_share),
+        zero_share=1 - nonzero_share,
     ).flagged((nonzero_share < 1, Rule.ZERO_YEARS))
+
+
+def yearly_statistics(source: Source) -> list[Selection]:
+    """Where some years have no event, fit the upper half, and only count the milder years.
+
+    The lengths and deficits of rare events crowd towards zero, which a fit to them all would take
+    for the lower end of a heavy tail.
+    """
+    every = annual_maxima(source)
+    if not (has_zeros := np.greater(every.zero_share, 0)).any():
+        return [every]
+    y = every.rows.with_values(every.recorded)
+    half = np.fmax(np.ceil(y.counts / (1 - every.zero_share) / 2), ENOUGH_YEARS)
+    least = y.kth_largest(half.astype(np.int64), 0.0)  # all its ties are fitted too
+    threshold = y.reduce(np.maximum, y.values * (y.values < y.repeat_per_value(least)), 0)
+    found = source.sample.above(np.where(has_zeros, threshold, np.inf))
+    upper, _ = _above(source, found, source.exposure.new_year)
+    upper = replace(upper, cells=has_zeros, zero_share=every.zero_share, flags=every.flags)
+    return [every, upper]
 
 
 def annual_peaks(source: Source, found: Exceedances, run_length: Array) -> Selection:
     """Take the largest exceedance in each year, where years begin in the quietest month."""
     exposure, rows = source.exposure, found.times.with_values(found.rows)
-    maxima = Maxima.among(exposure, found, exposure.quiet_month(rows))
-    values = maxima.values
-    shift = Rounding.of(
-        values.with_values(values.values - values.repeat_per_value(found.threshold))
-    ).shift
-    selection = _yearly(source, found, maxima, found.threshold + shift, source.detrending)
+    selection, maxima = _above(source, found, exposure.quiet_month(rows))
     counts = exposure.by_year(rows, maxima.start).total()
-    sizes = Ragged(counts[(counts > 0) & (maxima.by_year.shares > 0)], values.offsets)
-    return replace(selection, clusters=Clusters.of(sizes, run_length)).flagged(
-        (True, Rule.ANNUAL_PEAKS), ((shift != 0) | source.jittered, Rule.ROUNDED_VALUES)
-    )
+    sizes = Ragged(counts[(counts > 0) & (maxima.by_year.shares > 0)], maxima.values.offsets)
+    selection = replace(selection, clusters=Clusters.of(sizes, run_length))
+    return selection.flagged((True, Rule.ANNUAL_PEAKS))
+
+
+def _above(source: Source, found: Exceedances, start: Array) -> tuple[Selection, Maxima]:
+    """Take the maxima of the years that have an exceedance."""
+    maxima = Maxima.among(source.exposure, found, start)
+    y = maxima.values
+    shift = Rounding.of(y.with_values(y.values - y.repeat_per_value(found.threshold))).shift
+    selection = _yearly(source, found, maxima, found.threshold + shift, source.detrending)
+    return selection.flagged(((shift != 0) | source.jittered, Rule.ROUNDED_VALUES)), maxima
 
 
 def _yearly(
@@ -130,6 +155,7 @@ def _yearly(
         * y.repeat_per_value(exposure.years_per_block),
         keeps_ties=True,
         design_effect=exposure.design_effect(maxima.rows, by_year, scores),
+        overlap=overlap(source.window, exposure.calendar.steps),
     )
     return Selection(
         data=data,
@@ -155,7 +181,6 @@ def monthly_maxima(exposure: Exposure, values: Ragged, rows: Ragged) -> tuple[Ra
     """Give their values and their rows."""
     places = largest_in(values, exposure.calendar.month(exposure.days(rows).values))
     monthly = values.values[places.values].astype(float)
-        overlap=overlap(source.window, exposure.calendar.steps),
     return places.with_values(monthly), places.with_values(rows.values[places.values])
 
 

@@ -42,6 +42,7 @@ class Selection:
     rows: Ragged  # of the events
     recorded: Array  # their values, before rounded ones were spread
     rounding: Array | float = 0.0  # the step between the values that the data can take
+    zero_share: Array | float = 0.0  # of the years, that have no event
     by_year: ByYear
     observed: Observed
     clusters: Clusters | None = None
