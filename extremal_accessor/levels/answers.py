@@ -54,7 +54,10 @@ def _in_order(plan: LevelPlan, question: Question, curve: Curve) -> list[Fields]
         return alone
     shape = curve.direction.shape
     before = {name: np.array([np.broadcast_to(x[name], shape) for x in alone]) for name in alone[0]}
-    order = Order(plan.durations.steps, curve.direction, ~failed(before["quality_flags"]))
+    usable = ~failed(before["quality_flags"])
+    location = np.where(usable, plan.sign * before["gev_location"], np.nan)
+    direction = curve.direction * plan.durations.can_be_ordered(location, before["gev_scale"])
+    order = Order(plan.durations.steps, direction, usable)
     after = question.in_order(before, order, plan.sign)
     flags = after.pop("quality_flags")
     moved = np.any([(x != before[name]) & (x == x) for name, x in after.items()], axis=0)

@@ -10,6 +10,7 @@ from .loops.windows import aggregate_windows
 Aggregate = Literal["sum", "mean", "spell"]
 
 NEGLIGIBLE = 1e-3  # of the largest value: one of the other sign up to this is a model's rounding
+CLEAR_RISE = 0.5  # of σ, which is over two standard errors of μ from 30 years
 LONG_WINDOW = 0.26  # of a year: more than any three months
 
 
@@ -60,6 +61,17 @@ class Durations(NamedTuple):
         if self.aggregate != "sum":
             return np.full(np.shape(most), -1)
         return (least >= -NEGLIGIBLE * most).astype(int) - (most <= -NEGLIGIBLE * least)
+
+    def can_be_ordered(self, location: Array, scale: Array) -> Array:
+        """Means must fall only from a duration to its multiples, as a daily cycle shows.
+
+        Take the GEV's μ and σ as [duration, cell], and mark the cells where no other pair clearly
+        rises.
+        """
+        steps = np.array(self.steps)[:, None]
+        free = (steps < steps.T) & (steps.T % steps > 0) & (self.aggregate == "mean")
+        shorter, longer = np.nonzero(free)
+        return ~(location[longer] - location[shorter] > CLEAR_RISE * scale[shorter]).any(axis=0)
 
 
 class Order(NamedTuple):

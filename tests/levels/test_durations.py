@@ -285,3 +285,15 @@ def test_a_whole_years_total_is_fitted_by_maxima_whose_limits_allow_for_shared_v
     result = rain(150).extremal.return_level(10, **call)
     assert result.attrs["fit"] == "maxima"
     assert ((result.lower <= truth) & (truth <= result.upper)).mean() > 0.85
+
+
+def test_means_that_truly_rise_under_a_daily_cycle_are_not_sorted():
+    hours = pd.date_range("1991", "2010-12-31 23:00", freq="h")
+    noise = ea.simulate.gaussian_ar(hours.size, 0.95, seed=1).to_numpy()
+    x = pd.Series(2 * noise + 9 * np.cos(2 * np.pi * hours.hour.to_numpy() / 24), hours)
+    both = x.extremal.return_level(10, duration=[24, 33], aggregate="mean").return_level
+    alone = [
+        x.extremal.return_level(10, duration=d, aggregate="mean").return_level for d in (24, 33)
+    ]
+    assert alone[0] < alone[1]
+    np.testing.assert_allclose(both, alone)
