@@ -7,9 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.stretches import APART
-from ..samples.layout import Layout
-from ..samples.ragged import Ragged
 from ..samples.summary import Summary, merge, summarise
 from ..timeaxis.groups import Group
 from .reduction import Reduction
@@ -93,7 +90,7 @@ class Reader(NamedTuple):
                         summary = summary.trimmed(depth)
                     if members is not None and places is not None and rows is not None:
                         starts = members.ravel() * self.lengths[group] + places["row"][rows[0]]
-                        summary = _placed(summary, rows.size, starts)
+                        summary = summary.placed(rows.size, starts)
                     summaries[key] = summary
         return summaries
 
@@ -110,21 +107,6 @@ class Reader(NamedTuple):
                 if key[0] % shares == share:
                     by_key.setdefault(key, []).append(summary)
         return {key: merge(same, self.depths[key[1]]) for key, same in by_key.items()}
-
-
-def _placed(summary: Summary, length: int, starts: Array) -> Summary:
-    """Move pieces of equal `length` to their rows in the pooled record. They then add no rows."""
-    shifts = (starts - length * np.arange(starts.size)).astype(np.int32)
-    joins = length * np.arange(1, starts.size)
-    # Each piece of a run is moved on its own, so the runs are cut where two series meet.
-    lengths, pieces = Layout(joins, np.full(joins.size, APART)).lay_out(summary.edges)
-    first = pieces.values[:, 0] + shifts[pieces.values[:, 0] // length]
-    edges = Ragged(
-        np.column_stack([first, first + lengths.values]).ravel().astype(np.int32),
-        2 * pieces.offsets,
-    )
-    rows = summary.rows + shifts[summary.rows // length]
-    return summary._replace(n_rows=0, rows=rows, edges=edges)
 
 
 def bounds_of(summaries: Summaries) -> Bounds:

@@ -65,7 +65,7 @@ def test_a_run_that_outlasts_all_the_exceedances(days, quantile):
 
 
 @quiet
-@pytest.mark.parametrize("form", ["time first", "time last", "chunks", "padded", "lower"])
+@pytest.mark.parametrize("form", ["time first", "time last", "chunks", "pooled", "padded", "lower"])
 def test_a_run_at_the_threshold_is_found_in_any_form(form):
     x = simulate.gaussian_ar(6000, 0.7, seed=3, shape={"site": 20}, start="2000").round(1)
     x = x.transpose("time", "site").copy()
