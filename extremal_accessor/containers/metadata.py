@@ -15,6 +15,7 @@ from ..jobs.job import Job
 from ..records.record import is_number
 from ..timeaxis.groups import BINS
 from ..version import __version__
+from .choices import argument_attrs
 from .units import has_temperature, is_temperature
 
 FORMAT_VERSION = 4
@@ -96,6 +97,7 @@ def call_attrs(job: Job) -> dict[str, Any]:
             attrs[name] = _plain(value)
     for name, value in job.inputs.items():
         attrs[f"{name}_given"] = float(value) if is_number(value) else "labelled"
+        attrs |= argument_attrs(name, value)
     if scope.by is not None:
         attrs["by"] = scope.by if isinstance(scope.by, str) else "labelled"
         if (label := getattr(scope.by, "name", None)) is not None:

@@ -162,12 +162,21 @@ def _parts(result: Any, names: Collection[str] | None) -> Iterator[Facts]:
         labels = {x: table.index.get_level_values(x) for x in table.index.names if x is not None}
         labels |= {x: table[x] for x in table if _is_reset(x, call)}
         axes = {str(name): np.asarray(x) for name, x in labels.items() if _is_added(name, call)}
-        yield Facts(call, {name: table[name] for name in among(table)}, axes)
+        yield Facts(
+            call, {name: table[name] for name in among(table)}, axes, cells=_cells(table, axes)
+        )
     elif isinstance(result, Mapping) or hasattr(result, "columns"):
         present = result if isinstance(result, Mapping) else result.columns
         yield Facts({}, {name: result[name] for name in among(present)})
     elif getattr(result, "name", None) in _COUNTED:
         yield Facts({}, dict.fromkeys(among([result.name]), result))
+
+
+def _cells(table: pd.DataFrame, axes: Collection[str]) -> Array | None:
+    """Number each row's series, as stations may differ in their years. A reset index cannot."""
+    if not {*axes} <= {*table.index.names} or len(axes) == table.index.nlevels:
+        return None
+    return table.index.droplevel([*axes]).factorize()[0]
 
 
 def _of_dataset(data: xr.Dataset, names: list[str]) -> Facts:

@@ -10,7 +10,9 @@ import xarray as xr
 from dask.typing import DaskCollection
 
 from ..array_types import Array
+from ..containers.choices import with_choices
 from ..containers.container import Container
+from ..containers.metadata import call_attrs
 from ..containers.provenance import with_provenance
 from ..containers.scores import ScoreCheck
 from ..jobs.job import AlignedJob, TableJob
@@ -72,4 +74,5 @@ class Methods(Generic[Table, Number, Aligned]):
         return with_provenance(cast(Number, result), self._data)
 
     def _aligned(self, job: AlignedJob) -> Aligned:
-        return cast(Aligned, self._container(self._data).align(job))
+        result = cast(Aligned, self._container(self._data).align(job))
+        return with_choices(result, call_attrs(job))
