@@ -23,9 +23,16 @@ STATIONS = 40
 GRIDS = {
     "Heat, E-OBS": ("eobs_iberia_tasmax.nc", "tasmax", {}),
     "Cold days, E-OBS": ("eobs_iberia_tasmax.nc", "tasmax", {"tail": "lower"}),
+    "Rain, E-OBS": ("eobs_iberia_rain.nc", "pr", {}),
+    "5-day rain, E-OBS": ("eobs_iberia_rain.nc", "pr", {"duration": 5, "aggregate": "sum"}),
     "Snowfall, CanESM5": ("canesm5_snowfall.nc", "prsn", {}),
     "Heat, GISS": ("giss_temperature.nc", "tas", {}),
     "A warming sea, OSTIA": ("ostia_sst.nc", "sst", {}),
+}
+SHAPES = {
+    "9 × 9 cells": {"region": {"lat": 9, "lon": 9}},
+    "The whole grid": {"region": ["lat", "lon"]},
+    "`shape=0`": {"shape": 0},
 }
 
 
@@ -120,19 +127,19 @@ def real_rows():
         years = whole.time.dt.year
         halves = [whole.sel(time=(years > years.median()) == late) for late in (False, True)]
         sign = -1 if options.get("tail") == "lower" else 1
+        totals = [half.rolling(time=options.get("duration", 1)).sum() for half in halves]
+        maxima = [(sign * total).groupby("time.year").max() for total in totals]
         losses, gaps = [], []
-        for region in None, {"lat": 9, "lon": 9}:
+        for choice in {}, *SHAPES.values():
             found = [
-                sign * half.extremal.return_level(20, region=region, **options).return_level
+                sign * half.extremal.return_level(20, **choice, **options).return_level
                 for half in halves
             ]
-            misses = [
-                (sign * other).groupby("time.year").max() - level
-                for level, other in zip(found, halves[::-1], strict=True)
-            ]
+            misses = [other - level for level, other in zip(found, maxima[::-1], strict=True)]
             losses.append(xr.concat([miss * (0.95 - (miss < 0)) for miss in misses], "year"))
             gaps.append(abs(found[0] - found[1]))
-        yield name, *(levels.listed(share(*pair)) for pair in (losses, gaps))
+        ratios = [share(losses[0], loss) for loss in losses[1:]]
+        yield name, *map(levels.listed, (*ratios, share(*gaps[:2])))
 
 
 def share(alone, shared):
@@ -157,7 +164,7 @@ if __name__ == "__main__":
     draws = measure.study_size(__doc__, 8, 2)
     if DATA.is_dir():
         picture()
-        header = ["Grid", "Quantile score", "Difference of the halves"]
+        header = ["Grid", *SHAPES, "Difference of the halves"]
         measure.publish("region_real", header, real_rows())
     header = ["Alone", "Region", "Ratio", "Coverage", "Uneven"]
     rows, note = station_rows(25 * draws), f"From {25 * draws} networks each."
