@@ -15,7 +15,7 @@ def rain_map():
     pr = xr.load_dataset(DATA / "eobs_iberia_rain.nc").pr
     region = {"lat": 9, "lon": 9}
     totals = pr.extremal.return_level(100, duration="5D", aggregate="sum", region=region)
-    return totals.extremal.plot.map(ax=plt.subplots(figsize=(7.5, 5.8), layout="constrained")[1])
+    return totals.extremal.plot.map(ax=plt.subplots(figsize=(7.5, 6.6), layout="constrained")[1])
 
 
 def river_deficit():
