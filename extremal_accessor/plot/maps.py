@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,6 +31,12 @@ def draw_map(
 ) -> Axes | Array:
     subject, places = _laid_out(with_few_panels(subject), x, y)
     others = subject.values.dims[: -len(places.dims)]
+    if subject.mixes_units:
+        rows = _rows_of_panels(ax, subject, others, places)
+        for name, row in zip(subject.result["variable"].to_numpy(), rows, strict=True):
+            result = subject.result.sel(variable=name, drop=True).assign_attrs(variable_name=name)
+            draw_map(subject._replace(result=result), limits, fdr, x, y, row)
+        return rows.squeeze() if ax is None else ax
     present = marks.has_data(subject)
     values = np.where(present, subject.values.to_numpy(), np.nan)
     if subject.is_categorical:
@@ -111,6 +117,17 @@ def _panels(ax: Any, count: int, places: Places) -> Array:
     figure = pyplot().figure(figsize=size, layout="compressed")
     panels = np.array([figure.add_subplot(rows, columns, i + 1) for i in range(count)])
     return panels.reshape(rows, columns) if rows * columns == count and rows > 1 else panels
+
+
+def _rows_of_panels(ax: Any, subject: Subject, others: Sequence[Hashable], places: Places) -> Array:
+    """Give each variable a row, which gets its own colour bar."""
+    sizes = subject.values.sizes
+    shape = sizes["variable"], math.prod(sizes[dim] for dim in others if dim != "variable")
+    if ax is not None:
+        return _panels(ax, math.prod(shape), places).reshape(shape)
+    width, height = 3.4 / np.sqrt(places.shape), 3.4 * np.sqrt(places.shape)
+    size = max(width, 4.5) * shape[1] + 2, (height + 1.8) * shape[0]
+    return pyplot().subplots(*shape, figsize=size, layout="compressed", squeeze=False)[1]  # type: ignore[no-any-return]
 
 
 def _legend(panels: Array, handles: list[object], is_new_figure: bool, columns: int) -> None:

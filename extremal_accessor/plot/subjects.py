@@ -63,6 +63,12 @@ class Subject(NamedTuple):
         """Whether each field is a statistic of its own, and not a part of one estimate."""
         return self.about == "duration_sum" or "normal" in self.result
 
+    @property
+    def mixes_units(self) -> bool:
+        """Whether the field holds several variables that are not known to share their units."""
+        has_units = "units" in self.values.attrs or self.is_categorical
+        return self.values.sizes.get("variable", 1) > 1 and not has_units
+
     def flags(self, field: str) -> np.ndarray | None:
         """Give the codes, unless the result lacks them or a mean has spoilt them."""
         if field not in self.result or not {*self.result[field].dims} <= {*self.values.dims}:
@@ -106,10 +112,12 @@ def _is_result(data: xr.DataArray | xr.Dataset, has_arguments: bool) -> bool:
     if {*SUBJECTS, *FLAGS} & {*names}:
         return "time" not in data.dims  # potential temperature is called theta too
     try:
-        time_dim(data, None)
+        time = time_dim(data, None)
     except ValueError:  # no time, so this is some field of a result
         return not has_arguments
-    return False
+    # Stations have one dimension, and a few years or times are panels: they could give no θ.
+    is_stations = len(data.sizes) == 1 and time != "time"
+    return not has_arguments and (is_stations or data.sizes[time] <= MAX_PANELS)
 
 
 def _as_fields(data: xr.DataArray | xr.Dataset) -> xr.Dataset:
