@@ -189,8 +189,11 @@ def effect_rows(series):
         for true, record in records.items():
             for effect in sorted(records, key=lambda effect: effect == true):
                 result = record.extremal.return_level(50, covariate="year", effect=effect, fit=fit)
-                marks = [Status.WRONG_EFFECT, *[Status.FIT_FAILED] * (effect != true)]
-                shares.append(f"{result.status.isin(marks).mean().item():.2f}")
+                found, failed = (
+                    (result.status == mark).mean().item()
+                    for mark in (Status.WRONG_EFFECT, Status.FIT_FAILED)
+                )
+                shares.append(f"{found:.2f} ({failed:.2f})")
         yield fit, *shares
 
 

@@ -28,7 +28,11 @@ SHAPES, STEP = np.linspace(-0.6, 0.8, 8, retstep=True)
 TOLERANCE, FAR_BELOW = 0.2, 7.0
 #: A cell with one of these doubts contributes nothing, and keeps the doubt.
 FAULTS = sum(
-    MASKS[x] for x in (Status.CLIPPED, Status.CONTRADICTED, Status.UNCERTAIN_SHAPE, Status.POOR_FIT)
+    MASKS[x]
+    for x in (
+        *(Status.CLIPPED, Status.CONTRADICTED, Status.UNCERTAIN_SHAPE),
+        *(Status.POOR_FIT, Status.WRONG_EFFECT),
+    )
 )
 LEAST_SD = 0.025  # of a region's true shapes. With it the limits in benchmarks/regions.py cover
 BARTLETT = 6.0  # a cell's likelihood ratio for ξ has a mean of about 1 + this/n
