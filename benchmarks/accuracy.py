@@ -54,13 +54,13 @@ def summary(result, truth):
 
 def estimator_rows(table):
     for name in table.index.unique("estimator"):
-        own = table.xs(name, level="estimator").dropna()
-        kinds = [own[own.index.isin(processes)] for processes in (STANDARD, HARD)]
+        rows = table.xs(name, level="estimator").dropna()
+        kinds = [rows[rows.index.isin(processes)] for processes in (STANDARD, HARD)]
         yield (
             f"`{name}`",
             *(f"{gmean(x.rmse):.3f}" for x in kinds),
             *(f"{x.coverage.mean():.2f}" for x in kinds),
-            f"{own.width.mean():.2f}",
+            f"{rows.width.mean():.2f}",
         )
 
 

@@ -50,12 +50,12 @@ def speed_rows(cells):
     x = levels.heat(64, seed=levels.SEED, shape={"series": cells}).astype("f4")
     x = x + 1.6 * levels.WARMING[x.time.dt.year.values].to_numpy("f4")[:, None]
     some = [x[:, i].to_series().astype(float) for i in range(PEER_SERIES // 2)]
-    own, c = partial(x.extremal.return_level, 100), levels.WARMING
+    fit_level, c = partial(x.extremal.return_level, 100), levels.WARMING
     scipy = cpu_ms(lambda: [scipy_level(each, c.to_numpy()) for each in some], len(some))
     for name, ms in {
-        "peaks": cpu_ms(own, cells),
-        "peaks, covariate": cpu_ms(partial(own, covariate=c), cells),
-        "maxima, covariate": cpu_ms(partial(own, covariate=c, fit="maxima"), cells),
+        "peaks": cpu_ms(fit_level, cells),
+        "peaks, covariate": cpu_ms(partial(fit_level, covariate=c), cells),
+        "maxima, covariate": cpu_ms(partial(fit_level, covariate=c, fit="maxima"), cells),
         "SciPy: maxima, covariate": scipy,
         "pyextremes: maxima": cpu_ms(lambda: list(map(pyextremes_level, some)), len(some)),
     }.items():

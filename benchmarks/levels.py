@@ -153,12 +153,12 @@ def steady_rows(series):
     for name, (process, years, change, fits) in RECORDS.items():
         results = {fit: [] for fit in fits}
         for x in batches(process, years, series):
-            for fit, own in results.items():
+            for fit, fits in results.items():
                 seen = change(x) if change else x
-                own.append(seen.extremal.return_level(PERIODS, fit=fit, level=0.9))
-        for fit, own in results.items():
+                fits.append(seen.extremal.return_level(PERIODS, fit=fit, level=0.9))
+        for fit, fits in results.items():
             label = name if fit == "peaks" else ""
-            yield label, fit, *scores(xr.concat(own, "series"), true_levels(process))
+            yield label, fit, *scores(xr.concat(fits, "series"), true_levels(process))
 
 
 def changing_rows(series):
@@ -177,13 +177,13 @@ def changing_rows(series):
         results, options = [], {"covariate": WARMING, "effect": effect, "level": 0.9}
         for x in batches(process, WARMING.size, series):
             x = moved(x, WARMING[x.time.dt.year.values].to_numpy()[:, None])
-            own = (change(x) if change else x).extremal
+            accessor = (change(x) if change else x).extremal
             results.append(
                 (
-                    own.return_level(PERIODS[1:], level=0.9),
-                    own.return_level(PERIODS[1:], **options),
-                    own.return_level(10, fit="maxima", **options),
-                    own.attribution(value, reference=reference, **options),
+                    accessor.return_level(PERIODS[1:], level=0.9),
+                    accessor.return_level(PERIODS[1:], **options),
+                    accessor.return_level(10, fit="maxima", **options),
+                    accessor.attribution(value, reference=reference, **options),
                 )
             )
         steady, peaks, gev, event = (xr.concat(x, "series") for x in zip(*results, strict=True))
@@ -214,11 +214,13 @@ def two_covariate_rows(series):
         found = {"peaks": [], "maxima": []}
         for x in batches(process, WARMING.size, series):
             years = x.time.dt.year.values
-            own = moved(x, *(c[years].to_numpy()[:, None] for c in covariate.values())).extremal
+            accessor = moved(
+                x, *(c[years].to_numpy()[:, None] for c in covariate.values())
+            ).extremal
             for fit, results in found.items():
                 model = {"covariate": covariate, "at": now, "effect": effect, "fit": fit}
-                levels = own.return_level(PERIODS[1:], level=0.9, **model)
-                event = own.attribution(value, reference=reference, level=0.9, **model)
+                levels = accessor.return_level(PERIODS[1:], level=0.9, **model)
+                event = accessor.attribution(value, reference=reference, level=0.9, **model)
                 results.append(np.append(*map(covered, (levels, event), truths)))
         yield name, *(listed(np.mean(results, axis=0)) for results in found.values())
 

@@ -11,7 +11,7 @@ answers to the fields of a result.
 | `durations`, `pilot`      | Windows of several steps, and the first slope on the covariates     |
 | `exposure`, `covariates`  | When each cell was observed, and the covariates at those times      |
 | `selection/`              | The peaks, annual maxima or listed events                           |
-| `checks/`                 | The quality flags. `checks/__init__.py` lists every check           |
+| `checks/`                 | The doubts about a record or a fit, and how to add one              |
 | `questions`, `reporting`  | The answers, and the fields that describe the fit                   |
 
 All of it works on a tile of cells at once, and in the upper tail: values are multiplied by `sign`.

@@ -15,11 +15,11 @@ from .loops.exposure import observed_sums
 
 #: A covariate with more distinct values than the first is cut into so many classes. Their means
 #: stand for its values in the sum over observed time.
-MOST_VALUES, CLASSES = 256, 32
+MOST_DISTINCT, CLASSES = 256, 32
 SLOW = 0.9  # the least share of a slow covariate's variance that lies between the years
 
 
-class Course(NamedTuple):
+class CovariateSegments(NamedTuple):
     """The covariates through time, as segments in which they and the month stay the same."""
 
     limits: Array  # of the segments, in the steps of `observed`
@@ -36,7 +36,9 @@ class Covariates:
     column: Array  # of each cell
     calendar: Calendar
     edges: Ragged  # each cell's runs of valid rows
-    between_rows: Course | None = None  # for a list of events, whose rows are not all of its time
+    between_rows: CovariateSegments | None = (
+        None  # for a list of events, whose rows are not all of its time
+    )
 
     @property
     def count(self) -> int:
@@ -121,7 +123,7 @@ class Covariates:
         return low[self.column], high[self.column]
 
     @cached_property
-    def course(self) -> Course:
+    def course(self) -> CovariateSegments:
         if self.between_rows is not None:
             return self.between_rows
         rows = np.arange(self.table.shape[1])
@@ -129,7 +131,9 @@ class Covariates:
         changes = np.diff(months, prepend=-1) != 0
         changes[1:] |= (self.table[:, 1:] != self.table[:, :-1]).any(axis=(0, 2))
         first = np.flatnonzero(changes)
-        return Course(np.append(first, rows.size), months[first], self.table[:, first], self.edges)
+        return CovariateSegments(
+            np.append(first, rows.size), months[first], self.table[:, first], self.edges
+        )
 
     def _means(self, places: Array, width: int, by_month: Array) -> tuple[Array, Array]:
         """Give the weighted time at each [cell, place], and the covariates' means there."""
@@ -146,10 +150,10 @@ def _classes(values: Array) -> Array:
     classes = np.zeros(len(values), np.int64)
     for c in values.T:
         distinct, codes = np.unique(c, return_inverse=True)
-        if distinct.size > MOST_VALUES:
+        if distinct.size > MOST_DISTINCT:
             low, high = np.nanmin(c), np.nanmax(c)
             codes = np.nan_to_num((c - low) / (high - low) * CLASSES).astype(np.int64)
-        classes = np.unique(classes * (MOST_VALUES + 1) + codes, return_inverse=True)[1]
+        classes = np.unique(classes * (MOST_DISTINCT + 1) + codes, return_inverse=True)[1]
     return classes
 
 

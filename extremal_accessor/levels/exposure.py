@@ -17,7 +17,7 @@ FEW_YEARS = 4  # of each pooled series, which then show too little of how their 
 SPANS = 20  # of time, which take the years' place then, as in the jackknife of θ
 #: By this share the events' season must be seen more or less often than the rest, to count. Part
 #: years at the ends of a record make smaller differences, which are noise.
-UNEVEN = 0.04
+LEAST_REWEIGHTING = 0.04
 SAME_YEAR = 0.05  # a stated year within this share of the calendar's is that year, roughly counted
 
 
@@ -107,7 +107,7 @@ class Exposure:
         """Count the years in which so many observed steps would show the events of these rows."""
         in_all = self.coverage.years
         weight, years = self.coverage.years_at(self.days(rows)) / in_all, steps / self.steps
-        uneven = (abs(weight - 1) > UNEVEN) & (not self.stated)
+        uneven = (abs(weight - 1) > LEAST_REWEIGHTING) & (not self.stated)
         return Observed(
             np.where(uneven, years * weight, years), years / in_all / self.block, uneven
         )

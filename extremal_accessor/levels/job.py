@@ -29,7 +29,7 @@ from .duration_arguments import distance_beyond, step_text
 from .durations import is_long
 from .fields import CovariateFields, of_aggregates, result_fields
 from .given import Given
-from .options import Fitted
+from .options import FitKind
 from .pipeline import Pipeline
 from .series import RowLabels
 from .stations import Part, regional_results
@@ -164,7 +164,7 @@ class Levels(LevelArguments):
         with held_back():
             return record.of_totals(lambda: step_text(self.timeline(record)))
 
-    def _fit(self, timeline: Timeline) -> Fitted:
+    def _fit(self, timeline: Timeline) -> FitKind:
         if (given := self.arguments["fit"]) is not None:
             return given
         if timeline.n < 2:

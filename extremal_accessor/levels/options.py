@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Fitted = Literal["peaks", "all", "maxima", "events"]
+FitKind = Literal["peaks", "all", "maxima", "events"]
 Effect = Literal["shift", "scale"]
 PeriodType = Literal["annual", "recurrence"]
 Interval = Literal["posterior", "profile", "normal"]
@@ -18,7 +18,7 @@ LEAST_SHAPE, MOST_SHAPE = -1, 5
 class Options:
     """What is fitted, and how. All the questions of a sweep that share these share one fit."""
 
-    fit: Fitted
+    fit: FitKind
     period_type: PeriodType = "annual"
     interval: Interval = "posterior"
     quantile: float | None = None

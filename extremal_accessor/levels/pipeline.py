@@ -48,7 +48,7 @@ class Case(NamedTuple):
     options: Options
 
 
-Curves = dict[Case, Curve]
+CurvesByCase = dict[Case, Curve]
 Pilots = list[list[Pilot]]  # by duration and group
 
 
@@ -69,8 +69,8 @@ class Pipeline(LevelPlan):
         passes = passes_over(tiled_for_summaries(values, self), self.tile_cells(given), self.pool)
         known, reader = [given.by_tile(passes)], self.reader
         if self.needs_pilot:
-            known.append(passes.largest("pilot", *reader.monthly_maxima(), self.pilots, *known))
-        return passes, passes.largest("estimation", *reader.detrended(), self.analyse, *known)
+            known.append(passes.largest("pilot", *reader.pilot_read(), self.pilots, *known))
+        return passes, passes.largest("estimation", *reader.last_read(), self.analyse, *known)
 
     @np.errstate(all="ignore")
     def pilots(self, summaries: list[Summary], given: Given) -> Pilots:
@@ -83,7 +83,7 @@ class Pipeline(LevelPlan):
     @np.errstate(all="ignore")  # cells with a bad status go through the same formulas
     def analyse(
         self, summaries: list[Summary], given: Given, pilots: Pilots | None = None
-    ) -> Curves:
+    ) -> CurvesByCase:
         read, curves = self.reader.unpack(summaries), {}
         for group, options in product(range(len(self.groups)), self.variants):
             sources = []
@@ -125,7 +125,7 @@ class Pipeline(LevelPlan):
         return 0.0 if options.positive and self.sign < 0 else np.inf
 
     @np.errstate(all="ignore")
-    def profiles(self, curves: Curves) -> dict[tuple[Case, int], ShapeProfile]:
+    def profiles(self, curves: CurvesByCase) -> dict[tuple[Case, int], ShapeProfile]:
         """Give what each cell knows of ξ, for its region to share."""
         years = max(calendar.n_years for calendar in self.calendars)
         return {
@@ -135,7 +135,9 @@ class Pipeline(LevelPlan):
         }
 
     @np.errstate(all="ignore")
-    def fit_again(self, curves: Curves, shapes: Mapping[tuple[Case, int], RegionalShape]) -> Curves:
+    def fit_again(
+        self, curves: CurvesByCase, shapes: Mapping[tuple[Case, int], RegionalShape]
+    ) -> CurvesByCase:
         """Fit each cell under the prior that the other cells of its region give."""
 
         def again(analysis: Analysis, shape: RegionalShape) -> Analysis:
@@ -156,7 +158,7 @@ class Pipeline(LevelPlan):
         }
 
     @np.errstate(all="ignore")
-    def answer(self, curves: Curves) -> Array:
+    def answer(self, curves: CurvesByCase) -> Array:
         """Give [field, group, question and duration, cell]."""
         by_group = ({x: curves[Case(i, x)] for x in self.variants} for i in range(len(self.groups)))
         return np.stack([answered(self, each) for each in by_group], axis=1)

@@ -17,7 +17,7 @@ from ..samples.sample import Sample
 from ..samples.summary import Summary
 from ..tails.detrending import Detrending
 from ..timeaxis.calendar import MONTHS, Calendar
-from .covariates import Course, Covariates
+from .covariates import Covariates, CovariateSegments
 from .coverage import Coverage
 from .durations import Durations
 from .exposure import Exposure
@@ -173,7 +173,9 @@ class LevelPlan(SamplePlan):
         if len(by_month):
             months = np.arange(self.members * len(by_month) + 1)
             limits = months // MONTHS * calendar.length + calendar.first_days[months % MONTHS]
-            course = Course(limits, months[:-1], end_to_end(by_month), exposure.coverage.spans)
+            course = CovariateSegments(
+                limits, months[:-1], end_to_end(by_month), exposure.coverage.spans
+            )
         table = end_to_end(table if rows is None else table[rows])
         return Covariates(table, column, calendar, edges, course)
 

@@ -22,14 +22,14 @@ from .fields import OF_ATTRIBUTION, OF_LEVEL, OF_PERIOD, RETURN_LEVEL
 from .options import Options
 from .zeros import OF_THE_FIT
 
-FARTHEST = 10.2  # times the years observed: ten, and a little for leap days and short gaps
+LONGEST_PERIOD = 10.2  # times the years observed: ten, and a little for leap days and short gaps
 FAR = 3  # times a covariate's range, beyond either end of it: a century from 35 years of data
 COMMON = 2.0  # events a year, with which nearly every year has one
 
 _DOUBTS = sum(MASKS[status] for status in DOUBTS)
 
 #: A value of each covariate, or NaN for the default.
-Climate = tuple[float, ...]
+CovariateValues = tuple[float, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +38,7 @@ class Question(ABC):
 
     options: Options
     level: float  # of confidence
-    at: Climate = ()
+    at: CovariateValues = ()
 
     @property
     @abstractmethod
@@ -142,7 +142,7 @@ class ReturnPeriod(Question):
 
 @dataclass(frozen=True, kw_only=True)
 class Attribution(Question):
-    reference: Climate
+    reference: CovariateValues
     value: Array | float | None = None
     period: float | None = None
 
@@ -212,7 +212,7 @@ class Attribution(Question):
         }
 
 
-def climate(given: Climate, default: Array) -> Array:
+def climate(given: CovariateValues, default: Array) -> Array:
     return np.where(np.isnan(given), default, given)
 
 
@@ -264,7 +264,7 @@ def _flags(analysis: Analysis, period: Array | float, rate: Array, *climates: Ar
     The calendar may contradict it, or it may lie far beyond the years or the climates observed.
     """
     data = analysis.fit.data
-    far = np.isfinite(period) & (period > FARTHEST * data.years / data.design_effect)
+    far = np.isfinite(period) & (period > LONGEST_PERIOD * data.years / data.design_effect)
     for c in climates:
         far = far | is_far(c, *analysis.record.covariate_range).any(axis=1)
     contradicted = analysis.record.calendar_years.contradict_at(analysis.fit, rate)

@@ -27,7 +27,7 @@ from .given import Given
 from .pilot import Pilot
 
 
-class Summaries(NamedTuple):
+class LastRead(NamedTuple):
     """What the last read keeps of a tile. The first two are by duration and group."""
 
     largest: list[list[Summary]]
@@ -46,12 +46,12 @@ class SeriesReader:
     keeps_monthly_maxima: bool  # and no other values
     counts_dry_years: bool
 
-    def monthly_maxima(self) -> tuple[Largest, SeriesStep]:
+    def pilot_read(self) -> tuple[Largest, SeriesStep]:
         """Give the engine's arguments for the first of two reads."""
         depths = [0] * len(self.groups) * len(self.durations.steps)
         return self._wanted(depths), partial(partial, self._monthly_maxima)
 
-    def detrended(self) -> tuple[Largest, SeriesStep]:
+    def last_read(self) -> tuple[Largest, SeriesStep]:
         """Likewise for the last read."""
         n = len(self.groups)
         depths = [*self.depths, *[0] * n * self.counts_dry_years] * len(self.durations.steps)
@@ -62,7 +62,7 @@ class SeriesReader:
         n = len(self.groups)
         return [summaries[start : start + n] for start in range(0, len(summaries), n)]
 
-    def unpack(self, summaries: list[Summary]) -> Summaries:
+    def unpack(self, summaries: list[Summary]) -> LastRead:
         """Sort out the series, in the order in which `_detrended` gives them."""
         found = self.by_series(summaries)
         least = most = np.full(summaries[0].bound.size, np.nan)
@@ -70,7 +70,7 @@ class SeriesReader:
             *found, of_values, of_negated = found
             least, most = -_largest_of(of_negated), _largest_of(of_values)
         largest, zeros = (found[::2], found[1::2]) if self.counts_dry_years else (found, [])
-        return Summaries(largest, zeros, most > -np.inf, self.durations.direction(least, most))
+        return LastRead(largest, zeros, most > -np.inf, self.durations.direction(least, most))
 
     def _wanted(self, depths: list[int]) -> Largest:
         return Largest(self.sign, self.groups, depths, self.durations.lookback)

@@ -11,7 +11,7 @@ import pandas as pd
 from ..containers.yearly import holds_whole_numbers, is_yearly_statistic, observed_share
 from ..levels.durations import Aggregate
 from ..levels.job import Levels
-from ..levels.options import Effect, Fitted, Interval, PeriodType
+from ..levels.options import Effect, FitKind, Interval, PeriodType
 from ..levels.questions import Attribution, Question
 from ..levels.yearly_statistics import YearlyStatistic
 from ..records.record import is_number, magnitude
@@ -42,7 +42,7 @@ _UNUSED: dict[str, dict[str, str]] = {
 class LevelCall:
     period: Numbers | None = None
     value: Any = None
-    fit: Fitted | None
+    fit: FitKind | None
     covariate: Covariates | None
     at: Climates | None
     reference: Climate | None = None
@@ -155,9 +155,9 @@ class LevelCall:
 
         return [name for name in names if not is_default(name, getattr(self, name))]
 
-    def _fit(self) -> Fitted:
-        default: Fitted = "peaks" if self.theta is None else "all"
-        fit: Fitted = default if self.fit is None else checked("fit", self.fit)
+    def _fit(self) -> FitKind:
+        default: FitKind = "peaks" if self.theta is None else "all"
+        fit: FitKind = default if self.fit is None else checked("fit", self.fit)
         if fit == "peaks" and self.theta is not None:
             raise ValueError("a fit to peaks needs no theta; drop it, or use fit='all'")
         if fit == "events" and self.gaps != "split":

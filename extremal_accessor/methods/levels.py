@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from typing import Literal
 
 from ..levels.durations import Aggregate
-from ..levels.options import Effect, Fitted, Interval, PeriodType
+from ..levels.options import Effect, FitKind, Interval, PeriodType
 from ..levels.questions import Attribution, ReturnLevel, ReturnPeriod
 from .base import (
     Aligned,
@@ -30,7 +30,7 @@ class LevelMethods(Methods[Table, Number, Aligned]):
         self,
         period: Numbers,
         *,
-        fit: Fitted | None = None,
+        fit: FitKind | None = None,
         covariate: Covariates | None = None,
         at: Climates | None = None,
         effect: Effect = "shift",
@@ -106,7 +106,7 @@ class LevelMethods(Methods[Table, Number, Aligned]):
         self,
         value: Threshold,
         *,
-        fit: Fitted | None = None,
+        fit: FitKind | None = None,
         covariate: Covariates | None = None,
         at: Climates | None = None,
         effect: Effect = "shift",

@@ -13,8 +13,8 @@ from .cubes import (
     Chunks,
     Draw,
     Parameter,
-    Record,
     Shape,
+    Simulated,
     documented,
     generate,
     memory_of,
@@ -65,7 +65,7 @@ def climate_record(
     seed: int | None = None,
     shape: Shape = None,
     chunks: Chunks = None,
-) -> Record:
+) -> Simulated:
     """Simulate a record from 1981 on, whose season and trend hide a max-autoregressive driver.
 
     Parameters
@@ -126,7 +126,7 @@ def drifting_theta(
     shape: Shape = None,
     chunks: Chunks = None,
     start: str | None = None,
-) -> Record:
+) -> Simulated:
     """Simulate Xₜ = max((1 - θₜ)Xₜ₋₁, θₜWₜ), where log θₜ is a straight line in time.
 
     Every value is unit Fréchet, so nothing changes but θ. The θ given as true is the middle one.

@@ -16,7 +16,7 @@ from . import loops
 Parameter = float | xr.DataArray
 Shape = Mapping[str, int] | None
 Chunks = Mapping[str, int] | None
-Record: TypeAlias = pd.Series | xr.DataArray
+Simulated: TypeAlias = pd.Series | xr.DataArray
 
 _MAX_BURN_IN = 10**6
 _PIECE = 2**21  # values simulated at once
@@ -80,7 +80,7 @@ def generate(
     shape: Shape,
     chunks: Chunks,
     start: str | None,
-) -> Record:
+) -> Simulated:
     if not isinstance(n, int | np.integer) or n < 1:
         raise ValueError(f"n={n!r} is not a number of time steps; use a positive integer")
     truth = xr.DataArray(theta).astype(float).drop_attrs(deep=False).expand_dims(dict(shape or {}))

@@ -12,8 +12,8 @@ from .cubes import (
     Chunks,
     Draw,
     Parameter,
-    Record,
     Shape,
+    Simulated,
     documented,
     generate,
     memory_of,
@@ -34,7 +34,7 @@ def max_autoregressive(
     shape: Shape = None,
     chunks: Chunks = None,
     start: str | None = None,
-) -> Record:
+) -> Simulated:
     """Simulate Xₜ = max((1 - θ)Xₜ₋₁, Wₜ), with W unit Fréchet. Here c² = 1 - θ.
 
     Parameters
@@ -66,7 +66,7 @@ def moving_maximum(
     shape: Shape = None,
     chunks: Chunks = None,
     start: str | None = None,
-) -> Record:
+) -> Simulated:
     """Simulate Xₜ = maxⱼ aⱼWₜ₋ⱼ, with W unit Fréchet. Here θ = max a / Σa.
 
     Parameters
@@ -100,7 +100,7 @@ def doubly_stochastic(
     shape: Shape = None,
     chunks: Chunks = None,
     start: str | None = None,
-) -> Record:
+) -> Simulated:
     """Simulate a value that holds for a while and is seen at times. θ = (1 - ψ)/(1 - ψ + ψη).
 
     Parameters
@@ -133,7 +133,7 @@ def arch(
     shape: Shape = None,
     chunks: Chunks = None,
     start: str | None = None,
-) -> Record:
+) -> Simulated:
     """Simulate ARCH(1), Xₜ = Zₜ √(1 + λXₜ₋₁²), with Z standard normal.
 
     Parameters
@@ -166,7 +166,7 @@ def cauchy_ar(
     shape: Shape = None,
     chunks: Chunks = None,
     start: str | None = None,
-) -> Record:
+) -> Simulated:
     """Simulate Xₜ = φXₜ₋₁ + Cauchy noise. Here θ = 1 - φ, or 1 - φ² for negative φ.
 
     Parameters
@@ -197,7 +197,7 @@ def gaussian_ar(
     shape: Shape = None,
     chunks: Chunks = None,
     start: str | None = None,
-) -> Record:
+) -> Simulated:
     """Simulate Gaussian AR(1) with unit variance, which is smooth, as temperature is.
 
     Its θ is 1 only in the limit. At any quantile that a record reaches, it is well below.

@@ -42,7 +42,7 @@ class TailData:
     #: For the errors of slopes: the events' years, and by how much the log of their number rises
     #: with a shift, as a share of what the model says.
     by_year: ByYear | None = None
-    response: Array | float = 1.0
+    count_elasticity: Array | float = 1.0
 
     @classmethod
     def of_maxima(cls, maxima: Array) -> "TailData":

@@ -40,7 +40,7 @@ class Detrending(NamedTuple):
 
 
 def robust_slopes(multiplicative: bool, maxima: Points) -> tuple[Array, Array]:
-    """TailFit slopes by Huber's method, and give the upper quartile of the absolute residuals.
+    """Fit slopes by Huber's method, and give the upper quartile of the absolute residuals.
 
     Values of both signs have no scale, and give NaN.
     """

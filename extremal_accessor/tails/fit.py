@@ -72,7 +72,7 @@ class TailFit:
 
 @np.errstate(all="ignore")  # cells without a fit go through the same formulas
 def fit_tail(data: TailData, prior: ShapePrior | None = None, end: float = np.inf) -> TailFit:
-    """TailFit a tail that stays below the `end`. Without a prior, ξ is free."""
+    """Fit a tail that stays below the `end`. Without a prior, ξ is free."""
     prior = prior or ShapePrior.given(data.n.size)
     if has_many_terms(data).any():
         data = with_fewer_terms(data, _fitted(thinned(data), prior, end).tail.slopes)

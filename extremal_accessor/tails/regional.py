@@ -37,7 +37,7 @@ FAULTS = sum(
 LEAST_SD = 0.025  # of a region's true shapes. With it the limits in benchmarks/regions.py cover
 BARTLETT = 6.0  # a cell's likelihood ratio for ξ has a mean of about 1 + this/n
 OUTLIER_RATIO = 12.0  # the likelihood ratio against the region's ξ, above which a cell stands alone
-UNEVEN = 0.01  # the p-value, below which a region is uneven
+UNEVEN_P_VALUE = 0.01  # the p-value, below which a region is uneven
 
 #: Adds up [row, cell] over each cell's region.
 RegionSums = Callable[[Array], Array]
@@ -100,7 +100,7 @@ def regional_shapes(sums: RegionSums, profile: ShapeProfile) -> RegionalShape:
     variance = np.fmax((ratio - expected) / per_variance, LEAST_SD**2)
     allowed, repeats = expected + per_variance * LEAST_SD**2, (1 + design_effect) / 2
     degrees = np.maximum(expected / repeats, 1)
-    uneven = (chdtrc(degrees, ratio / allowed * degrees) < UNEVEN) & (count > 1)
+    uneven = (chdtrc(degrees, ratio / allowed * degrees) < UNEVEN_P_VALUE) & (count > 1)
 
     # The information of the other cells is the region's, less that of the cell itself.
     precision = information * (1 / design_effect - profile.n / n)

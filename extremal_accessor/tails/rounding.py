@@ -7,7 +7,9 @@ import numpy as np
 from ..array_types import Array
 from ..samples.ragged import Ragged
 
-TIED = 0.1  # the share of excesses that must repeat another; with fewer, rounding moves no level
+TIED_SHARE = (
+    0.1  # the share of excesses that must repeat another; with fewer, rounding moves no level
+)
 
 
 class Rounding(NamedTuple):
@@ -21,7 +23,7 @@ class Rounding(NamedTuple):
         ordered = np.sort(excesses.padded(np.nan), axis=1)
         gaps, first = np.diff(ordered, axis=1), ordered[:, 0]
         step = np.where(gaps > 0, gaps, np.inf).min(axis=1, initial=np.inf)
-        tied = (gaps == 0).sum(axis=1) >= TIED * excesses.counts
+        tied = (gaps == 0).sum(axis=1) >= TIED_SHARE * excesses.counts
         rounded = tied & (step < np.inf) & (first <= 1.01 * step)  # else ties have another cause
         return cls(np.where(rounded, step, 0.0), np.where(rounded, first - step / 2, 0.0))
 

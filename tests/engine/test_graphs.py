@@ -97,8 +97,8 @@ def check(make, names=CALLS):
 @pytest.fixture(scope="module")
 def cluster():
     options = {"n_workers": 2, "threads_per_worker": 1, "processes": False, "host": "127.0.0.1"}
-    with LocalCluster(**options, dashboard_address=None, protocol="tcp") as own:
-        yield own
+    with LocalCluster(**options, dashboard_address=None, protocol="tcp") as local:
+        yield local
 
 
 @quiet

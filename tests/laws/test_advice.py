@@ -227,7 +227,7 @@ CASES = [
     Case(S.FIT_FAILED, "return_level", TEN | SPELL | {"threshold": 6.5}, lambda: np.minimum(storms(), np.maximum(6.5, 7.5 - np.exp(6.5 - storms()))), {"threshold": None}, storms, TWO_DAYS),
     Case(S.TOO_FEW_EXCEEDANCES, "return_level", TEN, lambda: hot_spells(8), SPELL, storms, TWO_DAYS),
     Case(S.FIT_FAILED, "return_level", TEN, lambda: dry_spells()[:12] * 0 + np.exp(np.arange(12.0) ** 2 / 5), instead=dry_spells, truth=DRY_SPELL),
-    Case(S.WRONG_EFFECT, "return_level", TEN | BY_YEAR, lambda: showers(growth=1.1), {"effect": "scale"}, truth=1 + np.log(365.25 / 2 / RATE)),
+    Case(S.WRONG_EFFECT, "return_level", TEN | BY_YEAR, lambda: showers(2, growth=1.1), {"effect": "scale"}, truth=1 + np.log(365.25 / 2 / RATE)),
     Case(S.WRONG_EFFECT, "return_level", TEN | BY_YEAR | {"effect": "scale"}, lambda: showers() + 20 * AGE + 20, {"effect": "shift"}, truth=21 + np.log(365.25 / 2 / RATE)),
     Case(S.WRONG_EFFECT, "return_level", TEN | BY_YEAR, dry_spells, {"effect": "scale"}, truth=DRY_SPELL),
     Case(S.WRONG_EFFECT, "return_level", TEN | BY_YEAR | {"effect": "scale"}, lambda: hot_spells(5.7), SPELL | {"effect": "shift"}, storms, TWO_DAYS),

@@ -34,9 +34,9 @@ def test_the_statistics_equal_their_formulas():
         assert ratio == pytest.approx(max(ratios, default=0))
 
 
-@pytest.mark.parametrize("own", [{}, {"fit": "maxima"}, {"covariate": "year"}], ids=" ".join)
-def test_ordinary_records_are_seldom_doubted(own):
-    assert doubted(gumbel(200).values, "ok", **own) >= 0.95
+@pytest.mark.parametrize("arguments", [{}, {"fit": "maxima"}, {"covariate": "year"}], ids=" ".join)
+def test_ordinary_records_are_seldom_doubted(arguments):
+    assert doubted(gumbel(200).values, "ok", **arguments) >= 0.95
 
 
 def test_a_few_storms_of_another_kind():

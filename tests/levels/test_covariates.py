@@ -39,10 +39,10 @@ def test_levels_ratios_and_changes_cover(fit, effect):
         EFFECTS[effect],
         {"covariate": WARMING, "effect": effect, "fit": fit, "level": 0.9},
     )
-    own = move(storms(400, seed=5), DAILY_WARMING).extremal
-    levels = own.return_level([10, 100], at=[0, 1.3], **options)
+    accessor = move(storms(400, seed=5), DAILY_WARMING).extremal
+    levels = accessor.return_level([10, 100], at=[0, 1.3], **options)
     value = move(storm_level(10), 1.3)
-    event = own.attribution(value, reference=0.3, **options)
+    event = accessor.attribution(value, reference=0.3, **options)
     steady = value - 0.6 if effect == "shift" else value * np.exp(-0.06)
     shares = [
         covered(levels, move(storm_level(levels.period), levels["at"])),
@@ -69,17 +69,22 @@ def test_the_slopes_test_allows_for_long_clusters():
 @pytest.mark.parametrize("effect", EFFECTS)
 @pytest.mark.parametrize("fit", FITS)
 def test_periods_levels_and_attribution_agree(fit, effect):
-    own, options = warming(1, effect).extremal, {"covariate": WARMING, "effect": effect, "fit": fit}
-    level = own.return_level(20, at=1, **options)
-    periods = own.return_period([level.return_level, level.lower, level.upper], at=1, **options)
+    accessor, options = (
+        warming(1, effect).extremal,
+        {"covariate": WARMING, "effect": effect, "fit": fit},
+    )
+    level = accessor.return_level(20, at=1, **options)
+    periods = accessor.return_period(
+        [level.return_level, level.lower, level.upper], at=1, **options
+    )
     found = [periods.return_period.iloc[0], periods.upper.iloc[1], periods.lower.iloc[2]]
     assert found == pytest.approx([20] * 3, rel=1e-3)
 
-    event = own.attribution(level.return_level, reference=0, at=1, **options)
-    before = own.return_period(level.return_level, at=0, **options).return_period
+    event = accessor.attribution(level.return_level, reference=0, at=1, **options)
+    before = accessor.return_period(level.return_level, at=0, **options).return_period
     assert (event.return_period, event.return_period_reference) == pytest.approx((20, before))
     assert event.lower < event.risk_ratio == pytest.approx(before / 20)
-    then = own.return_level(20, at=0, **options).return_level
+    then = accessor.return_level(20, at=0, **options).return_level
     assert event.intensity_change == pytest.approx(level.return_level - then)
 
 
@@ -107,10 +112,10 @@ def test_the_lower_tail_mirrors_the_upper_and_units_follow(fit, effect):
 
 @pytest.mark.parametrize("change", [lambda x: x, np.round])
 def test_a_result_replays(change):
-    own = change(warming(3)).extremal
-    fit = own.return_level(30, covariate=WARMING)
+    accessor = change(warming(3)).extremal
+    fit = accessor.return_level(30, covariate=WARMING)
     choices = {"threshold": fit.threshold, "run_length": int(fit.run_length_opt), "at": fit.at_opt}
-    assert_same(own.return_level(30, covariate=WARMING, **choices), fit)
+    assert_same(accessor.return_level(30, covariate=WARMING, **choices), fit)
     assert fit.at_opt == 1.3
 
 
@@ -206,14 +211,14 @@ def test_bad_cells_get_a_status():
 
 def test_a_curve_for_each_climate():
     plt = pytest.importorskip("matplotlib.pyplot")
-    own, options = warming().extremal, {"covariate": WARMING, "at": [0, 1.3]}
-    lines = own.plot.return_levels([2, 50], **options).lines
-    levels = own.return_level(50, **options)
+    accessor, options = warming().extremal, {"covariate": WARMING, "at": [0, 1.3]}
+    lines = accessor.plot.return_levels([2, 50], **options).lines
+    levels = accessor.return_level(50, **options)
     assert [line.get_ydata()[1] for line in lines[::2]] == levels.return_level.tolist()
     moved = lines[3].get_ydata() - lines[1].get_ydata()
     np.testing.assert_allclose(moved, 1.3 * levels.slope.iloc[0])
     for fit in FITS:
-        fitted, observed = own.plot.quantiles(fit=fit, **options).lines[0].get_data()
+        fitted, observed = accessor.plot.quantiles(fit=fit, **options).lines[0].get_data()
         assert np.median(abs(fitted - observed)) < 0.4
     plt.close("all")
 
@@ -224,13 +229,13 @@ def test_a_lazy_covariate_is_cleaned_like_one_in_memory():
     covariate = xr.DataArray(np.linspace(0, 1, 4000), {"time": x.time})
     covariate[100] = np.inf
     lazy = covariate.chunk(time=(1000, 0, 3000))
-    assert_same(*(x.extremal.return_level(10, covariate=own) for own in (lazy, covariate)))
+    assert_same(*(x.extremal.return_level(10, covariate=given) for given in (lazy, covariate)))
 
 
 def test_a_climate_in_other_units_is_named():
-    own = gumbel().extremal
+    accessor = gumbel().extremal
     with pytest.warns(ea.ExtremalWarning, match=r"at=1.5 is far outside.* 1981 to 2020"):
-        levels = own.return_level(10, covariate="year", at=[1.5, 2100])
+        levels = accessor.return_level(10, covariate="year", at=[1.5, 2100])
     assert levels.status.tolist() == ["extrapolated", "ok"]
     with pytest.warns(ea.ExtremalWarning, match="reference=1980 is far outside"):
-        own.attribution(25, covariate=WARMING, reference=1980)
+        accessor.attribution(25, covariate=WARMING, reference=1980)

@@ -69,10 +69,10 @@ def test_a_list_whose_events_follow_a_covariate():
 
 
 @pytest.mark.parametrize("per_year", [1.0, 3.0, 20.0])
-@pytest.mark.parametrize("own", [{}, {"max_gap": 400}, {"fit": "maxima"}], ids=" ".join)
-def test_an_irregular_index_names_the_fit_for_lists(own, per_year):
+@pytest.mark.parametrize("arguments", [{}, {"max_gap": 400}, {"fit": "maxima"}], ids=" ".join)
+def test_an_irregular_index_names_the_fit_for_lists(arguments, per_year):
     with pytest.raises(ValueError, match="fit='events'"):
-        floods(per_year=per_year).extremal.return_level(10, **own)
+        floods(per_year=per_year).extremal.return_level(10, **arguments)
 
 
 @quiet
@@ -121,14 +121,14 @@ def test_running_sums_of_rare_rain_are_not_clipped():
 
 
 @quiet
-@pytest.mark.parametrize("own", [{}, {"fit": "maxima"}, {"covariate": "year"}], ids=" ".join)
-def test_an_infinite_extreme_is_named(own):
+@pytest.mark.parametrize("arguments", [{}, {"fit": "maxima"}, {"covariate": "year"}], ids=" ".join)
+def test_an_infinite_extreme_is_named(arguments):
     ts = -gumbel()
     ts.iloc[5000] = -np.inf
-    result = ts.extremal.return_level(10, tail="lower", **own)
+    result = ts.extremal.return_level(10, tail="lower", **arguments)
     assert result.status == "fill_value"
     assert "infinit" in result.extremal.summary().advice["fill_value"]
-    masked = ts.where(np.isfinite(ts)).extremal.return_level(10, tail="lower", **own)
+    masked = ts.where(np.isfinite(ts)).extremal.return_level(10, tail="lower", **arguments)
     assert masked.return_level == pytest.approx(-gumbel_level(10), rel=0.05)
 
 
@@ -149,12 +149,12 @@ def test_monthly_low_flows_of_a_smooth_river_are_led_to_maxima():
 def test_years_that_were_not_watched():
     x = floods(per_year=4)
     x = x[(x.index.year < 1990) | (x.index.year > 2004)]
-    own, year = x.extremal, pd.Series(WARMING.index, WARMING.index, float)
+    accessor, year = x.extremal, pd.Series(WARMING.index, WARMING.index, float)
     watched = year.where((year < 1990) | (year > 2004))
-    assert own.return_level(5, fit="events").status == "contradicted"
-    assert own.return_level(5, fit="events", years=25, covariate=year).status == "contradicted"
+    assert accessor.return_level(5, fit="events").status == "contradicted"
+    assert accessor.return_level(5, fit="events", years=25, covariate=year).status == "contradicted"
     for options in {"years": 25}, {"covariate": watched, "at": 2000}:
-        result = own.return_level(5, fit="events", **options)
+        result = accessor.return_level(5, fit="events", **options)
         assert result.status == "ok"
         assert result.years_opt == pytest.approx(25, abs=1)
         assert result.lower < flood_level(5, 4) < result.upper
@@ -180,9 +180,12 @@ def test_eras_share_the_years_of_their_list():
 def test_limits_carry_the_error_of_the_share_of_zeros():
     rng = np.random.default_rng(1)
     x = (rng.random((40, 400)) < 0.5) * rng.gumbel(100, 20, (40, 400))
-    own, truth = xr.DataArray(x, dims=("time", "series")).extremal, 100 - 20 * np.log(np.log(2))
-    assert 0.85 < covered(own.return_level(4, fit="maxima", level=0.9), truth) < 0.96
-    assert 0.85 < covered(own.return_period(truth, fit="maxima", level=0.9), 4) < 0.96
+    accessor, truth = (
+        xr.DataArray(x, dims=("time", "series")).extremal,
+        100 - 20 * np.log(np.log(2)),
+    )
+    assert 0.85 < covered(accessor.return_level(4, fit="maxima", level=0.9), truth) < 0.96
+    assert 0.85 < covered(accessor.return_period(truth, fit="maxima", level=0.9), 4) < 0.96
 
 
 @quiet

@@ -76,14 +76,14 @@ def peaks_of(x, result, sign=1):
 
 def selected(kind, x, sign=1, **options):
     """Give the call, and the twin's data, Λ and u. `x` is in the upper tail."""
-    own = {"tail": "upper" if sign > 0 else "lower"} | ASKED | options
+    arguments = {"tail": "upper" if sign > 0 else "lower"} | ASKED | options
     if kind == "events":
-        x, own = x[literal.peaks(x, u := x.quantile(0.995), 3)], own | {"years": 43}
-        own |= {"threshold": sign * u}
-    own |= {"theta": 0.4, "quantile": 0.5 + sign * 0.49} if kind == "all" else {"fit": kind}
+        x, arguments = x[literal.peaks(x, u := x.quantile(0.995), 3)], arguments | {"years": 43}
+        arguments |= {"threshold": sign * u}
+    arguments |= {"theta": 0.4, "quantile": 0.5 + sign * 0.49} if kind == "all" else {"fit": kind}
 
     def call(**more):
-        return (sign * x).extremal.return_level(**own, **more)
+        return (sign * x).extremal.return_level(**arguments, **more)
 
     if kind == "events":
         return call, stationary(x, [u], [43]), rate_of(PERIOD), u
@@ -93,7 +93,7 @@ def selected(kind, x, sign=1, **options):
         return call, stationary(y, y, np.ones(len(y))), rate_of(PERIOD), u
     u = sign * (result := call()).threshold
     y = x[x > u] if kind == "all" else x[peaks_of(x, result, sign)[0]]
-    rate = rate_of(PERIOD, YEAR, own.get("theta", 1))
+    rate = rate_of(PERIOD, YEAR, arguments.get("theta", 1))
     return call, stationary(y, [u], [x.count() / YEAR]), rate, u
 
 
@@ -181,12 +181,12 @@ def test_the_years_of_maxima():
 def test_seasons(kind, season):
     x = record(seed=4)["1981-03":"2020-11"]
     result = x.extremal.return_level(fit=kind, by="season", **ASKED).loc[season]
-    own = x[x.index.month.isin({"DJF": [12, 1, 2], "JJA": [6, 7, 8]}[season])]
-    y = list(literal.annual_maxima(own, first_month=3).values())
+    part = x[x.index.month.isin({"DJF": [12, 1, 2], "JJA": [6, 7, 8]}[season])]
+    y = list(literal.annual_maxima(part, first_month=3).values())
     data, steps = stationary(y, y, np.ones(len(y))), np.inf
     if kind == "peaks":
-        data = stationary(own[peaks_of(own, result)[0]], [result.threshold], [len(y)])
-        steps = own.size / len(y)
+        data = stationary(part[peaks_of(part, result)[0]], [result.threshold], [len(y)])
+        steps = part.size / len(y)
     share = LEAP_DAYS if kind == "peaks" else EXACT
     assert_fit(result, Fit(data), rate_of(PERIOD, steps), share=share)
 
@@ -203,12 +203,17 @@ def test_seasons(kind, season):
 )
 def test_covariates(kind, effect, names, sign, monkeypatch):
     x, c = warmed(record(seed=5), names, effect), (CLIMATE - AT)[names]
-    own = {"covariate": dict(CLIMATE[names]), "at": dict(AT[names]), "effect": effect, "fit": kind}
-    own |= {"tail": "upper" if sign > 0 else "lower", "interval": "normal"} | ASKED
+    arguments = {
+        "covariate": dict(CLIMATE[names]),
+        "at": dict(AT[names]),
+        "effect": effect,
+        "fit": kind,
+    }
+    arguments |= {"tail": "upper" if sign > 0 else "lower", "interval": "normal"} | ASKED
     if kind == "events":
         x.iloc[[0, -1]] = 35  # the covariates count only from the first event to the last
         x = x[literal.peaks(x, 34, 3)]
-        own |= {"threshold": sign * 34, "years": 40}
+        arguments |= {"threshold": sign * 34, "years": 40}
 
     # No field reports how far the threshold is tilted.
     tilts, fit_tail = [], pipeline.fit_tail
@@ -220,7 +225,7 @@ def test_covariates(kind, effect, names, sign, monkeypatch):
     monkeypatch.setattr(pipeline, "fit_tail", spy)
     # Gauss's two-point rule for one slow covariate would move the slope by 0.05 standard errors.
     monkeypatch.setattr(covariates, "SLOW", np.inf)
-    result = (sign * x).extremal.return_level(**own)
+    result = (sign * x).extremal.return_level(**arguments)
 
     if kind == "maxima":
         y = np.array([*literal.annual_maxima(x).values()])

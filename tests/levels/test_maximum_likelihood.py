@@ -76,9 +76,9 @@ def test_fremantle(real_data, case):
 
 
 @pytest.mark.parametrize("interval", INTERVALS)
-@pytest.mark.parametrize("own", [{}, {"fit": "maxima"}, {"covariate": WARMING}], ids=" ".join)
-def test_the_limits_of_a_period_invert_those_of_a_level(interval, own):
-    ts, options = gumbel(), own | {"interval": interval}
+@pytest.mark.parametrize("part", [{}, {"fit": "maxima"}, {"covariate": WARMING}], ids=" ".join)
+def test_the_limits_of_a_period_invert_those_of_a_level(interval, part):
+    ts, options = gumbel(), part | {"interval": interval}
     level = ts.extremal.return_level(20, **options)
     assert ts.extremal.return_period(level.return_level, **options).return_period == (
         pytest.approx(20)
@@ -138,10 +138,10 @@ def test_a_map_of_shapes_is_aligned_by_label():
 
 @quiet
 @pytest.mark.parametrize("fit", ["peaks", "maxima"])
-@pytest.mark.parametrize("own", [{"shape": 0}, {"interval": "profile"}], ids=" ".join)
+@pytest.mark.parametrize("arguments", [{"shape": 0}, {"interval": "profile"}], ids=" ".join)
 @pytest.mark.slow
-def test_intervals_cover(own, fit):
-    result = gumbel(400, seed=5).extremal.return_level(50, fit=fit, level=0.9, **own)
+def test_intervals_cover(arguments, fit):
+    result = gumbel(400, seed=5).extremal.return_level(50, fit=fit, level=0.9, **arguments)
     assert 0.85 < covered(result, gumbel_level(50)) < 0.95
     assert (result.status == 0).mean() > 0.93
 
@@ -161,18 +161,20 @@ def test_bad_arguments(options, message):
 
 
 @quiet
-@pytest.mark.parametrize("own", [{}, {"shape": 0}, {"interval": "normal"}], ids=" ".join)
-def test_the_error_of_theta_widens_any_limits(own):
+@pytest.mark.parametrize("arguments", [{}, {"shape": 0}, {"interval": "normal"}], ids=" ".join)
+def test_the_error_of_theta_widens_any_limits(arguments):
     sure, unsure = (
-        gumbel().extremal.return_level(2, theta=0.9, theta_se=se, **own) for se in (0, 0.2)
+        gumbel().extremal.return_level(2, theta=0.9, theta_se=se, **arguments) for se in (0, 0.2)
     )
     assert unsure.lower < sure.lower - 0.2 and unsure.upper > sure.upper + 0.2
 
 
 @quiet
-@pytest.mark.parametrize("own", [{}, {"run_length": 365}, {"covariate": WARMING}], ids=" ".join)
-def test_the_reported_fit_gives_the_level(own):
-    fit = gumbel().extremal.return_level(50, **own)
+@pytest.mark.parametrize(
+    "arguments", [{}, {"run_length": 365}, {"covariate": WARMING}], ids=" ".join
+)
+def test_the_reported_fit_gives_the_level(arguments):
+    fit = gumbel().extremal.return_level(50, **arguments)
     m = fit.rate / -np.log1p(-1 / 50)
     level = fit.threshold + fit.gpd_scale * (m**fit.gpd_shape - 1) / fit.gpd_shape
     assert fit.return_level == pytest.approx(level, rel=1e-4)

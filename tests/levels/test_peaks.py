@@ -70,11 +70,11 @@ def test_intervals_cover(xi, change):
 @pytest.mark.parametrize("tail", ["upper", "lower"])
 @pytest.mark.parametrize("period_type", ["annual", "recurrence"])
 def test_the_period_is_the_inverse_of_the_level(fit, tail, period_type):
-    own = (series(14_610) * (1 if tail == "upper" else -1)).extremal
+    accessor = (series(14_610) * (1 if tail == "upper" else -1)).extremal
     options = {"fit": fit, "tail": tail, "period_type": period_type}
-    level = own.return_level(20, **options)
+    level = accessor.return_level(20, **options)
     near, far = sorted([level.lower, level.upper], key=abs)
-    periods = own.return_period([level.return_level, near, far], **options)
+    periods = accessor.return_period([level.return_level, near, far], **options)
     found = [periods.return_period.iloc[0], periods.upper.iloc[1], periods.lower.iloc[2]]
     assert found == pytest.approx([20] * 3, rel=1e-3)
 

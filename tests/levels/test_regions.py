@@ -53,7 +53,9 @@ def test_the_shape_maximises_the_sum_of_the_likelihoods():
 def test_the_error_falls_and_the_limits_cover(shape):
     x = maxima(shape, stations=400)
     labels, truth = pd.Series(x.columns // 40, x.columns), genextreme.isf(0.01, -shape, 50, 15)
-    alone, shared = (x.extremal.return_level(100, level=0.9, region=own) for own in (None, labels))
+    alone, shared = (
+        x.extremal.return_level(100, level=0.9, region=given) for given in (None, labels)
+    )
     errors = [np.log(each.return_level / truth).pow(2).mean() ** 0.5 for each in (alone, shared)]
     known = np.log(x.extremal.return_level(100, shape=shape).return_level / truth).pow(2).mean()
     assert errors[1] < min(0.8 * errors[0], 1.15 * known**0.5)
@@ -64,7 +66,7 @@ def test_the_error_falls_and_the_limits_cover(shape):
 def test_copies_do_not_narrow_the_limits():
     one = rain(lat=1, lon=1)
     copies = xr.concat([one * k for k in (1, 2, 3, 4, 5)], "lon").assign_coords(lon=range(5))
-    shared, alone = (copies.extremal.return_level(100, region=own) for own in ("lon", None))
+    shared, alone = (copies.extremal.return_level(100, region=given) for given in ("lon", None))
     for name in "return_level", "lower", "upper":
         xr.testing.assert_allclose(shared[name], alone[name], rtol=1e-3)
 
@@ -130,14 +132,14 @@ def test_a_broken_cell_lends_nothing(damage, fit):
 
 
 @pytest.mark.parametrize(
-    ("own", "reads"), [({}, 1), ({"fit": "maxima"}, 1), ({"covariate": "year"}, 2)], ids=str
+    ("arguments", "reads"), [({}, 1), ({"fit": "maxima"}, 1), ({"covariate": "year"}, 2)], ids=str
 )
-def test_chunks_change_nothing_and_need_no_more_reads(own, reads):
+def test_chunks_change_nothing_and_need_no_more_reads(arguments, reads):
     x, seen = rain(), []
     lazy = watched(x.chunk(time=4000, lat=3, lon=2), seen.append)
-    result = lazy.extremal.return_level(100, region=WINDOW, **own)
+    result = lazy.extremal.return_level(100, region=WINDOW, **arguments)
     assert not seen
-    assert_same(result, x.extremal.return_level(100, region=WINDOW, **own))
+    assert_same(result, x.extremal.return_level(100, region=WINDOW, **arguments))
     assert len(seen) <= reads * lazy.data.npartitions
 
 

@@ -92,12 +92,12 @@ def test_each_model_has_its_own_covariate(fit):
     frame = x.to_pandas().extremal.return_level(20, covariate=warming.to_pandas(), **options)
     long = x.to_series().extremal.return_level(20, covariate=warming.to_series(), **options)
     for model in "abc":
-        own = x.sel(model=model).extremal.return_level(
+        part = x.sel(model=model).extremal.return_level(
             20, covariate=warming.sel(model=model), **options
         )
         found = result.sel(model=model), frame.loc[model], long.loc[model]
         for each in found:
-            assert float(each.return_level) == pytest.approx(float(own.return_level))
+            assert float(each.return_level) == pytest.approx(float(part.return_level))
 
 
 @FITS

@@ -45,12 +45,12 @@ def test_sectors_without_dates():
 
 @pytest.mark.parametrize("by", [SECTORS, "season", SECTORS % 2 * (SUMMER > 0)])
 def test_the_groups_rates_add_up(by):
-    own, options = (
+    accessor, options = (
         gumbel().extremal,
         {"threshold": 17, "run_length": 0, "period_type": "recurrence"},
     )
-    whole = own.return_period(17, **options).return_period
-    assert (1 / own.return_period(17, by=by, **options).return_period).sum() == pytest.approx(
+    whole = accessor.return_period(17, **options).return_period
+    assert (1 / accessor.return_period(17, by=by, **options).return_period).sum() == pytest.approx(
         1 / whole, rel=0.03
     )
 
@@ -168,10 +168,10 @@ def test_the_prior_gives_way_to_a_very_heavy_tail():
 
 
 def test_far_beyond_the_record():
-    own = gumbel().extremal
-    levels = own.return_level([400, 500])
+    accessor = gumbel().extremal
+    levels = accessor.return_level([400, 500])
     assert levels.status.tolist() == ["ok", "extrapolated"]
-    assert own.return_period(levels.return_level[500]).status == "extrapolated"
+    assert accessor.return_period(levels.return_level[500]).status == "extrapolated"
 
 
 @pytest.mark.parametrize("options", [*({"fit": fit} for fit in FITS), {"covariate": "year"}])
@@ -234,7 +234,7 @@ def test_maxima_stay_in_doubt_where_days_are_truly_missing():
 def test_a_river_that_runs_dry(options):
     flow = np.exp(sea(1)[:, 0].to_series() / 2)
     minima = np.sort(flow.to_numpy().reshape(40, -1).min(axis=1))
-    own = (flow - minima[7]).clip(lower=0).extremal  # dry in 8 years of 40
-    levels = own.return_level([2, 10, 50], tail="lower", **options).return_level
+    accessor = (flow - minima[7]).clip(lower=0).extremal  # dry in 8 years of 40
+    levels = accessor.return_level([2, 10, 50], tail="lower", **options).return_level
     assert levels[2] > 0 and levels[10] == levels[50] == 0
-    assert own.return_period(0, tail="lower", **options).return_period < 8
+    assert accessor.return_period(0, tail="lower", **options).return_period < 8

@@ -126,9 +126,9 @@ def results(method):
 
 def signatures():
     owners = {name: data.extremal for name, data in containers().items() if name != "numpy"}
-    names = {owner: [x for x in dir(own) if x[0] != "_"] for owner, own in owners.items()}
-    for owner, own in {"": ea, "simulate": ea.simulate, "theory": ea.theory}.items():
-        owners[owner], names[owner] = own, own.__all__
+    names = {owner: [x for x in dir(owned) if x[0] != "_"] for owner, owned in owners.items()}
+    for owner, owned in {"": ea, "simulate": ea.simulate, "theory": ea.theory}.items():
+        owners[owner], names[owner] = owned, owned.__all__
     owners["plot"] = owners["series"].plot
     names["plot"] = [x for x in dir(owners["plot"]) if x[0] != "_"]
     found = {}

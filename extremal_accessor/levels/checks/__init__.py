@@ -1,7 +1,12 @@
-"""The checks, which change no number. To add one, write its function and list it here.
+"""The checks of a record and of its fit. Doubts about one answer are in `questions.py`.
 
-A check marks the cells that fail it. A new status also needs a code in `estimators/status.py`, and
-its meaning and advice in `messages/advice.py`.
+To add a check, write a function that marks the cells that fail it, and list it here. A new status
+needs three more things:
+
+1. In `estimators/status.py`: a code, a place in `DOUBTS`, and an entry in `STORED_AS`, which names
+   the bit of `quality_flags` that it shares.
+2. In `messages/advice.py`: its meaning and advice.
+3. In `tests/laws/test_advice.py`: a record that has it.
 """
 
 import numpy as np

@@ -15,7 +15,7 @@ IMPLAUSIBLE = 0.005  # a chance. It is small, since several checks run on each r
 MOSTLY_PRESENT = 0.85  # the share of the events that gaps may leave, without a doubt
 MANY_GAPS = 30  # of which none touches a high value, if gaps hide only low ones
 TRENDING = 0.2  # of the years' standard deviation, from the middle of the record to its end
-UNEVEN = 0.15  # the squared variation of the pooled series' rates, beyond chance
+RATE_VARIATION = 0.15  # the squared variation of the pooled series' rates, beyond chance
 
 
 def gaps_may_be_low(selection: Selection, source: Source, options: Options) -> Array | bool:
@@ -61,7 +61,7 @@ def is_uneven_pool(selection: Selection, fit: TailFit) -> Array | bool:
     statistic = np.where(years > 0, (counts - expected) ** 2 / expected, 0).sum(axis=1)
     if yearly:  # a year counts once at most, so the counts vary less
         statistic /= 1 - n / years.sum(axis=1)
-    return (chdtrc(degrees, statistic) < IMPLAUSIBLE) & (statistic - degrees > UNEVEN * n)
+    return (chdtrc(degrees, statistic) < IMPLAUSIBLE) & (statistic - degrees > RATE_VARIATION * n)
 
 
 def trend_p_value(selection: Selection, fit: TailFit) -> Array:

@@ -10,7 +10,9 @@ from ..selection.maxima import monthly_maxima, quartile_range
 from ..selection.selected import Selection
 from ..source import Screening, Source
 
-TIED = 4  # values at the top, before a limit is suspected; twice as many if they are in a row
+TIED_AT_TOP = (
+    4  # values at the top, before a limit is suspected; twice as many if they are in a row
+)
 MANY = 30  # values, of which some would tie if they were rounded
 NEXT = 4  # distinct values below the top, whose ties show how many come from rounding alone
 #: A gap, in distances between the quartiles, by tail. Low flows have a long mild side.
@@ -71,7 +73,7 @@ def _is_clipped(values: Ragged, top: Array) -> Array:
     ties, places = values.sum(at_top), values.indices(at_top)
     first, last = (places.reduce(end, places.values, 0) for end in (np.minimum, np.maximum))
     apart = last - first >= ties
-    if not (suspect := (ties >= 2 * TIED) | (apart & (ties > 1))).any():
+    if not (suspect := (ties >= 2 * TIED_AT_TOP) | (apart & (ties > 1))).any():
         return suspect
     rest, below = values.where(values.repeat_per_value(suspect)), top
     for _ in range(NEXT):
@@ -87,7 +89,9 @@ def _is_clipped(values: Ragged, top: Array) -> Array:
     # Where no other two values tie, rounding explains none at the top, where they lie far apart.
     repeats = (np.diff(rest.sorted().values, prepend=np.nan) == 0) & (rest.ranks > 0)
     unrounded = (rest.counts >= MANY) & (rest.sum(repeats) == 0)
-    return suspect & (unrounded | (stands_out & (ties >= np.where(apart, TIED, 2 * TIED) * stay)))
+    return suspect & (
+        unrounded | (stands_out & (ties >= np.where(apart, TIED_AT_TOP, 2 * TIED_AT_TOP) * stay))
+    )
 
 
 def _largest(values: Ragged) -> Array:

@@ -27,7 +27,9 @@ from .selected import Clusters, Selection
 #: so that a year's count of them is not quite Poisson's. The limits then allow for this much
 #: dispersion, with which they cover on the smooth rivers of benchmarks/levels.py.
 LONG_CLUSTER, DISPERSION_SD = 3.5, 0.4
-LEAST_RESPONSE = 0.3  # of the number of clusters to a shift, as below it the count is mostly noise
+LEAST_ELASTICITY = (
+    0.3  # of the number of clusters to a shift, as below it the count is mostly noise
+)
 
 
 class Waits(NamedTuple):
@@ -103,7 +105,9 @@ def peaks(source: Source, waits: Waits, threshold: Array, run_length: Array) -> 
     data = replace(
         selection.data,
         dispersion_sd=np.where(is_long, DISPERSION_SD, 0),
-        response=_response(found, places, run_length) if source.covariates.count else 1.0,
+        count_elasticity=_count_elasticity(found, places, run_length)
+        if source.covariates.count
+        else 1.0,
     )
     return replace(selection, data=data)
 
@@ -163,12 +167,12 @@ def above_threshold(
     )
 
 
-def _response(found: Exceedances, peaks: Ragged, run_length: Array) -> Array:
+def _count_elasticity(found: Exceedances, peaks: Ragged, run_length: Array) -> Array:
     """Clusters split as the threshold rises, so their number follows a shift less than fully."""
     sizes = peaks.with_values(found.values[peaks.values])
     median = sizes.kth_largest(sizes.counts // 2 + 1, np.nan)
     upper = found.where(found.values > found.times.repeat_per_value(median)).n_clusters(run_length)
-    return np.clip(np.log2(sizes.counts / upper), LEAST_RESPONSE, 1)
+    return np.clip(np.log2(sizes.counts / upper), LEAST_ELASTICITY, 1)
 
 
 def _steps_at_risk(sample: Sample, short_gap: int, size: Array) -> Array:

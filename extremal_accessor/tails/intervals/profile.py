@@ -17,7 +17,7 @@ from .base import Limits, two_sided
 from .normal import Normal
 
 #: A smooth function of the tails of some cells, and the numbers of those.
-Quantity = Callable[[Tail, Array], Array]
+QuantityOfCells = Callable[[Tail, Array], Array]
 
 PENALTY = 8.0  # the curvature of the penalty that holds a quantity; the likelihood's is 1
 FARTHEST = 14.0  # asinh of the standard errors, beyond which there is no limit: 600,000
@@ -36,7 +36,7 @@ class Profile(Normal):
     def rate(self, y: Array, c: Array, confidence: float) -> Limits:
         """A rate's limit is the one whose level has y as its limit."""
 
-        def level(rate: Array) -> Quantity:
+        def level(rate: Array) -> QuantityOfCells:
             return lambda tail, cells: tail.level(rate[cells], c[cells])
 
         return self._inverted(lambda tail: tail.rate_above(y, c), level, confidence)
@@ -48,7 +48,7 @@ class Profile(Normal):
         severe = np.where(grows[:, None], comparison.at, comparison.reference)
         mild = np.where(grows[:, None], comparison.reference, comparison.at)
 
-        def margin(share: Array) -> Quantity:
+        def margin(share: Array) -> QuantityOfCells:
             """By how much the mild climate passes the event, with that share of the chance."""
 
             def quantity(tail: Tail, cells: Array) -> Array:
@@ -65,12 +65,15 @@ class Profile(Normal):
         low, high = self._inverted(share, margin, confidence)
         return Limits(np.where(grows, 1 / high, low), np.where(grows, 1 / low, high)), change
 
-    def _range(self, quantity: Quantity, confidence: float) -> Limits:
+    def _range(self, quantity: QuantityOfCells, confidence: float) -> Limits:
         wanted = np.ones(self.fit.tail.u.size, bool)
         return Limits(*(self._extreme(quantity, side, confidence, wanted)[0] for side in (-1, 1)))
 
     def _inverted(
-        self, chance: Callable[[Tail], Array], level: Callable[[Array], Quantity], confidence: float
+        self,
+        chance: Callable[[Tail], Array],
+        level: Callable[[Array], QuantityOfCells],
+        confidence: float,
     ) -> Limits:
         """Give the limits of a chance, which may well be 0, from those of its smooth level.
 
@@ -91,7 +94,7 @@ class Profile(Normal):
         return Limits(*limits)
 
     def _extreme(
-        self, quantity: Quantity, side: int, confidence: float, wanted: Array
+        self, quantity: QuantityOfCells, side: int, confidence: float, wanted: Array
     ) -> tuple[Array, Tail]:
         """Give the limit on one side, and the tail that has it.
 

@@ -12,7 +12,7 @@ from ..loops.point_process import LOG_SCALE, SHAPE, SLOPES
 from ..model import Points, excesses
 from ..newton import maximise
 
-REACH = 2.5  # standard errors, at which the profile likelihood of a slope is probed
+PROBE_DISTANCE = 2.5  # standard errors, at which the profile likelihood of a slope is probed
 LEAST_FALL = 0.2  # there, which bounds the factor at 4
 
 
@@ -24,7 +24,7 @@ def inflation(fit: TailFit) -> Array:
     n = data.n
     factor = np.sqrt(n / (n - (SLOPES + count) * data.design_effect))  # degrees of freedom
     if not data.yearly:
-        factor *= np.sqrt(np.fmax(_dispersion(fit) / data.design_effect, 1)) / data.response
+        factor *= np.sqrt(np.fmax(_dispersion(fit) / data.design_effect, 1)) / data.count_elasticity
     return np.column_stack([factor * _flatness(fit, SLOPES + k) for k in range(count)])
 
 
@@ -43,7 +43,7 @@ def _flatness(fit: TailFit, slope: int) -> Array:
     places = np.arange(covariances.shape[1])
     move = (places >= SLOPES) * covariances / np.sqrt(covariances[:, [slope]])
     factor, units = np.zeros(len(move)), likelihood.units * (places != slope)
-    for side in (-REACH, REACH):
+    for side in (-PROBE_DISTANCE, PROBE_DISTANCE):
         start = fit.tail.parameters + side * move
         outside = (likelihood(start, np.arange(len(start))).value == -np.inf) & (
             units[:, SHAPE] > 0
@@ -55,7 +55,10 @@ def _flatness(fit: TailFit, slope: int) -> Array:
         fall = (
             fit.maximum.value - maximise(likelihood, likelihood.feasible(start), units, 1e-2).value
         )
-        factor += np.where(fall == fall, REACH / np.sqrt(2 * np.maximum(fall, LEAST_FALL)), 1) / 2
+        factor += (
+            np.where(fall == fall, PROBE_DISTANCE / np.sqrt(2 * np.maximum(fall, LEAST_FALL)), 1)
+            / 2
+        )
     return factor
 
 

@@ -20,7 +20,7 @@ REACH = 9.0  # the grid ends where the log density has fallen this far
 ETA, WEIGHT, PRECISION, PRECISION_VARIANCE, PIVOT, OFFSET, RATE_VARIANCE = range(7)
 #: What is given for each cell: the fit's η and 1/σ, the most that η may be, the prior of ξ, and
 #: the weight of the log-likelihood.
-FITTED_ETA, FITTED_PRECISION, MOST_ETA, PRIOR_MEAN, PRIOR_SD, LIKELIHOOD_WEIGHT = range(6)
+FITTED_ETA, FITTED_PRECISION, MOST_ETA, PRIOR_MEAN, SHAPE_SD, LIKELIHOOD_WEIGHT = range(6)
 
 Censoring = tuple[Array, Array, Array]  # the levels uⱼ − u, their years eⱼ, and room for work
 
@@ -64,7 +64,7 @@ def _end(
     """Walk from the fit, in growing steps, until the density is negligible."""
     eta, step = given[FITTED_ETA] * largest, 1 / np.sqrt(y.size * given[LIKELIHOOD_WEIGHT])
     # A narrow prior leaves η only the error of σ, and that of the prior.
-    of_prior = given[PRIOR_SD] * given[FITTED_PRECISION] * largest
+    of_prior = given[SHAPE_SD] * given[FITTED_PRECISION] * largest
     v, step = np.log1p(eta), min(step, (abs(eta) * step + of_prior) / (1 + eta))
     peak = _log_density(y, censoring, largest, given, v, point)
     while abs(v) < 25:
@@ -83,7 +83,7 @@ def _log_density(
     """Give the log density of v, and describe its `point` of the grid."""
     eta = np.expm1(v if abs(v) > 1e-7 else 1e-7) / largest
     (levels, years, t), n = censoring, y.size * given[LIKELIHOOD_WEIGHT]
-    prior_mean, prior_sd = given[PRIOR_MEAN], given[PRIOR_SD]
+    prior_mean, prior_sd = given[PRIOR_MEAN], given[SHAPE_SD]
     logs, product = 0.0, 1.0  # Σ log(1 + ηy)
     for value in y:
         product *= 1 + eta * value
