@@ -1,21 +1,16 @@
 """The methods as functions of NumPy arrays, with `axis` in place of `dim`, and dates as `time`."""
 
 import inspect
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, cast, overload
 
-import numpy as np
-import pandas as pd
-import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..array_types import Array
 from ..containers.arrays import Arrays, Dated, Fields
-from ..jobs.job import is_along_time
-from ..methods.arguments import ARGUMENTS
+from ..containers.lost_labels import warn_of_lost_labels
 from ..methods.base import Aligned, Table
 from ..methods.docstrings import describe
-from ..timeaxis.stamps import is_time_valued
 from .extremal import Extremal
 
 P = ParamSpec("P")
@@ -25,10 +20,6 @@ Result = TypeVar("Result", covariant=True)
 class ArrayFunction(Protocol[P, Result]):
     """The type of a method whose data comes first. Python cannot type more keywords."""
 
-    @overload
-    def __call__(  # type: ignore[overload-overlap]
-        self, x: pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset, *args: Any, **kwargs: Any
-    ) -> Any: ...
     @overload
     def __call__(self, x: ArrayLike, *args: P.args, **kwargs: P.kwargs) -> Result: ...
     @overload
@@ -41,32 +32,6 @@ class ArrayMethods(Extremal[Fields, Array, Array, Any]):
     _container = Arrays
 
 
-def _labelled_axis(x: object, axis: int, given: Mapping[str, Any]) -> dict[str, Hashable] | None:
-    """Give what the accessor of labelled data needs for `axis`, or None to take it as an array.
-
-    It is an array to a call whose other arguments go by position.
-    """
-    if not hasattr(type(x), "extremal") or any(_is_by_position(*item) for item in given.items()):
-        return None
-    if isinstance(x, pd.Series) and isinstance(x.index, pd.RangeIndex) and not x.index.name:
-        return None  # it has no labels to keep
-    if not isinstance(x, xr.DataArray):
-        return None if axis else {}
-    if not -x.ndim <= axis < x.ndim:
-        return None
-    has_time = "time" in x.dims or any(map(is_time_valued, x.indexes.values()))
-    return {} if has_time and not axis else {"dim": x.dims[axis]}
-
-
-def _is_by_position(name: str, value: object) -> bool:
-    if name in ("pool", "region"):
-        axes = value if isinstance(value, list | tuple | Mapping) else [value]
-        return isinstance(value, np.ndarray) or any(isinstance(axis, int) for axis in axes)
-    is_array = isinstance(value, np.ndarray | list | Fields)
-    is_sweep = name in ARGUMENTS and ARGUMENTS[name].sweeps
-    return is_array and not (is_sweep or is_along_time(name) or name in ("at", "duration"))
-
-
 def as_function(
     method: Callable[Concatenate[ArrayMethods, P], Result],
     sample_arguments: str = "",
@@ -76,14 +41,12 @@ def as_function(
     def function(
         x: ArrayLike, *args: Any, time: Any = None, axis: int = 0, **kwargs: Any
     ) -> Result:
-        given = dict(zip(names, args, strict=False)) | kwargs
-        if time is None and (along := _labelled_axis(x, axis, given)) is not None:
-            return getattr(x.extremal, method.__name__)(*args, **along | kwargs)  # type: ignore[union-attr]
+        if time is None:
+            warn_of_lost_labels(x, axis, method.__name__)
         return method(ArrayMethods(Dated(x, time)), *args, dim=axis, **kwargs)  # type: ignore[arg-type]
 
     added = inspect.signature(function).parameters
     shared = list(inspect.signature(method).parameters.values())[1:-1]
-    names = [parameter.name for parameter in shared]
     function.__signature__ = inspect.Signature([added["x"], *shared, added["time"], added["axis"]])  # type: ignore[attr-defined]
     name = function.__name__ = function.__qualname__ = method.__name__
     function.__module__ = "extremal_accessor"
@@ -104,8 +67,7 @@ Returns
 ndarray or dict of ndarray
     What the method ``.extremal.{name}`` gives, with fields as keys and as attributes, and
     `status` as its code. Groups come first, then each swept argument, then the cells.
-    Data from pandas or xarray keeps its labels, and gets the result of the method itself,
-    unless the call gives `time`, or other arguments by position along the axes.
+    Data from pandas or xarray is read as a plain array. To use its labels, call the method.
 
 Examples
 --------
