@@ -7,6 +7,7 @@ however many steps it has, and the cost of building it grows only with its tasks
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+import dask
 import dask.array as da
 import numpy as np
 from dask.base import tokenize
@@ -29,11 +30,17 @@ class Graph:
     def __init__(self, *settings: object) -> None:
         self.token = tokenize(*settings)
         self.tasks: dict[Key, object] = {}
+        self.annotations: dict[str, float] = {}  # for the scheduler, on all of the tasks
         self._used: dict[str, HighLevelGraph] = {}
 
     def use(self, layer: str, graph: HighLevelGraph) -> None:
         """Let the tasks refer to those in a layer of another graph."""
         self._used[layer] = graph
+
+    def annotate(self, annotations: Mapping[str, float]) -> None:
+        """Keep the largest of each, as dask does when it fuses layers."""
+        for name, value in annotations.items():
+            self.annotations[name] = max(value, self.annotations.get(name, value))
 
     def block(self, array: Lazy, *index: int) -> TaskRef:
         self.use(array.name, array.dask)
@@ -78,8 +85,9 @@ class Graph:
     def array(self, name: str, chunks: Chunks, dtype: DTypeLike) -> Lazy:
         """Give the array whose blocks are the tasks of that name."""
         name, below = self.key(name)[0], HighLevelGraph.merge(*self._used.values())
+        layer = MaterializedLayer(self.tasks, self.annotations | dask.get_annotations())
         graph = HighLevelGraph(
-            {**below.layers, name: MaterializedLayer(self.tasks)},
+            {**below.layers, name: layer},
             {**below.dependencies, name: set(self._used)},
         )
         return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), dtype))

@@ -29,10 +29,10 @@ def tiled_for_summaries(values: Values, plan: Reduction) -> Values:
     """Join short chunks along time, and split wide ones until their summaries fit a task."""
     if not is_lazy(values):
         return values
-    values = joined(values)
-    shares = shares_for(values.chunks[plan.lead :])  # a task holds only one share
+    spans = da.asarray(joined(values))
+    shares = shares_for(spans.chunks[plan.lead :])  # a task holds only one share
     held = max(plan.bytes_per_cell(values.dtype) // shares, plan.result_bytes)
-    return bounded_tiles(values, held, plan.lead)
+    return bounded_tiles(spans, held, plan.lead)
 
 
 def summaries_of(

@@ -13,11 +13,12 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import dask
 import numpy as np
 from dask.base import tokenize
 from dask.core import flatten, get_dependencies, istask, subs
 from dask.graph_manipulation import checkpoint
-from dask.highlevelgraph import HighLevelGraph
+from dask.highlevelgraph import HighLevelGraph, MaterializedLayer
 from dask.task_spec import DataNode, GraphNode, Task, TaskRef
 from dask.utils import ensure_dict
 
@@ -73,7 +74,9 @@ class Reading:
         # A copy may use any of the original tasks. In one layer, none of them can be fused away.
         self._layer = f"extremal-source-{tokenize(values)}"
         needed = {key: self._tasks[key] for key in self._needs}
-        self._source = HighLevelGraph({self._layer: needed}, {self._layer: set()})
+        self._annotations = _inherited(layers.layers.values())
+        source = MaterializedLayer(needed, dask.get_annotations() | self._annotations)
+        self._source = HighLevelGraph({self._layer: source}, {self._layer: set()})
         if len(self._outputs) >= MANY_BLOCKS:
             self._fuse()
 
@@ -87,6 +90,7 @@ class Reading:
         if not self.waits:
             return lambda *index: graph.block(values, *index)
         graph.use(self._layer, self._source)
+        graph.annotate(self._annotations)
         tokens = {gate: tokenize(graph.token, values, gate) for gate in set(gates)}
         gate_of = {
             key: gate for key, served in self._served.items() if (gate := gates[served.first])
@@ -178,8 +182,18 @@ def _is_the_schedulers(task: Any) -> bool:
 
 
 def _is_placed(layer: Any) -> bool:
-    """Say whether the user has tied a layer to some workers, which a copy would not be."""
-    return not {"workers", "resources"}.isdisjoint(layer.annotations or ())
+    """Say whether the user has said where a layer must run, which a copy would not know."""
+    return not {"workers", "resources", "executor"}.isdisjoint(layer.annotations or ())
+
+
+def _inherited(layers: Iterable[Any]) -> dict[str, float]:
+    """Give the annotations that copies keep: the most retries, and the highest priority."""
+    found = defaultdict(list)
+    for layer in layers:
+        for name in {"retries", "priority"}.intersection(layer.annotations or ()):
+            value = layer.annotations[name]
+            found[name] += map(value, layer) if callable(value) else [value]
+    return {name: max(values) for name, values in found.items() if values}
 
 
 def _renamed(key: Key, token: str) -> Key:
