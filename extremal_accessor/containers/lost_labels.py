@@ -5,6 +5,7 @@ import xarray as xr
 
 from ..notes import held_back, warn
 from ..timeaxis.stamps import is_time_valued
+from ..timeaxis.steps import with_step
 from ..timeaxis.timeline import read_timeline
 
 
@@ -40,7 +41,7 @@ def _is_one_even_series(index: pd.Index) -> bool:
         return True
     try:
         with held_back():
-            timeline = read_timeline(index, index.size, "time")
+            timeline = with_step(read_timeline(index, index.size, "time"), join=False)
     except ValueError:
         return False
     return timeline.order is None and not timeline.jumps.size

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import assert_same, cube
+from support import cube
 
 import extremal_accessor as ea
 
@@ -29,7 +29,7 @@ def test_lost_labels_are_named_and_the_result_is_that_of_the_array(case):
 
 @pytest.mark.parametrize("data", [SERIES, SERIES.reset_index(drop=True), X[:, 0, 0]])
 def test_an_even_series_loses_nothing(data):
-    assert_same(ea.sliding_theta(data, 20), SERIES.extremal.sliding_theta(20))
+    assert ea.sliding_theta(data, 20) == SERIES.extremal.sliding_theta(20)
     assert type(ea.exceedances(data, quantile=0.9)) is np.ndarray
 
 
