@@ -49,8 +49,8 @@ def test_tasks_for_an_executor_are_not_copied():
 @pytest.mark.parametrize("method", METHODS[:2])
 def test_a_read_that_fails_once_is_tried_again(method):
     FAILED.clear()
-    options = {"processes": False, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"processes": False, "host": "127.0.0.1", "protocol": "tcp"}
     settings = {"array.chunk-size": "4kB", "optimization.fuse.active": False}
-    with Client(n_workers=1, **options), dask.config.set(settings):
+    with Client(n_workers=1, dashboard_address=None, **options), dask.config.set(settings):
         assert_same(call(annotated(retries=3), method), call(X, method))
     assert len(FAILED) == 10
