@@ -296,6 +296,9 @@ def _savable(labels: pd.Index) -> xr.Variable:
         return xr.Variable([labels.name], labels.to_numpy(), DAY_ATTRS)
     if labels.name == "period" and labels.dtype.kind in "if":
         return xr.Variable([labels.name], labels.to_numpy(), {"units": "year"})
+    if labels.name == "duration":  # "steps" is no unit to CF, and xarray gives timedeltas theirs
+        name = "duration in time steps" if labels.dtype.kind in "if" else "duration"
+        return xr.Variable([labels.name], labels.to_numpy(), {"long_name": name})
     if zone := getattr(labels, "tz", None):
         return xr.Variable([labels.name], labels.tz_convert(None), {"in_utc_from": str(zone)})
     return xr.Variable(

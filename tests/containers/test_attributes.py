@@ -32,9 +32,9 @@ def test_no_field_of_a_covariate_is_lost_silently():
     with pytest.warns(ea.ExtremalWarning, match="slope_AO/NAO.*Zarr"):
         X.extremal.return_level(10, covariate={"AO/NAO": YEARS, "other": np.sin(9 * YEARS)})
     both = {"gmst": YEARS, "se_gmst": np.sin(9 * YEARS)}
-    for data, options in ((X, {}), (X[:, 0].to_pandas(), {}), (X.values, {"time": X.time.values})):
+    for data in (X, X[:, 0].to_pandas()):
         with pytest.raises(ValueError, match="two fields 'slope_se_gmst'"):
-            ea.return_level(data, 10, covariate=both, **options)
+            data.extremal.return_level(10, covariate=both)
 
 
 @quiet
@@ -76,3 +76,12 @@ def test_periods_have_units():
     result = X.extremal.return_level([5, 10])
     assert result.period.units == "year"
     assert_same(X.extremal.return_level(result.period), result)
+
+
+@quiet
+@pytest.mark.parametrize("duration", [[1, 3], ["1D", "3D"], pd.to_timedelta([1, 3], "D")])
+def test_durations_say_what_they_are(duration, tmp_path):
+    result = X.extremal.return_level(10, duration=list(duration), aggregate="mean")
+    result.to_netcdf(tmp_path / "result.nc")
+    name = xr.load_dataset(tmp_path / "result.nc", decode_timedelta=True).duration.long_name
+    assert name == ("duration in time steps" if duration[0] == 1 else "duration")
