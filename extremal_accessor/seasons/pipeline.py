@@ -72,12 +72,13 @@ def run(
     passes = passes_over(values, TILE_CELLS)
     pick, fit = partial(_pick, design.in_pilot), partial(_fit, design.select(design.in_pilot), sign)
     fits = passes.fold("pilot", pick, _joined, fit)
-    count = partial(_on_rows, _count, design, sign)
+    rows = design if is_lazy(values) else ChunkRows(design)  # which both passes then share
+    count = partial(_on_rows, _count, rows, sign)
     known = [passes.fold("count", count, _add, partial(_climate, design), fits)]
     if not is_lazy(values):
         look_up = partial(_with_findings, findings, look_up)
         known.append(passes.given(findings.cells[None]))
-    return passes.map("season", partial(_on_rows, look_up, design, sign), dtype, *known)
+    return passes.map("season", partial(_on_rows, look_up, rows, sign), dtype, *known)
 
 
 def _fit(pilot: Design, sign: int, parts: tuple[Array, ...]) -> PilotFit:
@@ -177,8 +178,10 @@ def _joined(parts: list[tuple[Array, ...]]) -> tuple[Array, ...]:
     return tuple(chain(*parts))
 
 
-def _on_rows(work: Work, design: Design, sign: int, rows: slice) -> Work:
-    return partial(work, sign, ChunkRows(design.select(rows)))
+def _on_rows(work: Work, whole: Design | ChunkRows, sign: int, rows: slice) -> Work:
+    """Take a chunk of a lazy record's design, or all the rows of one in memory."""
+    chunk = ChunkRows(whole.select(rows)) if isinstance(whole, Design) else whole
+    return partial(work, sign, chunk)
 
 
 def _add(parts: list[Array]) -> Array:
