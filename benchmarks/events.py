@@ -9,9 +9,7 @@ import pandas as pd
 import speed_records
 import xarray as xr
 from measure import cpu_ratio, figure, size
-
-BASE = ("1983-01-01", "2012-12-31")
-RULE = {"min_duration": 5, "run_length": 3}
+from speed_calls import BASE, RULE
 
 
 def ours(file):

@@ -1,9 +1,9 @@
 """The calls that speed.py times. Each takes a cube, in memory or lazy."""
 
-from events import BASE, RULE
-
 R = 100  # steps in a block
 DURATIONS = {"duration": [1, 2, 3, 5, 10], "aggregate": "sum"}
+BASE = ("1983-01-01", "2012-12-31")
+RULE = {"min_duration": 5, "run_length": 3}  # of a marine heat wave
 
 
 def maximum(cube):
