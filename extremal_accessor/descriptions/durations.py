@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from ..estimators.status import Rule
+from ..levels.durations import is_long
 from ..timeaxis.durations import MONTH_NAMES
 from .facts import Facts, as_text, listed
 
@@ -11,8 +13,12 @@ _UNITS = {
     **dict.fromkeys(("D", "d", "day", "days"), "day"),
     **dict.fromkeys(("h", "hour", "hours"), "hour"),
     **dict.fromkeys(("M", "ME", "MS", "month", "months"), "month"),
+    **dict.fromkeys(("Y", "YE", "YS", "year", "years"), "year"),
     **{"min": "minute", "s": "second", "W": "week", "B": "working day"},
 }
+YEAR = 365.25  # days
+_DAYS = {"minute": 1 / 1440, "hour": 1 / 24, "day": 1, "working day": 1.4, "week": 7}
+_DAYS |= {"month": YEAR / 12, "year": YEAR}
 _COUNTED = re.compile(r"(\d+(?:\.\d+)?) ?([A-Za-z]*)(?: 00:00:00)?")
 NOUNS = {"sum": "total", "mean": "mean", "spell": "spell"}
 
@@ -47,6 +53,14 @@ def aggregate_of(duration: object, call: Mapping[Any, Any]) -> str:
     return f"{found[0]:g}-{found[1]} {noun}" if found else f"{as_text(duration)} {noun}"
 
 
+def _days(duration: object, facts: Facts) -> int:
+    """Give its length in days, or 0 if that is not known."""
+    count, unit = _count_and_unit(duration, facts.call) or (0, "day")
+    per_year = facts.values("steps_per_year")
+    step = YEAR / per_year.max() if per_year.size else 0
+    return round(count * (step if unit == "step" else _DAYS.get(unit, 0)))
+
+
 def year_sentence(facts: Facts) -> str:
     months = [MONTH_NAMES[int(month) - 1].title() for month in facts.given("year_start")]
     labelled = "and are labelled by the calendar year in which they end"
@@ -73,8 +87,12 @@ def window_sentences(facts: Facts) -> list[str]:
         "Before that, the value given for each time was subtracted from the record, so that the "
         "event is the level 0, and the threshold is a distance from that value."
         * bool(call.get("relative_to_value")),
-        "Each duration had its own fit, of the same kind for all. Where the answers or their "
-        "limits crossed along the durations, they were sorted into order." * (len(asked) > 1),
+        "Each duration had its own fit, of the same kind for all." * (len(asked) > 1),
+        "Answers and limits that crossed along the durations were sorted into order."
+        * bool(facts.count(Rule.DURATION_ORDER)),
+        "Windows of over three months share values between years, so in their limits each event "
+        "counted as 1/(1 + w), where w is the window's length in years."
+        * any(is_long(_days(duration, facts), YEAR) for duration in durations),
         f"The call had the durations {listed(length_of(x, call) for x in asked)}."
         * (len(asked) > len(durations)),
     ]

@@ -149,7 +149,8 @@ def _fitted(data: pd.Series, options: dict[str, Any]) -> Fitted:
 def _as_fitted(
     members: list[Member], call: Mapping[Any, Any], options: dict[str, Any]
 ) -> list[Member]:
-    if np.ndim(duration := options.get("duration")):
+    duration: Any = options.get("duration")
+    if np.ndim(duration):
         raise ValueError(
             f"duration={duration!r} is a list, and this plot shows one fit; pass one duration, or "
             "draw them all with plot.durations"
@@ -230,7 +231,10 @@ def _set_title(ax: Axes, fitted: Fitted, statuses: pd.Series) -> None:
     """Say what was fitted, and any doubt about it."""
     fit, options, series = fitted.fit, fitted.options, fitted.members[0].series
     if fitted.is_statistic and "n_maxima" in fit:
-        parts = [f"fit to {fit.n_maxima} years"]
+        years = fitted.annual_extremes().size
+        parts = [
+            f"fit to {f'the top {fit.n_maxima} of ' * bool(fit.n_maxima < years)}{years} years"
+        ]
     elif "gev_shape" in fit:
         parts = [f"fit to {fit.n_maxima} {'maxima' if fitted.sign > 0 else 'minima'}"]
     else:

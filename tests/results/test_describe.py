@@ -195,6 +195,14 @@ def test_the_formula_allows_for_years_of_zero(period_type):
     assert level == pytest.approx(result.return_level, rel=1e-3)
 
 
+def test_the_formula_holds_for_deficits_with_years_of_zero():
+    stats = series(14_600).extremal.cluster_stats(quantile=0.997, by="year")
+    result = stats.excess_sum.extremal.return_level(20)
+    text = result.extremal.describe()
+    assert "were censored at the largest value left out" in text
+    assert evaluated(text) == pytest.approx(result.return_level, rel=1e-3)
+
+
 def rain():
     x = series(14_600) + 5
     x.attrs = {"units": "mm/day"}
@@ -214,7 +222,7 @@ def yearly(field):
             [
                 "Windows of 1 day and 1 week",
                 "sum of its values, in mm,",
-                "sorted into order",
+                "of the same kind for all",
                 "For duration 1W, u = ",
             ],
         ),
@@ -225,6 +233,14 @@ def yearly(field):
         (
             lambda: rain().extremal.return_period(rain() * 0 + 8, duration=3, aggregate="spell"),
             ["was subtracted from the record", "the value given for each time"],
+        ),
+        (
+            lambda: rain().extremal.return_level(1e3, duration=range(1, 9), aggregate="spell"),
+            ["sorted into order"],
+        ),
+        (
+            lambda: rain().extremal.return_level(10, duration=180, aggregate="sum"),
+            ["annual maxima", "each event counted as 1/(1 + w)"],
         ),
         (lambda: rain().extremal.return_level(10, year_start="OCT"), ["Years began in October"]),
         (
