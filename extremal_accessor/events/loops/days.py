@@ -35,12 +35,10 @@ def gather(
 @kernel
 def longest_list(slots: Array, size: int) -> int:
     """Give the most keys that any of so many slots has."""
-    counts, most = np.zeros(size, np.int32), 0
+    counts = np.zeros(size, np.int32)
     for slot in slots:
         counts[slot] += 1
-    for count in counts:
-        most = max(most, count)
-    return most
+    return int(counts.max())
 
 
 @kernel
