@@ -188,7 +188,7 @@ def _is_placed(layer: Any) -> bool:
 
 def _inherited(layers: Iterable[Any]) -> dict[str, float]:
     """Give the annotations that copies keep: the most retries, and the highest priority."""
-    found = defaultdict(list)
+    found = defaultdict[str, list[float]](list)
     for layer in layers:
         for name in {"retries", "priority"}.intersection(layer.annotations or ()):
             value = layer.annotations[name]
