@@ -40,12 +40,18 @@ def tie_sorted(x: Array) -> bool:
     changed = _tie_zeros(x, SINGLE_ERROR if is_single else DOUBLE_ERROR)
     # In float64, one such group alone may be a precise variable far from zero.
     changed |= _tie_groups(x, SINGLE_ERROR, 1 if is_single else 2, 2)
-    return changed | _tie_groups(x, DOUBLE_ERROR, 1, 1)
+    return changed if is_single else changed | _tie_groups(x, DOUBLE_ERROR, 1, 1)
 
 
 @kernel
 def _tie_groups(x: Array, error: float, fewest_groups: int, majority: int) -> bool:
     """Merge the groups that stand apart, if enough are split and their values have a majority."""
+    most_votes, near = 0, GROUP_GAP - 1  # a quick bound, which continuous data seldom passes
+    for i in range(1, x.size):
+        gap, width = x[i] - x[i - 1], error * abs(x[i - 1])
+        most_votes += int(gap <= 1.01 * width) - int((2 * width < gap) & (gap < near * width))
+    if most_votes < majority:
+        return False
     for merging in (False, True):
         start = split = votes = 0
         while start < x.size:

@@ -125,7 +125,7 @@ class ErrorUnits:
         return np.minimum(place // self._sample.n_series[:, None], self.count[:, None] - 1)
 
     def sums(self, terms: Array) -> Array:
-        """Sum `terms[term, exceedance]` by [term, cell, unit]."""
+        """Sum the four `terms[term, exceedance]` by [term, cell, unit]."""
         sample, found = self._sample, self._found
         unit = sample.span_of(found)
         if self.are_groups.any():

@@ -86,11 +86,11 @@ def long_spells(times: Array, offsets: Array) -> Array:
 
     A stuck value leaves one even if it flickers, or if a season was taken out of it.
     """
-    found, half = np.full((2, offsets.size - 1), -1), LONG_SPELL // 2
+    found, apart = np.full((2, offsets.size - 1), -1), LONG_SPELL - 1
     for cell in range(offsets.size - 1):
         listed, may_be_long = times[offsets[cell] : offsets[cell + 1]], False
-        for i in range(0, listed.size - half, half):
-            may_be_long |= listed[i + half] - listed[i] == half
+        for i in range(listed.size - apart):
+            may_be_long |= listed[i + apart] - listed[i] == apart
         if not may_be_long:
             continue
         length = longest = second = spells = last = 0
@@ -119,6 +119,10 @@ def long_waits(
     """
     found, longest = np.full((2, offsets.size - 1), -1), np.empty(MOST_WAITS + 1)
     for cell in range(offsets.size - 1):
+        listed, series = times[offsets[cell] : offsets[cell + 1]], stop_offsets[cell]
+        is_one_series = stop_offsets[cell + 1] == series + 1
+        if is_one_series and _count_long(listed, stops[series], ratio[cell]) > MOST_WAITS:
+            continue
         longest[:] = 0
         i, first, longest_first, total, squares = offsets[cell], 0, 0, 0.0, 0.0
         for series in range(stop_offsets[cell], stop_offsets[cell + 1]):
@@ -143,6 +147,20 @@ def long_waits(
                 found[0, cell] = longest_first
                 found[1, cell] = longest_first + np.int64(longest[0]) - 1
     return found
+
+
+@kernel
+def _count_long(times: Array, stop: int, ratio: float) -> int:
+    """Count the waits that come within that ratio of the longest. This is quicker than sorting."""
+    if times.size == 0:
+        return 0
+    longest, count = np.int32(max(times[0] + 1, stop - times[-1])), np.int32(0)
+    for i in range(times.size - 1):
+        longest = max(longest, np.int32(times[i + 1] - times[i]))
+    limit = np.int32((longest - 1) / ratio + 1)
+    for i in range(times.size - 1):
+        count = np.int32(count + np.int32(np.int32(times[i + 1] - times[i]) > limit))
+    return int(count)
 
 
 @kernel
