@@ -9,7 +9,7 @@ from ..samples.exceedances import Exceedances
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample
 from ..samples.summary import LONG_RUN, Summary
-from .loops.outages import long_spells, long_waits, stuck_runs
+from .loops.outages import long_spells, long_waits, may_have_long_run, stuck_runs
 from .status import Status, flags_of
 
 #: How many times as long as any other a wait must be. Under a yearly cycle, one summer without an
@@ -46,12 +46,9 @@ def tail_with_ties(extremes: Exceedances, sample: Sample) -> tuple[Ragged, Array
 
 def _may_repeat(summary: Summary) -> bool:
     """Rule out quickly that any cell has a long run of one value."""
-    values, ties = summary.top.values, summary.ties
-    first = np.flatnonzero(values[LONG_RUN - 1 :] == values[: 1 - LONG_RUN])
-    for step in range(1, LONG_RUN - 1):
-        first = first[values[first + step] == values[first]]
+    ties = summary.ties
     steps = Ragged(ties.values[1::2] - ties.values[::2], ties.offsets // 2).sum()
-    return bool(first.size or (steps >= LONG_RUN).any())
+    return bool((steps >= LONG_RUN).any() or may_have_long_run(summary.top.values))
 
 
 def _tied(summary: Summary, sample: Sample) -> Ragged:

@@ -36,6 +36,8 @@ def stuck_runs(times: Array, offsets: Array, values: Array, by_rank: bool) -> Ar
     found = np.full((2, offsets.size - 1), -1)
     for cell in range(offsets.size - 1):
         start, stop = offsets[cell], offsets[cell + 1]
+        if not may_have_long_run(values[start:stop]):
+            continue
         length = longest = 1
         last = start
         for i in range(start + 1, stop):
@@ -46,6 +48,15 @@ def stuck_runs(times: Array, offsets: Array, values: Array, by_rank: bool) -> Ar
             times[start:stop], values[start:stop], times[last], longest, by_rank
         ):
             found[0, cell], found[1, cell] = times[last] - longest + 1, times[last]
+    return found
+
+
+@kernel
+def may_have_long_run(values: Array) -> bool:
+    """Compare the ends and the middle of every place for one, which is quick and misses none."""
+    found = False
+    for i in range(values.size - LONG_RUN + 1):
+        found |= (values[i] == values[i + LONG_RUN // 2]) & (values[i] == values[i + LONG_RUN - 1])
     return found
 
 
