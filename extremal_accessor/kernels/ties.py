@@ -34,10 +34,8 @@ def tie_sorted(x: Array) -> bool:
     if not (close or smallest <= SINGLE_ERROR * max(-x[0], x[-1])):
         return False
 
-    is_single = True
-    for value in x:
-        is_single &= np.float64(np.float32(value)) == value
-    changed = _tie_zeros(x, SINGLE_ERROR if is_single else DOUBLE_ERROR)
+    is_single = _is_single(x)
+    changed = _tie_zeros(x, (SINGLE_ERROR if is_single else DOUBLE_ERROR) * _size_of(x))
     # In float64, one such group alone may be a precise variable far from zero.
     changed |= _tie_groups(x, SINGLE_ERROR, 1 if is_single else 2, 2)
     return changed if is_single else changed | _tie_groups(x, DOUBLE_ERROR, 1, 1)
@@ -74,13 +72,25 @@ def _tie_groups(x: Array, error: float, fewest_groups: int, majority: int) -> bo
 
 
 @kernel
-def _tie_zeros(x: Array, error: float) -> bool:
-    """Merge what cancellation leaves of zeros. That error is relative to the other values."""
+def _is_single(x: Array) -> bool:
+    is_single = True
+    for i in range(x.size):
+        is_single &= np.float64(np.float32(x[i])) == x[i]
+    return is_single
+
+
+@kernel
+def _size_of(x: Array) -> float:
     low, high = 0, x.size - 1
     for _ in range(OUTLIERS):
         low = min(np.searchsorted(x, x[low], side="right"), x.size - 1)
         high = max(np.searchsorted(x, x[high]) - 1, 0)
-    width = error * max(-x[low], x[high])
+    return max(-x[low], x[high])
+
+
+@kernel
+def _tie_zeros(x: Array, width: float) -> bool:
+    """Merge what cancellation leaves of zeros. That error is relative to the other values."""
     start, stop = np.searchsorted(x, -width), np.searchsorted(x, width, side="right")
     if stop - start < 2 or x[start] == x[stop - 1] or width == np.inf:
         return False
@@ -89,6 +99,14 @@ def _tie_zeros(x: Array, error: float) -> bool:
         return False
     x[start:stop] = x[start]
     return True
+
+
+@kernel
+def _tie_remains(x: Array, size: float) -> bool:
+    """Merge a tail that starts with remains of zeros, given the size of the values beyond it."""
+    if not abs(x[0]) < SINGLE_ERROR * size:
+        return False
+    return _tie_zeros(x, (SINGLE_ERROR if _is_single(x) else DOUBLE_ERROR) * size)
 
 
 @kernel
@@ -103,7 +121,7 @@ def fill_rows(values: Array, offsets: Array, bound: Array, cells: Array, rows: A
 
 @kernel
 def tie_lists(
-    values: Array, offsets: Array, bound: Array, cells: Array, rows: Array, depth: int
+    values: Array, offsets: Array, bound: Array, cells: Array, rows: Array, depth: int, size: Array
 ) -> bool:
     """Raise the values and bounds that tie, given those `rows` in order. Say if any changed.
 
@@ -116,7 +134,7 @@ def tie_lists(
         after = room[: before.size]
         for i in range(before.size):
             after[i] = before[i]
-        if tie_sorted(after):
+        if tie_sorted(after) | _tie_remains(after, size[cell]):
             changed = True
             for i in range(listed.size):
                 if -listed[i] <= before[-1]:

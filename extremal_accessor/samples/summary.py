@@ -15,6 +15,7 @@ from .ragged import Ragged
 MIN_CELLS_TO_VECTORISE = 16
 STRIDE = 7  # between sampled rows; it divides no day or year
 LONG_RUN = 8  # steps of one value, from which a sensor may have stuck
+SIZE_ROWS = 16  # that show the size of a cell's values
 
 
 class Summary(NamedTuple):
@@ -30,6 +31,7 @@ class Summary(NamedTuple):
     rows: Array
     edges: Ragged  # start, stop, start, stop, ...
     ties: Ragged  # likewise, in any order: every part of the long runs that equal the bound
+    size: Array  # of an ordinary value, in the lower tail, where zeros may leave a rounding error
 
     def trimmed(self, depth: int) -> "Summary":
         """Raise the bound to the `depth`-th largest value, and list nothing up to the bound."""
@@ -112,7 +114,17 @@ def _scan(
     )
     values, rows, offsets, edges, ties = *found[:3], Ragged(*found[3:5]), Ragged(*found[5:])
     top, ties = Ragged(values, offsets), _long_runs(ties, edges)
-    return Summary(len(x), np.maximum(bound, narrow), top, rows, edges, ties)
+    return Summary(len(x), np.maximum(bound, narrow), top, rows, edges, ties, _size(x, sign))
+
+
+def _size(x: Array, sign: int) -> Array:
+    """Give the upper quartile of a few rows, or 0. Running sums leave their zeros at the bottom."""
+    if sign > 0 or not len(x):
+        return np.zeros(x.shape[1])
+    rows = (np.arange(SIZE_ROWS) * (math.sqrt(5) - 1) / 2 % 1 * len(x)).astype(int)
+    ascending = np.sort(x[rows].T)  # with NaN last
+    place = 3 * (np.count_nonzero(ascending == ascending, axis=1) - 1) // 4
+    return np.fmax(ascending[np.arange(len(place)), place].astype(np.float64), 0)
 
 
 def _long_runs(runs: Ragged, valid: Ragged) -> Ragged:
@@ -169,7 +181,8 @@ def merge(parts: Sequence[Summary], depth: int) -> Summary:
     bound = np.max([part.bound for part in parts], axis=0)
     tied = [(part.ties_at(bound), start) for part, start in shifted]
     ties = Ragged.join([runs.with_values(runs.values + start) for runs, start in tied])
-    return Summary(int(starts[-1]), bound, top, rows.values, edges, ties).trimmed(depth)
+    size = np.max([part.size for part in parts], axis=0)
+    return Summary(int(starts[-1]), bound, top, rows.values, edges, ties, size).trimmed(depth)
 
 
 def _n_groups(least: int) -> int:

@@ -24,7 +24,7 @@ def with_ties(summary: Summary, depth: int, sign: int, threshold: Array | None =
         rows = np.empty((cells.size, widths[cells].max()), values.dtype)
         fill_rows(values, top.offsets, bound, cells, rows)
         rows.sort(axis=1)
-        changed |= tie_lists(values, top.offsets, bound, cells, rows, depth)
+        changed |= tie_lists(values, top.offsets, bound, cells, rows, depth, summary.size)
     if threshold is not None and not depth:
         limit = bound_at(tie_limit(threshold, sign, values.dtype), sign)
         bound, changed = np.maximum(bound, limit), True

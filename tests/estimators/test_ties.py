@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from support import assert_same, cube, quiet, series
 
+from extremal_accessor.estimators.status import Status
 from extremal_accessor.kernels.ties import tie_sorted
 
 pytestmark = quiet
@@ -93,3 +95,17 @@ def test_a_round_threshold_in_float32_ties_and_a_reported_one_is_exact():
     x = pd.Series(np.resize(np.float32([0, above[0], 0, above[1], 0, 30]), 6))
     counts = [x.extremal.runs(threshold=u, n_boot=0).n_exceedances for u in (25.4, 25.41237)]
     assert counts == [2, 2]
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("chunks", [None, 900])
+def test_remains_of_zeros_that_fill_the_lower_tail(dtype, chunks):
+    rng = np.random.default_rng(0)
+    rain = (rng.exponential(8, (4000, 3)) * (rng.random((4000, 3)) < 0.1)).round(1).astype(dtype)
+    totals = (rain - np.vstack([0 * rain[:15], rain[:-15]])).cumsum(axis=0)  # add new, drop old
+    assert np.unique(totals[abs(totals) < 0.01]).size > 20
+    for x in (totals, totals.round(1)):
+        cube = xr.DataArray(x, dims=["time", "site"])
+        accessor = (cube.chunk(time=chunks) if chunks else cube).extremal
+        for fit in (accessor.auto(tail="lower"), accessor.sliding(50, tail="lower")):
+            assert (fit.status == Status.NO_EXCEEDANCES).all()
