@@ -32,7 +32,7 @@ from .labels import (
     require_shape,
     tolerance,
 )
-from .metadata import call_attrs, field_attrs, names_of
+from .metadata import cf_call_attrs, field_attrs, names_of
 from .split_time import stacked_dates
 from .storage import is_large_file
 from .units import Units
@@ -263,7 +263,7 @@ class CubeRecord(LabelledRecord):
             for field, values in outcome.shown.items()
         }
         for name in {names[0], THETA.name} & {*names}:
-            fields[name].attrs |= call_attrs(job)
+            fields[name].attrs |= cf_call_attrs(job)
         axes = {x.name: _savable(x) for x in outcome.axes}
         if DAY_OF_YEAR in axes and self.index is not self.labels:
             axes[DAY_OF_YEAR].attrs |= BY_VALID_TIME
@@ -271,7 +271,7 @@ class CubeRecord(LabelledRecord):
 
     def label_aligned(self, values: Values, job: AlignedJob) -> xr.DataArray:
         variable = self._variable([self.dim, *self.cells], values, job.field)
-        variable.attrs |= call_attrs(job)
+        variable.attrs |= cf_call_attrs(job)
         result = xr.DataArray(variable.transpose(*self.data.dims), cf.coords_of(self.data))
         result.name = self.data.name  # not dask's key
         return result

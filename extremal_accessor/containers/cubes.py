@@ -18,7 +18,7 @@ from .baselines import UNITS, has_normal, is_climatology
 from .container import Container, OnScores
 from .cube_record import CubeRecord, time_dim
 from .labels import require_kind
-from .metadata import call_attrs, field_attrs
+from .metadata import cf_call_attrs, field_attrs
 from .split_time import warn_of_split_cube
 from .tables import AnyTable, by_cell, described, in_cell_order, labels_of, stacked
 
@@ -32,7 +32,7 @@ class DataArrays(Container[xr.DataArray]):
         job = job.as_run([outcome])
         job.report([outcome], on_scores)
         result = record.label(outcome, job)
-        return _first(result) if job.bare else result.assign_attrs(call_attrs(job))
+        return _first(result) if job.bare else result.assign_attrs(cf_call_attrs(job))
 
     def align(self, job: AlignedJob) -> xr.DataArray:
         record = CubeRecord(self.data, _time_of(self.data, job))
@@ -91,7 +91,7 @@ class Datasets(Container[xr.Dataset]):
                     {UNITS: ("variable", np.array(units, object))} if any(units) else {}
                 )
         result = result.assign_coords(cf.coords_of(self.described, without=[dim, *job.scope.pool]))
-        return result.assign_attrs(call_attrs(job))
+        return result.assign_attrs(cf_call_attrs(job))
 
     def align(self, job: AlignedJob) -> xr.Dataset:
         parts = self._variables(job)[1].items()
@@ -156,8 +156,10 @@ def _traced(data: xr.DataArray | xr.Dataset, job: StateJob) -> xr.Dataset:
     variables = {
         k.name: xr.Variable([record.dim], x, field_attrs(k, None)) for k, x in fields.items()
     }
-    next(iter(variables.values())).attrs |= call_attrs(job)
-    return xr.Dataset(variables, cf.coords_of(record.data, without=record.cells), call_attrs(job))
+    next(iter(variables.values())).attrs |= cf_call_attrs(job)
+    return xr.Dataset(
+        variables, cf.coords_of(record.data, without=record.cells), cf_call_attrs(job)
+    )
 
 
 def _outcome(record: CubeRecord, job: TableJob) -> Outcome:

@@ -19,6 +19,8 @@ from .choices import argument_attrs
 from .units import has_temperature, is_temperature
 
 FORMAT_VERSION = 4
+#: To CF, `positive` is the direction of a vertical coordinate. Files before format 4 have it.
+CF_SAFE_NAMES = {"positive": "positive_given"}
 #: The plural goes too, since xarray may read "days" as durations.
 _EPOCH = re.compile(r"s?\s+since\s[^()]*")
 
@@ -109,6 +111,11 @@ def call_attrs(job: Job) -> dict[str, Any]:
     if scope.pool:
         attrs["pool"] = ", ".join(map(str, scope.pool))
     return attrs
+
+
+def cf_call_attrs(job: Job) -> dict[str, Any]:
+    """Likewise for xarray, where an argument must not take a name that CF has given a meaning."""
+    return {CF_SAFE_NAMES.get(name, name): value for name, value in call_attrs(job).items()}
 
 
 def _plain(value: object) -> object:

@@ -15,6 +15,7 @@ from ..descriptions.facts import MISSING, Facts
 from ..descriptions.paragraph import WITHOUT_ESTIMATES, paragraphs
 from ..descriptions.summary import READ, summarise
 from ..estimators.status import MASKS, STORED, Stationarity, Status
+from .metadata import CF_SAFE_NAMES
 
 FLAGS: dict[str, type[Status | Stationarity]] = {"status": Status, "stationarity": Stationarity}
 _COUNTED = {*FLAGS, "quality_flags"}
@@ -22,6 +23,7 @@ _COUNTED = {*FLAGS, "quality_flags"}
 _ADDED = {"variable", "estimator", "group", "size"}
 #: Attributes whose names a dimension of the cells may well have.
 _NEVER_SWEPT = {"level", "region", "method", "step"}
+_ARGUMENTS = {attribute: argument for argument, attribute in CF_SAFE_NAMES.items()}
 _LATER = "use a result as it was returned, or upgrade if a later release saved it"
 
 
@@ -120,7 +122,7 @@ def _read(result: Any, names: Collection[str] | None) -> list[Facts]:
     return [
         replace(
             part,
-            call={name: _as_written(x) for name, x in part.call.items()},
+            call={_ARGUMENTS.get(name, name): _as_written(x) for name, x in part.call.items()},
             fields={name: _plain(name, x) for name, x in fields.items()},
         )
         for part, fields in zip(parts, dask.compute(*(x.fields for x in parts)), strict=True)

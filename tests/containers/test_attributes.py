@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support import assert_same, cube, quiet
+from support import ESTIMATORS, assert_same, call, cube, quiet
 
 import extremal_accessor as ea
 from extremal_accessor.containers.units import has_temperature
@@ -85,3 +85,24 @@ def test_durations_say_what_they_are(duration, tmp_path):
     result.to_netcdf(tmp_path / "result.nc")
     name = xr.load_dataset(tmp_path / "result.nc", decode_timedelta=True).duration.long_name
     assert name == ("duration in time steps" if duration[0] == 1 else "duration")
+
+
+#: Those of the attributes in appendix A of the CF conventions that could name an argument.
+RESERVED = {"axis", "bounds", "calendar", "climatology", "comment", "compress", "coordinates"}
+RESERVED |= {"history", "location", "positive", "references", "source", "title"}
+
+
+@quiet
+@pytest.mark.parametrize("method", ESTIMATORS)
+def test_no_argument_takes_an_attribute_of_cf(method):
+    result = call(cube(lat=1, lon=2, gaps=False), method)
+    for holder in (result, *result.values()):
+        assert RESERVED.isdisjoint(holder.attrs)
+
+
+@quiet
+def test_positive_is_read_under_its_old_name_too():
+    result = np.exp(X).extremal.return_level(10, tail="lower", positive=True)
+    old = result.copy()
+    old.attrs["positive"] = old.attrs.pop("positive_given")
+    assert "positive=True" in result.extremal.describe() == old.extremal.describe()

@@ -56,6 +56,8 @@ def test_saved_results_keep_their_meaning(version):
             today = call(cube(lat=3, lon=3), method, fit="all")
         assert saved.attrs.pop("format_version") == version
         assert bool(saved.attrs.pop("extremal_accessor_version", None)) == (version >= 3)
+        if "positive" in saved.attrs:
+            assert saved.attrs.pop("positive") == today.attrs["positive_given"]
         assert saved.attrs.items() <= today.attrs.items()
         for name, field in saved.items():
             assert (today[name].dtype, today[name].attrs.get("units")) == (
