@@ -35,10 +35,12 @@ def field_attrs(field: Field, data_units: object) -> dict[str, Any]:
         attrs["flag_masks"] = np.array([MASKS[flag] for flag in STORED], field.dtype)
         attrs["flag_meanings"] = " ".join(flag.word for flag in STORED)
     elif units is not None:
-        attrs["units"] = _without_epoch(units, field.difference)
+        attrs["units"] = _without_epoch(units, bool(field.difference))
         if field.difference and has_temperature(units):
             attrs["units_metadata"] = "temperature: difference"
-        elif field.units is DATA_UNITS and is_temperature(units):
+        elif field.difference is None and has_temperature(units):
+            attrs["units_metadata"] = "temperature: unknown"
+        elif is_temperature(units):
             # Or else a level plus its error would inherit the error's mark.
             attrs["units_metadata"] = "temperature: on_scale"
     return attrs

@@ -20,7 +20,7 @@ class Field(NamedTuple):
     flags: type[IntEnum] | None = None  # the meaning of its codes
     hidden: bool = False  # feeds a warning, and is left out of the result
     bitwise: bool = False  # whether it holds the bits of quality flags
-    difference: bool = False  # of two values in the data's units, so that no offset applies
+    difference: bool | None = False  # of two values, so that no offset applies; None if unknown
 
 
 def count(name: str, long_name: str) -> Field:

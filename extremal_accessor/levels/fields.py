@@ -1,7 +1,7 @@
 """The fields of return levels, return periods and attributions."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -85,9 +85,11 @@ class CovariateFields(NamedTuple):
 
     @classmethod
     def of(
-        cls, name: str | None, multiplicative: bool, data_units: object, units: object
+        cls, name: str | None, multiplicative: bool, data_units: object, attrs: Mapping[str, Any]
     ) -> "CovariateFields":
         """One of several covariates gives its fields its `name`. A scale's slope is the log's."""
+        units, metadata = attrs.get("units"), str(attrs.get("units_metadata"))
+        is_difference = "difference" in metadata or (False if "on_scale" in metadata else None)
         above = "1" if multiplicative else data_units
         per = above if units in (None, "1") or above is None else f"{above}/({units})"
         per = DATA_UNITS if per is None else str(per)
@@ -96,20 +98,25 @@ class CovariateFields(NamedTuple):
         )
         slope = f"slope of the {'log of the ' * multiplicative}extremes{on}"
         return cls(
-            Field(f"slope{end}", slope, units=per, difference=not multiplicative),
+            Field(f"slope{end}", slope, units=per, difference=True),
             Field(
                 f"slope_se{end}",
                 f"standard error of the {slope}",
                 units=per,
-                difference=not multiplicative,
+                difference=True,
             ),
             Field(f"p_value{end}", f"p-value of no slope{on}"),
-            Field(f"at_opt{end}", f"{which} at which the result holds", units=str(units or "1")),
+            Field(
+                f"at_opt{end}",
+                f"{which} at which the result holds",
+                units=str(units or "1"),
+                difference=is_difference,
+            ),
             Field(
                 f"threshold_slope{end}",
                 f"slope of the threshold{on}",
                 units=per,
-                difference=not multiplicative,
+                difference=True,
             ),
         )
 

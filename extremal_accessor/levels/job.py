@@ -255,7 +255,7 @@ class Levels(LevelArguments):
     def _covariate_fields(self, record: Record) -> list[CovariateFields]:
         multiplicative = self.arguments["effect"] == "scale"
         return [
-            CovariateFields.of(name, multiplicative, record.unit_name, _units(x))
+            CovariateFields.of(name, multiplicative, record.unit_name, _attrs(x))
             for name, x in self.covariates.items()
         ]
 
@@ -292,5 +292,5 @@ class Levels(LevelArguments):
                 )
 
 
-def _units(covariate: Any) -> object:
-    return "year" if isinstance(covariate, str) else getattr(covariate, "attrs", {}).get("units")
+def _attrs(covariate: Any) -> dict[str, Any]:
+    return {"units": "year"} if isinstance(covariate, str) else getattr(covariate, "attrs", {})

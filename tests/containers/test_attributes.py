@@ -106,3 +106,15 @@ def test_positive_is_read_under_its_old_name_too():
     old = result.copy()
     old.attrs["positive"] = old.attrs.pop("positive_given")
     assert "positive=True" in result.extremal.describe() == old.extremal.describe()
+
+
+@quiet
+@pytest.mark.parametrize("kind", ["difference", "on_scale", None])
+def test_a_covariate_that_is_a_temperature_keeps_its_kind(kind):
+    gmst = YEARS.copy()
+    gmst.attrs = {"units": "K"} | ({"units_metadata": f"temperature: {kind}"} if kind else {})
+    rain = np.exp(X).assign_attrs(units="mm")
+    for effect in ("shift", "scale"):
+        result = rain.extremal.return_level(10, covariate=gmst, effect=effect)
+        assert result.at_opt.units_metadata == f"temperature: {kind or 'unknown'}"
+        assert result.slope.units_metadata == "temperature: difference"
