@@ -19,7 +19,6 @@ from .container import Container, OnScores
 from .frame_record import FrameRecord
 from .labelled_record import LabelledRecord
 from .labels import require_shape
-from .metadata import names_of
 from .tables import AnyTable, Label, by_cell, described
 from .units import Units
 
@@ -51,9 +50,7 @@ class Arrays(Container[Dated]):
         outcome = job.on(record).run(record)
         job = job.as_run([outcome])
         job.report([outcome], on_scores)
-        fields = Fields(
-            zip(names_of(outcome.shown), (x[()] for x in outcome.shown.values()), strict=True)
-        )
+        fields = Fields({field.name: values[()] for field, values in outcome.shown.items()})
         return next(iter(fields.values())) if job.bare else fields
 
     def align(self, job: AlignedJob) -> Array:

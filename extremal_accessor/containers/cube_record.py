@@ -32,7 +32,7 @@ from .labels import (
     require_shape,
     tolerance,
 )
-from .metadata import cf_call_attrs, field_attrs, names_of
+from .metadata import cf_call_attrs, field_attrs
 from .split_time import stacked_dates
 from .storage import is_large_file
 from .units import Units
@@ -247,16 +247,11 @@ class CubeRecord(LabelledRecord):
 
     def label(self, outcome: Outcome, job: Job) -> xr.Dataset:
         added = [axis.name for axis in outcome.axes]
-        names = names_of(outcome.shown)
+        names = [field.name for field in outcome.shown]
         coords = cf.coords_of(self.data, without=[self.dim, *self.members])
         for name in {*added, *names} & {*coords, *self.cells}:
             raise ValueError(
                 f"the data has a coordinate {name!r}, and so would the result; rename it"
-            )
-        if slashed := [name for name in names if "/" in name]:
-            warn(
-                f"The fields {slashed} cannot be saved, since netCDF refuses a '/' in a name, and "
-                "Zarr drops such a field. Give the covariate a name without one."
             )
         fields = {
             field.name: self._variable([*added, *self.cells], values, field)

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Mapping
 from functools import cache
-from itertools import starmap
 from typing import TypeAlias
 
 import numpy as np
@@ -20,7 +19,7 @@ from .baselines import AnyClimatology, as_table, of_variable
 from .climatology import cycle_of, is_dated
 from .labelled_record import LabelledRecord
 from .labels import among, is_longitude, positions, require_kind, require_same, require_shape
-from .metadata import as_words, call_attrs, names_of
+from .metadata import as_words, call_attrs
 from .units import Units
 
 Frame: TypeAlias = pd.Series | pd.DataFrame
@@ -176,7 +175,7 @@ def _names(*names: str) -> pd.Index:
 
 
 def in_words(fields: Mapping[Field, Array]) -> dict[str, Array]:
-    return dict(zip(names_of(fields), starmap(as_words, fields.items()), strict=True))
+    return {field.name: as_words(field, values) for field, values in fields.items()}
 
 
 def like(data: Frame, values: Array, index: pd.Index) -> Frame:

@@ -1,7 +1,6 @@
 """The attributes of results. Saved files hold them, so their meaning never changes."""
 
 import re
-from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -52,15 +51,6 @@ def _without_epoch(units: object, is_difference: bool) -> object:
     if not _EPOCH.search(text) or not (is_difference or "(" in text):
         return units
     return _EPOCH.sub("", text)
-
-
-def names_of(fields: Iterable[Field]) -> list[str]:
-    """Refuse two of one name, as covariates such as "gmst" and "se_gmst" give."""
-    names = [field.name for field in fields]
-    if len({*names}) < len(names):
-        name = next(name for name in names if names.count(name) > 1)
-        raise ValueError(f"the result would have two fields {name!r}; rename one of the covariates")
-    return names
 
 
 def as_words(field: Field, values: Array) -> Array:

@@ -1,6 +1,7 @@
 """The fields of return levels, return periods and attributions."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ from ..estimators.fields import (
     limits_of,
     with_errors,
 )
+
+_NOT_IN_FILES = re.compile(r"[/\\\x00-\x1f\x7f]|\s$")
 
 
 def _difference(name: str, long_name: str) -> Field:
@@ -119,6 +122,22 @@ class CovariateFields(NamedTuple):
                 difference=True,
             ),
         )
+
+
+def covariate_labels(names: Iterable[str], for_files: bool) -> dict[str, str]:
+    """Give each covariate the name that its fields end in, which is its own wherever it can be.
+
+    netCDF refuses some characters, and Zarr drops a field with a slash. And the slope on "se_gmst"
+    would take the place of the standard error of that on "gmst".
+    """
+    wanted = {x: _NOT_IN_FILES.sub("_", x) if for_files else x for x in names}
+    labels, taken = {}, set[str]()
+    for name in sorted(wanted, key=lambda x: (wanted[x] != x, len(x))):
+        label = wanted[name]
+        while taken & (fields := {x.name for x in CovariateFields.of(label, False, None, {})}):
+            label += "_"
+        labels[name], taken = label, taken | fields
+    return {name: labels[name] for name in wanted}
 
 
 def result_fields(

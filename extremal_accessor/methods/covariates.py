@@ -8,6 +8,8 @@ import xarray as xr
 
 from ..containers.cf import companions
 from ..levels.covariate_table import Named
+from ..levels.fields import covariate_labels
+from ..notes import warn
 from ..records.record import is_number
 from .building import checked, swept
 
@@ -41,14 +43,28 @@ def named_covariates(covariate: Any, data: Any) -> Named:
     return named  # type: ignore[return-value]
 
 
-def climate(argument: str, given: Any, covariates: Named) -> dict[str, object]:
+def labels_in_result(covariates: Named, data: object) -> dict[str, str]:
+    """Give the name that each of several covariates has in the result."""
+    is_xarray = isinstance(data, xr.DataArray | xr.Dataset | xr.DataTree)
+    labels = covariate_labels((name for name in covariates if name is not None), is_xarray)
+    for name, label in labels.items():
+        if label != name:
+            warn(
+                f"The covariate {name!r} is called {label!r} in the result, as in "
+                f"{'slope_' + label!r}, since under its own name a field would be lost to another, "
+                "or in a file. Rename it to choose another name."
+            )
+    return labels
+
+
+def climate(argument: str, given: Any, labels: Mapping[str, str]) -> dict[str, object]:
     """Give `at` or `reference` as arguments: `at` itself, or `at_gmst` and so on."""
     check = (
         (lambda x: swept("at", x))
         if argument == "at"
         else (lambda x: checked("attribution.reference", x))
     )
-    names = [name for name in covariates if name is not None]
+    names = list(labels)
     is_by_name = isinstance(given, Mapping) or (
         isinstance(given, pd.Series) and {*given.index} <= {*names}
     )
@@ -67,7 +83,7 @@ def climate(argument: str, given: Any, covariates: Named) -> dict[str, object]:
             f"{argument} names {list(given)}, and the covariates are {names or 'unnamed'}; use "
             f"{'those names' if names else 'a number'}"
         )
-    return {f"{argument}_{name}": check(given[name]) for name in names if name in given}
+    return {f"{argument}_{labels[name]}": check(given[name]) for name in names if name in given}
 
 
 def _agree(table: pd.DataFrame) -> bool:

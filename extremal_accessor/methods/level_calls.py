@@ -17,7 +17,7 @@ from ..levels.yearly_statistics import YearlyStatistic
 from ..records.record import is_number, magnitude
 from .base import By, Covariate, Data, Gaps, Numbers, PerCell, Pool, Steps, Tail
 from .building import checked, inputs_of, require_one_threshold, scope_of, swept, swept_all
-from .covariates import climate, named_covariates
+from .covariates import climate, labels_in_result, named_covariates
 from .durations import duration_arguments, follows_duration_or_time
 
 Covariates: TypeAlias = Covariate | Mapping[Any, Covariate | float]
@@ -89,6 +89,7 @@ class LevelCall:
             quantile = QUANTILE_FOR_ALL
         by_cell, question = self._question(data, kind)
         covariates = named_covariates(self.covariate, data)
+        labels = labels_in_result(covariates, data)
         inputs = inputs_of(
             threshold=self.threshold,
             years=self.years,
@@ -115,16 +116,16 @@ class LevelCall:
             "positive": self.positive,
             "interval": self.interval,
         }
-        arguments = swept_all(arguments, _OPTIONAL) | climate("at", self.at, covariates)
+        arguments = swept_all(arguments, _OPTIONAL) | climate("at", self.at, labels)
         if kind is Attribution:
-            arguments |= climate("reference", self.reference, covariates)
+            arguments |= climate("reference", self.reference, labels)
         return Levels(
             name=method,
             scope=scope,
             inputs=inputs,
             arguments=arguments,
             question=kind,
-            covariates=covariates,
+            covariates={name and labels[name]: x for name, x in covariates.items()},
             region=self.region,
             durations=durations,
             statistic=_yearly_statistic(data),

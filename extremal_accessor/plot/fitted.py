@@ -10,6 +10,7 @@ import xarray as xr
 
 from ..array_types import Array
 from ..containers.frame_record import FrameRecord
+from ..levels.fields import covariate_labels
 from ..records.covariates import covariate_of
 from ..timeaxis.groups import year_numbers
 from ..timeaxis.stamps import has_calendar, month_numbers
@@ -110,7 +111,8 @@ class Fitted:
     def _along(self, member: Member, name: str) -> Array:
         given, timeline = self.options["covariate"], _timeline(member.series)
         if isinstance(given, Mapping | pd.DataFrame | xr.Dataset):
-            given = next((given[key] for key in given if str(key) == name), given)
+            labels = covariate_labels(map(str, given), for_files=False)
+            given = next((given[key] for key in given if labels[str(key)] == name), given)
         record = FrameRecord(member.series).with_year_start(self.year_start)
         values = covariate_of(record, timeline, member.part_of(given))
         return timeline.in_input_order(np.asarray(values))

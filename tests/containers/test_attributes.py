@@ -27,14 +27,47 @@ def test_data_that_inherits_the_attributes_of_scores_is_not_taken_for_them(lazy)
 YEARS = pd.Series(np.linspace(0, 1, 13) ** 2, range(2000, 2013))
 
 
+OTHER = np.sin(9 * YEARS)
+
+
 @quiet
-def test_no_field_of_a_covariate_is_lost_silently():
-    with pytest.warns(ea.ExtremalWarning, match="slope_AO/NAO.*Zarr"):
-        X.extremal.return_level(10, covariate={"AO/NAO": YEARS, "other": np.sin(9 * YEARS)})
-    both = {"gmst": YEARS, "se_gmst": np.sin(9 * YEARS)}
-    for data in (X, X[:, 0].to_pandas()):
-        with pytest.raises(ValueError, match="two fields 'slope_se_gmst'"):
-            data.extremal.return_level(10, covariate=both)
+@pytest.mark.parametrize(
+    ("names", "labels"),
+    [
+        (["AO/NAO", "gmst"], ["AO_NAO", "gmst"]),
+        (["AO/NAO", "AO_NAO"], ["AO_NAO_", "AO_NAO"]),
+        (["a\\b", "c "], ["a_b", "c_"]),
+        (["se_gmst", "gmst"], ["se_gmst_", "gmst"]),
+    ],
+)
+def test_no_field_of_a_covariate_is_lost(names, labels, tmp_path):
+    def fit(first, second):
+        given = {"covariate": {first: YEARS, second: OTHER}, "reference": {first: 0}}
+        return X.extremal.attribution(5, **given, at={first: [0.5, 1]})
+
+    with pytest.warns(ea.ExtremalWarning, match=f"is called '{labels[0]}'"):
+        result = fit(*names)
+    plain = fit("x", "y")
+    assert len(result) == len(plain)
+    for field, values in plain.items():
+        name = field.replace("_x", f"_{labels[0]}").replace("_y", f"_{labels[1]}")
+        np.testing.assert_array_equal(result[field if field in result else name], values)
+    result.to_netcdf(tmp_path / "result.nc")
+    result.to_zarr(tmp_path / "result.zarr", consolidated=False)
+    assert_same(xr.load_dataset(tmp_path / "result.nc"), result)
+    assert_same(xr.open_zarr(tmp_path / "result.zarr", consolidated=False), result)
+    assert labels[0] in result.extremal.describe()
+
+
+@quiet
+def test_pandas_renames_a_covariate_only_where_fields_would_clash():
+    given, series = {"AO/NAO": YEARS, "se_AO/NAO": OTHER}, X[:, 0, 0].to_series()
+    with pytest.warns(ea.ExtremalWarning, match="is called 'se_AO/NAO_'"):
+        result = series.extremal.return_level(10, covariate=given)
+    assert {"slope_AO/NAO", "slope_se_AO/NAO", "slope_se_AO/NAO_"} <= {*result.index}
+    for data in (series, X[:, 0, 0]):
+        with pytest.warns(ea.ExtremalWarning, match="is called"):
+            assert data.extremal.plot.return_levels(covariate=given).lines
 
 
 @quiet
