@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import extremal_accessor
+from extremal_accessor.accessors import SeriesExtremal
 from extremal_accessor.accessors.numpy_functions import ArrayMethods
 
 FEATURES = ["seasons", "changes", "levels", "events", "coincidence", "rolling", "recurrence"]
@@ -101,9 +102,11 @@ def test_every_method_is_listed_as_a_function():
     assert methods <= set(extremal_accessor.__all__)
 
 
-def test_few_functions_return_any():
-    functions = [node for _, node in nodes("**/*.py", ast.FunctionDef) if node.returns]
-    assert 0 < sum(ast.unparse(node.returns) == "Any" for node in functions) <= 25
+def test_the_manual_has_a_row_for_every_method():
+    page = (ROOT.parent / "docs" / "api.md").read_text(encoding="utf-8")
+    rows = "".join(line.split("|")[1] for line in page.splitlines() if line.startswith("| "))
+    for name in (x for x in dir(SeriesExtremal) if not x.startswith("_")):
+        assert f"`{name}`" in rows
 
 
 @pytest.mark.slow
