@@ -89,7 +89,13 @@ def subject_of(
         fix = "convert a table that is indexed by its coordinates with .to_xarray()"
         fix = "select one node, and call .to_dataset()" if isinstance(data, xr.DataTree) else fix
         raise TypeError(f"plot.map needs an xarray cube, not a {type(data).__name__}; {fix}")
+    is_plain = isinstance(data, xr.Dataset) and "format_version" not in data.attrs
+    is_plain = is_plain and not ({*SUBJECTS, *FLAGS} & {*data} or method or options)
+    if is_plain and field in data:  # a map of the user's own, perhaps beside its cube
+        data = data[field]
     if _is_result(data, bool(method or options)):
+        if is_plain and field is None and len(data) > 1:
+            data = data.to_dataarray(name="value").drop_attrs(deep=False)
         if method or options:
             raise ValueError(f"this is a result already; drop {sorted(options) or 'method'}")
     else:

@@ -31,3 +31,12 @@ def test_a_field_at_stations_or_in_a_few_years_is_drawn_as_it_is():
     maxima = x.groupby("time.year").max()
     panels = maxima.extremal.plot.map()
     np.testing.assert_equal(panels.flat[1].collections[0].get_array().data, maxima[1].values)
+
+
+def test_a_dataset_of_such_fields():
+    x = cube(gaps=False)
+    data, mean = xr.Dataset({"tas": x, "pr": x + 1000}), x.mean("time")
+    beside = data.assign(usual=mean).extremal.plot.map(field="usual")
+    panels = data.mean("time").extremal.plot.map()
+    for ax, expected in zip([beside, *panels], [mean, mean, mean + 1000], strict=True):
+        np.testing.assert_allclose(ax.collections[0].get_array().data, expected)
