@@ -25,6 +25,7 @@ from ..messages.report import FALSE_ALARM_RATE
 from ..notes import warn
 from ..records.record import Record
 from ..timeaxis.groups import CALENDAR_GROUPS, Group, split
+from ..timeaxis.holidays import holidays_of
 from ..timeaxis.pairing import shared_axis
 from ..timeaxis.timeline import Timeline
 from .cycles import periods_of
@@ -91,6 +92,7 @@ class Coincidence(TableJob):
             slots=slots,
             periods=periods_of(axis.timeline),
             working_days=axis.timeline.working_days,
+            holidays=self._holidays(axis.timeline),
             variants=variants,
             min_valid=self.scope.min_valid,
             level=self.level,
@@ -106,7 +108,8 @@ class Coincidence(TableJob):
         by_part = [np.ravel(x[STATIONARITY][has_estimate(x[STATUS])]) for x in known]
         flags = np.concatenate([np.zeros(0, int), *by_part])
         if np.count_nonzero(flags) > FALSE_ALARM_RATE * flags.size:
-            warn_of_shared_pattern(flags, self.partner is None, on_scores())
+            by_year = isinstance(self.scope.by, str) and self.scope.by == "year"
+            warn_of_shared_pattern(flags, self.partner is None, on_scores(), by_year)
 
     @property
     def _has_one_set_of_extremes(self) -> bool:
@@ -123,7 +126,18 @@ class Coincidence(TableJob):
         given, scope = self.inputs.get(OTHER_THRESHOLD), replace(self.scope, tail=self.other_tail)
         inputs = {} if given is None else {"threshold": given}
         job = replace(self, inputs=inputs, scope=scope).on(other)
-        return first, Side(job, other, job.prepare(other))
+        second = Side(job, other, job.prepare(other))
+        if self.partner is not None:
+            job.warn_of_closed_days(second.prepared)
+        return first, second
+
+    def _holidays(self, timeline: Timeline) -> Array:
+        by_row = holidays_of(timeline, self.scope.gaps, self.max_gap(timeline))
+        if by_row is None:
+            return np.zeros(0, np.int64)
+        by_slot = np.zeros(timeline.span, np.int64)
+        by_slot[timeline.slots()] = by_row
+        return by_slot
 
     def _variants(self, timeline: Timeline) -> list[Variant]:
         options = (x if isinstance(x, list) else [x] for x in self.arguments.values())

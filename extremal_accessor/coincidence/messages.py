@@ -7,7 +7,9 @@ from ..estimators.status import Stationarity
 from ..notes import StationarityWarning, warn
 
 
-def warn_of_shared_pattern(flags: Array, is_one_record: bool, are_scores: bool) -> None:
+def warn_of_shared_pattern(
+    flags: Array, is_one_record: bool, are_scores: bool, is_within_years: bool
+) -> None:
     """`flags` is the stationarity of each estimate."""
     is_trend, records = (
         flags.max() >= Stationarity.TREND,
@@ -17,6 +19,8 @@ def warn_of_shared_pattern(flags: Array, is_one_record: bool, are_scores: bool) 
     advice = f"Call .extremal.standardize() on {records} first, with the same tail as here."
     if are_scores:
         advice = "The data are scores already, so select a period or a season without it."
+    elif is_trend and not is_one_record and is_within_years:
+        what += ", or a season, which looks like one within a year"
     elif is_one_record and is_trend:
         advice += " But spells of high volatility are the clustering itself, and should stay."
     whose = f" behind {np.count_nonzero(flags)} of {flags.size} estimates" * (flags.size > 1)

@@ -66,6 +66,7 @@ class RecordExtremes(NamedTuple):
     cycles: Array  # the squared variation of their rate, by [year, day or week; cell]
     fill: Array
     flags: Array
+    is_scattered: Array  # whether most of its values border on a gap
 
 
 class GroupAxis(NamedTuple):
@@ -75,6 +76,7 @@ class GroupAxis(NamedTuple):
     spell_starts: Array
     periods: tuple[Array, Array]
     gaps: tuple[int, int]
+    holidays: Array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,6 +85,7 @@ class CoincidencePlan(PairReduction):
     slots: tuple[Array, Array]  # of each record's rows
     periods: PeriodStarts
     working_days: bool
+    holidays: Array  # the most missing steps before each slot that are no gap, or empty
     variants: Sequence[Variant]
     min_valid: float
     level: float
@@ -110,6 +113,7 @@ class CoincidencePlan(PairReduction):
                     by_weeks,
                     axis.spell_starts,
                     axis.gaps,
+                    axis.holidays,
                     within,
                     lags,
                 )
@@ -130,7 +134,9 @@ class CoincidencePlan(PairReduction):
         starts = np.concatenate([[first], slots[0][_spell_starts(layout)], [stop]])
         periods = self.periods.within(first, stop)
         gaps = layout.max_gap, int(layout.join)
-        return GroupAxis([x - first for x in slots], starts - first, (*periods,), gaps)
+        return GroupAxis(
+            [x - first for x in slots], starts - first, (*periods,), gaps, self.holidays[first:stop]
+        )
 
     def _batches(self, quantiles: object) -> list[tuple[int, list[int]]]:
         """Number the variants at these quantiles that differ only in their lag."""
@@ -159,6 +165,7 @@ class CoincidencePlan(PairReduction):
                 ((counts.n_shared > 0) & (counts.n_shared < fewest), Status.BELOW_MIN_VALID),
                 (counts.n_valid == 0, Status.TOO_SHORT),
                 ((counts.n_valid > 0) & (counts.exceedances == 0), Status.NO_EXCEEDANCES),
+                (y.is_scattered & (counts.n_valid > 0), Status.SHORT_STRETCHES),
                 (np.isnan(fields["se"]), Status.NO_STANDARD_ERROR),
             )
         )
@@ -184,7 +191,22 @@ def _extremes(sample: Sample, quantile: float | None, slots: Array) -> RecordExt
         (found.count == 0, Status.NO_EXCEEDANCES),
         (nearly_all(found.count, sample.n_valid), Status.THRESHOLD_TOO_LOW),
     )
-    return RecordExtremes(lists, variation(found, sample)[:RECORD], sample.sign * fill, flags)
+    cycles = variation(found, sample)[:RECORD]
+    return RecordExtremes(lists, cycles, sample.sign * fill, flags, _is_scattered(sample))
+
+
+def _is_scattered(sample: Sample) -> Array:
+    """Mark the cells in which most values border on a gap, as when only the wet days were kept."""
+
+    def at_gaps(sample: Sample) -> Array:
+        starts, lengths, _ = sample.pieces
+        is_gap = (sample.spacing.gaps > starts.repeat_per_value(sample.max_gap)) & (
+            not sample.layout.join
+        )
+        return starts.sum(np.minimum(lengths, 2) * is_gap) > sample.n_valid / 2
+
+    # A longer step of the cell's own leaves holes too, but finding it takes time.
+    return at_gaps(sample.on_cell_steps) if (found := at_gaps(sample)).any() else found
 
 
 def _spell_starts(layout: Layout) -> Array:

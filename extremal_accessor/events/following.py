@@ -46,6 +46,7 @@ class EventRule:
     gaps: str
     max_gap: int
     absent: Array  # steps before each row
+    holidays: Array  # the most missing steps before each row that are no gap
     day: Array | None  # of each row, if the threshold is given by day of the year
 
 
@@ -131,6 +132,7 @@ def _advance(
         by_cell(x),
         rows.start,
         rule.absent[rows],
+        rule.holidays[rows],
         place,
         thresholds,
         thresholds if bound is threshold else by_cell(bound),

@@ -14,7 +14,6 @@ from ..engine.chunks import Values, evenly_chunked, is_lazy
 from ..engine.passes import Known, Passes, Work
 from ..engine.run import elementwise, passes_over
 from ..engine.tiles import as_floats, kernel_dtype
-from ..estimators.diagnostics import Threshold
 from ..estimators.fields import STATUS, Field
 from ..estimators.status import Status
 from ..jobs.estimation import plan_for
@@ -24,10 +23,12 @@ from ..messages.fills import find_fills, report_fills
 from ..notes import warn
 from ..records.record import Record
 from ..timeaxis.durations import Span
+from ..timeaxis.holidays import holidays_of
 from ..timeaxis.stamps import DAY, has_calendar
 from ..timeaxis.timeline import Timeline
 from ..timeaxis.year import days_in_years, years_of
 from . import statistics
+from .choices import EventChoices
 from .conditions import condition_of, restricted
 from .following import TILE_CELLS, EventRule, EventThresholds, Keep, follow
 from .gaps import CUT_BY_GAPS
@@ -54,6 +55,9 @@ class EventJob(Job):
     def ignores_absent_rows(self, timeline: Timeline) -> bool:
         scope = self.scope
         return not (scope.by is not None or scope.min_valid or scope.gaps == "raise")
+
+    def holidays(self, timeline: Timeline) -> Array | None:
+        return holidays_of(timeline, self.scope.gaps, self.max_gap(timeline))
 
     def condition(self, record: Record, timeline: Timeline) -> Values | None:
         return None if self.partner is None else condition_of(self.partner, record, timeline)
@@ -91,12 +95,14 @@ class EventJob(Job):
         one, condition = (1,) * values.ndim, self.condition(record, timeline)
         threshold = inputs.get("threshold") if daily is None else daily.threshold
         lengths: Values = np.full(one, 0.0 if isinstance(run_length, str) else run_length)
-        if threshold is None or isinstance(run_length, str):  # these take a pass of their own
+        is_zero = daily is None and has_zero_threshold(prepared)
+        if threshold is None or is_zero or isinstance(run_length, str):  # a pass of their own
             sample, quantile = prepared if daily is None else self.prepare(record), self.quantile
             if condition is not None and isinstance(run_length, str):
                 sample, quantile = self.where_true(sample, condition), None
             chosen = self._chosen(sample, quantile, run_length)
             threshold = chosen[:1] if threshold is None else threshold
+            threshold = np.where(threshold == 0, chosen[:1], threshold) if is_zero else threshold
             lengths = chosen[1:] if isinstance(run_length, str) else lengths
         if self.scope.sign < 0 and not (is_lazy(values) or is_lazy(threshold)):
             _report_zero_threshold(values, threshold)
@@ -104,7 +110,11 @@ class EventJob(Job):
         absent[timeline.jumps] = timeline.absent
         day = None if daily is None else daily.day_of(timeline)
         scope, ties = self.scope, None if self.quantile else tie_dtype(values, threshold)
-        rule = EventRule(scope.sign, ties, least, scope.gaps, self.max_gap(timeline), absent, day)
+        holidays = self.holidays(timeline)
+        holidays = np.zeros(timeline.n, np.int64) if holidays is None else holidays
+        rule = EventRule(
+            scope.sign, ties, least, scope.gaps, self.max_gap(timeline), absent, holidays, day
+        )
         normal = np.full(one, np.nan) if daily is None or daily.normal is None else daily.normal
         has_normal = daily is not None and daily.normal is not None
         limits = EventThresholds(threshold, normal, lengths, condition)
@@ -112,7 +122,8 @@ class EventJob(Job):
 
     def _chosen(self, prepared: Prepared, quantile: float | None, run_length: int | str) -> Values:
         """Give each cell's threshold and run length."""
-        estimator = Threshold(quantile=quantile, run_length=run_length)
+        holidays = self.holidays(prepared.timeline)
+        estimator = EventChoices(quantile=quantile, run_length=run_length, holidays=holidays)
         whole, scope = [self.whole_axis(prepared.timeline)], replace(self.scope, min_valid=0.0)
         plan = plan_for(scope, [estimator], whole, estimator.fields)
         return plan.run(prepared.values, prepared.inputs)[:2, 0, 0]
@@ -219,6 +230,14 @@ class Counting(EventJob, TableJob):
         elif axes and axes[0].name == "year":
             spans = np.maximum(spans, np.median(spans[codes]))
         return group, spans, axes
+
+
+def has_zero_threshold(prepared: Prepared) -> bool:
+    """Say whether what a running sum leaves of a zero, such as 1e-14, could pass the threshold."""
+    threshold = prepared.inputs.get("threshold")
+    if threshold is None or is_lazy(threshold) or len(threshold) > 1:
+        return False
+    return prepared.values.dtype.kind == "f" and bool((threshold == 0).any())
 
 
 def tie_dtype(values: Values, threshold: Values) -> np.dtype:

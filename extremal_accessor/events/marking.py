@@ -10,7 +10,6 @@ from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.run import elementwise
 from ..engine.tiles import as_floats, kernel_dtype
-from ..estimators.diagnostics import Threshold
 from ..estimators.fields import DATA_UNITS, THRESHOLD, Field
 from ..jobs.estimation import plan_for
 from ..jobs.job import AlignedJob, Job, Prepared
@@ -19,7 +18,8 @@ from ..jobs.thresholds import per_cell
 from ..records.record import Record
 from ..samples.ties import tie_limit
 from ..timeaxis.timeline import Timeline
-from .job import EventJob, tie_dtype
+from .choices import EventChoices
+from .job import EventJob, has_zero_threshold, tie_dtype
 from .marks import ClusterMarker
 
 BYTES_PER_EXCEEDANCE = 20  # 8 in a cell's summary, and 12 for its mark
@@ -39,6 +39,9 @@ class Exceeding(AlignedJob):
         sign, threshold = self.scope.sign, inputs.get("threshold")
         if threshold is None:
             threshold = _plan(self, timeline, self.quantile).run(values, {})[0, 0]
+        elif has_zero_threshold(prepared):
+            limit = _plan(self, timeline, None).run(values, inputs)[0, 0]
+            threshold = np.where(threshold == 0, limit, threshold)
         ties = None if self.quantile else tie_dtype(values, threshold)
         return elementwise(partial(_exceeds, sign, ties), values, threshold, bool)
 
@@ -63,7 +66,8 @@ class Numbering(EventJob, AlignedJob):
         values, inputs = per_cell(prepared.values, prepared.inputs, self.scope.sign)
         dtype = kernel_dtype(values.dtype) if self.only_peaks else np.dtype(self.field.dtype)
         plan = _plan(self, prepared.timeline, quantile)
-        clusters = ClusterMarker(plan, quantile, *self.lengths(prepared.timeline), self.only_peaks)
+        lengths, holidays = self.lengths(prepared.timeline), self.holidays(prepared.timeline)
+        clusters = ClusterMarker(plan, quantile, *lengths, self.only_peaks, holidays)
         return clusters.mark(values, inputs, dtype)
 
 
@@ -75,7 +79,7 @@ class Declustering(Numbering):
 
 def _plan(job: Job, timeline: Timeline, quantile: float | None) -> Plan:
     whole = [job.whole_axis(timeline)]
-    return plan_for(job.scope, [Threshold(quantile=quantile)], whole, (THRESHOLD,))
+    return plan_for(job.scope, [EventChoices(quantile=quantile)], whole, (THRESHOLD,))
 
 
 def _exceeds(sign: int, ties: np.dtype | None, values: Array, threshold: Array) -> Array:

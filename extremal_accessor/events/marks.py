@@ -20,6 +20,7 @@ from ..jobs.plan import Plan
 from ..samples.exceedances import Exceedances
 from ..samples.layout import Layout
 from ..samples.summary import Summary, bound_at, merge, summarise
+from .choices import across_holidays
 from .gaps import are_cut, warn_of_cuts
 
 TILE_CELLS = 1024  # in one thread's piece of work; no result depends on it
@@ -41,6 +42,7 @@ class ClusterMarker:
     run_length: int | str
     min_duration: int
     only_peaks: bool  # whether to mark the peaks by their values, or all members by their number
+    holidays: Array | None
 
     def mark(self, values: Values, inputs: Mapping[str, Values], dtype: np.dtype) -> Values:
         if is_lazy(values):
@@ -61,7 +63,8 @@ class ClusterMarker:
     @np.errstate(all="ignore")
     def _marks(self, summary: Summary, *threshold: Array) -> Marks:
         inputs = {"threshold": threshold[0][0]} if threshold else {}
-        found = exceedances_of(self.plan.sample(0, summary, inputs, None), self.quantile)
+        sample = self.plan.sample(0, summary, inputs, None)
+        found = across_holidays(exceedances_of(sample, self.quantile), sample, self.holidays)
         run_length = run_length_of(found, self.run_length)
         least = np.full(found.count.size, self.min_duration > 1)  # a chosen run length may be 0
         run_length = np.maximum(run_length, least)

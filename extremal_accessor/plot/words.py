@@ -52,6 +52,8 @@ def covariates(call: Mapping[Any, Any], fields: Container[Any]) -> dict[str, str
 def step_name(timeline: Timeline) -> str:
     if timeline.months:
         return {1: "month", 12: "year"}.get(timeline.months, "step")
+    if timeline.working_days:
+        return "working day"
     return {DAY: "day", 3600: "hour"}.get(round((timeline.step_days or 0) * DAY), "step")
 
 

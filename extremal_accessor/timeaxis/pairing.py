@@ -31,7 +31,7 @@ def shared_axis(
     if (kind := _kind_of(first)) != _kind_of(second):
         raise ValueError(
             f"the data has {kind}, and {name} has {_kind_of(second)}, so they have no common "
-            "time; give both the same kind, as with tz_localize or convert_calendar"
+            f"time; {_to_one_kind(first, second)}"
         )
     stamps, other_stamps = instants(first.stamps), instants(second.stamps)
     if stamps.equals(other_stamps):
@@ -43,6 +43,8 @@ def shared_axis(
         )
     union = stamps.union(other_stamps)
     if union.size == first.n + second.n:
+        if stamps[0] < other_stamps[-1] and other_stamps[0] < stamps[-1]:
+            raise _interleaved(name, first, second)
         raise ValueError(
             f"the data and {name} have no common time: they run from {_period_text(first)}, and "
             f"from {_period_text(second)}. Use records that overlap, with the same stamps for "
@@ -54,6 +56,21 @@ def shared_axis(
             f"some stamps of {name} lie between those of the data; resample both to one step"
         )
     return SharedAxis(timeline, union.get_indexer(stamps), union.get_indexer(other_stamps))
+
+
+def _interleaved(name: str, first: Timeline, second: Timeline) -> ValueError:
+    row = int(instants(second.stamps).searchsorted(instants(first.stamps)[0]))
+    fix = "resample both to one step, which gives them the same stamps"
+    if first.months:
+        fix = "stamp both at the start of the month, as with resample('MS').first()"
+    elif first.seconds == DAY:
+        fix = "stamp both at midnight, as with resample('D').first()"
+        if getattr(first.stamps, "tz", None) != getattr(second.stamps, "tz", None):
+            fix = "to pair the local dates of two time zones, call tz_localize(None) on both"
+    return ValueError(
+        f"the data and {name} overlap but have no common time: the data has stamps such as "
+        f"{first.label(0)}, and {name} such as {second.label(row)}; {fix}"
+    )
 
 
 def _by_labels(
@@ -87,8 +104,17 @@ def _kind_of(timeline: Timeline) -> str:
     if stamps is None or isinstance(stamps, pd.TimedeltaIndex):
         return "no dates" if stamps is None else "elapsed times"
     if calendar := getattr(stamps, "calendar", None):
-        return f"dates of the model calendar {calendar!r}"
+        return f"cftime dates of the calendar {calendar!r}"
     return "dates with a time zone" if getattr(stamps, "tz", None) else "dates without a time zone"
+
+
+def _to_one_kind(*timelines: Timeline) -> str:
+    if any(x.stamps is None for x in timelines):
+        return "give both an index of dates, or pass .values to pair them by position"
+    if calendars := [c for x in timelines if (c := getattr(x.stamps, "calendar", None))]:
+        align = ", align_on='date'" * ("360_day" in calendars)
+        return f"call convert_calendar({calendars[0]!r}{align}, use_cftime=True) on both"
+    return "give both the same kind, as with tz_localize"
 
 
 def _steps_differ(first: Timeline, second: Timeline) -> bool:
@@ -98,8 +124,12 @@ def _steps_differ(first: Timeline, second: Timeline) -> bool:
 
 def _step_text(timeline: Timeline) -> str:
     if timeline.months:
-        return f"{timeline.months} month(s)"
-    return as_text((timeline.step_days or 0) * DAY)
+        return f"{timeline.months} month{'s' * (timeline.months > 1)}"
+    seconds = round((timeline.step_days or 0) * DAY, 6)
+    for unit, length in (("day", DAY), ("hour", 3600), ("minute", 60)):
+        if seconds % length == 0:
+            return f"{seconds / length:g} {unit}{'s' * (seconds > length)}"
+    return as_text(seconds)
 
 
 def _period_text(timeline: Timeline) -> str:

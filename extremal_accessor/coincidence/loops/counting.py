@@ -18,11 +18,12 @@ from .laying_out import (
     SPAN,
     USED,
     Lists,
-    close_gaps,
+    close_up,
     cut_into_spans,
     fill_states,
     find,
     fold,
+    mark_holidays,
     mark_shared,
     reopened,
     segments_of,
@@ -46,13 +47,15 @@ def count_coincidences(
     by_weeks: Array,
     spell_starts: Array,
     gaps: tuple[int, int],
+    holidays: Array,
     within: int,
     lags: Array,
 ) -> tuple[Array, Array]:
     """Give the sums by [cell, lag, sum], and the rates as `_add_rates` does, by [cell, record].
 
     `gaps` has the longest gap that counts as time, and 1 to close up longer ones. The
-    `spell_starts` end in the number of slots.
+    `spell_starts` end in the number of slots. On working days, `holidays` has for each slot the
+    most missing steps of y before it that are no time; otherwise it is empty.
     """
     (max_gap, join), n = gaps, spell_starts[-1]
     x, y = np.empty((n_series, n), np.int8), np.empty((n_series, n), np.int8)
@@ -78,10 +81,14 @@ def count_coincidences(
             _add_rates(grid, fold(y[series], places, segments, grid), rates[cell, 1])
             windows = by_slot = y[series]
             if join:
-                close_gaps(x[series], windows, spell_starts, slot_of)
+                closed = (x[series] == MISSING) | (windows == MISSING)
+                close_up(x[series], windows, closed, spell_starts, slot_of)
+            elif holidays.size:
+                closed = mark_holidays(windows, spell_starts, holidays)
+                close_up(x[series], windows, closed, np.array([0, n]), slot_of)
             if within > 1:
                 to_windows(windows, within)
-            if join:
+            if join or holidays.size:
                 by_slot = reopened(windows, slot_of)
             table = _table(grid, fold(by_slot, places, segments, grid))
             times, totals = find(x[series], EXTREME, room), (sums[cell], crossed, hits)

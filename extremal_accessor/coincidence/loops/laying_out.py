@@ -156,14 +156,28 @@ def find(states: Array, wanted: int, found: Array) -> Array:
 
 
 @kernel
-def close_gaps(x: Array, y: Array, spell_starts: Array, slot_of: Array) -> None:
-    """Move the steps that have both records to the front of their spell, and note their slots."""
+def mark_holidays(y: Array, spell_starts: Array, holidays: Array) -> Array:
+    """Mark the runs of missing slots within a spell that are short enough to be `holidays`."""
+    closed = np.zeros(y.size, np.bool_)
+    for spell in range(spell_starts.size - 1):
+        before = -1
+        for slot in range(spell_starts[spell], spell_starts[spell + 1]):
+            if y[slot] > MISSING:
+                if before >= 0 and 0 < slot - before - 1 <= holidays[slot]:
+                    closed[before + 1 : slot] = True
+                before = slot
+    return closed
+
+
+@kernel
+def close_up(x: Array, y: Array, closed: Array, spell_starts: Array, slot_of: Array) -> None:
+    """Move the steps that are not `closed` to the front of their spell, and note their slots."""
     for spell in range(spell_starts.size - 1):
         time = spell_starts[spell]
         for slot in range(spell_starts[spell], spell_starts[spell + 1]):
             first, second = x[slot], y[slot]
             x[slot] = y[slot] = MISSING
-            if first > MISSING and second > MISSING:
+            if not closed[slot]:
                 x[time], y[time], slot_of[time] = first, second, slot
                 time += 1
 

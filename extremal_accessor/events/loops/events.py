@@ -25,6 +25,7 @@ def follow_events(
     x: Array,
     first_row: int,
     absent: Array,
+    holidays: Array,
     place: Array,
     threshold: Array,
     bound: Array,
@@ -38,6 +39,7 @@ def follow_events(
     A row has `absent` steps before it, and finds its `threshold`, `bound` and `normal` at its
     `place`. An exceedance lies above the bound, and its excess is measured from the threshold. The
     `rule` is the least duration, the longest gap that counts as time, and 1 to join longer ones.
+    Up to `holidays` missing steps before a row are no time at all.
     """
     least, max_gap, join = rule
     events, found = np.empty((0, COLUMNS)), 0
@@ -55,6 +57,7 @@ def follow_events(
             if value != value or limit != limit:
                 missing += 1
                 continue
+            missing = missing if missing > holidays[t] else 0.0
             cut = time == 0 or (missing > max_gap and not join)
             gap = missing if cut and time else 0.0
             if cut or 0 < missing <= max_gap:
