@@ -22,3 +22,13 @@ def test_wet_spells_of_a_running_total(sign, chunks):
     assert list(x.extremal.cluster_table(**rule)["size"]) == list(
         clean.extremal.cluster_table(**rule)["size"]
     )
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_cells_without_an_exceedance_or_with_tiny_values_are_left_alone(dtype):
+    pattern = np.tile([0.0, 1, 2, 0, -1], 20)
+    columns = {"never": -abs(pattern), "tiny": 1e-15 * pattern, "zero": 0 * pattern}
+    frame = pd.DataFrame(columns, dtype=dtype)
+    stats = frame.extremal.cluster_stats(threshold=0)
+    assert stats.duration_sum.tolist() == [0, 40, 0] and (stats.n_valid == 100).all()
+    np.testing.assert_array_equal(frame.extremal.exceedances(threshold=0), frame > 0)
