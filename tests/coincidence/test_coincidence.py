@@ -240,7 +240,7 @@ def test_an_exceedance_in_its_own_window_is_named():
     [
         (series().resample("2D").max(), {}, "steps of 1 day, and other of 2 days; resample"),
         (series().shift(1500, "D"), {}, "no common time: they run from 2000-01-01"),
-        (series().shift(12, "h"), {}, "no common time.*same stamps"),
+        (series().shift(12, "h"), {}, "overlap but.*at midnight"),
         (series().tz_localize("UTC"), {}, "other has dates with a time zone"),
         (series().reset_index(drop=True), {}, "other has no dates"),
         (np.zeros(5), {}, r"other has shape \(5,\)"),

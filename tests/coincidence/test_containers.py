@@ -117,7 +117,7 @@ def test_each_threshold_is_in_the_units_of_its_record():
         (second().isel(lat=[0, 1]), "lacks 2"),
         (second().rename(lat="y"), "has the dimension 'y'"),
         (second().isel(time=0), "does not vary along 'time'"),
-        (second().convert_calendar("noleap"), "model calendar 'noleap'.*convert_calendar"),
+        (second().convert_calendar("noleap"), "calendar 'noleap'.*convert_calendar"),
     ],
 )
 def test_refusals(other, message):
