@@ -163,7 +163,7 @@ def _parts(result: Any, names: Collection[str] | None) -> Iterator[Facts]:
         table, call = pd.DataFrame(result), result.attrs
         labels = {x: table.index.get_level_values(x) for x in table.index.names if x is not None}
         labels |= {x: table[x] for x in table if _is_reset(x, call)}
-        axes = {str(name): np.asarray(x) for name, x in labels.items() if _is_added(name, call)}
+        axes = {str(name): _labels(x) for name, x in labels.items() if _is_added(name, call)}
         yield Facts(
             call, {name: table[name] for name in among(table)}, axes, cells=_cells(table, axes)
         )
@@ -191,9 +191,14 @@ def _of_dataset(data: xr.Dataset, names: list[str]) -> Facts:
     return Facts(
         call,
         {name: arrays[name].data for name in names},
-        {name: np.ravel(arrays[name]) for name in added},
+        {name: _labels(np.ravel(arrays[name])) for name in added},
         {name: str(data[name].attrs["units"]) for name in names if "units" in data[name].attrs},
     )
+
+
+def _labels(values: Any) -> Array:
+    """Write dates as text, which does not depend on the resolution that a file gives them."""
+    return np.asarray(pd.Index(values).astype(str) if values.dtype.kind == "M" else values)
 
 
 def _is_added(name: Hashable, call: Mapping[str, Any]) -> bool:
