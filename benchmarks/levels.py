@@ -153,12 +153,12 @@ def steady_rows(series):
     for name, (process, years, change, fits) in RECORDS.items():
         results = {fit: [] for fit in fits}
         for x in batches(process, years, series):
-            for fit, fits in results.items():
+            for fit, parts in results.items():
                 seen = change(x) if change else x
-                fits.append(seen.extremal.return_level(PERIODS, fit=fit, level=0.9))
-        for fit, fits in results.items():
+                parts.append(seen.extremal.return_level(PERIODS, fit=fit, level=0.9))
+        for fit, parts in results.items():
             label = name if fit == "peaks" else ""
-            yield label, fit, *scores(xr.concat(fits, "series"), true_levels(process))
+            yield label, fit, *scores(xr.concat(parts, "series"), true_levels(process))
 
 
 def changing_rows(series):
