@@ -7,7 +7,7 @@ from ..kernels.stretches import count_seen, count_valid
 from ..samples.ragged import Ragged
 from ..tails.years import tally
 from ..timeaxis.calendar import MONTHS, SHORT_GAP, Calendar
-from .loops.exposure import observed_spans, sums_by_year, times_seen
+from .loops.exposure import observed_spans, on_days_of_year, sums_by_year, times_seen
 
 SEASON = 0.25  # a day belongs to the season if it is seen over this share as often as any other
 MIN_WEEKS = 10  # of data, before a time of the week without any is no accident
@@ -76,9 +76,7 @@ class Coverage:
         return np.add.reduceat(by_day, self.calendar.first_days[:-1], axis=1)
 
     def _seen_on(self, days: Ragged) -> Array:
-        return self._seen[
-            days.repeat_per_value(np.arange(self._most.size)), days.values % self.calendar.length
-        ]
+        return on_days_of_year(self._seen, *days)
 
 
 def spans_of(calendar: Calendar, edges: Ragged) -> Ragged:

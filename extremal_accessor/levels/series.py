@@ -51,10 +51,9 @@ def monthly_maxima(x: Array, sign: int, labels: RowLabels) -> Array:
     order = np.lexsort((labels.month, labels.group))
     group, month = labels.group[order], labels.month[order]
     is_new = (np.diff(group, prepend=-2) != 0) | (np.diff(month, prepend=-1) != 0)
-    flat = x.reshape(len(x), x.shape[1] * x.shape[2]).view()
-    flat.flags.writeable = False  # one compiled version then serves both kinds of array
+    flat = x.copy().reshape(len(x), x.shape[1] * x.shape[2])  # a contiguous loop is vectorised
     limits = np.append(np.flatnonzero(is_new), order.size)
-    maxima = keep_block_maxima(flat, x.dtype.type(sign), order, limits, np.empty_like(flat))
+    maxima = keep_block_maxima(flat, x.dtype.type(sign), order, limits)
     return maxima.reshape(x.shape)
 
 
@@ -67,15 +66,17 @@ def detrended(
     tie by time, and the threshold would cut it there.
     """
     out = np.empty_like(x)
+    lines = [[np.nan_to_num(part) for part in pilot.detrending[1:]] for pilot in pilots]
     for rows in _blocks(labels.group, covariates):
-        pilot, values, c = pilots[labels.group[rows][0]], x[rows], covariates[rows]
-        multiplicative, slopes, end = pilot.detrending
+        group, values, c = labels.group[rows][0], x[rows], covariates[rows]
+        pilot, (slopes, end) = pilots[group], lines[group]
+        multiplicative = pilot.detrending.multiplicative
         if pilot.step.any():
             share = labels.slot[rows, None, None] * GOLDEN % 1
             jitter = sign * offset(pilot.step, np.nan_to_num(pilot.decay).clip(1e-6, 10), share)
             values = values + jitter * ((values != 0) | (not multiplicative))
         c = c[:1] if (c == c[0]).all() else c
-        effect = (np.nan_to_num(slopes) * (np.nan_to_num(end) - c)).sum(axis=3)
+        effect = (slopes * (end - c)).sum(axis=3)
         out[rows] = with_effect(multiplicative, values, effect if multiplicative else sign * effect)
     return out
 

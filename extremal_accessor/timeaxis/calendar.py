@@ -52,7 +52,7 @@ class Calendar(NamedTuple):
     def locate(self, rows: Array) -> Array:
         """Give the day of each row."""
         if self.members == 1:
-            return self.day[rows]
+            return self.day.take(rows)
         member, rows = np.divmod(rows, self.day.size)
         return self.day[rows] + member * (self.n_years * self.length)
 

@@ -7,8 +7,8 @@ from ...compiling.kernel import kernel
 
 
 @kernel
-def keep_block_maxima(x: Array, sign: float, rows: Array, limits: Array, out: Array) -> Array:
-    """Copy `x[time, cell]`, with all but the first largest `sign * x` of a block at the far end.
+def keep_block_maxima(x: Array, sign: float, rows: Array, limits: Array) -> Array:
+    """Move all but the first largest `sign * x[time, cell]` of a block to the far end, in place.
 
     A block is `rows[limits[b]:limits[b + 1]]`. NaN stays.
     """
@@ -17,12 +17,13 @@ def keep_block_maxima(x: Array, sign: float, rows: Array, limits: Array, out: Ar
     for block in range(limits.size - 1):
         best[:] = far
         for row in rows[limits[block] : limits[block + 1]]:
+            values = x[row]
             for cell in range(cells):
-                value = sign * x[row, cell]
-                where[cell] = np.int32(row) if value > best[cell] else where[cell]
-                best[cell] = value if value > best[cell] else best[cell]
-                out[row, cell] = sign * far if value == value else value
+                value, most, place = sign * values[cell], best[cell], where[cell]
+                where[cell] = np.int32(row) if value > most else place
+                best[cell] = value if value > most else most
+                values[cell] = sign * far if value == value else value
         for cell in range(cells):
             if best[cell] > far:
-                out[where[cell], cell] = sign * best[cell]
-    return out
+                x[where[cell], cell] = sign * best[cell]
+    return x

@@ -99,3 +99,15 @@ def observed_sums(
                     break
                 segment += 1
     return sums
+
+
+@kernel
+def on_days_of_year(table: Array, days: Array, offsets: Array) -> Array:
+    """Look each cell's days up in `table[cell, day of the year]`."""
+    found, length, new_year = np.empty(days.size, table.dtype), table.shape[1], 0
+    for cell in range(offsets.size - 1):
+        for i in range(offsets[cell], offsets[cell + 1]):
+            if not 0 <= days[i] - new_year < length:  # most follow one of the same year
+                new_year = days[i] - days[i] % length
+            found[i] = table[cell, days[i] - new_year]
+    return found
