@@ -93,7 +93,7 @@ class Estimation(Sweep):
         combinations, axes = self.combinations(timeline)
         if isinstance(self.kinds, Mapping):
             axes.append(pd.Index(list(self.kinds), name="estimator"))
-        chosen = product(zip(combinations, self.durations(), strict=True), self._kinds)
+        chosen = product(zip(combinations, self.given_as_spans(), strict=True), self._kinds)
         return [
             self.estimator(kind, x | {"durations": names & _takes(kind)})
             for (x, names), kind in chosen

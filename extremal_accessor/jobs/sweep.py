@@ -72,7 +72,7 @@ class Sweep(TableJob):
         combinations = [dict(zip(self.arguments, x, strict=True)) for x in product(*options)]
         return combinations, [sweep_labels(name, values) for name, values in sweeps.items()]
 
-    def durations(self) -> list[frozenset[str]]:
+    def given_as_spans(self) -> list[frozenset[str]]:
         """Name the arguments that were given as durations, for each of the combinations."""
         options = [
             [[name] * isinstance(x, Span) for x in (value if isinstance(value, list) else [value])]

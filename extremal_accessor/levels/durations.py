@@ -71,7 +71,8 @@ class Durations(NamedTuple):
         steps = np.array(self.steps)[:, None]
         free = (steps < steps.T) & (steps.T % steps > 0) & (self.aggregate == "mean")
         shorter, longer = np.nonzero(free)
-        return ~(location[longer] - location[shorter] > CLEAR_RISE * scale[shorter]).any(axis=0)
+        rises = location[longer] - location[shorter] > CLEAR_RISE * scale[shorter]
+        return rises.sum(axis=0) == 0
 
 
 class Order(NamedTuple):

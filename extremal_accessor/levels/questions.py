@@ -160,10 +160,10 @@ class Attribution(Question):
             event = Comparison(None, rate, at, reference, periods)
         size, ratio = event.size(tail), event.ratio(tail)
         period, before = event.period(tail, at), event.period(tail, reference)
-        (lower, upper), changes = analysis.inference.comparison(event, self.level)
+        (lower, upper), limits = analysis.inference.comparison(event, self.level)
         same = (at == reference).all(axis=1)  # then nothing is uncertain, and no search can move
-        lower, upper, changes = *np.where(same, ratio, [lower, upper]), np.where(same, 0, changes)
-        changes = (sign * np.array(changes) + 0.0)[::sign]
+        lower, upper = np.where(same, ratio, [lower, upper])
+        changes = (sign * np.where(same, 0, limits) + 0.0)[::sign]
 
         # Below a threshold that is passed nearly every year, little is left to be unsure of.
         common = periods.annual & (periods.period_of(tail.rate) < -1 / np.expm1(-COMMON))

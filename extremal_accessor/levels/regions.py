@@ -20,7 +20,8 @@ def profile_of(analyses: list[Analysis], n_years: int) -> ShapeProfile:
         ShapeProfile.of(x.fit, x.flags, x.record.event_year, n_years) for x in analyses
     )
     for analysis, profile in zip(analyses[1:], others, strict=True):
-        first = ShapeProfile(*map(partial(np.where, analysis.cells), profile, first))
+        pairs = zip(profile, first, strict=True)
+        first = ShapeProfile(*(np.where(analysis.cells, new, old) for new, old in pairs))
     return first
 
 

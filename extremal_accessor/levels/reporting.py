@@ -65,7 +65,7 @@ def _of_selection(
         "steps_per_year": source.exposure.steps,
         "years_opt": data.years / np.maximum(source.exposure.n_series, 1),
         "fill": sign * screening.fill,
-        "zero_share": selection.zero_share,
+        "zero_share": np.asarray(selection.zero_share),
         "trend_p_value": trend,
         "stationarity": (trend < IMPLAUSIBLE) * Stationarity.TREND.value,
     }

@@ -62,6 +62,7 @@ def public_calls():
     one[:600].extremal.change(one[600:])
     for aggregate in ("sum", "spell"):
         call(one, "return_level", duration=[1, 4], aggregate=aggregate)
+    one.set_axis(pd.bdate_range("2000", periods=one.size)).extremal.coincidence(lag=1, quantile=0.9)
     one.extremal.trend()
     call(wide[:, 2:], "sliding", pool="lon")
     long = pd.concat({i: one.dropna()[9 * i :] for i in range(20)}, names=["station", "time"])
