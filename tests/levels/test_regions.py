@@ -120,7 +120,7 @@ def test_a_border_is_uneven_and_widens_the_limits():
     ids=["fill value", "clipped", "wrong unit"],
 )
 @pytest.mark.parametrize("fit", ["peaks", "maxima"])
-def test_a_broken_cell_lends_nothing(damage, fit):
+def test_a_broken_cell_contributes_nothing(damage, fit):
     broken, blank = rain(), rain()
     broken[:, 1, 2], blank[:, 1, 2] = damage(broken[:, 1, 2]), np.nan
     found, expected = (
@@ -200,3 +200,11 @@ def test_the_shared_shape_of_short_records_has_no_bias():
 
 def test_no_cells():
     assert rain()[:, :0].extremal.return_level(10, region=WINDOW).n_region.shape == (0, 6)
+
+
+def test_a_corner_of_a_lazy_map_reads_only_its_margin():
+    x, reads = rain(lat=9, lon=9, days=DAYS[:5000]), []
+    lazy = watched(x.chunk(lat=3, lon=3), reads.append).extremal.return_level(50, region=WINDOW)
+    corner = {"lat": slice(2), "lon": slice(2)}
+    assert_same(lazy[corner], x.extremal.return_level(50, region=WINDOW)[corner])
+    assert sorted(reads) == list(np.ndindex(1, 2, 2))
