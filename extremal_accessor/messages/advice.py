@@ -180,6 +180,9 @@ STATUSES = {
             "spells": "fill the gaps that cut events. If the values are lost, use ffill(limit=3) "
             "or interpolate. If only the extremes were kept, use an ordinary value, as by "
             "fillna(0) for rain. Absent rows need asfreq first",
+            "pairs": "most values of other border on a gap. If ordinary values were left out, put "
+            "them back, as by asfreq('D').fillna(0) for rain. If they were lost at random, pass "
+            "gaps='join' at lag 0, or fill them",
         },
     ),
     Status.CONTRADICTED: Entry(

@@ -1,7 +1,8 @@
 """Warning of weekdays that are NaN in every week, as where markets sit beside daily weather.
 
 The estimators of θ count each cell's own working days. The methods that go through the rows in
-order cannot know those beforehand, so for them such NaN is a gap like any other.
+order cannot know those beforehand, so for them such NaN is a gap, unlike a holiday on an axis
+of working days.
 """
 
 import numpy as np
