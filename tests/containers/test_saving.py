@@ -45,7 +45,7 @@ def saved_results():
     return {method: call(cube(lat=3, lon=3), method) for method in ESTIMATORS}
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_saved_results_keep_their_meaning(version):
     for method, today in saved_results().items():
         if version == 1 and method not in FORMAT_1:
