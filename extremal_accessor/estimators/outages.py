@@ -17,7 +17,7 @@ from .status import Status, flags_of
 LONGER, LONGER_IF_SEASONAL, LONGER_IF_TREND = 3.0, 4.0, 8.0
 #: A run is compared with other extremes. Where the exceedances are few, more values are looked at:
 #: enough for a run of so many days, or this share of the record, and as many again.
-STUCK_DAYS, STUCK_SHARE = 31, 1 / 150
+STUCK_DAYS, STUCK_SHARE = 31, 1 / 200
 #: Runs that tie with the threshold are ordinary values, as dry spells are, if they last longer in
 #: all than this share of the record, or than so many times the longest of them.
 MOST_TIED, MOST_RUNS = 0.5, 10
