@@ -12,6 +12,7 @@ from ..engine.passes import Work
 from ..engine.run import passes_over
 from ..engine.threads import for_each
 from ..jobs.plan import Plan, fewest_valid
+from ..timeaxis.holidays import is_holiday
 from .windows import Windows
 
 BATCH_VALUES = 2**22
@@ -23,6 +24,7 @@ class Rolling:
     places: Array  # of the rows, on an axis on which NaN stands for absent rows
     windows: Windows
     min_valid: float
+    holidays: Array | None  # the most missing steps before each row that are no gap
     if_too_few: float = np.nan  # the result of a window with less data than that
 
     @property
@@ -46,7 +48,8 @@ class Rolling:
     def _step(self, rows: slice) -> Work:
         (at, first, stop, steps), covered = self._windows_at(rows), self._covered(rows)
         windows = Windows(at - rows.start, first - covered.start, stop - covered.start, steps)
-        piece = replace(self, places=self.places[covered], windows=windows)
+        holidays = None if self.holidays is None else self.holidays[covered]
+        piece = replace(self, places=self.places[covered], windows=windows, holidays=holidays)
 
         def work(x: Array) -> Array:
             out = np.full((rows.stop - rows.start, x.shape[1]), np.nan)
@@ -63,17 +66,27 @@ class Rolling:
             return out
         places = self.places - self.places[0]
         starts, lengths = places[first], places[stop - 1] + 1 - places[first]
-        complete = x
-        if (size := max(starts.max() + self.longest, places[-1] + 1)) > len(x):
-            complete = np.full((size, x.shape[1]), np.nan, x.dtype)
-            complete[places] = x
-        windows = sliding_window_view(complete, self.longest, axis=0)
+        n_places = max(starts.max() + self.longest, places[-1] + 1)
+
+        def in_windows(values: Array, fill: float) -> Array:
+            complete = values
+            if n_places > len(values):
+                complete = np.full((n_places, values.shape[1]), fill, values.dtype)
+                complete[places] = values
+            return sliding_window_view(complete, self.longest, axis=0)
+
+        windows, closed = in_windows(x, np.nan), None
+        if self.holidays is not None and (marks := is_holiday(x != x, self.holidays)).any():
+            closed = in_windows(marks, False)
 
         def work(batch: slice) -> None:
             is_view = batch.stop == batch.start + 1 and lengths[batch.start] == self.longest
             taken = windows[starts[batch.start], None] if is_view else windows[starts[batch]]
             for i in np.flatnonzero(lengths[batch] < self.longest):
                 taken[i, :, lengths[batch.start + i] :] = np.nan
+            if closed is not None:  # holidays move to the window's end, as if they had no rows
+                order = closed[starts[batch]].argsort(axis=-1, kind="stable")
+                taken = np.take_along_axis(taken, order, axis=-1)
             out[batch] = run_eager(np.moveaxis(taken, -1, 0), {}, self.plan, threads=1)[0, 0, 0]
             if self.min_valid:
                 needed = fewest_valid(self.min_valid, steps[batch, None])

@@ -17,6 +17,7 @@ from ..messages.advice import STATUSES, advice_on
 from ..notes import warn
 from ..timeaxis.durations import Span
 from ..timeaxis.groups import whole_axis
+from ..timeaxis.holidays import holidays_of
 from ..timeaxis.timeline import NO_ROWS, Timeline
 from .estimates import Rolling
 from .windows import Placement, Windows
@@ -91,7 +92,8 @@ class RollingTheta(AlignedJob):
         longest = int((places[windows.stop - 1] - places[windows.first]).max(initial=0)) + 1
         group = whole_axis(Timeline(longest, timeline.name), scope.join, max_gap)
         plan = plan_for(replace(scope, min_valid=0), [estimator], [group], (THETA,))
-        return Rolling(plan, places, windows, scope.min_valid)
+        holidays = holidays_of(timeline, scope.gaps, max_gap)
+        return Rolling(plan, places, windows, scope.min_valid, holidays)
 
     def _warn_of_closed_hours(self, placement: Placement) -> None:
         if not (isinstance(self.window, Span) or self.scope.join) and placement.sessions:

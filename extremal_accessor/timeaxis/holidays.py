@@ -22,3 +22,11 @@ def holidays_of(timeline: Timeline, gaps: str, max_gap: int) -> Array | None:
     """Give those, unless the axis has no working days or the user has said what gaps are."""
     applies = timeline.working_days and gaps == "split" and not max_gap
     return longest_holidays(timeline) if applies else None
+
+
+def is_holiday(missing: Array, holidays: Array) -> Array:
+    """Mark the runs of `missing[row, cell]` that are within the `holidays` of the next row."""
+    n, rows = len(missing), np.arange(len(missing), dtype=np.int32)[:, None]
+    before = np.maximum.accumulate(np.where(missing, -1, rows))
+    after = np.minimum.accumulate(np.where(missing, n, rows)[::-1])[::-1]
+    return missing & (after - before - 1 <= np.append(holidays, 0)[after])

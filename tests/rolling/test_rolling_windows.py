@@ -151,3 +151,17 @@ def test_a_window_longer_than_the_record_is_refused():
         bars()[0].extremal.rolling_theta("40B", 12)
     with pytest.raises(ValueError, match=r"49 months .* window <= '49M'"):
         series().extremal.rolling_theta("5Y", 12)
+
+
+def test_holidays_that_are_nan_count_as_if_they_had_no_rows():
+    days = pd.bdate_range("2001", "2012-12-31")
+    days = days[(np.arange(days.size) % 29 != 5) | (days.month == 12)]
+    x = ea.simulate.max_autoregressive(days.size, 0.4, seed=1).set_axis(days)
+    call = {"window": "4Y", "r": 20, "step": "YE"}
+    expected, padded = x.extremal.rolling_theta(**call).dropna(), x.asfreq("B")
+    assert expected.size > 5
+    pd.testing.assert_series_equal(
+        padded.extremal.rolling_theta(**call).dropna(), expected, check_freq=False
+    )
+    lazy = padded.rename_axis("time").to_xarray().chunk(time=500).extremal.rolling_theta(**call)
+    np.testing.assert_allclose(lazy.dropna("time"), expected)
