@@ -12,7 +12,7 @@ import pandas as pd
 from ..array_types import Array
 from ..engine.chunks import Values, is_lazy
 from ..engine.pairs import Operand, run_pair
-from ..estimators.diagnostics import Threshold
+from ..estimators.diagnostics import ThresholdOnly
 from ..estimators.fields import STATIONARITY, STATUS
 from ..estimators.status import has_estimate
 from ..events.job import outcome_of
@@ -200,7 +200,7 @@ def _operand(
         return x[..., *[None] * (like.values.ndim - x.ndim)]
 
     _, values, inputs = side.prepared
-    estimators = [Threshold(quantile=quantile) for quantile in dict.fromkeys(quantiles)]
+    estimators = [ThresholdOnly(quantile=quantile) for quantile in dict.fromkeys(quantiles)]
     plan = plan_for(side.job.scope, list(estimators), groups, (), like.pool)
     inputs = {name: with_all_axes(x) for name, x in inputs.items()}
     return Operand(*per_cell(with_all_axes(values), inputs, plan.sign, plan.lead), plan)

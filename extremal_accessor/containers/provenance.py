@@ -19,7 +19,7 @@ from .scores import ScoreCheck
 from .yearly import SHARE, is_yearly_statistic
 
 Result = TypeVar("Result")
-Marks: TypeAlias = bool | pd.Series | xr.DataArray  # of the series
+ScoreMarks: TypeAlias = bool | pd.Series | xr.DataArray  # of the series
 
 EVENTS = "events"  # the prefix of the choices of `cluster_stats`
 _OF_EVENTS = (
@@ -89,7 +89,7 @@ def _with_attrs(result: Result, attrs: Mapping[str, object]) -> Result:
     return with_choices(result, result.attrs) if isinstance(result, xr.Dataset) else result
 
 
-def _as_one_array(marks: Marks | pd.DataFrame | xr.Dataset) -> Marks:
+def _as_one_array(marks: ScoreMarks | pd.DataFrame | xr.Dataset) -> ScoreMarks:
     """Lay them out as a result's cells are."""
     if isinstance(marks, xr.Dataset):
         return marks.to_dataarray()
@@ -98,7 +98,7 @@ def _as_one_array(marks: Marks | pd.DataFrame | xr.Dataset) -> Marks:
     return marks
 
 
-def _flag_breaks(result: object, marks: Marks) -> None:
+def _flag_breaks(result: object, marks: ScoreMarks) -> None:
     """Add the rule to the estimates whose series, or any in their pool, had a break taken out."""
     if isinstance(result, xr.Dataset) and isinstance(marks, xr.DataArray):
         if (flags := result.get("quality_flags")) is not None:
@@ -115,7 +115,7 @@ def _flag_breaks(result: object, marks: Marks) -> None:
         result["quality_flags"] = result["quality_flags"].mask(_by_row(marks, result), words)
 
 
-def _by_row(marks: Marks, result: pd.DataFrame) -> Array:
+def _by_row(marks: ScoreMarks, result: pd.DataFrame) -> Array:
     """A table's first levels name its series. A pool has lost some, and is left unmarked."""
     if not isinstance(marks, pd.Series):
         return np.full(len(result), bool(marks))

@@ -14,7 +14,7 @@ from .status import Rule, Status
 
 
 @dataclass(frozen=True, kw_only=True)
-class Threshold(ThresholdEstimator):
+class ThresholdOnly(ThresholdEstimator):
     """The threshold and the run length, as the data decides them."""
 
     fields = (THRESHOLD, RUN_LENGTH_OPT, STATUS)

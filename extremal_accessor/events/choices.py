@@ -6,7 +6,7 @@ import numpy as np
 
 from ..array_types import Array
 from ..estimators.base import Fields
-from ..estimators.diagnostics import Threshold
+from ..estimators.diagnostics import ThresholdOnly
 from ..kernels.stretches import APART, times_of
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
@@ -14,7 +14,7 @@ from ..samples.stretches import Stretches
 
 
 @dataclass(frozen=True, kw_only=True)
-class EventChoices(Threshold):
+class EventChoices(ThresholdOnly):
     """A threshold of 0 moves past the remains of zeros, which only the other values reveal."""
 
     holidays: Array | None = field(default=None, compare=False)

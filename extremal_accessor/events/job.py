@@ -33,7 +33,7 @@ from .conditions import condition_of, restricted
 from .following import TILE_CELLS, EventRule, EventThresholds, Keep, follow
 from .gaps import CUT_BY_GAPS
 from .statistics import EventStatistics
-from .table import CELL, Table, keep_all
+from .table import CELL, EventTable, keep_all
 
 ALL_BEYOND = (
     "Nearly every value of a series is beyond the threshold. Check its units, and tail. If only "
@@ -155,7 +155,7 @@ class Listing(EventJob):
         times = record.index if labels is None else labels
         times = pd.RangeIndex(len(record.values)) if times is None else times
         dtype = kernel_dtype(record.values.dtype)
-        table = Table(events.timeline.in_order(times), sign, dtype, events.has_normal)
+        table = EventTable(events.timeline.in_order(times), sign, dtype, events.has_normal)
         found = events.run(keep_all, np.concatenate)
         parts = events.passes.collect("table", table.of, found)
         if not is_lazy(record.values):

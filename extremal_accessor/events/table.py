@@ -27,7 +27,7 @@ def keep_all(kept: tuple[Array, ...] | None, ended: EndedEvents) -> tuple[Array,
 
 
 @dataclass(frozen=True)
-class Table:
+class EventTable:
     times: pd.Index  # of the rows
     sign: int
     dtype: np.dtype  # of the peaks

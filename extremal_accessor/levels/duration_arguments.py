@@ -64,7 +64,7 @@ class DurationArguments:
             if any(len(x) > 1 for x in parts):
                 raise ValueError(f"{name} varies with both time and duration; pass one duration")
             stacked = np.concatenate(np.broadcast_arrays(*parts))
-            stacked = stacked[(slice(None), *[0] * record.member_axes)]
+            stacked = stacked.squeeze(tuple(range(1, 1 + record.member_axes)))
             arrays[name] = record.rounded(stacked) if name == "threshold" else stacked
         return arrays
 

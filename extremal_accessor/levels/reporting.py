@@ -71,7 +71,7 @@ def _of_selection(
     }
     if selection.clusters is not None:
         names = "theta", "theta_se", "run_length_opt"
-        fields |= dict(zip(names, selection.clusters, strict=True))
+        fields |= dict(zip(names, map(np.asarray, selection.clusters), strict=True))
     return fields
 
 

@@ -22,7 +22,7 @@ from .intake import with_intake
 Steps = int | Duration
 Tau = float | Literal["optimal"]
 Numbers = float | Sequence[float]
-Tail = Literal["upper", "lower"]
+TailName = Literal["upper", "lower"]
 Pool = Hashable | Sequence[Hashable]
 Gaps = Literal["split", "join", "raise"]
 

@@ -17,11 +17,11 @@ from .base import (
     Pool,
     Steps,
     Table,
-    Tail,
+    TailName,
 )
 from .building import checked, estimation, scope_of
 from .docstrings import documented
-from .gaps import RunLength, with_run_length
+from .gaps import GivenRunLength, with_run_length
 
 
 class ChangeMethods(Methods[Table, Number, Aligned]):
@@ -31,8 +31,8 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         other: Data,
         *,
         quantile: float | None = None,
-        run_length: RunLength | None = None,
-        tail: Tail = "upper",
+        run_length: GivenRunLength | None = None,
+        tail: TailName = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
@@ -79,8 +79,8 @@ class ChangeMethods(Methods[Table, Number, Aligned]):
         covariate: Covariate | None = None,
         *,
         quantile: Numbers | None = None,
-        run_length: RunLength | None = None,
-        tail: Tail = "upper",
+        run_length: GivenRunLength | None = None,
+        tail: TailName = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,

@@ -15,7 +15,7 @@ from .base import (
     Pool,
     Steps,
     Table,
-    Tail,
+    TailName,
     Threshold,
 )
 from .building import checked, inputs_of, require_one_threshold, scope_of, swept
@@ -32,10 +32,10 @@ class CoincidenceMethods(Methods[Table, Number, Aligned]):
         within: Steps | Sequence[Steps] = 1,
         quantile: Numbers | None = None,
         threshold: Threshold | None = None,
-        tail: Tail = "upper",
+        tail: TailName = "upper",
         other_quantile: Numbers | None = None,
         other_threshold: Threshold | None = None,
-        other_tail: Tail | None = None,
+        other_tail: TailName | None = None,
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,

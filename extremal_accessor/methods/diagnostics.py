@@ -16,7 +16,19 @@ from ..estimators import (
 )
 from ..estimators.base import Estimator
 from ..estimators.diagnostics import ClusterSize, Extremogram
-from .base import Aligned, By, Gaps, Methods, Number, Numbers, Pool, Steps, Table, Tail, Threshold
+from .base import (
+    Aligned,
+    By,
+    Gaps,
+    Methods,
+    Number,
+    Numbers,
+    Pool,
+    Steps,
+    Table,
+    TailName,
+    Threshold,
+)
 from .building import AUTO, checked, estimation, scope_of
 from .docstrings import documented
 
@@ -47,7 +59,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         run_length: Steps | Sequence[Steps] = 1,
         n_boot: int = 200,
         seed: int = 0,
-        tail: Tail = "upper",
+        tail: TailName = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
@@ -98,7 +110,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         *,
         threshold: Threshold | None = None,
         quantile: Numbers | None = None,
-        tail: Tail = "upper",
+        tail: TailName = "upper",
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: By | None = None,
@@ -136,7 +148,7 @@ class DiagnosticMethods(Methods[Table, Number, Aligned]):
         quantile: Numbers | None = None,
         run_length: Steps | Sequence[Steps] = 1,
         max_size: int = 20,
-        tail: Tail = "upper",
+        tail: TailName = "upper",
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         by: By | None = None,

@@ -10,11 +10,23 @@ from ..estimators.iwls import IteratedLeastSquares
 from ..estimators.kgaps import KGaps
 from ..estimators.runs import Runs
 from ..jobs.estimation import Estimation
-from .base import Aligned, By, Gaps, Methods, Number, Numbers, Pool, Steps, Table, Tail, Threshold
+from .base import (
+    Aligned,
+    By,
+    Gaps,
+    Methods,
+    Number,
+    Numbers,
+    Pool,
+    Steps,
+    Table,
+    TailName,
+    Threshold,
+)
 from .building import estimation, scope_of, swept
 from .docstrings import documented
 
-RunLength = float | Steps
+GivenRunLength = float | Steps
 
 
 def with_run_length(job: Estimation, run_length: object) -> Estimation:
@@ -29,8 +41,8 @@ class GapMethods(Methods[Table, Number, Aligned]):
         self,
         *,
         quantile: Numbers | None = None,
-        run_length: RunLength | Sequence[RunLength] | None = None,
-        tail: Tail = "upper",
+        run_length: GivenRunLength | Sequence[GivenRunLength] | None = None,
+        tail: TailName = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
@@ -72,7 +84,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         run_length: Steps | Sequence[Steps] = 1,
         n_boot: int = 200,
         seed: int = 0,
-        tail: Tail = "upper",
+        tail: TailName = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
@@ -121,7 +133,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         quantile: Numbers | None = None,
         n_boot: int = 200,
         seed: int = 0,
-        tail: Tail = "upper",
+        tail: TailName = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
@@ -169,7 +181,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         quantile: Numbers | None = None,
         n_boot: int = 200,
         seed: int = 0,
-        tail: Tail = "upper",
+        tail: TailName = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
@@ -218,7 +230,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         quantile: Numbers | None = None,
         run_length: Steps | Sequence[Steps] = 1,
         censored: bool = True,
-        tail: Tail = "upper",
+        tail: TailName = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,
@@ -269,7 +281,7 @@ class GapMethods(Methods[Table, Number, Aligned]):
         quantile: Numbers | None = None,
         run_length: Steps | Sequence[Steps] = 1,
         censored: bool = True,
-        tail: Tail = "upper",
+        tail: TailName = "upper",
         level: float = 0.95,
         gaps: Gaps = "split",
         max_gap: Steps = 0,

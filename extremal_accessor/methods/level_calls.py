@@ -15,15 +15,15 @@ from ..levels.options import Effect, FitKind, Interval, PeriodType
 from ..levels.questions import Attribution, Question
 from ..levels.yearly_statistics import YearlyStatistic
 from ..records.record import is_number, magnitude
-from .base import By, Covariate, Data, Gaps, Numbers, PerCell, Pool, Steps, Tail
+from .base import By, Covariate, Data, Gaps, Numbers, PerCell, Pool, Steps, TailName
 from .building import checked, inputs_of, require_one_threshold, scope_of, swept, swept_all
 from .covariates import climate, labels_in_result, named_covariates
 from .durations import duration_arguments, follows_duration_or_time
 
-Covariates: TypeAlias = Covariate | Mapping[Any, Covariate | float]
-Climate: TypeAlias = float | Mapping[str, float]
-Climates: TypeAlias = Numbers | Mapping[str, Numbers]
-Region: TypeAlias = Hashable | Sequence[Hashable] | Mapping[Any, Hashable] | Data
+GivenCovariates: TypeAlias = Covariate | Mapping[Any, Covariate | float]
+GivenClimate: TypeAlias = float | Mapping[str, float]
+GivenClimates: TypeAlias = Numbers | Mapping[str, Numbers]
+GivenRegion: TypeAlias = Hashable | Sequence[Hashable] | Mapping[Any, Hashable] | Data
 
 QUANTILE_FOR_ALL = 0.98
 _OPTIONAL = "fit", "at", "effect", "quantile", "run_length", "steps_per_year"
@@ -43,9 +43,9 @@ class LevelCall:
     period: Numbers | None = None
     value: Any = None
     fit: FitKind | None
-    covariate: Covariates | None
-    at: Climates | None
-    reference: Climate | None = None
+    covariate: GivenCovariates | None
+    at: GivenClimates | None
+    reference: GivenClimate | None = None
     effect: Effect
     duration: Steps | Sequence[Steps] | None
     aggregate: Aggregate | None
@@ -61,9 +61,9 @@ class LevelCall:
     positive: bool
     shape: PerCell | None
     shape_se: PerCell | None
-    region: Region | None
+    region: GivenRegion | None
     interval: Interval
-    tail: Tail
+    tail: TailName
     level: float
     gaps: Gaps
     max_gap: Steps

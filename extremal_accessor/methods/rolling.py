@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 
 from ..rolling.job import RollingTheta
-from .base import Aligned, Gaps, Methods, Number, Steps, Table, Tail, Tau
+from .base import Aligned, Gaps, Methods, Number, Steps, Table, TailName, Tau
 from .building import OPTIMAL, checked, scope_of
 from .docstrings import documented
 
@@ -18,7 +18,7 @@ class RollingMethods(Methods[Table, Number, Aligned]):
         *,
         step: Steps = 1,
         center: bool = False,
-        tail: Tail = "upper",
+        tail: TailName = "upper",
         gaps: Gaps = "split",
         max_gap: Steps = 0,
         min_valid: float = 0.0,

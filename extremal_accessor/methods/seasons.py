@@ -6,7 +6,7 @@ from ..containers.breaks import note_breaks
 from ..containers.scores import note_cycles_left
 from ..seasons.findings import collecting_notes
 from ..seasons.job import MovingThreshold, Standardizing
-from .base import Aligned, Base, Methods, Number, Table, Tail
+from .base import Aligned, Base, Methods, Number, Table, TailName
 from .building import checked, scope_of
 from .docstrings import documented
 
@@ -19,7 +19,7 @@ class SeasonMethods(Methods[Table, Number, Aligned]):
         season: bool = True,
         trend: bool = True,
         base: Base | None = None,
-        tail: Tail = "upper",
+        tail: TailName = "upper",
         dim: Hashable | None = None,
     ) -> Aligned:
         """Give each value's percentile for its time of year, its time of day and its era.
@@ -72,7 +72,7 @@ class SeasonMethods(Methods[Table, Number, Aligned]):
         season: bool = True,
         trend: bool = True,
         base: Base | None = None,
-        tail: Tail = "upper",
+        tail: TailName = "upper",
         dim: Hashable | None = None,
     ) -> Aligned:
         """Give, for each time, the value whose score in `standardize` is `quantile`.
