@@ -22,7 +22,7 @@ from ..engine.chunks import is_lazy
 from ..engine.tiles import assembled, kernel_dtype
 from ..events.baseline import Climatology
 from ..events.job import Listing
-from ..events.table import Table
+from ..events.table import EventTable
 from ..jobs.job import AlignedJob, J, Job, TableJob
 from ..jobs.plan import SamplePlan
 from ..jobs.sweep import Sweep, unpack
@@ -144,7 +144,7 @@ def _no_events(empty: Frame, threshold: object) -> pd.DataFrame:
     normal = isinstance(threshold, DelayedClimatology) or has_normal(threshold)
     labels = levels_of(empty.index)
     times = labels.pop(time_level(empty.index) if len(labels) > 1 else 0)
-    table = Table(times, 1, kernel_dtype(numbers(empty).dtype), normal).of([])
+    table = EventTable(times, 1, kernel_dtype(numbers(empty).dtype), normal).of([])
     table = by_column(table, getattr(empty, "columns", None))
     if labels:
         table.index = pd.MultiIndex.from_arrays([*labels, *levels_of(table.index)])
