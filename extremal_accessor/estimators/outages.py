@@ -69,6 +69,12 @@ def find_stuck(extremes: Exceedances, tail: tuple[Ragged, Array], sample: Sample
     """Give the first and last row of each cell's stuck run, or NaN."""
     runs = stuck_runs(*tail[0], tail[1], "threshold" not in sample.inputs)
     spells = long_spells(*extremes.times)
+    if (spells[0] >= 0).any():  # a strong trend leaves one long spell too, at an end of the record
+        stops, (first, last) = sample.series_stops, spells
+        at_join = (stops.values == stops.repeat_per_value(first)) | (
+            stops.values == stops.repeat_per_value(last) + 1
+        )
+        spells = np.where((first == 0) | (stops.sum(at_join) > 0), -1, spells)
     return _rows_at(np.where(runs[0] >= 0, runs, spells), sample)
 
 
