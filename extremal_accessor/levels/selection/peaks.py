@@ -23,10 +23,13 @@ from . import thresholds
 from .maxima import annual_peaks
 from .selected import Clusters, Selection
 
-#: Clusters of this mean size, in days and in steps, run into one another and across the new year,
+#: Clusters of this mean size, in days and in steps, may run into one another and across the new year,
 #: so that a year's count of them is not quite Poisson's. The limits then allow for this much
 #: dispersion, with which they cover on the smooth rivers of benchmarks/levels.py.
 LONG_CLUSTER, DISPERSION_SD = 3.5, 0.4
+STILL_APART = (
+    0.8  # if three times the run length leaves this share of them, they do not run together
+)
 LEAST_ELASTICITY = (
     0.3  # of the number of clusters to a shift, as below it the count is mostly noise
 )
@@ -102,6 +105,8 @@ def peaks(source: Source, waits: Waits, threshold: Array, run_length: Array) -> 
     )
     calendar = source.exposure.calendar
     is_long = found.count >= LONG_CLUSTER * max(calendar.steps / calendar.length, 1) * places.counts
+    if is_long.any():
+        is_long &= found.n_clusters(3 * run_length) < STILL_APART * places.counts
     data = replace(
         selection.data,
         dispersion_sd=np.where(is_long, DISPERSION_SD, 0),
