@@ -6,6 +6,7 @@ import pytest
 from support import ESTIMATORS, quiet, series
 
 from extremal_accessor import ExtremalWarning, simulate
+from extremal_accessor.estimators.status import Status, holds
 
 
 def with_exceedances(*times, n=40):
@@ -97,4 +98,5 @@ def test_the_likelihoods_warn_of_short_stretches(method):
     for x, options in in_short_stretches():
         with pytest.warns(ExtremalWarning, match="too short"):
             result = getattr(x.extremal, method)(quantile=0.98, **options)
-        assert (result.status == 16).all() and result.theta.notnull().all()
+        assert holds(result.quality_flags, Status.SHORT_STRETCHES).all()
+        assert result.theta.notnull().all()

@@ -49,6 +49,10 @@ def test_sliding_and_disjoint(x, r, tau, disjoint, sign):
         expected = literal.sliding(x[:, column].astype(float), r, tau, 1.0, disjoint)
         if expected["status"] == "ok" and 2 * row.n_exceedances > row.n_valid + 1:
             expected["status"] = "threshold_too_low"
+        if expected["status"] == "ok" and row.status in ("stuck_value", "long_wait"):
+            expected["status"] = (
+                row.status
+            )  # these doubts change no field, and have their own tests
         assert row.status == expected.pop("status")
         assert row[list(expected)].to_dict() == close(expected)
         assert np.isfinite(row.se) == np.isfinite(row.theta)

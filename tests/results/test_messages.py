@@ -13,6 +13,7 @@ from support import cube, series
 import extremal_accessor as ea
 from extremal_accessor import simulate
 from extremal_accessor.containers.scores import ScoreCheck
+from extremal_accessor.estimators.status import Status
 
 
 def messages(call):
@@ -117,7 +118,11 @@ def test_a_part_of_real_scores(real_data):
     sst, years = xr.load_dataset(real_data / "ostia_sst.nc").sst, slice("1982", "2001")
     said = messages(sst.extremal.standardize().sel(time=years).extremal.auto)
     assert "standardize()" not in said
-    assert not messages(sst.sel(time=years).extremal.standardize().extremal.auto)
+    again = sst.sel(time=years).extremal.standardize().extremal.auto
+    assert "standardize" not in messages(again)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # one cell has a single heat wave of two months
+        assert (again().status == Status.STUCK_VALUE).sum() <= 1
 
 
 def test_a_second_record_that_is_raw_is_told_to_be_standardised():
