@@ -23,6 +23,8 @@ def test_results(method):
     today = record.results(method)
     for container, released in record.load("results")[method].items():
         for name, values in released.items():
+            if name.endswith("@extremal_accessor_version"):
+                continue
             if name not in today[container]:  # xarray's, since CF reserves that attribute
                 name = name.replace("@positive", "@positive_given")
             assert today[container][name] == list(map(close, values)), (container, name)
