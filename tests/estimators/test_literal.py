@@ -50,9 +50,7 @@ def test_sliding_and_disjoint(x, r, tau, disjoint, sign):
         if expected["status"] == "ok" and 2 * row.n_exceedances > row.n_valid + 1:
             expected["status"] = "threshold_too_low"
         if expected["status"] == "ok" and row.status in ("stuck_value", "long_wait"):
-            expected["status"] = (
-                row.status
-            )  # these doubts change no field
+            expected["status"] = row.status  # these doubts change no field
         assert row.status == expected.pop("status")
         assert row[list(expected)].to_dict() == close(expected)
         assert np.isfinite(row.se) == np.isfinite(row.theta)

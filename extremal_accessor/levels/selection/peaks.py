@@ -26,7 +26,7 @@ from .selected import Clusters, Selection
 #: Clusters of this mean size, in days and in steps, may run into one another and across the new
 #: year, so that a year's count of them is not quite Poisson's. The limits then allow for this much
 #: dispersion; benchmarks/levels.py has their coverage on smooth rivers.
-LONG_CLUSTER, DISPERSION_SD = 3.5, 0.4
+LONG_CLUSTER, DISPERSION_SD = 3.5, 0.5
 STILL_APART = (
     0.8  # if three times the run length leaves this share of them, they do not run together
 )
