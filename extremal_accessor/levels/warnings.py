@@ -108,7 +108,8 @@ def on_results(known: Callable[[Field], Array], has_covariates: bool, is_derived
         warn(
             f"The record{behind(scattered)} has many steps that are NaN or absent "
             "(scattered_gaps), which cut long events short. If they are dry days, fill them with "
-            "0. If not, interpolate short gaps, or bridge them with max_gap in cluster_stats."
+            "0. If not, interpolate short gaps, or bridge them with max_gap in cluster_stats. "
+            "Bridged steps still count as unobserved, so the status then stays."
         )
     elif scattered:
         warn(

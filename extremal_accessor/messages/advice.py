@@ -63,7 +63,7 @@ _ONLY_KEPT = (
     "But if only some values were kept, such as wet days, fill the other steps with an ordinary "
     "value, as by asfreq('D').fillna(0)"
 )
-_SPELLS = "ask about the record itself, with duration= and aggregate='spell'"
+_SPELLS = "for spells other than dry ones, fit the record with duration= and aggregate='spell'"
 _KNOWN_SHAPE = "pass the shape= that studies of like records give, or share it with region="
 _MORE_EXCEEDANCES = {
     "maxima": "use a record with more years",
@@ -304,7 +304,7 @@ STATUSES = {
         {
             "shifted statistic": "pass effect='scale', since lengths and deficits grow in "
             f"proportion, or {_SPELLS}",
-            "statistic": f"{_SPELLS}. No effect= lets the years without an event become rarer",
+            "statistic": f"no effect= lets the years without an event become rarer; {_SPELLS}",
             "shift": "pass effect='scale', which fits clearly better",
             "scale": "pass effect='shift', which fits clearly better",
         },
@@ -397,7 +397,7 @@ STATIONARITIES = {
     Stationarity.TREND: Entry(
         "a trend, or a break in the record",
         f"{_STANDARDIZE}. {_VOLATILITY}",
-        _WARMING | {"scores": _TREND_LEFT} | _OF_PAIRS,
+        _WARMING | {"scores": _TREND_LEFT, "pairs": f"{_OF_PAIRS['pairs']}. {_VOLATILITY}"},
     ),
     Stationarity.BOTH: Entry(
         "a cycle, and a trend or break",

@@ -233,6 +233,7 @@ CASES = [
     Case(S.WRONG_EFFECT, "return_level", TEN | BY_YEAR | {"effect": "scale"}, lambda: hot_spells(5.7), SPELL | {"effect": "shift"}, storms, TWO_DAYS),
     Case(S.SHORT_STRETCHES, "coincidence", {"lag": 1, "threshold": 4, "other_threshold": 4, "other": storms().where(uniform() < 0.5)}, then={"other": storms()}, truth=AFTERSHOCK),
     Case(S.CLIPPED, "northrop", {"r": 150}, lambda: storms().clip(upper=storms().quantile(0.99)), {"r": 20}),
+    Case(Spread.TREND, "coincidence", NEXT_DAY, lambda: storms() + 2 * AGE, instead=lambda: scores(storms() + 2 * AGE), truth=AFTERSHOCK),
     Case(Spread.SEASONAL, "coincidence", NEXT_DAY, lambda: (storms() + 2 * CYCLE)[:2200], instead=lambda: scores((storms() + 2 * CYCLE)[:2200]), truth=AFTERSHOCK),
     Case(Spread.SEASONAL, "auto", {"by": STEP // 7305}, lambda: scores(storms() + CYCLE, season=False), instead=lambda: scores(storms() + CYCLE, season=False).where(CYCLE > 0.8)),
     Case(Spread.SEASONAL, "auto", {}, lambda: storms() + CYCLE, instead=lambda: scores(storms() + CYCLE)),
