@@ -24,6 +24,7 @@ GRIDS = {
     "Heat, E-OBS": ("eobs_iberia_tasmax.nc", "tasmax", {}),
     "Cold days, E-OBS": ("eobs_iberia_tasmax.nc", "tasmax", {"tail": "lower"}),
     "Rain, E-OBS": ("eobs_iberia_rain.nc", "pr", {}),
+    "Rain, E-OBS, 50-year level": ("eobs_iberia_rain.nc", "pr", {"period": 50}),
     "5-day rain, E-OBS": ("eobs_iberia_rain.nc", "pr", {"duration": 5, "aggregate": "sum"}),
     "Snowfall, CanESM5": ("canesm5_snowfall.nc", "prsn", {}),
     "Heat, GISS": ("giss_temperature.nc", "tas", {}),
@@ -121,7 +122,8 @@ def station_rows(draws):
 
 def real_rows():
     for name, (file, variable, options) in GRIDS.items():
-        x = xr.load_dataset(DATA / file)[variable]
+        x, options = xr.load_dataset(DATA / file)[variable], {"period": 20} | options
+        quantile = 1 - 1 / options["period"]
         years = x.time.dt.year
         whole = x.where(x.time.groupby(years).count().sel(year=years) >= 360, drop=True)
         years = whole.time.dt.year
@@ -132,11 +134,11 @@ def real_rows():
         losses, gaps = [], []
         for choice in {}, *SHAPES.values():
             found = [
-                sign * half.extremal.return_level(20, **choice, **options).return_level
+                sign * half.extremal.return_level(**choice, **options).return_level
                 for half in halves
             ]
             misses = [other - level for level, other in zip(found, maxima[::-1], strict=True)]
-            losses.append(xr.concat([miss * (0.95 - (miss < 0)) for miss in misses], "year"))
+            losses.append(xr.concat([miss * (quantile - (miss < 0)) for miss in misses], "year"))
             gaps.append(abs(found[0] - found[1]))
         ratios = [share(losses[0], loss) for loss in losses[1:]]
         yield name, *map(levels.listed, (*ratios, share(*gaps[:2])))
