@@ -180,21 +180,22 @@ def drought_rows(series):
 
 
 def effect_rows(series):
-    """Sixty years of rain grow by a factor of 2.8, or shift by as much as the 2-year level does."""
-    x = rain(0.12, 60, seed=SEED, shape={"series": series})
-    age = (x.time.dt.year - 1981) / 59
-    records = {"scale": x * 2.8**age, "shift": x + 1.8 * true_levels(x, periods=[2]).item() * age}
-    for fit in "peaks", "maxima":
-        shares = []
-        for true, record in records.items():
-            for effect in sorted(records, key=lambda effect: effect == true):
+    """Sixty years grow by a factor of 2.8, shift by as much as the 2-year level does, or stay."""
+    for name in "Rain, ξ = 0.12", "Rain, ξ = 0.25", "Floods":
+        x = RECORDS[name][0](60, seed=SEED, shape={"series": series})
+        age = (x.time.dt.year - 1981) / 59
+        scaled, shifted = x * 2.8**age, x + 1.8 * true_levels(x, periods=[2]).item() * age
+        cases = [(scaled, "shift"), (scaled, "scale"), (shifted, "scale"), (shifted, "shift")]
+        for fit in "peaks", "maxima":
+            shares = []
+            for record, effect in *cases, (x, "shift"):
                 result = record.extremal.return_level(50, covariate="year", effect=effect, fit=fit)
                 found, failed = (
                     (result.status == mark).mean().item()
                     for mark in (Status.WRONG_EFFECT, Status.FIT_FAILED)
                 )
                 shares.append(f"{found:.2f} ({failed:.2f})")
-        yield fit, *shares
+            yield f"{name}, {fit}", *shares
 
 
 if __name__ == "__main__":
@@ -208,4 +209,4 @@ if __name__ == "__main__":
     header = ["Yearly statistic", "Coverage", "Estimate over truth", "Doubted"]
     publish("droughts", header, drought_rows(n), footer)
     header = ["Fit", "Scaled, `shift`", "Scaled, `scale`", "Shifted, `scale`", "Shifted, `shift`"]
-    publish("effect_check", header, effect_rows(n), footer)
+    publish("effect_check", [*header, "Steady, `shift`"], effect_rows(n), footer)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..array_types import Array
 from ..samples.ragged import Ragged
+from ..tails.cubature import lobatto_rule
 from ..tails.model import Points
 from ..timeaxis.calendar import MONTHS, Calendar
 from .coverage import total_length
@@ -87,7 +88,8 @@ class Covariates:
         classes = np.array([_classes(values) for values in self.course.values])
         time, means = self._means(classes, classes.max(initial=1) + 1, by_month)
         if self.count == 1 and self.between_rows is None:
-            time, means = _two_points_where(self.between_years[:, 0] >= SLOW, time, means[..., 0])
+            slow = self.between_years[:, 0] >= SLOW
+            time[slow], means[slow, :, 0] = lobatto_rule(time[slow], means[slow, :, 0])
         seen = time > 0
         nodes = Ragged.from_counts(time[seen], seen.sum(axis=1))
         shares = nodes.values / nodes.repeat_per_value(nodes.sum())
@@ -132,7 +134,7 @@ class Covariates:
         changes[1:] |= (self.table[:, 1:] != self.table[:, :-1]).any(axis=(0, 2))
         first = np.flatnonzero(changes)
         return CovariateSegments(
-            np.append(first, rows.size), months[first], self.table[:, first], self.edges
+            np.append(first, rows.size), months[first], self.table[:, first], _joined(self.edges)
         )
 
     def _means(self, places: Array, width: int, by_month: Array) -> tuple[Array, Array]:
@@ -145,6 +147,13 @@ class Covariates:
         return sums[..., 0], sums[..., 1:] / sums[..., :1]
 
 
+def _joined(edges: Ragged) -> Ragged:
+    """Join the runs that a chunk's end parted, so that sums over them round alike in any chunks."""
+    meets = np.diff(edges.values, append=-1) == 0
+    meets &= edges.ranks < edges.repeat_per_value(edges.counts) - 1
+    return edges.where(~(meets | np.roll(meets, 1)))
+
+
 def _classes(values: Array) -> Array:
     """Number the rows of [segment, covariate], alike where their values are (nearly) the same."""
     classes = np.zeros(len(values), np.int64)
@@ -155,19 +164,3 @@ def _classes(values: Array) -> Array:
             codes = np.nan_to_num((c - low) / (high - low) * CLASSES).astype(np.int64)
         classes = np.unique(classes * (MOST_DISTINCT + 1) + codes, return_inverse=True)[1]
     return classes
-
-
-def _two_points_where(slow: Array, time: Array, c: Array) -> tuple[Array, Array]:
-    """Apply Gauss's rule to one covariate: two values with its mean, variance and skewness.
-
-    The threshold already follows a slow covariate closely, so the rate above it is nearly a cubic.
-    """
-    shares, c = time / time.sum(axis=1, keepdims=True), np.nan_to_num(c)
-    mean = (shares * c).sum(axis=1, keepdims=True)
-    variance, third = ((shares * (c - mean) ** k).sum(axis=1, keepdims=True) for k in (2, 3))
-    middle, sides = third / (2 * variance), np.array([-1, 1])
-    reach, slow = np.sqrt(middle**2 + variance), slow & (variance[:, 0] > 0)
-    time[slow] = 0
-    time[slow, :2] = ((1 - sides * middle / reach) / 2)[slow]
-    c[slow, :2] = (mean + middle + sides * reach)[slow]
-    return time, c[..., None]

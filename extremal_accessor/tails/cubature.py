@@ -1,7 +1,8 @@
-"""Fewer terms for the sum over observed time, where several covariates change at every step.
+"""Fewer terms for the sum over observed time.
 
-The rate above the threshold depends on them mostly through one linear predictor. So time is cut
-into classes of that, and each class is replaced by points with its covariates' mean and covariance.
+One slow covariate takes Lobatto's rule. Where several change at every step, the rate above the
+threshold depends on them mostly through one linear predictor. So time is cut into classes of that,
+and each class is replaced by points with its covariates' mean and covariance.
 """
 
 from dataclasses import replace
@@ -13,9 +14,56 @@ from ..samples.ragged import Ragged
 from .data import TailData
 from .model import Points, dot
 
+LOBATTO_POINTS = 8  # which sum a polynomial of degree 13 exactly
 MANY_TERMS = 1200  # of a cell. Two covariates that are cut into classes never give so many
 CLASSES = 24
 THINNING = 13  # one term in so many gives a first fit; it divides no day, week or year
+
+
+def lobatto_rule(time: Array, c: Array) -> tuple[Array, Array]:
+    """Move the time at each [cell, value of c] to a few values, and keep the moments of c.
+
+    Two of them are the least and the largest. Without those, a heavy tail can put its lower end,
+    where the density is infinite, at an event beyond the points, and the likelihood has no maximum.
+    """
+    if time.shape[1] <= LOBATTO_POINTS:
+        return time, c
+    seen = np.where(time > 0, c, np.nan)
+    low, high = (end.reduce(seen, axis=1, keepdims=True) for end in (np.fmin, np.fmax))
+    t = np.nan_to_num(2 * (seen - low) / (high - low) - 1)
+
+    inner, at_inner = _gauss_rule(time * (1 - t**2), t, LOBATTO_POINTS - 2)
+    at_inner /= 1 - inner**2
+    at_ends = [
+        (_total(time * (1 + side * t)) - _total(at_inner * (1 + side * inner))) / 2
+        for side in (-1, 1)
+    ]
+
+    new_time, new_c = np.zeros((2, *time.shape))
+    new_time[:, :LOBATTO_POINTS] = np.hstack([at_inner, *at_ends])
+    new_c[:, :LOBATTO_POINTS] = np.hstack([low + (high - low) * (inner + 1) / 2, low, high])
+    shortens = (time > 0).sum(axis=1) > LOBATTO_POINTS
+    shortens &= (new_time[:, :LOBATTO_POINTS] > 0).all(axis=1)  # unless values all but tie
+    return np.where(shortens[:, None], new_time, time), np.where(shortens[:, None], new_c, c)
+
+
+def _gauss_rule(weights: Array, t: Array, size: int) -> tuple[Array, Array]:
+    """Give points and weights, from the recurrence of the orthogonal polynomials (Golub–Welsch)."""
+    recurrence, total = np.zeros((len(t), size, size + 1)), _total(weights)
+    before, polynomial, norm = 0 * t, np.sqrt(weights / total), 0 * total
+    for k in range(size):
+        mean = _total(t * polynomial**2)
+        following = (t - mean) * polynomial - norm * before
+        norm = np.sqrt(_total(following**2))
+        recurrence[:, k, k : k + 2] = np.hstack([mean, norm])
+        before, polynomial = polynomial, following / norm
+    points, vectors = np.linalg.eigh(np.nan_to_num(recurrence[..., :size]), UPLO="U")
+    return points, total * vectors[:, 0] ** 2
+
+
+def _total(x: Array) -> Array:
+    """Add up each row in order, so that its rounding does not depend on the tile's width."""
+    return x.cumsum(axis=1)[:, -1:]
 
 
 def has_many_terms(data: TailData) -> Array:

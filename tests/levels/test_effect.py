@@ -6,6 +6,7 @@ import pytest
 from support import quiet
 
 import extremal_accessor as ea
+from extremal_accessor.levels import covariates
 
 DAYS = pd.date_range("1961", "2020-12-31")
 AGE = ((DAYS.year - 1961) / 59).to_numpy()[:, None]
@@ -23,9 +24,40 @@ def record(effect, series):
 def test_the_wrong_effect_is_found_and_the_right_one_passes(fit, true, other):
     x, call = record(true, 150), {"covariate": "year", "fit": fit}
     wrong, right = (x.extremal.return_level(50, effect=e, **call) for e in (other, true))
-    assert wrong.status.isin(["wrong_effect", "fit_failed"]).mean() >= 0.6
+    assert (wrong.status == "wrong_effect").mean() >= 0.6
+    assert "fit_failed" not in {*wrong.status, *right.status}
     assert (right.status == "wrong_effect").mean() <= 0.03
     assert f"effect='{true}'" in wrong.extremal.summary().advice["wrong_effect"]
+
+
+def heavy(series):
+    return pd.DataFrame(np.random.default_rng(5).pareto(3, (DAYS.size, series)), DAYS)
+
+
+@quiet
+@pytest.mark.parametrize("effect", ["shift", "scale"])
+def test_a_steady_heavy_tail_suits_both_effects(effect):
+    result = heavy(200)[:"1990"].extremal.return_level(50, covariate="year", effect=effect)
+    assert (result.status == "wrong_effect").mean() <= 0.02
+
+
+@quiet
+def test_a_covariate_that_changes_within_the_years_is_checked_too():
+    months = (DAYS.year - 1961) * 12 + DAYS.month - 1
+    index = pd.Series(np.random.default_rng(6).standard_normal(720)[months], DAYS)
+    x = (record("scale", 60) / 2.8**AGE).mul(np.exp(0.25 * index), axis=0)
+    assert (x.extremal.return_level(50, covariate=index).status == "wrong_effect").mean() >= 0.6
+
+
+@quiet
+def test_a_shift_of_a_heavy_tail_is_that_of_the_sum_over_all_years(monkeypatch):
+    """Its lower end comes near the threshold at one end of the record."""
+    x = heavy(30) * 2.8**AGE
+    found = x.extremal.return_level(50, covariate="year")
+    monkeypatch.setattr(covariates, "SLOW", np.inf)
+    exact = x.extremal.return_level(50, covariate="year")
+    assert (abs(found.slope - exact.slope) < 0.05 * exact.slope_se).all()
+    np.testing.assert_allclose(found.return_level, exact.return_level, rtol=0.01)
 
 
 def test_it_warns():

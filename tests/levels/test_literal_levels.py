@@ -8,7 +8,7 @@ from levels.literal_levels import YEAR, Data, Fit, rate_of, stationary
 from scipy.special import boxcox
 from support import quiet
 
-from extremal_accessor.levels import covariates, pipeline
+from extremal_accessor.levels import pipeline
 
 pytestmark = quiet
 
@@ -223,8 +223,6 @@ def test_covariates(kind, effect, names, sign, monkeypatch):
         return fit_tail(extremes, *rest)
 
     monkeypatch.setattr(pipeline, "fit_tail", spy)
-    # Gauss's two-point rule for one slow covariate would move the slope by 0.05 standard errors.
-    monkeypatch.setattr(covariates, "SLOW", np.inf)
     result = (sign * x).extremal.return_level(**arguments)
 
     if kind == "maxima":
