@@ -64,6 +64,7 @@ _ONLY_KEPT = (
     "value, as by asfreq('D').fillna(0)"
 )
 _SPELLS = "for spells other than dry ones, fit the record with duration= and aggregate='spell'"
+_WRONG_YEAR = "look in plot.quantiles for a year with a wrong value, and mask it. If there is none,"
 _KNOWN_SHAPE = "pass the shape= that studies of like records give, or share it with region="
 _MORE_EXCEEDANCES = {
     "maxima": "use a record with more years",
@@ -258,6 +259,9 @@ STATUSES = {
         {
             "all": "use fit='peaks'",
             "shape": "leave out shape, or pass shape_se, as the data may contradict it",
+            "regional statistic": f"{_WRONG_YEAR} quote the limits with the estimate",
+            "statistic": f"{_WRONG_YEAR} share the shape with region=, which keeps this status, or "
+            "pass the shape= and shape_se= that studies of like records give",
             "maxima": "look in plot.quantiles for a wrong value, two kinds of year or a cap. Mask "
             "the first, or else use fit='peaks' with a threshold beyond the milder kind",
             "shift": f"{_IN_PROPORTION} {_OTHER_KINDS}",
@@ -451,6 +455,7 @@ def _traits_of(call: Mapping[str, Any]) -> set[object]:
         "statistic": "yearly_statistic" in call,
         "shifted statistic": "yearly_statistic" in call and call.get("effect") == "shift",
         "region": "region" in call,
+        "regional statistic": "yearly_statistic" in call and "region" in call,
     }
     return {
         *traits,

@@ -116,6 +116,11 @@ def dry_spells(x=None, **rule):
     return longest(showers() if x is None else x, threshold=0.5, tail="lower", **rule)
 
 
+def dry_spells_of_sites():
+    """The first site's fit is poor by chance."""
+    return dry_spells(pd.DataFrame(map(showers, range(318, 338, 2))).T.rename_axis(columns="site"))
+
+
 def hot_spells(threshold):
     return longest(storms(), threshold=threshold)
 
@@ -222,6 +227,9 @@ CASES = [
     Case(S.NO_WINDOW, "return_level", TEN | SPELL | {"duration": 30}, lambda: holed(25), SPELL, truth=TWO_DAYS),
     Case(S.SCATTERED_GAPS, "return_level", TEN | SPELL, wet_days, instead=lambda: wet_days().fillna(0), truth=TWO_DAYS - 1),
     Case(S.SCATTERED_GAPS, "return_level", TEN, lambda: dry_spells(showers().mask(uniform(5) < 0.03)), instead=dry_spells, truth=DRY_SPELL),
+    Case(S.POOR_FIT, "return_level", TEN, lambda: dry_spells(showers(318)), {"shape": 0, "shape_se": 0.1}, truth=DRY_SPELL),
+    Case(S.POOR_FIT, "return_level", TEN, dry_spells_of_sites, {"region": "site"}, truth=DRY_SPELL, still=S.POOR_FIT),
+    Case(S.POOR_FIT, "return_level", TEN | {"region": "site"}, dry_spells_of_sites, truth=DRY_SPELL, still=S.POOR_FIT),
     Case(S.CLIPPED, "return_level", DRY, showers, LENGTH, dry_spells, DRY_SPELL),
     Case(S.NO_EXCEEDANCES, "return_level", TEN | SPELL | {"threshold": 30}, then={"threshold": 4}, truth=TWO_DAYS),
     Case(S.TOO_FEW_EXCEEDANCES, "return_level", TEN | SPELL | {"threshold": 8.5}, then={"threshold": 4}, truth=TWO_DAYS),
