@@ -13,6 +13,7 @@ from scipy.special import ndtr
 from extremal_accessor.estimators.status import Status
 
 SEED, YEARS, PERIODS = 2031, 35, [10, 100]
+REGION = 20  # independent series that share a shape
 TRUTH_YEARS, TRUTH_SERIES = 100, 210
 
 
@@ -172,11 +173,18 @@ def drought_rows(series):
     for name, (process, statistic) in routes.items():
         every = statistic(long_record(process))[1:-1]
         truth = xr.DataArray(np.quantile(every, 1 - 1 / np.array(PERIODS)), {"period": PERIODS})
-        yearly = statistic(process(YEARS, seed=SEED, shape={"series": series}))
-        result = yearly.extremal.return_level(PERIODS, level=0.9)
-        covered = ((result.lower <= truth) & (truth <= result.upper)).mean("series")
-        bias, doubted = result.return_level.median("series") / truth, (result.status != 0).mean()
-        yield name, slashed(covered), slashed(bias), f"{doubted.item():.2f}"
+        for years in YEARS, 20:
+            yearly = statistic(process(years, seed=SEED, shape={"series": series}))
+            labels = yearly.series.copy(data=np.arange(series) // REGION)
+            result, regional = (
+                yearly.extremal.return_level(PERIODS, level=0.9, region=x) for x in (None, labels)
+            )
+            alone, shared = (
+                ((x.lower <= truth) & (truth <= x.upper)).where(x.lower.notnull()).mean("series")
+                for x in (result, regional)
+            )
+            bias, doubted = result.return_level.median("series") / truth, result.status != 0
+            yield name, years, *map(slashed, (alone, bias, doubted.mean(), shared))
 
 
 def effect_rows(series):
@@ -206,7 +214,7 @@ if __name__ == "__main__":
     publish("durations", [*header, "Smooth shape: RMSE", "Coverage"], curve_rows(n), footer)
     header = ["Spell", "True ratio", "`duration=`", "Longest spell, shift", "Longest spell, scale"]
     publish("spells", header, spell_rows(n), footer)
-    header = ["Yearly statistic", "Coverage", "Estimate over truth", "Doubted"]
+    header = ["Yearly statistic", "Years", "Coverage", "Estimate over truth", "Doubted", "Region"]
     publish("droughts", header, drought_rows(n), footer)
     header = ["Fit", "Scaled, `shift`", "Scaled, `scale`", "Shifted, `scale`", "Shifted, `shift`"]
     publish("effect_check", [*header, "Steady, `shift`"], effect_rows(n), footer)
