@@ -44,6 +44,14 @@ def length_of(duration: object, call: Mapping[Any, Any]) -> str:
     return f"{count:g} {unit}{'s' * (count != 1)}"
 
 
+def steps_of(time_step: object) -> str:
+    """Give the unit of a number of steps, such as "days" or "steps of 6 hours"."""
+    if (found := _count_and_unit(1, {"time_step": time_step})) is None or found[1] == "step":
+        return "time steps"
+    count, unit = found
+    return f"{unit}s" if count == 1 else f"steps of {count:g} {unit}s"
+
+
 def aggregate_of(duration: object, call: Mapping[Any, Any]) -> str:
     """Give words such as "5-day total", or just "total" if the duration is None."""
     noun = NOUNS[call["aggregate"]]

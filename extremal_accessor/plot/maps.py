@@ -13,7 +13,7 @@ from . import marks, titles
 from .canvas import Grid, Stations
 from .grids import ADDED, Places, arranged
 from .marks import Mark
-from .scales import scale_of
+from .scales import ColourScale, scale_of
 from .style import PLAIN, legend_below, pyplot
 from .subjects import MAX_PANELS, Subject, with_few_panels
 
@@ -40,10 +40,9 @@ def draw_map(
     present = marks.has_data(subject)
     values = np.where(present, subject.values.to_numpy(), np.nan)
     if subject.is_categorical:
-        scale, paint, found = None, {}, marks.categories(subject)
+        scale, found = None, marks.categories(subject)
     else:
         scale = scale_of(subject, values, limits)
-        paint = {"cmap": scale.cmap, "norm": scale.norm}
         found = marks.remarks(subject, scale.is_pale)
         if scale.is_logarithmic:  # which would take 0 for missing
             values = np.where(values == 0, scale.norm.vmin / 2, values)
@@ -58,11 +57,19 @@ def draw_map(
     elif none:
         headline += f"\n{none}"
 
-    panels = _panels(ax, math.prod(values.shape[: len(others)]), places)
+    # Levels differ far more between durations than between cells, so each has its own colours.
+    by_duration = "duration" in others and subject.in_data_units and limits is None
+    panels = _panels(ax, math.prod(values.shape[: len(others)]), places, by_duration)
     is_new_figure = ax is None
     for panel, where in zip(panels.flat, np.ndindex(*values.shape[: len(others)]), strict=True):
         canvas = (Grid if len(places.dims) == 2 else Stations)(panel, *places.positions)
+        if by_duration:
+            axis = others.index("duration")
+            scale = scale_of(subject, values.take(where[axis], axis), limits)
+        paint = {} if scale is None else {"cmap": scale.cmap, "norm": scale.norm}
         coloured = canvas.colour(values[where], present[where], **paint)
+        if by_duration and scale is not None:
+            _colour_bar(coloured, [panel], scale)
         for mark in found:
             if mark.cells[where].any():
                 canvas.mark(mark, mark.cells[where])
@@ -78,10 +85,8 @@ def draw_map(
     figure = panels.flat[0].figure
     if is_new_figure and others:
         figure.suptitle(headline, **PLAIN)
-    if scale is not None:
-        colour_bar = figure.colorbar(coloured, ax=list(panels.flat), **scale.bar)
-        colour_bar.minorticks_off()
-        colour_bar.set_label(scale.bar["label"], **PLAIN)
+    if scale is not None and not by_duration:
+        _colour_bar(coloured, list(panels.flat), scale)
     handles = [canvas.handle(mark) for mark in found]
     if not present.all():
         handles.append(canvas.handle(Mark("no data", present, "white")))
@@ -104,7 +109,13 @@ def _laid_out(subject: Subject, x: Hashable, y: Hashable) -> tuple[Subject, Plac
     return subject._replace(result=result.compute()), places
 
 
-def _panels(ax: Any, count: int, places: Places) -> Array:
+def _colour_bar(coloured: Any, panels: list[Any], scale: ColourScale) -> None:
+    colour_bar = panels[0].figure.colorbar(coloured, ax=panels, **scale.bar)
+    colour_bar.minorticks_off()
+    colour_bar.set_label(scale.bar["label"], **PLAIN)
+
+
+def _panels(ax: Any, count: int, places: Places, bar_for_each: bool = False) -> Array:
     if ax is not None:
         if np.size(ax) != count:
             raise ValueError(f"ax holds {np.size(ax)} axes for {count} panels; pass one for each")
@@ -113,7 +124,8 @@ def _panels(ax: Any, count: int, places: Places) -> Array:
     rows = math.ceil(count / columns)
     side = 4.3 if count == 1 else 2.9 if count <= 9 else 1.9  # of a square of the same area
     width, height = side / np.sqrt(places.shape), side * np.sqrt(places.shape)
-    size = max(width * columns + 1.7, 6), height * rows + 1.4 + 0.3 * rows
+    bars = columns if bar_for_each else 1
+    size = max(width * columns + 0.7 + bars, 6), height * rows + 1.4 + 0.3 * rows
     figure = pyplot().figure(figsize=size, layout="compressed")
     panels = np.array([figure.add_subplot(rows, columns, i + 1) for i in range(count)])
     return panels.reshape(rows, columns) if rows * columns == count and rows > 1 else panels

@@ -188,7 +188,7 @@ class Plots(LevelPlots, EventPlots):
             threshold.
             "status", "stationarity" and "quality_flags" get a legend in words.
         limits : pair of float, optional
-            The ends of the colour scale. By default it spans the data.
+            The ends of the colour scale. By default it spans the data, or each duration's levels.
         fdr : float or None
             The false discovery rate, held in each panel by the rule of Benjamini and Hochberg.
             Hatching marks a significant change, slope, risk ratio or coincidence, or a θ not

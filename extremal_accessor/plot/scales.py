@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from .style import THETA, name_of, pyplot, sentence, with_units
+from .style import THETA, name_of, pyplot, sentence
 from .subjects import Subject
-from .titles import name_of_field
+from .titles import label_of_field
 
 #: The quantities whose scale parts at 0, or at a ratio of 1, and what red and blue mean for each.
 _PERSISTENCE = "red: more persistent, blue: less"
@@ -63,7 +63,7 @@ def scale_of(subject: Subject, values: Array, limits: tuple[float, float] | None
             kind = "positive numbers, as the scale is logarithmic" if logarithmic else "numbers"
             raise ValueError(f"limits={limits!r} makes no scale; use two different {kind}")
 
-    label = with_units(name_of_field(subject), subject.values)
+    label = label_of_field(subject)
     margin = 1e-9 * abs(high - low)
     beyond = (values < low - margin).any() + 2 * (usable > high + margin).any()
     bar: dict[str, Any] = {

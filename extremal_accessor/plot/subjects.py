@@ -20,6 +20,11 @@ LIMITS = {
 }
 WHOLE_YEAR = 0.9  # of the most values that a cell has in any year; fewer would bias a count
 NO_THETA = 1.2  # estimates pass 1 by chance, but not this far on average
+#: The fields of a level's result that have the data's units.
+_IN_DATA_UNITS = (
+    *("return_level", "se", "intensity_change", "threshold"),
+    *("gev_location", "gev_scale", "gpd_scale"),
+)
 MAX_PANELS = 36  # beyond which none can be read
 #: With several covariates, these fields end in the name of one.
 _OF_COVARIATE = re.compile(r"(slope_se|slope|p_value|at_opt)(_.+)?")
@@ -62,6 +67,11 @@ class Subject(NamedTuple):
     def of_events(self) -> bool:
         """Whether each field is a statistic of its own, and not a part of one estimate."""
         return self.about == "duration_sum" or "normal" in self.result
+
+    @property
+    def in_data_units(self) -> bool:
+        """Whether the field is a level, or has the units of one."""
+        return self.of_levels and self.quantity in _IN_DATA_UNITS
 
     @property
     def mixes_units(self) -> bool:

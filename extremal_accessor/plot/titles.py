@@ -7,16 +7,29 @@ import numpy as np
 import xarray as xr
 
 from ..array_types import Array
-from ..descriptions.durations import aggregate_of, length_of
+from ..descriptions.durations import aggregate_of, length_of, steps_of
+from ..events import statistics
+from ..records.record import is_number
 from .grids import ADDED
-from .style import THETA, name_of, sentence
+from .style import THETA, name_of, sentence, with_units
 from .subjects import LIMITS, OF_LEVELS, Subject
-from .words import covariates, extremes_of, interval, text_of, titled
+from .words import amount, covariates, extremes_of, interval, text_of, titled
 
 #: These are said in words, and not as a label.
 _DESCRIBED = ("period", "duration", "quantile", "other_quantile", "value", "at")
 #: By long name, so that a field that the user has changed and renamed keeps the new name.
 _NOUNS = {"extremal index": THETA, "theta": THETA, "ratio of the extremal indices": "change in θ"}
+
+#: The fields of `cluster_stats`, as the record of a level. Those of durations count time steps.
+_STATISTICS = {
+    "n_clusters": "yearly number of events",
+    "duration_sum": "yearly time in spells",
+    "duration_mean": "mean length of the spells",
+    "duration_max": "longest spell",
+    "excess_sum": "yearly {excess}",
+    "peak": "peak of the events",
+}
+_FIELD_CALLED = {name: x.name for x in statistics.FIELDS for name in (x.name, x.long_name)}
 
 
 def headline(subject: Subject) -> str:
@@ -28,7 +41,7 @@ def headline(subject: Subject) -> str:
         labels = ", ".join(filter(None, [labels, f"mean of {years} years"]))
     text = " ".join(filter(None, _description(subject)))
     text = ", ".join(filter(None, [text, labels]))
-    variable = subject.call.get("variable_name")
+    variable = _variable(subject.call)
     if field == about or subject.of_events:
         return titled(variable, text)
     return f"{titled(variable, name_of_field(subject))}\n({sentence(text)})"
@@ -45,6 +58,41 @@ def name_of_field(subject: Subject) -> str:
     if "aggregate" in call and name.endswith(" the duration"):
         return f"return level of the {_aggregate(subject)}"
     return name
+
+
+def label_of_field(subject: Subject) -> str:
+    """Add the units. Those of a spell's length are the record's steps."""
+    name, steps = name_of_field(subject), _steps(subject.call)
+    if steps and subject.in_data_units:
+        return f"{name} [{steps}]"
+    return with_units(name, subject.values)
+
+
+def _statistic(call: Mapping[str, Any]) -> str | None:
+    """Give the field of `cluster_stats` that was fitted, unless the user has renamed it."""
+    return _FIELD_CALLED.get(str(call.get("variable_name"))) if "yearly_statistic" in call else None
+
+
+def _steps(call: Mapping[str, Any]) -> str:
+    is_length = str(_statistic(call)).startswith("duration")
+    return steps_of(call.get("events_time_step")) * is_length
+
+
+def _variable(call: Mapping[str, Any]) -> object:
+    """Name a yearly statistic by its record and its events, as in "rain, longest spell below 1"."""
+    if (statistic := _statistic(call)) is None:
+        return call.get("variable_name")
+    is_lower, threshold = call.get("events_tail") == "lower", call.get("events_threshold_given")
+    noun = _STATISTICS[statistic].format(excess="deficit" if is_lower else "excess")
+    quantile: Any = call.get("events_quantile")
+    if is_number(threshold):
+        limit = amount(threshold, call.get("events_variable_units"))
+    elif threshold is None and is_number(quantile):
+        limit = f"the {text_of(min(quantile, 1 - quantile) if is_lower else quantile)} quantile"
+    else:
+        limit = str(call.get("events_threshold_amount", "the threshold"))
+    events = f"{noun} {'below' if is_lower else 'above'} {limit}" if "events_tail" in call else noun
+    return ", ".join(filter(None, [call.get("events_variable_name"), events]))
 
 
 def label(part: xr.Dataset, names: Sequence[Hashable]) -> str:
@@ -224,5 +272,5 @@ def _units(subject: Subject) -> str:
         result[x] for x in ("threshold", "intensity_change", "peak", "gev_location") if x in result
     )
     recorded = subject.call.get("total_units", subject.call.get("variable_units"))
-    units = next((x.attrs.get("units") for x in in_units), recorded)
+    units = _steps(subject.call) or next((x.attrs.get("units") for x in in_units), recorded)
     return "" if units in (None, "", "1") else f" {units}"

@@ -142,7 +142,7 @@ def rainy_cube():
             lambda x: x.cluster_stats(quantile=0.7, by="year").duration_max.extremal.return_period(
                 20
             ),
-            "return period of 20 or more",
+            "rain, longest spell above the 0.7 quantile: return period of 20 ",
         ),
     ],
 )
@@ -158,3 +158,27 @@ def test_a_map_has_a_panel_for_each_duration(rainy_cube):
     assert panels[0].figure.axes[-1].get_ylabel() == "return level of the total [mm]"
     one = result.sel(duration="5D").extremal.plot.map()
     assert one.figure.axes[-1].get_ylabel() == "return level of the 5-day total [mm]"
+
+
+def test_each_duration_has_its_own_colours(rainy_cube):
+    result = rainy_cube.extremal.return_level([5, 20], duration=[1, 30], aggregate="sum")
+
+    def ranges(**how):
+        return [ax.collections[0].get_clim() for ax in result.extremal.plot.map(**how).flat]
+
+    short, long, *rarer = ranges()
+    assert short[1] < long[0]
+    assert rarer == [short, long]
+    assert len({*ranges(limits=(0, 300))}) == len({*ranges(field="shape_se")}) == 1
+
+
+def test_a_map_of_dry_spells_says_what_they_are(rainy_cube):
+    longest = rainy_cube.extremal.cluster_stats(threshold=5, tail="lower", by="year").duration_max
+    result = longest.extremal.return_level(20)
+    title = result.extremal.plot.map().get_title().replace("\n", " ")
+    assert title == "rain, longest spell below 5 mm day-1: 20-year return level"
+    for step, units in ("1 d", "days"), ("6 h", "steps of 6 hours"), ("step", "time steps"):
+        ax = result.assign_attrs(events_time_step=step).extremal.plot.map()
+        assert ax.figure.axes[-1].get_ylabel() == f"return level [{units}]"
+    renamed = longest.assign_attrs(long_name="drought", units="d").extremal.return_level(20)
+    assert renamed.extremal.plot.map().get_title() == "drought: 20-year return level"
