@@ -14,7 +14,7 @@ from ..samples.ragged import Ragged
 from .data import TailData
 from .model import Points, dot
 
-LOBATTO_POINTS = 8  # which sum a polynomial of degree 13 exactly
+LOBATTO_POINTS = 7  # which sum a polynomial of degree 11 exactly
 MANY_TERMS = 1200  # of a cell. Two covariates that are cut into classes never give so many
 CLASSES = 24
 THINNING = 13  # one term in so many gives a first fit; it divides no day, week or year
