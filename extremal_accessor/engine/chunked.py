@@ -37,7 +37,7 @@ Tiled = dict[int, Any]
 
 
 class Chunked(Passes):
-    """What is known is an array with one `Tiled` block for each column of chunks.
+    """What is known is an array of `Tiled` blocks, by [share of the tiles, *column of chunks].
 
     The work is done on spans of time, in which short chunks are joined.
     """
@@ -93,7 +93,6 @@ class Chunked(Passes):
         sources = [x.into(graph, gates) for x in (self._reading, *map(Reading, arrays))]
         shared, states = graph.shared("step", step), {}
         for column in self._columns:
-            given = _blocks(graph, known, column)
             by_share: list[Any] = [None] * self._shares
             for i, batch in enumerate(batches):
                 rows = slice(self._rows[batch[0]].start, self._rows[batch[-1]].stop)
@@ -101,7 +100,7 @@ class Chunked(Passes):
                 done = []
                 for share, state in enumerate(by_share):
                     index, work = (share, *column), partial(_advance, self._share(share, column))
-                    arguments = rows, shared, state, blocks, *given
+                    arguments = rows, shared, state, blocks, *_share_of(graph, known, index)
                     by_share[share] = graph.add(f"{name}-{i}", index, work, *arguments)
                     done.append(graph.add(f"done-{i}", index, nothing, by_share[share]))
                 graph.add(f"ready-{i}", column, nothing, *done)
@@ -180,8 +179,8 @@ class Chunked(Passes):
                 for code, taken in zip(codes, np.split(needed[order], firsts[1:]), strict=False):
                     source, index = columns[code], (int(code), *column)
                     places = numbers[source].searchsorted(taken)
-                    block = graph.block(known, 0, *source)
-                    parts.append(graph.add("margin", index, _cells_of, block, places))
+                    blocks = _blocks(graph, [known], source)
+                    parts.append(graph.add("margin", index, _cells_of, *blocks, places))
                 results[key] = graph.add(name, column, _together, function, parts, order.argsort())
             places = needed.searchsorted(cells).reshape(self._columns[column])
             graph.add("tiles", (0, *column), _in_tiles, self._tiles(column), results[key], places)
@@ -190,8 +189,8 @@ class Chunked(Passes):
     def array(self, known: Known, shape: tuple[int, ...]) -> Values:
         graph = self._graph("fields", known, shape)
         for column, cells in self._columns.items():
-            index, parts = (*[0] * len(shape), *column), graph.block(known, 0, *column)
-            graph.add("fields", index, assembled, shape, cells, self.most, parts)
+            index, parts = (*[0] * len(shape), *column), _blocks(graph, [known], column)
+            graph.add("fields", index, assembled, shape, cells, self.most, *parts)
         return graph.array("fields", (*((n,) for n in shape), *self._cell_chunks), float)
 
     def collect(self, name: str, function: Callable[[Found], Any], known: Known) -> list[Any]:
@@ -199,7 +198,7 @@ class Chunked(Passes):
         shared = graph.shared("step", function)
         for column in self._columns:
             work = partial(_collect, self.cells, self._places(column), self._tiles(column))
-            graph.add(name, (0, *column), work, shared, graph.block(known, 0, *column))
+            graph.add(name, (0, *column), work, shared, *_blocks(graph, [known], column))
         return list(self._known(graph, name).to_delayed().ravel())
 
     def _places(self, column: Column) -> list[range]:
@@ -225,13 +224,12 @@ class Chunked(Passes):
         """A column has one state for all of its shares, one for each, or none."""
         shared = graph.shared("finish", finish)
         for column in self._columns:
-            given, parts = _blocks(graph, known, column), []
             for share in range(self._shares):
                 state = None if states is None else states[column][share % len(states[column])]
                 work = partial(_finish, self._share(share, column), of_tile)
-                parts.append(graph.add(name, (share, *column), work, shared, state, *given))
-            graph.add(f"{name}-known", (0, *column), union, parts)
-        return self._known(graph, f"{name}-known")
+                given = _share_of(graph, known, index := (share, *column))
+                graph.add(name, index, work, shared, state, *given)
+        return self._known(graph, name, self._shares)
 
     def _read(self, graph: Graph, known: Sequence[Known]) -> Callable[..., TaskRef]:
         return self._reading.into(graph, [self._ready(graph, known)] * len(self._rows))
@@ -259,8 +257,8 @@ class Chunked(Passes):
     def _graph(self, *settings: object) -> Graph:
         return Graph(self._spans, self.most, *settings)
 
-    def _known(self, graph: Graph, name: str) -> Known:
-        return graph.array(name, ((1,), *self._cell_chunks), object)
+    def _known(self, graph: Graph, name: str, shares: int = 1) -> Known:
+        return graph.array(name, ((1,) * shares, *self._cell_chunks), object)
 
     def _like_values(self, array: Values, along_time: int | tuple[int, ...]) -> Lazy:
         columns = self._cell_chunks
@@ -291,7 +289,18 @@ class _Tiles:
 
 
 def _blocks(graph: Graph, known: Sequence[Known], column: Column) -> list[TaskRef]:
-    return [graph.block(each, 0, *column) for each in known]
+    """Give what is known of all the tiles of a column."""
+
+    def whole(each: Known) -> TaskRef:
+        parts = [graph.block(each, share, *column) for share in range(each.numblocks[0])]
+        return graph.add(f"all-{each.name}", column, union, parts) if parts[1:] else parts[0]
+
+    return list(map(whole, known))
+
+
+def _share_of(graph: Graph, known: Sequence[Known], index: tuple[int, ...]) -> list[TaskRef]:
+    """Give what is known of one share, so that it need not wait for the others."""
+    return [graph.block(each, index[0] % each.numblocks[0], *index[1:]) for each in known]
 
 
 def _rows_of(blocks: Sequence[Array], tile: Tile) -> Array:
