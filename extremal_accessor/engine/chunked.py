@@ -26,6 +26,7 @@ from .chunks import (
     union,
 )
 from .graph import Column, Graph, Lazy, columns_of
+from .packing import Packed
 from .passes import Found, Known, Largest, Neighbourhood, Passes, SeriesStep, Step, Work
 from .reading import Reading, nothing
 from .stages import Block, summarise_in_stages
@@ -161,7 +162,10 @@ class Chunked(Passes):
         return self._finish(graph, name, function, None, known)
 
     def keep(self, known: Known) -> Known:
-        return known  # dask holds a result for as long as any task needs it
+        graph = self._graph("keep", known)
+        for index in np.ndindex(known.numblocks):
+            graph.add("keep", index, Packed, graph.block(known, *index))
+        return self._known(graph, "keep", known.numblocks[0])
 
     def across(self, name: str, neighbourhood: Neighbourhood, known: Known) -> Known:
         """Only the cells that a column depends on are sent to it."""

@@ -12,6 +12,7 @@ from ..array_types import Array
 from ..samples.summary import summarise
 from .by_cell import join_cells, take_cells
 from .chunks import Values
+from .packing import packed, unpacked
 from .passes import Found, Known, Largest, Neighbourhood, Passes, SeriesStep, Step, Work
 from .threads import for_each, thread_count
 from .tiles import Tile, read, read_by_member, tiles, write
@@ -93,8 +94,8 @@ class InMemory(Passes):
         return lambda piece: function(*piece.of(known))
 
     def keep(self, known: Known) -> Known:
-        held = {cells[0]: found for cells, found in self._found(known)}
-        return lambda piece: held[self._numbers(piece)[0]]
+        held = {cells[0]: x for cells, x in self._found(lambda piece: packed(known(piece)))}
+        return lambda piece: unpacked(held[self._numbers(piece)[0]])
 
     def across(self, name: str, neighbourhood: Neighbourhood, known: Known) -> Known:
         if not (found := self._found(known)):

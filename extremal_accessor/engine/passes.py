@@ -101,7 +101,7 @@ class Passes(ABC):
 
     @abstractmethod
     def keep(self, known: Known) -> Known:
-        """Hold what is known, so that several later results need not each find it again."""
+        """Hold what is known in few bytes, so that several later results need not each find it again."""
 
     @abstractmethod
     def across(self, name: str, neighbourhood: Neighbourhood, known: Known) -> Known:
