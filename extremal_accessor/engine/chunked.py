@@ -52,6 +52,7 @@ class Chunked(Passes):
         self._columns = columns_of(self._cell_chunks)
         self._rows = slices_of(self._spans.chunks[0])
         self._shares = shares_for(self._cell_chunks)
+        self._batch_bytes = chunk_bytes()  # that a scan takes at once
 
     def given(self, array: Values) -> Known:
         blocks = self._like_values(array, -1)
@@ -86,7 +87,7 @@ class Chunked(Passes):
         self, name: str, step: Step, finish: Work, *known: Known, along: Sequence[Values] = ()
     ) -> Known:
         arrays = [self._like_values(x, self._spans.chunks[0]) for x in along]
-        batches = runs_within(self._spans.chunks[0], chunk_bytes() / row_bytes(self.values))
+        batches = runs_within(self._spans.chunks[0], self._batch_bytes / row_bytes(self.values))
         graph = self._graph(name, step, finish, known, arrays, batches)
         # The next batch is read while this one is worked on.
         gates = [self._ready(graph, known)] * 2 + [f"ready-{i}" for i in range(len(batches))]
@@ -151,8 +152,9 @@ class Chunked(Passes):
 
         ready = self._ready(graph, known)
         total = summarise_in_stages(graph, self._spans, reader, places, task, ready)
+        shares = shares_for(self._cell_chunks)
         states = {
-            column: [TaskRef(graph.key(total, (i, *column))) for i in range(self._shares)]
+            column: [TaskRef(graph.key(total, (i, *column))) for i in range(shares)]
             for column in self._columns
         }
         return self._finish(graph, name, finish, states, known, reader.of_tile)

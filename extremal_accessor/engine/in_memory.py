@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..array_types import Array
-from ..samples.summary import summarise
 from .by_cell import join_cells, take_cells
 from .chunks import Values
 from .packing import packed, unpacked
@@ -80,13 +79,8 @@ class InMemory(Passes):
 
         @np.errstate(all="ignore")
         def find(piece: _Piece) -> object:
-            x, depths = read_by_member(self.values, piece.tile, self.lead), iter(wanted.depths)
-            summaries = [
-                summarise(read(values, (), group.rows, lead=2), wanted.sign, next(depths), floor)
-                for values, floor in work(x, *piece.of(known))
-                for group in wanted.groups
-            ]
-            return finish(summaries, *piece.of(known))
+            x, given = read_by_member(self.values, piece.tile, self.lead), piece.of(known)
+            return finish(wanted.summaries(work(x, *given)), *given)
 
         return find
 

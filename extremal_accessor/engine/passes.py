@@ -12,9 +12,11 @@ from typing import Any, NamedTuple
 from numpy.typing import DTypeLike
 
 from ..array_types import Array
+from ..samples.summary import Summary, summarise
 from ..timeaxis.groups import Group
 from .chunks import Values
 from .stream import Series
+from .tiles import read
 
 Known = Any  # only the passes that made it can read it
 Work = Callable[..., Any]
@@ -29,7 +31,23 @@ class Largest(NamedTuple):
     sign: int
     groups: Sequence[Group]
     depths: Sequence[int]  # for each group of each series; 0 for all above the series' floor
-    lookback: int = 0  # earlier rows that are needed to make a row of a series
+    #: The rows that make up each value of each series. No value may fall if one of those rises.
+    windows: Sequence[int]
+
+    @property
+    def lookback(self) -> int:
+        return max(self.windows) - 1
+
+    def summaries(
+        self, all_series: Iterable[Series], bounds: Sequence[Array] | None = None
+    ) -> list[Summary]:
+        """Summarise series of all the rows. Any `bounds` are known to be reached."""
+        found: list[Summary] = []
+        for values, floor in all_series:
+            for group in self.groups:
+                depth, bound = self.depths[len(found)], bounds[len(found)] if bounds else floor
+                found.append(summarise(read(values, (), group.rows, 2), self.sign, depth, bound))
+        return found
 
 
 #: Is told the rows that it must give and the numbers of their pooled series.
@@ -101,7 +119,7 @@ class Passes(ABC):
 
     @abstractmethod
     def keep(self, known: Known) -> Known:
-        """Hold what is known in few bytes, so that several later results need not each find it again."""
+        """Hold what is known in few bytes, so that later results need not each find it again."""
 
     @abstractmethod
     def across(self, name: str, neighbourhood: Neighbourhood, known: Known) -> Known:

@@ -12,10 +12,11 @@ from .chunked import Chunked
 from .chunks import Values, is_lazy
 from .eager import run_eager
 from .in_memory import InMemory
-from .lazy import run_lazy
-from .passes import Passes
+from .lazy import run_lazy, tiled_for_summaries
+from .passes import Largest, Passes
 from .reading import read_again
 from .reduction import Reduction
+from .thinning import ThinningPasses, needs_thinning
 from .threads import thread_count
 
 
@@ -31,6 +32,13 @@ def run(values: Values, inputs: Mapping[str, Values], plan: Reduction) -> Values
 def passes_over(values: Values, most: int, pool: tuple[int, ...] = ()) -> Passes:
     """Begin work in passes over `values[time, *pool, *cells]`, in tiles of `most` cells at most."""
     return (Chunked if is_lazy(values) else InMemory)(values, most, pool)
+
+
+def passes_for_largest(values: Values, most: int, plan: Reduction, wanted: Largest) -> Passes:
+    """Likewise, where the last pass is to find those largest values."""
+    if is_lazy(values) and not plan.pool and needs_thinning(values, wanted):
+        return ThinningPasses(values, most)
+    return passes_over(tiled_for_summaries(values, plan), most, plan.pool)
 
 
 def paired(function: Callable[[Array, Array], Array], a: Values, b: Values, fields: int) -> Values:

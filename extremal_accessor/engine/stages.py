@@ -46,7 +46,8 @@ def summarise_in_stages(
     lead = 1 + len(reader.pool)
     columns, reading = values.chunks[lead:], Reading(values, lead)
     stage_of = _stages(values.chunks[0], reader.depth_per_series)
-    if not (staged and reading.waits):  # so each chunk had better be summarised at once
+    # Without a use for bounds, or a way to wait for them, each chunk is summarised at once.
+    if not (staged and reading.waits and max(reader.depths) > 1):
         stage_of = [0] * len(stage_of)
     source = reading.into(graph, [f"bound-{stage}" if stage else first_gate for stage in stage_of])
     places_in = [None if places is None else places[rows] for rows in slices_of(values.chunks[0])]

@@ -17,9 +17,8 @@ import numpy as np
 
 from ..array_types import Array
 from ..engine.chunks import Values
-from ..engine.lazy import tiled_for_summaries
 from ..engine.passes import Known, Passes
-from ..engine.run import passes_over
+from ..engine.run import passes_for_largest
 from ..records.regions import Region
 from ..samples.summary import Summary
 from ..tails.fit import fit_tail
@@ -66,11 +65,12 @@ class Pipeline(LevelPlan):
 
     def analysed(self, values: Values, given: Given) -> tuple[Passes, Known]:
         """Read the data, and go as far as each cell can alone."""
-        passes = passes_over(tiled_for_summaries(values, self), self.tile_cells(given), self.pool)
-        known, reader = [given.by_tile(passes)], self.reader
+        wanted, step = self.reader.last_read()
+        passes = passes_for_largest(values, self.tile_cells(given), self, wanted)
+        known = [given.by_tile(passes)]
         if self.needs_pilot:
-            known.append(passes.largest("pilot", *reader.pilot_read(), self.pilots, *known))
-        return passes, passes.largest("estimation", *reader.last_read(), self.analyse, *known)
+            known.append(passes.largest("pilot", *self.reader.pilot_read(), self.pilots, *known))
+        return passes, passes.largest("estimation", wanted, step, self.analyse, *known)
 
     @np.errstate(all="ignore")
     def pilots(self, summaries: list[Summary], given: Given) -> Pilots:

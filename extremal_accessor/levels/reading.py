@@ -48,15 +48,18 @@ class SeriesReader:
 
     def pilot_read(self) -> tuple[Largest, SeriesStep]:
         """Give the engine's arguments for the first of two reads."""
-        depths = [0] * len(self.groups) * len(self.durations.steps)
-        return self._wanted(depths), partial(partial, self._monthly_maxima)
+        steps = self.durations.steps
+        wanted = Largest(self.sign, self.groups, [0] * len(self.groups) * len(steps), steps)
+        return wanted, partial(partial, self._monthly_maxima)
 
     def last_read(self) -> tuple[Largest, SeriesStep]:
         """Likewise for the last read."""
         n = len(self.groups)
         depths = [*self.depths, *[0] * n * self.counts_dry_years] * len(self.durations.steps)
-        depths += [1] * 2 * n * (self.durations.lookback > 0)
-        return self._wanted(depths), partial(partial, self._detrended)
+        windows = np.repeat(self.durations.steps, 1 + self.counts_dry_years).tolist()
+        if self.durations.lookback:  # for the range of the values themselves
+            depths, windows = depths + [1] * 2 * n, [*windows, 1, 1]
+        return Largest(self.sign, self.groups, depths, windows), partial(partial, self._detrended)
 
     def by_series(self, summaries: list[Summary]) -> list[list[Summary]]:
         n = len(self.groups)
@@ -71,9 +74,6 @@ class SeriesReader:
             least, most = -_largest_of(of_negated), _largest_of(of_values)
         largest, zeros = (found[::2], found[1::2]) if self.counts_dry_years else (found, [])
         return LastRead(largest, zeros, most > -np.inf, self.durations.direction(least, most))
-
-    def _wanted(self, depths: list[int]) -> Largest:
-        return Largest(self.sign, self.groups, depths, self.durations.lookback)
 
     def _aggregated(self, x: Array, rows: slice) -> Iterator[Array]:
         for steps in self.durations.steps:
@@ -106,7 +106,7 @@ class SeriesReader:
             yield Series(fitted, None if threshold is None else bound_at(threshold, self.sign))
             if self.counts_dry_years:
                 yield series.monthly_zeros(y, self.sign, labels)
-        if self.durations.lookback:  # the range of the values themselves
+        if self.durations.lookback:
             x = self.durations.aggregated(x, 1, self.sign, rows, self.labels.slot)
             yield from (Series(x), Series(-x))
 

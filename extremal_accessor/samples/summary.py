@@ -88,7 +88,7 @@ def summarise(x: Array, sign: int, depth: int, bound: Array | None) -> Summary:
     x.flags.writeable = False  # one compiled version then serves both kinds of array
     bound = np.full(cells, -np.inf if depth else np.inf) if bound is None else bound
     time_first = cells >= MIN_CELLS_TO_VECTORISE and abs(x.strides[1]) < abs(x.strides[0])
-    if not (time_first and 4 * STRIDE <= depth <= n // 16 and np.isneginf(bound).all()):
+    if not (time_first and 4 * STRIDE <= depth <= n // 8 and np.isneginf(bound).all()):
         return _scan(x, sign, depth, bound, time_first)
 
     # A sample of the rows gives a bound that is nearly always low enough, and saves one reading.
@@ -117,12 +117,16 @@ def _scan(
     return Summary(len(x), np.maximum(bound, narrow), top, rows, edges, ties, _size(x, sign))
 
 
+def ordinary_rows(n: int) -> Array:
+    """Pick a few of so many rows, evenly but in step with no cycle."""
+    return (np.arange(SIZE_ROWS if n else 0) * (math.sqrt(5) - 1) / 2 % 1 * n).astype(int)
+
+
 def _size(x: Array, sign: int) -> Array:
     """Give the upper quartile of a few rows, or 0. Running sums leave their zeros at the bottom."""
     if sign > 0 or not len(x):
         return np.zeros(x.shape[1])
-    rows = (np.arange(SIZE_ROWS) * (math.sqrt(5) - 1) / 2 % 1 * len(x)).astype(int)
-    ascending = np.sort(x[rows].T)  # with NaN last
+    ascending = np.sort(x[ordinary_rows(len(x))].T)  # with NaN last
     place = 3 * (np.count_nonzero(ascending == ascending, axis=1) - 1) // 4
     return np.fmax(ascending[np.arange(len(place)), place].astype(np.float64), 0)
 
