@@ -24,7 +24,7 @@ ScoreMarks: TypeAlias = bool | pd.Series | xr.DataArray  # of the series
 EVENTS = "events"  # the prefix of the choices of `cluster_stats`
 _OF_EVENTS = (
     *("variable_", "threshold_", "quantile", "tail", "run_length", "min_duration"),
-    *("where", "year_start", "gaps", "max_gap"),
+    *("where", "year_start", "gaps", "max_gap", "time_step"),
 )
 
 

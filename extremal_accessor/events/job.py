@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,7 @@ from ..records.record import Record
 from ..timeaxis.durations import Span
 from ..timeaxis.holidays import holidays_of
 from ..timeaxis.stamps import DAY, has_calendar
-from ..timeaxis.timeline import Timeline
+from ..timeaxis.timeline import Timeline, step_text
 from ..timeaxis.year import days_in_years, years_of
 from . import statistics
 from .choices import EventChoices
@@ -169,6 +169,11 @@ class Listing(EventJob):
 class Counting(EventJob, TableJob):
     assumes_stationarity = False
     lists_absent_years = True
+    time_step: object = None  # once it has run by year, for the units of a level of lengths
+
+    def as_run(self, outcomes: Sequence[Outcome]) -> Self:
+        steps = {outcome.chosen.get("time_step") for outcome in outcomes}
+        return replace(self, time_step=steps.pop() if len(steps) == 1 else None)
 
     def ignores_absent_rows(self, timeline: Timeline) -> bool:
         """The length of a year is known whatever part of it the record covers."""
@@ -191,7 +196,8 @@ class Counting(EventJob, TableJob):
         summed = EventStatistics(group, spans, self.scope.min_valid, self.scope.sign, fields)
         found = events.run(summed.keep, summed.finish)
         packed = events.passes.array(found, (len(fields), spans.size))
-        return outcome_of(fields, packed if axes else packed[:, 0], axes)
+        outcome = outcome_of(fields, packed if axes else packed[:, 0], axes)
+        return outcome._replace(chosen={"time_step": step_text(events.timeline)} if share else {})
 
     def report(self, outcomes: Sequence[Outcome], on_scores: Callable[[], bool]) -> None:
         """Leave a few cut events to the status. Any record with gaps has some."""

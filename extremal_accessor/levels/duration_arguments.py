@@ -14,12 +14,10 @@ from ..engine.tiles import as_floats, kernel_dtype
 from ..jobs.sweep import sweep_labels
 from ..records.record import Record
 from ..timeaxis.durations import Span
-from ..timeaxis.timeline import Timeline
 from .durations import Aggregate, Durations
 
 MOST_DURATIONS = 100  # each is a series of its own, whose largest values are held
 LONGEST = 1.01  # years, so that 366 days count as one
-_UNITS = ("d", 86_400), ("h", 3600), ("min", 60)  # of time, in seconds
 
 
 @dataclass(frozen=True)
@@ -67,16 +65,6 @@ class DurationArguments:
             stacked = stacked.squeeze(tuple(range(1, 1 + record.member_axes)))
             arrays[name] = record.rounded(stacked) if name == "threshold" else stacked
         return arrays
-
-
-def step_text(timeline: Timeline) -> str:
-    """Name one step in CF's units of time."""
-    if timeline.months:
-        return f"{timeline.months} month"
-    if not (seconds := timeline.seconds):
-        return "step"
-    unit, length = next((x for x in _UNITS if seconds % x[1] == 0), ("s", 1))
-    return f"{seconds / length:g} {unit}"
 
 
 def distance_beyond(values: Values, threshold: Values) -> Values:

@@ -20,12 +20,12 @@ from ..records.record import Record, is_number
 from ..records.regions import region_of
 from ..timeaxis.calendar import Calendar, closures
 from ..timeaxis.groups import Group
-from ..timeaxis.timeline import Timeline, read_timeline
+from ..timeaxis.timeline import Timeline, read_timeline, step_text
 from ..timeaxis.year import annual_timeline
 from . import axis, warnings
 from .arguments import SHARE, LevelArguments
 from .covariate_table import covariate_table
-from .duration_arguments import distance_beyond, step_text
+from .duration_arguments import distance_beyond
 from .durations import is_long
 from .fields import CovariateFields, of_aggregates, result_fields
 from .given import Given

@@ -24,6 +24,7 @@ MAX_STEPS = 2_000_000_000  # rows are held as int32
 LEAST_YEARS, FEWEST_CYCLES = 0.9, 5
 #: and have about two steps in each. These are the longest steps, in days.
 FOR_YEAR, FOR_WEEK, FOR_DAY = 200, 3.5, 0.6
+_UNITS = ("d", 86_400), ("h", 3600), ("min", 60)  # of time, in seconds
 Rows = TypeVar("Rows", Array, pd.Index)
 NO_ROWS = np.zeros(0, np.int64)
 
@@ -132,3 +133,13 @@ def _duplicate(stamps: pd.Index, repeats: Array, name: str) -> ValueError:
             "tz_localize(zone, ambiguous='infer')"
         )
     return ValueError(f"the time stamp {stamps[repeats[0]]} is a duplicate along {name}; {fix}")
+
+
+def step_text(timeline: Timeline) -> str:
+    """Name one step in CF's units of time."""
+    if timeline.months:
+        return f"{timeline.months} month"
+    if not (seconds := timeline.seconds):
+        return "step"
+    unit, length = next((x for x in _UNITS if seconds % x[1] == 0), ("s", 1))
+    return f"{seconds / length:g} {unit}"

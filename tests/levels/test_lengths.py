@@ -105,3 +105,9 @@ def test_stations_of_days_and_of_years_share_a_table_and_its_warning():
     with pytest.warns(ExtremalWarning, match="1 of 3 estimates"):
         result = pd.concat(stations, names=["station", "time"]).extremal.return_level(100)
     assert (result.status[["years", "days"]] == "ok").all()
+
+
+def test_the_result_knows_the_step_that_lengths_count():
+    for x in rain(), rain().chunk(time=4000), rain().isel(series=0).to_pandas():
+        longest = x.extremal.cluster_stats(**DRY).duration_max
+        assert longest.extremal.return_level(20).attrs["events_time_step"] == "1 d"
