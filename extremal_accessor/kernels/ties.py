@@ -121,11 +121,19 @@ def fill_rows(values: Array, offsets: Array, bound: Array, cells: Array, rows: A
 
 @kernel
 def tie_lists(
-    values: Array, offsets: Array, bound: Array, cells: Array, rows: Array, depth: int, size: Array
+    values: Array,
+    descending: Array,
+    offsets: Array,
+    bound: Array,
+    cells: Array,
+    rows: Array,
+    depth: int,
+    size: Array,
 ) -> bool:
     """Raise the values and bounds that tie, given those `rows` in order. Say if any changed.
 
-    Only the `depth` largest are compared, so that it does not matter how many more are listed.
+    The lists are also written in `descending` order. Only the `depth` largest are compared, so
+    that it does not matter how many more are listed.
     """
     changed, room = False, np.empty(rows.shape[1])
     for row, cell in enumerate(cells):
@@ -134,11 +142,35 @@ def tie_lists(
         after = room[: before.size]
         for i in range(before.size):
             after[i] = before[i]
+        in_order = descending[offsets[cell] : offsets[cell + 1]]
+        for i in range(in_order.size):
+            in_order[i] = -rows[row, i]
         if tie_sorted(after) | _tie_remains(after, size[cell]):
             changed = True
-            for i in range(listed.size):
-                if -listed[i] <= before[-1]:
-                    listed[i] = -after[np.searchsorted(before, -listed[i])]
+            _raise_to_ties(listed, in_order, before, after)
             if listed.size < before.size:
                 bound[cell] = max(bound[cell], -after[-1])
     return changed
+
+
+@kernel
+def _raise_to_ties(listed: Array, in_order: Array, before: Array, after: Array) -> None:
+    """Change each value whose negative is among those `before` as that one has changed."""
+    old, new, n = np.empty_like(before), np.empty_like(before), 0
+    for i in range(before.size):  # list the distinct changes
+        old[n], new[n] = -before[i], -after[i]
+        n += int((before[i] != after[i]) & (before[i] != before[max(i - 1, 0)]))
+    if not n:
+        return
+    at, length = np.zeros(listed.size, np.uint32), n
+    while length > 1:  # a binary search for all the values at once, which needs no branches
+        half = np.uint32(length // 2)
+        for i in range(listed.size):
+            at[i] += half * np.uint32(old[at[i] + half] >= listed[i])
+        length -= length // 2
+    for i in range(listed.size):
+        value, changed = listed[i], new[at[i]]
+        listed[i] = changed if old[at[i]] == value else value
+    for i in range(in_order.size):
+        j = min(i, before.size - 1)
+        in_order[i] = -after[j] if in_order[i] == -before[j] else in_order[i]

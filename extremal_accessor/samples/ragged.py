@@ -97,6 +97,13 @@ class Ragged(NamedTuple):
         selection.kth_largest(values, self.offsets, np.full(result.size, k, np.int64), result)
         return result
 
+    def at(self, place: ArrayLike, otherwise: float) -> Array:
+        """Give the value at that place of each list, counted from 0."""
+        result, place = np.full(self.offsets.size - 1, otherwise), np.asarray(place, np.int64)
+        inside = (place >= 0) & (place < self.counts)
+        result[inside] = self.values[(self.offsets[:-1] + place)[inside]]
+        return result
+
     def sorted(self) -> "Ragged":
         rows = self.padded(np.inf)
         rows.sort(axis=1)

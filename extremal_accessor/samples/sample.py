@@ -62,7 +62,7 @@ class Sample:
 
     def largest(self, rank: ArrayLike) -> Array:
         """Find each cell's `rank`-th largest value."""
-        value = self.summary.top.kth_largest(rank, self.summary.bound)
+        value = self.summary.largest(rank)
         return np.where((self.n_valid >= rank) & np.greater(rank, 0), value, np.nan)
 
     def quantile(self, quantile: float) -> Array:
@@ -210,7 +210,8 @@ class Sample:
         if series is not None:
             by_member = series.reshape(self.clock.members, self.clock.n_rows, -1)
             series = np.where(missing, series.dtype.type(np.nan), by_member).reshape(series.shape)
-        return self._with(summary._replace(top=top, rows=rows, edges=edges), series, False)
+        summary = summary._replace(top=top, rows=rows, edges=edges, descending=None)
+        return self._with(summary, series, False)
 
     def _with(self, summary: Summary, series: Array | None, with_errors: bool) -> "Sample":
         frame = self.sign, self.layout, self.clock, self.inputs

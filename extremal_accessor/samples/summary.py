@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..array_types import Array
 from ..kernels import ragged, scan
@@ -32,10 +33,17 @@ class Summary(NamedTuple):
     edges: Ragged  # start, stop, start, stop, ...
     ties: Ragged  # likewise, in any order: every part of the long runs that equal the bound
     size: Array  # of an ordinary value, in the lower tail, where zeros may leave a rounding error
+    descending: Ragged | None = None  # at least the listed values, once they have been sorted
+
+    def largest(self, rank: ArrayLike) -> Array:
+        """Find each cell's `rank`-th largest value."""
+        if self.descending is None:
+            return self.top.kth_largest(rank, self.bound)
+        return np.maximum(self.descending.at(np.subtract(rank, 1), -np.inf), self.bound)
 
     def trimmed(self, depth: int) -> "Summary":
         """Raise the bound to the `depth`-th largest value, and list nothing up to the bound."""
-        return self.above(np.maximum(self.bound, self.top.kth_largest(depth, self.bound)))
+        return self.above(np.maximum(self.bound, self.largest(depth)))
 
     def above(self, bound: Array) -> "Summary":
         """Take a higher bound, and list nothing up to it."""

@@ -13,10 +13,11 @@ ROUND_ERROR = 4 * float(np.finfo(np.float32).eps)  # within which float32 values
 def with_ties(summary: Summary, depth: int, sign: int, threshold: Array | None = None) -> Summary:
     """Give the values that tie the most extreme one's value, so that plain comparisons see them.
 
-    A threshold at any rank is then exceeded by none of its ties, in the original data too.
+    A threshold at any rank is then exceeded by none of its ties, in the original data too. The
+    values are sorted for this, and the summary keeps them in that order too.
     """
     top, bound = summary.top, summary.bound.astype(np.float64)
-    values, changed = top.values.copy(), False
+    values, descending, changed = top.values.copy(), np.empty_like(top.values), False
     widths = np.maximum(top.counts + 1, depth)
     octaves = np.where(top.counts > 0, np.frexp(widths - 1)[1], -1)  # so that padding stays small
     for octave in np.unique(octaves[octaves >= 0]):
@@ -24,7 +25,9 @@ def with_ties(summary: Summary, depth: int, sign: int, threshold: Array | None =
         rows = np.empty((cells.size, widths[cells].max()), values.dtype)
         fill_rows(values, top.offsets, bound, cells, rows)
         rows.sort(axis=1)
-        changed |= tie_lists(values, top.offsets, bound, cells, rows, depth, summary.size)
+        lists = values, descending, top.offsets
+        changed |= tie_lists(*lists, bound, cells, rows, depth, summary.size)
+    summary = summary._replace(descending=top.with_values(descending))
     if threshold is not None and not depth:
         limit = bound_at(tie_limit(threshold, sign, values.dtype), sign)
         bound, changed = np.maximum(bound, limit), True
