@@ -76,6 +76,8 @@ class SeriesReader:
         return LastRead(largest, zeros, most > -np.inf, self.durations.direction(least, most))
 
     def _aggregated(self, x: Array, rows: slice) -> Iterator[Array]:
+        if self.durations.lookback:
+            x = np.ascontiguousarray(x)  # a contiguous loop is vectorised
         for steps in self.durations.steps:
             yield self.durations.aggregated(x, steps, self.sign, rows, self.labels.slot)
 
