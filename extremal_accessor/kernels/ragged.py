@@ -70,6 +70,21 @@ def first_largest(values: Array, offsets: Array) -> Array:
 
 
 @kernel
+def first_largest_by_label(values: Array, offsets: Array, labels: Array) -> tuple[Array, Array]:
+    """Likewise for each run of equal labels in each cell's list. Give places and their offsets."""
+    places, place_offsets, n = np.empty(values.size, np.int64), np.zeros_like(offsets), 0
+    for cell in range(offsets.size - 1):
+        i, stop = offsets[cell], offsets[cell + 1]
+        while i < stop:
+            best, most, label = i, values[i], labels[i]
+            while i < stop and labels[i] == label:
+                best, most, i = i if values[i] > most else best, max(most, values[i]), i + 1
+            places[n], n = best, n + 1
+        place_offsets[cell + 1] = n
+    return places[:n].copy(), place_offsets
+
+
+@kernel
 def count_below(ascending: Array, offsets: Array, limits: Array) -> Array:
     counts = np.empty(limits.size, np.int64)
     for cell in range(limits.size):

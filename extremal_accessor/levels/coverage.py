@@ -5,9 +5,14 @@ import numpy as np
 from ..array_types import Array
 from ..kernels.stretches import count_seen, count_valid
 from ..samples.ragged import Ragged
-from ..tails.years import tally
 from ..timeaxis.calendar import MONTHS, SHORT_GAP, Calendar
-from .loops.exposure import observed_spans, on_days_of_year, sums_by_year, times_seen
+from .loops.exposure import (
+    observed_spans,
+    on_days_of_year,
+    rates_by_month,
+    sums_by_year,
+    times_seen,
+)
 
 SEASON = 0.25  # a day belongs to the season if it is seen over this share as often as any other
 MIN_WEEKS = 10  # of data, before a time of the week without any is no accident
@@ -28,6 +33,7 @@ class Coverage:
         self.is_brief = (last - first < calendar.length) & (calendar.members == 1)
         usual = self._seen > SEASON * self._most[:, None]
         self._season = (usual | self.is_brief[:, None]) * calendar.share
+        self.has_whole_year = bool(usual.all())  # in every cell
         self._ever = (self._seen > 0) * calendar.share
         self.season_by_month = self._by_month(self._season)
         self.season_days = self.season_by_month.sum(axis=1)
@@ -48,8 +54,8 @@ class Coverage:
 
     def rate_by_month(self, days: Ragged) -> Array:
         """Give the yearly rate of events by [cell, month of the year]."""
-        months = self.calendar.month(days.values) % MONTHS
-        return tally(days, months, MONTHS, 1 / self._seen_on(days))
+        month_of_day = self.calendar.month(np.arange(self.calendar.length))
+        return rates_by_month(self._seen, *days, month_of_day)
 
     def year_of(self, days: Ragged, start: Array) -> Array:
         """Number the years of events, where each cell's years begin with its month `start`."""

@@ -135,7 +135,7 @@ class LevelPlan(SamplePlan):
     def _monthly(self, group: int, summary: Summary) -> Summary:
         """A month that lies in two chunks has brought a maximum from each."""
         calendar = self.calendars[group]
-        places = largest_in(summary.top, calendar.month(calendar.locate(summary.rows)))
+        places = largest_in(summary.top, calendar.month_of(summary.rows))
         top = places.with_values(summary.top.values[places.values])
         return summary._replace(top=top, rows=summary.rows[places.values])
 

@@ -56,6 +56,12 @@ class Calendar(NamedTuple):
         member, rows = np.divmod(rows, self.day.size)
         return self.day[rows] + member * (self.n_years * self.length)
 
+    def month_of(self, rows: Array) -> Array:
+        """Give the month of each row, counted on as the days are."""
+        if self.members == 1 and rows.size > self.day.size:
+            return self.month(self.day).take(rows)
+        return self.month(self.locate(rows))
+
     def of_rows(self, rows: Array | None) -> "Calendar":
         """Take some events of a list, whose years stay those of all."""
         if rows is None:

@@ -111,3 +111,16 @@ def on_days_of_year(table: Array, days: Array, offsets: Array) -> Array:
                 new_year = days[i] - days[i] % length
             found[i] = table[cell, days[i] - new_year]
     return found
+
+
+@kernel
+def rates_by_month(seen: Array, days: Array, offsets: Array, month: Array) -> Array:
+    """Add up 1 / `seen[cell, day of the year]` over each cell's days, by [cell, month]."""
+    rates, length, new_year = np.zeros((len(seen), month[-1] + 1)), seen.shape[1], 0
+    for cell in range(len(seen)):
+        for i in range(offsets[cell], offsets[cell + 1]):
+            if not 0 <= days[i] - new_year < length:
+                new_year = days[i] - days[i] % length
+            day = np.uint64(days[i] - new_year)
+            rates[cell, month[day]] += 1 / seen[cell, day]
+    return rates

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...array_types import Array
 from ...estimators.status import Rule, flags_of
+from ...kernels.ragged import first_largest_by_label
 from ...samples.exceedances import Exceedances
 from ...samples.ragged import Ragged
 from ...tails.data import TailData, typical_maximum
@@ -38,9 +39,10 @@ class Maxima(NamedTuple):
 
     @classmethod
     def of(cls, exposure: Exposure, values: Ragged, rows: Ragged, start: Array) -> "Maxima":
+        """Take the monthly maxima."""
         places = largest_in(values, exposure.coverage.year_of(exposure.days(rows), start))
-        high = _highest_months(exposure, values, rows, places.counts)
-        values = places.with_values(values.values[places.values].astype(float))
+        high = _highest_months(values, rows, places.counts)
+        values = places.with_values(values.values[places.values])
         rows = places.with_values(rows.values[places.values])
         by_year = exposure.by_year(rows, start, high)
         counts = by_year.shares >= SEEN
@@ -52,8 +54,10 @@ class Maxima(NamedTuple):
     @classmethod
     def among(cls, exposure: Exposure, found: Exceedances, start: Array) -> "Maxima":
         values, rows = found.times.with_values(found.values), found.times.with_values(found.rows)
-        inside = exposure.coverage.in_season(exposure.days(rows))
-        return cls.of(exposure, values.where(inside), rows.where(inside), start)
+        if not exposure.coverage.has_whole_year:
+            inside = exposure.coverage.in_season(exposure.days(rows))
+            values, rows = values.where(inside), rows.where(inside)
+        return cls.of(exposure, *monthly_maxima(exposure, values, rows), start)
 
     def of_years(self, counts: Array) -> "Maxima":
         """Keep the years that are marked in [cell, pooled series, year]."""
@@ -179,21 +183,18 @@ def _without_zeros(maxima: Maxima, source: Source) -> tuple[Maxima, Array]:
 
 def monthly_maxima(exposure: Exposure, values: Ragged, rows: Ragged) -> tuple[Ragged, Ragged]:
     """Give their values and their rows."""
-    places = largest_in(values, exposure.calendar.month(exposure.days(rows).values))
+    places = largest_in(values, exposure.calendar.month_of(rows.values))
     monthly = values.values[places.values].astype(float)
     return places.with_values(monthly), places.with_values(rows.values[places.values])
 
 
 def largest_in(values: Ragged, labels: Array) -> Ragged:
     """Find the first largest value of each run of equal labels, by its place among the values."""
-    is_new = np.diff(labels, prepend=-1) != 0
-    is_new[values.offsets[:-1][values.counts > 0]] = True
-    return values.largest_of_runs(is_new)
+    return Ragged(*first_largest_by_label(*values, labels))
 
 
-def _highest_months(exposure: Exposure, values: Ragged, rows: Ragged, n: Array) -> Ragged:
+def _highest_months(monthly: Ragged, rows: Ragged, n: Array) -> Ragged:
     """Give their rows. The maxima themselves would crowd into the months that most years see."""
-    monthly, rows = monthly_maxima(exposure, values, rows)
     return rows.where(
         monthly.values >= monthly.repeat_per_value(monthly.kth_largest(np.maximum(n, 1), np.nan))
     )
