@@ -17,6 +17,7 @@ from ...compiling.kernel import kernel
 #: The places of the parameters. The slopes α are the last.
 LOG_RATE, LOG_SCALE, SHAPE, SLOPES = 0, 1, 2, 3
 SERIES = 1e-4  # below this size of ξz the closed forms cancel, and their series take over
+NEAR_ZERO = 1e-2  # likewise of ξ, for the closed forms of whole sums
 
 
 @kernel
@@ -39,9 +40,11 @@ def log_likelihood(
     levels, c_levels, level_offsets, years = censoring
     for k, cell in enumerate(cells):
         at, g, h = parameters[k], gradients[k], hessians[k]
-        value = _add_terms(
-            at, u[cell], multiplicative, y, c, y, offsets[cell : cell + 2], True, g, h
-        )
+        span = offsets[cell : cell + 2]
+        if c.shape[1] or abs(at[SHAPE]) < NEAR_ZERO:
+            value = _add_terms(at, u[cell], multiplicative, y, c, y, span, True, g, h)
+        else:
+            value = _add_events(at, u[cell], y[span[0] : span[1]], g, h)
         span = level_offsets[cell : cell + 2]
         value += _add_terms(at, u[cell], multiplicative, levels, c_levels, years, span, False, g, h)
         values[k] = value if at[SHAPE] > -1 and np.isfinite(value) else -np.inf
@@ -106,6 +109,30 @@ def _add_terms(
             for j in range(i + 1):
                 hessian[SLOPES + i, SLOPES + j] += weight * ee * c[point, i] * c[point, j]
     return total
+
+
+@kernel
+def _add_events(at: Array, u: float, y: Array, gradient: Array, hessian: Array) -> float:
+    """Do the same for events without covariates. Their terms are linear in H, s and s²."""
+    precision, xi, n = np.exp(-at[LOG_SCALE]), at[SHAPE], y.size
+    logs, product, s, squares = 0.0, 1.0, 0.0, 0.0
+    for value in y:
+        z = (value - u) * precision
+        if not xi * z > -1:  # beyond an end of the tail
+            return -np.inf
+        product, term = product * (1 + xi * z), -z / (1 + xi * z)
+        s, squares = s + term, squares + term * term
+        if not 1e-100 < product < 1e100:  # one logarithm for many factors
+            logs, product = logs + np.log(product), 1.0
+    hazard = (logs + np.log(product)) / xi
+    x = -(s + hazard) / xi
+    gradient[LOG_RATE] += n
+    gradient[LOG_SCALE] -= n + (1 + xi) * s
+    gradient[SHAPE] -= hazard + (1 + xi) * x
+    hessian[LOG_SCALE, LOG_SCALE] += (1 + xi) * (s + xi * squares)
+    hessian[SHAPE, LOG_SCALE] -= s + (1 + xi) * squares
+    hessian[SHAPE, SHAPE] -= 2 * x - (1 + xi) * (squares + 2 * x) / xi
+    return n * (at[LOG_RATE] - at[LOG_SCALE]) - (1 + xi) * hazard
 
 
 @kernel
