@@ -145,14 +145,17 @@ def _along_profile(fit: TailFit) -> Array:
 def _scores(fit: TailFit, year: Array, years: int) -> Array:
     """Give the efficient score for ξ, by [cell, year]."""
     data, (y, c) = fit.data, fit.data.events
-    levels = y.values if data.yearly else data.thresholds()
-    exposures = data.event_exposures
-    if not data.yearly:  # each event brings the time in which one is expected
-        exposures = 1 / fit.tail.for_each(y).rate_above(levels, c)
     starts = y.indices((y.ranks == 0) | (np.diff(year, prepend=0) != 0))
     tail, limits = fit.tail.for_each(starts), np.append(starts.values, year.size)
-    c = np.ascontiguousarray(c - y.repeat_per_value(fit.tail.centre))
-    terms = (y.values, c, limits), (levels, c, limits, np.asarray(exposures))
+    centred = np.ascontiguousarray(c - y.repeat_per_value(fit.tail.centre))
+    if data.yearly:
+        censoring = y.values, centred, limits, np.asarray(data.event_exposures)
+    elif c.size:  # each event brings the time in which one is expected
+        levels = data.thresholds()
+        censoring = levels, centred, limits, 1 / fit.tail.for_each(y).rate_above(levels, c)
+    else:  # the rate at the threshold says nothing of ξ
+        censoring = y.values, centred, 0 * limits, y.values
+    terms = (y.values, centred, limits), censoring
     runs = np.arange(starts.values.size)
     gradients = log_likelihood(tail.parameters, tail.u, tail.multiplicative, *terms, runs)[1]
     scores = dot(gradients, starts.repeat_per_value(_along_profile(fit)))
@@ -182,7 +185,7 @@ def _maximum(curve: Array, slopes: Array) -> _Point:
     """Find each curve's maximum by bisection, beside its highest known point."""
     best = curve.argmax(axis=0)
     low, high = (SHAPES[(best + side).clip(0, SHAPES.size - 1)] for side in (-1, 1))
-    for _ in range(28):
+    for _ in range(18):
         middle = _at(curve, slopes, (low + high) / 2)
         low, high = np.where(middle.slope > 0, (middle.shape, high), (low, middle.shape))
     return middle
