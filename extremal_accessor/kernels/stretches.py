@@ -93,10 +93,15 @@ def times_of(rows: Array, offsets: Array, pieces: Array, piece_offsets: Array) -
     times = np.empty_like(rows)
     for cell in range(offsets.size - 1):
         piece, last = piece_offsets[cell], piece_offsets[cell + 1] - 1
-        for i in range(offsets[cell], offsets[cell + 1]):
-            while piece < last and pieces[piece + 1, 0] <= rows[i]:
+        start, stop = offsets[cell], offsets[cell + 1]
+        while start < stop and piece < last:
+            if rows[start] < pieces[piece + 1, 0]:
+                times[start], start = rows[start] - pieces[piece, 1], start + 1
+            else:
                 piece += 1
-            times[i] = rows[i] - pieces[piece, 1]
+        shift = pieces[piece, 1] if start < stop else 0
+        for i in range(np.uint64(start), np.uint64(stop)):  # often all, and vectorised
+            times[i] = rows[i] - shift
     return times
 
 

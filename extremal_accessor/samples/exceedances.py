@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from ..kernels.rules import starts_cluster
+from ..kernels.rules import count_clusters, starts_cluster
 from ..kernels.windows import window_sums
 from .ragged import Ragged
 from .stretches import Stretches
@@ -82,7 +82,7 @@ class Exceedances:
         return starts_cluster(self.waits.values, self.times.broadcast(run_length))
 
     def n_clusters(self, run_length: int | Array) -> Array:
-        return self.times.sum(self.cluster_starts(run_length))
+        return count_clusters(*self.waits, np.full(self.count.size, run_length, np.int64))
 
     def cluster_sizes(self, run_length: int | Array) -> Ragged:
         """Count the exceedances in each cluster."""
