@@ -139,7 +139,9 @@ class EventStatistics:
     def _count_steps(self, steps: Array, ended: EndedEvents) -> None:
         group, present = self.group[ended.rows], ended.x == ended.x
         starts = np.flatnonzero(np.diff(group, prepend=-2))
-        counts = np.add.reduceat(present, starts, dtype=np.int32)
+        counts = np.diff(starts, append=group.size).astype(np.int32)[:, None]
+        if not present.all():
+            counts = np.add.reduceat(present, starts, dtype=np.int32)
         np.add.at(steps[0], group[starts], counts)
         if (unknown := np.isnan(ended.threshold)).any():
             counts = np.add.reduceat(present & ~unknown[ended.place], starts, dtype=np.int32)

@@ -62,10 +62,9 @@ def select(lists: Array, ranks: Array, window: int) -> tuple[Array, Array]:
     last, following = np.empty(window), np.empty(window)
     for cell in range(cells):
         keys, total, edge, place = lists[cell], 0, -np.inf, 0
-        taken[:] = 0
+        taken[:], day = 0, (-1 - window // 2) % days
         for step in range(days + window - 1):
-            day = (step - window // 2) % days
-            count = 0
+            day, count = day + 1 if day + 1 < days else 0, 0
             while keys[day, count] < edge:
                 count += 1
             total += count - taken[place]
