@@ -81,7 +81,7 @@ def _log_density(
     y: Array, censoring: Censoring, largest: float, given: Array, v: float, point: Array
 ) -> float:
     """Give the log density of v, and describe its `point` of the grid."""
-    eta = np.expm1(v if abs(v) > 1e-7 else 1e-7) / largest
+    eta = np.expm1(v if abs(v) > 1e-7 else 1e-7) / largest  # so the slower log1p is not needed
     (levels, years, t), n = censoring, y.size * given[LIKELIHOOD_WEIGHT]
     prior_mean, prior_sd = given[PRIOR_MEAN], given[SHAPE_SD]
     logs, product = 0.0, 1.0  # Σ log(1 + ηy)
@@ -91,7 +91,7 @@ def _log_density(
             logs, product = logs + np.log(product), 1.0
     logs = given[LIKELIHOOD_WEIGHT] * (logs + np.log(product))
     for i in range(t.size):  # Hσ of each level
-        t[i] = np.log1p(eta * levels[i]) / eta if eta * levels[i] > -1 else levels[i] * np.inf
+        t[i] = np.log(1 + eta * levels[i]) / eta if eta * levels[i] > -1 else levels[i] * np.inf
 
     p = given[FITTED_PRECISION] if t.size > 1 else (n - 1) * eta / logs
     if abs(prior_mean) > 5 * prior_sd and eta * prior_mean > 0:
@@ -172,7 +172,7 @@ def _chance(
             continue
         z, z_by_x, z_by_hazard, skew = x * np.inf, 0.0, 0.0, 0.0
         if eta * x > -1:
-            mean, variance = precision * np.log1p(eta * x) / eta, grid[i, PRECISION_VARIANCE]
+            mean, variance = precision * np.log(1 + eta * x) / eta, grid[i, PRECISION_VARIANCE]
             lever = mean - precision * grid[i, PIVOT]
             deviation = np.sqrt(lever**2 * variance + grid[i, RATE_VARIANCE])
             z, z_by_hazard = (mean + grid[i, OFFSET] - hazard) / deviation, -1 / deviation
