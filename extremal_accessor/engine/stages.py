@@ -49,17 +49,20 @@ def summarise_in_stages(
     # Without a use for bounds, or a way to wait for them, each chunk is summarised at once.
     if not (staged and reading.waits and max(reader.depths) > 1):
         stage_of = [0] * len(stage_of)
-    source = reading.into(graph, [f"bound-{stage}" if stage else first_gate for stage in stage_of])
+    # A stage's first chunk takes the bounds of the stage before, and is read while that one ends.
+    bound_of = [0, *stage_of[:-1]]
+    source = reading.into(graph, [f"bound-{stage}" if stage else first_gate for stage in bound_of])
     places_in = [None if places is None else places[rows] for rows in slices_of(values.chunks[0])]
     members_in, shares = _members(reader.pool, values.chunks[1:lead]), shares_for(columns)
 
     def summarised(
-        stage: int, spans: list[int], column: Column, bounds: TaskRef | None
+        stage: int, spans: list[int], column: Column, bounds: list[TaskRef | None]
     ) -> list[TaskRef]:
         parts = []
         for span, (pooled, members) in product(spans, members_in.items()):
             read = partial(_block_at, source, (*pooled, *column))
-            work, arguments = task(Block(span, column, read, places_in[span], bounds, members))
+            block = Block(span, column, read, places_in[span], bounds[bound_of[span]], members)
+            work, arguments = task(block)
             parts.append(graph.add(f"summary-{stage}", (span, *pooled, *column), work, *arguments))
         name = f"merge-{stage}"
         return graph.reduced(name, column, reader.merge, parts, MERGE_WIDTH // 4, MERGE_WIDTH)
@@ -68,8 +71,10 @@ def summarise_in_stages(
     merges = [partial(reader.merge, share=share, shares=shares) for share in range(shares)]
     for column in columns_of(columns):
         totals: list[TaskRef] = []
+        bounds = []
         for stage, spans in enumerate(stages):
-            parts = summarised(stage, spans, column, _bound(graph, stage, column, totals))
+            bounds.append(_bound(graph, stage, column, totals))
+            parts = summarised(stage, spans, column, bounds)
             totals = [
                 graph.add(f"total-{stage}", (i, *column), merge, totals[i : i + 1] + parts)
                 for i, merge in enumerate(merges)
