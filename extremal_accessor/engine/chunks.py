@@ -21,7 +21,7 @@ from .tiles import tile_shape
 #: An array of NumPy or of dask. They share this interface, and dask is replacing its own class.
 Values = Array
 
-SHARE_CELLS, MOST_SHARES = 2048, 8  # a share is worth a task from two tiles on
+SHARE_CELLS, MOST_SHARES = 2048, 16  # a share is worth a task from two tiles on
 FEWEST_SPANS = 8  # left by joining, so that a record with one column is still shared among workers
 SPANS_IN_A_CHUNK = 4  # of dask's size: a span is held twice while it is joined, in each thread
 

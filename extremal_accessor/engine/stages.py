@@ -15,7 +15,7 @@ from .chunks import shares_for, slices_of, union
 from .graph import Chunks, Column, Graph, Lazy, columns_of
 from .reading import Reading
 
-MERGE_WIDTH = 32  # summaries in one task, at most
+MERGE_WIDTH = 16  # summaries in one task, at most
 
 
 class Block(NamedTuple):

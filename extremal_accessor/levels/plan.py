@@ -33,7 +33,7 @@ from .series import RowLabels
 from .source import Source
 from .yearly_statistics import SHARE_FLAGS
 
-TILE_CELLS = 1024  # at most
+TILE_CELLS = 512  # at most
 TILE_VALUES = 2**21  # that the cells of a tile may hold together
 
 
