@@ -24,10 +24,12 @@ from .passes import Known, Largest, SeriesStep, Work
 from .stream import Series, places_of
 from .tiles import kernel_dtype, read
 
-#: The bounds are found anew, and all rows are thinned again, when the record has grown so much.
-GROWTH = 1.25
+#: At these shares of the record the bounds are found anew, and all rows are thinned again. Each
+#: time, about as much is held as at the end.
+THINNED_AT = 0.42, 0.62, 0.82
 MOST_CHUNKS = 4  # of dask's size, that the summaries of one column may fill
 TILE_VALUES = 2**21
+BLOCK = 256  # rows that are transposed at once, within the cache
 
 
 def needs_thinning(values: Lazy, wanted: Largest) -> bool:
@@ -88,7 +90,6 @@ class Thinned(NamedTuple):
     pieces: Sequence[Piece]
     last_rows: Array  # to which the next windows reach back
     bounds: Sequence[Array] | None  # for each group of each series
-    bounded_at: int  # the number of rows that gave those
 
     @property
     def starts(self) -> list[int]:
@@ -125,12 +126,13 @@ class Thinning:
 
     @np.errstate(all="ignore")
     def _extended(self, rows: slice, record: Thinned | None, x: Array, *known: Known) -> Thinned:
-        record = record or Thinned([], x[:0], None, sum(self.wanted.depths) // 2)
+        record = record or Thinned([], x[:0], None)
         starts = [0]
-        if GROWTH * record.bounded_at <= rows.stop < self.group.size:
+        n = self.group.size
+        if any(rows.start < share * n <= rows.stop < n for share in THINNED_AT):
             # Pieces of the old lengths fit into the memory that those leave.
             x, rows, starts = record.followed_by(x), slice(0, rows.stop), record.starts
-            record = Thinned([], x[:0], self._bounds(x, known), rows.stop)
+            record = Thinned([], x[:0], self._bounds(x, known))
         with_earlier = np.concatenate([record.last_rows, x]) if record.pieces else x
         needed = np.ones(x.shape, bool)
         if record.bounds is not None:
@@ -153,10 +155,12 @@ class Thinning:
         bounds, depths = [], iter(self.wanted.depths)
         for values, floor in self._series(slice(0, len(x)), x, known):
             for code, depth in zip(range(len(self.wanted.groups)), depths, strict=False):
+                if not depth:
+                    bounds.append(np.full(x.shape[1], np.inf) if floor is None else floor)
+                    continue
                 of_group = read(values, (), np.flatnonzero(self.group[: len(x)] == code), lead=2)
-                bounds.append(
-                    _kth_largest(of_group, self.wanted.sign, depth) if floor is None else floor
-                )
+                found = _kth_largest(of_group, self.wanted.sign, depth)
+                bounds.append(found if floor is None else np.maximum(found, floor))
         return bounds
 
     def _needed(self, rows: slice, all_series: Iterable[Series], bounds: Sequence[Array]) -> Array:
@@ -184,11 +188,13 @@ class Thinning:
 
 def _kth_largest(x: Array, sign: int, k: int) -> Array:
     """Give that of `sign * x[time, cell]`, or -inf for a cell with fewer values."""
-    if not 0 < k <= len(x):
-        return np.full(x.shape[1], -np.inf if k else np.inf)
+    if k > len(x):
+        return np.full(x.shape[1], -np.inf)
     if k == 1:
         return np.fmax.reduce(sign * x, initial=-np.inf).astype(np.float64)
-    negated = np.multiply(x.T, -sign, order="C")
+    negated = np.empty(x.shape[::-1], x.dtype)
+    for start in range(0, len(x), BLOCK):
+        np.multiply(x[start : start + BLOCK].T, -sign, out=negated[:, start : start + BLOCK])
     negated.partition(k - 1)  # which puts NaN last
     return np.fmax(-negated[:, k - 1].astype(np.float64), -np.inf)
 

@@ -75,9 +75,11 @@ class SeriesReader:
         largest, zeros = (found[::2], found[1::2]) if self.counts_dry_years else (found, [])
         return LastRead(largest, zeros, most > -np.inf, self.durations.direction(least, most))
 
+    def _for_windows(self, x: Array) -> Array:
+        """A contiguous loop is vectorised."""
+        return np.ascontiguousarray(x) if self.durations.lookback else x
+
     def _aggregated(self, x: Array, rows: slice) -> Iterator[Array]:
-        if self.durations.lookback:
-            x = np.ascontiguousarray(x)  # a contiguous loop is vectorised
         for steps in self.durations.steps:
             yield self.durations.aggregated(x, steps, self.sign, rows, self.labels.slot)
 
@@ -85,6 +87,7 @@ class SeriesReader:
         self, rows: slice, members: Array, x: Array, given: Given
     ) -> Iterator[Series]:
         labels, covariates = self.labels.take(rows), given.covariates(rows, members)
+        x = self._for_windows(x)
         for y in self._aggregated(x, rows):
             maxima = series.monthly_maxima(series.where_known(y, covariates), self.sign, labels)
             yield Series(maxima, floor=np.full(x.shape[2], -np.inf))
@@ -98,6 +101,7 @@ class SeriesReader:
         pilots: Sequence[Sequence[Pilot]] | None = None,
     ) -> Iterator[Series]:
         labels, covariates = self.labels.take(rows), given.covariates(rows, members)
+        x = self._for_windows(x)
         for k, y in enumerate(self._aggregated(x, rows)):
             y = fitted = series.where_known(y, covariates)
             if pilots is not None and covariates is not None:
@@ -110,7 +114,9 @@ class SeriesReader:
                 yield series.monthly_zeros(y, self.sign, labels)
         if self.durations.lookback:
             x = self.durations.aggregated(x, 1, self.sign, rows, self.labels.slot)
-            yield from (Series(x), Series(-x))
+            yield Series(x)
+            # The least value matters only below zero, with which most days of rain would tie.
+            yield Series(-x, np.full(x.shape[2], np.finfo(x.dtype).tiny, float))
 
 
 def _largest_of(by_group: Sequence[Summary]) -> Array:
