@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import groupby, product
+from itertools import groupby, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -49,8 +49,8 @@ def summarise_in_stages(
     # Without a use for bounds, or a way to wait for them, each chunk is summarised at once.
     if not (staged and reading.waits and max(reader.depths) > 1):
         stage_of = [0] * len(stage_of)
-    # A stage's first chunk takes the bounds of the stage before, and is read while that one ends.
-    bound_of = [0, *stage_of[:-1]]
+    # A stage's first chunk takes any bounds of the stage before, and is read while that one ends.
+    bound_of = [before or stage for before, stage in pairwise([0, *stage_of])]
     source = reading.into(graph, [f"bound-{stage}" if stage else first_gate for stage in bound_of])
     places_in = [None if places is None else places[rows] for rows in slices_of(values.chunks[0])]
     members_in, shares = _members(reader.pool, values.chunks[1:lead]), shares_for(columns)
