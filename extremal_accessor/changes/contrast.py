@@ -18,7 +18,7 @@ from ..estimators.auto import (
     fit_at,
     usual_share,
 )
-from ..estimators.base import Fields, student_margin, student_p_value
+from ..estimators.base import FieldValues, student_margin, student_p_value
 from ..estimators.fields import (
     QUALITY_FLAGS,
     RUN_LENGTH_OPT,
@@ -81,7 +81,7 @@ class AtEachRunLength(Auto):
         )
         return (*(Field(name, "") for name in names), RUN_LENGTH_OPT, QUANTILE_OPT, STATUS)
 
-    def __call__(self, sample: Sample) -> Fields:
+    def __call__(self, sample: Sample) -> FieldValues:
         band = self.band(sample)
         run_length = self.run(band, sample).length
         fields = self.description(band, run_length, fit_at(band, run_length), sample)
@@ -105,7 +105,7 @@ def contrast(
     other: Mapping[str, Array],
     candidates: tuple[float, ...],
     confidence: float,
-) -> Fields:
+) -> FieldValues:
     longer = np.fmax(first["run_length_opt"], other["run_length_opt"])
     choice = np.searchsorted(
         np.sqrt(np.multiply(candidates[1:], candidates[:-1])), longer

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..array_types import Array
 from ..estimators.auto import LEAST_INFLATION, QUANTILE_OPT, Auto, degrees_of_freedom, fit_at
-from ..estimators.base import Fields, flagged, flags_in, student_margin, student_p_value
+from ..estimators.base import FieldValues, flagged, flags_in, student_margin, student_p_value
 from ..estimators.fields import N_VALID, RUN_LENGTH_OPT, STATUS, THETA, Field, with_errors
 from ..estimators.screening import LEAST_VARIATION
 from ..estimators.status import Status, gravest
@@ -37,7 +37,7 @@ class Trend(Auto):
     def usual_share(self, n: Array) -> Array:
         return share_for_tests(n)
 
-    def __call__(self, sample: Sample) -> Fields:
+    def __call__(self, sample: Sample) -> FieldValues:
         band = self.band(sample)
         run_length = self.run(band, sample).length
         fit, found = fit_at(band, run_length), band.lowest

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import fdtrc, gammaincc, ndtri
 
 from ..array_types import Array
-from ..estimators.base import Fields
+from ..estimators.base import FieldValues
 
 FEWEST_SPANS = 4  # with fewer, the table of spans has no spread left after centring
 FALSE_TRENDS = 0.01  # the share of steady pairs that may be marked
@@ -36,7 +36,7 @@ class Counts(NamedTuple):
     kind: Array  # of the periods that the spans are made of
 
 
-def estimates(counts: Counts, level: float) -> Fields:
+def estimates(counts: Counts, level: float) -> FieldValues:
     chance, m = counts.coincidences / counts.exceedances, counts.spans
     mean, variance, third = null_moments(counts)
     se = np.sqrt(m / (m - 1) * counts.residuals) / counts.exceedances

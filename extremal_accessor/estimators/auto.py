@@ -15,7 +15,7 @@ from ..array_types import Array
 from ..samples.band import BAND, Band
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample, tail_share
-from .base import Estimator, Fields, block_flags
+from .base import Estimator, FieldValues, block_flags
 from .evenness import variation
 from .fields import COMMON_FIELDS, R_OPT, RUN_LENGTH_OPT, Field
 from .intervals import TOO_HIGH, lacks_long_waits
@@ -69,7 +69,7 @@ class Auto(Estimator):
     quantile: float | None = None
     run_length: float | None = None  # None to choose it
 
-    def __call__(self, sample: Sample) -> Fields:
+    def __call__(self, sample: Sample) -> FieldValues:
         band = self.band(sample)
         run = self.run(band, sample)
         fit = fit_at(band, run.length)
@@ -97,7 +97,7 @@ class Auto(Estimator):
         asked = 0 if self.quantile is None else tail_share(self.quantile, sign)
         return math.ceil(BAND[0] * n * max(asked, self.usual_share(np.array(n)))) + 2
 
-    def extremes(self, fields: Fields, sample: Sample) -> Exceedances:
+    def extremes(self, fields: FieldValues, sample: Sample) -> Exceedances:
         return sample.above(fields["lowest"])
 
     def usual_share(self, n: Array) -> Array:
@@ -125,7 +125,9 @@ class Auto(Estimator):
             return chosen
         return RunLength(np.full(chosen.length.size, float(self.run_length)), chosen.evidence)
 
-    def description(self, band: Band, run_length: Array, fit: ThetaFit, sample: Sample) -> Fields:
+    def description(
+        self, band: Band, run_length: Array, fit: ThetaFit, sample: Sample
+    ) -> FieldValues:
         """Say what the estimate describes, and whether it can be trusted."""
         share, wanted = band.share, band.wanted
         asked = wanted != self.default_share(sample)

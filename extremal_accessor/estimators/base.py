@@ -16,7 +16,7 @@ from .fields import COMMON_FIELDS, THRESHOLD_FIELDS, Field
 from .outages import tail_with_ties
 from .status import Rule, Status, flags_of
 
-Fields = dict[str, Array]
+FieldValues = dict[str, Array]
 
 NEARLY_WHOLE = 0.04  # relative, so that 90 days are three months of 31
 
@@ -34,7 +34,7 @@ class Estimator(ABC):
     durations: frozenset[str] = frozenset()  # the arguments that were given as lengths of time
 
     @abstractmethod
-    def __call__(self, sample: Sample) -> Fields: ...
+    def __call__(self, sample: Sample) -> FieldValues: ...
 
     def result_fields(self) -> tuple[Field, ...]:
         return self.fields
@@ -43,7 +43,7 @@ class Estimator(ABC):
         """Say how many of the largest of `n` values are needed."""
         return 0
 
-    def extremes(self, fields: Fields, sample: Sample) -> Exceedances:
+    def extremes(self, fields: FieldValues, sample: Sample) -> Exceedances:
         """Give the exceedances that the estimate rests on, for checking."""
         return sample.above(sample.sign * fields["threshold"])
 
@@ -77,11 +77,13 @@ class Estimator(ABC):
     def normal_quantile(self) -> float:
         return float(ndtri((1 + self.level) / 2))
 
-    def normal_interval(self, theta: Array, se: Array, clip: bool) -> Fields:
+    def normal_interval(self, theta: Array, se: Array, clip: bool) -> FieldValues:
         margin = self.normal_quantile * se
         return interval(theta, se, theta - margin, theta + margin, clip)
 
-    def log_interval(self, theta: Array, relative_se: Array, degrees: Array, clip: bool) -> Fields:
+    def log_interval(
+        self, theta: Array, relative_se: Array, degrees: Array, clip: bool
+    ) -> FieldValues:
         """Give Student's interval for log θ, whose estimate is less skewed than that of θ."""
         factor = np.exp(student_margin(relative_se, degrees, self.level))
         return interval(theta, theta * relative_se, theta / factor, theta * factor, clip)
@@ -96,9 +98,9 @@ class ThresholdEstimator(Estimator):
     quantile: float | None
 
     @abstractmethod
-    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields: ...
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> FieldValues: ...
 
-    def __call__(self, sample: Sample) -> Fields:
+    def __call__(self, sample: Sample) -> FieldValues:
         exceedances = exceedances_of(sample, self.quantile)
         fields = self.estimate(exceedances, sample)
         none = flags_of((exceedances.count == 0, Status.NO_EXCEEDANCES))
@@ -120,11 +122,11 @@ def exceedances_of(sample: Sample, quantile: float | None) -> Exceedances:
     return sample.above(sample.quantile(quantile))
 
 
-def flags_in(fields: Fields) -> Array:
+def flags_in(fields: FieldValues) -> Array:
     return fields.get("quality_flags", flags_of())
 
 
-def flagged(fields: Fields, *cases: tuple[Array, Status | Rule]) -> Fields:
+def flagged(fields: FieldValues, *cases: tuple[Array, Status | Rule]) -> FieldValues:
     """Add to the flags that the fields have already."""
     return fields | {"quality_flags": flags_in(fields) | flags_of(*cases)}
 
@@ -138,7 +140,7 @@ def block_flags(too_short: Array, empty: Array, full: Array | bool = False) -> A
     )
 
 
-def at_threshold(exceedances: Exceedances, sample: Sample, flags: Array) -> Fields:
+def at_threshold(exceedances: Exceedances, sample: Sample, flags: Array) -> FieldValues:
     """Describe the threshold, and doubt one that most values exceed: it marks no extremes."""
     too_low = 2 * exceedances.count > sample.n_steps + 1
     return {
@@ -148,7 +150,7 @@ def at_threshold(exceedances: Exceedances, sample: Sample, flags: Array) -> Fiel
     }
 
 
-def interval(theta: Array, se: Array, lower: Array, upper: Array, clip: bool) -> Fields:
+def interval(theta: Array, se: Array, lower: Array, upper: Array, clip: bool) -> FieldValues:
     if clip:
         theta, lower, upper = np.clip([theta, lower, upper], 0, 1)
     return {"theta": theta, "se": se, "lower": lower, "upper": upper}

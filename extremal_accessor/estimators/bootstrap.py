@@ -13,7 +13,7 @@ from ..samples.exceedances import UNBOUNDED, Exceedances
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample
 from ..samples.stretches import Stretches
-from .base import Fields, ThresholdEstimator, flagged
+from .base import FieldValues, ThresholdEstimator, flagged
 from .status import Status
 
 BATCH = 2**20  # exceedances resampled at once
@@ -26,13 +26,13 @@ class Bootstrapped(ThresholdEstimator):
     seed: int
 
     @abstractmethod
-    def point_estimate(self, exceedances: Exceedances) -> Fields: ...
+    def point_estimate(self, exceedances: Exceedances) -> FieldValues: ...
 
     @abstractmethod
     def declustering(self, exceedances: Exceedances) -> Array:
         """Give the run length, per cell, that separates independent clusters."""
 
-    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> FieldValues:
         fields = self.point_estimate(exceedances)
         theta = fields["theta"]
         se = np.full(theta.size, np.nan)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
-from .base import Fields, ThresholdEstimator, flagged
+from .base import FieldValues, ThresholdEstimator, flagged
 from .fields import RUN_LENGTH_OPT, STATUS, THRESHOLD, Field
 from .intervals import lacks_long_waits, run_length_of
 from .runs import gaps_cut_clusters
@@ -21,7 +21,7 @@ class ThresholdOnly(ThresholdEstimator):
 
     run_length: int | str = 1
 
-    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> FieldValues:
         return {"run_length_opt": np.asarray(run_length_of(exceedances, self.run_length))}
 
 
@@ -33,7 +33,7 @@ class Extremogram(ThresholdEstimator):
 
     lag: int
 
-    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> FieldValues:
         times = exceedances.times
         clock = times.values + times.repeat_per_value(np.cumsum(sample.n_steps) - sample.n_steps)
         later = clock + self.lag
@@ -53,7 +53,7 @@ class ClusterSize(ThresholdEstimator):
     size: int
     max_size: int
 
-    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> FieldValues:
         run_length = run_length_of(exceedances, self.run_length)
         sizes = exceedances.cluster_sizes(run_length)
         matches = np.minimum(sizes.values, self.max_size) == self.size

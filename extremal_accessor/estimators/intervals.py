@@ -7,7 +7,7 @@ import numpy as np
 from ..array_types import Array
 from ..samples.exceedances import UNBOUNDED, Exceedances
 from ..samples.sample import Sample
-from .base import Fields, flagged, guarded_floor
+from .base import FieldValues, flagged, guarded_floor
 from .bootstrap import Bootstrapped
 from .fields import RUN_LENGTH_OPT, THRESHOLD_FIELDS
 from .loops.resampling import resampled_sums
@@ -22,12 +22,12 @@ TOO_HIGH = 1.15  # the factor by which short stretches may raise θ̂ without a 
 class Intervals(Bootstrapped):
     fields = (*THRESHOLD_FIELDS, RUN_LENGTH_OPT)
 
-    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> FieldValues:
         joined = with_long_waits(exceedances)
         fields = super().estimate(joined, sample) | {"run_length_opt": automatic_run_length(joined)}
         return flagged(fields, (lacks_long_waits(exceedances), Rule.GAPS_JOINED))
 
-    def point_estimate(self, exceedances: Exceedances) -> Fields:
+    def point_estimate(self, exceedances: Exceedances) -> FieldValues:
         theta = intervals_theta(exceedances)
         return flagged({"theta": theta}, (np.isnan(theta), Status.TOO_FEW_EXCEEDANCES))
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..array_types import Array
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
-from .base import Fields, flagged
+from .base import FieldValues, flagged
 from .bootstrap import Bootstrapped
 from .intervals import automatic_run_length, lacks_long_waits, with_long_waits
 from .loops.least_squares import iterate_least_squares
@@ -16,11 +16,11 @@ from .status import Rule, Status, flags_of
 
 @dataclass(frozen=True, kw_only=True)
 class IteratedLeastSquares(Bootstrapped):
-    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> FieldValues:
         fields = super().estimate(with_long_waits(exceedances), sample)
         return flagged(fields, (lacks_long_waits(exceedances), Rule.GAPS_JOINED))
 
-    def point_estimate(self, exceedances: Exceedances) -> Fields:
+    def point_estimate(self, exceedances: Exceedances) -> FieldValues:
         t = exceedances.differences
         m, gaps = t.counts, t.padded(1) - 1  # the factor q of y cancels in intercept / slope
         gaps.sort(axis=1)

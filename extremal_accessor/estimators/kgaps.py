@@ -8,7 +8,7 @@ from scipy.special import erfc
 from ..array_types import Array
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
-from .base import Fields
+from .base import FieldValues
 from .fields import THRESHOLD_FIELDS, Field
 from .likelihood import GapsLikelihood, Terms
 
@@ -21,7 +21,7 @@ class KGaps(GapsLikelihood):
         Field("imt_p", "p-value of the information matrix test"),
     )
 
-    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> FieldValues:
         terms, q = self.terms(exceedances), exceedances.rate
         sums, theta = self.maximum(terms, q)
         fields = self.inference(terms, sums, theta)

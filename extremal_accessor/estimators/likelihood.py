@@ -8,7 +8,7 @@ import numpy as np
 from ..array_types import Array
 from ..samples.exceedances import Exceedances
 from ..samples.ragged import Ragged
-from .base import Fields, ThresholdEstimator
+from .base import FieldValues, ThresholdEstimator
 from .loops.likelihood import gap_terms, information_and_limits
 from .status import Status, flags_of
 
@@ -46,7 +46,7 @@ class GapsLikelihood(ThresholdEstimator):
         sums[:, 2], sums[:, 3] = c, d
         return sums
 
-    def inference(self, terms: Terms, sums: Array, theta: Array) -> Fields:
+    def inference(self, terms: Terms, sums: Array, theta: Array) -> FieldValues:
         drop = self.normal_quantile**2 / 2
         information, lower, upper = information_and_limits(sums, theta, drop)
         se = np.where(information > 0, information**-0.5, np.nan)

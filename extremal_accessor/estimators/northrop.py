@@ -10,7 +10,7 @@ from ..kernels.maxima import block_maxima_moments, sliding_maxima
 from ..samples.exceedances import Exceedances
 from ..samples.ragged import Ragged
 from ..samples.sample import Sample
-from .base import Estimator, Fields, block_flags
+from .base import Estimator, FieldValues, block_flags
 from .loops.partitions import count_above, weigh_blocks
 from .status import Status, flags_of
 
@@ -34,7 +34,7 @@ class Northrop(Estimator):
     def depth(self, n: int, sign: int) -> int:
         return int(self._rank(np.array(n)))
 
-    def extremes(self, fields: Fields, sample: Sample) -> Exceedances:
+    def extremes(self, fields: FieldValues, sample: Sample) -> Exceedances:
         """Take about two values a block, which is where the maxima lie."""
         return sample.above(sample.largest(np.minimum(self._rank(sample.n_steps), sample.n_valid)))
 
@@ -59,7 +59,7 @@ class Northrop(Estimator):
         blocks = at_top.sum(np.diff(at_top.with_values(block).keys, prepend=-1) != 0)
         return blocks > np.maximum(MOST_AT_TOP * sample.n_steps / self.r, FEWEST_AT_TOP)
 
-    def __call__(self, sample: Sample) -> Fields:
+    def __call__(self, sample: Sample) -> FieldValues:
         ranks, stretches = sample.ranks, sample.stretches
         larger, offsets = ranks.larger
         mean, sigma2 = block_maxima_moments(

@@ -24,7 +24,7 @@ from ..samples.members import (
     surplus,
 )
 from ..samples.sample import Sample
-from .base import Estimator, Fields, flagged, flags_in
+from .base import Estimator, FieldValues, flagged, flags_in
 from .bootstrap import Bootstrapped
 from .status import Rule, Status, flags_of, without
 
@@ -38,7 +38,7 @@ def pooled_depth(estimator: Estimator, n: int, sign: int, members: int) -> int:
     return max(estimator.depth(n * members, sign), members * estimator.depth(n, sign))
 
 
-def pooled(estimator: Estimator, sample: Sample) -> Fields:
+def pooled(estimator: Estimator, sample: Sample) -> FieldValues:
     if isinstance(estimator, Bootstrapped):
         estimator = replace(estimator, n_boot=0)
     sample = in_canonical_order(sample, _largest_values(estimator, sample))
@@ -59,7 +59,9 @@ def _largest_values(estimator: Estimator, sample: Sample) -> Exceedances:
     return sample.above(np.where(depth > 0, lowest, sample.summary.bound))
 
 
-def _jackknife(estimator: Estimator, fields: Fields, sample: Sample, found: Exceedances) -> Fields:
+def _jackknife(
+    estimator: Estimator, fields: FieldValues, sample: Sample, found: Exceedances
+) -> FieldValues:
     theta, r = fields["theta"], fields.get("r_opt", estimator.block_size() or 0)
     units = ErrorUnits(sample, found, r)
     # Unclipped, or estimates that all stop at 1 would seem certain. And at one threshold and

@@ -7,7 +7,7 @@ import numpy as np
 from ..array_types import Array
 from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
-from .base import Fields, flagged
+from .base import FieldValues, flagged
 from .bootstrap import Bootstrapped
 from .fields import N_CLUSTERS, THRESHOLD_FIELDS
 from .intervals import TOO_HIGH
@@ -24,11 +24,11 @@ class Runs(Bootstrapped):
 
     run_length: int
 
-    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> FieldValues:
         is_cut = gaps_cut_clusters(exceedances, self.run_length, sample)
         return flagged(super().estimate(exceedances, sample), (is_cut, Status.SHORT_STRETCHES))
 
-    def point_estimate(self, exceedances: Exceedances) -> Fields:
+    def point_estimate(self, exceedances: Exceedances) -> FieldValues:
         clusters = exceedances.n_clusters(self.run_length)
         return {"theta": clusters / exceedances.count, "n_clusters": clusters}
 

@@ -7,7 +7,7 @@ from ..kernels.fills import fill_values
 from ..samples.probes import probes_of
 from ..samples.sample import Sample
 from ..samples.season import SeasonalClock
-from .base import Estimator, Fields, flags_in
+from .base import Estimator, FieldValues, flags_in
 from .evenness import variation
 from .outages import find_outages, find_stuck
 from .status import Status, flags_of
@@ -17,7 +17,7 @@ LEAST_VARIATION = 0.06
 LEAST_SEASON_SHARE = 0.75  # of a group's season: more than two of its three months
 
 
-def screen(estimator: Estimator, fields: Fields, sample: Sample) -> Fields:
+def screen(estimator: Estimator, fields: FieldValues, sample: Sample) -> FieldValues:
     """Add the checks' flags to an estimator's, and give what they found."""
     exceedances, flags = estimator.extremes(fields, sample), flags_in(fields)
     is_data_value = "threshold" not in sample.inputs

@@ -12,7 +12,7 @@ from ..samples.exceedances import Exceedances
 from ..samples.sample import Sample
 from .base import (
     Estimator,
-    Fields,
+    FieldValues,
     at_threshold,
     block_flags,
     exceedances_of,
@@ -86,7 +86,7 @@ class Sliding(TauEstimator):
         chosen = [field for field, x in ((TAU_OPT, self.tau), (R_OPT, self.r)) if x == "optimal"]
         return (*self.fields, TAU_HAT, C2, N_BLOCKS, *chosen)
 
-    def __call__(self, sample: Sample) -> Fields:
+    def __call__(self, sample: Sample) -> FieldValues:
         if self.r == "optimal":
             fields = self.at_optimal_r(sample)
         elif self.tau == "optimal":
@@ -99,7 +99,7 @@ class Sliding(TauEstimator):
             theta = theta - bias / fields["n_blocks"]
         return fields | self.normal_interval(theta, fields["se"], self.clip)
 
-    def estimate(self, sample: Sample, r: int | Array, tau: float | Array | None) -> Fields:
+    def estimate(self, sample: Sample, r: int | Array, tau: float | Array | None) -> FieldValues:
         exceedances, too_short = self.exceedances(sample, r, tau)
         n, times = sample.n_steps, exceedances.times
         k = n // r
@@ -123,12 +123,12 @@ class Sliding(TauEstimator):
         fields = {"theta": theta, "se": se, "tau_hat": tau_hat, "c2": c2, "n_blocks": k}
         return fields | at_threshold(exceedances, sample, flags)
 
-    def at_optimal_tau(self, sample: Sample, r: int) -> Fields:
+    def at_optimal_tau(self, sample: Sample, r: int) -> FieldValues:
         pilot = self.estimate(sample, r, 1.0)
         tau = self.best_tau(pilot, min(MAX_TAU, r / 2))
         return _with_pilot_failures(pilot, self.estimate(sample, r, tau) | {"tau_opt": tau})
 
-    def at_optimal_r(self, sample: Sample) -> Fields:
+    def at_optimal_r(self, sample: Sample) -> FieldValues:
         if "r" in sample.inputs:  # a jackknife holds the one that was chosen
             return self.estimate(sample, sample.inputs["r"], None)
         rate = exceedances_of(sample, None).rate
@@ -140,7 +140,7 @@ class Sliding(TauEstimator):
         r = block_size(self.best_tau(pilot, MAX_TAU))
         return _with_pilot_failures(pilot, self.estimate(sample, r, None) | {"r_opt": r})
 
-    def best_tau(self, pilot: Fields, most: float) -> Array:
+    def best_tau(self, pilot: FieldValues, most: float) -> Array:
         tau = theory.optimal_alpha(pilot["c2"], self.blocks) / pilot["theta"]
         return np.where(failed(flags_in(pilot)), 1.0, np.clip(tau, MIN_TAU, most))
 
@@ -159,7 +159,7 @@ def _free_blocks(exceedances: Exceedances, r: int | Array) -> Array:
     return 1 - exceedances.blocks(r)[0] / exceedances.stretches.n_blocks(r)
 
 
-def _with_pilot_failures(pilot: Fields, final: Fields) -> Fields:
+def _with_pilot_failures(pilot: FieldValues, final: FieldValues) -> FieldValues:
     """Fail for the pilot's reason, where it failed."""
     first, second = flags_in(pilot), flags_in(final)
     return final | {"quality_flags": np.where(failed(first), first, second)}

@@ -8,7 +8,7 @@ from scipy.special import exprel
 from ..array_types import Array
 from ..samples.exceedances import Exceedances, WindowCounts
 from ..samples.sample import Sample
-from .base import Fields, at_threshold, block_flags
+from .base import FieldValues, at_threshold, block_flags
 from .sliding import TauEstimator, free_covariance
 from .status import Status, flags_of
 
@@ -27,7 +27,7 @@ class TwoScale(TauEstimator):
             raise ValueError(f"r={self.r} has no quarter to compare with; use r >= 4")
         super().check(n, along)
 
-    def __call__(self, sample: Sample) -> Fields:
+    def __call__(self, sample: Sample) -> FieldValues:
         r, s = self.r, self.r // 4
         exceedances, too_short = self.exceedances(sample, r, self.tau)
         long, short = exceedances.windows(r), exceedances.windows(s)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..array_types import Array
-from ..estimators.base import Fields
+from ..estimators.base import FieldValues
 from ..estimators.diagnostics import ThresholdOnly
 from ..kernels.stretches import APART, times_of
 from ..samples.exceedances import Exceedances
@@ -19,14 +19,14 @@ class EventChoices(ThresholdOnly):
 
     holidays: Array | None = field(default=None, compare=False)
 
-    def __call__(self, sample: Sample) -> Fields:
+    def __call__(self, sample: Sample) -> FieldValues:
         fields = super().__call__(sample)
         if self.quantile is not None:
             return fields
         given, limit = fields["threshold"], sample.sign * sample.summary.bound
         return fields | {"threshold": np.where(sample.inputs["threshold"] == 0, limit, given)}
 
-    def estimate(self, exceedances: Exceedances, sample: Sample) -> Fields:
+    def estimate(self, exceedances: Exceedances, sample: Sample) -> FieldValues:
         return super().estimate(across_holidays(exceedances, sample, self.holidays), sample)
 
 

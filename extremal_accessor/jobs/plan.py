@@ -11,7 +11,7 @@ from ..array_types import Array
 from ..engine.chunks import Values
 from ..engine.reduction import Reduction
 from ..engine.run import run
-from ..estimators.base import NEARLY_WHOLE, Estimator, Fields, flagged
+from ..estimators.base import NEARLY_WHOLE, Estimator, FieldValues, flagged
 from ..estimators.fields import SE, STATUS, Field
 from ..estimators.outages import stuck_depth
 from ..estimators.pooling import pooled, pooled_depth
@@ -78,7 +78,7 @@ class SamplePlan(Reduction):
             (np.isnan(sample.inputs.get("threshold", 0.0)), Status.NO_THRESHOLD),
         )
 
-    def packed(self, fields: Fields, flags: Array, n_valid: Array) -> Array:
+    def packed(self, fields: FieldValues, flags: Array, n_valid: Array) -> Array:
         """Give [field, cell], with the status. Where that is a failure, estimates are NaN."""
         fields = fields | {"n_valid": n_valid, **verdict(flags)}
         out = np.empty((len(self.fields), n_valid.size))
@@ -139,7 +139,7 @@ class Plan(SamplePlan):
             for r in sizes
         )
 
-    def estimates(self, index: int, sample: Sample) -> Iterable[Fields]:
+    def estimates(self, index: int, sample: Sample) -> Iterable[FieldValues]:
         """Give the fields of each estimator."""
         steps = sample.spacing.step
         for estimator in self.estimators:
@@ -149,7 +149,7 @@ class Plan(SamplePlan):
                 fields |= {k: np.where(steps == step, x, fields[k]) for k, x in at_step.items()}
             yield fields
 
-    def _screened(self, estimator: Estimator, sample: Sample) -> Fields:
+    def _screened(self, estimator: Estimator, sample: Sample) -> FieldValues:
         fields = pooled(estimator, sample) if self.pool else estimator(sample)
         if r := estimator.block_size():
             complete = sample.stretches.n_blocks(r)
@@ -158,7 +158,7 @@ class Plan(SamplePlan):
             fields |= screen(estimator, fields, sample)
         return {"quality_flags": flags_of()} | fields
 
-    def _at_step(self, estimator: Estimator, step: float, sample: Sample) -> Fields:
+    def _at_step(self, estimator: Estimator, step: float, sample: Sample) -> FieldValues:
         """Estimate for the cells whose step is that many of the axis' steps."""
         estimator, are_whole = estimator.at_step(step)
         try:

@@ -24,6 +24,6 @@ def count_clusters(waits: Array, offsets: Array, run_length: Array) -> Array:
     for cell in range(counts.size):
         count, listed = 0, waits[offsets[cell] : offsets[cell + 1]]
         for i in range(listed.size):
-            count += starts_one_cluster(listed[i], run_length[cell])
+            count += int(starts_one_cluster(listed[i], run_length[cell]))
         counts[cell] = count
     return counts

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..array_types import Array
-from ..estimators.base import Fields
+from ..estimators.base import FieldValues
 from ..tails.fit import TailFit
 from ..tails.intervals.adjusted import AdjustedNormal
 from ..tails.intervals.base import Inference
@@ -40,7 +40,7 @@ class RecordFacts(NamedTuple):
     covariate_range: tuple[Array, Array]  # likewise
     never_negative: Array | bool  # in a lower tail with a true zero
     value: Array | float  # that is asked about, if it was given for each cell
-    fields: Fields  # that describe the selection
+    fields: FieldValues  # that describe the selection
     flags: Array  # of the selection, and of the checks of the record
 
 
@@ -73,7 +73,7 @@ class Curve(NamedTuple):
     direction: Array  # in which each cell's levels must follow the durations
 
 
-def overridden(earlier: Fields, cells: Array | bool, later: Fields) -> Fields:
+def overridden(earlier: FieldValues, cells: Array | bool, later: FieldValues) -> FieldValues:
     """Take the later fields in those cells."""
     if not earlier:
         return later

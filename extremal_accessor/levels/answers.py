@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..array_types import Array
-from ..estimators.base import Fields
+from ..estimators.base import FieldValues
 from ..estimators.status import Rule, failed, flags_of
 from . import reporting
 from .analysis import Analysis, Curve, overridden
@@ -31,8 +31,8 @@ def answered(plan: LevelPlan, curves: Mapping[Options, Curve]) -> Array:
     return np.stack(columns, axis=1)
 
 
-def _of_fit(plan: LevelPlan, analyses: Sequence[Analysis]) -> Fields:
-    fields: Fields = {}
+def _of_fit(plan: LevelPlan, analyses: Sequence[Analysis]) -> FieldValues:
+    fields: FieldValues = {}
     for analysis in analyses:
         fields = overridden(
             fields, analysis.cells, reporting.of_fit(analysis, plan.covariate_fields)
@@ -40,7 +40,7 @@ def _of_fit(plan: LevelPlan, analyses: Sequence[Analysis]) -> Fields:
     return fields
 
 
-def _answers(plan: LevelPlan, question: Question, curve: Curve) -> list[Fields]:
+def _answers(plan: LevelPlan, question: Question, curve: Curve) -> list[FieldValues]:
     """Give one for each duration. A value that differs between them is put to every fit."""
     if not plan.value_by_duration:
         return _in_order(plan, question, curve)
@@ -48,7 +48,7 @@ def _answers(plan: LevelPlan, question: Question, curve: Curve) -> list[Fields]:
     return [_in_order(plan, replace(question, **x), curve)[k] for k, x in enumerate(values)]
 
 
-def _in_order(plan: LevelPlan, question: Question, curve: Curve) -> list[Fields]:
+def _in_order(plan: LevelPlan, question: Question, curve: Curve) -> list[FieldValues]:
     alone = [_answer(plan, question, analyses) for analyses in curve.by_duration]
     if len(alone) == 1:
         return alone
@@ -65,8 +65,8 @@ def _in_order(plan: LevelPlan, question: Question, curve: Curve) -> list[Fields]
     return [{name: x[k] for name, x in after.items()} for k in range(len(alone))]
 
 
-def _answer(plan: LevelPlan, question: Question, analyses: Sequence[Analysis]) -> Fields:
-    fields: Fields = {}
+def _answer(plan: LevelPlan, question: Question, analyses: Sequence[Analysis]) -> FieldValues:
+    fields: FieldValues = {}
     for analysis in analyses:
         at = climate(question.at, analysis.record.end)
         of_climate = reporting.of_climate(analysis, at, plan.covariate_fields)

@@ -11,8 +11,8 @@ from ..samples.ragged import Ragged
 from ..tails.cubature import lobatto_rule
 from ..tails.model import Points
 from ..timeaxis.calendar import MONTHS, Calendar
-from .coverage import total_length
 from .loops.exposure import observed_sums
+from .observed_days import total_length
 
 #: A covariate with more distinct values than the first is cut into so many classes. Their means
 #: stand for its values in the sum over observed time.

@@ -11,7 +11,7 @@ from ..samples.ragged import Ragged
 from ..samples.sample import Sample
 from ..tails.years import ByYear, tally
 from ..timeaxis.calendar import SHORT_GAP, Calendar
-from .coverage import Coverage, open_share, spans_of
+from .observed_days import ObservedDays, open_share, spans_of
 
 FEW_YEARS = 4  # of each pooled series, which then show too little of how their years go together
 SPANS = 20  # of time, which take the years' place then, as in the jackknife of θ
@@ -29,7 +29,7 @@ class Observed(NamedTuple):
 
 @dataclass(frozen=True)
 class Exposure:
-    coverage: Coverage
+    observed_days: ObservedDays
     steps: Array  # in the observed part of a year
     season_steps: Array  # the same by the calendar, whatever the user stated
     stated: bool
@@ -45,25 +45,25 @@ class Exposure:
         # Longer holes between a cell's own steps are left out of the season's days instead.
         is_dense = spacing.step * (sample.clock.step_days or np.inf) <= SHORT_GAP + 1
         share = np.where(is_dense, spacing.share_open, 1).clip(max=open_share(calendar, edges))
-        coverage = Coverage(calendar, spans_of(calendar, edges))
-        usual = calendar.steps * coverage.season_days / calendar.length * share
+        observed_days = ObservedDays(calendar, spans_of(calendar, edges))
+        usual = calendar.steps * observed_days.season_days / calendar.length * share
         steps = usual if stated is None else _part_of(stated, calendar, usual)
-        return cls(coverage, steps / block, usual / block, stated is not None, block)
+        return cls(observed_days, steps / block, usual / block, stated is not None, block)
 
     @classmethod
-    def of_list(cls, coverage: Coverage, portion: Array) -> "Exposure":
+    def of_list(cls, observed_days: ObservedDays, portion: Array) -> "Exposure":
         """Listed events may come at any time, so a year has no end of steps."""
-        steps = np.full(coverage.years.size, np.inf)
-        return cls(coverage, steps, steps, stated=True, portion=portion)
+        steps = np.full(observed_days.years.size, np.inf)
+        return cls(observed_days, steps, steps, stated=True, portion=portion)
 
     @property
     def n_series(self) -> Array:
         """The number of pooled lists that hold events."""
-        return self.coverage.spans.counts // 2
+        return self.observed_days.spans.counts // 2
 
     @property
     def calendar(self) -> Calendar:
-        return self.coverage.calendar
+        return self.observed_days.calendar
 
     @property
     def years_per_block(self) -> Array:
@@ -74,14 +74,14 @@ class Exposure:
     @property
     def new_year(self) -> Array:
         """The calendar's first month, or else one outside a season that this would split."""
-        outside = (self.coverage.season_by_month == 0) & (not self.calendar.has_fixed_start)
+        outside = (self.observed_days.season_by_month == 0) & (not self.calendar.has_fixed_start)
         return np.where(outside[:, -1], 0, outside.argmax(axis=1))
 
     def quiet_month(self, rows: Ragged) -> Array:
         """Find the month before and in which there are fewest events, if it is left open."""
         if self.calendar.has_fixed_start:
             return self.new_year
-        counts = self.coverage.rate_by_month(self.days(rows))
+        counts = self.observed_days.rate_by_month(self.days(rows))
         for _ in range(2):
             counts = np.roll(counts, 1, axis=1) + 2 * counts + np.roll(counts, -1, axis=1)
         return (counts + np.roll(counts, 1, axis=1)).argmin(axis=1)
@@ -97,16 +97,16 @@ class Exposure:
         The rows of `high` values show when extremes occur, if the events themselves do not.
         """
         start, days = self.new_year if start is None else start, self.days(rows)
-        by_month = self.coverage.rate_by_month(days if high is None else self.days(high))
-        shares = self.coverage.shares(by_month, start).reshape(
+        by_month = self.observed_days.rate_by_month(days if high is None else self.days(high))
+        shares = self.observed_days.shares(by_month, start).reshape(
             start.size, self.calendar.members, -1
         )
-        return ByYear(rows.with_values(self.coverage.year_of(days, start)), shares, by_month)
+        return ByYear(rows.with_values(self.observed_days.year_of(days, start)), shares, by_month)
 
     def observed(self, rows: Ragged, steps: Array) -> Observed:
         """Count the years in which so many observed steps would show the events of these rows."""
-        in_all = self.coverage.years
-        weight, years = self.coverage.years_at(self.days(rows)) / in_all, steps / self.steps
+        in_all = self.observed_days.years
+        weight, years = self.observed_days.years_at(self.days(rows)) / in_all, steps / self.steps
         uneven = (abs(weight - 1) > LEAST_REWEIGHTING) & (not self.stated)
         return Observed(
             np.where(uneven, years * weight, years), years / in_all / self.block, uneven

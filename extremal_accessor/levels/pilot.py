@@ -31,7 +31,7 @@ class Pilot(NamedTuple):
         monthly, rows = monthly_maxima(
             exposure, *map(found.times.with_values, (found.values, found.rows))
         )
-        usual = exposure.coverage.in_season(exposure.days(rows), USUAL)
+        usual = exposure.observed_days.in_season(exposure.days(rows), USUAL)
         slopes, years = _slopes(source, monthly.where(usual), rows.where(usual))
 
         base = monthly.kth_largest(np.clip(2 * years, 1, monthly.counts), np.nan)
@@ -48,10 +48,9 @@ def _slopes(source: Source, monthly: Ragged, rows: Ragged) -> tuple[Array, Array
     Also give the number of years.
     """
     exposure, start = source.exposure, source.exposure.new_year
+    years = exposure.observed_days.year_of(exposure.days(rows), start)
     others = np.ones(rows.values.size, bool)
-    others[largest_in(monthly, exposure.coverage.year_of(exposure.days(rows), start)).values] = (
-        False
-    )
+    others[largest_in(monthly, years).values] = False
     first = Maxima.of(exposure, monthly, rows, start)
     second = Maxima.of(exposure, monthly.where(others), rows.where(others), start)
     (slopes, scatter), (other, other_scatter) = (

@@ -107,12 +107,12 @@ class Pipeline(LevelPlan):
     def _fit(
         self, group: int, selection: Selection, source: Source, options: Options
     ) -> Iterator[Analysis]:
-        arguments, end = source.sample.inputs, self._end(options)
+        arguments, endpoint = source.sample.inputs, self._endpoint(options)
         shape = arguments.get("shape", np.nan), arguments.get("shape_se", 0.0)
         prior, screening = ShapePrior.given(source.size, *shape), screen(selection, source, options)
-        fits = [(selection, goodness := Goodness(fit_tail(selection.data, prior, end)))]
+        fits = [(selection, goodness := Goodness(fit_tail(selection.data, prior, endpoint)))]
         if higher := select_higher(selection, source, options, goodness, screening):
-            fits.append((higher, Goodness(fit_tail(higher.data, prior, end))))
+            fits.append((higher, Goodness(fit_tail(higher.data, prior, endpoint))))
         for selected, goodness in fits:
             flags = check_record(selected, goodness.fit, source, options, screening)
             flags = flags | self.unusable_source(group, source)
@@ -120,7 +120,7 @@ class Pipeline(LevelPlan):
             fit_flags = check_fit(goodness, record.calendar_years)
             yield Analysis(selected.cells, options, record, goodness.fit, fit_flags)
 
-    def _end(self, options: Options) -> float:
+    def _endpoint(self, options: Options) -> float:
         """Give the level that no extreme can pass."""
         return 0.0 if options.positive and self.sign < 0 else np.inf
 
@@ -143,7 +143,7 @@ class Pipeline(LevelPlan):
         def again(analysis: Analysis, shape: RegionalShape) -> Analysis:
             record, fit = (
                 analysis.record,
-                fit_tail(analysis.fit.data, shape.prior, analysis.fit.end),
+                fit_tail(analysis.fit.data, shape.prior, analysis.fit.endpoint),
             )
             flags = check_fit(Goodness(fit), record.calendar_years) | shape.flags
             record = record._replace(fields=record.fields | {"n_region": shape.n_cells})

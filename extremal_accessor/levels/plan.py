@@ -18,11 +18,11 @@ from ..samples.summary import Summary
 from ..tails.detrending import Detrending
 from ..timeaxis.calendar import MONTHS, Calendar
 from .covariates import Covariates, CovariateSegments
-from .coverage import Coverage
 from .durations import Durations
 from .exposure import Exposure
 from .fields import CovariateFields
 from .given import Given
+from .observed_days import ObservedDays
 from .options import Options
 from .pilot import Pilot
 from .questions import Question
@@ -145,8 +145,8 @@ class LevelPlan(SamplePlan):
             exposure = Exposure.of(calendar, sample, self.steps_per_year, self.block)
         else:
             days = given.spans.reshape(len(self.groups), -1, sample.n_valid.size)
-            coverage = Coverage(calendar, _spans(days[group]))
-            exposure = Exposure.of_list(coverage, _portions(days)[group])
+            observed_days = ObservedDays(calendar, _spans(days[group]))
+            exposure = Exposure.of_list(observed_days, _portions(days)[group])
         covariates = self._covariates(group, sample, exposure, given)
         if pilot is None:
             none = Detrending(self.variants[0].multiplicative, 0 * covariates.end, covariates.end)
@@ -174,7 +174,7 @@ class LevelPlan(SamplePlan):
             months = np.arange(self.members * len(by_month) + 1)
             limits = months // MONTHS * calendar.length + calendar.first_days[months % MONTHS]
             course = CovariateSegments(
-                limits, months[:-1], end_to_end(by_month), exposure.coverage.spans
+                limits, months[:-1], end_to_end(by_month), exposure.observed_days.spans
             )
         table = end_to_end(table if rows is None else table[rows])
         return Covariates(table, column, calendar, edges, course)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from ..array_types import Array
-from ..estimators.base import Fields
+from ..estimators.base import FieldValues
 from ..estimators.fields import Field
 from ..estimators.status import DOUBTS, MASKS, Status, failed, flags_of
 from ..tails.comparison import Comparison
@@ -45,11 +45,11 @@ class Question(ABC):
     def fields(self) -> tuple[Field, ...]: ...
 
     @abstractmethod
-    def answer(self, analysis: Analysis, at: Array) -> Fields:
+    def answer(self, analysis: Analysis, at: Array) -> FieldValues:
         """Give the fields that were asked for, in the data's own sign, and all the flags."""
 
     @abstractmethod
-    def in_order(self, curve: Fields, order: Order, sign: int) -> Fields:
+    def in_order(self, curve: FieldValues, order: Order, sign: int) -> FieldValues:
         """Take the answers as [duration, cell], and give those fields that the order changes."""
 
 
@@ -61,7 +61,7 @@ class ReturnLevel(Question):
     def fields(self) -> tuple[Field, ...]:
         return OF_LEVEL
 
-    def answer(self, analysis: Analysis, at: Array) -> Fields:
+    def answer(self, analysis: Analysis, at: Array) -> FieldValues:
         fit, inference, record = analysis.fit, analysis.inference, analysis.record
         zeros, sign = record.zeros, record.sign
 
@@ -69,7 +69,7 @@ class ReturnLevel(Question):
             return np.broadcast_to(periods.rate_of(self.period), fit.tail.u.shape)
 
         def level_and_limits(rate: Array) -> Array:
-            return np.minimum(zeros.levels(rate, fit.tail.level(rate, at), *limits), fit.end)
+            return np.minimum(zeros.levels(rate, fit.tail.level(rate, at), *limits), fit.endpoint)
 
         rate = rate_of(analysis.periods)
         limits = inference.level(rate, at, self.level)
@@ -100,7 +100,7 @@ class ReturnLevel(Question):
         answer = {"return_level": level, "se": se, "lower": lower, "upper": upper}
         return answer | {"quality_flags": flags}
 
-    def in_order(self, curve: Fields, order: Order, sign: int) -> Fields:
+    def in_order(self, curve: FieldValues, order: Order, sign: int) -> FieldValues:
         sources = order.sources(curve["return_level"], sign)
         limits = {name: order.sorted(curve[name], sign) for name in ("lower", "upper")}
         return limits | _taken_from(sources, curve, "return_level", "se")
@@ -114,7 +114,7 @@ class ReturnPeriod(Question):
     def fields(self) -> tuple[Field, ...]:
         return OF_PERIOD
 
-    def answer(self, analysis: Analysis, at: Array) -> Fields:
+    def answer(self, analysis: Analysis, at: Array) -> FieldValues:
         periods, value = analysis.periods, _value(analysis, self.value)
         rate = analysis.fit.tail.rate_above(value, at)
         limits = analysis.inference.rate(value, at, self.level)
@@ -134,7 +134,7 @@ class ReturnPeriod(Question):
         flags = np.where(counted, flags & ~OF_THE_FIT, flags)
         return {"return_period": period, "lower": lower, "upper": upper, "quality_flags": flags}
 
-    def in_order(self, curve: Fields, order: Order, sign: int) -> Fields:
+    def in_order(self, curve: FieldValues, order: Order, sign: int) -> FieldValues:
         sources = order.sources(curve["return_period"], -1)
         limits = {name: order.sorted(curve[name], -1) for name in ("lower", "upper")}
         return limits | _taken_from(sources, curve, "return_period")
@@ -150,7 +150,7 @@ class Attribution(Question):
     def fields(self) -> tuple[Field, ...]:
         return (*OF_ATTRIBUTION, *[RETURN_LEVEL] * (self.period is not None))
 
-    def answer(self, analysis: Analysis, at: Array) -> Fields:
+    def answer(self, analysis: Analysis, at: Array) -> FieldValues:
         tail, periods, sign = analysis.fit.tail, analysis.periods, analysis.record.sign
         reference = climate(self.reference, at)
         if self.period is None:
@@ -189,7 +189,7 @@ class Attribution(Question):
             "quality_flags": flags,
         }
 
-    def in_order(self, curve: Fields, order: Order, sign: int) -> Fields:
+    def in_order(self, curve: FieldValues, order: Order, sign: int) -> FieldValues:
         """A ratio need not follow the durations, but its two periods or its level must."""
         if self.period is not None:
             return _taken_from(order.sources(curve["return_level"], sign), curve, "return_level")
@@ -224,7 +224,7 @@ def p_value(analysis: Analysis, direction: Array) -> Array:
     return 2 * stdtr(degrees, -abs(np.where(direction.any(axis=-1), t, 0)))
 
 
-def _taken_from(sources: Array, curve: Fields, *names: str) -> Fields:
+def _taken_from(sources: Array, curve: FieldValues, *names: str) -> FieldValues:
     """An estimate that comes from another duration's fit brings that fit's doubts with it."""
     flags = curve["quality_flags"] | taken(curve["quality_flags"], sources) & _DOUBTS
     return {name: taken(curve[name], sources) for name in names} | {"quality_flags": flags}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..array_types import Array
-from ..estimators.base import Fields
+from ..estimators.base import FieldValues
 from ..estimators.status import Rule, Stationarity, Status, flags_of
 from ..tails.fit import TailFit
 from .analysis import Analysis, RecordFacts
@@ -54,7 +54,7 @@ def record_facts(
 
 def _of_selection(
     selection: Selection, fit: TailFit, source: Source, screening: Screening
-) -> Fields:
+) -> FieldValues:
     sign, data, trend = source.sample.sign, selection.data, trend_p_value(selection, fit)
     threshold = source.sample.inputs.get("threshold_given", sign * data.threshold)
     fields = {
@@ -75,7 +75,7 @@ def _of_selection(
     return fields
 
 
-def of_fit(analysis: Analysis, covariates: Sequence[CovariateFields]) -> Fields:
+def of_fit(analysis: Analysis, covariates: Sequence[CovariateFields]) -> FieldValues:
     """Give all that holds in any climate. The plan takes those fields that the result has."""
     fit, inference, log_likelihood = analysis.fit, analysis.inference, analysis.fit.log_likelihood()
     tail, data = fit.tail, fit.data
@@ -97,7 +97,7 @@ def of_fit(analysis: Analysis, covariates: Sequence[CovariateFields]) -> Fields:
     return fields
 
 
-def of_climate(analysis: Analysis, at: Array, covariates: Sequence[CovariateFields]) -> Fields:
+def of_climate(analysis: Analysis, at: Array, covariates: Sequence[CovariateFields]) -> FieldValues:
     """The GEV's location μ is the level that is passed at the rate 1."""
     tail, sign = analysis.fit.tail, analysis.record.sign
     location = tail.level(np.ones(1), at)

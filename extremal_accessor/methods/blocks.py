@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 
-from ..estimators.blocks import Blocks
+from ..estimators.blocks import DisjointBlocks
 from ..estimators.northrop import BerghausBucher, Northrop
 from ..estimators.sliding import Disjoint, Sliding
 from ..estimators.two_scale import TwoScale
@@ -341,7 +341,7 @@ class BlockMethods(Methods[Table, Number, Aligned]):
         scope = scope_of(tail, gaps, max_gap, dim, by=by, pool=pool, min_valid=min_valid)
         job = estimation(
             "blocks",
-            Blocks,
+            DisjointBlocks,
             scope,
             r=r,
             threshold=threshold,

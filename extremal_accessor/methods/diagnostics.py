@@ -39,7 +39,7 @@ _COMPARED: dict[str, type[Estimator]] = {
     "two_scale": two_scale.TwoScale,
     "northrop": northrop.Northrop,
     "berghaus_bucher": northrop.BerghausBucher,
-    "blocks": blocks.Blocks,
+    "blocks": blocks.DisjointBlocks,
     "runs": runs.Runs,
     "intervals": intervals.Intervals,
     "iwls": iwls.IteratedLeastSquares,

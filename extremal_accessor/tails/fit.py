@@ -27,7 +27,7 @@ COLLINEAR = 1e-6
 class TailFit:
     likelihood: Likelihood
     tail: Tail
-    end: float  # that no level passes
+    endpoint: float  # that no level passes
     flags: Array
 
     @property
@@ -71,15 +71,15 @@ class TailFit:
 
 
 @np.errstate(all="ignore")  # cells without a fit go through the same formulas
-def fit_tail(data: TailData, prior: ShapePrior | None = None, end: float = np.inf) -> TailFit:
-    """Fit a tail that stays below the `end`. Without a prior, ξ is free."""
+def fit_tail(data: TailData, prior: ShapePrior | None = None, endpoint: float = np.inf) -> TailFit:
+    """Fit a tail that stays below the `endpoint`. Without a prior, ξ is free."""
     prior = prior or ShapePrior.given(data.n.size)
     if has_many_terms(data).any():
-        data = with_fewer_terms(data, _fitted(thinned(data), prior, end).tail.slopes)
-    return _fitted(data, prior, end)
+        data = with_fewer_terms(data, _fitted(thinned(data), prior, endpoint).tail.slopes)
+    return _fitted(data, prior, endpoint)
 
 
-def _fitted(data: TailData, prior: ShapePrior, end: float) -> TailFit:
+def _fitted(data: TailData, prior: ShapePrior, endpoint: float) -> TailFit:
     n, start = data.n, _start(data)
     collinear = _is_collinear(data.events, start.centre)
     few = n < FEWEST_EVENTS * np.maximum(data.design_effect / 2, 1)
@@ -97,18 +97,18 @@ def _fitted(data: TailData, prior: ShapePrior, end: float) -> TailFit:
         start=start,
         prior=prior,
         lightest=np.fmin(LIGHTEST, np.where(direct, pareto[:, SHAPE], np.nan)),
-        most_eta=np.full(n.size, np.inf),
+        max_eta=np.full(n.size, np.inf),
     )
     best = np.where(
         direct[:, None], pareto, _maximised(likelihood, guess, ~(direct | few | collinear))
     )
 
     held = np.zeros(n.size, bool)
-    if end < np.inf:
+    if endpoint < np.inf:
         y = excesses(start, data.events).y
         largest = y.reduce(np.maximum, y.values, np.nan) * (1 + 0.1 / n)  # which must lie inside
-        most = np.where(prior.sd > 0, -1 / np.maximum(end - start.u, largest), np.inf)
-        likelihood = replace(likelihood, most_eta=most)
+        most = np.where(prior.sd > 0, -1 / np.maximum(endpoint - start.u, largest), np.inf)
+        likelihood = replace(likelihood, max_eta=most)
         held = ~(best[:, SHAPE] < most * np.exp(best[:, LOG_SCALE])) & ~(few | collinear)
         guess[:, LOG_SCALE] = np.log(np.minimum(start.scale, -0.5 / most))
         guess[:, SHAPE] = most * np.exp(guess[:, LOG_SCALE])
@@ -122,7 +122,7 @@ def _fitted(data: TailData, prior: ShapePrior, end: float) -> TailFit:
         (data.design_effect > 1, Rule.DEPENDENT_POOL),
     )
     return TailFit(
-        likelihood, start.with_parameters(np.where(few[:, None], np.nan, best)), end, flags
+        likelihood, start.with_parameters(np.where(few[:, None], np.nan, best)), endpoint, flags
     )
 
 

@@ -47,7 +47,7 @@ class Likelihood:
     start: Tail  # whose u and c̄ stay
     prior: ShapePrior
     lightest: Array
-    most_eta: Array  # a bound on η = ξ/σ, which puts the end of the tail at u − 1/η
+    max_eta: Array  # a bound on η = ξ/σ, which puts the end of the tail at u − 1/η
 
     def __call__(self, parameters: Array, cells: Array) -> Quadratic:
         return self.penalised(self.plain(parameters, cells), parameters, cells)
@@ -60,8 +60,8 @@ class Likelihood:
         _penalise(found, weight, xi - mean[cells], 0.0)
         below = xi - self.lightest[cells]
         _penalise(found, STIFFNESS * n * (below < 0), below, 0.0)
-        if (bounded := self.most_eta[cells] < np.inf).any():
-            most = np.where(bounded, self.most_eta[cells] * np.exp(parameters[:, LOG_SCALE]), xi)
+        if (bounded := self.max_eta[cells] < np.inf).any():
+            most = np.where(bounded, self.max_eta[cells] * np.exp(parameters[:, LOG_SCALE]), xi)
             _penalise(found, END_STIFFNESS * n * (xi > most), xi - most, -most)
         return found
 

@@ -120,7 +120,7 @@ def _profile(fit: TailFit, cells: Array) -> tuple[Array, Array]:
     Each search starts where the last two point. Far below its maximum, a curve is a parabola.
     """
     zeros = np.zeros(cells.size)
-    fixed = replace(fit.likelihood, prior=ShapePrior(zeros, zeros), most_eta=zeros + np.inf)
+    fixed = replace(fit.likelihood, prior=ShapePrior(zeros, zeros), max_eta=zeros + np.inf)
     last, along = fit.tail.parameters, np.nan_to_num(_along_profile(fit))
     curve, slopes = np.zeros((2, SHAPES.size + 1, cells.size))
     for i, shape in reversed(list(enumerate(SHAPES))):

@@ -122,7 +122,7 @@ def _listed_years(selection: Selection, source: Source) -> tuple[Array, Array]:
     """Likewise for a list of events, whose years of observation may differ from its span."""
     calendar = source.exposure.calendar
     starts = calendar.length * np.arange(calendar.members * calendar.n_years + 1)
-    days = _steps_between(source.exposure.coverage.spans, starts)
+    days = _steps_between(source.exposure.observed_days.spans, starts)
     return days >= WHOLE * calendar.length, selection.observed.thinning
 
 

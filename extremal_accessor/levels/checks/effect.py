@@ -13,7 +13,7 @@ MOST_ZEROS = 0.1  # the share of years without an event, which no scale can chan
 
 def has_wrong_effect(selection: Selection, fit: TailFit, options: Options) -> Array | bool:
     """A scale means nothing without a true zero, and a tail that ends at zero cannot shift."""
-    if not fit.tail.slopes.shape[1] or fit.end == 0:
+    if not fit.tail.slopes.shape[1] or fit.endpoint == 0:
         return False
     if options.is_statistic:  # which cannot fall below zero, and so does not shift
         many_zeros = np.greater(selection.zero_share, MOST_ZEROS)

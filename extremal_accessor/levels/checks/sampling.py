@@ -26,7 +26,7 @@ def gaps_may_be_low(selection: Selection, source: Source, options: Options) -> A
     if options.fit == "events" or source.exposure.stated:
         return False
     shares, calendar = selection.by_year.shares, source.exposure.calendar
-    n_spans = source.exposure.coverage.spans.counts // 2
+    n_spans = source.exposure.observed_days.spans.counts // 2
     inner_years = ((shares > 0.01).sum(axis=2) - 1).sum(axis=1)
     lost = selection.observed.years < MOSTLY_PRESENT * inner_years
     lost &= (n_spans > MANY_GAPS * calendar.members) & (n_spans > shares.sum(axis=(1, 2)))

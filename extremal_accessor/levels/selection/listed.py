@@ -6,8 +6,8 @@ from ...array_types import Array
 from ...estimators.base import exceedances_of
 from ...samples.sample import Sample
 from ...tails.model import Periods
-from ..coverage import total_length
 from ..exposure import Observed
+from ..observed_days import total_length
 from ..options import Options
 from ..source import Source
 from .peaks import above_threshold
@@ -19,7 +19,7 @@ JUST_UNDER = 1e-3
 
 
 def listed_events(source: Source, options: Options, threshold: Array | None = None) -> Selection:
-    sample, coverage = source.sample, source.exposure.coverage
+    sample, observed_days = source.sample, source.exposure.observed_days
     if threshold is not None:
         found = sample.above(threshold)
     elif options.chooses_threshold:
@@ -27,8 +27,8 @@ def listed_events(source: Source, options: Options, threshold: Array | None = No
     else:
         found = exceedances_of(sample, options.quantile)
 
-    spans, covariates = coverage.spans, source.covariates
-    span = years = total_length(spans) / coverage.calendar.length
+    spans, covariates = observed_days.spans, source.covariates
+    span = years = total_length(spans) / observed_days.calendar.length
     if "years" in sample.inputs:  # of each pooled series
         years = np.where(sample.inputs["years"] > 0, sample.inputs["years"], np.nan)
         years = years * source.exposure.n_series * source.exposure.portion

@@ -40,7 +40,7 @@ class Maxima(NamedTuple):
     @classmethod
     def of(cls, exposure: Exposure, values: Ragged, rows: Ragged, start: Array) -> "Maxima":
         """Take the monthly maxima."""
-        places = largest_in(values, exposure.coverage.year_of(exposure.days(rows), start))
+        places = largest_in(values, exposure.observed_days.year_of(exposure.days(rows), start))
         high = _highest_months(values, rows, places.counts)
         values = places.with_values(values.values[places.values])
         rows = places.with_values(rows.values[places.values])
@@ -54,8 +54,8 @@ class Maxima(NamedTuple):
     @classmethod
     def among(cls, exposure: Exposure, found: Exceedances, start: Array) -> "Maxima":
         values, rows = found.times.with_values(found.values), found.times.with_values(found.rows)
-        if not exposure.coverage.has_whole_year:
-            inside = exposure.coverage.in_season(exposure.days(rows))
+        if not exposure.observed_days.has_whole_year:
+            inside = exposure.observed_days.in_season(exposure.days(rows))
             values, rows = values.where(inside), rows.where(inside)
         return cls.of(exposure, *monthly_maxima(exposure, values, rows), start)
 

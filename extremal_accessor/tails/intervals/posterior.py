@@ -109,9 +109,9 @@ class Posterior(Inference):
         years = fit.data.exposures * levels.repeat_per_value(tail.rate / fit.data.n)
         # A heavy tail has a lower end, which lies under all the levels.
         lowest = levels.reduce(np.minimum, levels.values, 0)
-        most_eta = np.minimum(fit.likelihood.most_eta, 1 / np.maximum(-lowest, 0))
+        max_eta = np.minimum(fit.likelihood.max_eta, 1 / np.maximum(-lowest, 0))
         prior = self.prior.mean, np.maximum(self.prior.sd, FIXED_SD)
-        cells = tail.shape / tail.scale, 1 / tail.scale, most_eta, *prior, 1 / self.dependence
+        cells = tail.shape / tail.scale, 1 / tail.scale, max_eta, *prior, 1 / self.dependence
         given = levels.values, years, levels.offsets, np.column_stack(cells)
         return grid.posterior_grid(*fit.excesses.y, *given)
 

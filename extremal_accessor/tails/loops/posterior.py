@@ -20,7 +20,7 @@ REACH = 9.0  # the grid ends where the log density has fallen this far
 ETA, WEIGHT, PRECISION, PRECISION_VARIANCE, PIVOT, OFFSET, RATE_VARIANCE = range(7)
 #: What is given for each cell: the fit's η and 1/σ, the most that η may be, the prior of ξ, and
 #: the weight of the log-likelihood.
-FITTED_ETA, FITTED_PRECISION, MOST_ETA, PRIOR_MEAN, SHAPE_SD, LIKELIHOOD_WEIGHT = range(6)
+FITTED_ETA, FITTED_PRECISION, MAX_ETA, PRIOR_MEAN, SHAPE_SD, LIKELIHOOD_WEIGHT = range(6)
 
 Censoring = tuple[Array, Array, Array]  # the levels uⱼ − u, their years eⱼ, and room for work
 
@@ -41,9 +41,9 @@ def posterior_grid(
         for value in y:
             largest = max(largest, value)
         # On the scale v = log(1 + η · largest), η has no lower end.
-        low = _end(y, censoring, largest, given, -1.0, grid[0])
-        high = _end(y, censoring, largest, given, 1.0, grid[0])
-        high = min(high, np.log1p(given[MOST_ETA] * largest))
+        low = _grid_end(y, censoring, largest, given, -1.0, grid[0])
+        high = _grid_end(y, censoring, largest, given, 1.0, grid[0])
+        high = min(high, np.log1p(given[MAX_ETA] * largest))
         peak, total = -np.inf, 0.0
         for i in range(POINTS):
             v = low + (high - low) * (i + 0.5) / POINTS
@@ -58,7 +58,7 @@ def posterior_grid(
 
 
 @kernel
-def _end(
+def _grid_end(
     y: Array, censoring: Censoring, largest: float, given: Array, direction: float, point: Array
 ) -> float:
     """Walk from the fit, in growing steps, until the density is negligible."""

@@ -18,7 +18,7 @@ SEASON = 0.25  # a day belongs to the season if it is seen over this share as of
 MIN_WEEKS = 10  # of data, before a time of the week without any is no accident
 
 
-class Coverage:
+class ObservedDays:
     """`spans` are the days with data, as start, stop, ... The *season* is the usual ones.
 
     A summer record then has a short year, while scattered gaps shorten nothing.
