@@ -143,6 +143,7 @@ STATUSES = {
         }
         | _MORE_EXCEEDANCES
         | {"maxima": "use a record with more years, or fit='peaks', or pass shape="}
+        | {"duration": "pass fit='maxima', as long windows can leave too few peaks"}
         | {"levels": "look for values that tie at a cap, or else use a longer record, or {ease}"},
     ),
     Status.NO_THETA: Entry("fit='all' has no usable θ", "use fit='peaks'"),
