@@ -162,5 +162,6 @@ def _classes(values: Array) -> Array:
         if distinct.size > MOST_DISTINCT:
             low, high = np.nanmin(c), np.nanmax(c)
             codes = np.nan_to_num((c - low) / (high - low) * CLASSES).astype(np.int64)
+            codes += c > low  # so that the least is a class of its own, as the largest is
         classes = np.unique(classes * (MOST_DISTINCT + 1) + codes, return_inverse=True)[1]
     return classes

@@ -63,3 +63,11 @@ def test_a_shift_of_a_heavy_tail_is_that_of_the_sum_over_all_years(monkeypatch):
 def test_it_warns():
     with pytest.warns(ea.ExtremalWarning, match="wrong_effect.*effect='scale'"):
         record("scale", 10).extremal.return_level(50, covariate="year")
+
+
+def test_the_sign_of_a_daily_covariate_changes_nothing():
+    x = heavy(30)
+    rise = pd.Series(np.linspace(0, 1, len(x)), x.index)
+    x = x.mul(6**rise, axis=0)
+    up, down = (x.extremal.return_level(100, covariate=sign * rise) for sign in (1, -1))
+    np.testing.assert_allclose(up.return_level, down.return_level, rtol=1e-4)
