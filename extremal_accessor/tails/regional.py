@@ -17,7 +17,7 @@ from ..array_types import Array
 from ..estimators.status import MASKS, Status, failed, flags_of
 from .fit import TailFit
 from .likelihood import PRIOR_SD, ShapePrior
-from .loops.point_process import SHAPE, log_likelihood
+from .loops.point_process import SHAPE, SLOPES, log_likelihood
 from .model import dot
 from .newton import maximise
 from .years import tally
@@ -158,6 +158,8 @@ def _scores(fit: TailFit, year: Array, years: int) -> Array:
     terms = (y.values, centred, limits), censoring
     runs = np.arange(starts.values.size)
     gradients = log_likelihood(tail.parameters, tail.u, tail.multiplicative, *terms, runs)[1]
+    if tail.multiplicative and c.size:  # the factors exp(−α·(c − c̄)) cancel only over all years
+        gradients[:, SLOPES:] -= np.add.reduceat(centred, starts.values)
     scores = dot(gradients, starts.repeat_per_value(_along_profile(fit)))
     scores -= np.diff(limits) * starts.repeat_per_value(starts.sum(scores) / y.counts)
     return tally(starts, year[starts.values], years, scores)
