@@ -69,9 +69,9 @@ class Covariates:
         shape = start.size, self.calendar.members, self.calendar.n_years
         if not self.count:
             return np.empty((*shape, 0))
-        means, course = np.empty((start.size, shape[1] * shape[2], self.count)), self.course
+        means, segments = np.empty((start.size, shape[1] * shape[2], self.count)), self.segments
         for month in np.unique(start):
-            years = np.tile((course.months - month) // MONTHS + 1, (len(course.values), 1))
+            years = np.tile((segments.months - month) // MONTHS + 1, (len(segments.values), 1))
             found = self._means(years, means.shape[1], np.ones((start.size, MONTHS)))[1]
             means[start == month] = found[start == month]
         return means.reshape(*shape, self.count)
@@ -85,7 +85,7 @@ class Covariates:
         if not self.count:
             nodes = Ragged(np.zeros(cells), np.arange(cells + 1))
             return Points(nodes, np.empty((cells, 0))), np.ones(cells)
-        classes = np.array([_classes(values) for values in self.course.values])
+        classes = np.array([_classes(values) for values in self.segments.values])
         time, means = self._means(classes, classes.max(initial=1) + 1, by_month)
         if self.count == 1 and self.between_rows is None:
             slow = self.between_years[:, 0] >= SLOW
@@ -98,11 +98,11 @@ class Covariates:
     @cached_property
     def between_years(self) -> Array:
         """[cell, covariate]: the share of its variance that the calendar years' means hold."""
-        course = self.course
-        steps, years = np.diff(course.limits), course.months // MONTHS
-        shares = np.empty((len(course.values), self.count))
+        segments = self.segments
+        steps, years = np.diff(segments.limits), segments.months // MONTHS
+        shares = np.empty((len(segments.values), self.count))
         for column, k in np.ndindex(shares.shape):
-            c = course.values[column, :, k]
+            c = segments.values[column, :, k]
             weights, c = steps * (c == c), np.nan_to_num(c)
             c = c - (weights * c).sum() / weights.sum()
             between = np.bincount(years, weights * c) ** 2 / np.bincount(years, weights)
@@ -112,20 +112,20 @@ class Covariates:
     @cached_property
     def known_share(self) -> Array:
         """The share of each cell's time at which its covariates are known."""
-        course = self.course
-        places = np.zeros(course.values.shape[:2], np.int64)
+        segments = self.segments
+        places = np.zeros(segments.values.shape[:2], np.int64)
         time = self._means(places, 1, np.ones((self.column.size, MONTHS)))[0][:, 0]
-        return time / total_length(course.observed)
+        return time / total_length(segments.observed)
 
     @cached_property
     def range(self) -> tuple[Array, Array]:
         """[cell, covariate]: the least and the most that it is, over the record's time."""
-        values = self.course.values
+        values = self.segments.values
         low, high = (end.reduce(values, axis=1, initial=np.nan) for end in (np.fmin, np.fmax))
         return low[self.column], high[self.column]
 
     @cached_property
-    def course(self) -> CovariateSegments:
+    def segments(self) -> CovariateSegments:
         if self.between_rows is not None:
             return self.between_rows
         rows = np.arange(self.table.shape[1])
@@ -139,7 +139,7 @@ class Covariates:
 
     def _means(self, places: Array, width: int, by_month: Array) -> tuple[Array, Array]:
         """Give the weighted time at each [cell, place], and the covariates' means there."""
-        limits, months, values, (edges, offsets) = self.course
+        limits, months, values, (edges, offsets) = self.segments
         known = np.isfinite(values).all(axis=2, keepdims=True)
         terms = np.concatenate([known, np.where(known, values, 0)], axis=2)
         weights, given = (by_month, months % MONTHS), (self.column, places, terms)

@@ -169,15 +169,15 @@ class LevelPlan(SamplePlan):
             return table.transpose(2, 1, 0, 3).reshape(columns.size, -1, table.shape[3])
 
         table, by_month = np.split(given.table[:, :, columns], [self.labels.slot.size])
-        course = None
+        segments = None
         if len(by_month):
             months = np.arange(self.members * len(by_month) + 1)
             limits = months // MONTHS * calendar.length + calendar.first_days[months % MONTHS]
-            course = CovariateSegments(
+            segments = CovariateSegments(
                 limits, months[:-1], end_to_end(by_month), exposure.observed_days.spans
             )
         table = end_to_end(table if rows is None else table[rows])
-        return Covariates(table, column, calendar, edges, course)
+        return Covariates(table, column, calendar, edges, segments)
 
 
 def _spans(days: Array) -> Ragged:

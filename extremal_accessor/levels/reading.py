@@ -75,7 +75,7 @@ class SeriesReader:
         largest, zeros = (found[::2], found[1::2]) if self.counts_dry_years else (found, [])
         return LastRead(largest, zeros, most > -np.inf, self.durations.direction(least, most))
 
-    def _for_windows(self, x: Array) -> Array:
+    def _contiguous_if_windowed(self, x: Array) -> Array:
         """A contiguous loop is vectorised."""
         return np.ascontiguousarray(x) if self.durations.lookback else x
 
@@ -87,7 +87,7 @@ class SeriesReader:
         self, rows: slice, members: Array, x: Array, given: Given
     ) -> Iterator[Series]:
         labels, covariates = self.labels.take(rows), given.covariates(rows, members)
-        x = self._for_windows(x)
+        x = self._contiguous_if_windowed(x)
         for y in self._aggregated(x, rows):
             maxima = series.monthly_maxima(series.where_known(y, covariates), self.sign, labels)
             yield Series(maxima, floor=np.full(x.shape[2], -np.inf))
@@ -101,7 +101,7 @@ class SeriesReader:
         pilots: Sequence[Sequence[Pilot]] | None = None,
     ) -> Iterator[Series]:
         labels, covariates = self.labels.take(rows), given.covariates(rows, members)
-        x = self._for_windows(x)
+        x = self._contiguous_if_windowed(x)
         for k, y in enumerate(self._aggregated(x, rows)):
             y = fitted = series.where_known(y, covariates)
             if pilots is not None and covariates is not None:

@@ -5,7 +5,7 @@
 | `data`       | `TailData`: the events, and the years in which nothing else was as large |
 | `model`      | `Tail`: the rate of events above a level, and the level of a rate        |
 | `likelihood` | the log-likelihood, with the prior and the bounds of ξ                   |
-| `cubature`   | fewer terms of that, for covariates that change at every step            |
+| `cubature`   | fewer terms of that, for the sum over the covariates' values             |
 | `fit`        | `TailFit`: the tail with the highest likelihood                          |
 | `intervals/` | the limits of levels, rates and ratios                                   |
 | `effect`     | whether a shift or a scale fits better                                   |

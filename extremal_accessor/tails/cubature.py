@@ -32,15 +32,15 @@ def lobatto_rule(time: Array, c: Array) -> tuple[Array, Array]:
     low, high = (end.reduce(seen, axis=1, keepdims=True) for end in (np.fmin, np.fmax))
     t = np.nan_to_num(2 * (seen - low) / (high - low) - 1)
 
-    inner, at_inner = _gauss_rule(time * (1 - t**2), t, LOBATTO_POINTS - 2)
-    at_inner /= 1 - inner**2
-    at_ends = [
-        (_total(time * (1 + side * t)) - _total(at_inner * (1 + side * inner))) / 2
+    inner, inner_weights = _gauss_rule(time * (1 - t**2), t, LOBATTO_POINTS - 2)
+    inner_weights /= 1 - inner**2
+    end_weights = [
+        (_total(time * (1 + side * t)) - _total(inner_weights * (1 + side * inner))) / 2
         for side in (-1, 1)
     ]
 
     new_time, new_c = np.zeros((2, *time.shape))
-    new_time[:, :LOBATTO_POINTS] = np.hstack([at_inner, *at_ends])
+    new_time[:, :LOBATTO_POINTS] = np.hstack([inner_weights, *end_weights])
     new_c[:, :LOBATTO_POINTS] = np.hstack([low + (high - low) * (inner + 1) / 2, low, high])
     shortens = (time > 0).sum(axis=1) > LOBATTO_POINTS
     shortens &= (new_time[:, :LOBATTO_POINTS] > 0).all(axis=1)  # unless values all but tie
@@ -49,15 +49,15 @@ def lobatto_rule(time: Array, c: Array) -> tuple[Array, Array]:
 
 def _gauss_rule(weights: Array, t: Array, size: int) -> tuple[Array, Array]:
     """Give points and weights, from the recurrence of the orthogonal polynomials (Golub–Welsch)."""
-    recurrence, total = np.zeros((len(t), size, size + 1)), _total(weights)
+    jacobi, total = np.zeros((len(t), size, size + 1)), _total(weights)
     before, polynomial, norm = 0 * t, np.sqrt(weights / total), 0 * total
     for k in range(size):
         mean = _total(t * polynomial**2)
         following = (t - mean) * polynomial - norm * before
         norm = np.sqrt(_total(following**2))
-        recurrence[:, k, k : k + 2] = np.hstack([mean, norm])
+        jacobi[:, k, k : k + 2] = np.hstack([mean, norm])
         before, polynomial = polynomial, following / norm
-    points, vectors = np.linalg.eigh(np.nan_to_num(recurrence[..., :size]), UPLO="U")
+    points, vectors = np.linalg.eigh(np.nan_to_num(jacobi[..., :size]), UPLO="U")
     return points, total * vectors[:, 0] ** 2
 
 

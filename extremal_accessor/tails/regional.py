@@ -146,22 +146,22 @@ def _scores(fit: TailFit, year: Array, years: int) -> Array:
     """Give the efficient score for ξ, by [cell, year]."""
     data, (y, c) = fit.data, fit.data.events
     starts = y.indices((y.ranks == 0) | (np.diff(year, prepend=0) != 0))
-    tail, limits = fit.tail.for_each(starts), np.append(starts.values, year.size)
+    tail, offsets = fit.tail.for_each(starts), np.append(starts.values, year.size)
     centred = np.ascontiguousarray(c - y.repeat_per_value(fit.tail.centre))
     if data.yearly:
-        censoring = y.values, centred, limits, np.asarray(data.event_exposures)
-    elif c.size:  # each event brings the time in which one is expected
+        censoring = y.values, centred, offsets, np.asarray(data.event_exposures)
+    elif c.size:  # an exposure of 1/Λ(u) gives the score of an event, given that it passed u
         levels = data.thresholds()
-        censoring = levels, centred, limits, 1 / fit.tail.for_each(y).rate_above(levels, c)
+        censoring = levels, centred, offsets, 1 / fit.tail.for_each(y).rate_above(levels, c)
     else:  # the rate at the threshold says nothing of ξ
-        censoring = y.values, centred, 0 * limits, y.values
-    terms = (y.values, centred, limits), censoring
+        censoring = y.values, centred, 0 * offsets, y.values
+    terms = (y.values, centred, offsets), censoring
     runs = np.arange(starts.values.size)
     gradients = log_likelihood(tail.parameters, tail.u, tail.multiplicative, *terms, runs)[1]
     if tail.multiplicative and c.size:  # the factors exp(−α·(c − c̄)) cancel only over all years
         gradients[:, SLOPES:] -= np.add.reduceat(centred, starts.values)
     scores = dot(gradients, starts.repeat_per_value(_along_profile(fit)))
-    scores -= np.diff(limits) * starts.repeat_per_value(starts.sum(scores) / y.counts)
+    scores -= np.diff(offsets) * starts.repeat_per_value(starts.sum(scores) / y.counts)
     return tally(starts, year[starts.values], years, scores)
 
 

@@ -28,7 +28,7 @@ def test_the_variance_of_shapes_allows_for_unequal_records():
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_yearly_scores_under_a_scale_are_the_slopes_of_each_years_density():
     c = np.linspace(-1, 1, 40)[:, None]
-    y = genextreme.rvs(-0.1, 50, 12, 40, np.random.default_rng(0)) * np.exp(0.3 * c[:, 0])
+    y = genextreme.rvs(-0.1, 50, 12, 40, random_state=0) * np.exp(0.3 * c[:, 0])
     plain = TailData.of_maxima(y)
     points, detrending = Points(plain.events.y, c), Detrending(True, c[:1] * 0, c[-1:])
     data = replace(

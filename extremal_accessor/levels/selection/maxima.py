@@ -39,7 +39,7 @@ class Maxima(NamedTuple):
 
     @classmethod
     def of(cls, exposure: Exposure, values: Ragged, rows: Ragged, start: Array) -> "Maxima":
-        """Take the monthly maxima."""
+        """Reduce monthly maxima to annual ones."""
         places = largest_in(values, exposure.observed_days.year_of(exposure.days(rows), start))
         high = _highest_months(values, rows, places.counts)
         values = places.with_values(values.values[places.values])

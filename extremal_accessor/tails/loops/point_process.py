@@ -17,7 +17,7 @@ from ...compiling.kernel import kernel
 #: The places of the parameters. The slopes α are the last.
 LOG_RATE, LOG_SCALE, SHAPE, SLOPES = 0, 1, 2, 3
 SERIES = 1e-4  # below this size of ξz the closed forms cancel, and their series take over
-NEAR_ZERO = 1e-2  # likewise of ξ, for the closed forms of whole sums
+MIN_SHAPE_FOR_SUMS = 1e-2  # likewise of ξ, for the closed forms of whole sums
 
 
 @kernel
@@ -41,10 +41,10 @@ def log_likelihood(
     for k, cell in enumerate(cells):
         at, g, h = parameters[k], gradients[k], hessians[k]
         span = offsets[cell : cell + 2]
-        if c.shape[1] or abs(at[SHAPE]) < NEAR_ZERO:
+        if c.shape[1] or abs(at[SHAPE]) < MIN_SHAPE_FOR_SUMS:
             value = _add_terms(at, u[cell], multiplicative, y, c, y, span, True, g, h)
         else:
-            value = _add_events(at, u[cell], y[span[0] : span[1]], g, h)
+            value = _add_events_without_covariates(at, u[cell], y[span[0] : span[1]], g, h)
         span = level_offsets[cell : cell + 2]
         value += _add_terms(at, u[cell], multiplicative, levels, c_levels, years, span, False, g, h)
         values[k] = value if at[SHAPE] > -1 and np.isfinite(value) else -np.inf
@@ -112,7 +112,9 @@ def _add_terms(
 
 
 @kernel
-def _add_events(at: Array, u: float, y: Array, gradient: Array, hessian: Array) -> float:
+def _add_events_without_covariates(
+    at: Array, u: float, y: Array, gradient: Array, hessian: Array
+) -> float:
     """Do the same for events without covariates. Their terms are linear in H, s and s²."""
     precision, xi, n = np.exp(-at[LOG_SCALE]), at[SHAPE], y.size
     logs, product, s, squares = 0.0, 1.0, 0.0, 0.0

@@ -81,7 +81,7 @@ def _log_density(
     y: Array, censoring: Censoring, largest: float, given: Array, v: float, point: Array
 ) -> float:
     """Give the log density of v, and describe its `point` of the grid."""
-    eta = np.expm1(v if abs(v) > 1e-7 else 1e-7) / largest  # so the slower log1p is not needed
+    eta = np.expm1(v if abs(v) > 1e-7 else 1e-7) / largest  # off 0, so log(1 + ηx) is accurate
     (levels, years, t), n = censoring, y.size * given[LIKELIHOOD_WEIGHT]
     prior_mean, prior_sd = given[PRIOR_MEAN], given[SHAPE_SD]
     logs, product = 0.0, 1.0  # Σ log(1 + ηy)
