@@ -261,7 +261,7 @@ class Chunked(Passes):
         return graph.array("cut", self.values.chunks, result.dtype)
 
     def _graph(self, *settings: object) -> Graph:
-        return Graph(self._spans, self.most, *settings)
+        return Graph(self._spans, self.most, self._shares, *settings)
 
     def _known(self, graph: Graph, name: str, shares: int = 1) -> Known:
         return graph.array(name, ((1,) * shares, *self._cell_chunks), object)

@@ -11,6 +11,7 @@ from support import quiet, watched
 
 from extremal_accessor import simulate
 from extremal_accessor.engine import thinning
+from extremal_accessor.levels import plan
 
 pytestmark = quiet
 
@@ -92,3 +93,12 @@ def test_more_durations_hold_less_than_the_record(monkeypatch):
     monkeypatch.setattr(thinning.Thinning, "finish", measure)
     x.extremal.return_level(10, duration=range(1, 11), aggregate="sum").compute()
     assert 0 < sum(held) < 0.6 * x.nbytes  # their largest values and rows would be 1.5
+
+
+def test_thinned_and_other_levels_can_be_computed_together(pieces, monkeypatch):
+    monkeypatch.setattr(plan, "TILE_CELLS", 4)  # so that the calls' tiles are the same
+    x, calls = cube(), [{}, TOTALS, TOTALS | {"fit": "maxima"}]
+    lazy = x.chunk(time=500)
+    found = dask.compute(*(lazy.extremal.return_level(10, **call) for call in calls))
+    for result, call in zip(found, calls, strict=True):
+        xr.testing.assert_equal(result, x.extremal.return_level(10, **call))
