@@ -97,6 +97,6 @@ def _blocks(group: Array, covariates: Array) -> list[slice | Array]:
 def monthly_zeros(x: Array, sign: int, labels: RowLabels) -> Series:
     """Keep each month's most extreme value, if that is zero or beyond."""
     floor = np.full(x.shape[2], -np.finfo(x.dtype).tiny, float)
-    if not (x == 0).any():
+    if not (x >= 0 if sign > 0 else x <= 0).any():
         return Series(np.broadcast_to(x.dtype.type(-sign * np.inf), x.shape), floor)
     return Series(monthly_maxima(x, sign, labels), floor)

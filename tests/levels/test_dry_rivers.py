@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 from levels.records import DAYS
-from support import assert_same
+from support import assert_same, quiet
 
 from extremal_accessor import simulate
 
@@ -31,3 +32,13 @@ def test_the_dry_years_give_the_period_of_zero_and_are_counted_lazily():
     lazy = cube.chunk(time=1000).extremal.return_level(10, tail="lower")
     assert_same(lazy, cube.extremal.return_level(10, tail="lower"))
     assert lazy.return_level == 0
+
+
+@quiet
+def test_a_flow_below_zero_is_seen_in_a_chunk_without_zeros():
+    flow = np.random.default_rng(0).gamma(3, size=DAYS.size)
+    flow[DAYS.month.isin([7, 8, 9, 10]) & (DAYS.year < 2016)] = 0
+    flow[-100] = -0.5
+    x = xr.DataArray(flow, {"time": DAYS})
+    in_memory, lazy = (y.extremal.return_level(10, tail="lower") for y in (x, x.chunk(time=500)))
+    xr.testing.assert_equal(lazy.compute(), in_memory)
