@@ -27,6 +27,12 @@ class Packed(Mapping[int, Any]):
     def __len__(self) -> int:
         return len(self._packed)
 
+    def __sizeof__(self) -> int:
+        """Tell dask's workers, which spill by size."""
+        sizes: list[int] = []
+        _rebuilt(self._packed, _Narrow, lambda x: sizes.append(x.values.nbytes), {})
+        return sum(sizes)
+
 
 def packed(held: Any) -> Any:
     return _rebuilt(held, np.ndarray, _Narrow.of, {})
@@ -48,6 +54,8 @@ class _Narrow:
     @np.errstate(all="ignore")
     def of(cls, x: Array) -> "_Narrow":
         flat = x.ravel()
+        if x.dtype.kind not in "biuf":
+            return cls(flat, x.shape, x.dtype)
         for values in (flat[:1].copy(), flat.astype(np.int16), flat.astype(np.float32)):
             if values.nbytes < x.nbytes and _has_same_bits(values.astype(x.dtype), flat):
                 return cls(values, x.shape, x.dtype)

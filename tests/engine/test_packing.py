@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import pytest
+from dask.sizeof import sizeof
 
 from extremal_accessor.engine.packing import Packed, packed, unpacked
 from extremal_accessor.samples.ragged import Ragged
@@ -19,6 +20,7 @@ ARRAYS = {
     "with NaN and inf": np.array([1.0, np.nan, np.inf, -np.inf]),
     "constant": np.ones((4, 5)),
     "large integers": np.array([1, 2**40 + 1, -(2**62)]),
+    "text": np.array(["a", "bc"]),
     "marks": NOISE > 0,
     "one number": np.array(1.5),
     "one row": np.array([[1.5]]),
@@ -49,4 +51,4 @@ def test_caches_copies_and_constants_take_no_room():
     held = Packed({3: fit})
     np.testing.assert_array_equal(held[3].doubled, fit.doubled)
     assert held[3].named["same"][0].tolist() == values.tolist()
-    assert len(pickle.dumps(held)) < 1.25 * 4 * values.size
+    assert 4 * values.size < sizeof(held) < len(pickle.dumps(held)) < 1.25 * 4 * values.size
