@@ -151,8 +151,7 @@ class LevelPlan(SamplePlan):
         if pilot is None:
             none = Detrending(self.variants[0].multiplicative, 0 * covariates.end, covariates.end)
             return Source(sample, exposure, covariates, none)
-        jittered = pilot.step > 0
-        return Source(sample, exposure, covariates, pilot.detrending, pilot.screening, jittered)
+        return Source(sample, exposure, covariates, pilot.detrending, pilot.screening, pilot.step)
 
     def _covariates(
         self, group: int, sample: Sample, exposure: Exposure, given: Given

@@ -7,6 +7,7 @@ import numpy as np
 from ..array_types import Array
 from ..estimators.base import FieldValues
 from ..estimators.status import Rule, Stationarity, Status, flags_of
+from ..samples.ragged import Ragged
 from ..tails.fit import TailFit
 from .analysis import Analysis, RecordFacts
 from .checks.calendar import CalendarYears
@@ -40,7 +41,7 @@ def record_facts(
         sign=plan.sign,
         periods=selection.periods,
         zeros=zeros,
-        whole_numbers=options.whole_numbers and y.sum(y.values % 1 != 0) == 0,
+        whole_numbers=options.whole_numbers and _are_whole(y, source),
         calendar_years=CalendarYears.of(selection, source),
         event_year=day // calendar.length,
         end=covariates.end,
@@ -50,6 +51,15 @@ def record_facts(
         fields=_of_selection(selection, fit, source, screening),
         flags=flags | selection.flags | rules,
     )
+
+
+def _are_whole(y: Ragged, source: Source) -> Array:
+    """Lengths in other units may keep their mark. Detrended peaks have lost their last digits."""
+
+    def is_whole(x: Array | float) -> Array:
+        return np.isclose(x, np.rint(x), rtol=1e-6)
+
+    return np.where(source.jittered, is_whole(source.jitter), y.sum(~is_whole(y.values)) == 0)
 
 
 def _of_selection(

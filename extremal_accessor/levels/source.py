@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from ..array_types import Array
 from ..samples.sample import Sample
 from ..samples.summary import Summary
@@ -27,10 +29,14 @@ class Source:
     covariates: Covariates
     detrending: Detrending  # that the sample's values have had
     screening: Screening | None = None  # made before that, as detrending hides codes and ties
-    jittered: Array | bool = False  # whether rounded values were spread over their intervals
+    jitter: Array | float = 0.0  # the width of the intervals over which rounded values were spread
     window: int = 1  # the steps that each value covers
     has_values: Array | bool = False  # whether the record has any, even if they fill no window
     zeros: Summary | None = None  # the first of each month, where zero may end a lower tail
+
+    @property
+    def jittered(self) -> Array:
+        return np.greater(self.jitter, 0)
 
     @property
     def size(self) -> int:

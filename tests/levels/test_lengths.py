@@ -111,3 +111,17 @@ def test_the_result_knows_the_step_that_lengths_count():
     for x in rain(), rain().chunk(time=4000), rain().isel(series=0).to_pandas():
         longest = x.extremal.cluster_stats(**DRY).duration_max
         assert longest.extremal.return_level(20).attrs["events_time_step"] == "1 d"
+
+
+@pytest.mark.parametrize("effect", ["scale", "shift"])
+# Above 2.6, some years have no event.
+@pytest.mark.parametrize(("above", "fit"), [(0.5, "maxima"), (2.6, "maxima"), (-0.5, "peaks")])
+def test_lengths_stay_whole_numbers_under_a_covariate(effect, above, fit):
+    z = simulate.gaussian_ar(DAYS.size, 0.6, seed=2, shape={"series": 40}, start="1981")
+    lengths = z.extremal.cluster_stats(threshold=above, by="year").duration_max
+    call = {"covariate": "year", "effect": effect, "at": 2000.5, "fit": fit}
+    level = lengths.extremal.return_level(10, **call).return_level.dropna("series")
+    assert level.size > 30 and (level % 1 == 0).all()
+    n = lengths.quantile(0.8, "year", method="higher").drop_vars("quantile")
+    at_least, above_half = (lengths.extremal.return_period(x, **call) for x in (n, n - 0.5))
+    xr.testing.assert_equal(at_least.return_period, above_half.return_period)

@@ -84,6 +84,7 @@ def annual_maxima(source: Source) -> Selection:
     return replace(
         selection,
         data=replace(selection.data, lowest_hazard=-np.inf),
+        recorded=points.y.values,  # exactly: undoing the trend would split ties and whole numbers
         periods=Periods(True, nonzero_share=nonzero_share),
         zero_share=1 - nonzero_share,
     ).flagged((nonzero_share < 1, Rule.ZERO_YEARS))
