@@ -309,7 +309,8 @@ STATUSES = {
         {
             "shifted statistic": "pass effect='scale', since lengths and deficits grow in "
             f"proportion, or {_SPELLS}",
-            "statistic": f"no effect= lets the years without an event become rarer; {_SPELLS}",
+            "statistic": "no effect= lets the years without an event become rarer; give "
+            f"cluster_stats a threshold that nine years in ten pass, or, {_SPELLS}",
             "shift": "pass effect='scale', which fits clearly better",
             "scale": "pass effect='shift', which fits clearly better",
         },
