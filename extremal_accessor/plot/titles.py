@@ -186,7 +186,7 @@ def _of_levels(subject: Subject) -> list[str]:
         *what,
         *_climates(subject),
         fitted.get(str(call.get("fit")), "") * ("yearly_statistic" not in call),
-        "with a regional shape" * ("n_region" in result),
+        "with a regional shape" * ("n_region" in result and bool((result.n_region > 1).any())),
     ]
 
 

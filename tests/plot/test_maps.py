@@ -248,3 +248,9 @@ def test_quality_flags_are_named(grid):
     ax = grid.extremal.return_level(1000).extremal.plot.map(field="quality_flags")
     assert "extrapolated" in legend(ax)[0] and legend(ax)[-2:] == ["no estimate", "no data"]
     assert len(ax.figure.axes) == 1
+
+
+def test_the_title_names_a_region_only_if_cells_shared_their_shape(grid):
+    for side, is_shared in ((3, True), (1, False)):
+        result = grid.extremal.return_level(10, region={"lat": side, "lon": side})
+        assert ("regional shape" in title(result.extremal.plot.map())) == is_shared
