@@ -11,7 +11,7 @@ from dask.task_spec import TaskRef
 
 from ..array_types import Array
 from . import stream
-from .chunks import shares_for, slices_of, union
+from .chunks import SPANS_IN_A_CHUNK, chunk_bytes, row_bytes, shares_for, slices_of, union
 from .graph import Chunks, Column, Graph, Lazy, columns_of
 from .reading import Reading
 
@@ -49,8 +49,10 @@ def summarise_in_stages(
     # Without a use for bounds, or a way to wait for them, each chunk is summarised at once.
     if not (staged and reading.waits and max(reader.depths) > 1):
         stage_of = [0] * len(stage_of)
-    # A stage's first chunk takes any bounds of the stage before, and is read while that one ends.
-    bound_of = [before or stage for before, stage in pairwise([0, *stage_of])]
+    bound_of = stage_of
+    if max(values.chunks[0]) * row_bytes(values) <= chunk_bytes() / SPANS_IN_A_CHUNK:
+        # A stage's first chunk takes any earlier bounds, and is read while the stage before ends.
+        bound_of = [before or stage for before, stage in pairwise([0, *stage_of])]
     source = reading.into(graph, [f"bound-{stage}" if stage else first_gate for stage in bound_of])
     places_in = [None if places is None else places[rows] for rows in slices_of(values.chunks[0])]
     members_in, shares = _members(reader.pool, values.chunks[1:lead]), shares_for(columns)
