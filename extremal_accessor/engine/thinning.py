@@ -26,7 +26,7 @@ from .tiles import kernel_dtype, read
 
 #: At these shares of the record the bounds are found anew, and all rows are thinned again. Each
 #: time, about as much is held as at the end.
-THINNED_AT = 0.42, 0.62, 0.82
+THINNED_AT = 0.46, 0.71, 0.89
 MOST_CHUNKS = 4  # of dask's size, that the summaries of one column may fill
 TILE_VALUES = 2**21
 BLOCK = 256  # rows that are transposed at once, within the cache
