@@ -8,15 +8,17 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import median
 
 import dask
 import dask.array as da
 import netCDF4
 import numpy as np
+import pandas as pd
 import speed_calls as calls
 import xarray as xr
 from distributed import Client, LocalCluster
-from measure import figure, ratio, size
+from measure import figure, paired_ratios, ratio, size
 from speed_calls import DURATIONS, level
 from speed_records import DAYS, sea
 
@@ -92,7 +94,9 @@ def peak_gb():
 def on_threads(job, lat):
     load_machine_code(job)
     with dask.config.set(num_workers=2):
-        return reads(job, generated(lat, 200), 1), f"{peak_gb():.2f}"
+        both = [partial(computed, each, generated(lat, 200)) for each in (job, calls.maximum)]
+        first, peak = paired_ratios(*both, 1), peak_gb()
+        return figure(median(first + paired_ratios(*both, 2))), f"{peak:.2f}"
 
 
 def generated_rows():
@@ -101,6 +105,24 @@ def generated_rows():
         load_machine_code(job)  # so that the new process need not compile
         with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
             yield name, *pool.submit(on_threads, job, size(150, 1)).result()
+
+
+def map_of_maxima(lat, lon, region):
+    """Give the peak memory of a level from 85 annual maxima, on a global grid."""
+    warnings.simplefilter("ignore")
+    shape, years = (85, lat, lon), pd.date_range("1940", periods=85, freq="YS")
+    values = da.random.default_rng(0).gumbel(30, 5, shape, chunks=(85, 120, 240))
+    coords = {"time": years, "lat": np.linspace(-90, 90, lat), "lon": np.arange(lon) * 360 / lon}
+    with dask.config.set(num_workers=2):
+        level(xr.DataArray(values.astype(np.float32), coords), region=region).compute()
+    return f"{peak_gb():.2f}"
+
+
+def region_rows():
+    for name, region in {"None": None, "3 × 3 cells": {"lat": 3, "lon": 3}}.items():
+        map_of_maxima(size(40, 4), size(40, 4), region)  # so that the new process need not compile
+        with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+            yield name, pool.submit(map_of_maxima, size(721, 4), size(1440, 8), region).result()
 
 
 def spilled_bytes(dask_worker):

@@ -19,6 +19,7 @@ WORST, PEAK = "Worst of heat, rain and sea", "Peak GB per process"
 ON_TWO_CORES = {
     "as_stored": (["Call", "netCDF files", "Zarr store"], large_data.stored_rows),
     "large_data": (["Call", "Reads", PEAK], large_data.generated_rows),
+    "region_memory": (["Region", PEAK], large_data.region_rows),
     "cluster": (["Call", "Reads", PEAK, "Spilled GB"], large_data.cluster_rows),
 }
 ON_ONE_CORE = {
