@@ -125,6 +125,14 @@ def hot_spells(threshold):
     return longest(storms(), threshold=threshold)
 
 
+def wet_summers(n_years=20, seed=5):
+    years = np.arange(round(365.25 * n_years)) / 365.25
+    return pd.Series(
+        np.random.default_rng(seed).gamma(0.3, 10 - 8 * np.cos(2 * np.pi * years)), years
+    )
+
+
+WET_MONTH = wet_summers(2000, 0).rolling(30).sum().groupby(int).max().quantile(0.9)
 #: The ten-year run of dry days in `showers`, and the level of two days running in `storms`.
 DRY_SPELL, TWO_DAYS = np.log2(365.25 / 2 / RATE), LEVEL + np.log(1 - THETA)
 DRY, SPELL = TEN | {"duration": 5, "aggregate": "spell", "tail": "lower"}, {"duration": 2, "aggregate": "spell"}  # fmt: skip
@@ -234,6 +242,7 @@ CASES = [
     Case(S.NO_EXCEEDANCES, "return_level", TEN | SPELL | {"threshold": 30}, then={"threshold": 4}, truth=TWO_DAYS),
     Case(S.TOO_FEW_EXCEEDANCES, "return_level", TEN | SPELL | {"threshold": 8.5}, then={"threshold": 4}, truth=TWO_DAYS),
     Case(S.FIT_FAILED, "return_level", TEN | SPELL | {"threshold": 6.5}, lambda: np.minimum(storms(), np.maximum(6.5, 7.5 - np.exp(6.5 - storms()))), {"threshold": None}, storms, TWO_DAYS),
+    Case(S.FIT_FAILED, "return_level", TEN | {"duration": [30, 1, 2], "aggregate": "sum"}, lambda: wet_summers().set_axis(DAYS[:7305]), {"fit": "maxima"}, truth=WET_MONTH),
     Case(S.TOO_FEW_EXCEEDANCES, "return_level", TEN, lambda: hot_spells(8), SPELL, storms, TWO_DAYS),
     Case(S.FIT_FAILED, "return_level", TEN, lambda: dry_spells()[:12] * 0 + np.exp(np.arange(12.0) ** 2 / 5), instead=dry_spells, truth=DRY_SPELL),
     Case(S.WRONG_EFFECT, "return_level", MAXIMA | BY_YEAR, lambda: showers(growth=1.5), {"effect": "scale"}, truth=1 + np.log(365.25 / 2 / RATE)),
