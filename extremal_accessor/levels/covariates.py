@@ -8,6 +8,7 @@ import numpy as np
 
 from ..array_types import Array
 from ..samples.ragged import Ragged
+from ..samples.summary import joined_runs
 from ..tails.cubature import lobatto_rule
 from ..tails.model import Points
 from ..timeaxis.calendar import MONTHS, Calendar
@@ -133,8 +134,9 @@ class Covariates:
         changes = np.diff(months, prepend=-1) != 0
         changes[1:] |= (self.table[:, 1:] != self.table[:, :-1]).any(axis=(0, 2))
         first = np.flatnonzero(changes)
+        observed = joined_runs(self.edges)  # so that sums over them round alike in any chunks
         return CovariateSegments(
-            np.append(first, rows.size), months[first], self.table[:, first], _joined(self.edges)
+            np.append(first, rows.size), months[first], self.table[:, first], observed
         )
 
     def _means(self, places: Array, width: int, by_month: Array) -> tuple[Array, Array]:
@@ -145,13 +147,6 @@ class Covariates:
         weights, given = (by_month, months % MONTHS), (self.column, places, terms)
         sums = observed_sums(edges.astype(np.int64), offsets, limits, weights, given, int(width))
         return sums[..., 0], sums[..., 1:] / sums[..., :1]
-
-
-def _joined(edges: Ragged) -> Ragged:
-    """Join the runs that a chunk's end parted, so that sums over them round alike in any chunks."""
-    meets = np.diff(edges.values, append=-1) == 0
-    meets &= edges.ranks < edges.repeat_per_value(edges.counts) - 1
-    return edges.where(~(meets | np.roll(meets, 1)))
 
 
 def _classes(values: Array) -> Array:

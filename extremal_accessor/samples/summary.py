@@ -86,6 +86,14 @@ def edges_of(starts: Ragged, lengths: Array) -> Ragged:
     return Ragged(edges.ravel(), 2 * starts.offsets)
 
 
+def joined_runs(edges: Ragged) -> Ragged:
+    """Let a run go on where it stops at the start of the next."""
+    repeats = np.zeros(edges.values.size + 1, bool)
+    repeats[1:-1] = edges.values[1:] == edges.values[:-1]
+    repeats[edges.offsets] = False
+    return edges.where(~(repeats[1:] | repeats[:-1]))
+
+
 def summarise(x: Array, sign: int, depth: int, bound: Array | None) -> Summary:
     """Summarise `sign * x[time, cell]`, in its own layout and precision.
 
@@ -183,12 +191,7 @@ def merge(parts: Sequence[Summary], depth: int) -> Summary:
     edges = Ragged.join(
         [part.edges.with_values(part.edges.values + start) for part, start in shifted]
     )
-
-    # A run that stops where the next one starts goes on.
-    repeats = np.zeros(edges.values.size + 1, bool)
-    repeats[1:-1] = edges.values[1:] == edges.values[:-1]
-    repeats[edges.offsets] = False
-    edges = edges.where(~(repeats[1:] | repeats[:-1]))
+    edges = joined_runs(edges)
 
     bound = np.max([part.bound for part in parts], axis=0)
     tied = [(part.ties_at(bound), start) for part, start in shifted]
