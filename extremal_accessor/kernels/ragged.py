@@ -58,20 +58,8 @@ def add_up(terms: Array, offsets: Array, sums: Array) -> None:
 
 
 @kernel
-def first_largest(values: Array, offsets: Array) -> Array:
-    """Give the place of the first largest value of each list, of which none is empty."""
-    places = offsets[:-1].copy()
-    for run in range(places.size):
-        best = places[run]
-        for i in range(best + 1, offsets[run + 1]):
-            best = i if values[i] > values[best] else best
-        places[run] = best
-    return places
-
-
-@kernel
 def first_largest_by_label(values: Array, offsets: Array, labels: Array) -> tuple[Array, Array]:
-    """Likewise for each run of equal labels in each cell's list. Give places and their offsets."""
+    """Give the place of the first largest value of each run of equal labels, and their offsets."""
     places, place_offsets, n = np.empty(values.size, np.int64), np.zeros_like(offsets), 0
     for cell in range(offsets.size - 1):
         i, stop = offsets[cell], offsets[cell + 1]

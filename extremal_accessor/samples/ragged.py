@@ -87,9 +87,7 @@ class Ragged(NamedTuple):
 
     def largest_of_runs(self, starts: Array) -> "Ragged":
         """Find the first largest value of each run, by its place. The runs' starts are marked."""
-        first = self.indices(starts)
-        runs = np.append(first.values, self.values.size)
-        return first.with_values(ragged.first_largest(self.values, runs))
+        return Ragged(*ragged.first_largest_by_label(*self, starts.cumsum()))
 
     def kth_largest(self, k: ArrayLike, otherwise: ArrayLike) -> Array:
         result = np.full(self.offsets.size - 1, otherwise, np.float64)
